@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint build clean
+
+demo: $(VENV)/.clips build
+	$(BIN)/vidsim compare carphone -o results/demo
+
+test: $(VENV)/.dev build
+	$(BIN)/python -m pytest -n auto
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Compiles only the modules whose source, or whose imported declarations, changed.
+build: $(VENV)/.tools
+	$(BIN)/python setup.py -q build_ext --inplace
+
+$(VENV)/.tools:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install -q "setuptools>=77" "Cython>=3.1"
+	touch $@
+
+$(VENV)/.clips $(VENV)/.dev: $(VENV)/.%: pyproject.toml $(VENV)/.tools
+	$(BIN)/python -m pip install -q --no-build-isolation -e ".[$*]"
+	touch $@
+
+clean:
+	rm -rf build *.egg-info
+	find vidsim -name '*.so' -delete

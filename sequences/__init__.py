@@ -1,0 +1,1 @@
+"""The catalogue of test sequences and the synthetic scenes' descriptions."""

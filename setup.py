@@ -1,0 +1,49 @@
+"""Compile every module that has a .pxd beside it, and package the data folders."""
+
+import os
+import shlex
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "infer_types": True,
+    "auto_pickle": False,
+    "binding": False,
+}
+SIMD = Path("vidsim/tools/simd")
+JOBS = int(os.environ.get("VIDSIM_BUILD_JOBS", os.cpu_count() or 1))
+# Fused multiply-adds would let the encoder's decisions differ between processors. Wrapping
+# arithmetic keeps a damaged stream from reaching undefined behaviour.
+GCC_FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fwrapv", "-fno-strict-aliasing"]
+FLAGS = [] if sys.platform == "win32" else GCC_FLAGS
+
+
+def extension(pxd: Path) -> Extension:
+    return Extension(
+        ".".join(pxd.with_suffix("").parts),
+        [pxd.with_suffix(".py").as_posix()],
+        include_dirs=[SIMD.as_posix()],
+        depends=[path.as_posix() for path in SIMD.glob("*.h")] if pxd.stem == "kernels" else [],
+        extra_compile_args=FLAGS + shlex.split(os.environ.get("VIDSIM_CFLAGS", "")),
+    )
+
+
+if __name__ == "__main__":
+    extensions = [extension(pxd) for pxd in sorted(Path("vidsim").rglob("*.pxd"))]
+    setup(
+        packages=[*find_packages(include=["vidsim*"]), "vidsim.configs", "vidsim.sequences"],
+        package_dir={"vidsim.configs": "configs", "vidsim.sequences": "sequences"},
+        package_data={"": ["*.yaml", "*/*.yaml", "*.json", "templates/*"]},
+        include_package_data=False,
+        ext_modules=cythonize(
+            extensions, compiler_directives=DIRECTIVES, build_dir="build/c", nthreads=JOBS
+        ),
+        options={"build_ext": {"parallel": JOBS}},
+    )

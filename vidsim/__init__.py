@@ -1,0 +1,24 @@
+"""vidsim: a video coding simulator. This module is the public API."""
+
+from importlib import import_module
+from typing import Any
+
+from vidsim.version import __version__ as __version__
+
+# Each name is imported on first use, so that the command line starts quickly.
+_HOMES = {
+    "Frame": "vidsim.media.frame",
+    "VideoFormat": "vidsim.media.frame",
+    "VidsimError": "vidsim.errors",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'vidsim' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

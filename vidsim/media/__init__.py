@@ -1,0 +1,1 @@
+"""Frames, and the files and scenes that they come from."""

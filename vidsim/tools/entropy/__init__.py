@@ -1,0 +1,1 @@
+"""Bit input and output, and the entropy coders."""
