@@ -8,8 +8,14 @@ from vidsim.version import __version__ as __version__
 # Each name is imported on first use, so that the command line starts quickly.
 _HOMES = {
     "Frame": "vidsim.media.frame",
+    "Video": "vidsim.media.video",
     "VideoFormat": "vidsim.media.frame",
     "VidsimError": "vidsim.errors",
+    "bd_psnr": "vidsim.metrics.bd",
+    "bd_rate": "vidsim.metrics.bd",
+    "entropy": "vidsim.metrics.rate",
+    "measure": "vidsim.metrics.quality",
+    "open_video": "vidsim.media.open",
 }
 __all__ = list(_HOMES)
 

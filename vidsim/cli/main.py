@@ -1,0 +1,103 @@
+"""The `vidsim` command. It imports only the module of the subcommand that is run."""
+
+import os
+import signal
+import sys
+from importlib import import_module
+from typing import Annotated, Any, NoReturn
+
+import typer
+from typer.core import TyperGroup
+
+from vidsim.errors import VidsimError, suggest
+from vidsim.version import __version__
+
+# Command NAME is the function, or the Typer group, called NAME in the module vidsim.cli.NAME.
+COMMANDS = {
+    "metrics": "Measure a clip's quality against its original.",
+    "sequences": "List the test sequences that can be named as input.",
+}
+
+# Plain help needs no rich, which would double the start-up time.
+_PLAIN: dict[str, Any] = {
+    "add_completion": False,
+    "rich_markup_mode": None,
+    "pretty_exceptions_enable": False,
+    "context_settings": {"help_option_names": ["-h", "--help"], "max_content_width": 100},
+}
+
+
+class _Commands(TyperGroup):
+    def list_commands(self, ctx: Any) -> list[str]:
+        return list(COMMANDS)
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if cmd_name not in COMMANDS:
+            ctx.fail(f"There is no command '{cmd_name}'. {suggest(cmd_name, COMMANDS)}")
+        target = getattr(import_module(f"vidsim.cli.{cmd_name}"), cmd_name)
+        holder = typer.Typer(**_PLAIN)
+        if isinstance(target, typer.Typer):
+            holder.add_typer(target, name=cmd_name)
+        else:
+            holder.command(cmd_name)(target)
+        return typer.main.get_group(holder).commands[cmd_name]
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except VidsimError as error:
+            _fail(str(error))
+        except BrokenPipeError:
+            raise  # the reader has gone, as `head` does; Typer ends quietly
+        except OSError as error:
+            _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error}.")
+        except MemoryError:
+            _fail("Out of memory. Try smaller pictures (--scale) or fewer jobs.")
+        except KeyboardInterrupt:
+            print("Interrupted.", file=sys.stderr)
+            raise typer.Exit(128 + signal.SIGINT) from None
+
+
+def _fail(message: str) -> NoReturn:
+    print(f"Error: {message}", file=sys.stderr)
+    raise typer.Exit(1)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"vidsim {__version__}")
+        raise typer.Exit
+
+
+app = typer.Typer(cls=_Commands, no_args_is_help=True, **_PLAIN)
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """A video coding simulator. Every rate it reports is the size of a stream that decodes."""
+
+
+def _terminate(number: int, frame: object) -> NoReturn:
+    """Unwind as an error would, which removes half-written files and ends FFmpeg."""
+    raise SystemExit(128 + number)
+
+
+def main() -> None:
+    # Nothing here multiplies large matrices, and starting OpenBLAS's threads costs CPU time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for name in ("SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) == signal.SIG_DFL:  # nohup ignores SIGHUP
+            signal.signal(number, _terminate)
+    if hasattr(sys.stdout, "reconfigure"):  # a file's name may not fit the console's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app(prog_name="vidsim")

@@ -1,0 +1,73 @@
+"""What the commands share: the flags of an INPUT, notices and progress bars."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, TypeVar
+
+from typer import Argument, Option
+
+from vidsim.media.open import Source, open_video
+from vidsim.media.video import Video
+
+Item = TypeVar("Item")
+
+INPUT_HELP = "A video file, a folder or pattern of images, a sequence's name, or - for a pipe."
+Input = Annotated[str | None, Argument(metavar="INPUT", help=INPUT_HELP, show_default=False)]
+Frames = Annotated[int | None, Option("--frames", metavar="N", help="Read at most N frames.")]
+Start = Annotated[int, Option("--start", metavar="N", help="Skip the first N frames.")]
+Scale = Annotated[
+    str | None, Option("--scale", metavar="WxH", help="Resize to WxH, cif, qcif, 720p...")
+]
+Size = Annotated[str | None, Option("--size", metavar="WxH", help="Picture size of raw YUV.")]
+Fps = Annotated[
+    str | None,
+    Option("--fps", metavar="RATE", help="Frame rate (25, 30000/1001). No frame is dropped."),
+]
+PixFmt = Annotated[
+    str | None,
+    Option("--pix-fmt", metavar="NAME", help="Layout of raw YUV: yuv420p, yv12, nv12, yuyv..."),
+]
+Json = Annotated[bool, Option("--json", help="Print the results as JSON.")]
+
+
+def open_input(source: Source, **flags: Any) -> Video:
+    """`open_video`, printing each notice once: now, or when reading brings it up."""
+    video = open_video(source, **flags)
+    video.on_notice = lambda text: notice(f"{video.name}: {text}")
+    for text in video.notices:
+        video.on_notice(text)
+    return video
+
+
+def notice(text: str) -> None:
+    if "tqdm" in sys.modules:  # keep clear of a progress bar
+        sys.modules["tqdm"].tqdm.write(text, file=sys.stderr)
+    else:
+        print(text, file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(
+    total: int | None, label: str = "", unit: str = "frame"
+) -> Iterator[Callable[..., object]]:
+    """Gives a function to call after each step. The bar shows only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda steps=1: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=total, desc=label, unit=unit, leave=False, dynamic_ncols=True) as bar:
+        yield bar.update
+
+
+def progress(
+    items: Iterable[Item], total: int | None = None, label: str = "", unit: str = "frame"
+) -> Iterator[Item]:
+    """`items`, with a progress bar. A Video gives its own total."""
+    if total is None and isinstance(items, Video):
+        total = items.frame_count or items.frame_estimate
+    with progress_bar(total, label, unit) as advance:
+        for item in items:
+            yield item
+            advance()

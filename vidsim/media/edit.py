@@ -1,0 +1,127 @@
+"""A part of a clip, or a clip at another size."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vidsim.errors import VidsimError
+from vidsim.media.frame import Frame, Plane, VideoFormat
+from vidsim.media.video import Frames, MotionField, Note, Reader, Video
+
+_TrueMotion = Callable[[int, int], MotionField]
+
+
+def trimmed(video: Video, start: int, frames: int | None) -> Video:
+    """At most `frames` frames, from frame `start` on."""
+    if not start and frames is None:
+        return video
+    if video.frame_count is not None and start >= video.frame_count:
+        raise _past_the_end(video.name, start, f"has {video.frame_count} frames")
+
+    def left(total: int | None) -> int | None:
+        return None if total is None else min(max(total - start, 1), frames or total)
+
+    part = replace(
+        video,
+        reader=_Part(video.reader, video.name, start, frames),
+        frame_count=left(video.frame_count),
+        frame_estimate=left(video.frame_estimate) or frames,
+        notices=list(video.notices),
+        true_motion=video.true_motion and partial(_later_motion, video.true_motion, start),
+    )
+    if frames and part.frame_count and part.frame_count < frames:
+        part.note(_too_few(part.frame_count, frames))
+    return part
+
+
+@dataclass(frozen=True)
+class _Part:
+    reader: Reader
+    name: str
+    start: int
+    frames: int | None
+
+    def __call__(self, start: int, note: Note) -> Frames:
+        count = start
+        wanted = None if self.frames is None else max(self.frames - start, 0)
+        with closing(self.reader(self.start + start, note)) as source:
+            for frame in islice(source, wanted):
+                count += 1
+                yield frame
+        if not count and self.start:
+            raise _past_the_end(self.name, self.start, "ends earlier")
+        if self.frames and start < count < self.frames:
+            note(_too_few(count, self.frames))
+
+
+def _too_few(found: int, wanted: int) -> str:
+    return f"{wanted} frames were asked for, but the clip ends after {found}."
+
+
+def _past_the_end(name: str, start: int, length: str) -> VidsimError:
+    return VidsimError(f"Cannot start at frame {start}: {name} {length}. Lower --start.")
+
+
+def _later_motion(motion: _TrueMotion, start: int, frame: int, reference: int) -> MotionField:
+    return motion(start + frame, start + reference)
+
+
+def scaled(video: Video, width: int, height: int) -> Video:
+    old = video.format
+    if (width, height) == (old.width, old.height):
+        return video
+    stretch = Fraction(old.width * height, old.height * width)
+    keeps_fields = old.height % 4 == height % 4 == 0
+    new = replace(
+        old,
+        width=width,
+        height=height,
+        aspect=old.aspect and old.aspect * stretch,
+        field_order=old.field_order if keeps_fields else "progressive",
+    )
+    return replace(
+        video,
+        format=new,
+        reader=partial(_read_scaled, video.reader, new),
+        notices=[*video.notices, f"Scaled from {old.width}x{old.height} to {width}x{height}."],
+        true_motion=video.true_motion and partial(_scaled_motion, video.true_motion, new),
+    )
+
+
+def _read_scaled(reader: Reader, format: VideoFormat, start: int, note: Note) -> Frames:
+    resize = _resize if format.field_order == "progressive" else _resize_fields
+    with closing(reader(start, note)) as frames:
+        for frame in frames:
+            yield Frame(*map(resize, frame, format.shapes))
+
+
+def _resize(plane: NDArray[Any], shape: tuple[int, int]) -> NDArray[Any]:
+    """Area averaging along an axis that shrinks, so that nothing aliases; else bicubic."""
+    import cv2
+
+    rows, columns = shape
+    smaller = min(columns, plane.shape[1]), min(rows, plane.shape[0])
+    shrunk = cv2.resize(plane, smaller, interpolation=cv2.INTER_AREA)
+    return cv2.resize(shrunk, (columns, rows), interpolation=cv2.INTER_CUBIC)
+
+
+def _resize_fields(plane: Plane, shape: tuple[int, int]) -> Plane:
+    result = np.empty(shape, np.uint8)
+    for parity in (0, 1):
+        result[parity::2] = _resize(plane[parity::2], (shape[0] // 2, shape[1]))
+    return result
+
+
+def _scaled_motion(
+    motion: _TrueMotion, format: VideoFormat, frame: int, reference: int
+) -> MotionField:
+    field = motion(frame, reference)
+    factors = np.array([format.width / field.shape[1], format.height / field.shape[0]], np.float32)
+    return _resize(field, format.shapes[0]) * factors

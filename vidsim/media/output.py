@@ -1,0 +1,103 @@
+"""Write a file whole or not at all."""
+
+import errno
+import io
+import os
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from vidsim.errors import VidsimError
+
+StrPath = str | os.PathLike[str]
+
+_CURES = {
+    errno.ENOSPC: "The disk is full: free some space, or write elsewhere.",
+    errno.EDQUOT: "Your disk quota is used up: free some space, or write elsewhere.",
+    errno.EACCES: "You may not write there: choose another place.",
+}
+
+
+@contextmanager
+def atomic_output(path: StrPath, inputs: Iterable[StrPath | None] = ()) -> Iterator[BinaryIO]:
+    """A binary file that takes the name `path` only when the block ends without an error.
+
+    A device or a pipe is written in place, and `-` is standard output.
+    """
+    if path == "-":
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    path = Path(path)
+    with _explained(path):
+        check_output(path, inputs)
+        mode = path.stat().st_mode if path.exists() else None
+    if mode is not None and not stat.S_ISREG(mode):
+        with _opened(path, "w", path) as file:
+            yield file
+        return
+    target = path.resolve()  # write through a symbolic link, not over it
+    temporary = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
+    try:
+        with _opened(temporary, "x", path) as file:
+            yield file
+        with _explained(path):
+            if mode is not None:
+                temporary.chmod(stat.S_IMODE(mode))
+            temporary.replace(target)
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def check_output(path: Path, inputs: Iterable[StrPath | None] = ()) -> None:
+    """Refuse a path that cannot be written, or that is one of `inputs` under any name."""
+    if path.is_dir():
+        raise VidsimError(f"{path} is a folder. Name a file to write.")
+    if not path.parent.is_dir():
+        raise VidsimError(f"Cannot write {path}: there is no folder {path.parent}. Make it first.")
+    if not path.is_file():
+        return
+    if any(source and Path(source).exists() and path.samefile(source) for source in inputs):
+        raise VidsimError(f"{path} is also an input, and would be lost. Choose another name.")
+    if not os.access(path, os.W_OK):
+        raise VidsimError(f"{path} is read-only. Choose another name, or remove it first.")
+
+
+class _File(io.FileIO):
+    """Explains its own write errors, which could not be told from others further up."""
+
+    shown: Path
+
+    def write(self, data: Any) -> int:
+        with _explained(self.shown):
+            return super().write(data)
+
+
+@contextmanager
+def _opened(path: Path, mode: str, shown: Path) -> Iterator[BinaryIO]:
+    with _explained(shown):
+        raw = _File(path, mode)
+    raw.shown = shown
+    file = io.BufferedWriter(raw, 1 << 16)
+    try:
+        yield file
+        with _explained(shown):
+            file.close()
+    finally:
+        with suppress(OSError, VidsimError):  # the first error is the one to report
+            file.close()
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        cure = _CURES.get(error.errno or 0, f"{error.strerror}. Choose another place.")
+        raise VidsimError(f"Cannot write {path}. {cure}") from error

@@ -1,0 +1,154 @@
+"""The ways in which YUV samples are stored, and their conversion to 8-bit 4:2:0."""
+
+import re
+from dataclasses import dataclass
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vidsim.errors import VidsimError
+from vidsim.media.frame import Frame, Plane, VideoFormat
+
+# Luma samples to a chroma sample, across and down.
+_SUBSAMPLING = {
+    "420": (2, 2), "422": (2, 1), "444": (1, 1), "440": (1, 2), "411": (4, 1), "410": (4, 4),
+}  # fmt: skip
+_DEPTH = r"(9|10|12|14|16)?(le|be)?"
+
+
+@dataclass(frozen=True)
+class PixelFormat:
+    chroma: str = "420"  # a key of _SUBSAMPLING, or "mono"
+    depth: int = 8
+    layout: str = "planar"  # or yv12, nv12, nv21, or a packed order such as yuyv
+    alpha: bool = False
+    big_endian: bool = False
+
+    def __str__(self) -> str:
+        sampling = "grey" if self.chroma == "mono" else ":".join(self.chroma)
+        return f"{self.depth}-bit {sampling}{' with alpha' if self.alpha else ''}"
+
+    @property
+    def notices(self) -> list[str]:
+        if (self.chroma, self.depth, self.alpha) == ("420", 8, False):
+            return []
+        return [f"Converted from {self} to 8-bit 4:2:0."]
+
+    def chroma_shape(self, format: VideoFormat) -> tuple[int, int]:
+        if self.chroma == "mono":
+            return 0, 0
+        across, down = _SUBSAMPLING[self.chroma]
+        return -(-format.height // down), -(-format.width // across)
+
+    def frame_bytes(self, format: VideoFormat) -> int:
+        rows, columns = self.chroma_shape(format)
+        luma = 2 * rows * columns if self.layout in _PACKED else format.width * format.height
+        return (luma * (1 + self.alpha) + 2 * rows * columns) * (1 + (self.depth > 8))
+
+    def unpack(self, data: Plane, format: VideoFormat) -> Frame:
+        """The frame that `frame_bytes` bytes hold."""
+        samples = data if self.depth == 8 else self._to_8_bits(data, format)
+        y, u, v = self._split(samples, format)
+        if self.chroma == "mono":
+            u, v = (np.full(format.shapes[1], 128, np.uint8) for _ in "uv")
+        elif self.chroma != "420":
+            u, v = (chroma_to_420(plane, _SUBSAMPLING[self.chroma], format) for plane in (u, v))
+        return Frame(*map(np.ascontiguousarray, (y, u, v)))
+
+    def _split(self, samples: Plane, format: VideoFormat) -> tuple[Plane, Plane, Plane]:
+        rows, columns = self.chroma_shape(format)
+        if self.layout in _PACKED:
+            lines = samples.reshape(rows, 4 * columns)
+            y, u, v = map(self.layout.index, "yuv")
+            return lines[:, y::2][:, : format.width], lines[:, u::4], lines[:, v::4]
+        area = format.width * format.height
+        chroma = samples[area : area + 2 * rows * columns]
+        if self.layout in ("nv12", "nv21"):
+            pair = chroma.reshape(rows, columns, 2).transpose(2, 0, 1)
+        else:
+            pair = chroma.reshape(2, rows, columns)
+        swapped = int(self.layout in ("yv12", "nv21"))
+        return samples[:area].reshape(format.shapes[0]), pair[swapped], pair[1 - swapped]
+
+    def _to_8_bits(self, data: Plane, format: VideoFormat) -> Plane:
+        wide = data.view(">u2" if self.big_endian else "<u2").astype(np.int32)
+        peak = (1 << self.depth) - 1
+        if wide.max() > peak:
+            raise VidsimError(
+                f"A sample is {wide.max()}, more than {self.depth} bits can hold. "
+                "The video's bit depth or byte order is not the one stated: check --pix-fmt."
+            )
+        if format.full_range:  # H.273: full range spans 0 to the peak, whatever the depth
+            area = format.width * format.height
+            wide *= 255
+            wide[area:] += 128 * peak - 255 * (peak + 1) // 2  # neutral chroma stays neutral
+            narrow = (wide + peak // 2) // peak
+        else:
+            narrow = (wide + (1 << self.depth - 9)) >> self.depth - 8
+        return narrow.clip(0, 255).astype(np.uint8)
+
+
+_PACKED = ("yuyv", "uyvy", "yvyu")
+_ALIASES = {
+    **dict.fromkeys(("i420", "iyuv"), PixelFormat()),
+    **{name: PixelFormat(layout=name) for name in ("yv12", "nv12", "nv21")},
+    **{name + end: PixelFormat("422", layout=name) for name in _PACKED for end in ("", "422")},
+    "yuy2": PixelFormat("422", layout="yuyv"),
+    # P010 keeps its ten bits at the top of sixteen.
+    **dict.fromkeys(("p010", "p010le"), PixelFormat(depth=16, layout="nv12")),
+}
+
+
+def find_pixel_format(name: str) -> PixelFormat | None:
+    """The format that FFmpeg's name (`yuv422p10le`, `nv12`) or a FourCC (`YV12`) stands for."""
+    name = name.strip().lower()
+    if match := re.fullmatch(rf"(?:yuvj?(a?))?({'|'.join(_SUBSAMPLING)})p?{_DEPTH}", name):
+        alpha, chroma, depth, order = match.groups()
+        return PixelFormat(chroma, int(depth or 8), alpha=bool(alpha), big_endian=order == "be")
+    if match := re.fullmatch(rf"(?:gr[ae]y|mono|yuv400p?){_DEPTH}", name):
+        return PixelFormat("mono", int(match[1] or 8), big_endian=match[2] == "be")
+    return _ALIASES.get(name)
+
+
+def parse_pixel_format(name: str) -> PixelFormat:
+    if found := find_pixel_format(str(name)):
+        return found
+    raise VidsimError(
+        f"'{name}' is not a pixel format that vidsim reads. Choose from: yuv420p (i420), yv12, "
+        "nv12, nv21, yuyv, uyvy, yuv422p, yuv444p, gray, p010, or a deeper one such as yuv420p10le."
+    )
+
+
+def chroma_to_420(plane: Plane, subsampling: tuple[int, int], format: VideoFormat) -> Plane:
+    """Average finer chroma in pairs, and repeat coarser chroma."""
+    across, down = subsampling
+    total = plane.astype(np.uint16)
+    total = _pair_sums(total.T).T if across == 1 else 2 * total.repeat(across // 2, axis=1)
+    if down > 1:
+        total = 2 * total.repeat(down // 2, axis=0)
+    elif format.field_order != "progressive" and format.height % 4 == 0:
+        # Neighbouring lines were taken at different times, so each field is averaged alone.
+        fields = total.reshape(format.height // 2, -1)
+        total = _pair_sums(fields).reshape(format.height // 2, -1)
+    else:
+        total = _pair_sums(total)
+    rows, columns = format.shapes[1]
+    return np.ascontiguousarray((total[:rows, :columns] + 2) >> 2, np.uint8)
+
+
+def _pair_sums(lines: NDArray[np.uint16]) -> NDArray[np.uint16]:
+    if len(lines) % 2:
+        lines = np.concatenate([lines, lines[-1:]])
+    return lines[::2] + lines[1::2]
+
+
+def read_bytes(file: BinaryIO, count: int) -> Plane:
+    """`count` bytes of a buffered file as a writable array; fewer only at the file's end."""
+    data = np.empty(count, np.uint8)
+    return data[: file.readinto(data.data)]  # type: ignore[attr-defined]
+
+
+def write_frame(file: BinaryIO, frame: Frame) -> None:
+    for plane in frame:
+        file.write(np.ascontiguousarray(plane).data)

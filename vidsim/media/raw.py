@@ -1,0 +1,149 @@
+"""Raw YUV: samples and nothing else, so the geometry comes from flags or from the file's name."""
+
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import BinaryIO
+
+from vidsim.errors import VidsimError
+from vidsim.media.frame import VideoFormat
+from vidsim.media.geometry import DEFAULT_FPS, NAMED_SIZES, format_fps, parse_fps, parse_size
+from vidsim.media.pixels import PixelFormat, find_pixel_format, parse_pixel_format, read_bytes
+from vidsim.media.video import Frames, Note, Video, no_frames
+
+_SUFFIXES = {".yuv", ".raw", ".cif", ".qcif", ".sif", ".4cif"}
+_USUAL_SIZES = [*NAMED_SIZES.values(), (416, 240), (720, 480), (720, 576), (832, 480), (1024, 768)]
+_USUAL_FORMATS = ("yuv420p", "yuv422p", "yuv444p", "yuv420p10le", "gray")
+_NAMED_SIZE = "|".join(NAMED_SIZES)
+_RATE = r"(\d{1,3}(?:\.\d+)?)"
+_END = r"(?![a-z0-9])"
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """What the user's flags say; None where they say nothing."""
+
+    size: tuple[int, int] | None = None
+    fps: Fraction | None = None
+    pix_fmt: str | None = None
+
+
+def has_raw_suffix(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    return suffix in _SUFFIXES or _is_format_name(suffix[1:])
+
+
+def open_raw(path: Path, flags: Geometry) -> Video:
+    length = path.stat().st_size
+    if flags.size is None and _size_in(path.name.lower()) is None:
+        raise VidsimError(
+            f"{path} is raw YUV, which does not record its picture size. Give --size WxH, "
+            f"or put the size in the name (clip_352x288.yuv).{_sizes_that_fit(length, 'yuv420p')}"
+        )
+    format, pix_fmt, notices = resolve(path.name, flags)
+    pixels = parse_pixel_format(pix_fmt)
+    frames, rest = divmod(length, pixels.frame_bytes(format))
+    if rest:
+        raise VidsimError(
+            f"{path} has {length} bytes: {frames} frames of {format.width}x{format.height} "
+            f"{pix_fmt} and {rest} bytes over. Correct --size or --pix-fmt, or trim the file."
+            f"{_sizes_that_fit(length, pix_fmt)}{_formats_that_fit(length, format)}"
+        )
+    if not frames:
+        raise no_frames(path)
+    reader = partial(_read_file, path.absolute(), format, pixels)
+    return Video(path.stem, format, reader, frames, notices, path)
+
+
+def resolve(name: str, flags: Geometry) -> tuple[VideoFormat, str, list[str]]:
+    """Format, pixel format and notices: from the flags, else the name, else the defaults."""
+    name = name.lower()
+    size = flags.size or _size_in(name)
+    if size is None:
+        raise VidsimError("Raw YUV does not record its picture size. Give --size WxH.")
+    fps, pix_fmt = flags.fps or _rate_in(name), flags.pix_fmt or _format_in(name)
+    guessed: list[str] = []
+    assumed: list[str] = []
+    if not flags.size:
+        guessed.append(f"--size {size[0]}x{size[1]}")
+    if not flags.fps:
+        (guessed if fps else assumed).append(f"--fps {format_fps(fps or DEFAULT_FPS)}")
+    if not flags.pix_fmt:
+        (guessed if pix_fmt else assumed).append(f"--pix-fmt {pix_fmt or 'yuv420p'}")
+    notices = [f"Taken from the file's name: {' '.join(guessed)}."] if guessed else []
+    notices += [f"Assumed for raw YUV: {' '.join(assumed)}."] if assumed else []
+    pix_fmt = (pix_fmt or "yuv420p").lower()
+    format = VideoFormat(*size, fps or DEFAULT_FPS, full_range=pix_fmt.startswith("yuvj"))
+    return format, pix_fmt, notices + parse_pixel_format(pix_fmt).notices
+
+
+def read_frames(file: BinaryIO, format: VideoFormat, pixels: PixelFormat) -> Frames:
+    frame_bytes = pixels.frame_bytes(format)
+    for index in count():
+        data = read_bytes(file, frame_bytes)
+        if not len(data):
+            return
+        if len(data) < frame_bytes:
+            raise VidsimError(
+                f"The raw input ends within frame {index} ({len(data)} of {frame_bytes} bytes). "
+                f"Correct --size or --pix-fmt, or give --frames {index}."
+            )
+        yield pixels.unpack(data, format)
+
+
+def _read_file(
+    path: Path, format: VideoFormat, pixels: PixelFormat, start: int, note: Note
+) -> Frames:
+    with path.open("rb") as file:
+        file.seek(start * pixels.frame_bytes(format))
+        yield from read_frames(file, format, pixels)
+
+
+def _size_in(name: str) -> tuple[int, int] | None:
+    sizes = re.findall(r"(?<!\d)[1-9]\d{1,4}[x×][1-9]\d{1,4}(?!\d)", name)
+    sizes = sizes or re.findall(rf"(?<![a-z0-9])({_NAMED_SIZE})(?![a-z])", name)
+    if len(set(sizes)) > 1:
+        raise VidsimError(f"The name {name} holds the sizes {' and '.join(sizes)}. Give --size.")
+    return parse_size(sizes[0]) if sizes else None
+
+
+def _rate_in(name: str) -> Fraction | None:
+    """From `15fps`, `29.97Hz`, `1080p50`, or a number straight after the size (`416x240_50`)."""
+    if match := re.search(rf"(?<!\d){_RATE}[_-]?(?:fps|hz)", name):
+        return parse_fps(match[1]) if float(match[1]) else None
+    match = re.search(rf"(?:\dx\d+[_@p-]|(?:720|1080|2160)p_?|[cs]if[_@-]){_RATE}{_END}", name)
+    # Any other number there is more likely a frame count, a take or a pixel format.
+    usual = (10, 12, 15, 20, 24, 25, 30, 48, 50, 60, 100, 120)
+    return parse_fps(match[1]) if match and round(float(match[1])) in usual else None
+
+
+def _format_in(name: str) -> str | None:
+    words = re.split(r"[^a-z0-9]+", name)
+    words = [re.sub(r"^[pi]?(420|422|444)p?$", r"yuv\1p", word) for word in words]
+    found = next((word for word in reversed(words) if _is_format_name(word)), None)
+    depth = re.search(rf"(?<!\d)(10|12|16)[_-]?b(?:its?)?{_END}", name)
+    if depth and (found is None or found.endswith("p")):
+        return f"{found or 'yuv420p'}{depth[1]}le"
+    return found
+
+
+def _is_format_name(word: str) -> bool:
+    return word[:1].isalpha() and find_pixel_format(word) is not None
+
+
+def _sizes_that_fit(length: int, pix_fmt: str) -> str:
+    pixels = parse_pixel_format(pix_fmt)
+    sizes = [
+        f"{width}x{height} ({length // frame_bytes} frames)"
+        for width, height in sorted(_USUAL_SIZES)
+        if length % (frame_bytes := pixels.frame_bytes(VideoFormat(width, height))) == 0
+    ]
+    return f" As {pix_fmt}, these sizes would fit: {', '.join(sizes)}." if sizes else ""
+
+
+def _formats_that_fit(length: int, format: VideoFormat) -> str:
+    names = [n for n in _USUAL_FORMATS if length % parse_pixel_format(n).frame_bytes(format) == 0]
+    return f" At this size, these pixel formats would fit: {', '.join(names)}." if names else ""

@@ -1,0 +1,156 @@
+"""Draw a scene's frames, and tell the true motion of each pixel."""
+
+from fractions import Fraction
+from functools import lru_cache, partial
+from pathlib import Path
+
+import numpy as np
+
+from vidsim.media.colour import rgb_to_ycbcr_matrix
+from vidsim.media.frame import Frame, VideoFormat
+from vidsim.media.synthetic.canvas import Canvas, Field
+from vidsim.media.synthetic.painters import PAINTERS
+from vidsim.media.synthetic.scene import Layer, Scene, load_scene
+from vidsim.media.video import Frames, MotionField, Note, Video
+
+# The zoom, and whatever rises or sinks, turns back after this many frames, to stay in view.
+_TURN = 60
+_SMALL_AREA = 352 * 288
+_X, _Y = 0, 1
+
+
+def open_scene(path: Path, length: int | None = None) -> Video:
+    """A scene goes on for as many frames as are asked for."""
+    scene = load_scene(path)
+    length = max(length or 0, scene.frames)
+    format = VideoFormat(*scene.size, scene.fps, aspect=Fraction(1))
+    reader, motion = partial(_read, scene, length), partial(true_motion, scene)
+    return Video(path.stem, format, reader, length, true_motion=motion)
+
+
+def render(scene: Scene, index: int) -> Frame:
+    luma_shape, chroma_shape, _ = VideoFormat(*scene.size).shapes
+    luma = np.full((1, *luma_shape), 16, np.float32)
+    chroma = np.full((2, *chroma_shape), 128, np.float32)
+    for layer in scene.layers:
+        view = _View(scene, layer, index)
+        for planes, texture, step in zip((luma, chroma), _textures(layer), (1, 2), strict=True):
+            rows, columns, samples = view.sample(texture, step)
+            region = planes[:, rows, columns]
+            region *= 1 - samples[-1]
+            region += samples[:-1]
+    return Frame(*(np.rint(plane).clip(0, 255).astype(np.uint8) for plane in (*luma, *chroma)))
+
+
+def true_motion(scene: Scene, index: int, reference: int) -> MotionField:
+    """For each pixel of frame `index`, the offset (x, y) to its point in frame `reference`.
+
+    The point may be hidden there, or outside the picture.
+    """
+    width, height = scene.size
+    field = np.zeros((height, width, 2), np.float32)
+    for layer in scene.layers:
+        here, there = _View(scene, layer, index), _View(scene, layer, reference)
+        rows, columns, alpha = here.sample(_textures(layer)[0][-1:], 1)
+        for axis, span, shape in ((_X, columns, (1, -1)), (_Y, rows, (-1, 1))):
+            pixels = np.arange(span.start, span.stop)
+            offsets = there.to_picture(here.to_texture(pixels, axis), axis) - pixels
+            np.copyto(field[rows, columns, axis], offsets.reshape(shape), where=alpha[0] >= 0.5)
+    return field
+
+
+def _read(scene: Scene, length: int, start: int, note: Note) -> Frames:
+    is_small = scene.size[0] * scene.size[1] <= _SMALL_AREA
+    for index in range(start, length):
+        if is_small and index < 32:  # a sweep reads the same short clip dozens of times
+            yield Frame(*(plane.copy() for plane in _remembered(scene, index)))
+        else:
+            yield render(scene, index)
+
+
+_remembered = lru_cache(maxsize=32)(render)
+
+
+class _View:
+    """Where one layer lies in one frame. Pan and zoom treat the two axes independently."""
+
+    def __init__(self, scene: Scene, layer: Layer, index: int) -> None:
+        to_and_fro = _TURN - abs(index % (2 * _TURN) - _TURN)
+        self._kind = PAINTERS[layer.paint].kind
+        self._size = scene.size
+        self._zoom = 1 + scene.zoom * to_and_fro
+        self._origin = (
+            layer.at[_X] + layer.velocity[_X] * index,
+            layer.at[_Y] + layer.velocity[_Y] * (index if self._kind == "tile" else to_and_fro),
+        )
+
+    def to_texture(self, pixels: Field, axis: int) -> Field:
+        centre = (self._size[axis] - 1) / 2
+        return (pixels - centre) / self._zoom + centre - self._origin[axis]
+
+    def to_picture(self, points: Field, axis: int) -> Field:
+        centre = (self._size[axis] - 1) / 2
+        return (points + self._origin[axis] - centre) * self._zoom + centre
+
+    def sample(self, texture: Field, step: int) -> tuple[slice, slice, Field]:
+        """The rows and columns that the layer covers, one in `step` pixels, and its samples."""
+        rows, ys = self._visible(_Y, texture.shape[1], step)
+        columns, xs = self._visible(_X, texture.shape[2], step)
+        lines = _cubic(texture, ys, 1, wrap=self._kind == "tile")
+        return rows, columns, _cubic(lines, xs, 2, wrap=self._kind != "object")
+
+    def _visible(self, axis: int, extent: int, step: int) -> tuple[slice, Field]:
+        pixels = np.arange(0, self._size[axis], step) + (step - 1) / 2
+        points = self.to_texture(pixels, axis)
+        if self._kind == "tile" or (self._kind, axis) == ("band", _X):
+            return slice(0, len(points)), points
+        if axis == _X:  # an object that has left by one side comes back by the other
+            period = self._size[_X] + extent
+            points = points - period * np.floor(points[-1] / period)
+        first, last = np.searchsorted(points, [-0.5, extent - 0.5])
+        return slice(first, last), points[first:last]
+
+
+def _cubic(texture: Field, points: Field, axis: int, wrap: bool) -> Field:
+    """Catmull-Rom interpolation along one axis: a filter that none of the codecs uses."""
+    whole = np.floor(points)
+    t = (points - whole).astype(np.float32).reshape((-1, 1) if axis == 1 else -1)
+    weights = (
+        ((2 - t) * t - 1) * t / 2,
+        ((3 * t - 5) * t * t + 2) / 2,
+        ((4 - 3 * t) * t + 1) * t / 2,
+        (t - 1) * t * t / 2,
+    )
+    size, total = texture.shape[axis], np.zeros(1, np.float32)
+    for tap, weight in enumerate(weights, -1):
+        index = whole.astype(np.intp) + tap
+        term = texture.take(index % size if wrap else index, axis, mode="clip")
+        term *= weight
+        term += total
+        total = term
+    return total
+
+
+@lru_cache(maxsize=64)
+def _textures(layer: Layer) -> tuple[Field, Field]:
+    """Y and alpha; and U, V and alpha, smoothed for half the resolution."""
+    painter = PAINTERS[layer.paint]
+    canvas = Canvas(painter.width, painter.height, layer.seed, layer.scale)
+    painter.paint(canvas)
+    red, green, blue, alpha = _soften(canvas.planes, 1 / 8, painter.kind == "tile")
+    y, u, v = (
+        r * red + g * green + b * blue + zero * alpha
+        for (r, g, b), zero in zip(rgb_to_ycbcr_matrix(False).tolist(), (16, 128, 128), strict=True)
+    )
+    return np.stack([y, alpha]), _soften(np.stack([u, v, alpha]), 1 / 4, painter.kind == "tile")
+
+
+def _soften(planes: Field, share: float, wrap_rows: bool) -> Field:
+    """Blur as a lens would. Detail near the sampling limit would not move cleanly."""
+    for axis, wrap in ((1, wrap_rows), (2, True)):
+        index = np.arange(planes.shape[axis])
+        before, after = (
+            planes.take(index + n, axis, mode="wrap" if wrap else "clip") for n in (-1, 1)
+        )
+        planes = planes * (1 - 2 * share) + (before + after) * share
+    return planes

@@ -1,0 +1,86 @@
+"""A clip: a format, and frames that are read as they are needed."""
+
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vidsim.errors import VidsimError
+from vidsim.media.frame import Frame, VideoFormat
+from vidsim.media.geometry import check_size
+
+Frames = Generator[Frame, None, None]
+Note = Callable[[str], None]
+# Yields the frames from a given index on, and tells `Note` what it meets on the way.
+Reader = Callable[[int, Note], Frames]
+# For each pixel of one frame, the offset (x, y) in pixels to the same point in another frame.
+MotionField = NDArray[np.float32]
+
+
+@dataclass(eq=False)
+class Video:
+    """Frames of one format. Iterate over it to read them, any number of times if `repeatable`."""
+
+    name: str
+    format: VideoFormat
+    reader: Reader = field(repr=False)
+    frame_count: int | None = None  # None where only reading to the end would tell
+    notices: list[str] = field(default_factory=list)  # guesses and conversions; reading may add
+    path: Path | None = None
+    repeatable: bool = True
+    files: tuple[Path, ...] = field(default=(), repr=False)  # of a folder or pattern of images
+    true_motion: Callable[[int, int], MotionField] | None = field(default=None, repr=False)
+    frame_estimate: int | None = field(default=None, repr=False)  # for progress bars alone
+    on_notice: Note | None = field(default=None, repr=False)
+
+    @classmethod
+    def from_frames(
+        cls, frames: Iterable[Frame], format: VideoFormat, name: str = "frames"
+    ) -> "Video":
+        """A clip of frames held in memory."""
+        check_size(format.width, format.height)
+        held = [_checked(frame, format, index) for index, frame in enumerate(frames)]
+        if not held:
+            raise no_frames(name)
+        return cls(name, format, partial(_read_held, held), len(held))
+
+    def __iter__(self) -> Iterator[Frame]:
+        empty = True
+        with closing(self.reader(0, self.note)) as frames:
+            for frame in frames:
+                empty = False
+                yield frame
+        if empty:
+            raise no_frames(self.name)
+
+    def note(self, notice: str) -> None:
+        """Record a notice, once however often the clip is read."""
+        if notice not in self.notices:
+            self.notices.append(notice)
+            if self.on_notice:
+                self.on_notice(notice)
+
+
+def no_frames(name: object) -> VidsimError:
+    return VidsimError(f"{name} holds no whole frame. Give a clip of one frame or more.")
+
+
+def _read_held(frames: list[Frame], start: int, note: Note) -> Frames:
+    yield from frames[start:]
+
+
+def _checked(frame: Frame, format: VideoFormat, index: int) -> Frame:
+    is_triple = isinstance(frame, tuple | list) and len(frame) == 3
+    if not is_triple or not all(isinstance(plane, np.ndarray) for plane in frame):
+        raise VidsimError(f"Frame {index} is not three arrays. Give Frame(y, u, v).")
+    for name, plane, shape in zip("YUV", frame, format.shapes, strict=True):
+        if plane.dtype != np.uint8 or plane.shape != shape:
+            raise VidsimError(
+                f"The {name} plane of frame {index} is {plane.dtype} of shape {plane.shape}. "
+                f"{format.width}x{format.height} video needs uint8 of shape {shape}."
+            )
+    return Frame(*map(np.ascontiguousarray, frame))

@@ -1,0 +1,99 @@
+"""Bjøntegaard deltas: the mean gap between two rate-distortion curves, by PCHIP interpolation."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from vidsim.errors import VidsimError
+
+MIN_POINTS = 3
+# Of the range that the two curves span together.
+SMALL_OVERLAP = 0.5
+_LOG_RATE, _QUALITY = 0, 1
+
+
+@dataclass(frozen=True)
+class Delta:
+    """A BD-rate in percent or a BD-PSNR in decibels."""
+
+    value: float | None  # None where there is none to give
+    note: str = ""  # why there is none, or why it deserves caution
+
+    def __str__(self) -> str:
+        return "n/a" if self.value is None else f"{self.value:+.2f}"
+
+
+class _UndefinedError(Exception):
+    pass
+
+
+def bd_rate(anchor: ArrayLike, test: ArrayLike) -> Delta:
+    """Percent more rate that `test` needs for equal quality, so negative is better.
+
+    Each curve is a list of (rate, quality) points, in any order.
+    """
+    gap = _mean_gap(anchor, test, along=_QUALITY)
+    return gap if gap.value is None else Delta(100 * math.expm1(gap.value), gap.note)
+
+
+def bd_psnr(anchor: ArrayLike, test: ArrayLike) -> Delta:
+    """The quality that `test` gains at equal rate, so positive is better."""
+    return _mean_gap(anchor, test, along=_LOG_RATE)
+
+
+def mean_delta(deltas: Mapping[str, Delta]) -> Delta:
+    """The mean over sequences, by name. Its note says which were left out."""
+    values = [delta.value for delta in deltas.values() if delta.value is not None]
+    if not values:
+        return Delta(None, "no sequence has a value")
+    missing = [name for name, delta in deltas.items() if delta.value is None]
+    doubtful = [name for name, delta in deltas.items() if delta.note and name not in missing]
+    notes = [f"leaves out {', '.join(missing)}"] if missing else []
+    notes += [f"small overlap on {', '.join(doubtful)}"] if doubtful else []
+    return Delta(fmean(values), "; ".join(notes))
+
+
+def _mean_gap(anchor: ArrayLike, test: ArrayLike, along: int) -> Delta:
+    from scipy.interpolate import PchipInterpolator
+
+    try:
+        curves = _curve(anchor, "anchor"), _curve(test, "test")
+    except _UndefinedError as reason:
+        return Delta(None, str(reason))
+    starts, ends = ([curve[end, along] for curve in curves] for end in (0, -1))
+    low, high = max(starts), min(ends)
+    axis = "quality" if along == _QUALITY else "rate"
+    if high <= low:
+        return Delta(None, f"the curves do not overlap in {axis}")
+    under_anchor, under_test = (
+        PchipInterpolator(curve[:, along], curve[:, 1 - along]).integrate(low, high)
+        for curve in curves
+    )
+    overlap = (high - low) / (max(ends) - min(starts))
+    note = f"the curves share only {overlap:.0%} of their range of {axis}"
+    return Delta(
+        float((under_test - under_anchor) / (high - low)), note if overlap < SMALL_OVERLAP else ""
+    )
+
+
+def _curve(points: ArrayLike, name: str) -> NDArray[np.float64]:
+    """Rows of log rate and quality, rising in both."""
+    try:
+        curve = np.array(points, np.float64)
+        if curve.size and curve.shape[1:] != (2,):
+            raise ValueError(curve.shape)
+    except (TypeError, ValueError):
+        raise VidsimError(f"Give the {name} curve as a list of (rate, quality) pairs.") from None
+    curve = np.unique(curve.reshape(-1, 2), axis=0)  # two quantisers can give the same stream
+    if len(curve) < MIN_POINTS:
+        raise _UndefinedError(f"the {name} curve has too few points ({len(curve)} of {MIN_POINTS})")
+    if not np.isfinite(curve).all() or curve[0, 0] <= 0:
+        raise _UndefinedError(f"the {name} curve has a point with no rate or no quality")
+    curve[:, _LOG_RATE] = np.log(curve[:, 0])
+    if (np.diff(curve, axis=0) <= 0).any():
+        raise _UndefinedError(f"the {name} curve is not monotonic: quality must rise with rate")
+    return curve

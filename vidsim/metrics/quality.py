@@ -1,0 +1,114 @@
+"""The quality of a clip against its original, frame by frame and as a whole."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import zip_longest
+from statistics import fmean
+
+import numpy as np
+
+from vidsim.errors import VidsimError
+from vidsim.media.frame import Frame, Plane, VideoFormat
+from vidsim.media.open import Source, open_video
+from vidsim.media.video import Video
+from vidsim.metrics import ssim as structural
+from vidsim.metrics.psnr import decibels, psnr, squared_error, weighted_psnr
+
+Figures = dict[str, float]
+Pairs = Iterable[tuple[Frame, Frame]]
+
+
+@dataclass(frozen=True)
+class Quality:
+    """Figures by name (`psnr_y`, `ssim_y`...), for the whole clip and for each frame."""
+
+    summary: Figures
+    frames: list[Figures]
+
+
+def measure(
+    reference: Source, distorted: Source, *, ssim: bool = True, vmaf: bool = False
+) -> Quality:
+    """Compare two clips of one size and length. Each is anything that `open_video` takes."""
+    original = open_video(reference)
+    return measure_pairs(paired(original, open_video(distorted)), original.format, ssim, vmaf)
+
+
+def paired(reference: Video, distorted: Video) -> Iterator[tuple[Frame, Frame]]:
+    """The two clips' frames side by side. Another size or length is an error."""
+    sizes = [f"{video.format.width}x{video.format.height}" for video in (reference, distorted)]
+    if sizes[0] != sizes[1]:
+        raise VidsimError(
+            f"The reference is {sizes[0]} and the distorted clip {sizes[1]}. "
+            "Bring them to one size with --scale."
+        )
+    counts = reference.frame_count, distorted.frame_count
+    if counts[0] and counts[1] and counts[0] != counts[1]:
+        raise VidsimError(
+            f"The reference has {counts[0]} frames and the distorted clip {counts[1]}. "
+            f"To compare the first ones, give --frames {min(counts[0], counts[1])}."
+        )
+    for index, (a, b) in enumerate(zip_longest(reference, distorted)):
+        if a is None or b is None:
+            raise VidsimError(
+                f"The {'reference' if a is None else 'distorted clip'} ends after {index} frames, "
+                f"and the other goes on. To compare the first ones, give --frames {index}."
+            )
+        yield a, b
+
+
+def measure_pairs(
+    pairs: Pairs, format: VideoFormat, ssim: bool = True, vmaf: bool = False
+) -> Quality:
+    """Measure (reference, distorted) frames in one pass. Pictures under 11x11 have no SSIM."""
+    frames: list[Figures] = []
+    powers: list[Figures] = []
+    ssim = ssim and min(format.width, format.height) >= structural.WINDOW
+
+    def measured() -> Iterator[tuple[Frame, Frame]]:
+        for a, b in pairs:
+            frames.append(_frame_figures(a, b, ssim))
+            powers.append({n: _mse(p, np.zeros_like(p)) for n, p in zip("yuv", b, strict=True)})
+            yield a, b
+
+    if vmaf:
+        from vidsim.metrics.vmaf import vmaf as vmaf_scores
+
+        for score, figures in zip(vmaf_scores(measured(), format), frames, strict=True):
+            figures["vmaf"] = score
+    else:
+        for _ in measured():
+            pass
+    if not frames:
+        raise VidsimError("There are no frames to compare.")
+    return Quality(_summary(_means(frames), _means(powers)), frames)
+
+
+def _frame_figures(a: Frame, b: Frame, ssim: bool) -> Figures:
+    errors = dict(zip("yuv", map(_mse, a, b), strict=True))
+    figures = _psnrs("psnr", errors) | {f"mse_{plane}": mse for plane, mse in errors.items()}
+    return figures | ({"ssim_y": structural.ssim(a.y, b.y)} if ssim else {})
+
+
+def _summary(means: Figures, powers: Figures) -> Figures:
+    errors = {plane: means[f"mse_{plane}"] for plane in "yuv"}
+    return {
+        **means,
+        **_psnrs("pooled_psnr", errors),
+        **{f"rmse_{plane}": math.sqrt(mse) for plane, mse in errors.items()},
+        **{f"snr_{plane}": decibels(powers[plane], mse) for plane, mse in errors.items()},
+    }
+
+
+def _psnrs(name: str, errors: Figures) -> Figures:
+    figures = {f"{name}_{plane}": psnr(mse) for plane, mse in errors.items()}
+    return figures | {f"{name}_yuv": weighted_psnr(*figures.values())}
+
+
+def _mse(a: Plane, b: Plane) -> float:
+    return squared_error(a, b) / a.size
+
+
+def _means(rows: list[Figures]) -> Figures:
+    return {name: fmean(row[name] for row in rows) for name in rows[0]}

@@ -1,0 +1,35 @@
+"""Measures of size and of information."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vidsim.errors import VidsimError
+from vidsim.media.frame import VideoFormat
+
+
+def entropy(symbols: ArrayLike) -> float:
+    """First-order entropy of an array of integers, in bits a symbol."""
+    values = np.asarray(symbols).ravel()
+    if not values.size:
+        return 0.0
+    if values.dtype.kind not in "iub":
+        raise VidsimError(f"Entropy is measured on integers, not {values.dtype}. Quantise first.")
+    if values.dtype.itemsize <= 2:
+        counts = np.bincount(values.view(f"u{values.dtype.itemsize}"))
+    else:
+        counts = np.unique(values, return_counts=True)[1]
+    shares = counts[counts > 0] / values.size
+    return float(abs((shares * np.log2(shares)).sum()))
+
+
+def kbps(stream_bytes: int, frames: int, format: VideoFormat) -> float:
+    return float(8 * stream_bytes * format.fps / (1000 * frames))
+
+
+def bits_per_pixel(stream_bytes: int, frames: int, format: VideoFormat) -> float:
+    return 8 * stream_bytes / (frames * format.width * format.height)
+
+
+def compression_ratio(stream_bytes: int, frames: int, format: VideoFormat) -> float:
+    """Against the same frames as raw 8-bit 4:2:0."""
+    return frames * format.frame_bytes / stream_bytes

@@ -1,0 +1,162 @@
+"""Read YAML as people write it, and say exactly what is wrong with it."""
+
+import codecs
+import os
+import re
+from collections.abc import Hashable
+from pathlib import Path
+from typing import Any, ClassVar
+
+import yaml
+
+from vidsim.errors import VidsimError
+from vidsim.validation import validated as validated
+
+MAX_BYTES = 1 << 20
+MAX_VALUES = 20_000  # with every alias written out
+MAX_DEPTH = 32
+
+_TAG = "tag:yaml.org,2002:"
+_UNREADABLE = "\ufffd"
+_SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+class _Loader(_SafeLoader):
+    """Scalars as in YAML 1.2, with on and off. YAML 1.1 reads 4:3 as 243, and 010 as 8."""
+
+    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}
+
+    def construct_decimal(self, node: yaml.ScalarNode) -> int:
+        return int(node.value)
+
+
+for _name, _pattern in {
+    "null": r"~|null|",
+    "bool": r"true|false|on|off|yes|no",
+    "int": r"[-+]?[0-9]{1,30}",
+    "float": r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]{1,2})?",
+    "merge": r"<<",
+}.items():
+    _Loader.add_implicit_resolver(_TAG + _name, re.compile(rf"(?:{_pattern})\Z", re.I), None)
+_Loader.add_constructor(_TAG + "int", _Loader.construct_decimal)
+
+
+def read_yaml(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The keys and values of a YAML file. An empty file has none."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise VidsimError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
+    if len(data) > MAX_BYTES:
+        raise VidsimError(f"{path} is above the limit of 1 MiB for YAML. Is it the right file?")
+    content = _parse(_decode(data), str(path))
+    if content is not None and not isinstance(content, dict):
+        raise VidsimError(f"{path} holds no keys. Write lines of `key: value`, with the space.")
+    return content or {}
+
+
+def parse_value(text: str) -> Any:
+    """One value as YAML would read it: `3`, `off`, `half`, `[16x16, 8x8]`."""
+    return _parse(text, f"The value {text[:60]!r}")
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return data.decode("utf-32", "replace")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace")
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        # GBK, Shift JIS or Latin-1: harmless in comments, and refused in values, where
+        # guessing the encoding could change a name unseen.
+        return data.removeprefix(codecs.BOM_UTF8).decode("ascii", "replace")
+
+
+def _parse(text: str, where: str) -> Any:
+    try:
+        _check_events(text)
+        loader = _Loader(text)
+        root = loader.get_single_node()
+        if root is None:
+            return None
+        _check_keys(root, loader)
+        return loader.construct_document(root)
+    except yaml.MarkedYAMLError as error:
+        raise VidsimError(_describe(error, text, where)) from None
+    except (yaml.YAMLError, UnicodeError):
+        raise VidsimError(f"{where} is not text. Save it as UTF-8.") from None
+    except (ValueError, KeyError, AttributeError):  # how PyYAML's constructors fail on `!!int x`
+        raise VidsimError(f"{where} has a value that does not fit its !!tag. Remove it.") from None
+
+
+def _describe(error: yaml.MarkedYAMLError, text: str, where: str) -> str:
+    line = error.problem_mark.line if error.problem_mark else 0
+    place = f"{where}, line {line + 1}" if "\n" in text else where
+    if isinstance(error, _Refusal):
+        return f"{place}: {error.problem}"
+    source = "".join(text.split("\n")[line : line + 1])
+    if "\t" in source:
+        cure = "Indent with spaces, not tabs."
+    elif "\\" in source:
+        cure = "Put text with backslashes in single quotes."
+    else:
+        cure = "Check the indentation, brackets and quotes."
+    context = ""
+    if error.context and error.context_mark:
+        context = f" ({error.context} from line {error.context_mark.line + 1})"
+    return f"{place}: {error.problem}{context}. {cure}"
+
+
+class _Refusal(yaml.MarkedYAMLError):
+    def __init__(self, item: Any, problem: str) -> None:
+        super().__init__(problem=problem, problem_mark=item.start_mark)
+
+
+def _check_events(text: str) -> None:
+    """Apply the limits while parsing, before nesting or aliases can cost time or memory."""
+    values = 0
+    sizes: dict[str | None, int] = {}  # of the anchors that are complete
+    parents: list[tuple[str | None, int]] = []
+    for event in yaml.parse(text, _Loader):
+        if isinstance(event, yaml.CollectionStartEvent):
+            parents.append((event.anchor, values))
+            values += 1
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = parents.pop()
+            sizes[anchor] = values - before
+        elif isinstance(event, yaml.ScalarEvent):
+            if _UNREADABLE in event.value:
+                raise _Refusal(event, "this text is not UTF-8. Save the file as UTF-8.")
+            sizes[event.anchor] = 1
+            values += 1
+        elif isinstance(event, yaml.AliasEvent):
+            if event.anchor not in sizes:
+                raise _Refusal(event, f"*{event.anchor} names no finished &anchor. Quote it?")
+            values += sizes[event.anchor]
+        if len(parents) > MAX_DEPTH:
+            raise _Refusal(event, f"nesting is above the limit of {MAX_DEPTH} levels. Flatten it.")
+        if values > MAX_VALUES:
+            raise _Refusal(
+                event, f"more than {MAX_VALUES} values, counting aliases in full. Split the file."
+            )
+
+
+def _check_keys(node: yaml.Node, loader: _Loader) -> None:
+    if isinstance(node, yaml.SequenceNode):
+        for item in node.value:
+            _check_keys(item, loader)
+    elif isinstance(node, yaml.MappingNode):
+        lines: dict[Hashable, int] = {}
+        for key, value in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise _Refusal(key, "a key must be a plain word. Remove the brackets.")
+            name = key.value if key.tag == _TAG + "merge" else loader.construct_object(key)
+            if name in lines:
+                problem = f"the key '{key.value}' is already on line {lines[name]}. Keep one."
+                raise _Refusal(key, problem)
+            lines[name] = key.start_mark.line + 1
+            _check_keys(value, loader)
