@@ -89,7 +89,7 @@ def _parse(text: str, where: str) -> Any:
         raise VidsimError(_describe(error, text, where)) from None
     except (yaml.YAMLError, UnicodeError):
         raise VidsimError(f"{where} is not text. Save it as UTF-8.") from None
-    except (ValueError, KeyError, AttributeError):  # how PyYAML's constructors fail on `!!int x`
+    except (ValueError, LookupError, AttributeError, TypeError):  # how PyYAML fails on `!!int x`
         raise VidsimError(f"{where} has a value that does not fit its !!tag. Remove it.") from None
 
 

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Annotated, Any, TypeVar
 
 from typer import Argument, Option
@@ -34,10 +35,14 @@ Json = Annotated[bool, Option("--json", help="Print the results as JSON.")]
 def open_input(source: Source, **flags: Any) -> Video:
     """`open_video`, printing each notice once: now, or when reading brings it up."""
     video = open_video(source, **flags)
-    video.on_notice = lambda text: notice(f"{video.name}: {text}")
+    video.on_notice = partial(_notice_about, video.name)
     for text in video.notices:
         video.on_notice(text)
     return video
+
+
+def _notice_about(name: str, text: str) -> None:
+    notice(f"{name}: {text}")
 
 
 def notice(text: str) -> None:

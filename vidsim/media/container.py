@@ -4,7 +4,7 @@ import re
 from contextlib import closing
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import Path
 
 from vidsim.errors import DamagedStreamError, VidsimError
@@ -24,6 +24,7 @@ _HARMLESS = re.compile(
     re.IGNORECASE,
 )
 _H261_REMARK = "first frame is no keyframe"  # H.261 has no picture types
+_CUT_GAPS = 3
 _RGB = re.compile(r"rgb|bgr|gbr|pal8|bayer|xyz|^mono[bw]|^ya")
 
 
@@ -80,11 +81,11 @@ class _Decoding:
 
     def _judge(self, log: list[ffmpeg.Message], count: int, succeeded: bool) -> None:
         error = DamagedStreamError if self.strict else VidsimError
-        if any("crop" in line.origin and line.is_error for line in log):
+        if any(map(_is_resize, log)):
             size = f"{self.format.width}x{self.format.height}"
             cure = f" Give --frames {count}, or split the file." if count else ""
             raise error(f"{self.path} has pictures of another size than {size}.{cure}")
-        complaints = self._complaints(log)
+        complaints = _complaints(log)
         if self.strict and (complaints or not succeeded or not count):
             reason = complaints[0].text.rstrip(".") if complaints else ffmpeg.first_error(log)
             raise error(f"FFmpeg's decoder rejects {self.path} after {count} frames: {reason}.")
@@ -95,16 +96,23 @@ class _Decoding:
             )
 
     def _note_damage(self, log: list[ffmpeg.Message], note: Note) -> None:
-        if any(line.is_error and "crop" not in line.origin for line in self._complaints(log)):
+        # FFmpeg reads ahead, perhaps as far as a change of size that the caller never reaches.
+        before_resize = takewhile(lambda line: not _is_resize(line), _complaints(log))
+        if any(line.is_error for line in before_resize):
             note("FFmpeg met damage in the file: some frames may be patched up or missing.")
 
-    def _complaints(self, log: list[ffmpeg.Message]) -> list[ffmpeg.Message]:
-        return [
-            line
-            for line in log
-            if not _HARMLESS.search(line.text)
-            and not ("h261" in line.origin and _H261_REMARK in line.text)
-        ]
+
+def _complaints(log: list[ffmpeg.Message]) -> list[ffmpeg.Message]:
+    return [
+        line
+        for line in log
+        if not _HARMLESS.search(line.text)
+        and not ("h261" in line.origin and _H261_REMARK in line.text)
+    ]
+
+
+def _is_resize(line: ffmpeg.Message) -> bool:
+    return "crop" in line.origin and line.is_error
 
 
 def open_container(path: Path, fps: Fraction | None = None) -> Video:
@@ -157,7 +165,9 @@ def _variable_rate(path: Path) -> Fraction | None:
     intervals, tick = frame_intervals(path)
     if not any(intervals):
         return None
-    rounding = 1 if min(intervals) > 2 else 0
-    if max(intervals) - min(intervals) <= max(rounding, min(intervals) / 25):
+    # A clip that was cut without recoding ends in gaps, where B pictures were to follow.
+    body = intervals[:-_CUT_GAPS] or intervals
+    rounding = 1 if min(body) > 2 else 0
+    if max(body) - min(body) <= max(rounding, min(body) / 25):
         return None
     return parse_fps(f"{float(len(intervals) / (sum(intervals) * tick)):.3f}")

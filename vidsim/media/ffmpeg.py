@@ -158,6 +158,7 @@ def decode_stream(
 ) -> Video:
     """Decode an elementary stream strictly: any complaint raises DamagedStreamError.
 
+    Warnings are judged at the end, so read every frame.
     With `format` given, the stream is not probed, and must have pictures of that size.
     """
     from vidsim.media.container import open_stream  # which is built on this module

@@ -19,6 +19,7 @@ from vidsim.media.frame import Frame
 from vidsim.media.geometry import RateLike, SizeLike, parse_fps, parse_size
 from vidsim.media.pixels import parse_pixel_format
 from vidsim.media.video import Video
+from vidsim.resources import shipped
 
 Source = str | os.PathLike[str] | Video | NDArray[Any] | Iterable[Frame] | None
 
@@ -57,7 +58,7 @@ def open_video(
     flags = raw.Geometry(
         None if size is None else parse_size(size), None if fps is None else parse_fps(fps), pix_fmt
     )
-    video = _open(DEFAULT_SEQUENCE if source is None else source, flags, start, frames)
+    video = _open(source, flags, frames and int(start + frames))
     format = video.format
     if flags.size and flags.size != (format.width, format.height):
         raise VidsimError(
@@ -75,12 +76,16 @@ def _check_count(name: str, value: Any, lowest: int) -> None:
         raise VidsimError(f"--{name} is {value!r}. Give a whole number from {lowest} to 999999999.")
 
 
-def _open(source: Any, flags: raw.Geometry, start: int, frames: int | None) -> Video:
+def _open(source: Any, flags: raw.Geometry, length: int | None) -> Video:
+    if source is None:
+        from vidsim.media.synthetic.render import open_scene
+
+        return open_scene(shipped("sequences") / f"{DEFAULT_SEQUENCE}.yaml", length)
     if isinstance(source, Video):
         return source
     if isinstance(source, str | os.PathLike):
         try:
-            return _open_named(source, flags, frames and start + frames)
+            return _open_named(source, flags, length)
         except OSError as error:
             raise VidsimError(f"Cannot read {source}: {error.strerror}. Check the path.") from error
     from vidsim.media.arrays import open_array, open_frames
@@ -101,7 +106,9 @@ def _open_named(source: str | os.PathLike[str], flags: raw.Geometry, length: int
 
         if sys.stdin is None or sys.stdin.isatty():
             raise VidsimError("'-' reads standard input, but nothing is piped in. Name a file.")
-        return open_pipe(sys.stdin.buffer, "stdin", flags)
+        video = open_pipe(sys.stdin.buffer, "stdin", flags)
+        video.files = (Path("/dev/stdin"),)  # which the shell may have pointed at a file
+        return video
     if not os.fspath(source) or "\0" in os.fspath(source):
         raise VidsimError(f"{source!r} is not a path. Name a file or a sequence.")
     path = Path(source).expanduser()

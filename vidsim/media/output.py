@@ -27,7 +27,7 @@ def atomic_output(path: StrPath, inputs: Iterable[StrPath | None] = ()) -> Itera
 
     A device or a pipe is written in place, and `-` is standard output.
     """
-    if path == "-":
+    if os.fspath(path) == "-":
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return
@@ -35,8 +35,9 @@ def atomic_output(path: StrPath, inputs: Iterable[StrPath | None] = ()) -> Itera
     with _explained(path):
         check_output(path, inputs)
         mode = path.stat().st_mode if path.exists() else None
-    if mode is not None and not stat.S_ISREG(mode):
-        with _opened(path, "w", path) as file:
+    is_descriptor = path.as_posix().startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))
+    if is_descriptor or (mode is not None and not stat.S_ISREG(mode)):
+        with _opened(path, "a", path) as file:
             yield file
         return
     target = path.resolve()  # write through a symbolic link, not over it

@@ -18,7 +18,6 @@ _FIELD_ORDERS: dict[str, FieldOrder] = {"T": "top-first", "B": "bottom-first"}
 # FFmpeg would draw these files' bytes as pages of text.
 _TEXT_DEMUXERS = ("tty", "bin", "xbin", "adf", "idf")
 _TIMED_PACKETS = 3000
-_REORDER_DEPTH = 16
 
 
 class NoPictureError(VidsimError):
@@ -85,6 +84,4 @@ def frame_intervals(path: Path) -> tuple[list[int], Fraction]:
     times = sorted(map(int, re.findall(r"^0, *-?\d+, *(-?\d+),", listing, re.MULTILINE)))
     if not tick or not times or times[0] == -(1 << 63):  # FFmpeg's mark for no timestamp
         return [], Fraction(1)
-    if len(times) == _TIMED_PACKETS:  # the cut leaves gaps where B pictures were to follow
-        del times[-_REORDER_DEPTH:]
     return [later - earlier for earlier, later in pairwise(times)], Fraction(tick[1])

@@ -20,6 +20,7 @@ _USUAL_FORMATS = ("yuv420p", "yuv422p", "yuv444p", "yuv420p10le", "gray")
 _NAMED_SIZE = "|".join(NAMED_SIZES)
 _RATE = r"(\d{1,3}(?:\.\d+)?)"
 _END = r"(?![a-z0-9])"
+_DEPTH = rf"(?<!\d)(10|12|16)[_-]?b(?:its?)?{_END}"
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,7 @@ def _rate_in(name: str) -> Fraction | None:
     """From `15fps`, `29.97Hz`, `1080p50`, or a number straight after the size (`416x240_50`)."""
     if match := re.search(rf"(?<!\d){_RATE}[_-]?(?:fps|hz)", name):
         return parse_fps(match[1]) if float(match[1]) else None
+    name = re.sub(_DEPTH, "", name)
     match = re.search(rf"(?:\dx\d+[_@p-]|(?:720|1080|2160)p_?|[cs]if[_@-]){_RATE}{_END}", name)
     # Any other number there is more likely a frame count, a take or a pixel format.
     usual = (10, 12, 15, 20, 24, 25, 30, 48, 50, 60, 100, 120)
@@ -121,10 +123,12 @@ def _rate_in(name: str) -> Fraction | None:
 
 
 def _format_in(name: str) -> str | None:
+    # Before the size, these words are more likely part of a title.
+    name = re.sub(rf"(gr[ae]y|mono)(?=.*(\dx\d|{_NAMED_SIZE}))", "", name)
     words = re.split(r"[^a-z0-9]+", name)
     words = [re.sub(r"^[pi]?(420|422|444)p?$", r"yuv\1p", word) for word in words]
     found = next((word for word in reversed(words) if _is_format_name(word)), None)
-    depth = re.search(rf"(?<!\d)(10|12|16)[_-]?b(?:its?)?{_END}", name)
+    depth = re.search(_DEPTH, name)
     if depth and (found is None or found.endswith("p")):
         return f"{found or 'yuv420p'}{depth[1]}le"
     return found

@@ -32,7 +32,7 @@ class Video:
     notices: list[str] = field(default_factory=list)  # guesses and conversions; reading may add
     path: Path | None = None
     repeatable: bool = True
-    files: tuple[Path, ...] = field(default=(), repr=False)  # of a folder or pattern of images
+    files: tuple[Path, ...] = field(default=(), repr=False)  # where `path` is not the one file read
     true_motion: Callable[[int, int], MotionField] | None = field(default=None, repr=False)
     frame_estimate: int | None = field(default=None, repr=False)  # for progress bars alone
     on_notice: Note | None = field(default=None, repr=False)
@@ -56,6 +56,11 @@ class Video:
                 yield frame
         if empty:
             raise no_frames(self.name)
+
+    @property
+    def sources(self) -> tuple[Path, ...]:
+        """The files that it is read from, which no output may replace."""
+        return self.files or ((self.path,) if self.path else ())
 
     def note(self, notice: str) -> None:
         """Record a notice, once however often the clip is read."""

@@ -10,7 +10,7 @@ from vidsim.errors import VidsimError
 from vidsim.media import ffmpeg
 from vidsim.media.frame import Frame, VideoFormat
 
-# libvmaf reads outside smaller pictures at its coarsest scale.
+# On smaller pictures libvmaf crashes, or marks down even a perfect copy.
 MIN_SIDE = 33
 
 

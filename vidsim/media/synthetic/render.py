@@ -25,7 +25,7 @@ def open_scene(path: Path, length: int | None = None) -> Video:
     length = max(length or 0, scene.frames)
     format = VideoFormat(*scene.size, scene.fps, aspect=Fraction(1))
     reader, motion = partial(_read, scene, length), partial(true_motion, scene)
-    return Video(path.stem, format, reader, length, true_motion=motion)
+    return Video(path.stem, format, reader, length, files=(path,), true_motion=motion)
 
 
 def render(scene: Scene, index: int) -> Frame:

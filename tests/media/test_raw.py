@@ -1,0 +1,93 @@
+import io
+import sys
+from fractions import Fraction
+
+import pytest
+
+from tests.media.helpers import ffmpeg, noise, samples, write_y4m
+from vidsim import open_video
+from vidsim.errors import VidsimError
+from vidsim.media.raw import Geometry, resolve
+
+FRAMES = noise()
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "fps", "pix_fmt"),
+    [
+        ("foreman_352x288.yuv", (352, 288), 30, "yuv420p"),
+        ("Foreman_QCIF_15fps.yuv", (176, 144), 15, "yuv420p"),
+        ("city_4cif_60.yuv", (704, 576), 60, "yuv420p"),
+        ("akiyo.cif", (352, 288), 30, "yuv420p"),
+        ("BasketballPass_416x240_50.yuv", (416, 240), 50, "yuv420p"),
+        ("a_1920x1080_29.97_nv12.yuv", (1920, 1080), Fraction(30000, 1001), "nv12"),
+        ("park_1080p50.yuv", (1920, 1080), 50, "yuv420p"),
+        ("Tango_3840x2160_60fps_10bit_420.yuv", (3840, 2160), 60, "yuv420p10le"),
+        ("a_640x360_10_bit.yuv", (640, 360), 30, "yuv420p10le"),
+        ("football_422_cif.yuv", (352, 288), 30, "yuv422p"),
+        ("a_352x288_300.yuv", (352, 288), 30, "yuv420p"),
+        ("a_352x288_P444.yuv", (352, 288), 30, "yuv444p"),
+        ("grey_cat_352x288.yuv", (352, 288), 30, "yuv420p"),
+        ("cat_qcif_mono.yuv", (176, 144), 30, "mono"),
+        ("pacific_64x48.yv12", (64, 48), 30, "yv12"),
+    ],
+)
+def test_geometry_from_the_name(name, size, fps, pix_fmt):
+    format, found, notices = resolve(name, Geometry())
+    assert ((format.width, format.height), format.fps, found) == (size, fps, pix_fmt)
+    assert all(flag in " ".join(notices) for flag in ("--size", "--fps", "--pix-fmt"))
+
+
+def test_flags_beat_the_name(tmp_path):
+    (path := tmp_path / "a_cif_nv12_50fps.yuv").write_bytes(samples(FRAMES))
+    video = open_video(path, size="48x32", fps=25, pix_fmt="I420", start=1)
+    assert (video.notices, video.format.fps, video.frame_count) == ([], 25, 2)
+    assert samples(video) == samples(FRAMES[1:])
+
+
+@pytest.mark.parametrize(
+    "pix_fmt", ["nv12", "nv21", "yuyv422", "uyvy422", "p010le", "yuv420p10be", "yv12"]
+)
+def test_layouts_written_by_ffmpeg(tmp_path, pix_fmt):
+    source, path = write_y4m(tmp_path / "a.y4m", FRAMES), tmp_path / f"a_48x32_{pix_fmt}.yuv"
+    planar = "yuv422p" if "422" in pix_fmt else "yuv420p"
+    convert = f"scale=flags=neighbor,format={planar},"
+    convert += "swapuv" if pix_fmt == "yv12" else f"scale,format={pix_fmt}"
+    ffmpeg("-i", source, "-vf", convert, "-f", "rawvideo", path)
+    assert samples(open_video(path)) == samples(FRAMES)
+
+
+def test_a_partial_frame_is_refused_with_what_would_fit(tmp_path):
+    (path := tmp_path / "a_cif.yuv").write_bytes(bytes(38016 * 5))
+    with pytest.raises(VidsimError, match=r"38016 bytes over.*176x144 \(5 frames\)"):
+        open_video(path)
+    path.write_bytes(bytes(352 * 288 * 2))
+    with pytest.raises(VidsimError, match="pixel formats would fit: yuv422p"):
+        open_video(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("a.yuv", "Give --size.*176x144"), ("a_64x48_to_32x24.yuv", "sizes")]
+)
+def test_an_unclear_size_is_asked_for(tmp_path, name, message):
+    (tmp_path / name).write_bytes(bytes(38016))
+    with pytest.raises(VidsimError, match=message):
+        open_video(tmp_path / name)
+
+
+@pytest.mark.parametrize("name", ["dump", "dump.bin", "dump.rgb8"])
+def test_any_name_is_raw_when_the_size_is_given(tmp_path, name):
+    (tmp_path / name).write_bytes(samples(FRAMES))
+    assert samples(open_video(tmp_path / name, size=(48, 32))) == samples(FRAMES)
+
+
+def test_raw_from_standard_input(monkeypatch):
+    def piped(data, **flags):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+        return samples(open_video("-", **flags))
+
+    assert piped(samples(FRAMES), size="48x32") == samples(FRAMES)
+    with pytest.raises(VidsimError, match="ends within frame 2"):
+        piped(samples(FRAMES)[:-1], size="48x32")
+    with pytest.raises(VidsimError, match="does not carry Y4M"):
+        piped(samples(FRAMES))
