@@ -36,7 +36,8 @@ def extension(pxd: Path) -> Extension:
 
 
 if __name__ == "__main__":
-    extensions = [extension(pxd) for pxd in sorted(Path("vidsim").rglob("*.pxd"))]
+    modules = sorted(p for p in Path("vidsim").rglob("*.pxd") if p.with_suffix(".py").exists())
+    extensions = [extension(pxd) for pxd in modules]
     setup(
         packages=[*find_packages(include=["vidsim*"]), "vidsim.configs", "vidsim.sequences"],
         package_dir={"vidsim.configs": "configs", "vidsim.sequences": "sequences"},

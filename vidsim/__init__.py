@@ -7,13 +7,17 @@ from vidsim.version import __version__ as __version__
 
 # Each name is imported on first use, so that the command line starts quickly.
 _HOMES = {
+    "Encoding": "vidsim.codec.results",
     "Frame": "vidsim.media.frame",
     "Video": "vidsim.media.video",
     "VideoFormat": "vidsim.media.frame",
     "VidsimError": "vidsim.errors",
     "bd_psnr": "vidsim.metrics.bd",
     "bd_rate": "vidsim.metrics.bd",
+    "decode": "vidsim.codec.decoder",
+    "encode": "vidsim.codec.api",
     "entropy": "vidsim.metrics.rate",
+    "load_profile": "vidsim.codec.profile",
     "measure": "vidsim.metrics.quality",
     "open_video": "vidsim.media.open",
 }

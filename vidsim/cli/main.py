@@ -14,7 +14,10 @@ from vidsim.version import __version__
 
 # Command NAME is the function, or the Typer group, called NAME in the module vidsim.cli.NAME.
 COMMANDS = {
+    "encode": "Encode a clip with a profile.",
+    "decode": "Decode a stream to a Y4M file.",
     "metrics": "Measure a clip's quality against its original.",
+    "profiles": "List the profiles, or show one in full.",
     "sequences": "List the test sequences that can be named as input.",
 }
 

@@ -62,6 +62,10 @@ class Video:
         """The files that it is read from, which no output may replace."""
         return self.files or ((self.path,) if self.path else ())
 
+    def arrays(self) -> Frame:
+        """The whole clip in memory: Y, U and V arrays, each of frames x rows x columns."""
+        return Frame(*map(np.stack, zip(*self, strict=True)))
+
     def note(self, notice: str) -> None:
         """Record a notice, once however often the clip is read."""
         if notice not in self.notices:

@@ -61,7 +61,8 @@ cdef struct Macroblock:
     uint8_t intra_mode[16]  # [cell]
     Vector vector[2][16]  # [list][cell]
     uint8_t difference[2][16][2]  # size of each coded vector difference, for context modelling
-    int16_t dc_offset[8]  # [block]: added to the dequantised DC of an INTRA block
+    Vector correction  # added to the inferred vectors of a DIRECT macroblock
+    int16_t dc_offset[6]  # [block]: added to the dequantised DC of an INTRA block
     uint64_t coded[7]  # [block]: bit i is set where levels[block][i] counts and is not zero
     float bits[4]
     int16_t levels[7][64]  # scan order, one transform block after another; PCM: the pixel buffer

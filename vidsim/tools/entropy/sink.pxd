@@ -54,8 +54,9 @@ cdef inline void put_bin(Sink *sink, Context *context, int bit) noexcept nogil:
 
 # Add what was written since the last call to one of a macroblock's bit classes.
 cdef inline void charge(Sink *sink, float *account) noexcept nogil:
-    account[0] += <float>(sink.cost - sink.charged) * <float>(1.0 / BIT)
-    sink.charged = sink.cost
+    if not sink.counting:
+        account[0] += <float>(sink.cost - sink.charged) / BIT
+        sink.charged = sink.cost
 
 cdef inline int ue_bits(uint32_t value) noexcept nogil:
     return 2 * highest_bit(<uint64_t>value + 1) + 1

@@ -1,0 +1,9 @@
+description: "MPEG-1 (1993): half-pixel vectors, B pictures, weighting matrices"
+syntax: mpeg1
+gop:
+  b_frames: 3  # at most; the lookahead places them
+motion:
+  precision: half
+quantiser:
+  kind: mpeg1
+  matrix: flat  # best for PSNR; `standard` is the default matrix, which favours the eye

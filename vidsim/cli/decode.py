@@ -1,0 +1,37 @@
+"""`vidsim decode`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from vidsim.cli import options
+from vidsim.codec import decoder
+from vidsim.errors import DamagedStreamError, VidsimError
+from vidsim.media.output import atomic_output
+from vidsim.media.y4m import Y4mWriter
+
+
+def decode(
+    stream: Annotated[str, Argument(metavar="STREAM", help="A file that `vidsim encode` wrote.")],
+    output: Annotated[str, Option("--output", "-o", metavar="FILE.y4m", help="Or - for a pipe.")],
+) -> None:
+    """Decode a stream to Y4M. Of a damaged one, the good frames are written."""
+    if Path(output).suffix.lower() not in (".y4m", ""):
+        raise VidsimError(f"The output is Y4M, so {output} would mislead. End its name in .y4m.")
+    video, count, damage = decoder.decode(stream), 0, None
+    with atomic_output(output, [stream]) as file:
+        writer = Y4mWriter(file, video.format)
+        try:
+            for frame in options.progress(video, label=video.name):
+                writer.write(frame)
+                count += 1
+        except DamagedStreamError as error:
+            if not count:
+                raise
+            damage = error
+    options.notice(
+        f"Wrote {count} frames of {video.format.width}x{video.format.height} to {output}."
+    )
+    if damage:
+        raise damage

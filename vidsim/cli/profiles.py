@@ -1,0 +1,29 @@
+"""`vidsim profiles`."""
+
+from typing import Annotated
+
+import yaml
+from typer import Argument
+
+from vidsim.cli import coding
+from vidsim.cli.table import print_table
+from vidsim.codec.profile import load_profile, parse_settings, profile_names
+
+
+def profiles(
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="A name or a YAML file.")] = None,
+    settings: coding.Settings = None,
+) -> None:
+    """List the shipped profiles, or print one with every key, ready to copy and change."""
+    if name is not None:
+        profile = load_profile(name, parse_settings(settings or ()))
+        print(
+            yaml.safe_dump(profile.model_dump(mode="json"), sort_keys=False, allow_unicode=True),
+            end="",
+        )
+        return
+    rows = [
+        [profile.name, "look-alike" if profile.syntax == "vsim" else "real", profile.description]
+        for profile in map(load_profile, profile_names())
+    ]
+    print_table(["profile", "stream", "description"], rows)

@@ -1,0 +1,1 @@
+"""The encoder and the decoder: profiles, planning, mode decision, reconstruction, frame loops."""

@@ -1,0 +1,177 @@
+"""The lookahead's loops. They work on half-size pictures, where a macroblock is 8x8."""
+
+from typing import Any
+
+import numpy as np
+from cython import (
+    address,
+    cast,
+    cfunc,
+    declare,
+    exceptval,
+    float as cfloat,
+    int as cint,
+    nogil,
+    pointer,
+    sizeof,
+    void,
+)
+from cython.cimports.libc.stdint import uint8_t, uint16_t
+from cython.cimports.libc.string import memset
+from cython.cimports.vidsim.tools.interpolation import average_half_pels
+from cython.cimports.vidsim.tools.kernels import simd
+from cython.cimports.vidsim.tools.macroblock import MB_STRIDE, SIZE_8X8, Vector, vector_of
+from cython.cimports.vidsim.tools.motion.probe import MAX_VECTOR, Probe, aim, refine, try_starts
+from cython.cimports.vidsim.tools.motion.search import Hexagon, Search
+from cython.cimports.vidsim.tools.native import median, memory_of, pixel
+from cython.cimports.vidsim.tools.picture import Canvas, Picture, Surface
+
+from vidsim.syntax.layer import DIFFERENCES, exp_golomb_bits
+
+BIT_WEIGHT = declare(cint, 16)  # as Probe.weight
+INTRA_PENALTY = declare(cint, 5)
+VECTOR_BITS = np.ascontiguousarray(exp_golomb_bits(DIFFERENCES), np.uint8)
+
+
+def halve(source: Picture, half: Picture) -> None:
+    stride, width = source.canvas.luma.stride, 8 * source.canvas.columns
+    for y in range(16 * half.canvas.rows):
+        top = source.canvas.luma.origin + 2 * min(y, 8 * source.canvas.rows - 1) * stride
+        out = half.canvas.luma.origin + y * half.canvas.luma.stride
+        _halve_row(out, top, top + stride, width)
+        memset(out + width, out[width - 1], 16 * half.canvas.columns - width)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _halve_row(
+    out: pointer[pixel], top: pointer[pixel], bottom: pointer[pixel], width: cint
+) -> void:
+    for x in range(width):
+        out[x] = (
+            cast(uint16_t, top[2 * x] + top[2 * x + 1] + bottom[2 * x] + bottom[2 * x + 1] + 2) >> 2
+        )
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _intra_cost(block: pointer[pixel], stride: cint) -> cint:
+    """The best of predicting from above, from the left, and from their mean."""
+    guess = declare(pixel[64])
+    satd, total = simd.satd[SIZE_8X8], 8
+    for y in range(8):
+        memset(guess + 8 * y, block[y * stride - 1], 8)
+        total += block[y * stride - 1] + block[y - stride]
+    cost = min(satd(block, stride, block - stride, 0), satd(block, stride, guess, 8))
+    memset(guess, total >> 4, 8)
+    return min(cost, satd(block, stride, guess, 0)) + INTRA_PENALTY
+
+
+def intra_costs(half: Picture, rows: cint, columns: cint) -> np.ndarray:
+    costs = np.empty((rows, columns), np.int32)
+    out, surface = cast(pointer[cint], memory_of(costs, 0)), half.canvas.luma
+    for row in range(rows):
+        for column in range(columns):
+            block = surface.origin + 8 * (row * surface.stride + column)
+            out[row * columns + column] = _intra_cost(block, surface.stride)
+    return costs
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _aim(
+    probe: pointer[Probe], half: pointer[Canvas], reference: pointer[Canvas], x: cint, y: cint
+) -> void:
+    aim(probe, address(reference.luma), x, y, SIZE_8X8)
+    probe.source, probe.source_stride = (
+        half.luma.origin + y * half.luma.stride + x,
+        half.luma.stride,
+    )
+    reach = MAX_VECTOR // 2
+    probe.bounds.left, probe.bounds.top = max(-4 * (x + 8), -reach), max(-4 * (y + 8), -reach)
+    probe.bounds.right = min(4 * (16 * half.columns - x), reach)
+    probe.bounds.bottom = min(4 * (16 * half.rows - y), reach)
+
+
+def find_motion(half: Picture, reference: Picture, vectors: np.ndarray, rounds: cint) -> np.ndarray:
+    """Search every block from the hints in `vectors`, which get the results. Return the costs."""
+    probe = declare(Probe)
+    starts = declare(Vector[6])
+    rows: cint = vectors.shape[0]
+    columns: cint = vectors.shape[1]
+    costs = np.empty((rows, columns), np.int32)
+    out = cast(pointer[cint], memory_of(costs, 0))
+    field = cast(pointer[Vector], memory_of(vectors, rows * columns * sizeof(Vector)))
+    probe.vector_bits = cast(pointer[uint8_t], memory_of(VECTOR_BITS, 0)) + 2 * MAX_VECTOR + 2
+    probe.weight, probe.range = BIT_WEIGHT, 16
+    search: Search = Hexagon()
+    # Backwards, so that the encoder's seeds come from the side that its predictors cannot see.
+    for index in range(rows * columns - 1, -1, -1):
+        row, column = index // columns, index % columns
+        _aim(address(probe), address(half.canvas), address(reference.canvas), 8 * column, 8 * row)
+        right = field[index + 1 if column + 1 < columns else index]
+        below = index + columns if row + 1 < rows else index
+        a, b = field[below], field[below - 1 if column else below]
+        probe.predictor = vector_of(median(right.x, a.x, b.x), median(right.y, a.y, b.y))
+        starts[0], starts[1], starts[2] = probe.predictor, field[index], vector_of(0, 0)
+        starts[3], starts[4], starts[5] = right, a, b
+        try_starts(address(probe), starts, 6)
+        if probe.cost > 64:
+            search.run(address(probe))
+        refine(address(probe), simd.satd[SIZE_8X8], 1, rounds)
+        field[index], out[index] = probe.best, probe.cost
+    return costs
+
+
+def average_costs(
+    half: Picture, references: tuple[Any, Any], fields: tuple[Any, Any], weight: cint
+) -> np.ndarray:
+    """The cost of each block when two references are averaged along their vectors."""
+    blocks = declare(pixel[256])
+    surfaces = declare(Surface[2])
+    vectors = declare(pointer[Vector][2])
+    rows: cint = fields[0].shape[0]
+    columns: cint = fields[0].shape[1]
+    costs = np.empty((rows, columns), np.int32)
+    out, stride = cast(pointer[cint], memory_of(costs, 0)), half.canvas.luma.stride
+    for side in range(2):
+        reference: Picture = references[side]
+        surfaces[side] = reference.canvas.luma
+        vectors[side] = cast(
+            pointer[Vector], memory_of(fields[side], rows * columns * sizeof(Vector))
+        )
+    for index in range(rows * columns):
+        x, y = 8 * (index % columns), 8 * (index // columns)
+        source = half.canvas.luma.origin + y * stride + x
+        for side in range(2):
+            vector = vectors[side][index]
+            average_half_pels(
+                blocks + 128 * side, surfaces + side, 4 * x + vector.x, 4 * y + vector.y, SIZE_8X8
+            )
+        simd.blend[SIZE_8X8](blocks, blocks, blocks + 128, MB_STRIDE, weight)
+        out[index] = simd.satd[SIZE_8X8](source, stride, blocks, MB_STRIDE) + 4
+    return costs
+
+
+def spread(amounts: np.ndarray, vectors: np.ndarray, totals: np.ndarray) -> None:
+    """Add each block's amount to the four blocks of `totals` that its vector lands on."""
+    rows: cint = totals.shape[0]
+    columns: cint = totals.shape[1]
+    size = rows * columns * sizeof(cfloat)
+    amount = cast(pointer[cfloat], memory_of(amounts, size))
+    total = cast(pointer[cfloat], memory_of(totals, size))
+    field = cast(pointer[Vector], memory_of(vectors, size))
+    for row in range(rows):
+        for column in range(columns):
+            index = row * columns + column
+            if amount[index] > 0:
+                x, y = 32 * column + field[index].x, 32 * row + field[index].y
+                for corner in range(4):
+                    at_x, at_y = (x >> 5) + (corner & 1), (y >> 5) + (corner >> 1)
+                    if 0 <= at_x < columns and 0 <= at_y < rows:
+                        across = x & 31 if corner & 1 else 32 - (x & 31)
+                        down = y & 31 if corner >> 1 else 32 - (y & 31)
+                        total[at_y * columns + at_x] += amount[index] * (across * down / 1024.0)

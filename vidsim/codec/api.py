@@ -1,0 +1,168 @@
+"""`encode`: from any input to a stream, its figures and, on request, its verification."""
+
+import io
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from vidsim.codec.encoder import CodedPicture, Encoder
+from vidsim.codec.presets import find_preset
+from vidsim.codec.profile import Profile, load_profile
+from vidsim.codec.rate_control import RateControl
+from vidsim.codec.reorder import DisplayQueue
+from vidsim.codec.results import Encoding, measure_picture
+from vidsim.errors import VidsimError
+from vidsim.media.frame import Frame
+from vidsim.media.open import Source, open_video
+from vidsim.media.output import StrPath, atomic_output
+from vidsim.media.video import Video
+from vidsim.media.y4m import Y4mWriter
+from vidsim.syntax.registry import choose_syntax
+from vidsim.tools.scales import Scale
+
+Observer = Callable[[CodedPicture], object]
+
+
+def encode(
+    source: Source = None,
+    profile: str | Path | Profile = "h264",
+    *,
+    qp: int | None = None,
+    bitrate: float | None = None,
+    preset: str = "medium",
+    settings: Mapping[str, Any] | None = None,
+    syntax: str | None = None,
+    output: StrPath | None = None,
+    recon: StrPath | None = None,
+    verify: bool = False,
+) -> Encoding:
+    """Encode a clip at quantiser `qp`, or at `bitrate` kbit/s.
+
+    `settings` overrides profile keys. The stream goes to `output`, whose suffix picks the syntax,
+    or else into the result's `data`. `recon` names a Y4M file for the reconstruction.
+    """
+    video, chosen = open_video(source), load_profile(profile, settings)
+    run = EncodeRun(video, chosen, preset, syntax, output)
+    run.aim(qp, bitrate)
+    return run.run(recon, verify)
+
+
+class EncodeRun:
+    """One encode. Each of `observers` sees every picture as it is coded."""
+
+    def __init__(
+        self,
+        video: Video,
+        profile: Profile,
+        preset: str = "medium",
+        syntax: str | None = None,
+        output: StrPath | None = None,
+    ) -> None:
+        self.video, self.profile, self.output = video, profile, output
+        self.preset = find_preset(preset)
+        self.syntax, notice = choose_syntax(profile, profile.syntax, video.format, syntax, output)
+        self.result = Encoding(profile, self.syntax.name, video.format, None)
+        self.result.notices += filter(None, [notice])
+        self.observers: list[Observer] = []
+        self.on_progress: Callable[[], object] = lambda: None
+        self.passes = 1
+
+    def aim(self, qp: int | None = None, bitrate: float | None = None) -> None:
+        """Set the quantiser or the rate in kbit/s. Call it once, before `run`."""
+        if qp is not None and bitrate is not None:
+            raise VidsimError("Give a quantiser or a bit rate, not both.")
+        self.result.qp = qp = self.profile.default_qps[1] if qp is None else qp
+        self.profile.check_qp(qp)
+        self.control = RateControl(float(Scale(self.profile.quantiser).steps[int(qp)]))
+
+    def run(self, recon: StrPath | None = None, verify: bool = False) -> Encoding:
+        if recon is not None and self.output is not None and _same_place(recon, self.output):
+            raise VidsimError(f"The stream and the reconstruction cannot both go to {recon}.")
+        with ExitStack() as stack:
+            outputs = [
+                None
+                if path is None
+                else stack.enter_context(atomic_output(path, self.video.sources))
+                for path in (self.output, recon)
+            ]
+            # Headers may be amended at the end, which a pipe would not allow.
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="vidsim-")))
+            stream = stack.enter_context((folder / "stream").open("w+b"))
+            recons = [outputs[1]] if outputs[1] else []
+            recons += [stack.enter_context((folder / "recon.y4m").open("wb"))] if verify else []
+            self._code(stream, recons)
+            if verify:
+                from vidsim.codec.verification import verify_stream
+
+                stream.flush()
+                recons[-1].flush()
+                verify_stream(folder / "stream", self.syntax, open_video(folder / "recon.y4m"))
+                self.result.verified = True
+            stream.seek(0)
+            if outputs[0]:
+                shutil.copyfileobj(stream, outputs[0])
+            else:
+                self.result.data = stream.read()
+        return self.result
+
+    def _code(self, stream: BinaryIO, recons: list[BinaryIO]) -> None:
+        format, result = self.video.format, self.result
+        writers = [Y4mWriter(file, format) for file in recons]
+        queue: DisplayQueue[Frame] = DisplayQueue()
+        clock = _Clock()
+        with clock:
+            encoder = Encoder(self.profile, format, self.syntax, self.preset, self.control)
+        for index, coded in enumerate(clock.timing(encoder.encode(clock.excusing(self.video)))):
+            stream.write(coded.data)
+            result.pictures.append(measure_picture(coded, index))
+            self.on_progress()
+            for observer in self.observers:
+                observer(coded)
+            picture = coded.plan.picture
+            for frame in queue.push(picture.order, picture.frame(format)) if writers else ():
+                for writer in writers:
+                    writer.write(frame)
+        for offset, data in encoder.syntax.amendments().items():
+            stream.seek(offset, io.SEEK_SET)
+            stream.write(data)
+        result.pictures.sort(key=lambda picture: picture.frame)
+        result.seconds += clock.seconds
+        result.notices += encoder.syntax.notices
+
+
+class _Clock:
+    """CPU time of this thread, counted only while it is inside a `with` block."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+
+    def __enter__(self) -> None:
+        self.seconds -= time.thread_time()
+
+    def __exit__(self, *exception: object) -> None:
+        self.seconds += time.thread_time()
+
+    def timing(self, items: Iterator[CodedPicture]) -> Iterator[CodedPicture]:
+        while True:
+            with self:
+                item = next(items, None)
+            if item is None:
+                return
+            yield item
+
+    def excusing(self, frames: Iterable[Frame]) -> Iterator[Frame]:
+        """Leave out the time that reading the frames takes."""
+        self.__exit__()
+        for frame in frames:
+            with self:
+                yield frame
+        self.__enter__()
+
+
+def _same_place(first: StrPath, second: StrPath) -> bool:
+    return os.path.realpath(first) == os.path.realpath(second) != os.devnull

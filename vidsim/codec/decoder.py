@@ -1,0 +1,123 @@
+"""The decoder's frame loop for `.vsim`. The standards' streams are handed to FFmpeg."""
+
+import io
+import os
+import tempfile
+import weakref
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+from typing import BinaryIO
+
+from vidsim.codec.readout import decode_picture
+from vidsim.codec.reconstruction import Reconstruction
+from vidsim.codec.reorder import DisplayQueue
+from vidsim.errors import DamagedStreamError, VidsimError
+from vidsim.media.frame import Frame
+from vidsim.media.output import StrPath
+from vidsim.media.video import Frames, Note, Video
+from vidsim.syntax.plan import StreamPlan
+from vidsim.syntax.registry import demuxer_of
+from vidsim.syntax.vsim import container, headers
+from vidsim.syntax.vsim.macroblocks import VsimLayer
+from vidsim.tools.entropy.sink import BitWriter
+from vidsim.tools.entropy.source import BitReader
+from vidsim.tools.picture import Picture
+
+
+def decode(stream: bytes | StrPath) -> Video:
+    """Open a stream, given as bytes or as a file. Frames are decoded as they are read.
+
+    Damage raises an error that names the first bad frame, after the good frames before it.
+    """
+    if isinstance(stream, bytes | bytearray | memoryview):
+        data, path = bytes(stream), None
+    elif isinstance(stream, str | os.PathLike):
+        data, path = b"", Path(stream)
+        if not path.is_file():
+            raise VidsimError(f"There is no file {path}. Check the path.")
+    else:
+        raise VidsimError(f"Cannot decode a {type(stream).__name__}. Give bytes or a file's path.")
+    name = str(path or "the stream")
+
+    def reopen() -> BinaryIO:
+        return path.open("rb") if path else io.BytesIO(data)
+
+    def read(start: int, note: Note) -> Frames:
+        with reopen() as file:
+            yield from islice(_Decoder(file, name).frames(), start, None)
+
+    with reopen() as file:
+        head = file.read(8)
+        if not head.startswith(container.MAGIC):
+            return _through_ffmpeg(path, data, demuxer_of(head, name))
+        file.seek(0)
+        format = _read_plan(file, name).format
+    return Video(path.stem if path else "stream", format, read, path=path)
+
+
+def _through_ffmpeg(path: Path | None, data: bytes, demuxer: str) -> Video:
+    from vidsim.media.ffmpeg import decode_stream
+
+    if path:
+        return decode_stream(path, demuxer)
+    with tempfile.NamedTemporaryFile(prefix="vidsim-", delete=False) as file:
+        file.write(data)
+    try:
+        video = decode_stream(file.name, demuxer)
+    except BaseException:
+        Path(file.name).unlink()
+        raise
+    weakref.finalize(video.reader, Path(file.name).unlink, missing_ok=True)
+    return video
+
+
+def _read_plan(file: BinaryIO, name: str) -> StreamPlan:
+    container.read_signature(file, name)
+    try:
+        return headers.read_stream_header(BitReader(container.read_record(file)))
+    except DamagedStreamError as error:
+        raise DamagedStreamError(f"The header of {name} is damaged: {error}.") from None
+
+
+class _Decoder:
+    def __init__(self, file: BinaryIO, name: str) -> None:
+        self.file, self.name = file, name
+        self.stream = _read_plan(file, name)
+        self.layer = VsimLayer(self.stream, BitWriter())
+        self.reconstruction = Reconstruction(self.stream.tools, self.layer)
+        self.held: list[Picture] = []
+        self.queue: DisplayQueue[Frame] = DisplayQueue()
+
+    def frames(self) -> Iterator[Frame]:
+        try:
+            while record := container.read_record(self.file):
+                if record[0] != headers.STUFFING:
+                    picture = self._decode(record)
+                    yield from self.queue.push(picture.order, picture.frame(self.stream.format))
+            if self.queue.waiting:
+                raise DamagedStreamError("a picture is missing")
+            if self.file.read(1):
+                raise DamagedStreamError("other data follows the end of the stream")
+        except DamagedStreamError as error:
+            raise DamagedStreamError(
+                f"{self.name} is damaged at frame {self.queue.next_order}, counting from 0: "
+                f"{error}. The frames before it are good; encode again for the rest."
+            ) from None
+
+    def _decode(self, record: bytes) -> Picture:
+        reader = BitReader(record)
+        plan = headers.read_picture_header(reader, self.stream, self.held, self.queue.next_order)
+        picture = plan.picture
+        if picture.order in self.queue.waiting:
+            raise DamagedStreamError("a picture comes twice")
+        self.reconstruction.begin(picture)
+        self.layer.begin(plan, reader)
+        if not decode_picture(self.reconstruction, self.layer):
+            raise DamagedStreamError("a macroblock makes no sense")
+        self.reconstruction.end(picture)
+        picture.refer_to((), ())
+        if plan.is_reference:
+            kept = [held for held in self.held if held.order in set(plan.held) - set(plan.dropped)]
+            self.held = [*kept, picture]
+        return picture

@@ -1,0 +1,19 @@
+# How hard the encoder searches. presets.py describes the fields and holds their values.
+cdef struct Effort:
+    int references
+    int subpel_rounds
+    int reference_slack
+    int joint_rounds
+    int split_bits
+    int split_slack
+    bint split_quadrants
+    int skip_bits
+    bint stop_at_skip
+    int margin
+    int intra_margin
+    int intra_trials
+    int trellis
+    bint both_shapes
+    bint drop_blocks
+    int vector_rounds
+    int qp_trials

@@ -1,0 +1,126 @@
+"""The encoder's frame loop, which every profile and every syntax runs through."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from vidsim.codec.decision import Decision
+from vidsim.codec.gop import Job, Planner
+from vidsim.codec.lookahead import Lookahead
+from vidsim.codec.presets import Preset
+from vidsim.codec.profile import Profile
+from vidsim.codec.rate_control import RateControl
+from vidsim.codec.reconstruction import Reconstruction
+from vidsim.codec.references import Reference, ReferenceStore
+from vidsim.codec.shots import Shot
+from vidsim.media.frame import Frame, VideoFormat
+from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.stream import Syntax
+from vidsim.tools.picture import Picture, PictureType
+from vidsim.tools.scales import Scale
+
+
+@dataclass
+class CodedPicture:
+    """A picture as it leaves the encoder. `plan.picture` holds its pixels and records."""
+
+    plan: PicturePlan
+    job: Job
+    data: bytes
+    references: tuple[tuple[int, ...], ...]  # display order of the pictures in each list
+    buffer: float | None = None  # bits in the decoder's buffer once this picture is taken out
+
+
+class Encoder:
+    def __init__(
+        self,
+        profile: Profile,
+        format: VideoFormat,
+        syntax: type[Syntax],
+        preset: Preset,
+        control: RateControl,
+    ) -> None:
+        self.profile = profile = profile.effective()
+        self.control, self.store = control, ReferenceStore(profile)
+        held, reorder = self.store.capacity, self.store.reorder
+        self.stream = StreamPlan(profile, format, held, reorder, control.bitrate, control.buffer)
+        self.syntax = syntax(self.stream)
+        self.scale = Scale(profile.quantiser)
+        self.reconstruction = Reconstruction(profile, self.syntax.layer)
+        self.decision = Decision(profile, self.reconstruction, preset)
+        self.lookahead = Lookahead(profile)
+        self._rounding = 0
+
+    def encode(self, frames: Iterable[Frame]) -> Iterator[CodedPicture]:
+        """Yield the pictures in coding order. The last one's data ends the stream."""
+        shots = (Shot(order, frame, self.stream) for order, frame in enumerate(frames))
+        looks_ahead = self.lookahead.propagates or self.control.bitrate
+        depth = self.profile.lookahead.frames if looks_ahead else 1
+        self.lookahead.step = self.control.step
+        for ahead, ending in self.lookahead.jobs(Planner(self.profile).groups(shots), depth + 1):
+            coded = self._code(ahead, ending)
+            self.lookahead.step = self.control.step
+            if ending and len(ahead) == 1:
+                coded.data += self.syntax.end_stream()
+            yield coded
+
+    def _code(self, ahead: list[Job], ending: bool) -> CodedPicture:
+        job = ahead[0]
+        plan = self._plan(job, min([later.shot.order for later in ahead[1:]] or [1 << 60]))
+        step = self.control.choose_step(ahead, ending)
+        checkpoint = self.syntax.checkpoint() if self.control.bitrate else None
+        data = self._code_at(job, plan, step)
+        while step := self.control.correction(job, 8 * len(data)):
+            self.syntax.restore(checkpoint)
+            data = self._code_at(job, plan, step)
+        if shortfall := self.control.shortfall(8 * len(data)):
+            data += self.syntax.stuffing(shortfall)
+        self.control.account(job, 8 * len(data))
+        references = tuple(tuple(r.order for r in side) for side in plan.picture.lists)
+        return CodedPicture(plan, job, data, references, self.control.fullness)
+
+    def _plan(self, job: Job, next_order: int) -> PicturePlan:
+        motion, shot = self.profile.motion, job.shot
+        if not job.past:
+            self.store.held, self._rounding = [], 0
+        picture = Picture(self.stream.columns, self.stream.rows, self.stream.depth)
+        if job.type == PictureType.P and motion.rounding_control:
+            self._rounding ^= 1
+        picture.begin(shot.order, job.type, self._rounding if job.type == PictureType.P else 0)
+        lists = self.store.lists(job)
+        earlier, later = ([r.picture for r in side] for side in lists)
+        picture.refer_to(earlier, later, motion.implicit_weights)
+        plan = PicturePlan(
+            picture, 0, job.is_reference, held=tuple(r.order for r in self.store.held)
+        )
+        plan.reach = [shot.reach(other) if other else 0 for other in (job.past, job.future)]
+        if job.past and not job.future and shot.motion(job.past).fading:
+            plan.weights = {i: shot.weights(r.shot) for i, r in enumerate(lists[0])}
+            for index, weights in plan.weights.items():
+                picture.weigh(index, weights)
+        self._hold(Reference(picture, shot, job.layer), plan, next_order)
+        return plan
+
+    def _hold(self, current: Reference, plan: PicturePlan, next_order: int) -> None:
+        if plan.is_reference:
+            plan.dropped = tuple(r.order for r in self.store.expired(current, next_order))
+            for reference in self.store.held:
+                reference.picture.refer_to((), ())  # or each would keep all its ancestors alive
+            self.store.held = [r for r in self.store.held if r.order not in plan.dropped] + [
+                current
+            ]
+
+    def _code_at(self, job: Job, plan: PicturePlan, step: float) -> bytes:
+        steps = job.factors * np.float32(step)
+        qps = self.scale.nearest(steps).astype(np.uint8)
+        plan.qp, plan.varying_qp = int(qps.flat[0]), bool(qps.min() != qps.max())
+        seeds = np.zeros((2, *steps.shape, 2), np.int16)
+        for side, reference in enumerate((job.past, job.future)):
+            if reference:
+                seeds[side] = 2 * job.shot.motion(reference).vectors
+        self.reconstruction.begin(plan.picture)
+        self.syntax.begin_picture(plan)
+        self.decision.code_picture(job.shot.source, qps, steps, seeds)
+        self.reconstruction.end(plan.picture)
+        return self.syntax.end_picture()

@@ -1,0 +1,137 @@
+"""Picture types and coding order. Every group of pictures is closed."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vidsim.codec.profile import Profile
+from vidsim.codec.shots import Shot
+from vidsim.tools.picture import PictureType
+from vidsim.tools.settings import Tools
+from vidsim.tools.tune import T
+
+# B pictures get coarser quantisers, so their estimated costs count for less.
+B_DISCOUNT = T("bd", 0.75)
+# At a cut, prediction saves less than this part of the intra cost, and much less than before.
+CUT_SAVING, CUT_DROP = 0.2, 0.4
+
+
+@dataclass(eq=False)
+class Job:
+    """A picture to code, and the nearest references on either side."""
+
+    shot: Shot
+    past: Shot | None = None
+    future: Shot | None = None
+    layer: int = 0  # of B pictures: 1 for the first in a pyramid
+    is_reference: bool = True
+    factors: NDArray[np.float32] = field(init=False)  # on the quantiser step, by macroblock
+
+    @property
+    def type(self) -> int:
+        return PictureType.B if self.future else PictureType.P if self.past else PictureType.I
+
+    @cached_property
+    def costs(self) -> NDArray[np.int32]:
+        return self.shot.costs(self.past, self.future)
+
+    @cached_property
+    def least(self) -> NDArray[np.int32]:
+        """Each macroblock's cost with its best prediction."""
+        return self.costs.min(axis=0)
+
+
+def pyramid_depth(tools: Tools) -> int:
+    """How many layers of B pictures there can be."""
+    return tools.gop.b_frames.bit_length() if tools.gop.pyramid else min(tools.gop.b_frames, 1)
+
+
+class Planner:
+    """Splits pictures into groups, each an I or P picture and the B pictures shown before it."""
+
+    def __init__(self, profile: Profile) -> None:
+        self.gop, self.settings = profile.gop, profile.lookahead
+        self._jobs: dict[tuple[int, ...], Job] = {}
+
+    def groups(self, shots: Iterable[Shot]) -> Iterator[list[Job]]:
+        """Each group in coding order."""
+        run: list[Shot] = []  # the last anchor, then the pictures that have no type yet
+        start = 0
+        for shot in self._with_cuts(shots):
+            if not run or shot.is_cut or shot.order - start >= self.gop.length:
+                while len(run) > 1:
+                    yield self._take_group(run)
+                run, start = [shot], shot.order
+                yield [Job(shot)]
+                continue
+            run.append(shot)
+            if len(run) > self.gop.b_frames + 1:
+                yield self._take_group(run)
+        while len(run) > 1:
+            yield self._take_group(run)
+
+    def _with_cuts(self, shots: Iterable[Shot]) -> Iterator[Shot]:
+        previous, saved_before = None, 0.0
+        for shot in shots:
+            if previous and self.gop.length > 1:
+                saved = 1 - shot.costs(previous).min(axis=0).sum() / shot.intra.sum()
+                sudden = saved < CUT_SAVING and saved < CUT_DROP * saved_before
+                shot.is_cut, saved_before = self.settings.scene_cuts and bool(sudden), saved
+            previous = shot
+            yield shot
+
+    def _take_group(self, run: list[Shot]) -> list[Job]:
+        length = len(run) - 1
+        if self.settings.adaptive_b and length > 1:
+            length = self._pyramid_length(run) if self.gop.pyramid else self._flat_length(run)
+        jobs = [self._job(run[length], run[0]), *self._between(run[: length + 1], 1)]
+        del run[:length]
+        self._jobs = {key: job for key, job in self._jobs.items() if key[1] >= run[0].order}
+        return jobs
+
+    def _job(self, shot: Shot, past: Shot, future: Shot | None = None) -> Job:
+        key = (shot.order, past.order, future.order if future else -1)
+        return self._jobs.setdefault(key, Job(shot, past, future))
+
+    def _cost(self, shot: Shot, past: Shot, future: Shot | None = None) -> float:
+        return float(self._job(shot, past, future).least.sum()) * (B_DISCOUNT if future else 1)
+
+    def _between(self, run: list[Shot], layer: int) -> list[Job]:
+        """The B pictures strictly between the ends of `run`."""
+        middle = (len(run) - 1) // 2
+        splits = self.gop.pyramid and len(run) > 3
+        jobs = [
+            self._job(shot, run[0], run[-1]) for shot in ([run[middle]] if splits else run[1:-1])
+        ]
+        for job in jobs:
+            job.layer, job.is_reference = layer, splits
+        if splits:
+            jobs += self._between(run[: middle + 1], layer + 1) + self._between(
+                run[middle:], layer + 1
+            )
+        return jobs
+
+    def _flat_length(self, run: list[Shot]) -> int:
+        """Lengthen the group while its mean cost falls."""
+        least = self._cost(run[1], run[0])
+        for length in range(2, len(run)):
+            first, last = run[0], run[length]
+            cost = self._cost(last, first) + sum(self._cost(b, first, last) for b in run[1:length])
+            if cost / length > least:
+                return length - 1
+            least = cost / length
+        return len(run) - 1
+
+    def _pyramid_length(self, run: list[Shot]) -> int:
+        """Halve the group while its middle is better off as a P picture. Lower layers are alike."""
+        length = len(run) - 1
+        while length > 1:
+            first, middle, last = run[0], run[length // 2], run[length]
+            whole = self._cost(last, first) + self._cost(middle, first, last)
+            if whole <= self._cost(middle, first) + self._cost(last, middle):
+                break
+            length //= 2
+        return length

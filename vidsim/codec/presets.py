@@ -1,0 +1,93 @@
+"""How hard the encoder searches. A profile says which tools exist."""
+
+from dataclasses import dataclass, replace
+
+from vidsim.errors import VidsimError, suggest
+
+NEVER, FOR_THE_WINNER, ALWAYS = range(3)
+
+
+@dataclass(frozen=True)
+class Preset:
+    """Slacks and margins are percentages of the best estimated cost."""
+
+    references: int  # the most that are searched in a list
+    subpel_rounds: int  # moves at each sub-pel step
+    reference_slack: int  # a reference further behind than this is given up
+    joint_rounds: int  # searches of one bidirectional vector with the other fixed
+    split_bits: int  # a macroblock whose whole cost is below this many bits is not partitioned
+    split_slack: int  # halves are searched if quadrants come this close to 16x16
+    split_quadrants: bool  # search partitions below 8x8
+    skip_bits: int  # no search if the inferred motion leaves no levels and costs less than this
+    stop_at_skip: bool  # no partitions or intra modes if skipping beats the 16x16 search
+    margin: int  # candidates within this get coded and their bits counted
+    intra_margin: int  # the same for intra modes among inter ones
+    intra_trials: int  # modes that are coded for each intra block
+    trellis: int
+    both_shapes: bool  # try every transform shape on every candidate, not only on the winner
+    drop_blocks: bool  # count the winner's bits without each of its blocks
+    vector_rounds: int  # moves of the winner's vectors, judged by coding each
+    qp_trials: int  # other quantisers tried on the winner
+
+
+MEDIUM = Preset(
+    references=3,
+    subpel_rounds=2,
+    reference_slack=15,
+    joint_rounds=1,
+    split_bits=30,
+    split_slack=110,
+    split_quadrants=True,
+    skip_bits=25,
+    stop_at_skip=True,
+    margin=112,
+    intra_margin=140,
+    intra_trials=1,
+    trellis=ALWAYS,
+    both_shapes=False,
+    drop_blocks=True,
+    vector_rounds=0,
+    qp_trials=1,
+)
+PRESETS = {
+    "fast": replace(
+        MEDIUM,
+        references=2,
+        subpel_rounds=1,
+        reference_slack=0,
+        joint_rounds=0,
+        split_bits=100,
+        split_slack=100,
+        split_quadrants=False,
+        skip_bits=80,
+        margin=100,
+        intra_margin=115,
+        trellis=FOR_THE_WINNER,
+        drop_blocks=False,
+        qp_trials=0,
+    ),
+    "medium": MEDIUM,
+    "best": replace(
+        MEDIUM,
+        references=16,
+        subpel_rounds=4,
+        reference_slack=30,
+        joint_rounds=4,
+        split_bits=12,
+        split_slack=130,
+        skip_bits=6,
+        stop_at_skip=False,
+        margin=130,
+        intra_margin=170,
+        intra_trials=3,
+        both_shapes=True,
+        vector_rounds=2,
+        qp_trials=3,
+    ),
+}
+
+
+def find_preset(name: str) -> Preset:
+    if name.lower() not in PRESETS:
+        raise VidsimError(f"There is no preset '{name}'. {suggest(name, PRESETS)}")
+    return PRESETS[name.lower()]

@@ -1,0 +1,324 @@
+"""From a macroblock's record to its pixels, for the encoder and the decoder alike."""
+
+from cython import address, cfunc, declare, exceptval, int as cint, nogil, pointer, sizeof, void
+from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.vidsim.codec.reconstruction import cell_offset, start_of, stride_of
+from cython.cimports.vidsim.syntax.layer import Layer
+from cython.cimports.vidsim.tools.filters.base import smooth_prediction
+from cython.cimports.vidsim.tools.interpolation import Window
+from cython.cimports.vidsim.tools.intra import (
+    Border,
+    load_border,
+    predict_16x16,
+    predict_block,
+    predict_chroma,
+)
+from cython.cimports.vidsim.tools.kernels import Corners, simd
+from cython.cimports.vidsim.tools.macroblock import (
+    DC_BLOCK,
+    HEIGHT_OF,
+    INFERRED,
+    INTRA,
+    INTRA_4X4,
+    INTRA_8X8,
+    INTRA_16X16,
+    MB_PIXELS,
+    MB_STRIDE,
+    PCM,
+    SHAPE_4X4,
+    SIZE_8X8,
+    SIZE_16X8,
+    SIZE_16X16,
+    SKIP,
+    WIDTH_OF,
+    Macroblock,
+    Part,
+    cell_at,
+    level_at,
+    levels_in,
+    list_parts,
+    quadrant_of,
+    slice_of,
+)
+from cython.cimports.vidsim.tools.native import Native, clip, lowest_bit, pixel, saturate
+from cython.cimports.vidsim.tools.picture import (
+    OVERHANG,
+    Canvas,
+    Picture,
+    Surface,
+    Weight,
+    copy_rows,
+    luma_at,
+    store_macroblock,
+)
+from cython.cimports.vidsim.tools.quantiser import (
+    CHROMA_DC,
+    LUMA_DC,
+    PARITY,
+    Quantiser,
+    dequantise,
+    to_transform,
+)
+from cython.cimports.vidsim.tools.transform import hadamard_2x2, hadamard_4x4, tile_height
+
+from vidsim.tools.filters import make_loop_filter
+from vidsim.tools.interpolation import make_interpolation
+from vidsim.tools.settings import Tools
+from vidsim.tools.transform import make_transform
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _weigh(pixels: pointer[pixel], width: cint, height: cint, weight: Weight) -> void:
+    """H.264 equation 8-270, with logWD 6."""
+    for y in range(height):
+        for x in range(width):
+            at = MB_STRIDE * y + x
+            pixels[at] = saturate(((pixels[at] * weight.gain + 32) >> 6) + weight.offset)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _weave(pixels: pointer[pixel], rows: cint) -> void:
+    """Interleave a top field's rows with the bottom field's that follow them."""
+    fields = declare(pixel[256])
+    memcpy(fields, pixels, MB_STRIDE * rows)
+    for field in range(2):
+        start = fields + field * MB_STRIDE * rows // 2
+        copy_rows(pixels + field * MB_STRIDE, 2 * MB_STRIDE, start, MB_STRIDE, 16, rows // 2)
+
+
+def field_surface(canvas: pointer[Canvas], parity: cint) -> Surface:
+    surface = canvas.luma
+    surface.origin = canvas.fields + parity * surface.stride
+    surface.stride *= 2
+    return surface
+
+
+class Reconstruction(Native):
+    def __init__(self, tools: Tools, layer: Layer) -> None:
+        self.layer = layer
+        self.transform = make_transform(tools.transform.kind, layer.alternate_scan)
+        self.quantiser = Quantiser(tools, layer.alternate_scan, layer.max_level)
+        self.interpolation = make_interpolation(tools.motion.interpolation)
+        self.loop_filter = make_loop_filter(tools)
+        self.avs_modes = tools.intra.modes == "avs"
+
+    def begin(self, picture: Picture) -> None:
+        for reference in (*picture.lists[0], *picture.lists[1]):
+            self.interpolation.prepare(reference, picture.rounding)
+
+    def end(self, picture: Picture) -> None:
+        if self.loop_filter is not None:
+            self.loop_filter.apply(picture)
+
+    def predict_luma(
+        self, out: pointer[pixel], mb: pointer[Macroblock], part: Part, side: cint
+    ) -> void:
+        window = declare(Window)
+        canvas, site, cell = self.layer.canvas, address(self.layer.site), 4 * part.y + part.x
+        reference = canvas.references[side][mb.reference[side][quadrant_of(cell)]]
+        surface, vector = reference.luma, mb.vector[side][cell]
+        top, low, high = 16 * site.row + 4 * part.y, -OVERHANG, 16 * canvas.rows + 3
+        if mb.field_motion:
+            surface = field_surface(reference, mb.field_select[side][part.y >> 1])
+            top, low, high = 8 * site.row, -OVERHANG // 2, 8 * canvas.rows + 1
+        x = clip(
+            16 * site.column + 4 * part.x + (vector.x >> 2), -OVERHANG, 16 * canvas.columns + 3
+        )
+        window.x = 4 * x + (vector.x & 3)
+        window.y = 4 * clip(top + (vector.y >> 2), low, high) + (vector.y & 3)
+        window.surface, window.size, window.rounding = address(surface), part.size, canvas.rounding
+        self.interpolation.predict(out + cell_offset(cell), address(window))
+
+    def predict_chroma(
+        self, out: pointer[pixel], mb: pointer[Macroblock], part: Part, side: cint
+    ) -> void:
+        """Bilinear in eighths. At half samples, a bias of 28 rounds down as H.263 does."""
+        corners = declare(Corners)
+        canvas, site, cell = self.layer.canvas, address(self.layer.site), 4 * part.y + part.x
+        vector, stride = self.layer.chroma_vector(mb, side, cell), canvas.luma.stride
+        right, down = vector.x & 7, vector.y & 7
+        corners.top_left, corners.top_right = (8 - right) * (8 - down), right * (8 - down)
+        corners.bottom_left, corners.bottom_right = (8 - right) * down, right * down
+        corners.bias = 32 - 4 * canvas.rounding
+        start = canvas.references[side][mb.reference[side][quadrant_of(cell)]].cb
+        start += clip(8 * site.column + 2 * part.x + (vector.x >> 3), -9, 8 * canvas.columns)
+        out += 256 + 2 * (MB_STRIDE * part.y + part.x)
+        width, height = WIDTH_OF[part.size] >> 1, HEIGHT_OF[part.size] >> 1
+        if not mb.field_motion:
+            start += clip(8 * site.row + 2 * part.y + (vector.y >> 3), -9, 8 * canvas.rows) * stride
+            simd.chroma(out, start, stride, width, height, address(corners))
+            return
+        # The kernel finds Cr half a stride on, so a field goes through a copy.
+        field = declare(pixel[192])
+        line = clip(4 * site.row + (vector.y >> 3), -5, 4 * canvas.rows)
+        start += (2 * line + mb.field_select[side][part.y >> 1]) * stride
+        copy_rows(field, 32, start, 2 * stride, 16, 5)
+        copy_rows(field + 16, 32, start + stride // 2, 2 * stride, 16, 5)
+        simd.chroma(out, field, 32, width, height, address(corners))
+
+    def predict_part(self, out: pointer[pixel], mb: pointer[Macroblock], part: Part) -> void:
+        second = declare(pixel[MB_PIXELS])
+        canvas, cell = self.layer.canvas, 4 * part.y + part.x
+        first_index, second_index = (
+            mb.reference[0][quadrant_of(cell)],
+            mb.reference[1][quadrant_of(cell)],
+        )
+        luma, chroma = cell_offset(cell), 256 + 2 * (MB_STRIDE * part.y + part.x)
+        self.predict_luma(out, mb, part, first_index < 0)
+        self.predict_chroma(out, mb, part, first_index < 0)
+        if first_index >= 0 and second_index >= 0:
+            self.predict_luma(second, mb, part, 1)
+            self.predict_chroma(second, mb, part, 1)
+            weight = canvas.second_weight[first_index][second_index]
+            simd.blend[part.size](out + luma, out + luma, second + luma, MB_STRIDE, weight)
+            self.blend_chroma(out + chroma, second + chroma, part.size, weight)
+        elif first_index >= 0 and canvas.weighted[first_index]:
+            width, height = WIDTH_OF[part.size], HEIGHT_OF[part.size]
+            weights = canvas.weights[first_index]
+            _weigh(out + luma, width, height, weights[0])
+            _weigh(out + chroma, width // 2, height // 2, weights[1])
+            _weigh(out + chroma + 8, width // 2, height // 2, weights[2])
+
+    def blend_chroma(
+        self, out: pointer[pixel], second: pointer[pixel], size: cint, weight: cint
+    ) -> void:
+        if size == SIZE_16X16:
+            simd.blend[SIZE_16X8](out, out, second, MB_STRIDE, weight)
+            return
+        for plane in range(0, 16, 8):
+            if size <= SIZE_8X8:
+                simd.blend[size + 3](out + plane, out + plane, second + plane, MB_STRIDE, weight)
+                continue
+            for y in range(HEIGHT_OF[size] // 2):
+                for x in range(WIDTH_OF[size] // 2):
+                    at = plane + MB_STRIDE * y + x
+                    out[at] = saturate(out[at] + (((second[at] - out[at]) * weight + 32) >> 6))
+
+    def predict(self, out: pointer[pixel], mb: pointer[Macroblock]) -> void:
+        """All of the prediction that does not depend on the macroblock's own residual."""
+        parts = declare(Part[16])
+        if mb.kind < INTRA:
+            for i in range(list_parts(mb, parts)):
+                parts[i].size = SIZE_8X8 if parts[i].size == INFERRED else parts[i].size
+                self.predict_part(out, mb, parts[i])
+            if mb.field_motion:
+                _weave(out, 16)
+                _weave(out + 256, 8)
+            if mb.filtered:
+                smooth_prediction(out)
+        elif mb.kind == INTRA:
+            memset(out, 0, MB_PIXELS)
+        elif mb.kind == PCM:
+            memcpy(out, mb.levels, MB_PIXELS)
+        else:
+            predict_chroma(out, self.layer.canvas, address(self.layer.site), mb.chroma_mode)
+            if mb.kind == INTRA_16X16:
+                predict_16x16(out, self.layer.canvas, address(self.layer.site), mb.intra_mode[0])
+
+    def add_tile(
+        self, pixels: pointer[pixel], mb: pointer[Macroblock], block: cint, tile: cint, dc: cint
+    ) -> void:
+        """Add the residual of one transform block. `dc` comes from the second stage, if any."""
+        values = declare(cint[64])
+        shape = mb.shape[block]
+        count = levels_in(shape)
+        mask = slice_of(mb.coded[block], tile * count, count)
+        if not (mask or dc or mb.kind == INTRA):
+            return
+        steps, scan = self.quantiser.steps(mb, block, shape), self.transform.scan[shape]
+        corner, stride = scan[tile * count], stride_of(mb, block)
+        memset(values, 0, 8 * sizeof(cint) * tile_height(shape))
+        values[0], total = dc + to_transform(steps, 0, mb.dc_offset[block]), 0
+        while mask:
+            place = tile * count + lowest_bit(mask)
+            mask &= mask - 1
+            value = dequantise(steps, place, mb.levels[block][place])
+            values[scan[place] - corner] += to_transform(steps, place, value)
+            total += value
+        if steps.mismatch == PARITY and not total & 1:  # H.262 7.4.4
+            values[63] ^= 16
+        start = pixels + start_of(mb, block) + (corner >> 3) * stride + (corner & 7)
+        self.transform.add_inverse(start, stride, values, shape)
+
+    def second_stage(self, mb: pointer[Macroblock], block: cint, dc: pointer[cint]) -> void:
+        """The DC values of all luma tiles (block 0) or of one chroma block, in raster order."""
+        count, start = 4 if block else 16, 16 * (block - 3) if block else 0
+        steps = self.quantiser.steps(mb, block, CHROMA_DC if block else LUMA_DC)
+        for place in range(count):
+            position = self.transform.scan[SHAPE_4X4][place]
+            at = place if block else (position >> 3) * 4 + (position & 3)
+            dc[at] = dequantise(steps, 0, level_at(mb, DC_BLOCK, start + place))
+        if block:
+            hadamard_2x2(dc)
+        else:
+            hadamard_4x4(dc)
+        for i in range(count):
+            dc[i] = to_transform(steps, 0, dc[i])
+
+    def add_block(self, pixels: pointer[pixel], mb: pointer[Macroblock], block: cint) -> void:
+        if mb.coded[block] or mb.kind == INTRA:
+            for tile in range(64 // levels_in(mb.shape[block])):
+                self.add_tile(pixels, mb, block, tile, 0)
+
+    def add_luma(self, pixels: pointer[pixel], mb: pointer[Macroblock]) -> void:
+        dc = declare(cint[16])
+        if mb.coded[DC_BLOCK] & 0xFFFF:
+            self.second_stage(mb, 0, dc)
+            for i in range(16):
+                self.add_tile(pixels, mb, i >> 2, i & 3, dc[cell_at(i)])
+        else:
+            for block in range(4):
+                self.add_block(pixels, mb, block)
+
+    def add_chroma(self, pixels: pointer[pixel], mb: pointer[Macroblock]) -> void:
+        dc = declare(cint[4])
+        for block in range(4, 6):
+            if slice_of(mb.coded[DC_BLOCK], 16 * (block - 3), 4):
+                self.second_stage(mb, block, dc)
+                for tile in range(4):
+                    self.add_tile(pixels, mb, block, tile, dc[tile])
+            else:
+                self.add_block(pixels, mb, block)
+
+    def border_of(self, border: pointer[Border], mb: pointer[Macroblock], cell: cint) -> void:
+        border.size, border.avs = 4 if mb.kind == INTRA_4X4 else 8, self.avs_modes
+        load_border(border, self.layer.canvas, address(self.layer.site), cell)
+
+    def finish_intra_block(
+        self, pixels: pointer[pixel], mb: pointer[Macroblock], order: cint
+    ) -> void:
+        """Add the residual to a predicted 4x4 or 8x8 block, and store it for its neighbours."""
+        size, cell = 4 if mb.kind == INTRA_4X4 else 8, cell_at(order)
+        if size == 4:
+            self.add_tile(pixels, mb, order >> 2, order & 3, 0)
+        else:
+            self.add_block(pixels, mb, order >> 2)
+        stride = self.layer.canvas.luma.stride
+        corner = luma_at(self.layer.canvas, address(self.layer.site))
+        corner += 4 * ((cell >> 2) * stride + (cell & 3))
+        copy_rows(corner, stride, pixels + cell_offset(cell), MB_STRIDE, size, size)
+
+    def intra_blocks(self, pixels: pointer[pixel], mb: pointer[Macroblock]) -> void:
+        border = declare(Border)
+        block = declare(pixel[64])
+        size, step = 4 if mb.kind == INTRA_4X4 else 8, 1 if mb.kind == INTRA_4X4 else 4
+        for i in range(16 // step):
+            cell = cell_at(i * step)
+            self.border_of(address(border), mb, cell)
+            predict_block(address(border), mb.intra_mode[cell], block)
+            copy_rows(pixels + cell_offset(cell), MB_STRIDE, block, size, size, size)
+            self.finish_intra_block(pixels, mb, i * step)
+
+    def finish(self, pixels: pointer[pixel], mb: pointer[Macroblock]) -> void:
+        """Take `pixels` from predict(), complete the macroblock and store it in the picture."""
+        if mb.kind == INTRA_4X4 or mb.kind == INTRA_8X8:
+            self.intra_blocks(pixels, mb)
+            self.add_chroma(pixels, mb)
+        elif mb.kind != SKIP and mb.kind != PCM:
+            self.add_luma(pixels, mb)
+            self.add_chroma(pixels, mb)
+        store_macroblock(self.layer.canvas, address(self.layer.site), pixels)

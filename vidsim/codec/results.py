@@ -1,0 +1,113 @@
+"""What an encode reports."""
+
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from vidsim.codec.encoder import CodedPicture
+from vidsim.codec.profile import Profile
+from vidsim.media.frame import VideoFormat
+from vidsim.metrics import rate
+from vidsim.metrics.psnr import psnr, squared_error, weighted_psnr
+from vidsim.tools.macroblock import BIT_CLASSES, KIND_NAMES
+
+
+@dataclass(frozen=True)
+class PictureResult:
+    frame: int  # place in display order
+    coding_order: int
+    type: str  # I, P or B
+    layer: int  # 0 for I and P pictures
+    qp: float  # mean over macroblocks
+    bytes: int  # with the headers and stuffing that travel with it
+    bits: dict[str, int]  # by class; they add up to the bytes
+    psnr_y: float
+    psnr_u: float
+    psnr_v: float
+    buffer_kbit: float | None  # left in the decoder's buffer once this picture is taken out
+
+
+@dataclass
+class Encoding:
+    profile: Profile
+    syntax: str
+    format: VideoFormat
+    qp: int | None
+    data: bytes = field(default=b"", repr=False)  # the stream, unless it went to a file
+    pictures: list[PictureResult] = field(default_factory=list, repr=False)  # in display order
+    seconds: float = 0.0  # of CPU time, without reading the input or verifying
+    verified: bool = False
+    notices: list[str] = field(default_factory=list)
+
+    @property
+    def frames(self) -> int:
+        return len(self.pictures)
+
+    @property
+    def size(self) -> int:
+        """The stream's length in bytes."""
+        return sum(picture.bytes for picture in self.pictures)
+
+    @property
+    def kbps(self) -> float:
+        return rate.kbps(self.size, self.frames, self.format)
+
+    @property
+    def bits(self) -> dict[str, int]:
+        return {name: sum(picture.bits[name] for picture in self.pictures) for name in BIT_CLASSES}
+
+    @property
+    def psnr(self) -> dict[str, float]:
+        """The mean of the frames' PSNR, for `y`, `u`, `v` and their 6:1:1 mean `yuv`."""
+        planes = {name: fmean(getattr(p, f"psnr_{name}") for p in self.pictures) for name in "yuv"}
+        return {**planes, "yuv": weighted_psnr(*planes.values())}
+
+    @property
+    def real(self) -> bool:
+        """Whether the stream is a standard's own, and not a look-alike in our syntax."""
+        return self.syntax != "vsim"
+
+    def summary(self) -> dict[str, Any]:
+        """The figures of the whole encode, ready for JSON or a table's row."""
+        return {
+            "profile": self.profile.name,
+            "syntax": self.syntax,
+            "stream": "real" if self.real else "look-alike",
+            "qp": self.qp,
+            "frames": self.frames,
+            "bytes": self.size,
+            "kbps": self.kbps,
+            "bpp": rate.bits_per_pixel(self.size, self.frames, self.format),
+            **{f"psnr_{name}": value for name, value in self.psnr.items()},
+            **{f"bits_{name}": value for name, value in self.bits.items()},
+            "encode_seconds": self.seconds,
+            "verified": self.verified,
+        }
+
+
+def measure_picture(coded: CodedPicture, coding_order: int) -> PictureResult:
+    picture, source = coded.plan.picture, coded.job.shot.frame
+    records = picture.records.ravel()
+    # Arithmetic codes spend fractions of bits; whatever is not inside a macroblock is header.
+    spent = records["bits"].sum(axis=0, dtype=np.float64).astype(int).tolist()
+    spent[0] = 8 * len(coded.data) - sum(spent[1:])
+    qps = records["qp"][records["kind"] != KIND_NAMES.index("pcm")]
+    errors = [
+        squared_error(plane, coded_plane[: len(plane), : plane.shape[1]]) / plane.size
+        for plane, coded_plane in zip(source, picture.planes, strict=True)
+    ]
+    return PictureResult(
+        frame=picture.order,
+        coding_order=coding_order,
+        type="IPB"[picture.type],
+        layer=coded.job.layer,
+        qp=float(qps.mean()) if len(qps) else coded.plan.qp,
+        bytes=len(coded.data),
+        bits=dict(zip(BIT_CLASSES, spent, strict=True)),
+        psnr_y=psnr(errors[0]),
+        psnr_u=psnr(errors[1]),
+        psnr_v=psnr(errors[2]),
+        buffer_kbit=None if coded.buffer is None else coded.buffer / 1000,
+    )

@@ -1,0 +1,101 @@
+"""Source pictures as the lookahead sees them: at half size, with estimated costs and motion."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vidsim.codec import analysis
+from vidsim.media.frame import Frame
+from vidsim.syntax.plan import StreamPlan, Weights
+from vidsim.tools.interpolation import make_interpolation
+from vidsim.tools.picture import Picture
+from vidsim.tools.tune import T
+
+Costs = NDArray[np.int32]
+_BILINEAR = make_interpolation("bilinear")
+_UNWEIGHTED = (64, 0)
+
+
+class Field(NamedTuple):
+    """Motion to one reference, by macroblock, in quarter pels of the half-size picture."""
+
+    vectors: NDArray[np.int16]
+    costs: Costs
+    fading: bool = False  # the costs are those of a weighted prediction
+
+
+class Shot:
+    def __init__(self, order: int, frame: Frame, stream: StreamPlan) -> None:
+        self.order, self.frame = order, frame
+        self.source = Picture(stream.columns, stream.rows)
+        self.source.load(frame)
+        self.half = Picture(-(-stream.columns // 2), -(-stream.rows // 2), 4)
+        analysis.halve(self.source, self.half)
+        _BILINEAR.prepare(self.half, 0)
+        self.intra: Costs = analysis.intra_costs(self.half, stream.rows, stream.columns)
+        self.is_cut = False
+        self._weighs = stream.tools.motion.explicit_weights
+        self._fields: dict[int, Field] = {}
+
+    def motion(self, reference: "Shot") -> Field:
+        if reference.order not in self._fields:
+            self._fields[reference.order] = self._search(reference)
+        return self._fields[reference.order]
+
+    def costs(self, past: "Shot | None", future: "Shot | None" = None) -> NDArray[np.int32]:
+        """By macroblock, the costs of intra, forward, backward and bidirectional prediction."""
+        costs = [self.intra, *(self.motion(shot).costs for shot in (past, future) if shot)]
+        if past and future:
+            share = 64 * (self.order - past.order) // (future.order - past.order)
+            vectors = self.motion(past).vectors, self.motion(future).vectors
+            costs.append(
+                analysis.average_costs(self.half, (past.half, future.half), vectors, share)
+            )
+        return np.array(costs)
+
+    def reach(self, reference: "Shot") -> int:
+        """A length in pixels that all but a few of the useful vectors stay within."""
+        vectors, costs, _ = self.motion(reference)
+        lengths = np.sort(np.abs(vectors[5 * costs < 4 * self.intra]).max(axis=-1))
+        return int(lengths[int(len(lengths) * T("reach", 0.97))]) // 2 + 2 if len(lengths) else 0
+
+    def weights(self, reference: "Shot") -> Weights:
+        """The gain and offset that give the reference this picture's mean and contrast."""
+        deviation = reference._deviation
+        gain = min(max(round(64 * self._deviation / deviation), 1), 127) if deviation > 1 else 64
+        offsets = self._means - gain / 64 * reference._means
+        return tuple((gain, int(offset)) for offset in np.clip(np.rint(offsets), -128, 127))
+
+    @cached_property
+    def _means(self) -> NDArray[np.float64]:
+        return np.array([plane[::4].mean() for plane in self.frame])
+
+    @cached_property
+    def _deviation(self) -> float:
+        return float(self.half.planes[0][::2, ::2].std())
+
+    def _search(self, reference: "Shot") -> Field:
+        vectors = self._hints(reference.order - self.order)
+        field = Field(vectors, analysis.find_motion(self.half, reference.half, vectors, 1))
+        if not self._weighs or reference.order > self.order:
+            return field
+        gain, offset = self.weights(reference)[0]
+        if abs(gain - 64) < 2 and abs(self._means[0] - reference._means[0]) < 1:
+            return field
+        faded = Picture(self.half.records.shape[1], len(self.half.records), 4)
+        table = np.clip((np.arange(256) * gain + 32 >> 6) + offset, 0, 255).astype(np.uint8)
+        faded.load([table[reference.half.planes[0]]])
+        _BILINEAR.prepare(faded, 0)
+        vectors = vectors.copy()
+        costs = analysis.find_motion(self.half, faded, vectors, 1)
+        return Field(vectors, costs, True) if costs.sum() < 0.95 * field.costs.sum() else field
+
+    def _hints(self, distance: int) -> NDArray[np.int16]:
+        """The motion already found over the most similar distance, scaled to this one."""
+        if not self._fields:
+            return np.zeros((*self.intra.shape, 2), np.int16)
+        known = min(self._fields, key=lambda order: abs(abs(order - self.order) - abs(distance)))
+        scaled = self._fields[known].vectors * np.float32(distance / (known - self.order))
+        return scaled.clip(-1000, 1000).astype(np.int16)

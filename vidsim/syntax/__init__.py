@@ -1,0 +1,1 @@
+"""The syntaxes: each turns the encoder's decisions into bits."""

@@ -1,0 +1,54 @@
+from libc.stdint cimport uint8_t
+from vidsim.tools.entropy.sink cimport Sink
+from vidsim.tools.macroblock cimport Macroblock, Part, Site, Vector
+from vidsim.tools.motion.probe cimport Bounds
+from vidsim.tools.native cimport Native
+from vidsim.tools.picture cimport Canvas
+from vidsim.tools.trellis cimport Choices
+
+cdef class Layer(Native):
+    cdef Canvas *canvas
+    cdef Site site
+    cdef Sink *sink
+    cdef Sink counter
+    cdef int qp  # the quantiser that a decoder holds before this macroblock
+    cdef uint8_t *vector_bits[2]  # [list]: see Probe
+    cdef int reach[2][2]  # [list][vertical]: vectors lie in -reach to reach - 1
+    cdef int overhang  # pixels that a block may lie outside the picture
+    cdef int finest  # quarter pels in the smallest step of a vector
+    cdef int partitions  # a bit for each block size that this picture may use
+    cdef int shapes  # a bit for each transform shape
+    cdef int default_shape  # of a block whose shape is not sent
+    cdef int ac_modes  # values that Macroblock.ac_prediction may take
+    cdef int qp_change_bits  # roughly
+    cdef int max_bits  # of a macroblock that is not PCM
+    cdef bint has_skip, has_direct, corrects_direct, varying_qp, shape_per_block, dc_stage
+    cdef bint field_motion, field_transform, prediction_filter
+    cdef readonly int max_level
+    cdef readonly bint alternate_scan
+    cdef readonly object memory  # an array of all that lasts from one picture to the next
+    cdef object writer, picture, vector_tables
+
+    cdef int index_at(self, int order) noexcept nogil
+    cdef void enter(self, int index) noexcept nogil
+    cdef int forced_kind(self) noexcept nogil
+    cdef Vector predict_vector(
+        self, Macroblock *mb, Part part, int side, int reference
+    ) noexcept nogil
+    cdef Vector chroma_vector(self, Macroblock *mb, int side, int cell) noexcept nogil
+    cdef bint infer_skip(self, Macroblock *mb) noexcept nogil
+    cdef bint infer_direct(self, Macroblock *mb) noexcept nogil
+    cdef void limit_vectors(
+        self, Macroblock *mb, Part part, int side, Bounds *bounds
+    ) noexcept nogil
+    cdef bint within_bounds(self, Macroblock *mb) noexcept nogil
+    cdef bint allows(self, Macroblock *mb) noexcept nogil
+    cdef int shapes_for(self, Macroblock *mb) noexcept nogil
+    cdef int nearest_qp(self, Macroblock *mb, int wanted) noexcept nogil
+    cdef void set_dc(self, Macroblock *mb, int block, double ideal) noexcept nogil
+    cdef int choose_levels(self, Macroblock *mb, Choices *choices) noexcept nogil
+    cdef void settle(self, Macroblock *mb) noexcept nogil
+    cdef void write(self, Macroblock *mb, Sink *sink) noexcept nogil
+    cdef void advance(self, Macroblock *mb) noexcept nogil
+    cdef int count(self, Macroblock *mb) noexcept nogil
+    cdef void emit(self, Macroblock *mb) noexcept nogil

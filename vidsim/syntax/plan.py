@@ -1,0 +1,54 @@
+"""What the frame loop tells a syntax about a stream and about each picture."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from vidsim.media.frame import VideoFormat
+from vidsim.tools.picture import Picture
+from vidsim.tools.settings import Tools
+
+Weights = tuple[tuple[int, int], ...]  # gain in 64ths and offset, for Y, Cb and Cr
+
+
+@dataclass(frozen=True)
+class StreamPlan:
+    tools: Tools
+    format: VideoFormat
+    held: int = 0  # the most reference pictures held at once
+    reorder: int = (
+        0  # the most pictures that come before one in coding order but after it on screen
+    )
+    bitrate: float | None = None  # bits a second
+    buffer: float | None = None  # bits
+
+    @property
+    def columns(self) -> int:
+        return -(-self.format.width // 16)
+
+    @property
+    def rows(self) -> int:
+        # H.262 6.3.3: each field of an interlaced frame has whole macroblocks.
+        return 2 * -(-self.format.height // 32) if self.interlaced else -(-self.format.height // 16)
+
+    @property
+    def depth(self) -> int:
+        """Luma planes of a reference picture; see Picture."""
+        return 8 if self.interlaced and self.tools.motion.field else 4
+
+    @property
+    def interlaced(self) -> bool:
+        """Whether the field tools are in use."""
+        tools = self.tools.motion.field or self.tools.transform.field
+        return tools and self.format.field_order != "progressive"
+
+
+@dataclass
+class PicturePlan:
+    picture: Picture  # with its type, its place in display order and its reference lists
+    qp: int
+    is_reference: bool = True
+    varying_qp: bool = False
+    held: tuple[int, ...] = ()  # the reference pictures in store, by display order, oldest first
+    dropped: tuple[int, ...] = ()  # those of them that no later picture uses
+    weights: dict[int, Weights] = field(default_factory=dict)  # by index in list 0
+    reach: Sequence[int] = (0, 0)  # the longest vectors worth having in each list, in pixels

@@ -1,0 +1,84 @@
+"""A syntax above the macroblock: what it can carry, and its headers."""
+
+from collections.abc import Collection
+from copy import copy
+from typing import Any, ClassVar
+
+from vidsim.media.frame import VideoFormat
+from vidsim.syntax.layer import Layer
+from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.tools.entropy.sink import BitWriter
+from vidsim.tools.settings import Tools
+
+
+class Syntax:
+    name: ClassVar[str]
+    title: ClassVar[str]  # as people write it
+    demuxer: ClassVar[str] = ""  # FFmpeg's name for the stream; empty where we decode it
+    exact: ClassVar[bool] = True  # whether the standard fixes the inverse transform to the bit
+    # The values that each profile key may take. For a list, each of its items must be among them.
+    carries: ClassVar[dict[str, Collection[Any]]] = {}
+
+    layer: Layer
+
+    def __init__(self, stream: StreamPlan) -> None:
+        self.stream, self.tools, self.format = stream, stream.tools, stream.format
+        self.bits = BitWriter()
+        self.notices: list[str] = []
+
+    @classmethod
+    def refusal(cls, tools: Tools, format: VideoFormat) -> str | None:
+        """Why this syntax cannot carry the tools or the format; None if it can."""
+        for key, allowed in cls.carries.items():
+            value = tools.setting(key)
+            for item in value if isinstance(value, tuple) else [value]:
+                if item not in allowed:
+                    return f"{cls.title} cannot carry {key}={str(item).lower()}"
+        return cls.mix_refusal(tools) or cls.format_refusal(tools, format)
+
+    @classmethod
+    def mix_refusal(cls, tools: Tools) -> str | None:
+        """Objections that involve more than one key."""
+        return None
+
+    @classmethod
+    def format_refusal(cls, tools: Tools, format: VideoFormat) -> str | None:
+        return None
+
+    def begin_picture(self, plan: PicturePlan) -> None:
+        """Write the headers, and make `layer` ready for the macroblocks."""
+        raise NotImplementedError
+
+    def end_picture(self) -> bytes:
+        """All bytes since the previous picture's."""
+        self.layer.end()
+        return self.bits.finish()
+
+    def whole_picture(self, plan: PicturePlan, payload: bytes) -> bytes:
+        """Carry an I picture that a still-image codec coded."""
+        raise NotImplementedError
+
+    def stuffing(self, size: int) -> bytes:
+        """At least `size` bytes that a decoder ignores after a picture."""
+        return bytes(size)
+
+    def end_stream(self) -> bytes:
+        return b""
+
+    def amendments(self) -> dict[int, bytes]:
+        """Bytes to overwrite, by offset, with what was known only at the stream's end."""
+        return {}
+
+    def checkpoint(self) -> Any:
+        """What `restore` needs to let the next picture be coded a second time."""
+        state = {name: copy(value) for name, value in vars(self).items() if _is_data(value)}
+        return state, self.layer.memory.copy()
+
+    def restore(self, checkpoint: Any) -> None:
+        state, memory = checkpoint
+        vars(self).update({name: copy(value) for name, value in state.items()})
+        self.layer.memory[:] = memory
+
+
+def _is_data(value: Any) -> bool:
+    return isinstance(value, int | float | bytes | list | dict)

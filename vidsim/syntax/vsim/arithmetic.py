@@ -1,0 +1,122 @@
+"""vsim's elements as binary decisions with adaptive contexts."""
+
+import numpy as np
+from cython import (
+    NULL,
+    bint,
+    cast,
+    cfunc,
+    declare,
+    exceptval,
+    int as cint,
+    nogil,
+    pointer,
+    sizeof,
+    void,
+)
+from cython.cimports.vidsim.syntax.vsim.arithmetic import AllContexts
+from cython.cimports.vidsim.syntax.vsim.symbols import (
+    MODELS,
+    TILE_CLASSES,
+    WHOLE_TILE,
+    Symbols,
+    Tile,
+)
+from cython.cimports.vidsim.tools.entropy.arithmetic import (
+    CERTAIN,
+    get_bin,
+    reset_contexts,
+    set_probability,
+    start_decoding,
+    start_encoding,
+    stop_encoding,
+)
+from cython.cimports.vidsim.tools.entropy.significance import (
+    LAST_8X8,
+    ONE_TO_ONE,
+    SIGNIFICANT_8X8,
+    get_levels,
+    put_levels,
+)
+from cython.cimports.vidsim.tools.entropy.sink import BIT, Context, put_bin
+from cython.cimports.vidsim.tools.native import memory_of
+from cython.cimports.vidsim.tools.trellis import Choices, choose_significance
+
+MEMORY = declare(cint, 126)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _lean(contexts: pointer[Context], count: cint, percent: cint) -> void:
+    """Start contexts with an opinion that is worth a few bins."""
+    for i in range(count):
+        set_probability(contexts + i, percent * CERTAIN // 100)
+        contexts[i].age = 4
+
+
+class ArithmeticSymbols(Symbols):
+    def __init__(self) -> None:
+        self.memory = np.zeros(sizeof(AllContexts), np.uint8)
+        self.contexts = cast(pointer[AllContexts], memory_of(self.memory, 0))
+        reset_contexts(self.contexts.symbols[0], 32 * MODELS)
+        for kind in range(TILE_CLASSES):
+            tile, model = self.contexts.tiles + kind, self.models + kind
+            whole: bint = kind >> 2 == WHOLE_TILE
+            _lean(tile.significant, 32, 25 if whole else 40)
+            _lean(tile.significant, 1, 60)
+            _lean(tile.last, 32, 30 if whole else 45)
+            _lean(tile.level, 10, 45)
+            _lean(tile.level + 1, 4, 15)
+            model.significant, model.last, model.level = tile.significant, tile.last, tile.level
+            model.significant_map = model.last_map = ONE_TO_ONE
+            if whole:
+                model.significant_map, model.last_map = SIGNIFICANT_8X8, LAST_8X8
+            model.top_level_context = 9
+
+    def begin(self) -> void:
+        if self.source != NULL:
+            start_decoding(self.source, MEMORY)
+        else:
+            start_encoding(self.sink, MEMORY)
+
+    def end(self) -> void:
+        if self.source == NULL:
+            stop_encoding(self.sink)
+
+    def decision(self, context: pointer[Context], bit: cint) -> cint:
+        if self.source != NULL:
+            return get_bin(self.source, context)
+        put_bin(self.sink, context, bit)
+        return bit
+
+    def symbol(self, model: cint, value: cint, count: cint) -> cint:
+        """Truncated unary."""
+        contexts = self.contexts.symbols[model]
+        for step in range(count - 1):
+            if not self.decision(contexts + step, value > step):
+                return step
+        return count - 1
+
+    def flags(self, model: cint, value: cint, count: cint, hints: cint) -> cint:
+        """A flag's context is its place, its hint, and how many flags were set before it."""
+        result, ones = 0, 0
+        for i in range(count):
+            contexts = self.contexts.symbols[model + (hints >> 2 * i & 3)]
+            bit = self.decision(contexts + 3 * i + min(ones, 2), value >> i & 1)
+            result |= bit << i
+            ones += bit
+        return result
+
+    def skip(self, model: cint, skipped: bint) -> bint:
+        return self.decision(self.contexts.symbols[model], skipped)
+
+    def levels(self, tile: pointer[Tile]) -> void:
+        if self.source != NULL:
+            tile.mask = get_levels(self.source, self.models + tile.kind, tile.levels, tile.size)
+        else:
+            put_levels(self.sink, self.models + tile.kind, tile.levels, tile.mask, tile.size)
+
+    def choose_levels(self, tile: pointer[Tile], choices: pointer[Choices]) -> cint:
+        flag_cost = 0 if tile.kind >> 2 == WHOLE_TILE else BIT // 2
+        return choose_significance(choices, self.models + tile.kind, flag_cost)

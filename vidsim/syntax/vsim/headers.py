@@ -1,0 +1,183 @@
+"""The stream header and the picture header of the vsim syntax, written and read."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from vidsim.errors import DamagedStreamError, VidsimError
+from vidsim.media.frame import FieldOrder, VideoFormat
+from vidsim.media.geometry import check_size
+from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.tools.entropy.sink import BitWriter
+from vidsim.tools.entropy.source import BitReader
+from vidsim.tools.picture import Picture, PictureType
+from vidsim.tools.scales import Scale
+from vidsim.tools.settings import MAX_REFERENCES, Tools
+from vidsim.validation import validated
+
+STUFFING = 255  # the first byte of a record that holds no picture
+FIELD_ORDERS: tuple[FieldOrder, ...] = ("progressive", "top-first", "bottom-first")
+
+# The keys that decoding depends on, in the header's order. These tables are the file format:
+# a released entry never moves. A choice is sent as its index, a set as one flag for each member.
+CHOICES = {
+    "motion.precision": ("integer", "half", "quarter"),
+    "motion.interpolation": ("bilinear", "mpeg4", "h264", "bicubic", "avs"),
+    "transform.kind": ("dct", "h264", "vc1", "avs"),
+    "transform.switch": ("macroblock", "block"),
+    "quantiser.kind": ("h263", "mpeg1", "mpeg2", "h264", "vc1", "avs"),
+    "quantiser.intra": ("fixed-dc", "scaled-dc", "uniform"),
+    "quantiser.matrix": ("standard", "flat"),
+    "intra.modes": ("h264", "avs"),
+    "loop_filter.kind": ("none", "h261", "h263", "h264", "vc1", "avs"),
+    "entropy.coder": ("vlc", "arithmetic"),
+}
+SETS = {
+    "motion.partitions": ("16x16", "16x8", "8x16", "8x8", "8x4", "4x8", "4x4"),
+    "transform.sizes": ("8x8", "8x4", "4x8", "4x4"),
+    "intra.prediction": ("16x16", "8x8", "4x4"),
+}
+FLAGS = (
+    "motion.skip",
+    "motion.direct",
+    "motion.rounding_control",
+    "motion.implicit_weights",
+    "motion.explicit_weights",
+    "motion.field",
+    "transform.field",
+    "quantiser.nonlinear",
+    "quantiser.finer_chroma",
+    "intra.ac_prediction",
+    "intra.pcm",
+)
+NUMBERS = ("quantiser.chroma_offset", "loop_filter.offset")
+MATRICES = ("quantiser.intra_matrix", "quantiser.inter_matrix")
+
+
+def write_stream_header(bits: BitWriter, stream: StreamPlan) -> None:
+    format, tools = stream.format, stream.tools
+    aspect = format.aspect.as_integer_ratio() if format.aspect else (0, 0)
+    for number in (format.width, format.height, *format.fps.as_integer_ratio(), *aspect):
+        bits.ue(number)
+    bits.put(format.full_range)
+    bits.ue(FIELD_ORDERS.index(format.field_order))
+    for key, choices in CHOICES.items():
+        bits.ue(choices.index(tools.setting(key)))
+    for key, members in SETS.items():
+        for member in members:
+            bits.put(member in tools.setting(key))
+    for key in FLAGS:
+        bits.put(tools.setting(key))
+    for key in NUMBERS:
+        bits.se(tools.setting(key))
+    coder = b"" if tools.intra.coder == "native" else tools.intra.coder.encode()
+    for octets in (*(tools.setting(key) or () for key in MATRICES), coder):
+        bits.ue(len(octets))
+        for octet in octets:
+            bits.put(octet, 8)
+
+
+def read_stream_header(bits: BitReader) -> StreamPlan:
+    width, height, frames, seconds, wide, high = (bits.ue() for _ in range(6))
+    if not (frames and seconds):
+        raise DamagedStreamError("it has no frame rate")
+    aspect = Fraction(wide, high) if wide and high else None
+    rest = aspect, bool(bits.get()), _pick(bits, FIELD_ORDERS)
+    values: dict[str, Any] = {key: _pick(bits, choices) for key, choices in CHOICES.items()}
+    values |= {key: [member for member in members if bits.get()] for key, members in SETS.items()}
+    values |= {key: bool(bits.get()) for key in FLAGS}
+    values |= {key: bits.se() for key in NUMBERS}
+    values |= {key: list(_octets(bits)) or None for key in MATRICES}
+    values["intra.coder"] = _octets(bits).decode(errors="replace") or "native"
+    sections: dict[str, dict[str, Any]] = {}
+    for key, value in values.items():
+        section, name = key.split(".")
+        sections.setdefault(section, {})[name] = value
+    try:
+        check_size(width, height)
+        tools = validated(Tools, sections, "its tools")
+    except VidsimError as error:
+        raise DamagedStreamError(str(error).rstrip(".")) from None
+    return StreamPlan(tools, VideoFormat(width, height, Fraction(frames, seconds), *rest))
+
+
+def _pick(bits: BitReader, choices: Sequence[Any]) -> Any:
+    index = bits.ue()
+    if index >= len(choices):
+        raise DamagedStreamError("it names a tool that does not exist")
+    return choices[index]
+
+
+def _octets(bits: BitReader) -> bytes:
+    count = bits.ue()
+    if count > 255:
+        raise DamagedStreamError("a name or a matrix is too long")
+    return bytes(bits.get(8) for _ in range(count))
+
+
+def write_picture_header(bits: BitWriter, plan: PicturePlan, tools: Tools, shown: int) -> None:
+    """`shown` is how many frames a decoder has put out before this picture."""
+    picture = plan.picture
+    bits.put(picture.type, 2)
+    bits.put(plan.qp, 6)
+    bits.put(plan.varying_qp)
+    bits.ue(picture.order - shown)
+    if picture.type == PictureType.B:
+        bits.put(plan.is_reference)
+    used = {reference.order for side in picture.lists for reference in side}
+    for order in plan.held:
+        bits.put(order in used)
+        if plan.is_reference:
+            bits.put(order in plan.dropped)
+    if picture.type == PictureType.P and tools.motion.rounding_control:
+        bits.put(picture.rounding)
+    if picture.type == PictureType.P and tools.motion.explicit_weights:
+        bits.put(bool(plan.weights))
+        for weights in plan.weights.values():
+            for gain, offset in weights:
+                bits.se(gain - 64)
+                bits.se(offset)
+
+
+def read_picture_header(
+    bits: BitReader, stream: StreamPlan, held: list[Picture], shown: int
+) -> PicturePlan:
+    motion, scale = stream.tools.motion, Scale(stream.tools.quantiser)
+    kind, qp, varying_qp, wait = bits.get(2), bits.get(6), bool(bits.get()), bits.ue()
+    if kind > PictureType.B or not scale.lowest <= qp <= scale.highest or wait > 15:
+        raise DamagedStreamError("a picture's type, quantiser or place is impossible")
+    picture = Picture(stream.columns, stream.rows, stream.depth)
+    plan = PicturePlan(picture, qp, kind != PictureType.B or bool(bits.get()), varying_qp)
+    used = _read_references(bits, plan, held if kind != PictureType.I else [])
+    order = shown + wait
+    earlier = sorted((p for p in used if p.order < order), key=lambda p: -p.order)
+    later = sorted((p for p in used if p.order > order), key=lambda p: p.order)
+    if bool(earlier) + bool(later) != kind or (later and not earlier):
+        raise DamagedStreamError("a picture lacks its references")
+    picture.begin(
+        order, kind, bits.get() if kind == PictureType.P and motion.rounding_control else 0
+    )
+    picture.refer_to(earlier, later, motion.implicit_weights)
+    if kind == PictureType.P and motion.explicit_weights and bits.get():
+        for index in range(len(earlier)):
+            picture.weigh(index, [(64 + _small(bits), _small(bits)) for _ in range(3)])
+    return plan
+
+
+def _read_references(bits: BitReader, plan: PicturePlan, held: list[Picture]) -> list[Picture]:
+    used = []
+    for reference in held:
+        plan.held += (reference.order,)
+        used += [reference] * bits.get()
+        if plan.is_reference and bits.get():
+            plan.dropped += (reference.order,)
+    if plan.is_reference and len(plan.held) - len(plan.dropped) >= MAX_REFERENCES:
+        raise DamagedStreamError("too many pictures are kept for reference")
+    return used
+
+
+def _small(bits: BitReader) -> int:
+    value = bits.se()
+    if not -128 <= value <= 127:
+        raise DamagedStreamError("a weight is out of range")
+    return value

@@ -1,0 +1,43 @@
+from libc.stdint cimport uint8_t
+from vidsim.syntax.median cimport MedianLayer
+from vidsim.syntax.vsim.residual cimport ResidualSyntax
+from vidsim.syntax.vsim.symbols cimport Symbols
+from vidsim.tools.entropy.sink cimport Sink
+from vidsim.tools.macroblock cimport Macroblock, Part
+from vidsim.tools.trellis cimport Choices
+
+# A macroblock type that the tools allow.
+cdef struct Choice:
+    uint8_t kind
+    uint8_t partition
+    uint8_t direction  # of a 16x16 partition
+    uint8_t field_motion
+
+cdef class VsimLayer(MedianLayer):
+    cdef Symbols symbols
+    cdef ResidualSyntax residual
+    cdef Choice types[3][16]  # [picture type]
+    cdef int type_count[3]
+    cdef int splits[3][5]  # [picture type]: the sizes that a quadrant may take
+    cdef int split_count[3]
+    cdef int block_modes, lowest_qp, highest_qp, skip_class
+    cdef bint qp_changed
+    cdef object reader
+
+    cdef bint infer_skip(self, Macroblock *mb) noexcept nogil
+    cdef int choose_levels(self, Macroblock *mb, Choices *choices) noexcept nogil
+    cdef void settle(self, Macroblock *mb) noexcept nogil
+    cdef void write(self, Macroblock *mb, Sink *sink) noexcept nogil
+    cdef bint read(self, Macroblock *mb) noexcept nogil
+    cdef void advance(self, Macroblock *mb) noexcept nogil
+    cdef void macroblock(self, Macroblock *mb, Sink *sink) noexcept nogil
+    cdef bint skipped(self, Macroblock *mb) noexcept nogil
+    cdef int macroblock_type(self, Macroblock *mb) noexcept nogil
+    cdef int detailed(self, Macroblock *neighbour) noexcept nogil
+    cdef void intra_modes(self, Macroblock *mb) noexcept nogil
+    cdef int split(self, int size) noexcept nogil
+    cdef void motion(self, Macroblock *mb, int direction, Sink *sink) noexcept nogil
+    cdef void inferred_quadrant(self, Macroblock *mb, Part part) noexcept nogil
+    cdef void references(self, Macroblock *mb, Part part, int direction) noexcept nogil
+    cdef void vector(self, Macroblock *mb, Part part, int side) noexcept nogil
+    cdef void levels(self, Macroblock *mb, Sink *sink) noexcept nogil

@@ -1,0 +1,31 @@
+from vidsim.tools.filters.base cimport LoopFilter
+from vidsim.tools.macroblock cimport Macroblock, Site
+from vidsim.tools.native cimport pixel
+
+# Eight samples of the boundary between a block `p` and the block `q` below or to its right.
+cdef struct Boundary:
+    pixel *start  # the first sample of q
+    int across
+    int along
+    bint chroma
+    Macroblock *p
+    Macroblock *q
+    int block_p
+    int block_q
+
+cdef class EdgeFilter(LoopFilter):
+    cdef void filter_picture(self) noexcept nogil
+    cdef void visit(self, Site *site, int block, bint vertical) noexcept nogil
+    cdef void filter_boundary(self, Boundary *edge) noexcept nogil
+    cdef void filter_inside(self, Boundary *edge) noexcept nogil
+    cdef bint moved(self, Boundary *edge) noexcept nogil
+
+cdef class H263Filter(EdgeFilter):
+    cdef void filter_boundary(self, Boundary *edge) noexcept nogil
+
+cdef class Vc1Filter(EdgeFilter):
+    cdef void filter_boundary(self, Boundary *edge) noexcept nogil
+    cdef void filter_inside(self, Boundary *edge) noexcept nogil
+
+cdef class AvsFilter(EdgeFilter):
+    cdef void filter_boundary(self, Boundary *edge) noexcept nogil

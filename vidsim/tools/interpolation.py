@@ -1,0 +1,166 @@
+"""Sub-pel interpolation of luma.
+
+Every filter builds half-pel planes for the motion search. For the bilinear and H.264 filters,
+averaging those planes is the exact prediction too; the others compute each block anew.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from cython import NULL, address, cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
+from cython.cimports.libc.stdint import int16_t, uint16_t
+from cython.cimports.libc.string import memcpy
+from cython.cimports.vidsim.tools.interpolation import Window, average_half_pels, half_pel_at
+from cython.cimports.vidsim.tools.kernels import simd
+from cython.cimports.vidsim.tools.macroblock import HEIGHT_OF, MB_STRIDE, WIDTH_OF
+from cython.cimports.vidsim.tools.native import Native, memory_of, pixel, saturate
+from cython.cimports.vidsim.tools.picture import BORDER, FILTERED_BORDER, Picture, copy_rows
+
+
+class Interpolation(Native):
+    def __init__(self, half_taps: tuple[int, int, int]) -> None:
+        """`half_taps` is one half of the symmetric half-pel filter, outermost first, in 32nds."""
+        self.job.taps[:] = half_taps
+
+    def prepare(self, picture: Picture, rounding: cint) -> None:
+        """Make a finished picture ready to be predicted from with this rounding."""
+        if picture.interpolated == rounding:
+            return
+        if picture.interpolated is None:
+            picture.fill_border()
+        picture.interpolated = rounding
+        canvas, job = address(picture.canvas), self.job
+        stride = canvas.luma.stride
+        job.width = 16 * canvas.columns + 2 * FILTERED_BORDER
+        job.height = 16 * canvas.rows + 2 * FILTERED_BORDER
+        job.stride, job.plane_size, job.rounding = stride, canvas.luma.plane_size, rounding
+        row = np.empty(job.width + 32, np.int16)
+        scratch = cast(pointer[int16_t], memory_of(row, 0))
+        corner = FILTERED_BORDER * (stride + 1)
+        simd.half_pels(canvas.luma.origin - corner, address(job), scratch)
+        if canvas.fields != NULL:
+            start = BORDER * (stride + 1)
+            memcpy(canvas.fields - start, canvas.luma.origin - start, job.plane_size)
+            job.stride, job.height = 2 * stride, job.height // 2
+            simd.half_pels(canvas.fields - corner, address(job), scratch)
+            simd.half_pels(canvas.fields - corner + stride, address(job), scratch)
+
+    def predict(self, out: pointer[pixel], window: pointer[Window]) -> void:
+        average_half_pels(out, window.surface, window.x, window.y, window.size)
+
+
+class Separable(Interpolation):
+    """A 6-tap filter for each quarter position, in 128ths, rounded once after both passes."""
+
+    def __init__(self, quarter: Sequence[int], half: Sequence[int], diagonal_average: bool) -> None:
+        super().__init__((half[0] >> 2, half[1] >> 2, half[2] >> 2))
+        for phase, taps in enumerate([(0, 0, 128, 0, 0, 0), quarter, half, quarter[::-1]]):
+            for i in range(6):
+                self.taps[phase][i] = taps[i]
+        self.diagonal_average = diagonal_average
+
+    def predict(self, out: pointer[pixel], window: pointer[Window]) -> void:
+        x, y, surface = window.x, window.y, window.surface
+        if not (x | y) & 1:
+            average_half_pels(out, surface, x, y, window.size)
+        elif x & y & 1 and self.diagonal_average:
+            nearest = half_pel_at(surface, (x + 1) >> 2 << 1, (y + 1) >> 2 << 1)
+            centre = half_pel_at(surface, x >> 1 | 1, y >> 1 | 1)
+            simd.blend[window.size](out, nearest, centre, surface.stride, 32)
+        else:
+            self.filter(out, window)
+
+    def filter(self, out: pointer[pixel], window: pointer[Window]) -> void:
+        columns = declare(int16_t[24])
+        stride, width = window.surface.stride, WIDTH_OF[window.size]
+        row = window.surface.origin + ((window.y >> 2) - 2) * stride + (window.x >> 2) - 2
+        across, down = self.taps[window.x & 3], self.taps[window.y & 3]
+        bias: cint = (128 << 14) + (1 << 13) - window.rounding
+        for y in range(HEIGHT_OF[window.size]):
+            for x in range(24):
+                total: cint = -(128 << 7)  # centred, so that it fits 16 bits
+                for i in range(6):
+                    total += down[i] * row[(y + i) * stride + x]
+                columns[x] = total
+            for x in range(width):
+                total = bias
+                for i in range(6):
+                    total += across[i] * columns[x + i]
+                out[MB_STRIDE * y + x] = saturate(total >> 14)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _mpeg4_line(
+    out: pointer[pixel], line: pointer[pixel], step: cint, phase: cint, rounding: cint
+) -> void:
+    """16 samples a `phase` of quarters from line[0] towards line[step]."""
+    nearest = line + step if phase == 3 else line
+    half = declare(pixel[16])
+    for x in range(16):
+        p = line + x
+        total: int16_t = (
+            20 * (p[0] + p[step])
+            - 6 * (p[-step] + p[2 * step])
+            + 3 * (p[-2 * step] + p[3 * step])
+            - (p[-3 * step] + p[4 * step])
+            + 16
+            - rounding
+        )
+        total >>= 5
+        total = 0 if total < 0 else total
+        half[x] = 255 if total > 255 else total
+    if phase != 2:
+        for x in range(16):
+            half[x] = cast(uint16_t, half[x] + nearest[x] + 1 - rounding) >> 1
+    memcpy(out, half, 16)
+
+
+class Mpeg4(Interpolation):
+    """The 8-tap filter, which mirrors samples at the block's edges (ISO/IEC 14496-2 7.6.2.2)."""
+
+    def __init__(self) -> None:
+        super().__init__((1, -5, 20))
+
+    def predict(self, out: pointer[pixel], window: pointer[Window]) -> void:
+        rows = declare(pixel[384])
+        line = declare(pixel[16])
+        width, height = WIDTH_OF[window.size], HEIGHT_OF[window.size]
+        first = rows + 3 * MB_STRIDE
+        self.filter_rows(first, window)
+        if not window.y & 3:
+            copy_rows(out, MB_STRIDE, first, MB_STRIDE, width, height)
+            return
+        for i in range(1, 4):
+            memcpy(first - 16 * i, first + 16 * (i - 1), 16)
+            memcpy(first + 16 * (height + i), first + 16 * (height + 1 - i), 16)
+        for y in range(height):
+            _mpeg4_line(line, first + 16 * y, 16, window.y & 3, window.rounding)
+            copy_rows(out + MB_STRIDE * y, 0, line, 0, width, 1)
+
+    def filter_rows(self, out: pointer[pixel], window: pointer[Window]) -> void:
+        mirrored = declare(pixel[544])
+        stride, width = window.surface.stride, WIDTH_OF[window.size]
+        height: cint = HEIGHT_OF[window.size] + ((window.y & 3) != 0)
+        corner = window.surface.origin + (window.y >> 2) * stride + (window.x >> 2)
+        if not window.x & 3:
+            copy_rows(out, MB_STRIDE, corner, stride, 16, height)
+            return
+        for y in range(height):
+            row, line = corner + y * stride, mirrored + 32 * y + 3
+            memcpy(line, row, 20)
+            for i in range(1, 4):
+                line[-i], line[width + i] = row[i - 1], row[width + 1 - i]
+        for y in range(height):
+            _mpeg4_line(out + 16 * y, mirrored + 32 * y + 3, 1, window.x & 3, window.rounding)
+
+
+def make_interpolation(name: str) -> Interpolation:
+    if name == "mpeg4":
+        return Mpeg4()
+    if name == "bicubic":  # SMPTE 421M 8.3.6.5.2
+        return Separable((0, -8, 106, 36, -6, 0), (0, -8, 72, 72, -8, 0), False)
+    if name == "avs":
+        return Separable((-1, -2, 96, 42, -7, 0), (0, -16, 80, 80, -16, 0), True)
+    return Interpolation({"bilinear": (0, 0, 16), "h264": (1, -5, 20)}[name])

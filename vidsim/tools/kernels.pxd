@@ -1,0 +1,36 @@
+from libc.stdint cimport int16_t, int8_t, uint64_t, uint8_t
+from vidsim.tools.native cimport pixel
+
+cdef extern from "kernels.h" nogil:
+    ctypedef struct Basis:
+        int16_t vertical[8][8]
+        int16_t horizontal[4][8][2]
+
+    ctypedef struct Edge:
+        int alpha, beta, strong
+        int8_t tc0[4]
+
+    ctypedef struct HalfPelJob:
+        int width, height, stride, plane_size, rounding
+        int taps[3]
+
+    ctypedef struct Corners:
+        int top_left, top_right, bottom_left, bottom_right, bias
+
+    ctypedef int (*Compare)(const pixel *, int, const pixel *, int) noexcept nogil
+    ctypedef void (*Blend)(pixel *, const pixel *, const pixel *, int, int) noexcept nogil
+
+    ctypedef struct Kernels:
+        Compare sad[7]
+        Compare satd[7]
+        Compare sse[7]
+        Blend blend[7]
+        void (*half_pels)(pixel *, HalfPelJob *, int16_t *) noexcept nogil
+        void (*chroma)(pixel *, pixel *, int, int, int, Corners *) noexcept nogil
+        void (*forward)(int16_t *, pixel *, pixel *, int, Basis *) noexcept nogil
+        uint64_t (*survivors)(int16_t *, int16_t *) noexcept nogil
+        void (*deblock_luma)(pixel *, int, int, Edge *) noexcept nogil
+        void (*deblock_chroma)(pixel *, int, int, Edge *) noexcept nogil
+        void (*gather)(pixel *, pixel *, uint8_t *, int) noexcept nogil
+
+cdef Kernels simd

@@ -1,0 +1,175 @@
+"""The part of a profile that says which tools exist, and which mixes make sense."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+
+def _lower(value: Any) -> Any:
+    return value.lower() if isinstance(value, str) else value
+
+
+def _named_or_none(value: Any) -> Any:
+    """YAML reads `off` as false."""
+    return "none" if value is False or value is None else _lower(value)
+
+
+def _listed(value: Any) -> Any:
+    if _named_or_none(value) == "none":
+        return ()
+    items = value.split(",") if isinstance(value, str) else value
+    return tuple(_lower(item) for item in items) if isinstance(items, list | tuple) else value
+
+
+MAX_REFERENCES = 16  # as in macroblock.pxd
+AnyCase = BeforeValidator(_lower)
+Listed = BeforeValidator(_listed)
+Partition = Literal["16x16", "16x8", "8x16", "8x8", "8x4", "4x8", "4x4"]
+Matrix = Annotated[
+    tuple[Annotated[int, Field(ge=1, le=255)], ...], Field(min_length=64, max_length=64)
+]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False)
+
+
+class Gop(Section):
+    length: int = Field(300, ge=1, description="Most pictures from one I picture to the next")
+    b_frames: int = Field(0, ge=0, le=15, description="Most B pictures in a row")
+    pyramid: bool = Field(False, description="B pictures predict from other B pictures")
+
+
+class Motion(Section):
+    precision: Literal["integer", "half", "quarter"] = Field(
+        "half", description="Precision of the vectors"
+    )
+    interpolation: Literal["bilinear", "mpeg4", "h264", "bicubic", "avs"] = Field(
+        "bilinear", description="Sub-pel filter for luma"
+    )
+    partitions: Annotated[tuple[Partition, ...], Listed] = Field(
+        ("16x16",), description="Block sizes that can have a vector of their own"
+    )
+    references: int = Field(
+        1, ge=1, le=MAX_REFERENCES, description="Earlier pictures to predict from"
+    )
+    unrestricted: bool = Field(False, description="Vectors may point outside the picture")
+    skip: bool = Field(True, description="Skipped macroblocks")
+    direct: bool = Field(False, description="Direct mode in B pictures")
+    bidirectional: bool = Field(True, description="B pictures may average two predictions")
+    rounding_control: bool = Field(False, description="P pictures alternate their rounding")
+    implicit_weights: bool = Field(False, description="Weigh two predictions by their distance")
+    explicit_weights: bool = Field(False, description="Send a gain and an offset in fades")
+    field: bool = Field(False, description="Field prediction, for interlaced input")
+    search: Annotated[str, AnyCase] = Field("hexagon", description="Integer-pel search")
+    range: int = Field(16, ge=1, le=256, description="Pixels searched around the best start")
+    metric: Literal["sad", "satd"] = Field(
+        "satd", description="Measure for sub-pel search and for ranking modes"
+    )
+
+
+class Transform(Section):
+    kind: Literal["dct", "h264", "vc1", "avs"] = Field(
+        "dct", description="Family of basis functions"
+    )
+    sizes: Annotated[tuple[Literal["8x8", "8x4", "4x8", "4x4"], ...], Listed] = Field(
+        ("8x8",), description="Transform shapes to choose from"
+    )
+    switch: Literal["macroblock", "block"] = Field(
+        "macroblock", description="Where the shape is chosen"
+    )
+    field: bool = Field(False, description="Field DCT and alternate scan, for interlaced input")
+
+
+class Quantiser(Section):
+    kind: Literal["h263", "mpeg1", "mpeg2", "h264", "vc1", "avs"] = Field(
+        "h263", description="Reconstruction rule, and the scale of `--qp`"
+    )
+    intra: Literal["fixed-dc", "scaled-dc", "uniform"] = Field(
+        "fixed-dc", description="Intra DC step: 8, MPEG-4's DC scaler, or as every other level"
+    )
+    matrix: Literal["standard", "flat"] = Field(
+        "standard", description="Weighting matrices of the MPEG quantisers"
+    )
+    intra_matrix: Matrix | None = Field(None, description="64 weights in raster order")
+    inter_matrix: Matrix | None = Field(None, description="64 weights in raster order")
+    nonlinear: bool = Field(False, description="MPEG-2's non-linear scale")
+    finer_chroma: bool = Field(False, description="Chroma steps grow more slowly than luma steps")
+    chroma_offset: int = Field(0, ge=-12, le=12, description="Added to the quantiser for chroma")
+    trellis: bool = Field(True, description="Choose levels by rate and distortion")
+    intra_rounding: float = Field(
+        0.36, ge=0, le=0.5, description="Dead zone without trellis: 0.5 is none, 0 the widest"
+    )
+    inter_rounding: float = Field(0.2, ge=0, le=0.5, description="The same for inter blocks")
+
+
+class Intra(Section):
+    coder: Annotated[str, AnyCase] = Field(
+        "native", description="A still-image codec for I pictures, or `native`"
+    )
+    prediction: Annotated[tuple[Literal["16x16", "8x8", "4x4"], ...], Listed] = Field(
+        (), description="Block sizes with spatial prediction"
+    )
+    modes: Literal["h264", "avs"] = Field(
+        "h264", description="Nine modes, or five, for 8x8 and 4x4 blocks"
+    )
+    ac_prediction: bool = Field(False, description="Predict a row or column of intra levels")
+    pcm: bool = Field(False, description="Raw macroblocks where they are cheaper")
+
+
+class LoopFilter(Section):
+    kind: Annotated[
+        Literal["none", "h261", "h263", "h264", "vc1", "avs"], BeforeValidator(_named_or_none)
+    ] = Field("none", description="Filter inside the prediction loop")
+    offset: int = Field(0, ge=-6, le=6, description="Shifts the thresholds of H.264's filter")
+
+
+class Entropy(Section):
+    coder: Literal["vlc", "arithmetic"] = Field(
+        "vlc", description="Variable-length or adaptive arithmetic codes"
+    )
+    intra_table: bool = Field(
+        False, description="Second table of level codes (MPEG-2 table B-15, H.263 Annex S)"
+    )
+
+
+class Tools(Section):
+    gop: Gop = Field(default_factory=Gop)
+    motion: Motion = Field(default_factory=Motion)
+    transform: Transform = Field(default_factory=Transform)
+    quantiser: Quantiser = Field(default_factory=Quantiser)
+    intra: Intra = Field(default_factory=Intra)
+    loop_filter: LoopFilter = Field(default_factory=LoopFilter)
+    entropy: Entropy = Field(default_factory=Entropy)
+
+    def setting(self, key: str) -> Any:
+        """The value of a dotted key such as `motion.precision`."""
+        value: Any = self
+        for name in key.split("."):
+            value = getattr(value, name)
+        return value
+
+    @model_validator(mode="after")
+    def _refuse_impossible_mixes(self) -> Self:
+        partitions, sizes = set(self.motion.partitions), set(self.transform.sizes)
+        if "16x16" not in partitions:
+            raise ValueError("motion.partitions must include 16x16")
+        if partitions & {"8x4", "4x8", "4x4"} and "8x8" not in partitions:
+            raise ValueError("motion.partitions splits 8x8 blocks, so it must include 8x8")
+        if not sizes & {"8x8", "4x4"}:
+            raise ValueError("transform.sizes must include 8x8 or 4x4")
+        if self.transform.kind == "h264" and sizes & {"8x4", "4x8"}:
+            raise ValueError(
+                "transform.sizes: H.264's transform is square; use transform.kind vc1 or dct"
+            )
+        if "4x4" in self.intra.prediction and "4x4" not in sizes:
+            raise ValueError(
+                "intra.prediction has 4x4, which needs 4x4 in transform.sizes; "
+                "add it there, or take it out here"
+            )
+        if self.quantiser.nonlinear and self.quantiser.kind != "mpeg2":
+            raise ValueError("quantiser.nonlinear needs quantiser.kind mpeg2; set it to false")
+        custom = self.quantiser.intra_matrix or self.quantiser.inter_matrix
+        if custom and self.quantiser.kind not in ("mpeg1", "mpeg2"):
+            raise ValueError("quantiser.kind must be mpeg1 or mpeg2 to use a weighting matrix")
+        return self

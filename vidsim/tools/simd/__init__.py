@@ -1,0 +1,1 @@
+"""C headers of the pixel kernels."""

@@ -1,0 +1,58 @@
+/* The table of pixel kernels. Each has a portable form, and an AVX2 twin with the same results. */
+#ifndef VIDSIM_KERNELS_H
+#define VIDSIM_KERNELS_H
+#include <stdint.h>
+
+/* A separable 8x8 transform with orthonormal rows scaled by 2^14. */
+typedef struct {
+    int16_t vertical[8][8];      /* [frequency][y] */
+    int16_t horizontal[4][8][2]; /* [x / 2][frequency][x % 2] */
+} Basis;
+
+/* One edge for H.264's deblocking filter, in four segments. */
+typedef struct {
+    int alpha, beta;
+    int strong;    /* boundary strength 4 */
+    int8_t tc0[4]; /* negative where a segment is left alone */
+} Edge;
+
+/* An area to interpolate: its width is a multiple of 16. */
+typedef struct {
+    int width, height, stride;
+    int plane_size; /* the three half-pel planes follow the integer one at this distance */
+    int taps[3];    /* of the symmetric 6-tap filter, outermost first; they add up to 16 */
+    int rounding;   /* 1 rounds halves down */
+} HalfPelJob;
+
+/* The bilinear weights of a chroma vector, which add up to 64, and the rounding term. */
+typedef struct { int top_left, top_right, bottom_left, bottom_right, bias; } Corners;
+
+typedef int (*Compare)(const uint8_t *a, int a_stride, const uint8_t *b, int b_stride);
+/* (a * (64 - weight) + b * weight + 32) >> 6, into a buffer of stride 16. */
+typedef void (*Blend)(uint8_t *out, const uint8_t *a, const uint8_t *b, int stride, int weight);
+
+/* Arrays of seven go by block size: 16x16, 16x8, 8x16, 8x8, 8x4, 4x8, 4x4. */
+typedef struct {
+    Compare sad[7], satd[7], sse[7];
+    Blend blend[7];
+    /* `scratch` has room for width + 32 values. */
+    void (*half_pels)(uint8_t *origin, const HalfPelJob *job, int16_t *scratch);
+    /* Cb from `cb` and Cr from half a stride on, side by side in a buffer of stride 16. */
+    void (*chroma)(uint8_t *out, const uint8_t *cb, int stride, int width, int height, const Corners *c);
+    /* Eight times the orthonormal coefficients of source - prediction, in raster order. */
+    void (*forward)(int16_t *out, const uint8_t *source, const uint8_t *prediction, int stride, const Basis *b);
+    /* Bit i is set where |coefficients[i]| > thresholds[i]. */
+    uint64_t (*survivors)(const int16_t *coefficients, const int16_t *thresholds);
+    /* 16 samples of an edge; `across` steps over it and is either 1 or the stride. */
+    void (*deblock_luma)(uint8_t *q0, int across, int stride, const Edge *edge);
+    /* 8 samples of Cb, and of Cr half a stride on. */
+    void (*deblock_chroma)(uint8_t *q0, int across, int stride, const Edge *edge);
+    /* out[i] = table[picks[i]] for `count` picks, a multiple of 16, from a table of 80. */
+    void (*gather)(uint8_t *out, const uint8_t *table, const uint8_t *picks, int count);
+} Kernels;
+
+/* Fixed sizes let the compiler unroll a kernel that is written once for all of them. */
+#define FOR_EACH_SIZE(DO, ...) \
+    DO(0, 16, 16, __VA_ARGS__) DO(1, 16, 8, __VA_ARGS__) DO(2, 8, 16, __VA_ARGS__) DO(3, 8, 8, __VA_ARGS__) \
+    DO(4, 8, 4, __VA_ARGS__) DO(5, 4, 8, __VA_ARGS__) DO(6, 4, 4, __VA_ARGS__)
+#endif
