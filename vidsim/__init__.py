@@ -7,19 +7,24 @@ from vidsim.version import __version__ as __version__
 
 # Each name is imported on first use, so that the command line starts quickly.
 _HOMES = {
+    "CodecOptions": "vidsim.still.codec",
     "Encoding": "vidsim.codec.results",
     "Frame": "vidsim.media.frame",
+    "StillCodec": "vidsim.still.codec",
     "Video": "vidsim.media.video",
     "VideoFormat": "vidsim.media.frame",
     "VidsimError": "vidsim.errors",
     "bd_psnr": "vidsim.metrics.bd",
     "bd_rate": "vidsim.metrics.bd",
     "decode": "vidsim.codec.decoder",
+    "decode_image": "vidsim.still.api",
     "encode": "vidsim.codec.api",
+    "encode_image": "vidsim.still.api",
     "entropy": "vidsim.metrics.rate",
     "load_profile": "vidsim.codec.profile",
     "measure": "vidsim.metrics.quality",
     "open_video": "vidsim.media.open",
+    "register_codec": "vidsim.still.registry",
 }
 __all__ = list(_HOMES)
 

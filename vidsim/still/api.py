@@ -1,0 +1,163 @@
+"""Pictures to coded files and back."""
+
+import math
+import os
+from collections.abc import Mapping
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vidsim.errors import DamagedStreamError, VidsimError
+from vidsim.media.frame import Plane
+from vidsim.media.geometry import MAX_PIXELS, MAX_SIDE, check_size
+from vidsim.media.image import read_image
+from vidsim.media.output import StrPath
+from vidsim.still import container
+from vidsim.still.codec import StillCodec
+from vidsim.still.fields import require
+from vidsim.still.layout import Components, join_picture, split_picture
+from vidsim.still.rate import TooSmallError
+from vidsim.still.registry import CODECS, blamed, codec_class, decode_planes, make_codec
+
+DEFAULT_QUALITY = 75
+_VIDEO_MAGIC = b"VSIM"
+
+
+class Decoded(NamedTuple):
+    pixels: Plane
+    codec: str
+    missing: int  # bytes cut off the end of an embedded file
+
+
+def encode_image(
+    image: Plane | StrPath,
+    codec: str = "jpeg",
+    *,
+    bpp: float | None = None,
+    quality: int | None = None,
+    options: Mapping[str, Any] | None = None,
+    suffix: str | None = None,
+) -> bytes:
+    """The coded file of a picture: a path, or a uint8 array of H x W or H x W x 3 (RGB).
+
+    The whole file keeps within `bpp` bits a pixel; `quality` is JPEG's 1 to 100 (default 75).
+    `suffix` picks the kind of file: by default the codec's standard one, or else `.vsim`.
+    """
+    name = codec.lower()
+    coder = make_codec(name, options, file_suffix(name, suffix))
+    _check_target(name, coder, bpp, quality)
+    picture = split_picture(_suited(name, coder, picture_of(image)), coder.space)
+    layout, wrapped = picture.layout, coder.suffix == ".vsim"
+    overhead = len(container.pack(name, layout, b"")) if wrapped else 0
+    with blamed(name):
+        if bpp is None:
+            data = coder.encode_quality(picture, int(quality or DEFAULT_QUALITY))
+        else:
+            data = _within(name, coder, picture, bpp, overhead)
+        return container.pack(name, layout, data) if wrapped else data
+
+
+def decode_image(source: bytes | StrPath) -> Plane:
+    """The grey or RGB pixels of a coded file, given as its bytes or its path."""
+    return read_coded(source).pixels
+
+
+def read_coded(source: bytes | StrPath) -> Decoded:
+    if isinstance(source, str | os.PathLike):
+        if not Path(source).is_file():
+            raise VidsimError(f"There is no file {source}. Check the path.")
+        data, label = Path(source).read_bytes(), str(source)
+    else:
+        data, label = bytes(source), "The data"
+    try:
+        name, layout, payload, missing = _recognise(data, label)
+        sides = layout.width, layout.height
+        fits = min(sides) > 0 and max(sides) <= MAX_SIDE and math.prod(sides) <= MAX_PIXELS
+        require(fits, f"its size of {layout.width}x{layout.height} is outside vidsim's limits")
+        require(not missing or codec_class(name).embedded, "it is cut off")
+        planes = decode_planes(name, payload, layout)
+    except DamagedStreamError as error:
+        raise DamagedStreamError(f"{label} cannot be decoded: {error}.") from None
+    return Decoded(join_picture(Components(planes, layout.space)), name, missing)
+
+
+def picture_of(image: Plane | StrPath) -> Plane:
+    """A checked array of pixels, from an array or a file."""
+    if isinstance(image, str | os.PathLike):
+        return read_image(image).pixels
+    pixels = np.asarray(image)
+    if pixels.dtype != np.uint8 or pixels.ndim < 2 or pixels.shape[2:] not in ((), (3,)):
+        raise VidsimError(
+            f"A picture is uint8 of shape H x W or H x W x 3, not {pixels.dtype} {pixels.shape}."
+        )
+    check_size(pixels.shape[1], pixels.shape[0])
+    return pixels
+
+
+def file_suffix(name: str, suffix: str | None) -> str:
+    known = (*codec_class(name).suffixes, ".vsim")
+    if suffix is not None and suffix.lower() not in known:
+        raise VidsimError(
+            f"{name} does not write '{suffix}' files. End the name with {' or '.join(known)}."
+        )
+    return (suffix or known[0]).lower()
+
+
+def _check_target(name: str, coder: StillCodec, bpp: Any, quality: Any) -> None:
+    if bpp is not None and quality is not None:
+        raise VidsimError("Give a rate (--bpp) or a quality (--quality), not both.")
+    if bpp is not None and not (isinstance(bpp, Real) and 0 < float(bpp) <= 1e6):
+        raise VidsimError(f"A rate of {bpp} bits per pixel is impossible. Try 0.25 to 2.")
+    if quality is not None and not (isinstance(quality, Integral) and 1 <= int(quality) <= 100):
+        raise VidsimError(f"Quality {quality} is off the scale. Choose a whole number, 1 to 100.")
+    if quality is not None and coder.lossless:
+        raise VidsimError(f"{name} is lossless with these options. Leave out the quality.")
+
+
+def _suited(name: str, coder: StillCodec, pixels: Plane) -> Plane:
+    if pixels.ndim == 3 and (coder.bilevel or not coder.colour):
+        if (pixels != pixels[..., :1]).any():
+            raise VidsimError(f"{name} cannot code colour. Convert the picture to grey.")
+        pixels = pixels[..., 0]
+    if coder.bilevel and ((pixels != 0) & (pixels != 255)).any():
+        raise VidsimError(f"{name} codes only black (0) and white (255). Threshold the picture.")
+    return pixels
+
+
+def _within(name: str, coder: StillCodec, picture: Components, bpp: float, overhead: int) -> bytes:
+    area = picture.planes[0].size
+    size = math.floor(bpp * area / 8) - overhead
+    try:
+        data = coder.encode_within(picture, max(size, 0))
+        if len(data) > size:
+            raise TooSmallError(len(data))
+    except TooSmallError as error:
+        least = math.ceil(8000 * (error.smallest + overhead) / area) / 1000
+        raise RateError(
+            f"{name} cannot code this picture in {bpp:g} bits per pixel: it needs {least:g}. "
+            "Raise the rate, or change the codec's options."
+        ) from None
+    return data
+
+
+class RateError(VidsimError):
+    """The codec cannot reach so low a rate on this picture."""
+
+
+def _recognise(data: bytes, label: str) -> container.Contents:
+    if data.startswith(_VIDEO_MAGIC):
+        raise VidsimError(f"{label} is a video, not a still picture. Use `vidsim decode`.")
+    if data.startswith(container.MAGIC):
+        contents = container.unpack(data)
+        if contents.codec not in CODECS:
+            raise VidsimError(
+                f"{label} was coded with '{contents.codec}', which is not built in. "
+                "Load its plug-in, or upgrade vidsim."
+            )
+        return contents
+    for name, entry in CODECS.items():
+        if data.startswith(entry.signatures) and (layout := codec_class(name).probe(data)):
+            return container.Contents(name, layout, data)
+    raise DamagedStreamError("it is in no format that `vidsim image encode` writes")

@@ -1,0 +1,62 @@
+"""Byte-aligned fields of a coded picture. Reading never passes the end of the data."""
+
+import struct
+from collections.abc import Iterable
+from typing import Any
+
+from vidsim.errors import DamagedStreamError
+
+
+def require(condition: object, fault: str) -> None:
+    """A decoder's check on what it has read."""
+    if not condition:
+        raise DamagedStreamError(fault)
+
+
+def varint(value: int) -> bytes:
+    """7-bit groups, lowest first; the top bit says that another follows."""
+    groups = bytearray()
+    while value >= 128:
+        groups.append(128 | value & 127)
+        value >>= 7
+    return bytes([*groups, value])
+
+
+def join_parts(parts: Iterable[bytes]) -> bytes:
+    """Each part after its length, except the last, which runs to the end."""
+    *leading, last = parts
+    return b"".join(varint(len(part)) + part for part in leading) + last
+
+
+class FieldReader:
+    def __init__(self, data: bytes) -> None:
+        self.data, self.position = data, 0
+
+    @property
+    def remaining(self) -> int:
+        return len(self.data) - self.position
+
+    def take(self, size: int) -> bytes:
+        require(0 <= size <= self.remaining, "the data is cut off")
+        self.position += size
+        return self.data[self.position - size : self.position]
+
+    def unpack(self, format: str) -> tuple[Any, ...]:
+        """Big-endian fields, in the notation of `struct`."""
+        return struct.unpack(">" + format, self.take(struct.calcsize(">" + format)))
+
+    def varint(self) -> int:
+        value = 0
+        for shift in range(0, 35, 7):
+            byte = self.take(1)[0]
+            value |= (byte & 127) << shift
+            if byte < 128:
+                return value
+        raise DamagedStreamError("a length is too long")
+
+    def rest(self) -> bytes:
+        return self.take(self.remaining)
+
+    def parts(self, count: int) -> list[bytes]:
+        """Undo `join_parts` on the rest of the data."""
+        return [*(self.take(self.varint()) for _ in range(count - 1)), self.rest()]

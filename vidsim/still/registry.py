@@ -1,0 +1,83 @@
+"""The still-image codecs by name. A codec's module is imported when it is first used."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from vidsim.errors import VidsimError, suggest
+from vidsim.media.frame import Plane
+from vidsim.still.codec import StillCodec
+from vidsim.still.fields import require
+from vidsim.still.layout import Layout
+from vidsim.validation import validated
+
+
+class Entry(NamedTuple):
+    home: str | type[StillCodec]  # "module:Class" under vidsim.still, or a plug-in's class
+    summary: str
+    signatures: tuple[bytes, ...] = ()  # how its standard's files start
+
+
+CODECS = {
+    "pcm": Entry("pcm:Pcm", "Uniform quantisation, with codes of one length"),
+}
+
+
+def register_codec(name: str, codec: type[StillCodec]) -> None:
+    """Make a subclass of StillCodec known to `vidsim image` and to `intra.coder`."""
+    if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,31}", name):
+        raise VidsimError(f"'{name}' cannot name a codec. Use up to 32 of a-z, 0-9, - and _.")
+    if name == "native" or (name in CODECS and isinstance(CODECS[name].home, str)):
+        raise VidsimError(f"'{name}' is a built-in codec. Choose another name.")
+    if not (isinstance(codec, type) and issubclass(codec, StillCodec)):
+        raise VidsimError(f"The codec '{name}' must be a subclass of vidsim.StillCodec.")
+    CODECS[name] = Entry(codec, (codec.__doc__ or "A plug-in").strip().splitlines()[0])
+
+
+def codec_class(name: str) -> type[StillCodec]:
+    if name not in CODECS:
+        raise VidsimError(f"There is no still-image codec '{name}'. {suggest(name, CODECS)}")
+    home = CODECS[name].home
+    if not isinstance(home, str):
+        return home
+    module, member = home.split(":")
+    return getattr(import_module(f"vidsim.still.{module}"), member)
+
+
+def make_codec(name: str, options: Mapping[str, Any] | None, suffix: str = ".vsim") -> StillCodec:
+    codec = codec_class(name)
+    if options and not codec.Options.model_fields:
+        raise VidsimError(f"{name} has no options. Leave out '{next(iter(options))}'.")
+    checked = validated(codec.Options, dict(options or {}), f"Options of {name}")
+    with blamed(name):
+        return codec(checked, suffix)
+
+
+@contextmanager
+def blamed(name: str) -> Iterator[None]:
+    """Name the plug-in in whatever it raises."""
+    try:
+        yield
+    except (VidsimError, MemoryError):
+        raise
+    except Exception as error:
+        if isinstance(CODECS[name].home, str):
+            raise
+        raise VidsimError(f"The plug-in codec '{name}' failed: {error!r}") from error
+
+
+def decode_planes(name: str, data: bytes, layout: Layout) -> list[Plane]:
+    """Run a codec's decoder on data that should hold a picture of this layout."""
+    codec = codec_class(name)
+    with blamed(name):
+        if codec.suffixes:
+            require(codec.probe(data) == layout, "the picture has another size or colour space")
+        planes = list(codec.decode(data, layout))
+        found = [(plane.shape, plane.dtype.name) for plane in planes]
+        if found != [(shape, "uint8") for shape in layout.shapes]:
+            raise ValueError(f"decoded {found}, not uint8 planes of shapes {layout.shapes}")
+    return [np.ascontiguousarray(plane) for plane in planes]
