@@ -70,6 +70,7 @@ class Decision(Native):
         ideal = cast(pointer[cfloat], memory_of(steps, count * sizeof(cfloat)))
         vectors = cast(pointer[Vector], memory_of(seeds, 2 * count * sizeof(Vector)))
         self.inter.estimator.seeds[0], self.inter.estimator.seeds[1] = vectors, vectors + count
+        self.layer.wanted_qps = wanted
         for order in range(count):
             index = self.layer.index_at(order)
             self.layer.enter(index)
@@ -111,7 +112,7 @@ class Decision(Native):
             if self.contest.best.cost < INFINITY:
                 self.refinement.run(other_qps)
                 rival = self.inter.least if unsure else 0
-        if rival:
+        if rival and self.layer.has_intra:
             self.contest.qp, self.contest.coder.trellis = first_qp, self.contest.effort.trellis != 0
             self.intra.decide(rival)
         self.intra.try_pcm()

@@ -75,7 +75,8 @@ class Encoder:
             self.syntax.restore(checkpoint)
             data = self._code_at(job, plan, step)
         if shortfall := self.control.shortfall(8 * len(data)):
-            data += self.syntax.stuffing(shortfall)
+            data = self.syntax.stuffed(data, shortfall)
+        self.syntax.note_size(len(data))
         self.control.account(job, 8 * len(data))
         references = tuple(tuple(r.order for r in side) for side in plan.picture.lists)
         return CodedPicture(plan, job, data, references, self.control.fullness)
@@ -114,7 +115,8 @@ class Encoder:
     def _code_at(self, job: Job, plan: PicturePlan, step: float) -> bytes:
         steps = job.factors * np.float32(step)
         qps = self.scale.nearest(steps).astype(np.uint8)
-        plan.qp, plan.varying_qp = int(qps.flat[0]), bool(qps.min() != qps.max())
+        ranked = np.sort(qps, axis=None)
+        plan.qp, plan.varying_qp = int(ranked[ranked.size // 2]), bool(ranked[0] != ranked[-1])
         seeds = np.zeros((2, *steps.shape, 2), np.int16)
         for side, reference in enumerate((job.past, job.future)):
             if reference:

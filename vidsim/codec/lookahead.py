@@ -70,10 +70,11 @@ class Lookahead:
             if T("qk", 0):
                 kept = 1 / (1 + (job.least / (T("qk", 0) * self.step)) ** T("qp", 2))
                 share = share ** T("sa", 1) * (T("qm", 0) + (1 - T("qm", 0)) * kept)
-            share = share.astype(np.float32)
-            self._shares[job] = [share]
+            self._shares[job] = [share.astype(np.float32)]
             if job.future:
                 later = (job.shot.order - job.past.order) / (job.future.order - job.past.order)
                 backward = np.array([0, 0, 1, later], np.float32)[job.costs.argmin(axis=0)]
-                self._shares[job] = [share * (1 - backward), share * backward]
+                self._shares[job] = [
+                    (share * part).astype(np.float32) for part in (1 - backward, backward)
+                ]
         return self._shares.get(job, [])

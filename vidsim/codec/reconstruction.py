@@ -233,6 +233,9 @@ class Reconstruction(Native):
         corner, stride = scan[tile * count], stride_of(mb, block)
         memset(values, 0, 8 * sizeof(cint) * tile_height(shape))
         values[0], total = dc + to_transform(steps, 0, mb.dc_offset[block]), 0
+        if mb.kind == INTRA:  # its DC is neither limited nor made odd
+            total = level_at(mb, block, 0) * steps.multiplier[0] >> steps.shift
+            values[0], mask = values[0] + to_transform(steps, 0, total), mask >> 1 << 1
         while mask:
             place = tile * count + lowest_bit(mask)
             mask &= mask - 1

@@ -22,7 +22,8 @@ cdef class Layer(Native):
     cdef int ac_modes  # values that Macroblock.ac_prediction may take
     cdef int qp_change_bits  # roughly
     cdef int max_bits  # of a macroblock that is not PCM
-    cdef bint has_skip, has_direct, corrects_direct, varying_qp, shape_per_block, dc_stage
+    cdef uint8_t *wanted_qps  # by macroblock, for slice headers
+    cdef bint has_intra, has_skip, has_direct, corrects_direct, varying_qp, shape_per_block, dc_stage
     cdef bint field_motion, field_transform, prediction_filter
     cdef readonly int max_level
     cdef readonly bint alternate_scan

@@ -61,7 +61,11 @@ class Layer(Native):
         self.default_shape = SHAPE_4X4 if SHAPE_4X4 in shapes else SHAPE_8X8
         self.shape_per_block = tools.transform.switch == "block"
         self.dc_stage = has_dc_stage(tools)
-        self.has_skip, self.has_direct = tools.motion.skip, tools.motion.direct
+        self.has_intra, self.has_skip, self.has_direct = (
+            True,
+            tools.motion.skip,
+            tools.motion.direct,
+        )
         self.field_motion = stream.interlaced and tools.motion.field
         self.field_transform = self.alternate_scan = stream.interlaced and tools.transform.field
         self.prediction_filter = tools.loop_filter.kind == "h261"

@@ -10,6 +10,8 @@ from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.settings import Tools
 
+Carries = dict[str, Collection[Any]]
+
 
 class Syntax:
     name: ClassVar[str]
@@ -17,7 +19,7 @@ class Syntax:
     demuxer: ClassVar[str] = ""  # FFmpeg's name for the stream; empty where we decode it
     exact: ClassVar[bool] = True  # whether the standard fixes the inverse transform to the bit
     # The values that each profile key may take. For a list, each of its items must be among them.
-    carries: ClassVar[dict[str, Collection[Any]]] = {}
+    carries: ClassVar[Carries] = {}
 
     layer: Layer
 
@@ -58,9 +60,12 @@ class Syntax:
         """Carry an I picture that a still-image codec coded."""
         raise NotImplementedError
 
-    def stuffing(self, size: int) -> bytes:
-        """At least `size` bytes that a decoder ignores after a picture."""
-        return bytes(size)
+    def stuffed(self, data: bytes, size: int) -> bytes:
+        """The latest picture's bytes, with at least `size` more that a decoder ignores."""
+        return data + bytes(size)
+
+    def note_size(self, size: int) -> None:
+        """Learn how many bytes the latest picture has in the end."""
 
     def end_stream(self) -> bytes:
         return b""

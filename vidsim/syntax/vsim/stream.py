@@ -37,8 +37,8 @@ class VsimSyntax(Syntax):
         self._write_header(plan)
         return self._record(self.bits.finish() + payload)
 
-    def stuffing(self, size: int) -> bytes:
-        return container.record(bytes([headers.STUFFING]) * max(size - 5, 1))
+    def stuffed(self, data: bytes, size: int) -> bytes:
+        return data + container.record(bytes([headers.STUFFING]) * max(size - 5, 1))
 
     def end_stream(self) -> bytes:
         return container.END

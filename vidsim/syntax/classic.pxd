@@ -1,0 +1,28 @@
+from libc.stdint cimport uint32_t, uint8_t
+from vidsim.syntax.layer cimport Layer
+from vidsim.syntax.run_level cimport RunLevelCode, VectorCode
+from vidsim.tools.entropy.sink cimport Sink
+from vidsim.tools.macroblock cimport Macroblock, Vector
+from vidsim.tools.trellis cimport Choices
+
+cdef class ClassicLayer(Layer):
+    cdef RunLevelCode inter_code, intra_code
+    cdef VectorCode vector_code
+    cdef int f_code[2]  # [list]
+    cdef int unit  # quarter pels in the unit that vectors are sent in
+    cdef uint8_t *ages  # by macroblock: inter codings since the last intra one
+    cdef bint ages_without_levels
+
+    cdef int forced_kind(self) noexcept nogil
+    cdef void set_dc(self, Macroblock *mb, int block, double ideal) noexcept nogil
+    cdef int choose_levels(self, Macroblock *mb, Choices *choices) noexcept nogil
+    cdef int typical_qp(self, int first, int count) noexcept nogil
+    cdef void put_vector(self, Sink *sink, Vector vector, Vector predictor, int side) noexcept nogil
+    cdef void put_inter_blocks(self, Sink *sink, Macroblock *mb) noexcept nogil
+    cdef void advance(self, Macroblock *mb) noexcept nogil
+
+cdef uint32_t ADDRESS_INCREMENTS[34]
+cdef uint32_t PATTERNS[64]
+
+cdef void put_intra_dc(Sink *sink, int level) noexcept nogil
+cdef int put_dc_difference(Sink *sink, uint32_t *sizes, int difference) noexcept nogil

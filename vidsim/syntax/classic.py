@@ -1,0 +1,103 @@
+"""What the macroblock layers of H.261, H.263 and MPEG-1, -2 and -4 have in common."""
+
+import numpy as np
+from cython import address, bint, cast, declare, double, int as cint, pointer, void
+from cython.cimports.libc.stdint import uint8_t, uint32_t
+from cython.cimports.vidsim.syntax.classic import ADDRESS_INCREMENTS, PATTERNS
+from cython.cimports.vidsim.syntax.codes import put_code
+from cython.cimports.vidsim.syntax.layer import Layer
+from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, put_bits
+from cython.cimports.vidsim.tools.macroblock import (
+    ABSENT,
+    INTRA,
+    SKIP,
+    Macroblock,
+    Vector,
+    has_levels,
+    set_level,
+)
+from cython.cimports.vidsim.tools.native import clip, highest_bit, memory_of
+from cython.cimports.vidsim.tools.picture import B_PICTURE, P_PICTURE
+from cython.cimports.vidsim.tools.trellis import Choices, choose_run_levels
+
+from vidsim.syntax import shared_tables
+from vidsim.syntax.codes import pack
+from vidsim.syntax.plan import PicturePlan, StreamPlan
+
+ADDRESS_INCREMENTS[:] = [0, *map(pack, shared_tables.ADDRESS_INCREMENTS)]
+PATTERNS[:] = [pack(code) for code in shared_tables.PATTERNS]
+# Inverse DCTs may differ, so a macroblock must be intra once in so many codings (H.261 3.4).
+REFRESH = declare(cint, 132)
+
+
+def put_intra_dc(sink: pointer[Sink], level: cint) -> void:
+    """H.261 table 6 and H.263 table 15."""
+    put_bits(sink, 255 if level == 128 else level, 8)
+
+
+def put_dc_difference(sink: pointer[Sink], sizes: pointer[uint32_t], difference: cint) -> cint:
+    """MPEG's size and differential. Return the size."""
+    size = highest_bit(abs(difference)) + 1 if difference else 0
+    put_code(sink, sizes[size])
+    put_bits(sink, difference - (difference < 0), size)
+    return size
+
+
+class ClassicLayer(Layer):
+    def __init__(self, stream: StreamPlan, writer: BitWriter) -> None:
+        super().__init__(stream, writer)
+        self.memory = np.zeros(stream.columns * stream.rows, np.uint8)
+        self.ages = cast(pointer[uint8_t], memory_of(self.memory, 0))
+        self.unit, self.max_level, self.qp_change_bits = 2, 127, 8
+
+    def set_f_code(self, side: cint, f_code: cint) -> None:
+        self.f_code[side] = f_code
+        reach = self.unit * self.vector_code.span << (f_code - 1)
+        self.set_vector_code(side, self.vector_code.lengths(f_code, self.unit), reach, reach)
+
+    def fit_f_codes(self, plan: PicturePlan, largest: int) -> list[int]:
+        """Choose each list's f_code for the motion that the picture has, and return them."""
+        codes = [self.vector_code.f_code_for(reach, self.unit, largest) for reach in plan.reach]
+        for side, f_code in enumerate(codes):
+            self.set_f_code(side, f_code)
+        return codes
+
+    def forced_kind(self) -> cint:
+        """Refreshes are staggered, so that they do not all fall in one picture."""
+        due: bint = self.ages[self.site.index] >= REFRESH - 1 - (5 * self.site.index & 15)
+        return INTRA if due and self.canvas.type == P_PICTURE else ABSENT
+
+    def set_dc(self, mb: pointer[Macroblock], block: cint, ideal: double) -> void:
+        set_level(mb, block, 0, clip(cast(cint, ideal + 0.5), 1, 254))
+
+    def choose_levels(self, mb: pointer[Macroblock], choices: pointer[Choices]) -> cint:
+        if mb.kind == INTRA:
+            return choose_run_levels(choices, address(self.intra_code.costs))
+        return choose_run_levels(choices, address(self.inter_code.costs))
+
+    def typical_qp(self, first: cint, count: cint) -> cint:
+        """For a slice's header: the mean of what some macroblocks in a row want."""
+        total = count // 2
+        for index in range(first, first + count):
+            total += self.wanted_qps[index]
+        return total // count
+
+    def put_vector(
+        self, sink: pointer[Sink], vector: Vector, predictor: Vector, side: cint
+    ) -> void:
+        shift = self.unit >> 1
+        self.vector_code.put(sink, (vector.x - predictor.x) >> shift, self.f_code[side])
+        self.vector_code.put(sink, (vector.y - predictor.y) >> shift, self.f_code[side])
+
+    def put_inter_blocks(self, sink: pointer[Sink], mb: pointer[Macroblock]) -> void:
+        for block in range(6):
+            if mb.coded[block]:
+                self.inter_code.put_block(sink, mb.levels[block], mb.coded[block])
+
+    def advance(self, mb: pointer[Macroblock]) -> void:
+        if self.canvas.type != B_PICTURE:
+            aged: cint = mb.kind != SKIP if self.ages_without_levels else has_levels(mb)
+            self.ages[self.site.index] = (
+                0 if mb.kind == INTRA else self.ages[self.site.index] + aged
+            )
+        self.qp = mb.qp

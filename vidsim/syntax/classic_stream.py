@@ -1,0 +1,78 @@
+"""What the streams of H.261, H.263 and MPEG-1, -2 and -4 have in common."""
+
+from collections.abc import Collection
+from fractions import Fraction
+from typing import ClassVar
+
+from vidsim.media.geometry import format_fps
+from vidsim.syntax.ratios import nearest_label
+from vidsim.syntax.stream import Carries, Syntax
+
+# The tools of H.261. Each later standard adds to them.
+CLASSIC_TOOLS: Carries = {
+    "gop.b_frames": [0],
+    "gop.pyramid": [False],
+    "motion.precision": ["integer", "half"],
+    "motion.interpolation": ["bilinear"],
+    "motion.partitions": ["16x16"],
+    "motion.references": [1],
+    "motion.unrestricted": [False],
+    "motion.direct": [False],
+    "motion.rounding_control": [False],
+    "motion.implicit_weights": [False],
+    "motion.explicit_weights": [False],
+    "motion.field": [False],
+    "transform.kind": ["dct"],
+    "transform.sizes": ["8x8"],
+    "transform.field": [False],
+    "quantiser.kind": ["h263"],
+    "quantiser.intra": ["fixed-dc"],
+    "quantiser.nonlinear": [False],
+    "quantiser.finer_chroma": [False],
+    "quantiser.chroma_offset": [0],
+    "intra.coder": ["native"],
+    "intra.prediction": [],
+    "intra.ac_prediction": [False],
+    "intra.pcm": [False],
+    "loop_filter.kind": ["none"],
+    "entropy.coder": ["vlc"],
+    "entropy.intra_table": [False],
+}
+ANY = (False, True)
+NTSC = Fraction(30000, 1001)
+
+
+class ClassicSyntax(Syntax):
+    exact: ClassVar[bool] = False
+    stuffing_at = 0  # the bit of the latest picture where stuffing codes may stand
+
+    @classmethod
+    def rate_refusal(cls, fps: Fraction, labels: Collection[Fraction]) -> str | None:
+        """A label that is out by more than a factor of two would be a lie, not a rounding."""
+        label = nearest_label(fps, labels)
+        if max(label / fps, fps / label) <= 2.01:
+            return None
+        return (
+            f"{cls.title} cannot carry {format_fps(fps)} frames/s "
+            f"(try --fps {format_fps(label)}, which drops no frame)"
+        )
+
+    def label_rate(self, labels: Collection[Fraction]) -> Fraction:
+        """The frame rate that the headers will give."""
+        fps = self.format.fps
+        label = nearest_label(fps, labels)
+        if label != fps:
+            self.notices.append(
+                f"{self.title} has no label for {format_fps(fps)} frames/s, so the stream says "
+                f"{format_fps(label)}. Rates in kbit/s use the true frame rate."
+            )
+        return label
+
+    def with_stuffing(self, data: bytes, size: int, code: str) -> bytes:
+        """Insert `code` at `stuffing_at`, eight at a time so that the bytes stay whole."""
+        code = code.replace(" ", "")
+        count = -(-size // len(code))
+        filler, after = int(code * 8 * count, 2), 8 * len(data) - self.stuffing_at
+        head, tail = divmod(int.from_bytes(data, "big"), 1 << after)
+        joined = (head << 8 * count * len(code) | filler) << after | tail
+        return joined.to_bytes(len(data) + count * len(code), "big")

@@ -1,0 +1,241 @@
+"""H.263's macroblock and block layers (5.3, 5.4)."""
+
+from cython import (
+    address,
+    bint,
+    cast,
+    cfunc,
+    declare,
+    double,
+    exceptval,
+    int as cint,
+    nogil,
+    pointer,
+    sizeof,
+    void,
+)
+from cython.cimports.libc.stdint import int16_t, uint8_t, uint64_t
+from cython.cimports.libc.string import memset
+from cython.cimports.vidsim.syntax.classic import put_intra_dc
+from cython.cimports.vidsim.syntax.coefficients import (
+    FROM_ABOVE,
+    FROM_LEFT,
+    Neighbour,
+    above_of,
+    left_of,
+    subtract_prediction,
+)
+from cython.cimports.vidsim.syntax.h263.family import H263FamilyLayer
+from cython.cimports.vidsim.syntax.run_level import RunLevelCode
+from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, put_bits
+from cython.cimports.vidsim.tools.macroblock import (
+    INTER,
+    INTRA,
+    MODE_BITS,
+    MOTION_BITS,
+    RESIDUAL_BITS,
+    SKIP,
+    Macroblock,
+    Vector,
+    coded_pattern,
+    set_level,
+)
+from cython.cimports.vidsim.tools.native import clip, highest_bit, lowest_bit
+from cython.cimports.vidsim.tools.picture import P_PICTURE
+from cython.cimports.vidsim.tools.trellis import PRICED_LEVELS
+
+from vidsim.syntax.h263 import tables
+from vidsim.syntax.layer import DIFFERENCES, exp_golomb_bits
+from vidsim.syntax.plan import StreamPlan
+
+SMALL_STEPS = declare(uint8_t[64])
+SMALL_STEPS[:] = tables.SMALL_STEPS[0] + tables.SMALL_STEPS[1]
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _put_reversible(sink: pointer[Sink], difference: cint) -> void:
+    """Table D.3."""
+    put_bits(sink, not difference, 1)
+    if difference:
+        for i in range(highest_bit(abs(difference)) - 1, -1, -1):
+            put_bits(sink, (abs(difference) >> i & 1) << 1 | 1, 2)
+        put_bits(sink, (difference < 0) << 1, 2)
+
+
+class H263LevelCode(RunLevelCode):
+    def put_escape(self, sink: pointer[Sink], last: cint, run: cint, level: cint) -> void:
+        put_bits(sink, (6 | last) << 6 | run, 14)
+        if abs(level) > 127:  # T.4: eleven bits, the lowest five first
+            put_bits(sink, 128 << 11 | (level & 31) << 6 | level >> 5 & 63, 19)
+        else:
+            put_bits(sink, level, 8)
+
+
+class H263Layer(H263FamilyLayer):
+    def __init__(self, stream: StreamPlan, writer: BitWriter) -> None:
+        super().__init__(stream, writer)
+        tools = stream.tools
+        self.unlimited_vectors, self.advanced_intra = (
+            tools.motion.unrestricted,
+            tools.intra.ac_prediction,
+        )
+        self.alternative_codes = tools.entropy.intra_table
+        self.modified_quantiser = tools.quantiser.finer_chroma
+        self.inter_code = H263LevelCode(tables.LEVELS)
+        self.intra_code = H263LevelCode(
+            tables.INTRA_LEVELS if self.advanced_intra else tables.LEVELS
+        )
+        self.alternative = H263LevelCode(tables.INTRA_LEVELS)
+        runs = {code: run for (_, run, _), code in tables.LEVELS.items()}
+        for (last, run, level), code in tables.INTRA_LEVELS.items():
+            self.inter_run[last][run][level] = runs[code]
+        self.ac_modes = 3 if self.advanced_intra else 1
+        self.max_level = 1023 if self.modified_quantiser else 127
+        self.set_f_code(0, 1)
+        if self.unlimited_vectors:
+            self.set_vector_code(0, exp_golomb_bits(DIFFERENCES // 2))
+
+    def nearest_qp(self, mb: pointer[Macroblock], wanted: cint) -> cint:
+        return wanted if self.modified_quantiser else H263FamilyLayer.nearest_qp(self, mb, wanted)
+
+    def put_qp_change(self, sink: pointer[Sink], qp: cint) -> void:
+        if not self.modified_quantiser:
+            H263FamilyLayer.put_qp_change(self, sink, qp)
+        elif qp == SMALL_STEPS[self.qp] or qp == SMALL_STEPS[32 + self.qp]:
+            put_bits(sink, 2 + (qp != SMALL_STEPS[self.qp]), 2)
+        else:
+            put_bits(sink, qp, 6)
+
+    def put_vector(
+        self, sink: pointer[Sink], vector: Vector, predictor: Vector, side: cint
+    ) -> void:
+        if not self.unlimited_vectors:
+            H263FamilyLayer.put_vector(self, sink, vector, predictor, side)
+            return
+        x, y = (vector.x - predictor.x) >> 1, (vector.y - predictor.y) >> 1
+        _put_reversible(sink, x)
+        _put_reversible(sink, y)
+        if x == 1 and y == 1:  # six zeros could begin a start code
+            put_bits(sink, 1, 1)
+
+    def dc_of(self, neighbour: Neighbour) -> cint:
+        """A block's reconstructed DC; 0 if it is not intra."""
+        if neighbour.mb.kind != INTRA:
+            return 0
+        own = self.predictor.dc_of(neighbour.mb, neighbour.block) >> 4
+        return own + neighbour.mb.dc_offset[neighbour.block]
+
+    def set_dc(self, mb: pointer[Macroblock], block: cint, ideal: double) -> void:
+        """Annex I adds a predicted value after dequantising, and makes the sum odd (I.3)."""
+        if not self.advanced_intra:
+            H263FamilyLayer.set_dc(self, mb, block, ideal)
+            return
+        site, step = address(self.site), self.predictor.dc_step[block >> 2][mb.qp] >> 4
+        left = self.dc_of(left_of(site, mb, block)) if mb.ac_prediction != FROM_ABOVE else 0
+        above = self.dc_of(above_of(site, mb, block)) if mb.ac_prediction != FROM_LEFT else 0
+        predicted = (left + above) >> 1 if left and above else left + above or 1024
+        distance = ideal - cast(double, predicted) / step
+        level = cast(cint, distance + (0.38 if distance > 0 else -0.38))
+        level = clip(
+            level,
+            -min(predicted // step, self.max_level),
+            min((2047 - predicted) // step, self.max_level),
+        )
+        set_level(mb, block, 0, level)
+        mb.dc_offset[block] = predicted | 1
+
+    def source_of(self, mb: pointer[Macroblock], block: cint) -> Neighbour:
+        if mb.ac_prediction == FROM_ABOVE:
+            return above_of(address(self.site), mb, block)
+        return left_of(address(self.site), mb, block)
+
+    def allows(self, mb: pointer[Macroblock]) -> bint:
+        """The standard predicts dequantised AC values and FFmpeg levels: alike at one quantiser."""
+        if not mb.ac_prediction:
+            return H263FamilyLayer.allows(self, mb)
+        source = self.source_of(mb, 0).mb
+        return (source.kind != INTRA or source.qp == mb.qp) and self.differences_fit(
+            mb, self.max_level
+        )
+
+    def differences(
+        self, mb: pointer[Macroblock], levels: pointer[int16_t], masks: pointer[uint64_t]
+    ) -> void:
+        memset(levels, 0, 384 * sizeof(int16_t))
+        for block in range(6):
+            if mb.ac_prediction:
+                source = self.source_of(mb, block)
+                self.predictor.predict_edge(source, mb.ac_prediction, mb.qp, levels + 64 * block)
+            masks[block] = subtract_prediction(mb, block, mb.ac_prediction, levels + 64 * block)
+
+    def write(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
+        if self.canvas.type == P_PICTURE:
+            put_bits(sink, mb.kind == SKIP, 1)
+        if mb.kind == SKIP:
+            charge(sink, mb.bits + MODE_BITS)
+        elif mb.kind == INTRA and self.advanced_intra:
+            self.write_advanced_intra(mb, sink)
+        else:
+            self.put_modes(sink, mb, coded_pattern(mb))
+            if mb.kind == INTER:
+                self.put_vectors(sink, mb)
+                charge(sink, mb.bits + MOTION_BITS)
+            for block in range(6):
+                self.put_block(sink, mb, block)
+            charge(sink, mb.bits + RESIDUAL_BITS)
+
+    def put_modes(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
+        self.put_type(sink, mb, pattern)
+        if mb.kind == INTRA and self.advanced_intra:
+            put_bits(
+                sink, mb.ac_prediction + 1 if mb.ac_prediction else 0, 2 if mb.ac_prediction else 1
+            )
+        busy: bint = self.alternative_codes and pattern & 3 == 3  # S.3
+        self.put_luma_pattern(sink, pattern, mb.kind != INTRA and not busy)
+        if mb.qp != self.qp:
+            self.put_qp_change(sink, mb.qp)
+        charge(sink, mb.bits + MODE_BITS)
+
+    def write_advanced_intra(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
+        levels, masks = declare(int16_t[384]), declare(uint64_t[6])
+        self.differences(mb, levels, masks)
+        pattern: cint = 0
+        for block in range(6):
+            pattern = pattern << 1 | (masks[block] != 0)
+        self.put_modes(sink, mb, pattern)
+        for block in range(6):
+            self.intra_code.put_block(sink, levels + 64 * block, masks[block])
+        charge(sink, mb.bits + RESIDUAL_BITS)
+
+    def put_block(self, sink: pointer[Sink], mb: pointer[Macroblock], block: cint) -> void:
+        levels, mask = mb.levels[block], mb.coded[block]
+        if mb.kind == INTRA:
+            put_intra_dc(sink, levels[0])
+            self.intra_code.put_block(sink, levels + 1, mask >> 1)
+        elif mask and self.alternative_codes and self.alternative_pays(levels, mask):
+            self.alternative.put_block(sink, levels, mask)
+        elif mask:
+            self.inter_code.put_block(sink, levels, mask)
+
+    def alternative_pays(self, levels: pointer[int16_t], mask: uint64_t) -> bint:
+        """S.2: the intra table may be used if reading it as the inter one overruns the block."""
+        saved, misread, start = 0, 0, 0
+        while mask:
+            place = lowest_bit(mask)
+            mask &= mask - 1
+            last: cint = not mask
+            level: cint = levels[place]
+            run, size = place - start, min(abs(level), PRICED_LEVELS - 1)
+            saved += (
+                self.inter_code.costs.bits[last][size][run]
+                - self.alternative.costs.bits[last][size][run]
+            )
+            misread += 1 + (
+                self.inter_run[last][run][size]
+                if self.alternative.code_of(last, run, size)
+                else run
+            )
+            start = place + 1
+        return saved > 0 and misread > 64

@@ -1,0 +1,306 @@
+"""H.264's elements as bins with their contexts (9.3.2, 9.3.3.1). Numbers are ctxIdx values."""
+
+from cython import address, bint, cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
+from cython.cimports.vidsim.syntax.coefficients import Neighbour, above_of, left_of
+from cython.cimports.vidsim.syntax.h264.cabac_engine import (
+    initialise_contexts,
+    put_termination,
+    start_cabac,
+)
+from cython.cimports.vidsim.syntax.h264.macroblocks import (
+    CHROMA_DC_BLOCK,
+    H264Layer,
+    b_type,
+    category_of,
+    pattern_of,
+)
+from cython.cimports.vidsim.syntax.median import difference_size, note_difference
+from cython.cimports.vidsim.tools.entropy.significance import (
+    LAST_8X8,
+    ONE_TO_ONE,
+    SIGNIFICANT_8X8,
+    put_levels,
+)
+from cython.cimports.vidsim.tools.entropy.sink import (
+    BitWriter,
+    Context,
+    Sink,
+    fill_byte,
+    put_bin,
+    put_bits,
+    put_exp_golomb,
+    signed_code,
+)
+from cython.cimports.vidsim.tools.intra import DC
+from cython.cimports.vidsim.tools.macroblock import (
+    ABSENT,
+    DC_BLOCK,
+    DIRECT,
+    INFERRED,
+    INTER,
+    INTRA,
+    INTRA_16X16,
+    PCM,
+    SHAPE_8X8,
+    SIZE_8X8,
+    SIZE_16X16,
+    SKIP,
+    Macroblock,
+    Part,
+    Vector,
+    is_intra,
+    slice_of,
+)
+from cython.cimports.vidsim.tools.native import pixel
+from cython.cimports.vidsim.tools.picture import B_PICTURE, I_PICTURE, P_PICTURE
+from cython.cimports.vidsim.tools.trellis import Choices, choose_significance
+
+from vidsim.syntax.plan import PicturePlan, StreamPlan
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _neighbour_pattern(mb: pointer[Macroblock]) -> cint:
+    return 15 if mb.kind == ABSENT else 47 if mb.kind == PCM else pattern_of(mb)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _has_large_transform(mb: pointer[Macroblock]) -> cint:
+    return mb.kind != ABSENT and mb.shape[0] == SHAPE_8X8
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _has_chroma_mode(mb: pointer[Macroblock]) -> cint:
+    return INTRA < mb.kind < PCM and mb.chroma_mode != DC
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _has_far_reference(mb: pointer[Macroblock], side: cint, quadrant: cint) -> cint:
+    sent: bint = mb.kind == INTER and mb.sub_partition[quadrant] != INFERRED
+    return sent and mb.reference[side][quadrant] > 0
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _is_coded(neighbour: Neighbour, start: cint, intra: bint) -> cint:
+    """condTermFlagN of coded_block_flag (9.3.3.1.1.9)."""
+    mb, block = neighbour.mb, neighbour.block
+    if mb.kind == ABSENT or mb.kind == PCM:
+        return intra or mb.kind == PCM
+    whole: bint = block < 4 and mb.shape[block] == SHAPE_8X8
+    return (mb.coded[block] if whole else mb.coded[block] >> start & 0xFFFF) != 0
+
+
+class CabacLayer(H264Layer):
+    def __init__(self, stream: StreamPlan, writer: BitWriter, vertical_reach: int) -> None:
+        super().__init__(stream, writer, vertical_reach)
+        # Tables 9-34 and 9-40: the first contexts of the map, of its end, and of the levels.
+        firsts = [
+            (105 + at, 166 + at, 227 + level)
+            for at, level in ((0, 0), (15, 10), (29, 20), (44, 30), (47, 39))
+        ]
+        for category, (significant, last, level) in enumerate([*firsts, (402, 417, 426)]):
+            model = self.models + cast(cint, category)
+            model.significant = self.contexts + cast(cint, significant)
+            model.last = self.contexts + cast(cint, last)
+            model.level = self.contexts + cast(cint, level)
+            model.significant_map = model.last_map = ONE_TO_ONE
+            model.top_level_context = 8 if category == CHROMA_DC_BLOCK else 9
+        model.significant_map, model.last_map = SIGNIFICANT_8X8, LAST_8X8
+
+    def begin(self, plan: PicturePlan) -> None:
+        super().begin(plan)
+        table = 0 if self.canvas.type == I_PICTURE else 1 + self.init_idc
+        initialise_contexts(self.contexts, table, self.qp)
+        fill_byte(self.sink, 1)
+        self.sink.memory = 0
+        start_cabac(self.sink)
+
+    def end(self) -> None:
+        put_termination(self.sink, True)
+
+    @property
+    def bins(self) -> int:
+        """How many the latest picture has."""
+        return self.sink.memory
+
+    def enter(self, index: cint) -> void:
+        if index:
+            put_termination(self.sink, False)
+        H264Layer.enter(self, index)
+        self.left_pattern = _neighbour_pattern(self.site.left)
+        self.above_pattern = _neighbour_pattern(self.site.above)
+
+    def put_unary(self, sink: pointer[Sink], value: cint, first: cint, second: cint) -> void:
+        """The third and later bins use the context after the second's."""
+        put_bin(sink, self.contexts + first, value > 0)
+        for step in range(1, value + 1):
+            put_bin(sink, self.contexts + second + (step > 1), value > step)
+
+    def put_skip(self, sink: pointer[Sink], skipped: bint) -> void:
+        context: cint = 24 if self.canvas.type == B_PICTURE else 11
+        context += (self.site.left.kind > SKIP) + (self.site.above.kind > SKIP)
+        put_bin(sink, self.contexts + context, skipped)
+
+    def put_type(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
+        if self.canvas.type == B_PICTURE:
+            self.put_b_type(sink, 23 if is_intra(mb) else b_type(mb))
+        elif self.canvas.type == P_PICTURE:
+            put_bin(sink, self.contexts + 14, is_intra(mb))
+            if not is_intra(mb):
+                halves: cint = SIZE_16X16 < mb.partition < SIZE_8X8
+                put_bin(sink, self.contexts + 15, halves)
+                put_bin(sink, self.contexts + 16 + halves, mb.partition & 1)
+        if is_intra(mb):
+            self.put_intra_type(sink, mb, pattern)
+
+    def put_b_type(self, sink: pointer[Sink], number: cint) -> void:
+        """Table 9-37 (b)."""
+        context: cint = 27 + (self.site.left.kind > DIRECT) + (self.site.above.kind > DIRECT)
+        put_bin(sink, self.contexts + context, number > 0)
+        if number:
+            put_bin(sink, self.contexts + 30, number > 2)
+        if 0 < number <= 2:
+            put_bin(sink, self.contexts + 32, number - 1)
+        elif number:
+            length = 5 if 12 <= number <= 21 else 4
+            bins = number + 4 if length == 5 else number - 3
+            bins = 14 if number == 11 else 15 if number == 22 else 13 if number == 23 else bins
+            for i in range(length):
+                put_bin(sink, self.contexts + (32 if i else 31), bins >> (length - 1 - i) & 1)
+
+    def put_intra_type(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
+        """Table 9-36. An I slice has more contexts for it."""
+        more: cint = self.canvas.type == I_PICTURE
+        first: pointer[Context] = self.contexts + (
+            3 if more else 17 if self.canvas.type == P_PICTURE else 32
+        )
+        rest = first + 1 + 2 * more
+        if more:
+            first += self.site.left.kind == INTRA_16X16 or self.site.left.kind == PCM
+            first += self.site.above.kind == INTRA_16X16 or self.site.above.kind == PCM
+        put_bin(sink, first, mb.kind == INTRA_16X16 or mb.kind == PCM)
+        if mb.kind == INTRA_16X16 or mb.kind == PCM:
+            put_termination(sink, mb.kind == PCM)
+        if mb.kind == INTRA_16X16:
+            put_bin(sink, rest, pattern & 1)
+            put_bin(sink, rest + 1, pattern >= 16)
+            if pattern >= 16:
+                put_bin(sink, rest + 1 + more, pattern >= 32)
+            put_bin(sink, rest + 2 + more, mb.intra_mode[0] >> 1)
+            put_bin(sink, rest + 2 + 2 * more, mb.intra_mode[0] & 1)
+
+    def put_samples(self, sink: pointer[Sink], pixels: pointer[pixel]) -> void:
+        H264Layer.put_samples(self, sink, pixels)
+        if not sink.counting:
+            start_cabac(sink)
+
+    def put_sub_type(self, sink: pointer[Sink], number: cint) -> void:
+        """Table 9-38. B quadrants are never split."""
+        if self.canvas.type == P_PICTURE:
+            put_bin(sink, self.contexts + 21, number == 0)
+            if number:
+                put_bin(sink, self.contexts + 22, number > 1)
+            if number > 1:
+                put_bin(sink, self.contexts + 23, number == 2)
+            return
+        put_bin(sink, self.contexts + 36, number > 0)
+        if number:
+            put_bin(sink, self.contexts + 37, number == 3)
+            if number == 3:
+                put_bin(sink, self.contexts + 38, 0)
+                put_bin(sink, self.contexts + 39, 0)
+            put_bin(sink, self.contexts + 39, number == 2)
+
+    def put_transform_size(self, sink: pointer[Sink], large: bint) -> void:
+        near = _has_large_transform(self.site.left) + _has_large_transform(self.site.above)
+        put_bin(sink, self.contexts + 399 + near, large)
+
+    def put_intra_mode(self, sink: pointer[Sink], remainder: cint) -> void:
+        put_bin(sink, self.contexts + 68, remainder < 0)
+        for i in range(3 if remainder >= 0 else 0):
+            put_bin(sink, self.contexts + 69, remainder >> i & 1)
+
+    def put_chroma_mode(self, sink: pointer[Sink], mode: cint) -> void:
+        near = _has_chroma_mode(self.site.left) + _has_chroma_mode(self.site.above)
+        for step in range(min(mode + 1, 3)):
+            put_bin(sink, self.contexts + (67 if step else 64 + near), mode > step)
+
+    def put_reference(
+        self, sink: pointer[Sink], mb: pointer[Macroblock], side: cint, quadrant: cint
+    ) -> void:
+        left = _has_far_reference(mb if quadrant & 1 else self.site.left, side, quadrant ^ 1)
+        above = _has_far_reference(mb if quadrant & 2 else self.site.above, side, quadrant ^ 2)
+        self.put_unary(sink, mb.reference[side][quadrant], 54 + left + 2 * above, 58)
+
+    def put_difference(
+        self, sink: pointer[Sink], mb: pointer[Macroblock], part: Part, side: cint, change: Vector
+    ) -> void:
+        for axis in range(2):
+            value: cint = change.y if axis else change.x
+            contexts, size = self.contexts + 40 + 7 * axis, abs(value)
+            put_bin(
+                sink, contexts + difference_size(address(self.site), mb, part, side, axis), size > 0
+            )
+            for step in range(1, min(size + 1, 9)):
+                put_bin(sink, contexts + min(2 + step, 6), size > step)
+            if size >= 9:
+                put_exp_golomb(sink, size - 9, 3, 1)
+            if size:
+                put_bits(sink, value < 0, 1)
+        note_difference(mb, part, side, change.x, change.y)
+
+    def put_pattern(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
+        for quadrant in range(4):
+            left = (pattern if quadrant & 1 else self.left_pattern) >> (quadrant ^ 1) & 1
+            above = (pattern if quadrant & 2 else self.above_pattern) >> (quadrant ^ 2) & 1
+            put_bin(sink, self.contexts + 76 - left - 2 * above, pattern >> quadrant & 1)
+        near: cint = (self.left_pattern >= 16) + 2 * (self.above_pattern >= 16)
+        put_bin(sink, self.contexts + 77 + near, pattern >= 16)
+        if pattern >= 16:
+            near = (self.left_pattern >> 5) + 2 * (self.above_pattern >> 5)
+            put_bin(sink, self.contexts + 81 + near, pattern >> 5)
+
+    def put_qp_change(self, sink: pointer[Sink], change: cint) -> void:
+        self.put_unary(sink, signed_code(change), 60 + self.qp_changed, 62)
+
+    def flag_context(self, mb: pointer[Macroblock], block: cint, start: cint) -> pointer[Context]:
+        """Of a block's coded_block_flag."""
+        here, left, above = declare(Neighbour), declare(Neighbour), declare(Neighbour)
+        here.mb, here.block = mb, block
+        at_left = at_above = at = start & 48
+        left, above = (
+            left_of(address(self.site), mb, block),
+            above_of(address(self.site), mb, block),
+        )
+        if block != DC_BLOCK:
+            left, above = here if at & 16 else left, here if at & 32 else above
+            at_left, at_above = at ^ 16, at ^ 32
+        near = _is_coded(left, at_left, is_intra(mb)) + 2 * _is_coded(above, at_above, is_intra(mb))
+        return self.contexts + 85 + 4 * category_of(mb, block, start) + near
+
+    def put_block(
+        self, sink: pointer[Sink], mb: pointer[Macroblock], block: cint, start: cint, size: cint
+    ) -> void:
+        mask = slice_of(mb.coded[block], start, size)
+        if size < 64:
+            put_bin(sink, self.flag_context(mb, block, start), mask != 0)
+        if mask:
+            model = self.models + category_of(mb, block, start)
+            put_levels(sink, model, mb.levels[block] + start, mask, size)
+
+    def choose_levels(self, mb: pointer[Macroblock], choices: pointer[Choices]) -> cint:
+        flag_cost: cint = 0
+        if choices.size < 64:
+            flag = self.flag_context(mb, choices.block, choices.start)
+            flag_cost = flag.cost[1] - flag.cost[0]
+        model = self.models + category_of(mb, choices.block, choices.start)
+        return choose_significance(choices, model, flag_cost)

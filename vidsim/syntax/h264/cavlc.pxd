@@ -1,0 +1,32 @@
+from vidsim.syntax.h264.macroblocks cimport H264Layer
+from vidsim.tools.entropy.sink cimport Sink
+from vidsim.tools.macroblock cimport Macroblock, Part, Vector
+from vidsim.tools.trellis cimport Choices
+
+# A block of levels and the tables that apply to it.
+cdef struct Residual:
+    Sink *sink
+    int size
+    int neighbours  # nC
+
+cdef class CavlcLayer(H264Layer):
+    cdef int run  # mb_skip_run so far
+
+    cdef void advance(self, Macroblock *mb) noexcept nogil
+    cdef void put_skip(self, Sink *sink, bint skipped) noexcept nogil
+    cdef void put_type(self, Sink *sink, Macroblock *mb, int pattern) noexcept nogil
+    cdef void put_sub_type(self, Sink *sink, int number) noexcept nogil
+    cdef void put_transform_size(self, Sink *sink, bint large) noexcept nogil
+    cdef void put_intra_mode(self, Sink *sink, int remainder) noexcept nogil
+    cdef void put_chroma_mode(self, Sink *sink, int mode) noexcept nogil
+    cdef void put_reference(self, Sink *sink, Macroblock *mb, int side, int quadrant) noexcept nogil
+    cdef void put_difference(
+        self, Sink *sink, Macroblock *mb, Part part, int side, Vector change
+    ) noexcept nogil
+    cdef void put_pattern(self, Sink *sink, Macroblock *mb, int pattern) noexcept nogil
+    cdef void put_qp_change(self, Sink *sink, int change) noexcept nogil
+    cdef int neighbours(self, Macroblock *mb, int block, int start) noexcept nogil
+    cdef void put_block(
+        self, Sink *sink, Macroblock *mb, int block, int start, int size
+    ) noexcept nogil
+    cdef int choose_levels(self, Macroblock *mb, Choices *choices) noexcept nogil

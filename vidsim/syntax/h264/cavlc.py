@@ -1,0 +1,258 @@
+"""H.264's elements as exponential Golomb codes and CAVLC (9.1, 9.2)."""
+
+from cython import address, bint, cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
+from cython.cimports.libc.stdint import int16_t, uint8_t, uint32_t, uint64_t
+from cython.cimports.vidsim.syntax.codes import put_code
+from cython.cimports.vidsim.syntax.coefficients import Neighbour, above_of, left_of
+from cython.cimports.vidsim.syntax.h264.cavlc import Residual
+from cython.cimports.vidsim.syntax.h264.macroblocks import H264Layer, b_type, intra_type
+from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, put_bits, put_se, put_ue
+from cython.cimports.vidsim.tools.macroblock import (
+    ABSENT,
+    DC_BLOCK,
+    PCM,
+    SHAPE_8X8,
+    SKIP,
+    Macroblock,
+    Part,
+    Vector,
+    is_intra,
+    slice_of,
+)
+from cython.cimports.vidsim.tools.native import bit_at, count_bits, highest_bit, lowest_bit
+from cython.cimports.vidsim.tools.picture import B_PICTURE, I_PICTURE, P_PICTURE
+from cython.cimports.vidsim.tools.trellis import Choices, choose_greedily
+
+from vidsim.syntax.codes import pack, pack_rows
+from vidsim.syntax.h264 import cavlc_tables as tables
+from vidsim.syntax.plan import PicturePlan, StreamPlan
+
+TOKENS = declare(uint32_t[340])  # [table][TotalCoeff][TrailingOnes]
+TOTAL_ZEROS = declare(uint32_t[288])  # [TotalCoeff - 1], then the three rows of chroma DC
+RUN_BEFORE = declare(uint32_t[112])
+PATTERN_NUMBERS = declare(uint8_t[96])  # [intra][coded_block_pattern]
+TOKENS[:] = [
+    pack(table.get((total, ones), ""))
+    for table in (
+        tables.TOKENS_0,
+        tables.TOKENS_2,
+        tables.TOKENS_4,
+        tables.TOKENS_8,
+        tables.TOKENS_CHROMA_DC,
+    )
+    for total in range(17)
+    for ones in range(4)
+]
+TOTAL_ZEROS[:] = pack_rows(tables.TOTAL_ZEROS + tables.TOTAL_ZEROS_CHROMA_DC, 16)
+RUN_BEFORE[:] = pack_rows(tables.RUN_BEFORE, 16)
+PATTERN_NUMBERS[:] = [
+    patterns.index(pattern)
+    for patterns in (tables.INTER_PATTERNS, tables.INTRA_PATTERNS)
+    for pattern in range(48)
+]
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _put_level(sink: pointer[Sink], code: cint, suffix: cint) -> void:
+    """level_prefix and level_suffix (9.2.2.1)."""
+    if code >> suffix < (15 if suffix else 14):
+        put_bits(sink, 1 << suffix | code & ((1 << suffix) - 1), (code >> suffix) + 1 + suffix)
+    elif not suffix and code < 30:
+        put_bits(sink, 16 | (code - 14), 19)
+    else:
+        put_bits(sink, 4096 | (code - (15 << suffix if suffix else 30)), 28)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _put_levels(sink: pointer[Sink], values: pointer[cint], total: cint, ones: cint) -> void:
+    suffix: cint = total > 10 and ones < 3
+    for i in range(ones):
+        put_bits(sink, values[i] < 0, 1)
+    for i in range(ones, total):
+        code: cint = 2 * abs(values[i]) - 2 + (values[i] < 0)
+        _put_level(sink, code - 2 if i == ones and ones < 3 else code, suffix)
+        suffix = max(suffix, 1)
+        suffix += abs(values[i]) > 3 << (suffix - 1) and suffix < 6
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _put_residual(block: pointer[Residual], levels: pointer[int16_t], mask: uint64_t) -> void:
+    """residual_block_cavlc()."""
+    values, places = declare(cint[16]), declare(cint[16])
+    sink, near = block.sink, block.neighbours
+    total, ones = 0, 0
+    while mask:
+        places[total] = highest_bit(mask)
+        values[total] = levels[places[total]]
+        mask -= bit_at(places[total])
+        if ones == total and ones < 3 and abs(values[total]) == 1:
+            ones += 1
+        total += 1
+    table = 4 if near < 0 else 0 if near < 2 else 1 if near < 4 else 2 if near < 8 else 3
+    put_code(sink, TOKENS[68 * table + 4 * total + ones])
+    if not total:
+        return
+    _put_levels(sink, values, total, ones)
+    zeros = places[0] + 1 - total
+    if total < block.size:
+        put_code(sink, TOTAL_ZEROS[16 * (total + (14 if near < 0 else -1)) + zeros])
+    for i in range(total - 1):
+        if not zeros:
+            return
+        run = places[i] - places[i + 1] - 1
+        put_code(sink, RUN_BEFORE[16 * (min(zeros, 7) - 1) + run])
+        zeros -= run
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _put_interleaved(
+    block: pointer[Residual], levels: pointer[int16_t], mask: uint64_t, tile: cint
+) -> void:
+    """Every fourth level of an 8x8 block counts as one 4x4 block."""
+    picked = declare(int16_t[16])
+    picked_mask: uint64_t = 0
+    mask = _every_fourth(mask, tile)
+    while mask:
+        place = lowest_bit(mask)
+        mask &= mask - 1
+        picked[place >> 2] = levels[place + tile]
+        picked_mask |= bit_at(place >> 2)
+    _put_residual(block, picked, picked_mask)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _every_fourth(mask: uint64_t, tile: cint) -> uint64_t:
+    return mask >> tile & ~cast(uint64_t, 0) // 15
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _cost_of(context: pointer[void], levels: pointer[int16_t], mask: uint64_t) -> cint:
+    block = cast(pointer[Residual], context)[0]
+    block.sink.cost = 0
+    if block.size < 64:
+        _put_residual(address(block), levels, mask)
+    elif mask:
+        block.size = 16
+        for tile in range(4):
+            _put_interleaved(address(block), levels, mask, tile)
+    return block.sink.cost
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _total_at(neighbour: Neighbour, tile: cint) -> cint:
+    """TotalCoeff of a 4x4 block; -1 if there is none."""
+    mb, block = neighbour.mb, neighbour.block
+    if mb.kind == ABSENT or mb.kind == PCM:
+        return 16 if mb.kind == PCM else -1
+    if not mb.coded[block]:
+        return 0
+    if mb.shape[block] == SHAPE_8X8:
+        return count_bits(_every_fourth(mb.coded[block], tile))
+    return count_bits(slice_of(mb.coded[block], 16 * tile, 16))
+
+
+class CavlcLayer(H264Layer):
+    def __init__(self, stream: StreamPlan, writer: BitWriter, vertical_reach: int) -> None:
+        super().__init__(stream, writer, vertical_reach)
+        self.max_level = 2063  # what a level_prefix of 15 can always reach
+
+    def begin(self, plan: PicturePlan) -> None:
+        super().begin(plan)
+        self.run = 0
+
+    def end(self) -> None:
+        if self.run:
+            put_ue(self.sink, self.run)
+        put_bits(self.sink, 1, 1)  # rbsp_stop_one_bit
+
+    def advance(self, mb: pointer[Macroblock]) -> void:
+        self.run = self.run + 1 if mb.kind == SKIP else 0
+        H264Layer.advance(self, mb)
+
+    def put_skip(self, sink: pointer[Sink], skipped: bint) -> void:
+        if not skipped:
+            put_ue(sink, self.run)
+
+    def put_type(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
+        picture = self.canvas.type
+        if is_intra(mb):
+            first = 0 if picture == I_PICTURE else 5 if picture == P_PICTURE else 23
+            put_ue(sink, first + intra_type(mb, pattern))
+        else:
+            put_ue(sink, b_type(mb) if picture == B_PICTURE else mb.partition)
+
+    def put_sub_type(self, sink: pointer[Sink], number: cint) -> void:
+        put_ue(sink, number)
+
+    def put_transform_size(self, sink: pointer[Sink], large: bint) -> void:
+        put_bits(sink, large, 1)
+
+    def put_intra_mode(self, sink: pointer[Sink], remainder: cint) -> void:
+        put_bits(sink, remainder if remainder >= 0 else 1, 4 if remainder >= 0 else 1)
+
+    def put_chroma_mode(self, sink: pointer[Sink], mode: cint) -> void:
+        put_ue(sink, mode)
+
+    def put_reference(
+        self, sink: pointer[Sink], mb: pointer[Macroblock], side: cint, quadrant: cint
+    ) -> void:
+        if self.canvas.reference_count[side] == 2:
+            put_bits(sink, 1 - mb.reference[side][quadrant], 1)
+        else:
+            put_ue(sink, mb.reference[side][quadrant])
+
+    def put_difference(
+        self, sink: pointer[Sink], mb: pointer[Macroblock], part: Part, side: cint, change: Vector
+    ) -> void:
+        put_se(sink, change.x)
+        put_se(sink, change.y)
+
+    def put_pattern(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
+        put_ue(sink, PATTERN_NUMBERS[48 * is_intra(mb) + pattern])
+
+    def put_qp_change(self, sink: pointer[Sink], change: cint) -> void:
+        put_se(sink, change)
+
+    def neighbours(self, mb: pointer[Macroblock], block: cint, start: cint) -> cint:
+        """nC (9.2.1)."""
+        if block == DC_BLOCK and start:
+            return -1
+        here, tile = declare(Neighbour), start >> 4
+        here.mb, here.block = mb, 0 if block == DC_BLOCK else block
+        site = address(self.site)
+        left = _total_at(here if tile & 1 else left_of(site, mb, here.block), tile ^ 1)
+        above = _total_at(here if tile & 2 else above_of(site, mb, here.block), tile ^ 2)
+        return (left + above + 1) >> 1 if left >= 0 and above >= 0 else max(left, above, 0)
+
+    def put_block(
+        self, sink: pointer[Sink], mb: pointer[Macroblock], block: cint, start: cint, size: cint
+    ) -> void:
+        residual = declare(Residual)
+        residual.sink, residual.size = sink, min(size, 16)
+        for tile in range(4 if size == 64 else 1):
+            residual.neighbours = self.neighbours(mb, block, start + 16 * tile)
+            if size == 64:
+                _put_interleaved(address(residual), mb.levels[block], mb.coded[block], tile)
+            else:
+                mask = slice_of(mb.coded[block], start, size)
+                _put_residual(address(residual), mb.levels[block] + start, mask)
+
+    def choose_levels(self, mb: pointer[Macroblock], choices: pointer[Choices]) -> cint:
+        residual = declare(Residual)
+        residual.sink, residual.size = address(self.counter), choices.size
+        residual.neighbours = self.neighbours(mb, choices.block, choices.start)
+        return choose_greedily(choices, _cost_of, address(residual))

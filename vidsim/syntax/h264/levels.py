@@ -1,0 +1,74 @@
+"""The limits of H.264's levels (annex A)."""
+
+from typing import NamedTuple
+
+from vidsim.syntax.plan import StreamPlan
+
+
+class Level(NamedTuple):
+    idc: int
+    macroblock_rate: int
+    frame_size: int  # macroblocks
+    picture_buffer: int  # macroblocks
+    kbps: int
+    coded_buffer: int  # kbit
+    vertical_reach: int  # pixels
+    compression: int  # the least ratio of a picture
+
+    def holds(self, stream: StreamPlan) -> bool:
+        size = stream.columns * stream.rows
+        return (
+            size <= self.frame_size
+            and max(stream.columns, stream.rows) ** 2 <= 8 * self.frame_size
+            and size * stream.format.fps <= self.macroblock_rate
+            and size * stream.held <= self.picture_buffer
+        )
+
+
+# Table A-1.
+LEVELS = [
+    Level(10, 1485, 99, 396, 64, 175, 64, 2),
+    Level(11, 3000, 396, 900, 192, 500, 128, 2),
+    Level(12, 6000, 396, 2376, 384, 1000, 128, 2),
+    Level(13, 11880, 396, 2376, 768, 2000, 128, 2),
+    Level(20, 11880, 396, 2376, 2000, 2000, 128, 2),
+    Level(21, 19800, 792, 4752, 4000, 4000, 256, 2),
+    Level(22, 20250, 1620, 8100, 4000, 4000, 256, 2),
+    Level(30, 40500, 1620, 8100, 10000, 10000, 256, 2),
+    Level(31, 108000, 3600, 18000, 14000, 14000, 512, 4),
+    Level(32, 216000, 5120, 20480, 20000, 20000, 512, 4),
+    Level(40, 245760, 8192, 32768, 20000, 25000, 512, 4),
+    Level(41, 245760, 8192, 32768, 50000, 62500, 512, 2),
+    Level(42, 522240, 8704, 34816, 50000, 62500, 512, 2),
+    Level(50, 589824, 22080, 110400, 135000, 135000, 512, 2),
+    Level(51, 983040, 36864, 184320, 240000, 240000, 512, 2),
+    Level(52, 2073600, 36864, 184320, 240000, 240000, 512, 2),
+    Level(60, 4177920, 139264, 696320, 240000, 240000, 8192, 2),
+    Level(61, 8355840, 139264, 696320, 480000, 480000, 8192, 2),
+    Level(62, 16711680, 139264, 696320, 800000, 800000, 8192, 2),
+]
+
+
+class LevelMeter:
+    """Follows the pictures' sizes, to find the lowest level whose rate limits they keep."""
+
+    def __init__(self, stream: StreamPlan, high_profile: bool) -> None:
+        self.seconds, self.size = float(1 / stream.format.fps), stream.columns * stream.rows
+        self.unit = 1250 if high_profile else 1000  # table A-2
+        self.backlogs = {level: 0.0 for level in LEVELS if level.holds(stream)}
+        self.pictures = self.bits = 0
+
+    def add(self, size: int) -> None:
+        for level, backlog in list(self.backlogs.items()):
+            backlog = max(backlog - level.kbps * self.unit * self.seconds, 0) + 8 * size
+            allowed = level.macroblock_rate * self.seconds
+            if not self.pictures:  # A.3.1 (c)
+                allowed = max(self.size, level.macroblock_rate / 172)
+            self.backlogs[level] = backlog
+            if backlog > level.coded_buffer * self.unit or size > 384 * allowed / level.compression:
+                del self.backlogs[level]
+        self.pictures, self.bits = self.pictures + 1, self.bits + 8 * size
+
+    def lowest(self) -> Level | None:
+        rate = self.bits / max(self.pictures, 1) / self.seconds
+        return next((level for level in self.backlogs if rate <= level.kbps * self.unit), None)

@@ -1,0 +1,69 @@
+from libc.stdint cimport uint64_t
+from vidsim.syntax.median cimport MedianLayer
+from vidsim.tools.entropy.sink cimport Sink
+from vidsim.tools.macroblock cimport DC_BLOCK, INTRA_16X16, Macroblock, Part, SHAPE_8X8, Vector
+from vidsim.tools.native cimport pixel
+
+cdef enum:  # ctxBlockCat (table 9-42)
+    LUMA_DC_BLOCK = 0
+    LUMA_AC_BLOCK = 1
+    LUMA_4X4_BLOCK = 2
+    CHROMA_DC_BLOCK = 3
+    CHROMA_AC_BLOCK = 4
+    LUMA_8X8_BLOCK = 5
+
+cdef enum:
+    PCM_TYPE = 25  # mb_type in an I slice
+    B_8X8_TYPE = 22
+
+cdef class H264Layer(MedianLayer):
+    cdef bint has_8x8
+    cdef bint qp_changed
+
+    cdef int shapes_for(self, Macroblock *mb) noexcept nogil
+    cdef bint allows(self, Macroblock *mb) noexcept nogil
+    cdef void advance(self, Macroblock *mb) noexcept nogil
+    cdef void write(self, Macroblock *mb, Sink *sink) noexcept nogil
+    cdef void intra_prediction(self, Macroblock *mb, Sink *sink) noexcept nogil
+    cdef void inter_prediction(self, Macroblock *mb, Sink *sink) noexcept nogil
+    cdef void vector_difference(
+        self, Macroblock *mb, Sink *sink, Part part, int side
+    ) noexcept nogil
+    cdef void residual(self, Macroblock *mb, Sink *sink, int pattern) noexcept nogil
+    cdef void put_samples(self, Sink *sink, pixel *pixels) noexcept nogil
+    cdef void put_skip(self, Sink *sink, bint skipped) noexcept nogil
+    cdef void put_type(self, Sink *sink, Macroblock *mb, int pattern) noexcept nogil
+    cdef void put_sub_type(self, Sink *sink, int number) noexcept nogil
+    cdef void put_transform_size(self, Sink *sink, bint large) noexcept nogil
+    cdef void put_intra_mode(self, Sink *sink, int remainder) noexcept nogil
+    cdef void put_chroma_mode(self, Sink *sink, int mode) noexcept nogil
+    cdef void put_reference(self, Sink *sink, Macroblock *mb, int side, int quadrant) noexcept nogil
+    cdef void put_difference(
+        self, Sink *sink, Macroblock *mb, Part part, int side, Vector change
+    ) noexcept nogil
+    cdef void put_pattern(self, Sink *sink, Macroblock *mb, int pattern) noexcept nogil
+    cdef void put_qp_change(self, Sink *sink, int change) noexcept nogil
+    cdef void put_block(
+        self, Sink *sink, Macroblock *mb, int block, int start, int size
+    ) noexcept nogil
+
+cdef int intra_type(Macroblock *mb, int pattern) noexcept nogil
+cdef int b_type(Macroblock *mb) noexcept nogil
+
+# Where a block's levels lie in a record, as Choices has it, tells its category.
+cdef inline int category_of(Macroblock *mb, int block, int start) noexcept nogil:
+    if block == DC_BLOCK:
+        return CHROMA_DC_BLOCK if start else LUMA_DC_BLOCK
+    if block >= 4:
+        return CHROMA_AC_BLOCK
+    if mb.shape[block] == SHAPE_8X8:
+        return LUMA_8X8_BLOCK
+    return LUMA_AC_BLOCK if start & 1 else LUMA_4X4_BLOCK
+
+# coded_block_pattern: a bit for each luma quadrant, then 16 times 0, 1 (DC) or 2 (AC) for chroma.
+cdef inline int pattern_of(Macroblock *mb) noexcept nogil:
+    cdef uint64_t *coded = mb.coded
+    cdef int luma = (coded[0] != 0) | (coded[1] != 0) << 1 | (coded[2] != 0) << 2 | (coded[3] != 0) << 3
+    if luma and mb.kind == INTRA_16X16:
+        luma = 15
+    return luma | (32 if coded[4] | coded[5] else 16 if coded[DC_BLOCK] >> 16 else 0)

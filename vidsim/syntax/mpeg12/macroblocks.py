@@ -1,0 +1,178 @@
+"""The slice, macroblock and block layers of MPEG-1 and MPEG-2 (H.262 6.2.4 to 6.2.6)."""
+
+from cython import bint, cast, declare, double, int as cint, pointer, sizeof, void
+from cython.cimports.libc.stdint import uint32_t
+from cython.cimports.libc.string import memset
+from cython.cimports.vidsim.syntax.classic import (
+    ADDRESS_INCREMENTS,
+    PATTERNS,
+    ClassicLayer,
+    put_dc_difference,
+)
+from cython.cimports.vidsim.syntax.codes import put_code
+from cython.cimports.vidsim.syntax.run_level import RunLevelCode, VectorCode
+from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, fill_byte, put_bits
+from cython.cimports.vidsim.tools.macroblock import (
+    INTRA,
+    MODE_BITS,
+    MOTION_BITS,
+    RESIDUAL_BITS,
+    SIZE_16X16,
+    SKIP,
+    Macroblock,
+    Part,
+    Vector,
+    coded_pattern,
+    direction_of,
+    has_levels,
+    is_zero,
+    level_at,
+    part_of,
+    set_level,
+    set_motion,
+    vector_of,
+)
+from cython.cimports.vidsim.tools.picture import B_PICTURE, P_PICTURE
+
+from vidsim.syntax import shared_tables
+from vidsim.syntax.codes import pack_rows
+from vidsim.syntax.mpeg12 import tables
+from vidsim.syntax.plan import StreamPlan
+
+# Tables B-2 to B-4. Each row has the codes for: no pattern, a pattern, a pattern and a quantiser.
+TYPES = declare(uint32_t[24])
+TYPES[:] = pack_rows(
+    [
+        ["", "1", "01"],  # intra in an I picture
+        ["", "0001 1", "0000 01"],  # intra in the others
+        ["", "01", "0000 1"],  # P, no motion
+        ["001", "1", "0001 0"],  # P, forward
+        ["0010", "0011", "0000 11"],  # B, forward
+        ["010", "011", "0000 10"],  # B, backward
+        ["10", "11", "0001 0"],  # B, interpolated
+        [],
+    ],
+    3,
+)
+DC_SIZES = declare(uint32_t[24])
+DC_SIZES[:] = pack_rows([tables.DC_SIZES_LUMA, tables.DC_SIZES_CHROMA], 12)
+
+
+class Mpeg2LevelCode(RunLevelCode):
+    def put_escape(self, sink: pointer[Sink], last: cint, run: cint, level: cint) -> void:
+        put_bits(sink, (1 << 6 | run) << 12 | level & 4095, 24)
+
+
+class MpegLayer(ClassicLayer):
+    def __init__(self, stream: StreamPlan, writer: BitWriter, mpeg2: bool) -> None:
+        super().__init__(stream, writer)
+        code = Mpeg2LevelCode if mpeg2 else RunLevelCode
+        self.inter_code = code(tables.LEVELS, "10", short_first=True)
+        self.intra_codes = code(tables.LEVELS, "10"), code(tables.INTRA_LEVELS, "0110")
+        self.vector_code = VectorCode(shared_tables.MOTION_CODES)
+        self.mpeg2, self.max_level = mpeg2, 2047 if mpeg2 else 255
+        # An MPEG-2 slice may not leave its row.
+        self.slice_length = stream.columns * (1 if mpeg2 else stream.rows)
+
+    def use_intra_table(self, second: bool) -> None:
+        self.intra_code = self.intra_codes[second]
+
+    def enter(self, index: cint) -> void:
+        ClassicLayer.enter(self, index)
+        if index % self.slice_length == 0:
+            self.qp = self.typical_qp(index, self.canvas.columns)
+            self.skipped = self.direction = 0
+            memset(self.predictors, 0, sizeof(self.predictors))
+            self.dc[0] = self.dc[1] = self.dc[2] = 128
+            fill_byte(self.sink, 0)
+            put_bits(self.sink, 0x101 + self.site.row, 32)
+            put_bits(self.sink, self.qp << 1, 6)  # and no extra information
+
+    def predict_vector(
+        self, mb: pointer[Macroblock], part: Part, side: cint, reference: cint
+    ) -> Vector:
+        predictor = self.predictors[side][part.y >> 1]
+        return vector_of(predictor.x, predictor.y >> 2 << 1) if mb.field_motion else predictor
+
+    def chroma_vector(self, mb: pointer[Macroblock], side: cint, cell: cint) -> Vector:
+        """Half the luma vector, cut to half samples (7.6.3.7)."""
+        return vector_of(mb.vector[side][cell].x // 4 * 4, mb.vector[side][cell].y // 4 * 4)
+
+    def infer_skip(self, mb: pointer[Macroblock]) -> bint:
+        """Never at a slice's ends. In a B picture, as the macroblock before (7.6.6)."""
+        place = self.site.index % self.slice_length
+        if place == 0 or place == self.slice_length - 1:
+            return False
+        if self.canvas.type == P_PICTURE:
+            return ClassicLayer.infer_skip(self, mb)
+        for side in range(2):
+            if self.direction >> side & 1:
+                set_motion(mb, part_of(0, 0, SIZE_16X16), side, 0, self.predictors[side][0])
+        return self.direction != 0
+
+    def set_dc(self, mb: pointer[Macroblock], block: cint, ideal: double) -> void:
+        set_level(mb, block, 0, cast(cint, ideal + 0.5))
+
+    def motion_sent(self, mb: pointer[Macroblock]) -> cint:
+        """The directions with a vector in the stream. P can leave out a zero one."""
+        still: bint = not mb.field_motion and is_zero(mb.vector[0][0]) and has_levels(mb)
+        return 0 if still and self.canvas.type == P_PICTURE else direction_of(mb, 0)
+
+    def write(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
+        if mb.kind == SKIP:
+            return
+        pattern, motion = 63 if mb.kind == INTRA else coded_pattern(mb), self.motion_sent(mb)
+        for _ in range(self.skipped // 33):
+            put_bits(sink, 8, 11)  # macroblock_escape
+        put_code(sink, ADDRESS_INCREMENTS[self.skipped % 33 + 1])
+        self.put_modes(sink, mb, pattern, motion)
+        charge(sink, mb.bits + MODE_BITS)
+        for side in range(2):
+            for field in range(1 + mb.field_motion if motion >> side & 1 else 0):
+                if mb.field_motion:
+                    put_bits(sink, mb.field_select[side][field], 1)
+                predictor = self.predict_vector(mb, part_of(0, 2 * field, mb.partition), side, 0)
+                self.put_vector(sink, mb.vector[side][8 * field], predictor, side)
+        charge(sink, mb.bits + MOTION_BITS)
+        if mb.kind == INTRA:
+            self.put_intra_blocks(sink, mb)
+        elif pattern:
+            put_code(sink, PATTERNS[pattern])
+            charge(sink, mb.bits + MODE_BITS)
+            self.put_inter_blocks(sink, mb)
+        charge(sink, mb.bits + RESIDUAL_BITS)
+
+    def put_modes(
+        self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint, motion: cint
+    ) -> void:
+        row: cint = min(self.canvas.type, 1) if mb.kind == INTRA else 1 + self.canvas.type + motion
+        put_code(sink, TYPES[3 * row + (pattern != 0) + (mb.qp != self.qp)])
+        if self.field_motion or self.field_transform:
+            if motion:
+                put_bits(sink, 1 if mb.field_motion else 2, 2)
+            if pattern:
+                put_bits(sink, mb.field_transform, 1)
+        if mb.qp != self.qp:
+            put_bits(sink, mb.qp, 5)
+
+    def put_intra_blocks(self, sink: pointer[Sink], mb: pointer[Macroblock]) -> void:
+        for block in range(6):
+            previous = level_at(mb, block - 1, 0) if 0 < block < 4 else self.dc[max(block - 3, 0)]
+            put_dc_difference(sink, DC_SIZES + 12 * (block >> 2), level_at(mb, block, 0) - previous)
+            self.intra_code.put_block(sink, mb.levels[block] + 1, mb.coded[block] >> 1)
+
+    def advance(self, mb: pointer[Macroblock]) -> void:
+        """7.2.1 and 7.6.3.4."""
+        self.skipped = self.skipped + 1 if mb.kind == SKIP else 0
+        self.direction = direction_of(mb, 0)
+        for plane in range(3):
+            self.dc[plane] = level_at(mb, 3 + plane, 0) if mb.kind == INTRA else 128
+        for side in range(2):
+            held: bint = mb.kind == SKIP and self.canvas.type == B_PICTURE
+            if mb.kind == INTRA or (self.direction >> side & 1 and not held):
+                for field in range(2):
+                    vector = mb.vector[side][8 * field]
+                    self.predictors[side][field] = vector_of(
+                        vector.x, vector.y * (1 + mb.field_motion)
+                    )
+        ClassicLayer.advance(self, mb)

@@ -1,0 +1,251 @@
+"""MPEG-4's macroblock and block layers (6.2.6, 6.2.7)."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from cython import (
+    address,
+    bint,
+    cast,
+    cfunc,
+    declare,
+    double,
+    exceptval,
+    int as cint,
+    nogil,
+    pointer,
+    void,
+)
+from cython.cimports.libc.stdint import int16_t, uint32_t, uint64_t
+from cython.cimports.libc.string import memset
+from cython.cimports.vidsim.syntax.classic import put_dc_difference
+from cython.cimports.vidsim.syntax.coefficients import subtract_prediction
+from cython.cimports.vidsim.syntax.h263.family import H263FamilyLayer
+from cython.cimports.vidsim.syntax.run_level import TABLED_LEVELS, RunLevelCode
+from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, put_bits
+from cython.cimports.vidsim.tools.macroblock import (
+    DIRECT,
+    INFERRED,
+    INTER,
+    INTRA,
+    MODE_BITS,
+    MOTION_BITS,
+    RESIDUAL_BITS,
+    SIZE_8X8,
+    SIZE_16X16,
+    SKIP,
+    Macroblock,
+    Part,
+    Vector,
+    cell_at,
+    coded_pattern,
+    direction_of,
+    is_zero,
+    part_of,
+    set_level,
+    set_motion,
+    vector_of,
+)
+from cython.cimports.vidsim.tools.native import clip
+from cython.cimports.vidsim.tools.picture import B_PICTURE, P_PICTURE
+
+from vidsim.syntax.codes import pack_rows
+from vidsim.syntax.h263.tables import LEVELS
+from vidsim.syntax.mpeg4 import tables
+from vidsim.syntax.plan import PicturePlan, StreamPlan
+
+DC_SIZES = declare(uint32_t[26])
+DC_SIZES[:] = pack_rows([tables.DC_SIZES_LUMA, tables.DC_SIZES_CHROMA], 13)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _direct_component(
+    colocated: cint, correction: cint, near: cint, span: cint, side: cint
+) -> cint:
+    """7.6.9.5.2."""
+    forward = near * colocated // span + correction
+    if side == 0:
+        return forward
+    return forward - colocated if correction else (near - span) * colocated // span
+
+
+class Mpeg4LevelCode(RunLevelCode):
+    def __init__(self, table: Mapping[Any, str]) -> None:
+        for last, run, level in sorted(table):
+            self.largest_level[last][run], self.run_count[last][level] = level, run + 1
+        super().__init__(table)
+
+    def put_escape(self, sink: pointer[Sink], last: cint, run: cint, level: cint) -> void:
+        """7.4.1.3: a code for a smaller level, or for a shorter run, or else plain numbers."""
+        size: cint = abs(level)
+        by_level = self.code_of(last, run, size - self.largest_level[last][run])
+        by_run = (
+            self.code_of(last, run - self.run_count[last][size], size)
+            if size < TABLED_LEVELS
+            else 0
+        )
+        put_bits(sink, 3, 7)
+        if by_level and (not by_run or by_level & 255 <= (by_run & 255) + 1):
+            put_bits(sink, 0, 1)
+            self.put_signed(sink, by_level, level)
+        elif by_run:
+            put_bits(sink, 2, 2)
+            self.put_signed(sink, by_run, level)
+        else:
+            put_bits(sink, (6 | last) << 6 | run, 9)
+            put_bits(sink, 1 << 13 | (level & 4095) << 1 | 1, 14)
+
+
+class Mpeg4Layer(H263FamilyLayer):
+    def __init__(self, stream: StreamPlan, writer: BitWriter) -> None:
+        super().__init__(stream, writer)
+        self.inter_code, self.intra_code = (
+            Mpeg4LevelCode(LEVELS),
+            Mpeg4LevelCode(tables.INTRA_LEVELS),
+        )
+        self.unit = 1 if stream.tools.motion.interpolation == "mpeg4" else 2
+        self.max_level, self.p_partitions = 2047, self.partitions
+
+    def begin(self, plan: PicturePlan) -> None:
+        """A B picture has no intra macroblocks, and four vectors only in direct mode."""
+        super().begin(plan)
+        self.has_intra = self.canvas.type != B_PICTURE
+        self.partitions = self.p_partitions if self.has_intra else 1 << SIZE_16X16
+        self.corrects_direct = self.has_direct and not self.has_intra
+
+    def enter(self, index: cint) -> void:
+        H263FamilyLayer.enter(self, index)
+        if self.site.column == 0:
+            self.predictors[0] = self.predictors[1] = vector_of(0, 0)
+
+    def colocated(self) -> pointer[Macroblock]:
+        return self.canvas.references[1][0].records + self.site.index
+
+    def forced_kind(self) -> cint:
+        if self.canvas.type == B_PICTURE and self.colocated().kind == SKIP:
+            return SKIP
+        return H263FamilyLayer.forced_kind(self)
+
+    def infer_skip(self, mb: pointer[Macroblock]) -> bint:
+        if self.canvas.type == P_PICTURE or self.colocated().kind == SKIP:
+            return H263FamilyLayer.infer_skip(self, mb)
+        return self.has_direct and self.infer_direct(mb)
+
+    def infer_direct(self, mb: pointer[Macroblock]) -> bint:
+        colocated, past = self.colocated(), self.canvas.references[0][0].order
+        near, span, unit = (
+            self.canvas.order - past,
+            self.canvas.references[1][0].order - past,
+            self.unit,
+        )
+        if unit == 1 or colocated.partition == SIZE_8X8:
+            mb.partition = SIZE_8X8
+            memset(mb.sub_partition, INFERRED, 4)
+        for quadrant in range(4):
+            part = part_of(2 * (quadrant & 1), quadrant & 2, SIZE_8X8)
+            vector = colocated.vector[0][cell_at(4 * quadrant)]
+            for side in range(2):
+                x = _direct_component(vector.x // unit, mb.correction.x // unit, near, span, side)
+                y = _direct_component(vector.y // unit, mb.correction.y // unit, near, span, side)
+                set_motion(mb, part, side, 0, vector_of(unit * x, unit * y))
+        return True
+
+    def predict_vector(
+        self, mb: pointer[Macroblock], part: Part, side: cint, reference: cint
+    ) -> Vector:
+        if self.canvas.type == B_PICTURE:
+            return self.predictors[side]
+        return H263FamilyLayer.predict_vector(self, mb, part, side, reference)
+
+    def nearest_qp(self, mb: pointer[Macroblock], wanted: cint) -> cint:
+        if mb.kind <= DIRECT or mb.partition == SIZE_8X8:
+            return self.qp
+        if self.canvas.type == B_PICTURE:
+            return self.qp + 2 * clip((wanted - self.qp) // 2, -1, 1)
+        return H263FamilyLayer.nearest_qp(self, mb, wanted)
+
+    def set_dc(self, mb: pointer[Macroblock], block: cint, ideal: double) -> void:
+        largest = 16 * 2047 // self.predictor.dc_step[block >> 2][mb.qp]
+        set_level(mb, block, 0, min(cast(cint, ideal + 0.5), largest))
+
+    def allows(self, mb: pointer[Macroblock]) -> bint:
+        return (
+            self.differences_fit(mb, 2047) if mb.ac_prediction else H263FamilyLayer.allows(self, mb)
+        )
+
+    def differences(
+        self, mb: pointer[Macroblock], levels: pointer[int16_t], masks: pointer[uint64_t]
+    ) -> void:
+        for block in range(6):
+            direction = self.predictor.predict(address(self.site), mb, block, levels + 64 * block)
+            masks[block] = subtract_prediction(mb, block, direction, levels + 64 * block)
+
+    def write(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
+        if self.canvas.type == B_PICTURE:
+            if self.colocated().kind != SKIP:
+                self.write_b(mb, sink)
+            return
+        if self.canvas.type == P_PICTURE:
+            put_bits(sink, mb.kind == SKIP, 1)
+        if mb.kind == SKIP:
+            charge(sink, mb.bits + MODE_BITS)
+        elif mb.kind == INTRA:
+            self.write_intra(mb, sink)
+        else:
+            self.put_modes(sink, mb, coded_pattern(mb))
+            self.put_vectors(sink, mb)
+            charge(sink, mb.bits + MOTION_BITS)
+            self.put_inter_blocks(sink, mb)
+            charge(sink, mb.bits + RESIDUAL_BITS)
+
+    def put_modes(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
+        self.put_type(sink, mb, pattern)
+        if mb.kind == INTRA:
+            put_bits(sink, mb.ac_prediction, 1)
+        self.put_luma_pattern(sink, pattern, mb.kind != INTRA)
+        if mb.qp != self.qp:
+            self.put_qp_change(sink, mb.qp)
+        charge(sink, mb.bits + MODE_BITS)
+
+    def write_intra(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
+        levels, masks = declare(int16_t[384]), declare(uint64_t[6])
+        self.differences(mb, levels, masks)
+        pattern: cint = 0
+        for block in range(6):
+            pattern = pattern << 1 | (masks[block] > 1)
+        self.put_modes(sink, mb, pattern)
+        for block in range(6):
+            if put_dc_difference(sink, DC_SIZES + 13 * (block >> 2), levels[64 * block]) > 8:
+                put_bits(sink, 1, 1)
+            self.intra_code.put_block(sink, levels + 64 * block + 1, masks[block] >> 1)
+        charge(sink, mb.bits + RESIDUAL_BITS)
+
+    def write_b(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
+        pattern, direction = coded_pattern(mb), direction_of(mb, 0) if mb.kind == INTER else 0
+        bare: bint = not (pattern or direction) and is_zero(mb.correction)
+        put_bits(sink, not pattern, 1 if bare else 2)  # modb
+        if not bare:
+            put_bits(sink, 1, 5 - direction if direction else 1)  # mb_type
+        if pattern:
+            put_bits(sink, pattern, 6)
+            if direction:
+                change = mb.qp - self.qp
+                put_bits(sink, 3 if change > 0 else 2 if change else 0, 2 if change else 1)
+        charge(sink, mb.bits + MODE_BITS)
+        for side in range(2):
+            if direction >> side & 1:
+                self.put_vector(sink, mb.vector[side][0], self.predictors[side], side)
+        if not (bare or direction):
+            self.vector_code.put(sink, mb.correction.x // self.unit, 1)
+            self.vector_code.put(sink, mb.correction.y // self.unit, 1)
+        charge(sink, mb.bits + MOTION_BITS)
+        self.put_inter_blocks(sink, mb)
+        charge(sink, mb.bits + RESIDUAL_BITS)
+
+    def advance(self, mb: pointer[Macroblock]) -> void:
+        for side in range(2):
+            if mb.kind == INTER and mb.reference[side][0] >= 0:
+                self.predictors[side] = mb.vector[side][0]
+        H263FamilyLayer.advance(self, mb)
