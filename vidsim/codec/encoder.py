@@ -58,7 +58,7 @@ class Encoder:
         looks_ahead = self.lookahead.propagates or self.control.bitrate
         depth = self.profile.lookahead.frames if looks_ahead else 1
         self.lookahead.step = self.control.step
-        for ahead, ending in self.lookahead.jobs(Planner(self.profile).groups(shots), depth + 1):
+        for ahead, ending in self.lookahead.jobs(Planner(self.profile).groups(shots), depth):
             coded = self._code(ahead, ending)
             self.lookahead.step = self.control.step
             if ending and len(ahead) == 1:

@@ -34,9 +34,9 @@ class Lookahead:
         window: deque[Job] = deque()
         for group in groups:
             window.extend(group)
-            if len(window) >= depth + BATCH * self.propagates:
+            if len(window) > depth + BATCH * self.propagates:
                 self._set_factors(window)
-                while len(window) > max(depth, len(group)) - len(group):
+                while len(window) > depth:
                     yield list(window), False
                     window.popleft()
         self._set_factors(window)

@@ -19,7 +19,7 @@ Offset = Annotated[float, Field(ge=-24, le=24)]
 
 
 class LookaheadSettings(Section):
-    frames: int = Field(48, ge=1, le=250, description="Pictures analysed ahead of the encoder")
+    frames: int = Field(40, ge=1, le=250, description="Pictures analysed ahead of the encoder")
     scene_cuts: bool = Field(True, description="Start an I picture at a cut")
     adaptive_b: bool = Field(True, description="Use fewer B pictures where they do not pay")
     propagation: bool = Field(

@@ -81,7 +81,8 @@ class VectorCode(Native):
     """A code for a difference's magnitude, scaled by f_code; a sign; then the remainder."""
 
     def __init__(self, table: Sequence[str]) -> None:
-        self.span, self.bits = len(table) - 1, {}
+        known: Any = {}
+        self.span, self.bits = len(table) - 1, known
         for magnitude, code in enumerate(table):
             self.codes[magnitude] = pack(code)
 

@@ -158,7 +158,13 @@ class Mpeg2Syntax(Mpeg1Syntax):
 
     def _level(self) -> tuple[int, ...]:
         width, height, rate = self.format.width, self.format.height, self.rate
-        needs = width, height, rate, width * height * rate, (self.stream.bitrate or 0) / 1e6
+        needs = (
+            width,
+            height,
+            float(rate),
+            float(width * height * rate),
+            (self.stream.bitrate or 0) / 1e6,
+        )
         fitting = (
             row for row in LEVELS if all(a <= b for a, b in zip(needs, row[1:], strict=False))
         )

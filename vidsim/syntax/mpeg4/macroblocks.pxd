@@ -12,7 +12,7 @@ cdef class Mpeg4LevelCode(RunLevelCode):
 
 cdef class Mpeg4Layer(H263FamilyLayer):
     cdef Vector predictors[2]  # of a B picture, by list
-    cdef int p_partitions
+    cdef bint four_vectors
 
     cdef void enter(self, int index) noexcept nogil
     cdef Macroblock *colocated(self) noexcept nogil

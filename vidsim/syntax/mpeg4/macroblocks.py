@@ -106,13 +106,13 @@ class Mpeg4Layer(H263FamilyLayer):
             Mpeg4LevelCode(tables.INTRA_LEVELS),
         )
         self.unit = 1 if stream.tools.motion.interpolation == "mpeg4" else 2
-        self.max_level, self.p_partitions = 2047, self.partitions
+        self.max_level, self.four_vectors = 2047, "8x8" in stream.tools.motion.partitions
 
     def begin(self, plan: PicturePlan) -> None:
         """A B picture has no intra macroblocks, and four vectors only in direct mode."""
         super().begin(plan)
         self.has_intra = self.canvas.type != B_PICTURE
-        self.partitions = self.p_partitions if self.has_intra else 1 << SIZE_16X16
+        self.partitions = 1 << SIZE_16X16 | (self.four_vectors and self.has_intra) << SIZE_8X8
         self.corrects_direct = self.has_direct and not self.has_intra
 
     def enter(self, index: cint) -> void:

@@ -1,0 +1,80 @@
+"""Small clips for the codec's tests, each hard in its own way."""
+
+from fractions import Fraction
+
+import numpy as np
+from scipy import ndimage
+
+from vidsim import Frame, Video, VideoFormat
+
+KINDS = ("moving", "flat", "noise", "saturated", "cuts", "fade", "fast")
+
+
+def texture(rng, height, width):
+    fine, coarse = (ndimage.gaussian_filter(rng.normal(size=(height, width)), s) for s in (1, 5))
+    return 128 + 25 * fine / fine.std() + 35 * coarse / coarse.std()
+
+
+def _moving(rng, count, height, width, speed=1.3):
+    """A wrapping pan, with a patch that moves the other way and a little noise."""
+    back, front = (texture(rng, max(height, 32), max(width, 32)) for _ in range(2))
+    y, x = np.mgrid[:height, :width].astype(float)
+    for t in range(count):
+        layers = [
+            ndimage.map_coordinates(
+                layer, [y + way * 0.6 * speed * t, x + way * speed * t], order=1, mode="grid-wrap"
+            )
+            for layer, way in ((back, 1), (front, -0.7))
+        ]
+        inside = np.hypot((x - 0.7 * speed * t) % width - width / 2, y - height / 2) < height / 3.5
+        yield np.where(inside, layers[1], layers[0]) + rng.normal(0, 1, (height, width))
+
+
+def _lumas(kind, rng, count, height, width):
+    if kind == "flat":
+        return (np.full((height, width), (0, 255, 37, 128)[t // 2 % 4]) for t in range(count))
+    if kind == "noise":
+        return (rng.integers(0, 256, (height, width)) for _ in range(count))
+    if kind == "saturated":
+        cells = (rng.integers(0, 2, (height, width)) for _ in range(count))
+        sizes = (1, 16, 4, 8, 2)
+        return (
+            255 * c.repeat(sizes[t % 5], 0).repeat(sizes[t % 5], 1)[:height, :width]
+            for t, c in enumerate(cells)
+        )
+    if kind == "cuts":
+        shots = (_moving(rng, 5, height, width) for _ in range(count))
+        return [
+            luma for _, shot in zip(range(-(-count // 5)), shots, strict=False) for luma in shot
+        ][:count]
+    if kind == "fade":
+        return (
+            16 + (luma - 16) * (1 - 0.9 * t / count)
+            for t, luma in enumerate(_moving(rng, count, height, width))
+        )
+    return _moving(rng, count, height, width, 23 if kind == "fast" else 1.3)
+
+
+def clip(kind="moving", size=(64, 48), frames=9, seed=0, **format):
+    width, height = size
+    made = []
+    for luma in _lumas(kind, np.random.default_rng(seed), frames, height, width):
+        y = np.clip(np.rint(luma), 0, 255).astype(np.uint8)
+        gentle = kind not in ("flat", "noise", "saturated")
+        u = y[::2, ::2] // 2 + 64 if gentle else y[::2, ::2]
+        made.append(Frame(y, u, 255 - u))
+    format.setdefault("fps", Fraction(30000, 1001))
+    return Video.from_frames(made, VideoFormat(width, height, **format), kind)
+
+
+def interlaced(size=(64, 64), frames=6, field_order="top-first"):
+    """Frames woven from fields at twice the rate."""
+    fields = list(clip("fast" if size[0] > 100 else "moving", size, 2 * frames))
+    first = field_order == "bottom-first"
+    woven = []
+    for early, late in zip(fields[::2], fields[1::2], strict=True):
+        planes = [plane.copy() for plane in late]
+        for plane, other in zip(planes, early, strict=True):
+            plane[first::2] = other[first::2]
+        woven.append(Frame(*planes))
+    return Video.from_frames(woven, VideoFormat(*size, Fraction(25), field_order=field_order))
