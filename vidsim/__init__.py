@@ -18,13 +18,16 @@ _HOMES = {
     "bd_rate": "vidsim.metrics.bd",
     "decode": "vidsim.codec.decoder",
     "decode_image": "vidsim.still.api",
+    "dwt": "vidsim.tools.wavelets.api",
     "encode": "vidsim.codec.api",
     "encode_image": "vidsim.still.api",
     "entropy": "vidsim.metrics.rate",
+    "idwt": "vidsim.tools.wavelets.api",
     "load_profile": "vidsim.codec.profile",
     "measure": "vidsim.metrics.quality",
     "open_video": "vidsim.media.open",
     "register_codec": "vidsim.still.registry",
+    "wavelet_filters": "vidsim.tools.wavelets.api",
 }
 __all__ = list(_HOMES)
 
