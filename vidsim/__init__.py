@@ -22,6 +22,7 @@ _HOMES = {
     "encode": "vidsim.codec.api",
     "encode_image": "vidsim.still.api",
     "entropy": "vidsim.metrics.rate",
+    "ezw_passes": "vidsim.still.wavelet.embedded",
     "idwt": "vidsim.tools.wavelets.api",
     "load_profile": "vidsim.codec.profile",
     "measure": "vidsim.metrics.quality",

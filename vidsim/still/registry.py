@@ -23,6 +23,16 @@ class Entry(NamedTuple):
 
 
 CODECS = {
+    "jpeg2000": Entry(
+        "jpeg2000.codec:Jpeg2000",
+        "JPEG 2000: wavelets and EBCOT",
+        (b"\xff\x4f\xff\x51", b"\0\0\0\x0cjP  "),
+    ),
+    "ezw": Entry("wavelet.embedded:Ezw", "Embedded zerotrees of wavelet coefficients"),
+    "spiht": Entry("wavelet.embedded:Spiht", "Set partitioning in hierarchical trees"),
+    "subband": Entry(
+        "wavelet.subband:Subband", "Subband coding with any wavelet or wavelet packets"
+    ),
     "pcm": Entry("pcm:Pcm", "Uniform quantisation, with codes of one length"),
 }
 

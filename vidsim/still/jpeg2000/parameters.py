@@ -1,0 +1,147 @@
+"""What the headers of a codestream say."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple, NoReturn
+
+from vidsim.errors import DamagedStreamError
+from vidsim.tools.wavelets.lifting import IRREVERSIBLE_9_7, REVERSIBLE_5_3, Lifting
+
+DEPTH = 8  # bits in a sample
+ORDERS = ("LRCP", "RLCP", "RPCL", "PCRL", "CPRL")  # table A.16
+WHOLE = 15  # the exponent of a precinct that holds all of its resolution
+
+Pair = tuple[int, int]  # along x, along y
+
+
+def refuse(feature: str) -> NoReturn:
+    raise DamagedStreamError(
+        f"it uses {feature}, a part of JPEG 2000 that vidsim does not decode. "
+        "Convert it with OpenJPEG or FFmpeg"
+    )
+
+
+def ceil_div(value: int, divisor: int) -> int:
+    return -(-value // divisor)
+
+
+class Rect(NamedTuple):
+    """From (x0, y0) up to, but without, (x1, y1)."""
+
+    x0: int
+    y0: int
+    x1: int
+    y1: int
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return max(self.y1 - self.y0, 0), max(self.x1 - self.x0, 0)
+
+    def reduced(self, across: int, down: int) -> "Rect":
+        return Rect(*map(ceil_div, self, (across, down, across, down)))
+
+    def quarter(self, quarter: int) -> "Rect":
+        """The band LL, HL, LH or HH (0 to 3) of one split of this area (B-15)."""
+        x, y = quarter & 1, quarter >> 1
+        return Rect(self.x0 - x, self.y0 - y, self.x1 - x, self.y1 - y).reduced(2, 2)
+
+    def clipped(self, other: "Rect") -> "Rect":
+        x0, y0 = max(self.x0, other.x0), max(self.y0, other.y0)
+        return Rect(x0, y0, max(min(self.x1, other.x1), x0), max(min(self.y1, other.y1), y0))
+
+    def within(self, outer: "Rect") -> tuple[slice, slice]:
+        """Where this area lies in an array that holds `outer`."""
+        rows = slice(self.y0 - outer.y0, self.y1 - outer.y0)
+        return rows, slice(self.x0 - outer.x0, self.x1 - outer.x0)
+
+    def cells(self, exponents: Pair) -> tuple[range, range]:
+        """The columns and rows that this area touches in a grid whose sides are powers of two."""
+        if not all(self.shape):
+            return range(0), range(0)
+        x, y = exponents
+        columns = range(self.x0 >> x, ceil_div(self.x1, 1 << x))
+        return columns, range(self.y0 >> y, ceil_div(self.y1, 1 << y))
+
+    def cell(self, column: int, row: int, exponents: Pair) -> "Rect":
+        """The part of this area in one cell of such a grid."""
+        x, y = exponents
+        return self.clipped(Rect(column << x, row << y, column + 1 << x, row + 1 << y))
+
+
+class Canvas(NamedTuple):
+    """SIZ: the picture, the first tile and each component's sampling, on the reference grid."""
+
+    area: Rect
+    first_tile: Rect
+    sampling: tuple[Pair, ...]
+
+    @property
+    def tile_grid(self) -> Pair:
+        (height, width), first = self.first_tile.shape, self.first_tile
+        return ceil_div(self.area.x1 - first.x0, width), ceil_div(self.area.y1 - first.y0, height)
+
+    @property
+    def tile_count(self) -> int:
+        return math.prod(self.tile_grid)
+
+    def tile(self, index: int) -> Rect:
+        (height, width), (row, column) = self.first_tile.shape, divmod(index, self.tile_grid[0])
+        x, y = self.first_tile.x0 + column * width, self.first_tile.y0 + row * height
+        return Rect(x, y, x + width, y + height).clipped(self.area)
+
+
+class Style(NamedTuple):
+    """COD or COC: how a component is transformed and divided."""
+
+    levels: int
+    block: Pair  # exponents
+    reversible: bool
+    precincts: tuple[Pair, ...]  # exponents, for each resolution
+
+    @property
+    def wavelet(self) -> Lifting:
+        return REVERSIBLE_5_3 if self.reversible else IRREVERSIBLE_9_7
+
+
+class Step(NamedTuple):
+    """A band's quantiser step, relative to its nominal range (E-3)."""
+
+    exponent: int
+    mantissa: int = 0
+
+    @classmethod
+    def near(cls, size: float, quarter: int) -> "Step":
+        fraction, power = math.frexp(size)
+        exponent = nominal_bits(quarter) - power + 1
+        return cls(exponent, int(fraction * 4096) - 2048) if exponent >= 0 else cls(0, 2047)
+
+    def size(self, quarter: int) -> float:
+        return math.ldexp(1 + self.mantissa / 2048, nominal_bits(quarter) - self.exponent)
+
+
+def nominal_bits(quarter: int) -> int:
+    return DEPTH + quarter.bit_count()
+
+
+class Quantisation(NamedTuple):
+    """QCD or QCC."""
+
+    guard_bits: int
+    steps: tuple[Step, ...]  # from the coarsest band to the finest
+
+
+@dataclass
+class Coding:
+    """How a tile is coded. The dictionaries go by component."""
+
+    styles: dict[int, Style] = field(default_factory=dict)
+    quantisations: dict[int, Quantisation] = field(default_factory=dict)
+    roi_shifts: dict[int, int] = field(default_factory=dict)
+    order: str = "LRCP"
+    layers: int = 1
+    colour_transform: bool = False
+
+    def planes(self, component: int, band: int) -> int:
+        """The most bit planes that a block of a band can have (E-2, H-3)."""
+        guard_bits, steps = self.quantisations[component]
+        return guard_bits + steps[band].exponent - 1 + self.roi_shifts.get(component, 0)

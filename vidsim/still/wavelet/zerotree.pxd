@@ -1,0 +1,89 @@
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint8_t
+from vidsim.tools.entropy.sink cimport Context, Sink
+from vidsim.tools.entropy.source cimport Source
+from vidsim.tools.native cimport Native
+
+cpdef enum:
+    MAX_TREE_PLANES = 30
+
+cdef enum:
+    MAX_BANDS = 129  # three planes of 14 levels
+    TREE_MEMORY = 400
+
+# A coefficient's flags.
+cdef enum:
+    MINUS = 1
+    UNDER_SIGNIFICANT = 2  # its parent is significant
+    OPEN = 4  # a descendant is known to be significant; for EZW, it has been an isolated zero
+    DEEP = 8  # SPIHT: so is a descendant below its children
+    DUE = 16  # EZW: this dominant pass has yet to visit it
+
+cdef enum:
+    ACTIVITIES = 10
+    SITUATIONS = 12
+
+# Bands lie one after another in one array, each inside a border of zeros.
+cdef struct Subband:
+    int first  # where its top left coefficient lies
+    int width, height, stride
+    int quarter  # 0 for the approximation, whose coefficients are the roots
+    int children[3]  # the bands of its children; 0 for none
+
+cdef class TreeCoder(Native):
+    cdef Subband bands[MAX_BANDS]
+    cdef int band_count, size, plane
+    cdef list arrays
+    cdef uint8_t *band_of
+    cdef uint8_t *flags
+    cdef uint8_t *precision  # the lowest plane that is known
+    cdef uint32_t *known  # the bits of each magnitude that have been coded
+    cdef int32_t *levels  # the encoder's; zeros in the decoder
+    cdef uint32_t *below  # the encoder's: the planes in which descendants become significant
+    cdef int32_t *significant  # the subordinate list, or LSP
+    cdef int significant_count
+    cdef Sink *sink  # NULL in the decoder
+    cdef Source *source
+    cdef int64_t limit
+    cdef bint arithmetic, stopped
+    cdef Context significance[SITUATIONS][ACTIVITIES]
+    cdef Context signs[4][9]
+    cdef Context refinements[3]
+    cdef Context sets[SITUATIONS][4][6]
+
+    cdef void code_plane(self) noexcept nogil
+    cdef void survey(self) noexcept nogil
+    cdef int place(self, Subband *band, int n) noexcept nogil
+    cdef int children_of(self, int at, int *children) noexcept nogil
+    cdef int generations_below(self, int at) noexcept nogil
+    cdef int magnitude(self, int at) noexcept nogil
+    cdef int sign_of(self, int at) noexcept nogil
+    cdef int weight(self, int at) noexcept nogil
+    cdef int activity(self, int at) noexcept nogil
+    cdef int marked_around(self, int at, int flag) noexcept nogil
+    cdef int code(self, Context *context, int bit) noexcept nogil
+    cdef bint code_significance(self, int at, int situation) noexcept nogil
+    cdef void mark_children(self, int at, int flag) noexcept nogil
+    cdef int refine(self, int at, int plane) noexcept nogil
+
+cdef class EzwCoder(TreeCoder):
+    cdef int32_t *scratch
+    cdef Sink *trace
+
+    cdef void note(self, int letter) noexcept nogil
+    cdef void code_plane(self) noexcept nogil
+    cdef void dominant(self, int at) noexcept nogil
+    cdef bint is_isolated(self, int at, int situation) noexcept nogil
+    cdef void subordinate(self) noexcept nogil
+
+cdef class SpihtCoder(TreeCoder):
+    cdef int32_t *pixels  # LIP
+    cdef int32_t *trees  # LIS: all descendants, or once the root is OPEN, those below its children
+    cdef int pixel_count, tree_count
+
+    cdef void add_pixel(self, int at) noexcept nogil
+    cdef void add_tree(self, int at) noexcept nogil
+    cdef void code_plane(self) noexcept nogil
+    cdef void sort_pixels(self) noexcept nogil
+    cdef void sort_trees(self) noexcept nogil
+    cdef bint split_descendants(self, int at, int new) noexcept nogil
+    cdef bint split_lower_set(self, int at, int new) noexcept nogil
