@@ -16,6 +16,8 @@ from vidsim.version import __version__
 COMMANDS = {
     "encode": "Encode a clip with a profile.",
     "decode": "Decode a stream to a Y4M file.",
+    "compare": "Draw rate-distortion curves and print BD-rates.",
+    "run": "Run an experiment from a YAML file.",
     "metrics": "Measure a clip's quality against its original.",
     "profiles": "List the profiles, or show one in full.",
     "sequences": "List the test sequences that can be named as input.",

@@ -1,0 +1,113 @@
+import csv
+import json
+import re
+from itertools import combinations
+
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
+
+import vidsim
+from tests.experiments.helpers import read_csv, scene
+from vidsim.report import exports, folder, plots, style
+
+HOSTILE = '=1+1 <script>"$x^$" 视频/..'
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    path = tmp_path_factory.mktemp("results")
+    codecs = [
+        {"profile": "vc1", "label": HOSTILE, "ablate": ["loop_filter"]},
+        {"reference": "mpeg2", "label": "_ffmpeg"},
+    ]
+    experiment = {"name": "<i>", "codecs": codecs}
+    return vidsim.run(experiment, path, sequences={"@../<b>": scene()}, jobs=1), path
+
+
+def test_the_folder_holds_what_its_manifest_lists(written):
+    results, path = written
+    run = json.loads((path / "run.json").read_text("utf-8"))
+    plotted = ("rd_b", "bd_rate", "time", "frames_b", "bits_b")
+    assert {name for name in run["files"] if "/" not in name} == {
+        *(f"{name}.{kind}" for name in plotted for kind in ("png", "svg")),
+        *("results.csv", "frames.csv", "bd_rate.csv", "ablation.csv", "report.html"),
+    }
+    assert all((path / name).stat().st_size for name in run["files"])
+    assert (run["format_version"], run["versions"]["vidsim"]) == (1, vidsim.__version__)
+    assert run["codecs"][1]["profile"]["loop_filter"]["kind"] == "none"
+    assert len(read_csv(path / "frames.csv")) == 4 * len(results.rows) == 48
+
+
+def test_the_tables_have_the_results(written):
+    results, path = written
+    assert [float(row["kbps"]) for row in read_csv(path / "results.csv")] == [
+        row["kbps"] for row in results.rows
+    ]
+    mean = read_csv(path / "bd_rate.csv")[-1]
+    assert (mean["sequence"], mean["stream"]) == ("mean", "real")
+    assert float(mean["bd_rate"]) == results.bd_rate("_ffmpeg").value
+    assert (
+        float(read_csv(path / "ablation.csv")[0]["bd_rate"])
+        == results.bd_rate(results.codecs[1]).value
+    )
+    curve = json.loads((path / "compressai" / "ffmpeg.json").read_text("utf-8"))["results"]
+    assert [curve["bitrate"], curve["psnr-yuv"]] == results.curve("_ffmpeg").T.tolist()
+
+
+def test_names_stay_text(written):
+    _, path = written
+    page, plot = (path / "report.html").read_text("utf-8"), (path / "rd_b.svg").read_text("utf-8")
+    assert "&lt;script&gt;" in page
+    assert "<script" not in page + plot
+    assert all(text in plot for text in ("$x^$", ">_ffmpeg<", "(look-alike)"))
+    for table in path.glob("*.csv"):
+        cells = {cell for row in csv.reader(table.read_text("utf-8").splitlines()) for cell in row}
+        assert f"'{HOSTILE} loop_filter.kind=none" in cells
+        assert not [cell for cell in cells if cell.startswith(("=", "@", "+"))]
+
+
+def test_the_page_needs_no_other_file(written):
+    sources = re.findall(r'(?:src|href)="(.{5})', (written[1] / "report.html").read_text("utf-8"))
+    assert sources == ["data:"] * (5 + 4)  # plots and crops
+
+
+def test_the_same_results_give_the_same_files(written):
+    assert folder.write_folder(*written) is None
+
+
+def test_file_names_differ_even_where_letter_case_does_not_count():
+    stems = exports.file_stems(["a b", "A/b", "..", "视频"])
+    assert list(stems.values()) == ["a_b", "A_b-2", "unnamed", "视频"]
+
+
+def test_no_labels_overlap_or_leave_a_plot_of_twelve_long_named_curves():
+    sweep = {"motion.precision": ["integer", "half", "quarter"], "motion.range": [2, 4, 8, 16]}
+    experiment = {"codecs": {"profile": "vc1", "sweep": sweep, "qp": [4, 9, 20]}}
+    results = vidsim.run(experiment, sequences=scene(), jobs=1)
+    with style.print_style():
+        figures = [
+            plots.rd_curves(results, "scene"),
+            plots.bd_rate_bars(results),
+            plots.efficiency(results),
+            plots.bit_shares(results, results.matched),
+            plots.frame_by_frame(results, results.matched[:3]),
+        ]
+        for figure in figures:
+            boxes = drawn_texts(figure)
+            assert len(boxes) > 12
+            assert not [(a, b) for (a, p), (b, q) in combinations(boxes, 2) if p.overlaps(q)]
+            assert not [
+                text for text, box in boxes if figure.bbox.count_contains(box.corners()) < 4
+            ]
+
+
+def drawn_texts(figure):
+    canvas, boxes = FigureCanvasAgg(figure), []
+    canvas.draw()
+    figure.set_layout_engine(None)
+    for text in figure.findobj(Text):
+        if text.get_visible() and text.get_text():
+            text.draw = lambda _, t=text: boxes.append((t.get_text(), t.get_window_extent()))
+    canvas.draw()
+    return boxes

@@ -1,0 +1,100 @@
+"""`vidsim compare`."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from vidsim.cli import coding, experiment, options
+from vidsim.codec.profile import parse_settings
+from vidsim.errors import VidsimError
+from vidsim.experiments.arms import qp_range
+from vidsim.experiments.plan import Overrides, make_plan
+from vidsim.report.api import comparison
+
+Inputs = Annotated[
+    list[str] | None, Argument(metavar="[INPUT]...", help=options.INPUT_HELP, show_default=False)
+]
+Profiles = Annotated[
+    list[str] | None,
+    Option("--profile", "-p", metavar="PROFILE", help="A name or a YAML file. May be repeated."),
+]
+References = Annotated[
+    list[str] | None,
+    Option("--reference", "-r", metavar="NAME", help="An encoder of FFmpeg's: x264, mpeg2..."),
+]
+Qps = Annotated[
+    list[str] | None, Option("--qp", metavar="N,N...", help="Quantisers, on each codec's scale.")
+]
+Bitrates = Annotated[
+    list[str] | None, Option("--bitrate", metavar="KBPS,KBPS...", help="Target rates in kbit/s.")
+]
+Anchor = Annotated[
+    str | None, Option("--anchor", metavar="CODEC", help="For BD-rates. By default the first.")
+]
+Metric = Annotated[
+    str, Option("--metric", metavar="NAME", help="psnr_yuv, psnr_y, ssim_y, vmaf...")
+]
+Verify = Annotated[bool, Option("--verify/--no-verify", help="Decode and check each stream.")]
+
+
+def compare(
+    sources: Inputs = None,
+    profiles: Profiles = None,
+    references: References = None,
+    qps: Qps = None,
+    bitrates: Bitrates = None,
+    preset: coding.PresetName = "medium",
+    settings: coding.Settings = None,
+    anchor: Anchor = None,
+    metric: Metric = "psnr_yuv",
+    output: experiment.Output = None,
+    jobs: experiment.Jobs = None,
+    scheduler: experiment.Scheduler = None,
+    verify: Verify = True,
+    keep_streams: experiment.KeepStreams = False,
+    dry_run: experiment.DryRun = False,
+    frames: options.Frames = None,
+    start: options.Start = 0,
+    scale: options.Scale = None,
+    size: options.Size = None,
+    fps: options.Fps = None,
+    pix_fmt: options.PixFmt = None,
+) -> None:
+    """Draw rate-distortion curves and print BD-rates.
+
+    With no INPUT, on a synthetic scene. With no codec named, for the ten video profiles.
+    """
+    if qps and bitrates:
+        raise VidsimError("Give --qp or --bitrate, not both.")
+    aim = {"qp": _numbers("--qp", qps, int), "bitrate": _numbers("--bitrate", bitrates, float)}
+    keys = {"anchor": anchor, "metric": metric, "verify": verify, "keep_streams": keep_streams}
+    described = comparison([*(profiles or ())], references or [], aim, **keys)
+    flags = {"frames": frames, "start": start, "scale": scale, "size": size, "fps": fps}
+    overrides = Overrides(
+        [(None, source) for source in sources or ()],
+        flags | {"pix_fmt": pix_fmt},
+        parse_settings(settings or ()),
+        preset,
+    )
+    plan = make_plan(described, None, overrides)
+    if qps and len({qp_range(arm.coder)[-1] for arm in plan.arms}) > 1:
+        options.notice("These codecs read --qp on different scales, so their curves may not meet.")
+    folder = output or Path("results", described.name)
+    if dry_run:
+        experiment.list_jobs(plan, folder)
+    else:
+        experiment.carry_out(plan, folder, jobs, scheduler)
+
+
+def _numbers(
+    flag: str, lists: list[str] | None, kind: Callable[[str], float]
+) -> list[float] | None:
+    try:
+        return [kind(word) for words in lists for word in words.split(",")] if lists else None
+    except ValueError:
+        raise VidsimError(
+            f"{flag} {' '.join(lists or ())}: give {'whole ' * (kind is int)}numbers "
+            "with commas between them."
+        ) from None

@@ -1,0 +1,1 @@
+"""Experiments: from a description to encodes, their store, and their BD-rates."""

@@ -1,0 +1,47 @@
+"""What it means to turn a tool off."""
+
+from typing import Any
+
+from vidsim.codec.profile import Profile, load_profile
+from vidsim.errors import VidsimError
+
+# Every switch is off at false. These are the other keys that have an "off".
+OFF: dict[str, Any] = {
+    "gop.b_frames": 0,
+    "motion.precision": "integer",
+    "motion.interpolation": "bilinear",
+    "motion.partitions": ["16x16"],
+    "motion.references": 1,
+    "motion.metric": "sad",
+    "transform.switch": "macroblock",
+    "quantiser.matrix": "flat",
+    "quantiser.chroma_offset": 0,
+    "intra.coder": "native",
+    "intra.prediction": [],
+    "loop_filter.kind": "none",
+    "entropy.coder": "vlc",
+}
+
+
+def off_value(profile: Profile, key: str) -> Any:
+    if key in OFF:
+        return OFF[key]
+    if key == "transform.sizes":  # the one size that the family began with
+        return ["4x4" if profile.transform.kind == "h264" else "8x8"]
+    try:
+        value = profile.setting(key)
+    except AttributeError:
+        load_profile(profile, {key: False})  # names the nearest key
+        value = None
+    if not isinstance(value, bool):
+        raise VidsimError(f"{key} has no obvious off. Give its value, as in {{{key}: VALUE}}.")
+    return False
+
+
+def companions(profile: Profile, changes: dict[str, Any]) -> dict[str, Any]:
+    """What has to go with `changes`: intra prediction needs a transform of its own size."""
+    if "transform.sizes" not in changes or "intra.prediction" in changes:
+        return {}
+    gone = [size for size in profile.transform.sizes if size not in str(changes["transform.sizes"])]
+    kept = [size for size in profile.intra.prediction if size not in gone]
+    return {"intra.prediction": kept} if len(kept) < len(profile.intra.prediction) else {}

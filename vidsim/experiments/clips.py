@@ -1,0 +1,103 @@
+"""An experiment's sequences: found, named, and frozen into files that the jobs read."""
+
+import hashlib
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from vidsim.errors import VidsimError, suggest
+from vidsim.experiments.schema import Experiment, Sequence
+from vidsim.media.catalogue import all_sequences, find_sequence
+from vidsim.media.frame import Frame, VideoFormat
+from vidsim.media.open import Source, open_video
+from vidsim.media.output import atomic_output
+from vidsim.media.video import Video
+from vidsim.media.y4m import Y4mWriter
+
+MEAN = "mean"  # stands for all sequences in tables, so that none of them may have this name
+
+
+@dataclass(frozen=True)
+class Clip:
+    """A sequence as the encoders see it."""
+
+    name: str
+    format: VideoFormat
+    frames: int
+    digest: str  # of the Y4M file: the format and every sample
+    path: Path
+    origin: str
+    notices: tuple[str, ...]
+
+
+def open_sequences(
+    experiment: Experiment, folder: Path, flags: Mapping[str, Any]
+) -> dict[str, Video]:
+    """The experiment's own sequences, by name. `flags` have the last word."""
+    named = []
+    for index, sequence in enumerate(experiment.sequences):
+        own = sequence.model_dump(exclude={"path", "name"}, exclude_none=True)
+        settings = _shared_flags(experiment) | own | dict(flags)
+        try:
+            named.append((sequence.name, open_video(_find(sequence, folder, settings), **settings)))
+        except VidsimError as error:
+            raise VidsimError(f"sequences[{index}]: {error}") from None
+    return _by_name(named)
+
+
+def open_sources(
+    sources: Iterable[tuple[str | None, Source]], experiment: Experiment, flags: Mapping[str, Any]
+) -> dict[str, Video]:
+    """Other clips, in place of the experiment's."""
+    settings = _shared_flags(experiment) | dict(flags)
+    return _by_name([(name, open_video(source, **settings)) for name, source in sources])
+
+
+def freeze(name: str, video: Video, frames: Iterable[Frame], path: Path) -> Clip:
+    """Read a clip's frames once into `path`, so that every job encodes just what was hashed."""
+    count = 0
+    with atomic_output(path) as file:
+        writer = Y4mWriter(file, video.format)
+        for frame in frames:
+            writer.write(frame)
+            count += 1
+    with path.open("rb") as written:
+        digest = hashlib.file_digest(written, "sha256").hexdigest()
+    origin = video.path.name if video.path else video.name
+    return Clip(name, video.format, count, digest, path, origin, tuple(video.notices))
+
+
+def _shared_flags(experiment: Experiment) -> dict[str, Any]:
+    return experiment.model_dump(include={"frames", "start", "scale"}, exclude_none=True)
+
+
+def _find(sequence: Sequence, folder: Path, flags: Mapping[str, Any]) -> Source:
+    path = folder / Path(sequence.path).expanduser()
+    if path.is_file() or not re.fullmatch(r"[\w-]+", sequence.path):
+        return path
+    if known := find_sequence(sequence.path):
+        return known.open(flags.get("frames") and flags["frames"] + flags.get("start", 0))
+    if path.exists():
+        return path
+    hint = suggest(sequence.path, (one.name for one in all_sequences()))
+    cure = hint if hint.startswith("Did") else "`vidsim sequences` lists the sequences."
+    raise VidsimError(f"There is no file or sequence '{sequence.path}'. {cure}")
+
+
+def _by_name(named: list[tuple[str | None, Video]]) -> dict[str, Video]:
+    """A name that was chosen must be free; one that came from a file gets a number if need be."""
+    chosen = [MEAN, *(name for name, _ in named if name)]
+    videos: dict[str, Video] = {}
+    for name, video in named:
+        if name and chosen.count(name) > 1:
+            raise VidsimError(f"the sequence name '{name}' is taken. Choose another.")
+        # A file's name may hold bytes that are no text.
+        stem = video.name.encode(errors="replace").decode()
+        number, free = 1, name or stem
+        while not name and (free in videos or free in chosen):
+            number += 1
+            free = f"{stem}-{number}"
+        videos[free] = video
+    return videos

@@ -1,0 +1,99 @@
+"""Jobs on a Dask cluster. Clips and results travel over its connections, not through files."""
+
+import sys
+import tempfile
+import threading
+from collections import deque
+from pathlib import Path
+from typing import Any
+
+from vidsim.errors import VidsimError
+from vidsim.experiments.job import Job, Outcome
+from vidsim.experiments.pools import Outcomes, Pool, Task
+from vidsim.experiments.worker import Worker
+
+_PIECE = 4 << 20
+# The scheduler holds the clips of the jobs under way. No further clip is sent beyond this size.
+_BYTES_UNDER_WAY = 1 << 30
+_CONNECT_SECONDS = 10
+_of_thread = threading.local()
+
+
+class ClusterPool(Pool):
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise VidsimError(
+                '--scheduler needs Dask. Install it with: pip install "vidsim[cluster]"'
+            ) from None
+        self._dask: Any = distributed
+        self._address = address
+        try:
+            self._client = self._dask.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError) as error:
+            raise VidsimError(
+                f"No Dask scheduler answers at {address} ({error}). Start one with "
+                "`dask scheduler`, and give the address that it prints."
+            ) from None
+
+    def run(self, tasks: list[Task]) -> Outcomes:
+        if tasks and not self._client.nthreads():
+            print(f"Waiting for workers. Start one: dask worker {self._address}", file=sys.stderr)
+        by_clip: dict[Path, list[Job]] = {}
+        for job, source in tasks:
+            by_clip.setdefault(source, []).append(job)
+        unsent, running = deque(by_clip.items()), dict[Any, Task]()
+        finished = self._dask.as_completed(loop=self._client.loop)
+        while unsent or running:
+            while unsent and _size(running) < _BYTES_UNDER_WAY:
+                submitted = self._submit(*unsent.popleft())
+                running |= submitted
+                finished.update(submitted)
+            future = next(finished)
+            yield running.pop(future)[0], self._outcome(future)
+
+    def _submit(self, source: Path, jobs: list[Job]) -> dict[Any, Task]:
+        submit = self._client.submit
+        # As tasks, not scattered: the scheduler can then replace what a lost worker held.
+        with source.open("rb") as file:
+            pieces = [
+                submit(bytes, piece, key=f"clip-{jobs[0].source}-{index}")
+                for index, piece in enumerate(iter(lambda: file.read(_PIECE), b""))
+            ]
+        return {submit(encode, _Sealed(job), pieces, pure=False): (job, source) for job in jobs}
+
+    def _outcome(self, future: Any) -> Outcome:
+        try:
+            outcome: Outcome = future.result()
+        except Exception as error:
+            return Outcome(error=f"The cluster at {self._address} lost the job: {error!r}")
+        return outcome
+
+    def close(self) -> None:
+        self._client.close()
+
+
+class _Sealed:
+    """Keeps Dask from taking a dataclass apart in search of futures."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+
+
+def encode(sealed: _Sealed, pieces: list[bytes]) -> Outcome:
+    """Runs on a Dask worker. Each of its threads has a process, so that each has a core."""
+    if not hasattr(_of_thread, "worker"):
+        _of_thread.worker = Worker()
+    with tempfile.TemporaryDirectory(prefix="vidsim-") as folder:
+        source = Path(folder, "source.y4m")
+        with source.open("wb") as file:
+            file.writelines(pieces)
+        outcome: Outcome = _of_thread.worker.attempt(sealed.job, source)
+        return outcome
+
+
+def _size(running: dict[Any, Task]) -> int:
+    return sum(path.stat().st_size for path in {source for _, source in running.values()})

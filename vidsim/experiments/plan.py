@@ -1,0 +1,114 @@
+"""An experiment, checked from end to end before anything is encoded."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from vidsim.errors import VidsimError, suggest
+from vidsim.experiments import arms, clips
+from vidsim.experiments.arms import Arm
+from vidsim.experiments.references import Reference, check_reference
+from vidsim.experiments.schema import MAX_JOBS, MAX_SEQUENCES, Experiment
+from vidsim.media import ffmpeg
+from vidsim.media.frame import VideoFormat
+from vidsim.media.open import Source
+from vidsim.media.video import Video
+from vidsim.metrics import ssim, vmaf
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """What the caller puts above the experiment's own words."""
+
+    sources: list[tuple[str | None, Source]] = field(default_factory=list)  # name and clip
+    flags: Mapping[str, Any] = field(default_factory=dict)  # of `open_video`; None is not given
+    settings: Mapping[str, Any] = field(default_factory=dict)  # profile keys
+    preset: str | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    experiment: Experiment
+    videos: dict[str, Video]
+    arms: list[Arm]
+    anchor: str
+    syntaxes: dict[tuple[str, str], str]  # by sequence and label
+    notices: list[str]
+
+    @property
+    def vmaf(self) -> bool:
+        return self.experiment.vmaf or self.experiment.metric == "vmaf"
+
+
+def make_plan(experiment: Experiment, path: Path | None, overrides: Overrides) -> Plan:
+    """`path` is the experiment's file, to which its paths are relative."""
+    try:
+        return _plan(experiment, path.parent if path else Path(), overrides)
+    except VidsimError as error:
+        if path:
+            raise VidsimError(f"{path}: {error}") from None
+        # With no file, the place in the list of codecs would only puzzle.
+        text = str(error).partition(": ")[2] if str(error).startswith("codecs[") else str(error)
+        raise VidsimError(text.replace("the ", "The ", text.startswith("the "))) from None
+
+
+def _plan(experiment: Experiment, folder: Path, overrides: Overrides) -> Plan:
+    preset = {"preset": overrides.preset} if overrides.preset else {}
+    groups = arms.expand(experiment, folder, {**overrides.settings, **preset})
+    every = [arm for group in groups for arm in group]
+    _check_size(len(overrides.sources or experiment.sequences), every)
+    anchor = _find_anchor(experiment.anchor, [arm.label for arm in every])
+    flags = {name: value for name, value in overrides.flags.items() if value is not None}
+    if overrides.sources:
+        videos = clips.open_sources(overrides.sources, experiment, flags)
+    else:
+        videos = clips.open_sequences(experiment, folder, flags)
+    plan = Plan(experiment, videos, every, anchor, {}, [])
+    for format in dict.fromkeys(video.format for video in videos.values()):
+        names = [name for name, video in videos.items() if video.format == format]
+        try:
+            _check_format(plan, format)
+            for group in groups:
+                _choose_syntaxes(plan, group, names)
+        except VidsimError as error:
+            raise VidsimError(f"{', '.join(names)}: {error}") from None
+    return plan
+
+
+def _check_size(sequences: int, every: list[Arm]) -> None:
+    jobs = sequences * sum(len(arm.qps or arm.bitrates) for arm in every)
+    for count, most, what in ((sequences, MAX_SEQUENCES, "sequences"), (jobs, MAX_JOBS, "jobs")):
+        if count > most:
+            raise VidsimError(
+                f"the experiment has {count} {what}, and {most} is the most. Split it up."
+            )
+
+
+def _find_anchor(wanted: str | None, labels: list[str]) -> str:
+    if wanted is None or wanted in labels:
+        return wanted or labels[0]
+    if alike := [label for label in labels if label.lower() == wanted.lower()]:
+        return alike[0]
+    raise VidsimError(f"the anchor '{wanted}' is no curve's label. {suggest(wanted, labels)}")
+
+
+def _check_format(plan: Plan, format: VideoFormat) -> None:
+    smallest = vmaf.MIN_SIDE if plan.vmaf else ssim.WINDOW * (plan.experiment.metric == "ssim_y")
+    if min(format.width, format.height) < smallest:
+        raise VidsimError(
+            f"{'VMAF' if plan.vmaf else 'SSIM'} needs pictures of {smallest}x{smallest} or more. "
+            "Use PSNR."
+        )
+    if plan.vmaf:
+        ffmpeg.require("filter", "libvmaf")
+    for coder in dict.fromkeys(a.coder for a in plan.arms if isinstance(a.coder, Reference)):
+        check_reference(coder, format)
+
+
+def _choose_syntaxes(plan: Plan, group: list[Arm], names: list[str]) -> None:
+    syntaxes, notice = arms.shared_syntax(group, plan.videos[names[0]].format)
+    for arm, syntax in zip(group, syntaxes, strict=True):
+        plan.syntaxes.update({(name, arm.label): syntax for name in names})
+    if notice:
+        plan.notices.append(f"{group[0].coder.name} on {', '.join(names)}: {notice}")

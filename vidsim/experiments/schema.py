@@ -1,0 +1,186 @@
+"""What an experiment's file may say, and how it is found and read."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    InstanceOf,
+    field_validator,
+    model_validator,
+)
+from pydantic.json_schema import SkipJsonSchema
+
+from vidsim.codec.profile import Profile
+from vidsim.errors import VidsimError, suggest
+from vidsim.media.open import DEFAULT_SEQUENCE
+from vidsim.resources import shipped
+from vidsim.validation import validated
+from vidsim.yamlfile import read_yaml
+
+VERSION = 1
+MAX_CURVES = 500
+MAX_JOBS = 10_000
+MAX_SEQUENCES = 200
+
+
+def _no_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"{str(value).lower()} is not a number. Give one.")
+    return value
+
+
+def _one_or_more(item: Any) -> BeforeValidator:
+    """Lets a single item stand for a list of one."""
+    return BeforeValidator(
+        lambda value: value if value is None or isinstance(value, list | tuple) else [value],
+        json_schema_input_type=item | list[item],
+    )
+
+
+def _short_for(key: str) -> BeforeValidator:
+    """Lets a word stand for a mapping with just this key."""
+    return BeforeValidator(lambda value: {key: value} if isinstance(value, str) else value)
+
+
+_Number = BeforeValidator(_no_boolean)
+Count = Annotated[int, Field(ge=1, lt=10**9), _Number]
+Index = Annotated[int, Field(ge=0, lt=10**9), _Number]
+Rate = Annotated[float, Field(gt=0), _Number]
+Name = Annotated[str, Field(min_length=1, max_length=120)]
+Metric = Literal["psnr_yuv", "psnr_y", "pooled_psnr_yuv", "pooled_psnr_y", "ssim_y", "vmaf"]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+
+class Sequence(_Strict):
+    path: str = Field(description="A sequence's name, or a path relative to the experiment's file")
+    name: Name | None = Field(None, description="Its name in the results")
+    frames: Count | None = Field(None, description="Read at most this many frames")
+    start: Index | None = Field(None, description="Skip this many frames")
+    scale: str | None = Field(None, description="Resize to WxH, cif, qcif, 720p...")
+    size: str | None = Field(None, description="Picture size of raw YUV")
+    fps: str | float | None = Field(None, description="Frame rate, such as 25 or 30000/1001")
+    pix_fmt: str | None = Field(None, description="Layout of raw YUV")
+
+
+class Codec(_Strict):
+    profile: str | SkipJsonSchema[InstanceOf[Profile]] | None = Field(
+        None, description="A profile's name, or a path relative to the experiment's file"
+    )
+    reference: str | None = Field(None, description="One of FFmpeg's encoders, such as x264")
+    label: Name | None = Field(None, description="Its name in the results")
+    qp: Annotated[list[Index], _one_or_more(Index)] | None = Field(
+        None, description="Quantisers, on the codec's own scale"
+    )
+    bitrate: Annotated[list[Rate], _one_or_more(Rate)] | None = Field(
+        None, description="Target rates in kbit/s, in place of quantisers"
+    )
+    preset: str | None = Field(None, description="How hard to search")
+    set: dict[str, Any] = Field({}, description="Profile keys to override")
+    sweep: dict[str, list[Any] | dict[str, Any]] = Field(
+        {}, description="For each profile key a list of values, or labels and their values"
+    )
+    ablate: list[str | dict[str, Any]] | dict[str, Any] = Field(
+        [], description="Profile keys to turn off in turn, or keys and their off values"
+    )
+
+    @model_validator(mode="after")
+    def _refuse_contradictions(self) -> Self:
+        if (self.profile is None) == (self.reference is None):
+            raise ValueError("give either `profile` or `reference`.")
+        if self.qp is not None and self.bitrate is not None:
+            raise ValueError("give `qp` or `bitrate`, not both.")
+        if [] in (self.qp, self.bitrate):
+            raise ValueError("the list of quantisers or rates is empty. Fill it, or leave it out.")
+        if self.sweep and self.ablate:
+            raise ValueError("give `sweep` or `ablate`, not both. Use two entries.")
+        if self.reference is not None and (self.set or self.ablate or set(self.sweep) - {"preset"}):
+            raise ValueError("a reference encoder has no profile keys. Only `preset` can vary.")
+        for key, values in self.sweep.items():
+            if not values:
+                raise ValueError(f"the sweep over {key} has no values. List some.")
+        return self
+
+
+_SequenceEntry = Annotated[Sequence, _short_for("path")]
+_CodecEntry = Annotated[Codec, _short_for("profile")]
+
+
+class Experiment(_Strict):
+    """An experiment of vidsim: sequences x codecs x quantisers or bit rates."""
+
+    version: int = Field(VERSION, ge=1, description="Version of this file's format")
+    name: Name = Field("experiment", description="Defaults to the file's name")
+    description: str = Field("", description="Shown under the report's title")
+    sequences: Annotated[list[_SequenceEntry], _one_or_more(str | Sequence)] = Field(
+        [Sequence(path=DEFAULT_SEQUENCE)], description="The clips to encode"
+    )
+    frames: Count | None = Field(None, description="For the sequences that give none")
+    start: Index | None = Field(None, description="For the sequences that give none")
+    scale: str | None = Field(None, description="For the sequences that give none")
+    codecs: Annotated[list[_CodecEntry], _one_or_more(str | Codec)] = Field(
+        description="Profiles and reference encoders"
+    )
+    preset: str = Field("medium", description="For the profiles that give none")
+    set: dict[str, Any] = Field({}, description="Profile keys to override in every profile")
+    anchor: str | None = Field(None, description="Label of the curve that BD-rates refer to")
+    metric: Metric = Field("psnr_yuv", description="The quality in curves and BD-rates")
+    vmaf: bool = Field(False, description="Measure VMAF too")
+    verify: bool = Field(True, description="Decode each stream and compare it with the encoder")
+    matched_rate: bool = Field(True, description="Show every codec's pictures at one rate")
+    keep_streams: bool = Field(False, description="Put the coded streams in the results folder")
+
+    @field_validator("sequences", "codecs")
+    @classmethod
+    def _refuse_empty(cls, entries: list[Any]) -> list[Any]:
+        if not entries:
+            raise ValueError("the list is empty. Name at least one.")
+        return entries
+
+
+def experiment_names() -> list[str]:
+    return sorted(path.stem for path in (shipped("configs") / "experiments").glob("*.yaml"))
+
+
+def experiment_path(name: str | Path) -> Path:
+    """A shipped experiment's file, or else a file of the user's."""
+    names, path = experiment_names(), Path(name).expanduser()
+    if isinstance(name, str) and name.lower() in names:
+        return shipped("configs") / "experiments" / f"{name.lower()}.yaml"
+    if not path.is_file():
+        hint = "Check the path." if path.suffix else suggest(str(name), names)
+        raise VidsimError(f"There is no experiment '{name}'. {hint}")
+    return path
+
+
+def load_experiment(source: str | Path | Mapping[str, Any]) -> tuple[Experiment, Path | None]:
+    """An experiment by name, by path or as a mapping; and its file, if it has one."""
+    if isinstance(source, Mapping):
+        path, data = None, dict(source)
+    else:
+        path = experiment_path(source)
+        data = {"name": path.stem[:120], **read_yaml(path)}
+    where = path or "The experiment"
+    if isinstance(data.get("version"), int) and data["version"] > VERSION:
+        raise VidsimError(
+            f"{where} has format version {data['version']}, and this vidsim reads up to "
+            f"{VERSION}. Upgrade vidsim."
+        )
+    return validated(Experiment, data, where), path
+
+
+def json_schema() -> dict[str, Any]:
+    """For editors. configs/experiment.schema.json is a copy."""
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **Experiment.model_json_schema(),
+    }

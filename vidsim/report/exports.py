@@ -1,0 +1,129 @@
+"""An experiment's results as CSV and JSON."""
+
+import csv
+import json
+import platform
+import re
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from vidsim.codec.profile import Profile
+from vidsim.experiments.arms import Arm
+from vidsim.experiments.build import current_build
+from vidsim.experiments.clips import Clip
+from vidsim.experiments.job import Row
+from vidsim.experiments.results import Point, Results
+
+FORMAT_VERSION = 1
+_COMPRESSAI_NAMES = {
+    "bitrate": "kbps",
+    "bpp": "bpp",
+    **{f"psnr-{plane}": f"psnr_{plane}" for plane in ("y", "u", "v", "yuv")},
+    "ssim-y": "ssim_y",
+    "vmaf": "vmaf",
+    "encoding_time": "encode_seconds",
+}
+
+
+def write_csv(path: Path, rows: list[Row]) -> None:
+    columns = list(dict.fromkeys(name for row in rows for name in row))
+    texts = (cell for row in rows for cell in row.values() if isinstance(cell, str))
+    # Excel takes a file without a byte-order mark to be in the local code page.
+    encoding = "utf-8" if all(map(str.isascii, texts)) else "utf-8-sig"
+    with path.open("w", encoding=encoding, errors="replace", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(columns)
+        writer.writerows([_cell(row.get(name)) for name in columns] for row in rows)
+
+
+def write_json(path: Path, data: Any) -> None:
+    text = json.dumps(data, indent=2, ensure_ascii=False, default=str)
+    path.write_text(text + "\n", encoding="utf-8", errors="replace")
+
+
+def file_stems(names: Iterable[str]) -> dict[str, str]:
+    """For each name, one that is safe on any file system, and that no other has."""
+    stems: dict[str, str] = {}
+    taken = set()
+    for name in names:
+        stem = free = re.sub(r"[^\w.=+-]+", "_", name).strip("._-")[:60] or "unnamed"
+        number = 1
+        while free.casefold() in taken:
+            number += 1
+            free = f"{stem}-{number}"
+        taken.add(free.casefold())
+        stems[name] = free
+    return stems
+
+
+def compressai_curve(results: Results, codec: str) -> dict[str, Any]:
+    """One codec's curve: at each quantiser that all sequences have, the mean over them."""
+    by_aim: dict[str, list[Point]] = {}
+    for sequence in results.sequences:
+        for point in results.points_of(codec, sequence):
+            by_aim.setdefault(point.aim, []).append(point)
+    whole = [points for points in by_aim.values() if len(points) == len(results.sequences)]
+    figures = {
+        theirs: [fmean(point[ours] for point in points) for points in whole]
+        for theirs, ours in _COMPRESSAI_NAMES.items()
+        if all(ours in point.record["summary"] for points in whole for point in points)
+    }
+    description = f"{results.stream_kind(codec)} stream; mean over {', '.join(results.sequences)}"
+    return {"name": codec, "description": description, "results": figures}
+
+
+def run_description(results: Results) -> dict[str, Any]:
+    """The resolved configuration, and the versions of what ran it."""
+    plan, build = results.plan, current_build(with_ffmpeg=True)
+    keys = {"name", "description", "metric", "verify", "matched_rate", "keep_streams"}
+    return {
+        "format_version": FORMAT_VERSION,
+        **plan.experiment.model_dump(include=keys),
+        "vmaf": plan.vmaf,
+        "anchor": plan.anchor,
+        "versions": {
+            "vidsim": build.version,
+            "vidsim_sources": build.sources,
+            "vidsim_binaries": build.binaries,
+            "ffmpeg": build.ffmpeg,
+            "numpy": np.__version__,
+            "python": platform.python_version(),
+            "platform": f"{platform.system()} {platform.machine()}",
+        },
+        "sequences": [_describe_clip(clip) for clip in results.clips.values()],
+        "codecs": [_describe_arm(results, arm) for arm in plan.arms],
+        "notices": results.notices,
+        "failures": results.failures,
+    }
+
+
+def _describe_clip(clip: Clip) -> dict[str, Any]:
+    about = {"name": clip.name, "origin": clip.origin, "frames": clip.frames}
+    return about | asdict(clip.format) | {"sha256": clip.digest, "notices": clip.notices}
+
+
+def _describe_arm(results: Results, arm: Arm) -> dict[str, Any]:
+    if isinstance(arm.coder, Profile):
+        coder = {"profile": arm.coder.model_dump(mode="json")}
+    else:
+        coder = {"reference": asdict(arm.coder)}
+    return {
+        "label": arm.label,
+        "preset": arm.preset,
+        "qp": arm.qps,
+        "bitrate": arm.bitrates,
+        "syntax": {name: results.plan.syntaxes[name, arm.label] for name in results.sequences},
+        **coder,
+    }
+
+
+def _cell(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula. An apostrophe keeps it text."""
+    if not isinstance(value, str) or re.fullmatch(r"-\d+(\.\d+)?", value):
+        return value
+    return f"'{value}" if re.match(r"\s*[=+\-@]|[\t\r]", value) else value

@@ -1,0 +1,32 @@
+"""report.html: one file that holds its own plots and pictures."""
+
+import base64
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from vidsim.experiments.results import Results, stream_kind
+from vidsim.report.exports import run_description
+from vidsim.report.plots import MAX_CURVES
+from vidsim.report.tables import summary_tables
+
+
+def render_report(results: Results, plots: dict[tuple[str, str], Path]) -> str:
+    """`plots` has the SVG files, by kind and sequence."""
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    context: dict[str, Any] = {
+        "results": results,
+        "run": run_description(results),
+        "tables": summary_tables(results),
+        "plots": {key: base64.b64encode(path.read_bytes()).decode() for key, path in plots.items()},
+        "stream_kind": stream_kind,
+        "max_curves": MAX_CURVES,
+    }
+    return environment.get_template("report.html").render(context)

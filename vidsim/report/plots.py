@@ -1,0 +1,184 @@
+"""The plots of an experiment. Each function draws one figure."""
+
+import math
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from vidsim.experiments.clips import MEAN
+from vidsim.experiments.job import Row
+from vidsim.experiments.results import Point, Results
+from vidsim.report.style import COLOURS, curve_style, log_x_axis, new_figure
+from vidsim.report.tables import METRIC_TITLES, percent
+from vidsim.tools.macroblock import BIT_CLASSES
+
+MAX_CURVES = 36  # in one plot; the tables have them all
+_TYPE_STYLES = {"I": (COLOURS[1], "s"), "P": (COLOURS[0], "o"), "B": (COLOURS[6], "^")}
+_CLASS_COLOURS = dict(zip(BIT_CLASSES, ("#555555", COLOURS[4], COLOURS[0], "#bfe0f5"), strict=True))
+
+
+def rd_curves(results: Results, sequence: str) -> Figure:
+    figure, axes = _with_legend(results, sequence)
+    for codec, style in _styles(results, sequence).items():
+        axes.plot(*results.curve(codec, sequence).T, **style)
+    log_x_axis(axes)
+    clip, metric = results.clips[sequence], results.plan.experiment.metric
+    about = f"{clip.format.width}x{clip.format.height}, {clip.frames} frames"
+    axes.set_title(_wrapped(f"{sequence} ({about})", 56))
+    axes.set(xlabel="Rate (kbit/s)", ylabel=METRIC_TITLES[metric] + " (dB)" * ("psnr" in metric))
+    return figure
+
+
+def bd_rate_bars(results: Results) -> Figure:
+    styles, anchor = _styles(results), results.plan.anchor
+    figure, axes = _with_rows([_named(results, codec) for codec in styles])
+    for row, (codec, style) in enumerate(styles.items()):
+        compared = results.compared(codec, anchor)
+        mean = compared[MEAN].rate
+        each = [one.rate.value for one in compared.values() if one.rate.value is not None]
+        axes.barh(row, mean.value or 0, 0.62, color=style["color"], alpha=0.75)
+        if len(results.sequences) > 1:
+            axes.plot(each[:-1], [row] * len(each[:-1]), "o", ms=3.5, color="black", mfc="white")
+        # In a column of their own, the figures cannot run into a bar or a dot.
+        text = "anchor" if codec == anchor else percent(mean)
+        axes.annotate(text, (1, row), (46, 0), axes.get_yaxis_transform(), "offset points",
+                      ha="right", va="center")  # fmt: skip
+    axes.axvline(0, color="black", linewidth=0.8)
+    axes.set_xlabel(_bd_title(results))
+    if len(results.sequences) > 1:
+        axes.set_title("Bars: mean. Dots: sequences.")
+    return figure
+
+
+def efficiency(results: Results) -> Figure:
+    figure, axes = _with_legend(results)
+    for codec, style in _styles(results).items():
+        mean = results.compared(codec, results.plan.anchor)[MEAN]
+        if mean.time_ratio and mean.rate.value is not None:
+            axes.plot(mean.time_ratio, mean.rate.value, **style)
+    log_x_axis(axes)
+    axes.set_title("Efficiency against encoding time; lower left is better")
+    axes.set(xlabel="CPU time of an encode, as a multiple of the anchor's")
+    axes.set(ylabel=_bd_title(results))
+    return figure
+
+
+def frame_by_frame(results: Results, points: list[Point]) -> Figure:
+    """For each codec, a row with the size and the PSNR of every frame."""
+    points = points[:MAX_CURVES]
+    height = 1.0 + 1.05 * len(points)
+    figure = new_figure(8, height)
+    # Equal rows need no layout engine, which is slow with this many axes.
+    figure.set_layout_engine(None)
+    margins = {"left": 0.08, "right": 0.98, "top": 1 - 0.68 / height, "bottom": 0.48 / height}
+    grid = figure.subplots(
+        len(points), 2, sharex=True, sharey="col", squeeze=False,
+        gridspec_kw={"hspace": 0.5, "wspace": 0.18, **margins},
+    )  # fmt: skip
+    for point, (sizes, quality) in zip(points, grid, strict=True):
+        frames = point.record["frames"]
+        _draw_frames(frames, [row["bytes"] / 125 for row in frames], sizes)
+        _draw_frames(frames, [row["psnr_y"] for row in frames], quality)
+        name = _named(results, point.arm.label, point.sequence)
+        sizes.set_title(f"{name}: {point.aim}, {point['kbps']:.0f} kbit/s", size=9, pad=7, y=1)
+        sizes.set_ylabel("kbit")
+        quality.set_ylabel("PSNR Y")
+    for axes in grid[-1]:
+        axes.set_xlabel("Frame")
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    grid[0, 1].yaxis.set_major_locator(MaxNLocator(3))
+    _decades(grid[0, 0])
+    handles = [Line2D([], [], color=c, marker=m, linestyle="") for c, m in _TYPE_STYLES.values()]
+    figure.legend(handles, list(_TYPE_STYLES), loc="upper right", ncols=3, handlelength=1)
+    figure.text(0.08, 1 - 0.24 / height, f"{points[0].sequence[:60]}, frame by frame", size=10)
+    return figure
+
+
+def bit_shares(results: Results, points: list[Point]) -> Figure:
+    """Where the bits go, for encodes that counted them."""
+    points = points[:MAX_CURVES]
+    figure, axes = _with_rows([_named(results, p.arm.label, p.sequence) for p in points], 0.3)
+    starts = [0.0] * len(points)
+    for name, colour in _CLASS_COLOURS.items():
+        shares = [100 * point[f"bits_{name}"] / (8 * point["bytes"]) for point in points]
+        bars = axes.barh(range(len(points)), shares, 0.7, starts, color=colour, edgecolor="white")
+        texts = [f"{share:.0f}" if share >= 5 else "" for share in shares]
+        ink = "white" if name in ("header", "motion") else "black"
+        axes.bar_label(bars, texts, label_type="center", color=ink, size=8)
+        starts = [start + share for start, share in zip(starts, shares, strict=True)]
+    axes.set(xlim=(0, 100), xlabel=_wrapped(f"Share of the bits of {points[0].sequence} (%)", 56))
+    handles = [Patch(color=colour) for colour in _CLASS_COLOURS.values()]
+    figure.legend(handles, BIT_CLASSES, loc="outside upper right", ncols=4, handlelength=1.2)
+    return figure
+
+
+def _draw_frames(frames: list[Row], values: list[float], axes: Axes) -> None:
+    axes.plot(values, color="#c8c8c8", linewidth=0.5)
+    size = min(max(240 / len(frames), 1.6), 3.5)
+    for kind, (colour, marker) in reversed(_TYPE_STYLES.items()):
+        at = [row["frame"] for row in frames if row["type"] == kind]
+        axes.plot(at, [values[i] for i in at], marker, color=colour, ms=size + (kind == "I"))
+
+
+def _decades(axes: Axes) -> None:
+    """A logarithmic y axis, on which a B picture still shows beside an I picture."""
+    axes.set_yscale("log")
+    low, high = np.log10(axes.get_ylim())
+    powers = range(math.floor(low), math.ceil(high) + 1)
+    axes.set_yticks([10**power for power in powers], [f"{10**power:g}" for power in powers])
+    axes.minorticks_off()
+
+
+def _styles(results: Results, sequence: str = MEAN) -> dict[str, dict[str, Any]]:
+    return {
+        codec: curve_style(index, hollow=results.stream_kind(codec, sequence) != "real")
+        for index, codec in enumerate(results.codecs[:MAX_CURVES])
+    }
+
+
+def _named(results: Results, codec: str, sequence: str = MEAN) -> str:
+    kind = results.stream_kind(codec, sequence)
+    return codec if kind == "real" else f"{codec} ({kind})"
+
+
+def _with_legend(results: Results, sequence: str = MEAN) -> tuple[Figure, Axes]:
+    """Axes of a fixed size, and beside them a legend that can cover nothing."""
+    styles = _styles(results, sequence)
+    names = [_wrapped(_named(results, codec, sequence)) for codec in styles]
+    width, height = _extent(names)
+    figure = new_figure(6 + width, max(4.2, 0.4 + height))
+    handles = [Line2D([], [], **style) for style in styles.values()]
+    figure.legend(handles, names, loc="outside right center")
+    return figure, figure.subplots()
+
+
+def _with_rows(names: list[str], extra_height: float = 0) -> tuple[Figure, Axes]:
+    """Axes with a labelled row for each name, from the top down."""
+    names = [_wrapped(name) for name in names]
+    row = 0.14 + 0.16 * max(name.count("\n") + 1 for name in names)
+    figure = new_figure(5.5 + _extent(names)[0], 1.0 + extra_height + row * len(names))
+    axes = figure.subplots()
+    axes.set_yticks(range(len(names)), names)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.grid(False, axis="y")
+    return figure, axes
+
+
+def _extent(names: list[str]) -> tuple[float, float]:
+    """Roughly the inches that these labels take, one under another."""
+    lines = [line for name in names for line in name.splitlines() or [""]]
+    return math.ceil(0.7 * max(map(len, lines))) / 10, 0.15 * len(lines) + 0.07 * len(names)
+
+
+def _bd_title(results: Results) -> str:
+    return _wrapped(f"BD-rate against {results.plan.anchor} (%)", 56)
+
+
+def _wrapped(text: str, width: int = 48) -> str:
+    return textwrap.fill(text, width, break_on_hyphens=False)

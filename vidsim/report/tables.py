@@ -1,0 +1,98 @@
+"""The tables of an experiment: as rows for files, and as cells for people."""
+
+from dataclasses import dataclass
+
+from vidsim.experiments.arms import Arm
+from vidsim.experiments.clips import MEAN
+from vidsim.experiments.job import Row
+from vidsim.experiments.results import Results
+from vidsim.metrics.bd import Delta
+
+METRIC_TITLES = {
+    "psnr_yuv": "PSNR YUV 6:1:1",
+    "psnr_y": "PSNR Y",
+    "pooled_psnr_yuv": "pooled PSNR YUV 6:1:1",
+    "pooled_psnr_y": "pooled PSNR Y",
+    "ssim_y": "SSIM Y",
+    "vmaf": "VMAF",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    notes: list[str]
+
+
+def bd_rate_rows(results: Results) -> list[Row]:
+    return [row for arm in results.plan.arms for row in _rows(results, arm, results.plan.anchor)]
+
+
+def ablation_rows(results: Results) -> list[Row]:
+    return [row for arm in results.plan.arms if arm.base for row in _rows(results, arm, arm.base)]
+
+
+def summary_tables(results: Results) -> list[Table]:
+    """Every curve against the anchor; and each ablation against the profile that it came from."""
+    plan = results.plan
+    metric = METRIC_TITLES[plan.experiment.metric]
+    bases = dict.fromkeys(arm.base for arm in plan.arms if arm.base)
+    tables = [
+        _table(
+            results,
+            f"What each tool of {base} is worth: the rate that it costs to go without ({metric})",
+            [arm for arm in plan.arms if base in (arm.base, arm.label)],
+            base,
+        )
+        for base in bases
+    ]
+    if any(plan.anchor not in (arm.base, arm.label) for arm in plan.arms) or not tables:
+        title = f"BD-rate against {plan.anchor} at equal {metric}; negative is better"
+        tables.insert(0, _table(results, title, plan.arms, plan.anchor))
+    return tables
+
+
+def percent(delta: Delta) -> str:
+    return "n/a" if delta.value is None else f"{delta.value:+.1f}%"
+
+
+def _rows(results: Results, arm: Arm, anchor: str) -> list[Row]:
+    return [
+        {
+            "sequence": sequence,
+            "codec": arm.label,
+            "anchor": anchor,
+            "syntax": "+".join(results.syntaxes(arm.label, sequence)),
+            "stream": results.stream_kind(arm.label, sequence),
+            "metric": results.plan.experiment.metric,
+            "bd_rate": comparison.rate.value,
+            "bd_psnr": comparison.psnr.value,
+            "time_ratio": comparison.time_ratio,
+            "note": comparison.rate.note,
+            "bd_psnr_note": comparison.psnr.note,
+        }
+        for sequence, comparison in results.compared(arm.label, anchor).items()
+    ]
+
+
+def _table(results: Results, title: str, arms: list[Arm], anchor: str) -> Table:
+    names = results.sequences + [MEAN] * (len(results.sequences) > 1)
+    rows, notes = [], list[str]()
+    for arm in arms:
+        compared = results.compared(arm.label, anchor)
+        mean = compared[MEAN]
+        rows.append(
+            [
+                arm.label,
+                "+".join(results.syntaxes(arm.label)),
+                results.stream_kind(arm.label),
+                *(percent(compared[name].rate) for name in names),
+                "n/a" if mean.psnr.value is None else f"{mean.psnr} dB",
+                "n/a" if mean.time_ratio is None else f"{mean.time_ratio:.2f}x",
+            ]
+        )
+        noted = {name: compared[name].rate.note for name in names}
+        notes += [f"{arm.label}, {name}: {note}." for name, note in noted.items() if note]
+    return Table(title, ["codec", "syntax", "stream", *names, "BD-PSNR", "time"], rows, notes)
