@@ -4,6 +4,7 @@ The least that a codec defines is `encode_plane` and `decode_plane`. One that co
 together defines `encode` and `decode` instead; one with a standard file, `suffixes` and `probe`.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, ClassVar
 
@@ -79,3 +80,18 @@ class StillCodec:
     @classmethod
     def decode_plane(cls, data: bytes, shape: Shape) -> Plane:
         raise NotImplementedError("define decode_plane, or decode")
+
+
+class PreparedCodec(StillCodec):
+    """A codec of single planes whose analysis serves every step that the rate search tries."""
+
+    def prepare(self, plane: Plane) -> Callable[[float], bytes]:
+        """Analyse the plane, and return a function that codes it at a step."""
+        raise NotImplementedError
+
+    def encode_plane(self, plane: Plane, step: float) -> bytes:
+        return self.prepare(plane)(step)
+
+    def encode_within(self, picture: Components, size: int) -> bytes:
+        coders = [self.prepare(plane) for plane in picture.planes]
+        return fit(lambda step: join_parts(code(step) for code in coders), size)

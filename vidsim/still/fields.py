@@ -4,6 +4,9 @@ import struct
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from vidsim.errors import DamagedStreamError
 
 
@@ -22,10 +25,14 @@ def varint(value: int) -> bytes:
     return bytes([*groups, value])
 
 
+def part(data: bytes) -> bytes:
+    return varint(len(data)) + data
+
+
 def join_parts(parts: Iterable[bytes]) -> bytes:
     """Each part after its length, except the last, which runs to the end."""
     *leading, last = parts
-    return b"".join(varint(len(part)) + part for part in leading) + last
+    return b"".join(map(part, leading)) + last
 
 
 class FieldReader:
@@ -54,9 +61,29 @@ class FieldReader:
                 return value
         raise DamagedStreamError("a length is too long")
 
+    def bits(self, count: int, bits: int) -> NDArray[np.int64]:
+        """Undo `pack_bits`."""
+        data = np.frombuffer(self.take((count * bits + 7) // 8), np.uint8)
+        values = np.zeros(count, np.int64)
+        for column in np.unpackbits(data, count=count * bits).reshape(count, bits).T:
+            values = values << 1 | column
+        return values
+
+    def part(self) -> bytes:
+        return self.take(self.varint())
+
+    def finish(self) -> None:
+        require(not self.remaining, "other data follows the picture")
+
     def rest(self) -> bytes:
         return self.take(self.remaining)
 
     def parts(self, count: int) -> list[bytes]:
         """Undo `join_parts` on the rest of the data."""
-        return [*(self.take(self.varint()) for _ in range(count - 1)), self.rest()]
+        return [*(self.part() for _ in range(count - 1)), self.rest()]
+
+
+def pack_bits(values: NDArray[Any], bits: int) -> bytes:
+    """Numbers in codes of one length, up to 32 bits."""
+    octets = values.astype(">u4").reshape(-1, 1).view(np.uint8)
+    return np.packbits(np.unpackbits(octets, axis=1)[:, 32 - bits :]).tobytes()

@@ -6,21 +6,20 @@ import numpy as np
 
 from vidsim.media.frame import Plane
 from vidsim.still.codec import StillCodec
-from vidsim.still.fields import FieldReader, require
+from vidsim.still.fields import FieldReader, pack_bits, require
 from vidsim.still.layout import Shape
 
 
 class Pcm(StillCodec):
     def encode_plane(self, plane: Plane, step: float) -> bytes:
         bits = min(max(round(8.5 - math.log2(step)), 1), 8)
-        kept = np.unpackbits(plane.reshape(-1, 1), axis=1, count=bits)
-        return bytes([bits]) + np.packbits(kept).tobytes()
+        return bytes([bits]) + pack_bits(plane >> 8 - bits, bits)
 
     @classmethod
     def decode_plane(cls, data: bytes, shape: Shape) -> Plane:
         reader = FieldReader(data)
         (bits,) = reader.unpack("B")
-        count = math.prod(shape) * bits
-        require(1 <= bits <= 8 and reader.remaining == (count + 7) // 8, "a plane's size is wrong")
-        kept = np.unpackbits(np.frombuffer(reader.rest(), np.uint8), count=count)
-        return np.packbits(kept.reshape(-1, bits), axis=1).reshape(shape) + (128 >> bits)
+        require(1 <= bits <= 8, "a plane's depth is wrong")
+        kept = reader.bits(math.prod(shape), bits).astype(np.uint8).reshape(shape)
+        reader.finish()
+        return (kept << 8 - bits) + (128 >> bits)

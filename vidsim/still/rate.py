@@ -30,6 +30,11 @@ def quality_step(quality: int) -> float:
     return max(20 * (quality_percent(quality) / 100) ** 0.62, FINEST_STEP)
 
 
+def step_percent(step: float) -> float:
+    """The percentage of JPEG's standard tables that matches a uniform step."""
+    return 100 * (step / 20) ** (1 / 0.62)
+
+
 def fit(
     encode: Callable[[float], bytes], size: int, start: float = 16.0, slack: float = 0.002
 ) -> bytes:
@@ -54,9 +59,12 @@ def fit(
         if full or under - over < 1e-4 or under <= lowest or over >= highest:
             break
         miss = math.log(max(len(data), 1)) - aim
-        slope = (miss - previous[1]) / (at - previous[0]) if previous else -1.0
+        moved = at - previous[0] if previous else 0
+        slope = (miss - previous[1]) / moved if previous else -1.0
         previous = at, miss
-        at = at - miss / slope if slope < -0.02 else at + math.copysign(2, miss)
+        # Whole-numbered tables make the size a staircase: lengthen the stride to leave a stair.
+        stride = max(3 * abs(moved), 0.01)
+        at += -miss / slope if slope < -0.02 else math.copysign(stride, miss)
         if not over < at < under:
             at = (max(over, lowest) + min(under, highest)) / 2
         at = min(max(at, lowest), highest)

@@ -23,6 +23,8 @@ class Entry(NamedTuple):
 
 
 CODECS = {
+    "jpeg": Entry("jpeg.lossy:Jpeg", "JPEG (JFIF), baseline or progressive", (b"\xff\xd8",)),
+    "jpeg-lossless": Entry("jpeg.lossless:LosslessJpeg", "JPEG's predictive mode", (b"\xff\xd8",)),
     "jpeg2000": Entry(
         "jpeg2000.codec:Jpeg2000",
         "JPEG 2000: wavelets and EBCOT",
@@ -33,6 +35,12 @@ CODECS = {
     "subband": Entry(
         "wavelet.subband:Subband", "Subband coding with any wavelet or wavelet packets"
     ),
+    "block": Entry(
+        "block.codec:BlockCodec", "Six block transforms, with zonal or threshold coding"
+    ),
+    "dpcm": Entry("dpcm:Dpcm", "Predictive coding, lossy or lossless; delta modulation"),
+    "vq": Entry("vq:VectorQuantiser", "Vector quantisation with an LBG codebook"),
+    "fractal": Entry("fractal.codec:Fractal", "Fractal coding of quadtree range blocks"),
     "pcm": Entry("pcm:Pcm", "Uniform quantisation, with codes of one length"),
 }
 

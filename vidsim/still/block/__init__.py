@@ -1,0 +1,1 @@
+"""Block transform coding, with a choice of transform and of which coefficients to keep."""

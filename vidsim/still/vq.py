@@ -1,0 +1,112 @@
+"""The `vq` codec: each block becomes the index of a word in a codebook that the file holds."""
+
+import math
+import struct
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from vidsim.media.frame import Plane
+from vidsim.still.codec import CodecOptions, StillCodec
+from vidsim.still.fields import FieldReader, part, require
+from vidsim.still.layout import Components, Shape
+from vidsim.still.rate import fit
+from vidsim.still.tiles import from_blocks, grid_of, to_blocks
+from vidsim.tools.entropy.integers import (
+    decode_indices,
+    decode_integers,
+    encode_indices,
+    encode_integers,
+)
+from vidsim.tools.lbg import Codebook, design_codebook
+from vidsim.tools.prediction import median_predictor, predict_plane, reconstruct
+
+_MOST_WORDS = 4096
+_LARGEST_BLOCK = 16
+_MOST_TRAINING = 1 << 16  # vectors; a larger picture is sampled
+_PRICE = 0.1  # the squared error that a bit is worth, over the square of the step
+_FINE_STEP = 10  # below it, no codebook of 4x4 words is large enough
+_HEADER = "BHH"  # the block's side, the words, and their step in sixteenths
+
+
+class VqOptions(CodecOptions):
+    size: int | None = Field(
+        None,
+        ge=1,
+        le=_LARGEST_BLOCK,
+        description="Side of a block: by default 4, or 2 at high rates",
+    )
+    words: int | None = Field(
+        None,
+        ge=1,
+        le=_MOST_WORDS,
+        description="Plain LBG with this many words; else the codebook grows while that pays",
+    )
+
+
+class VectorQuantiser(StillCodec):
+    Options = VqOptions
+
+    def encode_within(self, picture: Components, size: int) -> bytes:
+        # Every trial trains a codebook, so start near and settle early.
+        bpp = max(8 * size / picture.planes[0].size, 1e-3)
+        side = self.options.size or (2 if bpp > 1.2 else 4)
+        codec = VectorQuantiser(self.options.model_copy(update={"size": side}))
+        return fit(lambda step: codec.encode(picture, step), size, min(14 / bpp, 1000), slack=0.03)
+
+    def encode_plane(self, plane: Plane, step: float) -> bytes:
+        size = self.options.size or (2 if step < _FINE_STEP else 4)
+        vectors = to_blocks(plane, size).astype(np.float32) - 128
+        price = 0 if self.options.words else _PRICE * step**2
+        training = vectors
+        if len(vectors) > _MOST_TRAINING:
+            training = np.random.default_rng(0).choice(vectors, _MOST_TRAINING, replace=False)
+        book = design_codebook(training, self.options.words or _MOST_WORDS, price)
+        # An error in a word is felt by every block that uses it.
+        spacing = min(max(round(16 * math.sqrt(6 * price / np.median(book.counts))), 16), 1024)
+        levels = np.rint((book.words + 128) * 16 / spacing).astype(np.int32)
+        stored = Codebook(_words(levels, spacing).astype(np.float32) - 128, book.counts)
+        indices = stored.nearest(vectors, price)
+        # In order of brightness, neighbouring blocks have indices that are near each other.
+        used = np.unique(indices)
+        order = used[np.argsort(levels[used].sum(axis=1), kind="stable")]
+        places = np.zeros(len(levels), np.int32)
+        places[order] = np.arange(len(order))
+        header = struct.pack(">" + _HEADER, size, len(order), spacing)
+        coded = encode_indices(
+            places[indices].reshape(grid_of(plane.shape, size)), _bits(len(order))
+        )
+        return header + part(_encode_words(levels[order], size)) + coded
+
+    @classmethod
+    def decode_plane(cls, data: bytes, shape: Shape) -> Plane:
+        reader = FieldReader(data)
+        size, count, spacing = reader.unpack(_HEADER)
+        require(1 <= size <= _LARGEST_BLOCK and 1 <= count <= _MOST_WORDS, "its codebook is wrong")
+        words = _words(_decode_words(reader.part(), count, size), spacing)
+        indices = decode_indices(reader.rest(), grid_of(shape, size), _bits(count))
+        require(indices.max() < count, "an index is outside the codebook")
+        return from_blocks(words[indices], size, shape)
+
+
+def _bits(count: int) -> int:
+    return max((count - 1).bit_length(), 1)
+
+
+def _words(levels: NDArray[np.int32], spacing: int) -> Plane:
+    return (levels.astype(np.int64) * spacing + 8 >> 4).clip(0, 255).astype(np.uint8)
+
+
+def _encode_words(levels: NDArray[np.int32], size: int) -> bytes:
+    """Each sample is predicted within its word, and the first from the word before."""
+    squares = levels.T.reshape(size, size, -1)
+    errors = squares - predict_plane(squares, median_predictor, 0)
+    errors[0, 0] = np.diff(errors[0, 0], prepend=0)
+    return encode_integers(errors[:, :, None])
+
+
+def _decode_words(data: bytes, count: int, size: int) -> NDArray[np.int32]:
+    errors = decode_integers(data, (size, size, 1, count))[:, :, 0]
+    errors[0, 0] = np.cumsum(errors[0, 0])
+    return reconstruct(errors, median_predictor, 0).reshape(size * size, count).T
