@@ -19,6 +19,7 @@ COMMANDS = {
     "compare": "Draw rate-distortion curves and print BD-rates.",
     "run": "Run an experiment from a YAML file.",
     "metrics": "Measure a clip's quality against its original.",
+    "image": "Encode, decode and compare still pictures.",
     "profiles": "List the profiles, or show one in full.",
     "sequences": "List the test sequences that can be named as input.",
 }

@@ -25,6 +25,10 @@ DEFAULT_QUALITY = 75
 _VIDEO_MAGIC = b"VSIM"
 
 
+class RateError(VidsimError):
+    """The codec cannot reach so low a rate on this picture."""
+
+
 class Decoded(NamedTuple):
     pixels: Plane
     codec: str
@@ -105,11 +109,16 @@ def file_suffix(name: str, suffix: str | None) -> str:
     return (suffix or known[0]).lower()
 
 
+def check_rate(bpp: Any) -> None:
+    if not (isinstance(bpp, Real) and 0 < float(bpp) <= 1e6):
+        raise VidsimError(f"A rate of {bpp} bits per pixel is impossible. Try 0.25 to 2.")
+
+
 def _check_target(name: str, coder: StillCodec, bpp: Any, quality: Any) -> None:
     if bpp is not None and quality is not None:
         raise VidsimError("Give a rate (--bpp) or a quality (--quality), not both.")
-    if bpp is not None and not (isinstance(bpp, Real) and 0 < float(bpp) <= 1e6):
-        raise VidsimError(f"A rate of {bpp} bits per pixel is impossible. Try 0.25 to 2.")
+    if bpp is not None:
+        check_rate(bpp)
     if quality is not None and not (isinstance(quality, Integral) and 1 <= int(quality) <= 100):
         raise VidsimError(f"Quality {quality} is off the scale. Choose a whole number, 1 to 100.")
     if quality is not None and coder.lossless:
@@ -140,10 +149,6 @@ def _within(name: str, coder: StillCodec, picture: Components, bpp: float, overh
             "Raise the rate, or change the codec's options."
         ) from None
     return data
-
-
-class RateError(VidsimError):
-    """The codec cannot reach so low a rate on this picture."""
 
 
 def _recognise(data: bytes, label: str) -> container.Contents:

@@ -2,7 +2,8 @@
 
 import math
 import struct
-from typing import Any, Literal, NamedTuple, Self
+from dataclasses import dataclass
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,7 +59,8 @@ class DpcmOptions(CodecOptions):
         return self
 
 
-class LinearPredictor(NamedTuple):
+@dataclass(frozen=True)
+class LinearPredictor:
     """If adaptive, the first weight goes to the left or upper sample, whichever follows an edge."""
 
     adaptive: bool
@@ -105,6 +107,11 @@ def optimal_weights(plane: NDArray[Any], noise: float = 0) -> NDArray[np.float64
     return np.linalg.lstsq(correlations, known @ plane.ravel()[1:] / count)[0]
 
 
+def named_predictor(name: str, plane: Plane, noise: float = 0) -> LinearPredictor:
+    weights = [*optimal_weights(plane, noise), 0] if name == "optimal" else WEIGHTS[name]
+    return LinearPredictor.of(weights, name == "adaptive")
+
+
 def quantise_plane(
     plane: NDArray[Any], predictor: LinearPredictor, quantiser: Quantiser
 ) -> tuple[Samples, Samples]:
@@ -131,7 +138,9 @@ class Dpcm(StillCodec):
     def encode_plane(self, plane: Plane, step: float) -> bytes:
         # A transform coder zeroes most coefficients of a coarse step, so its error grows slower.
         spacing = self.options.step or min(max(step, 1), 2.3 * step**0.62 + 0.01, 255)
-        predictor, first = self._predictor(plane, spacing), int(plane[0, 0])
+        usual = "left" if self.options.quantiser == "delta" else "optimal"
+        noise, first = 0 if self.lossless else spacing**2 / 12, int(plane[0, 0])
+        predictor = named_predictor(self.options.predictor or usual, plane, noise)
         if self.lossless:
             quantiser, indices = Quantiser(0), plane - predict_plane(plane, predictor, first)
         else:
@@ -140,15 +149,6 @@ class Dpcm(StillCodec):
         levels = quantiser.levels
         fields = predictor.adaptive, *predictor.weights, first, quantiser.step, len(levels), *levels
         return struct.pack(f">{_HEADER}{len(levels)}H", *fields) + encode_integers(indices)
-
-    def _predictor(self, plane: Plane, spacing: float) -> LinearPredictor:
-        name = self.options.predictor or (
-            "left" if self.options.quantiser == "delta" else "optimal"
-        )
-        if name != "optimal":
-            return LinearPredictor.of(WEIGHTS[name], name == "adaptive")
-        noise = 0 if self.lossless else spacing**2 / 12
-        return LinearPredictor.of([*optimal_weights(plane, noise), 0])
 
     def _quantiser(self, plane: Plane, predictor: LinearPredictor, spacing: float) -> Quantiser:
         step = round(spacing * (1 << FRACTION))

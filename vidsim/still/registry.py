@@ -66,6 +66,14 @@ def codec_class(name: str) -> type[StillCodec]:
     return getattr(import_module(f"vidsim.still.{module}"), member)
 
 
+def codec_for_suffix(suffix: str) -> str:
+    """The first codec that writes this standard file."""
+    for name, entry in CODECS.items():
+        if entry.signatures and suffix.lower() in codec_class(name).suffixes:
+            return name
+    raise VidsimError(f"Say which codec to use, with -c. Choose from: {', '.join(CODECS)}.")
+
+
 def make_codec(name: str, options: Mapping[str, Any] | None, suffix: str = ".vsim") -> StillCodec:
     codec = codec_class(name)
     if options and not codec.Options.model_fields:

@@ -49,7 +49,7 @@ def _centroids(vectors: Vectors, cells: Cells) -> tuple[Codebook, Cells]:
     counts = np.bincount(cells)
     cells, counts = (np.cumsum(counts > 0) - 1)[cells], counts[counts > 0]
     words = _sums(vectors, cells, len(counts)) / counts[:, None].astype(np.float32)
-    return Codebook(words, counts), cells
+    return Codebook(words.astype(np.float32), counts), cells
 
 
 def _split(vectors: Vectors, cells: Cells, book: Codebook, most: int, price: float) -> Cells:

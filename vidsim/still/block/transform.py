@@ -49,7 +49,9 @@ class BlockTransform:
         if not self.factors:
             return blocks @ fixed_images(self.kind, self.size).T
         # Rounding has left the KLT a little short of orthogonal.
-        return blocks @ klt_images([np.linalg.inv(rows) for rows in self.factors])
+        return blocks @ klt_images(
+            [np.linalg.inv(rows).astype(np.float64) for rows in self.factors]
+        )
 
     def inverse(self, coefficients: NDArray[np.int64]) -> Plane:
         """Every sum is a whole number under 2**53, so floating point is exact in any order."""

@@ -31,7 +31,7 @@ def allocate_bits(coefficients: Matrix, step: float, keep: float | None) -> NDAr
 
 def encode_zonal(coefficients: Matrix, bits: NDArray[np.int64]) -> bytes:
     parts = [part(encode_integers(bits[None]))]
-    for place in np.flatnonzero(bits):
+    for place in np.flatnonzero(bits).tolist():
         values, length = coefficients[:, place], int(bits[place])
         if place:
             spread = min(round(_SPREAD_UNIT * np.sqrt(np.square(values).mean())), 65535)
@@ -49,7 +49,7 @@ def decode_zonal(reader: FieldReader, blocks: int, size: int) -> NDArray[np.int6
     require(bits[0] and bits.min() >= 0 and bits.max() <= MOST_BITS, "its bit allocation is wrong")
     require(blocks * int(bits.sum()) <= 8 * reader.remaining, "the data is cut off")
     coefficients = np.zeros((blocks, size * size), np.int64)
-    for place in np.flatnonzero(bits):
+    for place in np.flatnonzero(bits).tolist():
         levels = _read_levels(reader, place, int(bits[place]))
         coefficients[:, place] = levels[reader.bits(blocks, int(bits[place]))]
     reader.finish()

@@ -127,7 +127,7 @@ def _read_maps(reader: FieldReader, header: _Header, shape: Shape) -> list[Maps]
         blocks = np.arange(count) if blocks is None else blocks
         choices = 8 * len(domain_corners(shape, size, header.pool_bits))
         sources = np.zeros_like(scales)
-        sources[scales != 0] = reader.bits(np.count_nonzero(scales), (choices - 1).bit_length())
+        sources[scales != 0] = reader.bits(int((scales != 0).sum()), (choices - 1).bit_length())
         require(((np.abs(scales) <= LARGEST_SCALE) & (sources < choices)).all(), "a map is wrong")
         levels.append(Maps(size, blocks[~split], scales, sources, np.zeros_like(scales)))
         blocks = _children(blocks[split], shape[1] // size)

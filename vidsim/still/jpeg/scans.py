@@ -35,8 +35,10 @@ def _size(value: cint) -> cint:
 class Scan(Native):
     def __init__(self, header: Any, lossless: bool = False) -> None:
         self.components, self.lossless = len(header.tables), lossless
-        self.start, self.end = (0, 0) if lossless else (header.start, header.end)
-        self.low, self.refining = (0, False) if lossless else (header.low, header.high > 0)
+        if lossless:  # where these fields mean other things
+            header = header._replace(start=0, end=0, high=0, low=0)
+        self.start, self.end, self.low = header.start, header.end, header.low
+        self.refining = header.high > 0
         sound = 0 <= self.start <= self.end <= 63 and 0 <= self.low <= 13
         require(sound and 1 <= self.components <= 3, "a scan's header is wrong")
         for slot, (dc, ac) in enumerate(header.tables):
@@ -87,6 +89,7 @@ class ScanWriter(Scan):
         order = cast(pointer[cint], memory_of(units, 0))
         count: int64_t = levels.size if self.lossless else units.size
         self.restart()
+        self.waiting = 0
         for i in range(count):
             if self.lossless:
                 self.put_value(self.tables[i % self.components][0], 0, values[i])

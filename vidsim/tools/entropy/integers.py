@@ -81,7 +81,7 @@ def decode_indices(data: bytes, shape: tuple, bits: cint) -> np.ndarray:
     return indices
 
 
-def _empty(shape: tuple, size: object) -> np.ndarray:
+def _empty(shape: tuple, size: Any) -> np.ndarray:
     if math.prod(shape) // _MOST_VALUES_IN_A_BYTE > size:
         raise DamagedStreamError("the data is too short for its picture's size")
     return np.zeros(shape, np.int32)

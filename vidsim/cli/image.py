@@ -1,0 +1,201 @@
+"""`vidsim image`: the still-image codecs."""
+
+import json
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from typer import Argument, Option, Typer
+
+from vidsim.cli import options
+from vidsim.cli.table import print_table
+from vidsim.codec.profile import parse_settings
+from vidsim.errors import VidsimError
+from vidsim.media.frame import Plane
+from vidsim.media.image import read_image, write_image
+from vidsim.media.output import atomic_output, check_output
+from vidsim.still import api, compare as trials, registry
+
+image = Typer(help="Code still pictures.", no_args_is_help=True, rich_markup_mode=None)
+
+_IMAGE_HELP = "A grey or colour picture: PNG, PGM, TIFF, BMP..."
+
+
+@image.command()
+def encode(
+    source: Annotated[Path, Argument(metavar="IMAGE", help=_IMAGE_HELP)],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="The standard's file, or .vsim.")
+    ],
+    codec: Annotated[
+        str | None,
+        Option("--codec", "-c", metavar="CODEC", help="See `image codecs`. Default: by suffix."),
+    ] = None,
+    bpp: Annotated[
+        float | None, Option("--bpp", metavar="X", help="Most bits per pixel, of the whole file.")
+    ] = None,
+    quality: Annotated[
+        int | None, Option("--quality", metavar="N", help="1 to 100, as in JPEG. Default: 75.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="An option of the codec. May be repeated."),
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Encode a picture, and measure what it decodes to."""
+    check_output(output, [source])
+    name = (codec or registry.codec_for_suffix(output.suffix)).lower()
+    suffix, chosen = api.file_suffix(name, output.suffix), parse_settings(settings or [])
+    pixels = read_picture(source)
+    data = api.encode_image(pixels, name, bpp=bpp, quality=quality, options=chosen, suffix=suffix)
+    figures = trials.measure_file(pixels, api.decode_image(data), len(data))
+    with atomic_output(output, [source]) as file:
+        file.write(data)
+    if as_json:
+        height, width = pixels.shape[:2]
+        print(json.dumps({"codec": name, "width": width, "height": height, **figures._asdict()}))
+        return
+    print(
+        f"{output}: {name}, {figures.bytes} bytes, {figures.bpp:.4f} bits per pixel, "
+        f"compression ratio {figures.compression_ratio:.2f}, "
+        + ("lossless" if figures.exact else f"PSNR {figures.psnr:.2f} dB")
+    )
+
+
+@image.command()
+def decode(
+    source: Annotated[Path, Argument(metavar="FILE", help="What `image encode` wrote.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="IMAGE", help="A .png, .pgm, .ppm, .tif or .bmp.")
+    ],
+) -> None:
+    """Decode a file, which is recognised by its first bytes."""
+    check_output(output, [source])
+    pixels, codec, missing = api.read_coded(source)
+    if missing:
+        options.notice(
+            f"{source} lacks its last {missing} bytes: the rest gives a coarser picture."
+        )
+    write_image(output, pixels, [source])
+    kind = "grey" if pixels.ndim == 2 else "colour"
+    print(f"{output}: {pixels.shape[1]}x{pixels.shape[0]}, {kind}, from {codec}")
+
+
+@image.command()
+def compare(
+    sources: Annotated[list[Path], Argument(metavar="IMAGE...", help=_IMAGE_HELP)],
+    codecs: Annotated[
+        list[str] | None,
+        Option(
+            "--codec",
+            "-c",
+            metavar="CODEC",
+            help="NAME or NAME:KEY=VALUE,... May be repeated. Default: the lossy codecs.",
+        ),
+    ] = None,
+    rates: Annotated[
+        list[float] | None,
+        Option("--bpp", metavar="X", help="A rate. May be repeated. Default: 0.125 to 2."),
+    ] = None,
+    sheet: Annotated[
+        float | None,
+        Option("--sheet", metavar="X", help="The rate of the sheet. Default: the middle one."),
+    ] = None,
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="DIR", help="For the plots and results.csv.")
+    ] = Path("results/images"),
+    as_json: options.Json = False,
+) -> None:
+    """Plot the codecs' rate-distortion curves, and show their errors at one rate."""
+    from vidsim.report.images import Comparison
+
+    contenders = [trials.parse_contender(text) for text in dict.fromkeys(codecs or [])]
+    rates = sorted({*(rates or trials.DEFAULT_RATES), *([] if sheet is None else [sheet])})
+    for rate in rates:
+        api.check_rate(rate)
+    plan = Comparison(
+        contenders or trials.lossy_contenders(), rates, sheet or rates[len(rates) // 2], output
+    )
+    pictures = dict(zip(_names(sources), map(read_picture, sources), strict=True))
+    if output.exists() and not output.is_dir():
+        raise VidsimError(f"{output} is a file. Name a folder for the results.")
+    output.mkdir(parents=True, exist_ok=True)
+    for name in pictures:
+        for ending in ("rd.png", "sheet.png"):
+            check_output(output / f"{name}-{ending}", sources)
+    with options.progress_bar(len(pictures) * len(plan.jobs), unit="file") as advance:
+        results = [t for name, pixels in pictures.items() for t in plan.run(name, pixels, advance)]
+    trials.write_trials(output / "results.csv", results)
+    if as_json:
+        print(json.dumps([trial.row() for trial in results]))
+    else:
+        for name in pictures:
+            _print_trials(name, [t for t in results if t.image == name], plan.contenders, rates)
+    options.notice(f"Curves, sheets and results.csv are in {output}")
+
+
+@image.command("codecs")
+def list_codecs(
+    name: Annotated[str | None, Argument(metavar="[CODEC]", help="Show its options.")] = None,
+) -> None:
+    """List the codecs, or one codec's options."""
+    if name is None:
+        rows = [
+            (n, api.file_suffix(n, None), entry.summary) for n, entry in registry.CODECS.items()
+        ]
+        print_table(["codec", "file", "method"], rows)
+    elif fields := registry.codec_class(name.lower()).Options.model_fields:
+        for key, field in fields.items():
+            default = "" if field.default is None else f" (default: {str(field.default).lower()})"
+            print(f"{key}: {' | '.join(_values(field.annotation))}{default}")
+            print(f"    {field.description or ''}".rstrip())
+    else:
+        print(f"{name} has no options.")
+
+
+def read_picture(path: Path) -> Plane:
+    picture = read_image(path)
+    for text in picture.notices:
+        options.notice(f"{path}: {text}")
+    return picture.pixels
+
+
+def _names(paths: list[Path]) -> list[str]:
+    """The files' stems, numbered where they are alike."""
+    counts = Counter(path.stem for path in paths)
+    return [p.stem if counts[p.stem] == 1 else f"{p.stem}-{i}" for i, p in enumerate(paths, 1)]
+
+
+def _values(annotation: Any) -> list[str]:
+    """What a user may write for a value of this type."""
+    origin, members = get_origin(annotation), get_args(annotation)
+    if origin is Literal:
+        return [str(member) for member in members]
+    if origin in (list, tuple):
+        return ["[...]"]
+    if members:
+        members = members[:1] if origin is Annotated else members
+        return [value for member in members for value in _values(member)]
+    return {bool: ["true", "false"], int: ["N"], float: ["X"], str: ["TEXT"]}.get(annotation, [])
+
+
+def _print_trials(
+    name: str, results: list[trials.Trial], contenders: Any, rates: list[float]
+) -> None:
+    found = {(trial.codec, trial.target_bpp): trial.figures for trial in results}
+    lossy = [contender.label for contender in contenders if not contender.lossless]
+    rows = [[label, *(_cell(found.get((label, rate)), rate) for rate in rates)] for label in lossy]
+    if rows:
+        print(
+            f"{name}: PSNR in dB. n/a: the codec cannot go so low. *: under 90% of the rate used."
+        )
+        print_table(["codec", *(f"{rate:g} bpp" for rate in rates)], rows)
+    for trial in results:
+        if trial.target_bpp is None:
+            print(f"{name}: {trial.codec} is lossless in {trial.figures.bpp:.3f} bpp")
+    print()
+
+
+def _cell(figures: trials.Figures | None, rate: float) -> str:
+    return f"{figures.psnr:.2f}{'*' * (figures.bpp < 0.9 * rate)}" if figures else "n/a"

@@ -1,0 +1,102 @@
+"""Codecs side by side at equal rates. Every figure comes from a file that was decoded again."""
+
+import csv
+import io
+import re
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from vidsim.errors import VidsimError
+from vidsim.media.colour import rgb_to_ycbcr
+from vidsim.media.frame import Plane
+from vidsim.media.output import atomic_output
+from vidsim.metrics.psnr import psnr, squared_error
+from vidsim.metrics.ssim import WINDOW, ssim
+from vidsim.still.api import decode_image, encode_image
+from vidsim.still.registry import CODECS, codec_class, make_codec
+from vidsim.yamlfile import parse_value
+
+DEFAULT_RATES = (0.125, 0.25, 0.5, 1.0, 2.0)
+
+
+class Contender(NamedTuple):
+    label: str
+    codec: str
+    options: dict[str, Any]
+    lossless: bool
+
+
+class Figures(NamedTuple):
+    bytes: int
+    bpp: float
+    compression_ratio: float
+    psnr: float  # over all samples: grey, or R, G and B
+    psnr_y: float
+    ssim_y: float | None  # None for a picture smaller than SSIM's window
+    exact: bool
+
+
+class Trial(NamedTuple):
+    image: str
+    codec: str  # the contender's label
+    target_bpp: float | None  # None for a lossless codec
+    figures: Figures
+    encode_seconds: float
+
+    def row(self) -> dict[str, Any]:
+        names = {"image": self.image, "codec": self.codec, "target_bpp": self.target_bpp}
+        return {**names, **self.figures._asdict(), "encode_seconds": self.encode_seconds}
+
+
+def parse_contender(text: str) -> Contender:
+    """From `NAME` or `NAME:KEY=VALUE,KEY=VALUE`."""
+    name, _, rest = text.partition(":")
+    name, options = name.strip().lower(), {}
+    for assignment in re.split(r",(?=[^,=]+=)", rest) if rest else []:
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise VidsimError(f"'{text}': write options as in block:transform=haar,size=16.")
+        options[key.strip()] = parse_value(value)
+    return Contender(text, name, options, make_codec(name, options).lossless)
+
+
+def lossy_contenders() -> list[Contender]:
+    """Each codec with its defaults, less PCM, which cannot go below a bit for each sample."""
+    names = (name for name in CODECS if name != "pcm" and not codec_class(name).bilevel)
+    return [contender for contender in map(parse_contender, names) if not contender.lossless]
+
+
+def measure_file(original: Plane, decoded: Plane, size: int) -> Figures:
+    if decoded.ndim < original.ndim:  # a grey picture that was stored as RGB
+        original = original[..., 0]
+    lumas = [p if p.ndim == 2 else rgb_to_ycbcr(p)[..., 0] for p in (original, decoded)]
+    error, area = squared_error(original, decoded), lumas[0].size
+    decibels = psnr(error / original.size), psnr(squared_error(*lumas) / area)
+    similarity = ssim(*lumas) if min(lumas[0].shape) >= WINDOW else None
+    return Figures(size, 8 * size / area, original.size / size, *decibels, similarity, not error)
+
+
+def run_trial(
+    name: str, pixels: Plane, contender: Contender, bpp: float | None
+) -> tuple[Trial, Plane]:
+    """The figures and the decoded picture. Raises RateError if the codec cannot go so low."""
+    start = time.process_time()
+    data = encode_image(pixels, contender.codec, bpp=bpp, options=contender.options)
+    seconds = time.process_time() - start
+    decoded = decode_image(data)
+    figures = measure_file(pixels, decoded, len(data))
+    return Trial(name, contender.label, bpp, figures, seconds), decoded
+
+
+def write_trials(path: Path, trials: Iterable[Trial]) -> None:
+    text = io.StringIO()
+    columns = ["image", "codec", "target_bpp", *Figures._fields, "encode_seconds"]
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
+    writer.writeheader()
+    for trial in trials:
+        row = trial.row().items()
+        writer.writerow({k: round(v, 5) if isinstance(v, float) else v for k, v in row})
+    with atomic_output(path) as file:
+        file.write(text.getvalue().encode(errors="backslashreplace"))
