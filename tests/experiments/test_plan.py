@@ -23,6 +23,32 @@ def test_a_sweep_is_the_product_of_its_keys_and_may_label_its_values():
     ]
 
 
+@pytest.mark.parametrize(
+    ("precisions", "syntax"), [(["integer", "half"], "mpeg2"), (["half", "quarter"], "vsim")]
+)
+def test_all_arms_of_a_sweep_share_one_syntax(precisions, syntax):
+    swept = {"profile": "mpeg2", "sweep": {"motion.precision": precisions}}
+    made = plan(codecs=[swept, "mpeg1"])
+    assert list(made.syntaxes.values()) == [syntax, syntax, "mpeg1"]
+    assert any("motion.precision=quarter" in text for text in made.notices) == (syntax == "vsim")
+
+
+def test_an_ablation_that_the_standard_cannot_carry_moves_its_base_to_vsim_too():
+    for key, syntax in (("loop_filter", "h264"), ("motion.interpolation", "vsim")):
+        assert (
+            list(plan(codecs={"profile": "h264", "ablate": [key]}).syntaxes.values())
+            == [syntax] * 2
+        )
+
+
+def test_the_syntax_is_chosen_for_each_sequence_and_can_itself_be_swept():
+    sequences = [{"path": "pan", "scale": size, "name": size} for size in ("qcif", "64x48")]
+    made = plan(codecs="h261", sequences=sequences)
+    assert made.syntaxes == {("qcif", "h261"): "h261", ("64x48", "h261"): "vsim"}
+    made = plan(codecs={"profile": "h264", "sweep": {"syntax": ["h264", "vsim"]}})
+    assert list(made.syntaxes.values()) == ["h264", "vsim"]
+
+
 def test_settings_apply_from_the_most_general_to_the_sweep():
     codec = {"profile": "vc1", "set": {"gop": {"length": 5}}, "sweep": {"motion.range": [7]}}
     shared = {"gop.length": 9, "gop.b_frames": 2, "motion.references": 2}
@@ -68,6 +94,10 @@ def test_paths_are_relative_to_the_file_and_a_sequence_has_the_last_word(tmp_pat
         "a": 2, "2024": 1, "pan": 2,
     }  # fmt: skip
     assert (made.experiment.name, made.anchor) == ("trial", "mine")
+
+
+def test_a_key_whose_lines_are_commented_out_is_as_if_left_out():
+    assert plan(description=None, **vc1(set=None, sweep=None)).arms == plan(**vc1()).arms
 
 
 def vc1(**keys):

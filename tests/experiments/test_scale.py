@@ -93,11 +93,12 @@ def dask(folder, *arguments):
 def test_a_cluster_that_loses_a_worker_gives_the_same(experiment, alone, tmp_path, monkeypatch):
     from distributed import Client
 
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 3)
     monkeypatch.setattr(cluster, "_PIECE", 50_000)
     monkeypatch.setattr(cluster, "_BYTES_UNDER_WAY", 1)
     card = tmp_path / "scheduler.json"
     with ThreadPoolExecutor() as threads, ExitStack() as stack:
-        stack.enter_context(
+        scheduler = stack.enter_context(
             dask(tmp_path / "s", "scheduler", "--port", 0, "--scheduler-file", card)
         )
         wait_for(lambda: card.exists() and card.read_text().endswith("}"))
@@ -116,6 +117,12 @@ def test_a_cluster_that_loses_a_worker_gives_the_same(experiment, alone, tmp_pat
         workers[0].kill()
         assert stored(tmp_path) < JOBS
         assert figures(running.result(120)) == figures(alone)
+
+        doomed = threads.submit(vidsim.run, experiment, tmp_path / "again", scheduler=address)
+        wait_for(lambda: stored(tmp_path / "again") or doomed.done())
+        scheduler.kill()
+        with pytest.raises(VidsimError, match="was lost"):
+            doomed.result(120)
 
 
 def test_without_dask_the_extra_is_named(experiment, monkeypatch):

@@ -67,7 +67,9 @@ def shared_syntax(group: list[Arm], format: VideoFormat) -> tuple[list[str], str
         if notice := choose_syntax(profile, profile.syntax, format)[1]:
             for other in profiles:
                 choose_syntax(other, "vsim", format)
-            return ["vsim"] * len(group), notice + " So do the other arms." * (len(group) > 1)
+            return ["vsim"] * len(group), notice + " All arms use it, to be fair." * (
+                len(group) > 1
+            )
     return [first.syntax] * len(group), None
 
 

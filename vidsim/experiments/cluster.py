@@ -40,6 +40,15 @@ class ClusterPool(Pool):
             ) from None
 
     def run(self, tasks: list[Task]) -> Outcomes:
+        try:
+            yield from self._run(tasks)
+        except Exception as error:  # Dask has many ways to say that the connection is gone
+            raise VidsimError(
+                f"The Dask scheduler at {self._address} was lost ({type(error).__name__}). "
+                "Finished encodes are stored: start it again, and repeat the command."
+            ) from error
+
+    def _run(self, tasks: list[Task]) -> Outcomes:
         if tasks and not self._client.nthreads():
             print(f"Waiting for workers. Start one: dask worker {self._address}", file=sys.stderr)
         by_clip: dict[Path, list[Job]] = {}
@@ -69,7 +78,9 @@ class ClusterPool(Pool):
         try:
             outcome: Outcome = future.result()
         except Exception as error:
-            return Outcome(error=f"The cluster at {self._address} lost the job: {error!r}")
+            if future.cancelled():
+                raise
+            return Outcome(error=f"The cluster could not run it: {error!r}")
         return outcome
 
     def close(self) -> None:

@@ -19,6 +19,7 @@ _FIRST_FIGURES = (
     "frames", "bytes", "kbps", "bpp", "psnr_y", "psnr_u", "psnr_v", "psnr_yuv", "ssim_y",
     "encode_seconds",
 )  # fmt: skip
+_HAVE_COLUMNS = ("preset", "syntax")  # any other key that is varied gets one of its own
 
 
 def stream_kind(syntax: str) -> str:
@@ -199,6 +200,6 @@ class Results:
             "height": clip.format.height,
             "fps": float(clip.format.fps),
             **summary,
-            **{key: spelt(value) for key, value in arm.varied.items() if "." in key},
+            **{key: spelt(value) for key, value in arm.varied.items() if key not in _HAVE_COLUMNS},
             "notices": " ".join([*clip.notices, *point.record["notices"]]),
         }

@@ -60,6 +60,15 @@ class _Strict(BaseModel):
         extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_blanks(cls, data: Any) -> Any:
+        """Commenting out the lines under a key leaves it with no value."""
+        if not isinstance(data, dict):
+            return data
+        may_be_blank = ("description", "set", "sweep", "ablate")
+        return {k: v for k, v in data.items() if v is not None or k not in may_be_blank}
+
 
 class Sequence(_Strict):
     path: str = Field(description="A sequence's name, or a path relative to the experiment's file")

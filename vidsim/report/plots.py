@@ -85,7 +85,7 @@ def frame_by_frame(results: Results, points: list[Point]) -> Figure:
         frames = point.record["frames"]
         _draw_frames(frames, [row["bytes"] / 125 for row in frames], sizes)
         _draw_frames(frames, [row["psnr_y"] for row in frames], quality)
-        name = _named(results, point.arm.label, point.sequence)
+        name = _wrapped(_named(results, point.arm.label, point.sequence), 80, lines=1)
         sizes.set_title(f"{name}: {point.aim}, {point['kbps']:.0f} kbit/s", size=9, pad=7, y=1)
         sizes.set_ylabel("kbit")
         quality.set_ylabel("PSNR Y")
@@ -96,7 +96,9 @@ def frame_by_frame(results: Results, points: list[Point]) -> Figure:
     _decades(grid[0, 0])
     handles = [Line2D([], [], color=c, marker=m, linestyle="") for c, m in _TYPE_STYLES.values()]
     figure.legend(handles, list(_TYPE_STYLES), loc="upper right", ncols=3, handlelength=1)
-    figure.text(0.08, 1 - 0.24 / height, f"{points[0].sequence[:60]}, frame by frame", size=10)
+    figure.text(
+        0.08, 1 - 0.24 / height, f"{_wrapped(points[0].sequence, lines=1)}, frame by frame", size=10
+    )
     return figure
 
 
@@ -180,5 +182,6 @@ def _bd_title(results: Results) -> str:
     return _wrapped(f"BD-rate against {results.plan.anchor} (%)", 56)
 
 
-def _wrapped(text: str, width: int = 48) -> str:
-    return textwrap.fill(text, width, break_on_hyphens=False)
+def _wrapped(text: str, width: int = 48, lines: int = 4) -> str:
+    text = "".join(letter if letter.isprintable() else " " for letter in text)  # or SVG would break
+    return textwrap.fill(text, width, break_on_hyphens=False, max_lines=lines, placeholder="…")
