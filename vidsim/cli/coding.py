@@ -13,6 +13,12 @@ Qp = Annotated[
 Bitrate = Annotated[
     float | None, Option("--bitrate", metavar="KBPS", help="Target rate in kbit/s.")
 ]
+Passes = Annotated[
+    int | None, Option("--passes", metavar="1|2", help="Short for --set rate.passes=N.")
+]
+Buffer = Annotated[
+    float | None, Option("--buffer", metavar="KBIT", help="Short for --set rate.buffer=KBIT.")
+]
 PresetName = Annotated[
     str, Option("--preset", metavar="NAME", help="How hard to search: fast, medium or best.")
 ]

@@ -31,6 +31,8 @@ def encode(
     profile: coding.ProfileName = "h264",
     qp: coding.Qp = None,
     bitrate: coding.Bitrate = None,
+    passes: coding.Passes = None,
+    buffer: coding.Buffer = None,
     preset: coding.PresetName = "medium",
     settings: coding.Settings = None,
     output: Output = None,
@@ -45,7 +47,9 @@ def encode(
     pix_fmt: options.PixFmt = None,
 ) -> None:
     """Encode a clip, and sum up its size and quality. With no INPUT, a synthetic scene."""
-    chosen = load_profile(profile, parse_settings(settings or ()))
+    rate = {"rate.passes": passes, "rate.buffer": buffer}
+    given = {key: value for key, value in rate.items() if value is not None}
+    chosen = load_profile(profile, parse_settings(settings or ()) | given)
     video = options.open_input(
         source, frames=frames, start=start, scale=scale, size=size, fps=fps, pix_fmt=pix_fmt
     )

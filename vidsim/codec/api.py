@@ -7,13 +7,14 @@ import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
+from numbers import Real
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from vidsim.codec.encoder import CodedPicture, Encoder
 from vidsim.codec.presets import find_preset
 from vidsim.codec.profile import Profile, load_profile
-from vidsim.codec.rate_control import RateControl
+from vidsim.codec.rate_control import BitrateControl, LoadModel, RateControl
 from vidsim.codec.reorder import DisplayQueue
 from vidsim.codec.results import Encoding, measure_picture
 from vidsim.errors import VidsimError
@@ -25,6 +26,7 @@ from vidsim.media.y4m import Y4mWriter
 from vidsim.syntax.registry import choose_syntax
 from vidsim.tools.scales import Scale
 
+RATE_TOLERANCE = 0.03
 Observer = Callable[[CodedPicture], object]
 
 
@@ -70,15 +72,49 @@ class EncodeRun:
         self.result.notices += filter(None, [notice])
         self.observers: list[Observer] = []
         self.on_progress: Callable[[], object] = lambda: None
-        self.passes = 1
+        self.passes, self.keeps_predictions, self._clock = 1, False, _Clock()
 
     def aim(self, qp: int | None = None, bitrate: float | None = None) -> None:
         """Set the quantiser or the rate in kbit/s. Call it once, before `run`."""
-        if qp is not None and bitrate is not None:
+        if bitrate is None:
+            self.result.qp = qp = self.profile.default_qps[1] if qp is None else qp
+            self.profile.check_qp(qp)
+            if self.profile.rate.buffer:
+                raise VidsimError(
+                    "rate.buffer needs a bit rate to fill it. Give one with --bitrate."
+                )
+            return
+        if qp is not None:
             raise VidsimError("Give a quantiser or a bit rate, not both.")
-        self.result.qp = qp = self.profile.default_qps[1] if qp is None else qp
-        self.profile.check_qp(qp)
-        self.control = RateControl(float(Scale(self.profile.quantiser).steps[int(qp)]))
+        if not isinstance(bitrate, Real) or not 0.01 <= bitrate <= 1e7:
+            raise VidsimError(f"{bitrate} is no bit rate. Give kbit/s from 0.01 to 10000000.")
+        self.result.target_kbps, self.passes = float(bitrate), self.profile.rate.passes
+        if self.passes > 1 and not self.video.repeatable:
+            raise VidsimError("Two passes cannot read a pipe twice. Save the clip to a file first.")
+
+    def _control(self, earlier: dict[int, float]) -> RateControl:
+        if self.result.target_kbps is None:
+            return RateControl(float(Scale(self.profile.quantiser).steps[int(self.result.qp or 0)]))
+        bitrate, frames = 1000 * self.result.target_kbps, self.video.frame_count
+        return BitrateControl(
+            self.profile, bitrate, self.video.format.fps, frames, LoadModel(earlier)
+        )
+
+    def _pictures(self) -> Iterator[CodedPicture]:
+        """The pictures of the last pass."""
+        loads: dict[int, float] = {}
+        for passes_left in range(self.passes, 0, -1):
+            control = self._control(loads)
+            with self._clock:
+                self.encoder = Encoder(
+                    self.profile, self.video.format, self.syntax, self.preset, control
+                )
+            self.encoder.keeps_predictions = self.keeps_predictions
+            for coded in self._clock.timing(self.encoder.encode(self._clock.excusing(self.video))):
+                self.on_progress()
+                if passes_left == 1:
+                    yield coded
+            loads = control.model.measured if isinstance(control, BitrateControl) else {}
 
     def run(self, recon: StrPath | None = None, verify: bool = False) -> Encoding:
         if recon is not None and self.output is not None and _same_place(recon, self.output):
@@ -114,25 +150,26 @@ class EncodeRun:
         format, result = self.video.format, self.result
         writers = [Y4mWriter(file, format) for file in recons]
         queue: DisplayQueue[Frame] = DisplayQueue()
-        clock = _Clock()
-        with clock:
-            encoder = Encoder(self.profile, format, self.syntax, self.preset, self.control)
-        for index, coded in enumerate(clock.timing(encoder.encode(clock.excusing(self.video)))):
+        for index, coded in enumerate(self._pictures()):
             stream.write(coded.data)
             result.pictures.append(measure_picture(coded, index))
-            self.on_progress()
             for observer in self.observers:
                 observer(coded)
             picture = coded.plan.picture
             for frame in queue.push(picture.order, picture.frame(format)) if writers else ():
                 for writer in writers:
                     writer.write(frame)
-        for offset, data in encoder.syntax.amendments().items():
+        for offset, data in self.encoder.syntax.amendments().items():
             stream.seek(offset, io.SEEK_SET)
             stream.write(data)
         result.pictures.sort(key=lambda picture: picture.frame)
-        result.seconds += clock.seconds
-        result.notices += encoder.syntax.notices
+        result.seconds = self._clock.seconds
+        result.notices += self.encoder.syntax.notices
+        if result.target_kbps and abs(result.kbps / result.target_kbps - 1) > RATE_TOLERANCE:
+            result.notices.append(
+                f"{result.target_kbps:g} kbit/s is out of reach for this clip and profile: the "
+                f"stream has {result.kbps:.1f}. Try another rate or size, or a longer clip."
+            )
 
 
 class _Clock:

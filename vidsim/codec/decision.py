@@ -80,6 +80,7 @@ class Decision(Native):
             self.set_quantiser(wanted[index], ideal[index])
             self.decide(wanted[index])
             self.commit(self.layer.canvas.records + index)
+        self.inter.estimator.search.check()
 
     def set_quantiser(self, wanted: cint, ideal: double) -> void:
         held = self.layer.qp

@@ -12,6 +12,7 @@ from typing import BinaryIO
 from vidsim.codec.readout import decode_picture
 from vidsim.codec.reconstruction import Reconstruction
 from vidsim.codec.reorder import DisplayQueue
+from vidsim.codec.still_pictures import still_pictures
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.frame import Frame
 from vidsim.media.output import StrPath
@@ -22,7 +23,7 @@ from vidsim.syntax.vsim import container, headers
 from vidsim.syntax.vsim.macroblocks import VsimLayer
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
-from vidsim.tools.picture import Picture
+from vidsim.tools.picture import Picture, PictureType
 
 
 def decode(stream: bytes | StrPath) -> Video:
@@ -86,6 +87,7 @@ class _Decoder:
         self.stream = _read_plan(file, name)
         self.layer = VsimLayer(self.stream, BitWriter())
         self.reconstruction = Reconstruction(self.stream.tools, self.layer)
+        self.stills = still_pictures(self.stream.tools, self.stream.format)
         self.held: list[Picture] = []
         self.queue: DisplayQueue[Frame] = DisplayQueue()
 
@@ -102,7 +104,7 @@ class _Decoder:
         except DamagedStreamError as error:
             raise DamagedStreamError(
                 f"{self.name} is damaged at frame {self.queue.next_order}, counting from 0: "
-                f"{error}. The frames before it are good; encode again for the rest."
+                f"{str(error).rstrip('.')}. The frames before it are good; encode the rest anew."
             ) from None
 
     def _decode(self, record: bytes) -> Picture:
@@ -111,11 +113,15 @@ class _Decoder:
         picture = plan.picture
         if picture.order in self.queue.waiting:
             raise DamagedStreamError("a picture comes twice")
-        self.reconstruction.begin(picture)
-        self.layer.begin(plan, reader)
-        if not decode_picture(self.reconstruction, self.layer):
-            raise DamagedStreamError("a macroblock makes no sense")
-        self.reconstruction.end(picture)
+        if self.stills and picture.type == PictureType.I:
+            reader.align()
+            self.stills.reconstruct(picture, record[reader.position // 8 :], plan.qp)
+        else:
+            self.reconstruction.begin(picture)
+            self.layer.begin(plan, reader)
+            if not decode_picture(self.reconstruction, self.layer):
+                raise DamagedStreamError("a macroblock makes no sense")
+            self.reconstruction.end(picture)
         picture.refer_to((), ())
         if plan.is_reference:
             kept = [held for held in self.held if held.order in set(plan.held) - set(plan.dropped)]

@@ -14,6 +14,7 @@ from vidsim.codec.rate_control import RateControl
 from vidsim.codec.reconstruction import Reconstruction
 from vidsim.codec.references import Reference, ReferenceStore
 from vidsim.codec.shots import Shot
+from vidsim.codec.still_pictures import still_pictures
 from vidsim.media.frame import Frame, VideoFormat
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.stream import Syntax
@@ -30,6 +31,7 @@ class CodedPicture:
     data: bytes
     references: tuple[tuple[int, ...], ...]  # display order of the pictures in each list
     buffer: float | None = None  # bits in the decoder's buffer once this picture is taken out
+    prediction: Picture | None = None  # where the encoder keeps predictions
 
 
 class Encoder:
@@ -50,6 +52,8 @@ class Encoder:
         self.reconstruction = Reconstruction(profile, self.syntax.layer)
         self.decision = Decision(profile, self.reconstruction, preset)
         self.lookahead = Lookahead(profile)
+        self.stills = still_pictures(profile, format)
+        self.keeps_predictions = False
         self._rounding = 0
 
     def encode(self, frames: Iterable[Frame]) -> Iterator[CodedPicture]:
@@ -68,18 +72,23 @@ class Encoder:
     def _code(self, ahead: list[Job], ending: bool) -> CodedPicture:
         job = ahead[0]
         plan = self._plan(job, min([later.shot.order for later in ahead[1:]] or [1 << 60]))
+        prediction = (
+            Picture(self.stream.columns, self.stream.rows) if self.keeps_predictions else None
+        )
+        self.reconstruction.predictions = prediction
         step = self.control.choose_step(ahead, ending)
         checkpoint = self.syntax.checkpoint() if self.control.bitrate else None
         data = self._code_at(job, plan, step)
         while step := self.control.correction(job, 8 * len(data)):
             self.syntax.restore(checkpoint)
             data = self._code_at(job, plan, step)
-        if shortfall := self.control.shortfall(8 * len(data)):
+        size = len(data)
+        if shortfall := self.control.shortfall(8 * size):
             data = self.syntax.stuffed(data, shortfall)
         self.syntax.note_size(len(data))
-        self.control.account(job, 8 * len(data))
+        self.control.account(job, 8 * len(data), 8 * (len(data) - size))
         references = tuple(tuple(r.order for r in side) for side in plan.picture.lists)
-        return CodedPicture(plan, job, data, references, self.control.fullness)
+        return CodedPicture(plan, job, data, references, self.control.fullness, prediction)
 
     def _plan(self, job: Job, next_order: int) -> PicturePlan:
         motion, shot = self.profile.motion, job.shot
@@ -117,6 +126,10 @@ class Encoder:
         qps = self.scale.nearest(steps).astype(np.uint8)
         ranked = np.sort(qps, axis=None)
         plan.qp, plan.varying_qp = int(ranked[ranked.size // 2]), bool(ranked[0] != ranked[-1])
+        if self.stills and not job.past:
+            payload = self.stills.encode(job.shot.frame, float(np.exp(np.log(steps).mean())))
+            self.stills.reconstruct(plan.picture, payload, plan.qp)
+            return self.syntax.whole_picture(plan, payload)
         seeds = np.zeros((2, *steps.shape, 2), np.int16)
         for side, reference in enumerate((job.past, job.future)):
             if reference:

@@ -61,6 +61,13 @@ class Profile(Tools):
         search = self.motion.search
         if search not in SEARCHES:
             raise ValueError(f"motion.search: there is no '{search}'. {suggest(search, SEARCHES)}")
+        if self.intra.coder != "native":
+            from vidsim.still.intra import intra_coder
+
+            try:
+                intra_coder(self.intra.coder, self.intra.options)
+            except VidsimError as error:
+                raise ValueError(f"intra.coder: {error}") from None
         return self
 
     @property

@@ -1,6 +1,22 @@
-"""Chooses each picture's quantiser step."""
+"""Chooses each picture's quantiser step: one for all, or whatever meets a bit rate."""
+
+import math
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
 
 from vidsim.codec.gop import Job
+from vidsim.codec.profile import Profile
+from vidsim.errors import VidsimError
+from vidsim.tools.scales import Scale
+
+# A picture's size is its load / step ** FALL, and its load a learnt multiple of its complexity.
+FALL = 1.15
+FIRST_GUESS = {"I": 6.0, "P": 4.0, "B": 2.5, "b": 1.5}  # b: no picture predicts from it
+HORIZON = 250  # pictures over which a surplus or a debt is spread
+START_FULLNESS, RESERVE = 0.85, 0.12  # of the buffer
+MAX_ATTEMPTS = 4  # at a picture that misses its forecast but breaks no limit
 
 
 class RateControl:
@@ -8,7 +24,7 @@ class RateControl:
 
     bitrate: float | None = None  # bits a second
     buffer: float | None = None  # bits
-    fullness: float | None = None
+    fullness: float | None = None  # of the decoder's buffer, once the latest picture has left it
 
     def __init__(self, step: float) -> None:
         self.step = step
@@ -25,5 +41,149 @@ class RateControl:
         """Bytes of stuffing that must follow a picture of this size."""
         return 0
 
-    def account(self, job: Job, bits: int) -> None:
-        """Note the final size of a picture."""
+    def account(self, job: Job, bits: int, stuffing: int) -> None:
+        """Note the final size of a picture, and how many of its bits are stuffing."""
+
+
+def _class_of(job: Job) -> str:
+    return "IPB"[job.type] if job.is_reference else "b"
+
+
+@dataclass
+class LoadModel:
+    """Forecasts loads: from the lookahead's costs, or from what an earlier pass measured."""
+
+    earlier: dict[int, float] = field(default_factory=dict)  # loads by display order
+    measured: dict[int, float] = field(default_factory=dict)
+    _sums: dict[str, tuple[float, float]] = field(default_factory=dict)  # of loads and of guesses
+
+    def guess(self, job: Job) -> float:
+        if job.shot.order in self.earlier:
+            return self.earlier[job.shot.order]
+        return FIRST_GUESS[_class_of(job)] * float((job.least * job.factors**-FALL).sum())
+
+    def scale(self, kind: str = "all") -> float:
+        loads, guesses = self._sums.get(kind) or self._sums.get("all") or (1, 1)
+        return loads / guesses
+
+    def forecast(self, job: Job) -> float:
+        return self.guess(job) * self.scale(_class_of(job))
+
+    def learn(self, job: Job, load: float, memory: float) -> None:
+        self.measured[job.shot.order] = load
+        for kind, kept in ((_class_of(job), memory), ("all", 0.95 if memory > 0.5 else memory)):
+            loads, guesses = self._sums.get(kind, (0, 0))
+            self._sums[kind] = kept * loads + load, kept * guesses + self.guess(job)
+
+
+class BitrateControl(RateControl):
+    """Holds the step as steady as the remaining bits, and the buffer if there is one, allow."""
+
+    def __init__(
+        self, profile: Profile, bitrate: float, fps: Fraction, frames: int | None, model: LoadModel
+    ) -> None:
+        super().__init__(16)
+        self.bitrate, self.frames, self.model = bitrate, frames, model
+        self.share = bitrate / float(fps)  # bits that arrive for each picture
+        self.gop_length = profile.gop.length
+        # Past the ends of the scale, λ alone still moves the rate a little.
+        steps = Scale(profile.quantiser).steps
+        self.limits = float(steps[1] / 4), float(steps[-1] * 16)
+        self.count, self.spent, self.attempts, self.usual_loads = 0, 0, 0, [0.0, 0.0]
+        self.size = self.level = math.inf  # of the buffer, and the bits in it
+        if profile.rate.buffer:
+            self.buffer = self.size = 1000 * profile.rate.buffer
+            self.level = START_FULLNESS * self.size
+            if self.size < 1.5 * self.share + 200:
+                least = math.ceil((1.5 * self.share + 200) / 1000)
+                raise VidsimError(
+                    f"rate.buffer is too small for this rate. Give {least} kbit or more."
+                )
+
+    def choose_step(self, ahead: list[Job], ending: bool) -> float:
+        self.ahead, self.ending, self.attempts = ahead, ending, 0
+        self.step = self._solve()
+        return self.step
+
+    def _solve(self) -> float:
+        loads = np.array([self.model.forecast(job) for job in self.ahead])
+        count, total = self._outlook(loads)
+        budget = self.share * (self.count + count) - self.spent
+        step = (total / max(budget, 0.02 * self.share * count)) ** (1 / FALL)
+        if self.buffer:
+            step = self._within_buffer(loads, step)
+        return float(np.clip(step, *self.limits))
+
+    def _outlook(self, loads: np.ndarray) -> tuple[int, float]:
+        """How many pictures to plan for, and their total load."""
+        seen = {job.shot.order for job in self.ahead}
+        if self.ending or self.buffer:
+            return len(loads), loads.sum()
+        if self.model.earlier:
+            rest = [
+                v
+                for k, v in self.model.earlier.items()
+                if k not in seen and k not in self.model.measured
+            ]
+            return len(loads) + len(rest), loads.sum() + sum(rest) * self.model.scale()
+        left = self.frames - self.count if self.frames else 2 * len(loads)
+        count = max(min(left, HORIZON), len(loads))
+        usual = [load for job, load in zip(self.ahead, loads, strict=True) if self._is_usual(job)]
+        mean = (self.usual_loads[0] + sum(usual)) / max(self.usual_loads[1] + len(usual), 1)
+        return count, loads.sum() + (count - len(loads)) * mean
+
+    def _is_usual(self, job: Job) -> bool:
+        """The first I picture says little of what is to come, unless there are many."""
+        return job.shot.order > 0 or self.gop_length <= len(self.ahead)
+
+    def _within_buffer(self, loads: np.ndarray, step: float) -> float:
+        """Spend what would overflow, but above all keep a reserve against underflow."""
+        arrived = self.level + self.share * np.arange(len(loads))
+        totals = np.cumsum(loads)
+        excess = arrived + self.share - 0.97 * self.size
+        if excess[-1] > 0:
+            step = min(step, float((totals[excess > 0] / excess[excess > 0]).min()) ** (1 / FALL))
+        room = np.maximum(arrived - RESERVE * self.size, 0.5 * arrived)
+        room[0] = min(room[0], 0.85 * self.level)
+        return max(step, float((totals / room).max()) ** (1 / FALL))
+
+    def correction(self, job: Job, bits: int) -> float:
+        expected = self.model.forecast(job) / self.step**FALL
+        pictures = len(self.ahead) if self.ending or self.buffer else max(len(self.ahead), 100)
+        tolerance = max(0.03 * pictures, 0.002 * (self.count + pictures)) * self.share
+        underflow, stuffed = bits > self.level, self.shortfall(bits) > self.share / 40
+        self.attempts += 1
+        if not underflow and (
+            self.attempts >= MAX_ATTEMPTS or (abs(bits - expected) < tolerance and not stuffed)
+        ):
+            return 0
+        self.model.learn(job, bits * self.step**FALL, 0.3)
+        step = self._solve()
+        if underflow:
+            if self.step >= self.limits[1]:
+                raise VidsimError(
+                    f"Frame {job.shot.order} needs {bits} bits at the least; the buffer holds "
+                    f"{self.level:.0f}. Raise the bit rate or rate.buffer, or use --scale."
+                )
+            step = min(max(step, 1.1**self.attempts * self.step), self.limits[1])
+        elif abs(step / self.step - 1) < 0.04:
+            return 0
+        self.step = step
+        return step
+
+    def shortfall(self, bits: int) -> int:
+        return (
+            max(math.ceil((self.level - bits + self.share - self.size) / 8), 0)
+            if self.buffer
+            else 0
+        )
+
+    def account(self, job: Job, bits: int, stuffing: int) -> None:
+        load = (bits - stuffing) * self.step**FALL
+        self.model.learn(job, load, 0.9 if self.model.earlier else 0.75)
+        if self._is_usual(job):
+            self.usual_loads = [0.99 * self.usual_loads[0] + load, 0.99 * self.usual_loads[1] + 1]
+        self.count, self.spent = self.count + 1, self.spent + bits
+        if self.buffer:
+            self.fullness = self.level - bits
+            self.level += self.share - bits

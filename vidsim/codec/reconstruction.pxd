@@ -4,7 +4,7 @@ from vidsim.tools.interpolation cimport Interpolation
 from vidsim.tools.intra cimport Border
 from vidsim.tools.macroblock cimport MB_STRIDE, Macroblock, Part, block_offset
 from vidsim.tools.native cimport Native, pixel
-from vidsim.tools.picture cimport Canvas, Surface
+from vidsim.tools.picture cimport Canvas, Picture, Surface
 from vidsim.tools.quantiser cimport Quantiser
 from vidsim.tools.transform cimport Transform
 
@@ -14,6 +14,7 @@ cdef class Reconstruction(Native):
     cdef Transform transform
     cdef Quantiser quantiser
     cdef readonly Interpolation interpolation
+    cdef public Picture predictions  # if set, it receives every prediction, to be looked at
     cdef bint avs_modes
     cdef object loop_filter
 
@@ -31,7 +32,7 @@ cdef class Reconstruction(Native):
     cdef void add_chroma(self, pixel *pixels, Macroblock *mb) noexcept nogil
     cdef void border_of(self, Border *border, Macroblock *mb, int cell) noexcept nogil
     cdef void finish_intra_block(self, pixel *pixels, Macroblock *mb, int order) noexcept nogil
-    cdef void intra_blocks(self, pixel *pixels, Macroblock *mb) noexcept nogil
+    cdef void intra_blocks(self, pixel *pixels, Macroblock *mb, pixel *kept) noexcept nogil
     cdef void finish(self, pixel *pixels, Macroblock *mb) noexcept nogil
 
 cdef Surface field_surface(Canvas *canvas, int parity) noexcept nogil

@@ -305,7 +305,9 @@ class Reconstruction(Native):
         corner += 4 * ((cell >> 2) * stride + (cell & 3))
         copy_rows(corner, stride, pixels + cell_offset(cell), MB_STRIDE, size, size)
 
-    def intra_blocks(self, pixels: pointer[pixel], mb: pointer[Macroblock]) -> void:
+    def intra_blocks(
+        self, pixels: pointer[pixel], mb: pointer[Macroblock], kept: pointer[pixel]
+    ) -> void:
         border = declare(Border)
         block = declare(pixel[64])
         size, step = 4 if mb.kind == INTRA_4X4 else 8, 1 if mb.kind == INTRA_4X4 else 4
@@ -314,14 +316,20 @@ class Reconstruction(Native):
             self.border_of(address(border), mb, cell)
             predict_block(address(border), mb.intra_mode[cell], block)
             copy_rows(pixels + cell_offset(cell), MB_STRIDE, block, size, size, size)
+            copy_rows(kept + cell_offset(cell), MB_STRIDE, block, size, size, size)
             self.finish_intra_block(pixels, mb, i * step)
 
     def finish(self, pixels: pointer[pixel], mb: pointer[Macroblock]) -> void:
         """Take `pixels` from predict(), complete the macroblock and store it in the picture."""
+        kept = declare(pixel[MB_PIXELS])
+        if self.predictions is not None:
+            memcpy(kept, pixels, MB_PIXELS)
         if mb.kind == INTRA_4X4 or mb.kind == INTRA_8X8:
-            self.intra_blocks(pixels, mb)
+            self.intra_blocks(pixels, mb, kept)
             self.add_chroma(pixels, mb)
         elif mb.kind != SKIP and mb.kind != PCM:
             self.add_luma(pixels, mb)
             self.add_chroma(pixels, mb)
         store_macroblock(self.layer.canvas, address(self.layer.site), pixels)
+        if self.predictions is not None:
+            store_macroblock(address(self.predictions.canvas), address(self.layer.site), kept)

@@ -35,6 +35,7 @@ class Encoding:
     syntax: str
     format: VideoFormat
     qp: int | None
+    target_kbps: float | None = None
     data: bytes = field(default=b"", repr=False)  # the stream, unless it went to a file
     pictures: list[PictureResult] = field(default_factory=list, repr=False)  # in display order
     seconds: float = 0.0  # of CPU time, without reading the input or verifying

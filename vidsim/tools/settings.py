@@ -107,6 +107,7 @@ class Intra(Section):
     coder: Annotated[str, AnyCase] = Field(
         "native", description="A still-image codec for I pictures, or `native`"
     )
+    options: dict[str, Any] = Field(default_factory=dict, description="Options of that codec")
     prediction: Annotated[tuple[Literal["16x16", "8x8", "4x4"], ...], Listed] = Field(
         (), description="Block sizes with spatial prediction"
     )

@@ -33,6 +33,9 @@ class Search(Native):
     def run(self, probe: pointer[Probe]) -> void:
         pass
 
+    def check(self) -> None:
+        """Called after each picture, to raise what `run` could not."""
+
 
 class Full(Search):
     """Every position within the range."""
