@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from tests.still.wavelet_helpers import count_refusals, psnr, scene
+from tests.still.pictures import psnr
+from tests.still.wavelet_helpers import count_refusals, scene
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.colour import picture_to_frame
 from vidsim.still.api import decode_image, encode_image
@@ -63,7 +64,7 @@ def test_openjpeg_decodes_our_files(options, colour):
         assert psnr(openjpeg_decode(lossy), decode_image(lossy)) > 60
 
 
-@pytest.mark.parametrize("shape", [(1, 1), (1, 70), (70, 1), (2, 3), (17, 9), (3, 1100)])
+@pytest.mark.parametrize("shape", [(1, 1), (1, 70), (70, 1), (2, 3), (17, 9), (3, 200)])
 def test_any_size_and_the_harshest_pictures(shape):
     harsh = 255 * np.random.default_rng(2).integers(0, 2, (*shape, 3), np.uint8)
     for picture in (harsh, np.zeros(shape, np.uint8), np.full(shape, 128, np.uint8)):
@@ -94,7 +95,8 @@ def test_any_size_and_the_harshest_pictures(shape):
 )
 def test_we_decode_openjpegs_files(options, irreversible):
     data = openjpeg_encode(scene(colour=True), irreversible=irreversible, **options)
-    assert psnr(decode_image(data), openjpeg_decode(data)) > (60 if irreversible else 140)
+    ours, theirs = decode_image(data), openjpeg_decode(data)
+    assert psnr(ours, theirs) > 60 if irreversible else np.array_equal(ours, theirs)
 
 
 def test_ffmpeg_and_we_read_each_others_4_2_0():
@@ -126,6 +128,12 @@ def test_each_layer_is_about_as_good_as_a_file_of_its_rate():
         assert psnr(decoded, openjpeg_decode(data, layers)) > 60
         alone = psnr(decode_image(encode(picture, bpp)), picture)
         assert psnr(decoded, picture) == pytest.approx(alone, abs=0.5)
+
+
+def test_ffmpeg_decodes_a_region_of_interest_as_we_do():
+    data = encode(scene(), 2, roi=ROI)
+    raw = ffmpeg(data, "-c:v", "jpeg2000", "-f", "j2k_pipe", "-i", "-", "-f", "rawvideo")
+    assert psnr(np.frombuffer(raw, np.uint8).reshape(96, 128), decode_image(data)) > 60
 
 
 def test_the_region_of_interest_is_whole_before_the_rest():

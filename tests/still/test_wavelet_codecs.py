@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import vidsim
-from tests.still.wavelet_helpers import count_refusals, psnr, scene
+from tests.still.pictures import psnr
+from tests.still.wavelet_helpers import count_refusals, scene
 from vidsim.errors import DamagedStreamError
 from vidsim.media.colour import picture_to_frame
 from vidsim.media.frame import VideoFormat

@@ -20,5 +20,10 @@ VARIANTS = [
     "vq:size=3,words=100",
     "fractal:pool_bits=8",
     "fractal:largest=4,smallest=4,pool_bits=6,iterations=5",
+    "jpeg2000",
+    "jpeg2000:lossless=true,tile=32,layers=2",
+    "ezw",
+    "spiht:arithmetic=false,wavelet=db2",
+    "subband:packets=true",
     "pcm",
 ]

@@ -23,11 +23,6 @@ def scene(height=96, width=128, colour=False):
     return np.clip(np.dstack(planes) if colour else planes[0], 0, 255).astype(np.uint8)
 
 
-def psnr(a, b):
-    assert a.shape == b.shape
-    return 10 * np.log10(255**2 / max(np.mean((a.astype(float) - b) ** 2), 1e-10))
-
-
 def count_refusals(decode, data, trials=300):
     """Decode damaged copies. Anything but a picture or a DamagedStreamError fails the test."""
     rng, refused = random.Random(3), trials

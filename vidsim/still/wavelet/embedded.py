@@ -1,5 +1,6 @@
 """EZW and SPIHT: one stream for all planes, most important bits first, cut wherever you like."""
 
+import struct
 import sys
 from typing import Any, ClassVar, NamedTuple
 
@@ -29,6 +30,9 @@ from vidsim.tools.wavelets.base import Wavelet
 from vidsim.tools.wavelets.packets import QUARTERS, PacketTree, band_shape, possible_levels, pyramid
 
 _FINEST_THRESHOLD = 0.125
+# The coding and bit planes, the width, the height. Any bits decode at any size, so only this
+# second copy of the size can show that the first is wrong.
+_FIELDS = "BHH"
 
 
 class EmbeddedOptions(WaveletOptions):
@@ -74,7 +78,7 @@ class Embedded(StillCodec):
         bands = [in_steps(trees[plane], path, threshold) for plane, path in forest.names]
         planes = max(int(np.abs(band).max()) for band in bands).bit_length()
         header = Header(options.wavelet, options.levels, threshold).pack()
-        header += bytes([options.arithmetic << 7 | planes])
+        header += struct.pack(">" + _FIELDS, options.arithmetic << 7 | planes, *picture.layout[:2])
         if size < len(header):
             raise TooSmallError(len(header))
         coder = self.Coder(forest.bands, options.arithmetic)
@@ -82,11 +86,13 @@ class Embedded(StillCodec):
 
     @classmethod
     def decode(cls, data: bytes, layout: Layout) -> list[Plane]:
-        if Header.is_cut(data, extra=1):
+        if Header.is_cut(data, extra=struct.calcsize(">" + _FIELDS)):
             return [np.full(shape, 128, np.uint8) for shape in layout.shapes]
         reader = FieldReader(data)
         header = Header.read(reader)
-        arithmetic, planes = divmod(reader.unpack("B")[0], 128)
+        coding, width, height = reader.unpack(_FIELDS)
+        require((width, height) == layout[:2], "the picture has another size")
+        arithmetic, planes = divmod(coding, 128)
         require(planes <= MAX_TREE_PLANES, "it has too many bit planes")
         wavelet = WAVELETS[header.wavelet]
         forest = Forest.of(layout.shapes, wavelet, header.levels)
