@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -107,7 +108,7 @@ def compare(
     ] = Path("results/images"),
     as_json: options.Json = False,
 ) -> None:
-    """Plot the codecs' rate-distortion curves, and show their errors at one rate."""
+    """Plot rate-distortion curves, and show the errors at one rate."""
     from vidsim.report.images import Comparison
 
     contenders = [trials.parse_contender(text) for text in dict.fromkeys(codecs or [])]
@@ -181,7 +182,10 @@ def _values(annotation: Any) -> list[str]:
 
 
 def _print_trials(
-    name: str, results: list[trials.Trial], contenders: Any, rates: list[float]
+    name: str,
+    results: list[trials.Trial],
+    contenders: Sequence[trials.Contender],
+    rates: list[float],
 ) -> None:
     found = {(trial.codec, trial.target_bpp): trial.figures for trial in results}
     lossy = [contender.label for contender in contenders if not contender.lossless]

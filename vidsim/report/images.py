@@ -17,9 +17,9 @@ from vidsim.still.api import RateError
 from vidsim.still.compare import Contender, Trial, run_trial
 
 ERROR_GAIN = 4
-_COLUMNS = 4
+_COLUMNS = 5
 _SMALLEST_TILE, _LARGEST_TILE = 256, 1024  # pixels a side on the sheet
-_CAPTION, _GAP, _DPI = 64, 8, 150
+_LINE, _LETTER, _GAP, _DPI = 24, 12, 8, 150  # the first three in pixels
 
 
 class Comparison(NamedTuple):
@@ -75,20 +75,20 @@ def sheet(original: Plane, shown: Sequence[tuple[Trial, Plane]]) -> Figure:
     source = _tile(original)
     height, width = source.shape[:2]
     cropped = ", centre" if max(original.shape[:2]) > _LARGEST_TILE else ""
-    cells = [(f"{shown[0][0].image}{cropped}\noriginal", source)]
+    letters = max(width, _SMALLEST_TILE) // _LETTER
+    cells = [(f"{textwrap.fill(shown[0][0].image + cropped, letters)}\noriginal", source)]
     for trial, decoded in shown:
+        label = textwrap.fill(trial.codec.replace(",", ", ").replace(":", ": "), letters)
         numbers = f"{trial.figures.bpp:.3f} bpp, {trial.figures.psnr:.2f} dB"
-        label = textwrap.shorten(
-            trial.codec.replace(",", ", "), max(width, 256) // 11, placeholder="…"
-        )
         cells.append((f"{label}\n{numbers}", _tile(decoded)))
+    heading = 2 * _GAP + _LINE * max(len(caption.splitlines()) for caption, _ in cells)
     rows = math.ceil(len(cells) / _COLUMNS)
     columns = math.ceil(len(cells) / rows)
-    across, down = max(width, _SMALLEST_TILE) + _GAP, _CAPTION + 2 * height + 2 * _GAP
+    across, down = max(width, _SMALLEST_TILE) + _GAP, heading + 2 * height + 2 * _GAP
     size = columns * across + _GAP, rows * down
     figure = Figure((size[0] / _DPI, size[1] / _DPI), dpi=_DPI)
     for index, (caption, pixels) in enumerate(cells):
-        x, y = _GAP + index % columns * across, size[1] - index // columns * down - _CAPTION
+        x, y = _GAP + index % columns * across, size[1] - index // columns * down - heading
         figure.text(x / size[0], (y + 6) / size[1], caption, va="bottom")
         figure.figimage(pixels, x, y - height, origin="upper")
         if index:

@@ -3,6 +3,7 @@
 import math
 import struct
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -12,7 +13,8 @@ from pydantic import Field, model_validator
 from vidsim.media.frame import Plane
 from vidsim.still.codec import CodecOptions, StillCodec
 from vidsim.still.fields import FieldReader, require
-from vidsim.still.layout import Shape
+from vidsim.still.layout import Components, Shape
+from vidsim.still.rate import fit
 from vidsim.tools.entropy.integers import decode_integers, encode_integers
 from vidsim.tools.lloyd_max import lloyd_max
 from vidsim.tools.prediction import Samples, closed_loop, neighbours, predict_plane, reconstruct
@@ -134,6 +136,13 @@ class Dpcm(StillCodec):
     @property
     def lossless(self) -> bool:
         return bool(self.options.lossless)
+
+    def encode_within(self, picture: Components, size: int) -> bytes:
+        if self.lossless:
+            return super().encode_within(picture, size)
+        # Each trial runs the whole loop, so start near and settle early.
+        bpp = max(8 * size / sum(plane.size for plane in picture.planes), 0.1)
+        return fit(partial(self.encode, picture), size, max(20 / bpp**1.7, 0.5), slack=0.01)
 
     def encode_plane(self, plane: Plane, step: float) -> bytes:
         # A transform coder zeroes most coefficients of a coarse step, so its error grows slower.

@@ -56,7 +56,7 @@ def fit(
         else:
             under, best = at, data if best is None else max(best, data, key=len)
         full = best is not None and len(best) >= size * (1 - slack)
-        if full or under - over < 1e-4 or under <= lowest or over >= highest:
+        if full or under - over < slack / 8 or under <= lowest or over >= highest:
             break
         miss = math.log(max(len(data), 1)) - aim
         moved = at - previous[0] if previous else 0

@@ -24,9 +24,8 @@ from vidsim.tools.prediction import median_predictor, predict_plane, reconstruct
 
 _MOST_WORDS = 4096
 _LARGEST_BLOCK = 16
-_MOST_TRAINING = 1 << 16  # vectors; a larger picture is sampled
+_MOST_TRAINING = 1 << 15  # vectors; a larger picture is sampled
 _PRICE = 0.1  # the squared error that a bit is worth, over the square of the step
-_FINE_STEP = 10  # below it, no codebook of 4x4 words is large enough
 _HEADER = "BHH"  # the block's side, the words, and their step in sixteenths
 
 
@@ -35,7 +34,7 @@ class VqOptions(CodecOptions):
         None,
         ge=1,
         le=_LARGEST_BLOCK,
-        description="Side of a block: by default 4, or 2 at high rates",
+        description="Side of a block: by default 4, less at high rates",
     )
     words: int | None = Field(
         None,
@@ -51,12 +50,13 @@ class VectorQuantiser(StillCodec):
     def encode_within(self, picture: Components, size: int) -> bytes:
         # Every trial trains a codebook, so start near and settle early.
         bpp = max(8 * size / picture.planes[0].size, 1e-3)
-        side = self.options.size or (2 if bpp > 1.2 else 4)
+        side = self.options.size or (1 if bpp > 5 else 2 if bpp > 1.2 else 4)
         codec = VectorQuantiser(self.options.model_copy(update={"size": side}))
         return fit(lambda step: codec.encode(picture, step), size, min(14 / bpp, 1000), slack=0.03)
 
     def encode_plane(self, plane: Plane, step: float) -> bytes:
-        size = self.options.size or (2 if step < _FINE_STEP else 4)
+        # No codebook of large words is large enough for a fine step.
+        size = self.options.size or (1 if step < 3 else 2 if step < 10 else 4)
         vectors = to_blocks(plane, size).astype(np.float32) - 128
         price = 0 if self.options.words else _PRICE * step**2
         training = vectors

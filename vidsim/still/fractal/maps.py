@@ -39,8 +39,8 @@ def symmetries(size: int) -> Numbers:
 def domain_corners(shape: Shape, size: int, pool_bits: int) -> Numbers:
     """The finest lattice with 2**pool_bits domains at most, as places in the halved picture."""
     rows, columns = shape[0] // 2 - size + 1, shape[1] // 2 - size + 1
-    # Four pixels less their mean have few shapes, and a small pool holds them all.
-    most, stride = 1 << (min(pool_bits, 5) if size == 2 else pool_bits), 1
+    # Four pixels less their mean have few shapes, and a smaller pool serves.
+    most, stride = 1 << (min(pool_bits, 9) if size == 2 else pool_bits), 1
     while -(-rows // stride) * -(-columns // stride) > most:
         stride += 1
     return np.add.outer(
