@@ -7,13 +7,13 @@ import numpy as np
 
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, VideoFormat
-from vidsim.still.fields import FieldReader, join_parts
+from vidsim.still.fields import FieldReader, join_parts, require, varint
 from vidsim.still.layout import Components, Layout
 from vidsim.still.registry import CODECS, blamed, codec_class, decode_planes, make_codec
 
 
 class IntraCoder:
-    """The planes go to the codec as they are. The video's container holds the size and checksum."""
+    """The planes go to the codec as they are, after their size. The video holds the checksum."""
 
     def __init__(self, name: str, options: Mapping[str, Any]) -> None:
         self.name, self.codec = name, make_codec(name, options)
@@ -27,14 +27,18 @@ class IntraCoder:
         else:
             pictures = [Components([plane], "grey") for plane in planes]
         with blamed(self.name):
-            return join_parts(self.codec.encode(picture, float(step)) for picture in pictures)
+            coded = join_parts(self.codec.encode(picture, float(step)) for picture in pictures)
+        return b"".join(map(varint, frame.y.shape)) + coded
 
     def decode(self, data: bytes, format: VideoFormat) -> Frame:
+        reader = FieldReader(bytes(data))
+        shape = reader.varint(), reader.varint()
+        require(shape == format.shapes[0], "the picture has another size than the video")
         if self._together:
             layouts = [Layout(format.width, format.height, "ycbcr420")]
         else:
             layouts = [Layout(columns, rows, "grey") for rows, columns in format.shapes]
-        pairs = zip(FieldReader(bytes(data)).parts(len(layouts)), layouts, strict=True)
+        pairs = zip(reader.parts(len(layouts)), layouts, strict=True)
         return Frame(*(plane for pair in pairs for plane in decode_planes(self.name, *pair)))
 
 

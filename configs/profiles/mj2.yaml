@@ -1,0 +1,7 @@
+description: "Motion JPEG 2000: every picture is a JPEG 2000 codestream"
+syntax: vsim
+plain: true
+gop:
+  length: 1
+intra:
+  coder: jpeg2000
