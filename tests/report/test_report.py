@@ -3,6 +3,7 @@ import json
 import re
 from itertools import combinations
 
+import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
@@ -28,7 +29,7 @@ def written(tmp_path_factory):
 def test_the_folder_holds_what_its_manifest_lists(written):
     results, path = written
     run = json.loads((path / "run.json").read_text("utf-8"))
-    plotted = ("rd_b", "bd_rate", "time", "frames_b", "bits_b")
+    plotted = ("rd_b", "gap_b", "bd_rate", "time", "frames_b", "bits_b")
     assert {name for name in run["files"] if "/" not in name} == {
         *(f"{name}.{kind}" for name in plotted for kind in ("png", "svg")),
         *("results.csv", "frames.csv", "bd_rate.csv", "ablation.csv", "report.html"),
@@ -69,7 +70,21 @@ def test_names_stay_text(written):
 
 def test_the_page_needs_no_other_file(written):
     sources = re.findall(r'(?:src|href)="(.{5})', (written[1] / "report.html").read_text("utf-8"))
-    assert sources == ["data:"] * (5 + 4)  # plots and crops
+    assert sources == ["data:"] * (6 + 4)  # plots and crops
+
+
+def test_the_plot_of_gaps_averages_to_the_bd_rate(written):
+    results = written[0]
+    line = plots.rate_gaps(results, results.sequences[0]).axes[0].lines[-1]
+    quality, gaps = line.get_data()
+    mean = np.trapezoid(np.log1p(gaps / 100), quality) / np.ptp(quality)
+    assert 100 * np.expm1(mean) == pytest.approx(results.bd_rate("_ffmpeg").value, abs=0.05)
+
+
+def test_no_frame_falls_outside_its_plot(written):
+    for axes in plots.frame_by_frame(written[0], written[0].points[::-1][:6]).axes:
+        low, high = axes.get_ylim()
+        assert all(low < value < high for value in axes.lines[0].get_ydata())
 
 
 def test_the_same_results_give_the_same_files(written):
@@ -88,6 +103,7 @@ def test_no_labels_overlap_or_leave_a_plot_of_twelve_long_named_curves():
     with style.print_style():
         figures = [
             plots.rd_curves(results, "scene"),
+            plots.rate_gaps(results, "scene"),
             plots.bd_rate_bars(results),
             plots.efficiency(results),
             plots.bit_shares(results, results.matched),

@@ -92,7 +92,7 @@ class Runner:
                 point.record = self.store.get(point.job) or {}
                 results.reused += bool(point.record)
                 missing += [] if point.record else [point]
-        missing.sort(key=lambda point: _effort(point, results.clips[point.sequence]), reverse=True)
+        missing.sort(key=lambda point: _turn(point, results.clips[point.sequence]))
         tasks = [(point.job, results.clips[point.sequence].path) for point in missing]
         with closing(pool.run(tasks)) as ends:
             for job, outcome in progress(ends, len(tasks), label, "job"):
@@ -125,11 +125,17 @@ class Runner:
             )
 
 
-def _effort(point: Point, clip: Clip) -> float:
-    """A rough rank, so that the longest jobs start first and the cores finish together."""
-    coder = point.job.coder
+def _turn(point: Point, clip: Clip) -> tuple[int, str, int, int]:
+    """Long jobs go first, so that the cores finish together.
+
+    The arms take turns, so that a change in the machine's speed slows them all alike.
+    """
+    job, coder = point.job, point.job.coder
+    aims = [*point.arm.qps, *reversed(point.arm.bitrates)]
+    aim = job.bitrate or job.qp
     if isinstance(coder, Reference):
         tools = 8 if coder.has_presets else 1
     else:
         tools = len(coder.motion.partitions) + bool(coder.gop.b_frames)
-    return clip.frames * clip.format.frame_bytes * tools
+    size = clip.frames * clip.format.frame_bytes
+    return -size, clip.name, aims.index(aim) if aim in aims else 0, -tools

@@ -94,6 +94,8 @@ def _plots(results: Results) -> Iterator[tuple[str, str, Callable[[], Any]]]:
         if not curves:
             continue
         yield "rd", name, partial(plots.rd_curves, results, name)
+        if any(results.bd_rate(codec, sequence=name).value is not None for codec in others):
+            yield "gap", name, partial(plots.rate_gaps, results, name)
         matched = [point for point in results.matched if point.sequence == name and point.record]
         shown = matched or [curve[len(curve) // 2] for curve in curves]
         yield "frames", name, partial(plots.frame_by_frame, results, shown)

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
+from scipy.interpolate import PchipInterpolator
 
 from vidsim.experiments.clips import MEAN
 from vidsim.experiments.job import Row
@@ -28,10 +29,28 @@ def rd_curves(results: Results, sequence: str) -> Figure:
     for codec, style in _styles(results, sequence).items():
         axes.plot(*results.curve(codec, sequence).T, **style)
     log_x_axis(axes)
-    clip, metric = results.clips[sequence], results.plan.experiment.metric
+    clip = results.clips[sequence]
     about = f"{clip.format.width}x{clip.format.height}, {clip.frames} frames"
     axes.set_title(_wrapped(f"{sequence} ({about})", 56))
-    axes.set(xlabel="Rate (kbit/s)", ylabel=METRIC_TITLES[metric] + " (dB)" * ("psnr" in metric))
+    axes.set(xlabel="Rate (kbit/s)", ylabel=_quality_title(results))
+    return figure
+
+
+def rate_gaps(results: Results, sequence: str) -> Figure:
+    """What a BD-rate is the mean of. It parts curves that an RD plot lays on top of each other."""
+    figure, axes = _with_legend(results, sequence)
+    anchor = _log_rate(results, results.plan.anchor, sequence)
+    for codec, style in _styles(results, sequence).items():
+        if results.bd_rate(codec, sequence=sequence).value is not None:
+            own = _log_rate(results, codec, sequence)
+            low, high = max(own.x[0], anchor.x[0]), min(own.x[-1], anchor.x[-1])
+            measured = own.x[(low <= own.x) & (own.x <= high)]
+            qualities = np.union1d(np.linspace(low, high, 40), measured)
+            gaps = 100 * np.expm1(own(qualities) - anchor(qualities))
+            axes.plot(qualities, gaps, markevery=np.isin(qualities, measured).tolist(), **style)
+    axes.set_title(_wrapped(f"{sequence}: rate at equal quality; lower is better", 56))
+    axes.set_xlabel(_quality_title(results))
+    axes.set_ylabel(_wrapped(f"Rate against {results.plan.anchor} (%)", 56))
     return figure
 
 
@@ -43,7 +62,7 @@ def bd_rate_bars(results: Results) -> Figure:
         mean = compared[MEAN].rate
         each = [one.rate.value for one in compared.values() if one.rate.value is not None]
         axes.barh(row, mean.value or 0, 0.62, color=style["color"], alpha=0.75)
-        if len(results.sequences) > 1:
+        if len(results.sequences) > 1 and codec != anchor:
             axes.plot(each[:-1], [row] * len(each[:-1]), "o", ms=3.5, color="black", mfc="white")
         # In a column of their own, the figures cannot run into a bar or a dot.
         text = "anchor" if codec == anchor else percent(mean)
@@ -79,7 +98,7 @@ def frame_by_frame(results: Results, points: list[Point]) -> Figure:
     margins = {"left": 0.08, "right": 0.98, "top": 1 - 0.68 / height, "bottom": 0.48 / height}
     grid = figure.subplots(
         len(points), 2, sharex=True, sharey="col", squeeze=False,
-        gridspec_kw={"hspace": 0.5, "wspace": 0.18, **margins},
+        gridspec_kw={"hspace": 0.5, "wspace": 0.22, **margins},
     )  # fmt: skip
     for point, (sizes, quality) in zip(points, grid, strict=True):
         frames = point.record["frames"]
@@ -92,8 +111,9 @@ def frame_by_frame(results: Results, points: list[Point]) -> Figure:
     for axes in grid[-1]:
         axes.set_xlabel("Frame")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    grid[0, 1].margins(y=0.1)
     grid[0, 1].yaxis.set_major_locator(MaxNLocator(3))
-    _decades(grid[0, 0])
+    _decades(grid[0, 0], [row["bytes"] / 125 for point in points for row in point.record["frames"]])
     handles = [Line2D([], [], color=c, marker=m, linestyle="") for c, m in _TYPE_STYLES.values()]
     figure.legend(handles, list(_TYPE_STYLES), loc="upper right", ncols=3, handlelength=1)
     figure.text(
@@ -128,12 +148,16 @@ def _draw_frames(frames: list[Row], values: list[float], axes: Axes) -> None:
         axes.plot(at, [values[i] for i in at], marker, color=colour, ms=size + (kind == "I"))
 
 
-def _decades(axes: Axes) -> None:
+def _decades(axes: Axes, values: list[float]) -> None:
     """A logarithmic y axis, on which a B picture still shows beside an I picture."""
+    low, high = np.log10([min(values), max(values)])
+    powers = range(math.ceil(low), math.floor(high) + 1)
+    if len(powers) < 2:  # all of a size
+        axes.yaxis.set_major_locator(MaxNLocator(3))
+        return
     axes.set_yscale("log")
-    low, high = np.log10(axes.get_ylim())
-    powers = range(math.floor(low), math.ceil(high) + 1)
     axes.set_yticks([10**power for power in powers], [f"{10**power:g}" for power in powers])
+    axes.set_ylim(10 ** (low - 0.2), 10 ** (high + 0.2))
     axes.minorticks_off()
 
 
@@ -176,6 +200,16 @@ def _extent(names: list[str]) -> tuple[float, float]:
     """Roughly the inches that these labels take, one under another."""
     lines = [line for name in names for line in name.splitlines() or [""]]
     return math.ceil(0.7 * max(map(len, lines))) / 10, 0.15 * len(lines) + 0.07 * len(names)
+
+
+def _log_rate(results: Results, codec: str, sequence: str) -> PchipInterpolator:
+    kbps, quality = np.unique(results.curve(codec, sequence), axis=0).T
+    return PchipInterpolator(quality, np.log(kbps))
+
+
+def _quality_title(results: Results) -> str:
+    metric = results.plan.experiment.metric
+    return METRIC_TITLES[metric] + " (dB)" * ("psnr" in metric)
 
 
 def _bd_title(results: Results) -> str:
