@@ -64,8 +64,19 @@ class Fractal(PreparedCodec):
         header = _Header(**self.options.model_dump())
         shape = header.canvas(plane.shape)
         canvas = padded(plane, shape)
-        matches = [match_ranges(canvas, size, header.pool_bits) for size in header.sizes]
-        return lambda step: _encode(header, shape, matches, step)
+        matches: list[Matches] = []
+        searched = math.inf  # the lowest price of a bit that the matches serve
+
+        def encode(step: float) -> bytes:
+            nonlocal matches, searched
+            if (price := _PRICE * step**2) < searched:
+                searched = 0 if matches else price
+                matches = [
+                    match_ranges(canvas, n, header.pool_bits, searched) for n in header.sizes
+                ]
+            return _encode(header, shape, matches, step)
+
+        return encode
 
     @classmethod
     def decode_plane(cls, data: bytes, shape: Shape) -> Plane:

@@ -31,7 +31,8 @@ class Matches(NamedTuple):
     source_bits: int
 
 
-def match_ranges(plane: Plane, size: int, pool_bits: int) -> Matches:
+def match_ranges(plane: Plane, size: int, pool_bits: int, price: float) -> Matches:
+    """A range is not searched if its whole error is worth less than a source's bits."""
     ranges = to_blocks(plane, size).astype(np.float32)
     means = ranges.mean(axis=1)
     ranges -= means[:, None]
@@ -40,15 +41,16 @@ def match_ranges(plane: Plane, size: int, pool_bits: int) -> Matches:
     domains = halved(plane.astype(np.int32)).ravel()[places].astype(np.float32) / 4
     domains -= domains.mean(axis=1, keepdims=True)
     turns = symmetries(size)
-    sources = _best_sources(ranges, domains, turns)
+    flat_errors = np.square(ranges).sum(axis=1, dtype=float)
+    bits = (8 * len(corners) - 1).bit_length()
+    sources, busy = np.zeros(len(ranges), np.int64), flat_errors > price * bits
+    sources[busy] = _best_sources(ranges[busy], domains, turns)
     chosen, turned = domains[sources >> 3], np.take_along_axis(ranges, turns[sources & 7], axis=1)
     ideal = (chosen * turned).sum(axis=1) / (np.square(chosen).sum(axis=1) + 1e-6)
     scales = np.rint(ideal * (1 << SCALE_BITS)).clip(-LARGEST_SCALE, LARGEST_SCALE)
     errors = np.square(turned - chosen * scales[:, None] / (1 << SCALE_BITS)).sum(
         axis=1, dtype=float
     )
-    flat_errors = np.square(ranges).sum(axis=1, dtype=float)
-    bits = (8 * len(corners) - 1).bit_length()
     return Matches(scales.astype(np.int64), sources, means, errors, flat_errors, bits)
 
 
