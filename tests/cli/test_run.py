@@ -13,7 +13,7 @@ from vidsim.experiments.references import REFERENCES
 from vidsim.report import folder
 
 MANUAL = (ROOT / "docs" / "experiments.md").read_text("utf-8")
-SHORTENED = ("--frames", 2, "--scale", "128x96", "--preset", "fast", "--jobs", 1)
+SHORTENED = ("--frames", 2, "--preset", "fast", "--jobs", 1)
 
 
 @pytest.fixture(autouse=True)
@@ -33,7 +33,8 @@ def first_column(title):
 
 @pytest.mark.parametrize("name", schema.experiment_names())
 def test_every_shipped_experiment_runs(name, tmp_path):
-    result = vidsim("run", name, *SHORTENED)
+    size = "128x96" if name == "references" else "32x32"  # H.263's smallest
+    result = vidsim("run", name, "--scale", size, *SHORTENED)
     assert result.exit_code == 0, result.stderr
     rows = read_csv(tmp_path / "results" / name / "results.csv")
     codecs = {row["codec"] for row in rows}

@@ -60,6 +60,13 @@ def test_codecs_are_brought_to_one_rate_that_lies_between_their_own_points():
     assert (len(results.rows), results.encoded) == (4, 5)
 
 
+def test_target_rates_can_stand_in_for_quantisers():
+    experiment = {"codecs": {"profile": "vc1", "bitrate": [40, 120]}}
+    rows = vidsim.run(experiment, sequences=scene(30), jobs=1).rows
+    assert [(row["qp"], row["target_kbps"]) for row in rows] == [(None, 40), (None, 120)]
+    assert [row["kbps"] for row in rows] == pytest.approx([40, 120], rel=0.1)
+
+
 def test_vmaf_can_be_the_quality():
     experiment = {"codecs": {"profile": "vc1", "qp": [3, 25]}, "metric": "vmaf"}
     coarse, fine = vidsim.run(experiment, sequences=scene(), jobs=1).curve("vc1")[:, 1]

@@ -42,7 +42,8 @@ def test_the_range_is_only_a_label(name):
 
 
 def test_a_higher_target_rate_gives_a_larger_stream():
-    low, high = run({"reference": "x264", "bitrate": [20, 400]}, scene()).rows
+    low, high = run({"reference": "x264", "bitrate": [20, 40_000]}, scene()).rows
+    assert "Aimed at 40000 kbit/s" in high["notices"]
     assert (low["qp"], low["target_kbps"]) == (None, 20)
     assert 2 * low["bytes"] < high["bytes"]
 

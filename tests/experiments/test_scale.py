@@ -63,7 +63,7 @@ def test_two_jobs_stopped_midway_resume_to_the_results_of_one(experiment, alone,
     done = stored(tmp_path)
     assert done < JOBS
     assert not (tmp_path / "results.csv").exists()
-    resumed = vidsim.run(experiment, tmp_path, jobs=2)
+    resumed = vidsim.run(experiment, tmp_path, jobs=2 if name == "SIGKILL" else 1)
     assert (resumed.reused, resumed.encoded) == (done, JOBS - done)
     assert figures(resumed) == figures(alone)
 

@@ -92,6 +92,8 @@ def _run(job: Job, source: Path, stream: Path) -> Record:
         "bpp": rate.bits_per_pixel(size, count, video.format),
         "compression_ratio": rate.compression_ratio(size, count, video.format),
     }
+    if isinstance(job.coder, Reference) and job.bitrate:  # our own encoder speaks for itself
+        notices += _missed(job.bitrate, summary["kbps"])
     return {
         "summary": summary | quality.summary | own,
         "frames": [row | figures for row, figures in zip(pictures, quality.frames, strict=True)],
@@ -113,6 +115,12 @@ def _encode(
         picture |= _bit_columns(picture.pop("bits"))
     own = {"encode_seconds": result.seconds, "verified": result.verified}
     return open_video(recon), pictures, own | _bit_columns(result.bits), result.notices
+
+
+def _missed(target: float, kbps: float) -> list[str]:
+    if abs(kbps / target - 1) <= 0.1:
+        return []
+    return [f"Aimed at {target:g} kbit/s, and reached {kbps:.0f}. Try `qp`, or a longer clip."]
 
 
 def _bit_columns(bits: dict[str, int]) -> Row:
