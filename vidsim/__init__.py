@@ -30,13 +30,17 @@ _HOMES = {
     "jpeg_block": "vidsim.still.textbook",
     "keep_coefficients": "vidsim.still.textbook",
     "lloyd_max": "vidsim.tools.lloyd_max",
+    "load_plugin": "vidsim.plugins.loading",
     "load_profile": "vidsim.codec.profile",
     "measure": "vidsim.metrics.quality",
     "open_video": "vidsim.media.open",
     "optimal_predictor": "vidsim.still.textbook",
     "prediction_errors": "vidsim.still.textbook",
-    "register_codec": "vidsim.still.registry",
+    "register_codec": "vidsim.plugins.registry",
+    "register_schedule": "vidsim.plugins.registry",
+    "register_search": "vidsim.plugins.registry",
     "run": "vidsim.report.api",
+    "study_motion": "vidsim.experiments.motion",
     "wavelet_filters": "vidsim.tools.wavelets.api",
 }
 __all__ = list(_HOMES)

@@ -1,4 +1,6 @@
 description: What fast motion searches lose in rate, and save in time
 codecs:
   - profile: mpeg2
-    sweep: {motion.search: [full, diamond, hexagon]}
+    sweep:
+      motion.search: [full, three-step, new-three-step, four-step, logarithmic, diamond, hexagon,
+                      adaptive-rood, hierarchical, predictive-zonal]

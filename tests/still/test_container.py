@@ -5,7 +5,8 @@ import vidsim
 from tests.still.pictures import noise, round_trip
 from vidsim import VidsimError, decode_image, encode_image
 from vidsim.errors import DamagedStreamError
-from vidsim.still import container, registry
+from vidsim.plugins.registry import forget_plugins
+from vidsim.still import container
 from vidsim.still.api import read_coded
 from vidsim.still.intra import intra_coder
 
@@ -25,10 +26,8 @@ class Raw(vidsim.StillCodec):
 
 @pytest.fixture
 def register():
-    before = dict(registry.CODECS)
     yield lambda name, **members: vidsim.register_codec(name, type("Plugin", (Raw,), members))
-    registry.CODECS.clear()
-    registry.CODECS.update(before)
+    forget_plugins()
 
 
 def test_every_changed_byte_and_every_cut_is_noticed():

@@ -55,6 +55,7 @@ def compare(
     verify: Verify = True,
     keep_streams: experiment.KeepStreams = False,
     dry_run: experiment.DryRun = False,
+    plugins: options.Plugins = None,
     frames: options.Frames = None,
     start: options.Start = 0,
     scale: options.Scale = None,

@@ -15,6 +15,7 @@ from vidsim.media.y4m import Y4mWriter
 def decode(
     stream: Annotated[str, Argument(metavar="STREAM", help="A file that `vidsim encode` wrote.")],
     output: Annotated[str, Option("--output", "-o", metavar="FILE.y4m", help="Or - for a pipe.")],
+    plugins: options.Plugins = None,
 ) -> None:
     """Decode a stream to Y4M. Of a damaged one, the good frames are written."""
     if Path(output).suffix.lower() not in (".y4m", ""):

@@ -39,6 +39,7 @@ def encode(
     recon: Recon = None,
     verify: Verify = False,
     as_json: options.Json = False,
+    plugins: options.Plugins = None,
     frames: options.Frames = None,
     start: options.Start = 0,
     scale: options.Scale = None,

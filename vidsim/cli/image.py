@@ -15,6 +15,7 @@ from vidsim.errors import VidsimError
 from vidsim.media.frame import Plane
 from vidsim.media.image import read_image, write_image
 from vidsim.media.output import atomic_output, check_output
+from vidsim.plugins.loading import load_installed
 from vidsim.still import api, compare as trials, registry
 
 image = Typer(help="Code still pictures.", no_args_is_help=True, rich_markup_mode=None)
@@ -43,6 +44,7 @@ def encode(
         Option("--set", metavar="KEY=VALUE", help="An option of the codec. May be repeated."),
     ] = None,
     as_json: options.Json = False,
+    plugins: options.Plugins = None,
 ) -> None:
     """Encode a picture, and measure what it decodes to."""
     check_output(output, [source])
@@ -70,6 +72,7 @@ def decode(
     output: Annotated[
         Path, Option("--output", "-o", metavar="IMAGE", help="A .png, .pgm, .ppm, .tif or .bmp.")
     ],
+    plugins: options.Plugins = None,
 ) -> None:
     """Decode a file, which is recognised by its first bytes."""
     check_output(output, [source])
@@ -107,6 +110,7 @@ def compare(
         Path, Option("--output", "-o", metavar="DIR", help="For the plots and results.csv.")
     ] = Path("results/images"),
     as_json: options.Json = False,
+    plugins: options.Plugins = None,
 ) -> None:
     """Plot rate-distortion curves, and show the errors at one rate."""
     from vidsim.report.images import Comparison
@@ -139,9 +143,11 @@ def compare(
 @image.command("codecs")
 def list_codecs(
     name: Annotated[str | None, Argument(metavar="[CODEC]", help="Show its options.")] = None,
+    plugins: options.Plugins = None,
 ) -> None:
     """List the codecs, or one codec's options."""
     if name is None:
+        load_installed()
         rows = [
             (n, api.file_suffix(n, None), entry.summary) for n, entry in registry.CODECS.items()
         ]

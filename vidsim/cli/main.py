@@ -18,6 +18,7 @@ COMMANDS = {
     "decode": "Decode a stream to a Y4M file.",
     "compare": "Draw rate-distortion curves and print BD-rates.",
     "run": "Run an experiment from a YAML file.",
+    "motion": "Compare motion searches, block sizes and precisions.",
     "metrics": "Measure a clip's quality against its original.",
     "image": "Encode, decode and compare still pictures.",
     "profiles": "List the profiles, or show one in full.",

@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 from vidsim.media.open import Source, open_video
 from vidsim.media.video import Video
+from vidsim.plugins.loading import load_plugin
 
 Item = TypeVar("Item")
 
@@ -30,6 +31,24 @@ PixFmt = Annotated[
     Option("--pix-fmt", metavar="NAME", help="Layout of raw YUV: yuv420p, yv12, nv12, yuyv..."),
 ]
 Json = Annotated[bool, Option("--json", help="Print the results as JSON.")]
+
+
+def _load_plugins(paths: list[str] | None) -> list[str] | None:
+    for path in paths or ():
+        load_plugin(path)
+    return paths
+
+
+# Loaded while the flags are parsed, so a command only has to declare it.
+Plugins = Annotated[
+    list[str] | None,
+    Option(
+        "--plugin",
+        metavar="FILE.py",
+        callback=_load_plugins,
+        help="Run a file that registers searches, schedules or codecs. May be repeated.",
+    ),
+]
 
 
 def open_input(source: Source, **flags: Any) -> Video:

@@ -5,7 +5,7 @@ from typing import Annotated
 import yaml
 from typer import Argument
 
-from vidsim.cli import coding
+from vidsim.cli import coding, options
 from vidsim.cli.table import print_table
 from vidsim.codec.profile import load_profile, parse_settings, profile_names
 
@@ -13,6 +13,7 @@ from vidsim.codec.profile import load_profile, parse_settings, profile_names
 def profiles(
     name: Annotated[str | None, Argument(metavar="[NAME]", help="A name or a YAML file.")] = None,
     settings: coding.Settings = None,
+    plugins: options.Plugins = None,
 ) -> None:
     """List the shipped profiles, or print one with every key, ready to copy and change."""
     if name is not None:

@@ -37,6 +37,7 @@ def run(
     preset: Preset = None,
     settings: coding.Settings = None,
     keep_streams: experiment.KeepStreams = False,
+    plugins: options.Plugins = None,
     frames: options.Frames = None,
     start: Start = None,
     scale: options.Scale = None,

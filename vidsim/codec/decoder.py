@@ -76,9 +76,14 @@ def _through_ffmpeg(path: Path | None, data: bytes, demuxer: str) -> Video:
 def _read_plan(file: BinaryIO, name: str) -> StreamPlan:
     container.read_signature(file, name)
     try:
-        return headers.read_stream_header(BitReader(container.read_record(file)))
+        plan = headers.read_stream_header(BitReader(container.read_record(file)))
     except DamagedStreamError as error:
         raise DamagedStreamError(f"The header of {name} is damaged: {error}.") from None
+    if plan.tools.intra.coder != "native":
+        from vidsim.still.registry import require_decoder
+
+        require_decoder(plan.tools.intra.coder, name)
+    return plan
 
 
 class _Decoder:

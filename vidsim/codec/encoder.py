@@ -13,6 +13,7 @@ from vidsim.codec.profile import Profile
 from vidsim.codec.rate_control import RateControl
 from vidsim.codec.reconstruction import Reconstruction
 from vidsim.codec.references import Reference, ReferenceStore
+from vidsim.codec.schedules import make_schedule
 from vidsim.codec.shots import Shot
 from vidsim.codec.still_pictures import still_pictures
 from vidsim.media.frame import Frame, VideoFormat
@@ -49,6 +50,7 @@ class Encoder:
         self.stream = StreamPlan(profile, format, held, reorder, control.bitrate, control.buffer)
         self.syntax = syntax(self.stream)
         self.scale = Scale(profile.quantiser)
+        self.schedule = make_schedule(self.scale)
         self.reconstruction = Reconstruction(profile, self.syntax.layer)
         self.decision = Decision(profile, self.reconstruction, preset)
         self.lookahead = Lookahead(profile)
@@ -123,6 +125,8 @@ class Encoder:
 
     def _code_at(self, job: Job, plan: PicturePlan, step: float) -> bytes:
         steps = job.factors * np.float32(step)
+        if self.schedule:
+            steps = self.schedule.steps(job, steps)
         qps = self.scale.nearest(steps).astype(np.uint8)
         ranked = np.sort(qps, axis=None)
         plan.qp, plan.varying_qp = int(ranked[ranked.size // 2]), bool(ranked[0] != ranked[-1])

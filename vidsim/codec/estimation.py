@@ -91,6 +91,8 @@ class Estimator(Native):
         probe.predictor = self.layer.predict_vector(mb, part, side, reference)
         probe.vector_bits, probe.weight = self.layer.vector_bits[side], self.contest.weight
         probe.range = self.range
+        self.search.context.x, self.search.context.y = x, y
+        self.search.context.left = site.left.vector[side][4 * part.y + 3]
 
     def unweigh(self, weight: Weight) -> pointer[pixel]:
         """Undoing a fade on the source is cheaper than applying it to the whole reference."""
@@ -149,9 +151,9 @@ class Estimator(Native):
             references &= references - 1
             self.set_up(address(probe), mb, part, side, index)
             starts[0] = probe.predictor
-            try_starts(
-                address(probe), starts, 1 + self.list_starts(starts + 1, mb, part, side, index)
-            )
+            count = 1 + self.list_starts(starts + 1, mb, part, side, index)
+            try_starts(address(probe), starts, count)
+            self.search.hint(starts, count, True)
             self.search.run(address(probe))
             extra = self.reference_cost(mb, part, side, index)
             least = min(least, probe.cost + extra)

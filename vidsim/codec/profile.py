@@ -6,7 +6,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from vidsim.codec.schedules import SCHEDULES
 from vidsim.errors import VidsimError, suggest
+from vidsim.plugins.loading import require_name
 from vidsim.resources import shipped
 from vidsim.tools.motion.search import SEARCHES
 from vidsim.tools.scales import Scale
@@ -58,9 +60,8 @@ class Profile(Tools):
 
     @model_validator(mode="after")
     def _refuse_unknown_names(self) -> Self:
-        search = self.motion.search
-        if search not in SEARCHES:
-            raise ValueError(f"motion.search: there is no '{search}'. {suggest(search, SEARCHES)}")
+        require_name("motion.search", self.motion.search, SEARCHES)
+        require_name("quantiser.schedule", self.quantiser.schedule, SCHEDULES)
         if self.intra.coder != "native":
             from vidsim.still.intra import intra_coder
 

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from vidsim.errors import VidsimError
 from vidsim.media import ffmpeg
+from vidsim.plugins.parcels import Parcel, pack, unpack
+from vidsim.tools.settings import Tools
 from vidsim.version import __version__
 
 _PACKAGE = Path(__file__).parents[1]
@@ -18,16 +20,13 @@ _NO_BEARING = ("cli", "report", "configs", "sequences")
 
 @dataclass(frozen=True)
 class Build:
-    """The code that runs a job. Every field is part of the job's key, and travels with the job.
-
-    Code from outside the package belongs here too: add its source as a field, fill that in
-    `current_build`, and load it in `enter`, which runs in the worker before each job.
-    """
+    """The code that runs a job. Every field is part of the job's key, and travels with the job."""
 
     version: str
     sources: str  # digest of the Python sources, which is the same on every machine
     binaries: str  # digest of the client's compiled modules, which may lag behind the sources
     ffmpeg: str  # its version, where it does the encoding or the measuring
+    plugins: tuple[Parcel, ...] = ()  # those that the job's profile uses
 
     def enter(self) -> None:
         """Make sure that this process would compute what the job's key promises."""
@@ -41,11 +40,13 @@ class Build:
                 f"The worker has FFmpeg {ffmpeg.version()} and the client {self.ffmpeg}. "
                 "Install the same imageio-ffmpeg everywhere."
             )
+        unpack(self.plugins)
 
 
-def current_build(with_ffmpeg: bool) -> Build:
+def current_build(with_ffmpeg: bool, coder: object = None) -> Build:
     version = ffmpeg.version() if with_ffmpeg else ""
-    return Build(__version__, _digest(".py"), _digest(*EXTENSION_SUFFIXES), version)
+    plugins = pack(coder) if isinstance(coder, Tools) else ()
+    return Build(__version__, _digest(".py"), _digest(*EXTENSION_SUFFIXES), version, plugins)
 
 
 @cache

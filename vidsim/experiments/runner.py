@@ -79,7 +79,7 @@ class Runner:
             bitrate=bitrate,
             vmaf=plan.vmaf,
             verify=plan.experiment.verify or is_reference,
-            build=current_build(with_ffmpeg=is_reference or plan.vmaf),
+            build=current_build(with_ffmpeg=is_reference or plan.vmaf, coder=arm.coder),
             keep_stream=plan.experiment.keep_streams,
         )
         return Point(clip.name, arm, job)

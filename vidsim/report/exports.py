@@ -18,6 +18,7 @@ from vidsim.experiments.build import current_build
 from vidsim.experiments.clips import Clip
 from vidsim.experiments.job import Row
 from vidsim.experiments.results import Point, Results
+from vidsim.plugins.parcels import pack
 
 FORMAT_VERSION = 1
 _COMPRESSAI_NAMES = {
@@ -110,6 +111,8 @@ def _describe_clip(clip: Clip) -> dict[str, Any]:
 def _describe_arm(results: Results, arm: Arm) -> dict[str, Any]:
     if isinstance(arm.coder, Profile):
         coder = {"profile": arm.coder.model_dump(mode="json")}
+        if parcels := pack(arm.coder):
+            coder["plugins"] = {f"{one.kind} {one.name}": one.fingerprint for one in parcels}
     else:
         coder = {"reference": asdict(arm.coder)}
     return {

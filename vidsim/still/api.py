@@ -19,7 +19,14 @@ from vidsim.still.codec import StillCodec
 from vidsim.still.fields import require
 from vidsim.still.layout import Components, join_picture, split_picture
 from vidsim.still.rate import TooSmallError
-from vidsim.still.registry import CODECS, blamed, codec_class, decode_planes, make_codec
+from vidsim.still.registry import (
+    CODECS,
+    blamed,
+    codec_class,
+    decode_planes,
+    make_codec,
+    require_decoder,
+)
 
 DEFAULT_QUALITY = 75
 _VIDEO_MAGIC = b"VSIM"
@@ -156,11 +163,7 @@ def _recognise(data: bytes, label: str) -> container.Contents:
         raise VidsimError(f"{label} is a video, not a still picture. Use `vidsim decode`.")
     if data.startswith(container.MAGIC):
         contents = container.unpack(data)
-        if contents.codec not in CODECS:
-            raise VidsimError(
-                f"{label} was coded with '{contents.codec}', which is not built in. "
-                "Load its plug-in, or upgrade vidsim."
-            )
+        require_decoder(contents.codec, label)
         return contents
     for name, entry in CODECS.items():
         if data.startswith(entry.signatures) and (layout := codec_class(name).probe(data)):

@@ -1,6 +1,5 @@
 """The still-image codecs by name. A codec's module is imported when it is first used."""
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib import import_module
@@ -8,8 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vidsim.errors import VidsimError, suggest
+from vidsim.errors import VidsimError
 from vidsim.media.frame import Plane
+from vidsim.plugins.blame import explain
+from vidsim.plugins.loading import advice, is_known
 from vidsim.still.codec import StillCodec
 from vidsim.still.fields import require
 from vidsim.still.layout import Layout
@@ -45,11 +46,9 @@ CODECS = {
 }
 
 
-def register_codec(name: str, codec: type[StillCodec]) -> None:
-    """Make a subclass of StillCodec known to `vidsim image` and to `intra.coder`."""
-    if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,31}", name):
-        raise VidsimError(f"'{name}' cannot name a codec. Use up to 32 of a-z, 0-9, - and _.")
-    if name == "native" or (name in CODECS and isinstance(CODECS[name].home, str)):
+def add_codec(name: str, codec: type[StillCodec]) -> None:
+    """Enter a plug-in's class. `vidsim.register_codec` is the way here."""
+    if name == "native":
         raise VidsimError(f"'{name}' is a built-in codec. Choose another name.")
     if not (isinstance(codec, type) and issubclass(codec, StillCodec)):
         raise VidsimError(f"The codec '{name}' must be a subclass of vidsim.StillCodec.")
@@ -57,13 +56,22 @@ def register_codec(name: str, codec: type[StillCodec]) -> None:
 
 
 def codec_class(name: str) -> type[StillCodec]:
-    if name not in CODECS:
-        raise VidsimError(f"There is no still-image codec '{name}'. {suggest(name, CODECS)}")
+    if not is_known(name, CODECS):
+        raise VidsimError(f"There is no still-image codec '{name}'. {advice(name, CODECS)}")
     home = CODECS[name].home
     if not isinstance(home, str):
         return home
     module, member = home.split(":")
     return getattr(import_module(f"vidsim.still.{module}"), member)
+
+
+def require_decoder(name: str, label: str) -> None:
+    """Refuse the file called `label` if the codec that it names is not at hand."""
+    if not is_known(name, CODECS):
+        raise VidsimError(
+            f"{label} was coded with '{name}', which is not built in. "
+            "Load its plug-in with --plugin FILE.py, or upgrade vidsim."
+        )
 
 
 def codec_for_suffix(suffix: str) -> str:
@@ -93,7 +101,7 @@ def blamed(name: str) -> Iterator[None]:
     except Exception as error:
         if isinstance(CODECS[name].home, str):
             raise
-        raise VidsimError(f"The plug-in codec '{name}' failed: {error!r}") from error
+        raise VidsimError(f"The plug-in codec '{name}' failed{explain(error)}") from error
 
 
 def decode_planes(name: str, data: bytes, layout: Layout) -> list[Plane]:

@@ -101,6 +101,9 @@ class Quantiser(Section):
         0.36, ge=0, le=0.5, description="Dead zone without trellis: 0.5 is none, 0 the widest"
     )
     inter_rounding: float = Field(0.2, ge=0, le=0.5, description="The same for inter blocks")
+    schedule: Annotated[str, BeforeValidator(_named_or_none)] = Field(
+        "none", description="A plug-in that sets each picture's or macroblock's quantiser"
+    )
 
 
 class Intra(Section):

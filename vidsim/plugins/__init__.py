@@ -1,0 +1,1 @@
+"""Users' own motion searches, quantiser schedules and still-image codecs, in plain Python."""

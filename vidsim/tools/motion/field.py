@@ -1,0 +1,116 @@
+"""Block matching outside an encoder: one block size, least SAD, and no price on the vectors."""
+
+import numpy as np
+from cython import address, bint, cast, declare, int as cint, pointer, void
+from cython.cimports.vidsim.tools.interpolation import average_half_pels
+from cython.cimports.vidsim.tools.macroblock import (
+    HEIGHT_OF,
+    MB_STRIDE,
+    WIDTH_OF,
+    Vector,
+    vector_of,
+)
+from cython.cimports.vidsim.tools.motion.probe import MAX_VECTOR, aim, try_vector
+from cython.cimports.vidsim.tools.motion.search import Search
+from cython.cimports.vidsim.tools.native import Native, median, memory_of, pixel
+from cython.cimports.vidsim.tools.picture import Picture, copy_rows
+
+from vidsim.media.frame import Plane
+
+SIZES = ("16x16", "16x8", "8x16", "8x8", "8x4", "4x8", "4x4")  # as in macroblock.pxd
+OUTSIDE = declare(cint, 16)  # pixels that a block may hang over the picture's edge
+
+
+class BlockMatcher(Native):
+    """Follows a clip, since predictive searches draw on the pictures before.
+
+    `vectors` holds (x, y) in quarter pels for each block, and `tried` counts the candidates.
+    """
+
+    def __init__(self, search: Search, block: str, reach: int, shape: tuple[int, int]) -> None:
+        self.search, self.size, self.range = search, SIZES.index(block), reach
+        self.rows = (shape[0] - 1) // HEIGHT_OF[self.size] + 1
+        self.columns = (shape[1] - 1) // WIDTH_OF[self.size] + 1
+        self.history = np.zeros((3, self.rows, self.columns, 2), np.int16)  # the newest first
+        self.vectors = self.history[0].copy()
+        self.costs = np.zeros((self.rows, self.columns), np.intc)
+        self.probe.vector_bits = self.no_bits + 2 * MAX_VECTOR + 2
+
+    def match(self, source: Picture, reference: Picture) -> None:
+        """Find whole-pixel vectors, each from a start at zero. `reference` has its half pels."""
+        hints = declare(Vector[8])
+        self.source, self.reference, self.tried = source, reference, 0
+        self.history[1:] = self.history[:2].copy()
+        field = cast(pointer[Vector], memory_of(self.history, 0))
+        costs = cast(pointer[cint], memory_of(self.costs, 0))
+        probe = address(self.probe)
+        for index in range(self.rows * self.columns):
+            self.aim_at(index, 4 * self.range)
+            self.list_hints(hints, field, index)
+            try_vector(probe, 0, 0)
+            self.search.run(probe)
+            field[index], costs[index] = probe.best, probe.cost
+            self.tried += probe.tried
+        self.search.check()
+        self.vectors = self.history[0].copy()
+
+    def refine(self, step: cint) -> None:
+        """Move each vector to the best of its eight neighbours `step` quarter pels away."""
+        self.vectors = self.vectors.copy()
+        field = cast(pointer[Vector], memory_of(self.vectors, 0))
+        costs = cast(pointer[cint], memory_of(self.costs, 0))
+        probe = address(self.probe)
+        for index in range(self.rows * self.columns):
+            self.aim_at(index, MAX_VECTOR)
+            centre = field[index]
+            probe.best, probe.cost = centre, costs[index]
+            for i in range(9):
+                if i != 4:
+                    try_vector(probe, centre.x + step * (i % 3 - 1), centre.y + step * (i // 3 - 1))
+            field[index], costs[index] = probe.best, probe.cost
+            self.tried += probe.tried
+
+    def predict(self) -> Plane:
+        """The reference moved by the vectors, in whole blocks."""
+        block = declare(pixel[256])
+        width, height = WIDTH_OF[self.size], HEIGHT_OF[self.size]
+        stride = width * self.columns
+        prediction = np.empty((height * self.rows, stride), np.uint8)
+        out = cast(pointer[pixel], memory_of(prediction, 0))
+        field = cast(pointer[Vector], memory_of(self.vectors, 0))
+        surface = address(self.reference.canvas.luma)
+        for index in range(self.rows * self.columns):
+            x, y = width * (index % self.columns), height * (index // self.columns)
+            vector = field[index]
+            average_half_pels(block, surface, 4 * x + vector.x, 4 * y + vector.y, self.size)
+            copy_rows(out + y * stride + x, stride, block, MB_STRIDE, width, height)
+        return prediction
+
+    def aim_at(self, index: cint, reach: cint) -> void:
+        probe, canvas = address(self.probe), address(self.source.canvas)
+        width, height = WIDTH_OF[self.size], HEIGHT_OF[self.size]
+        x, y = width * (index % self.columns), height * (index // self.columns)
+        aim(probe, address(self.reference.canvas.luma), x, y, self.size)
+        probe.source = canvas.luma.origin + y * canvas.luma.stride + x
+        probe.source_stride, probe.range = canvas.luma.stride, self.range
+        probe.bounds.left = -min(reach, 4 * (x + OUTSIDE))
+        probe.bounds.top = -min(reach, 4 * (y + OUTSIDE))
+        probe.bounds.right = min(reach, 4 * (16 * canvas.columns - width - x + OUTSIDE))
+        probe.bounds.bottom = min(reach, 4 * (16 * canvas.rows - height - y + OUTSIDE))
+        self.search.context.x, self.search.context.y = x, y
+
+    def list_hints(self, hints: pointer[Vector], field: pointer[Vector], index: cint) -> void:
+        """The median of three neighbours, those three, and what the last two pictures suggest."""
+        count, column, zero = self.rows * self.columns, index % self.columns, vector_of(0, 0)
+        has_right: bint = column + 1 < self.columns
+        left = field[index - 1] if column else zero
+        above = field[index - self.columns] if index >= self.columns else left
+        corner = field[index - self.columns + 1] if index >= self.columns and has_right else above
+        last, before = field + count + index, field[2 * count + index]
+        hints[0] = vector_of(median(left.x, above.x, corner.x), median(left.y, above.y, corner.y))
+        hints[1], hints[2], hints[3], hints[4] = left, above, corner, last[0]
+        hints[5] = last[1 if has_right else 0]
+        hints[6] = last[self.columns if index + self.columns < count else 0]
+        hints[7] = vector_of(2 * last.x - before.x, 2 * last.y - before.y)  # at steady acceleration
+        self.search.context.left = left
+        self.search.hint(hints, 8, False)
