@@ -28,6 +28,10 @@ def test_a_clip_decodes_exactly_and_shrinks_as_qp_rises(name, tmp_path):
     video, settings = clip(size=(53, 37), frames=6), {**PATTERN, "intra.coder": name}
     runs = [encode(video, "mpeg2", tmp_path, qp=qp, settings=settings) for qp in (1, 3, 8, 16, 31)]
     sizes = [size for _, size in runs]
+    if intra_coder(name, {}).codec.lossless:  # the quantiser reaches only the P and B pictures
+        spent = [[p.bytes for p in result.pictures if p.type == "I"] for result, _ in runs]
+        assert np.ptp(spent, axis=0).max() <= 2  # a header still carries it
+        assert all(p.psnr_y == 100 for result, _ in runs for p in result.pictures if p.type == "I")
     assert sizes == sorted(set(sizes), reverse=True)
     assert {picture.type for picture in runs[0][0].pictures} == {"I", "P", "B"}
     encode(video, "h264", tmp_path, qp=30, settings=settings)

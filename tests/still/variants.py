@@ -26,4 +26,18 @@ VARIANTS = [
     "spiht:arithmetic=false,wavelet=db2",
     "subband:packets=true",
     "pcm",
+    "huffman",
+    "huffman:predictor=none",
+    "golomb",
+    "golomb:m=3,predictor=left",
+    "golomb:exponential=true",
+    "arithmetic",
+    "arithmetic:model=static",
+    "arithmetic:model=adaptive,predictor=none",
+    "lzw",
+    "lzw:predictor=false",
+    "bitplane",
+    "bitplane:code=binary",
 ]
+# These take only black and white. `rle`, which takes only grey, is in neither list.
+BILEVEL_VARIANTS = ["ccitt-g3", "ccitt-g3:k=1", "ccitt-g4", "symbol", "symbol:lossless=false"]

@@ -1,5 +1,7 @@
 """Measures of size and of information."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -18,8 +20,27 @@ def entropy(symbols: ArrayLike) -> float:
         counts = np.bincount(values.view(f"u{values.dtype.itemsize}"))
     else:
         counts = np.unique(values, return_counts=True)[1]
-    shares = counts[counts > 0] / values.size
+    return source_entropy(counts)
+
+
+def source_entropy(weights: ArrayLike) -> float:
+    """The entropy of a source with these probabilities or counts, in bits a symbol."""
+    counts = np.asarray(weights, np.float64)
+    shares = counts[counts > 0] / counts.sum()
     return float(abs((shares * np.log2(shares)).sum()))
+
+
+class CodingMeasures(NamedTuple):
+    compression_ratio: float  # C = bits before / bits after
+    relative_redundancy: float  # R = 1 - 1 / C
+    efficiency: float  # the entropy / bits after
+
+
+def coding_measures(before: float, after: float, entropy: float) -> CodingMeasures:
+    """From the bits a symbol before and after coding, and the source's entropy."""
+    if not (before > 0 and after > 0 and entropy >= 0):
+        raise VidsimError("Give bits a symbol: above 0 before and after coding, and the entropy.")
+    return CodingMeasures(before / after, 1 - after / before, entropy / after)
 
 
 def kbps(stream_bytes: int, frames: int, format: VideoFormat) -> float:

@@ -23,6 +23,7 @@ class Entry(NamedTuple):
     signatures: tuple[bytes, ...] = ()  # how its standard's files start
 
 
+_TIFF = (b"II*\0", b"MM\0*")
 CODECS = {
     "jpeg": Entry("jpeg.lossy:Jpeg", "JPEG (JFIF), baseline or progressive", (b"\xff\xd8",)),
     "jpeg-lossless": Entry("jpeg.lossless:LosslessJpeg", "JPEG's predictive mode", (b"\xff\xd8",)),
@@ -43,6 +44,15 @@ CODECS = {
     "vq": Entry("vq:VectorQuantiser", "Vector quantisation with an LBG codebook"),
     "fractal": Entry("fractal.codec:Fractal", "Fractal coding of quadtree range blocks"),
     "pcm": Entry("pcm:Pcm", "Uniform quantisation, with codes of one length"),
+    "huffman": Entry("lossless.residual:HuffmanCodec", "Huffman codes for pixels or their errors"),
+    "golomb": Entry("lossless.residual:GolombCodec", "Golomb codes for prediction errors"),
+    "arithmetic": Entry("lossless.residual:ArithmeticCodec", "Static or adaptive arithmetic codes"),
+    "lzw": Entry("lossless.lzw:LzwCodec", "Lempel-Ziv-Welch, in a TIFF file", _TIFF),
+    "rle": Entry("lossless.bmp:RleCodec", "Run lengths of grey pixels, in a BMP file", (b"BM",)),
+    "ccitt-g3": Entry("lossless.fax:Group3", "Group 3 fax, in one or two dimensions", _TIFF),
+    "ccitt-g4": Entry("lossless.fax:Group4", "Group 4 fax", _TIFF),
+    "bitplane": Entry("lossless.bitplane:BitPlaneCodec", "Bit planes, in binary or Gray code"),
+    "symbol": Entry("lossless.symbol:SymbolCodec", "A dictionary of the shapes on a page of text"),
 }
 
 

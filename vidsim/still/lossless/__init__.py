@@ -1,0 +1,1 @@
+"""The lossless image codecs, and the symbol coders that they are made of."""

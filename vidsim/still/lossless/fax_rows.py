@@ -1,0 +1,141 @@
+"""One row of a fax, by itself (T.4 clause 4.1) or against the row above (clause 4.2).
+
+A row is held as its changing elements: the columns where the colour changes, starting from white.
+Coding stands at a0; a1 and a2 are the next changes in this row. In the row above, b1 is the next
+change to the colour of a1, and b2 the one after it.
+"""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vidsim.errors import DamagedStreamError
+from vidsim.still.fields import require
+from vidsim.still.lossless.fax_codes import LONGEST_RUN, MODES, RUNS
+
+Changes = list[int]
+
+
+class FaxStep(NamedTuple):
+    mode: str | int  # "pass", "horizontal", or the vertical mode's a1 - b1
+    bits: str
+
+
+def changes_of(black: NDArray[np.bool_]) -> Changes:
+    return np.flatnonzero(np.diff(black, prepend=False)).tolist()
+
+
+def row_of(changes: Changes, width: int) -> NDArray[np.bool_]:
+    flips = np.zeros(width, bool)
+    flips[changes] = True
+    return np.logical_xor.accumulate(flips)
+
+
+def code_run(length: int, colour: int) -> str:
+    bits = ""
+    while length >= 64:
+        part = min(length - length % 64, LONGEST_RUN)
+        bits, length = bits + RUNS[colour][part], length - part
+    return bits + RUNS[colour][length]
+
+
+def code_alone(row: Changes, width: int) -> str:
+    lengths = np.diff([0, *row, width]).tolist()
+    return "".join(code_run(length, index % 2) for index, length in enumerate(lengths))
+
+
+def code_against(row: Changes, above: Changes, width: int) -> Iterator[FaxStep]:
+    row, above = row + [width] * 2, above + [width] * 3
+    a0, index = -1, 0
+    while a0 < width:
+        a1, a2, colour = row[index], row[index + 1], index % 2
+        b1, b2 = _next_above(above, a0, colour)
+        if b2 < a1:
+            yield FaxStep("pass", MODES["pass"])
+            a0 = b2
+        elif abs(a1 - b1) <= 3:
+            yield FaxStep(a1 - b1, MODES[a1 - b1])
+            a0, index = a1, index + 1
+        else:
+            runs = code_run(a1 - max(a0, 0), colour) + code_run(a2 - a1, 1 - colour)
+            yield FaxStep("horizontal", MODES["horizontal"] + runs)
+            a0, index = a2, index + 2
+
+
+def _next_above(above: Changes, a0: int, colour: int) -> tuple[int, int]:
+    """b1 and b2. Changes to black have the even places."""
+    index = bisect_right(above, a0)
+    index += index % 2 != colour
+    return above[index], above[index + 1]
+
+
+class _Table:
+    def __init__(self, words: Mapping[Any, str]) -> None:
+        self.meanings = {word: meaning for meaning, word in words.items()}
+        self.pattern = re.compile("|".join(sorted(self.meanings, key=len)))
+
+
+_MODES, _RUNS = _Table(MODES), [_Table(words) for words in RUNS]
+_END_OF_LINE, _BIT = re.compile("0{11,}1"), re.compile("[01]")  # zeros may fill before a line ends
+
+
+class RowReader:
+    def __init__(self, bits: str, width: int) -> None:
+        self.bits, self.width, self.position = bits, width, 0
+
+    def end_of_line(self) -> None:
+        self._take(_END_OF_LINE)
+
+    def flag(self) -> bool:
+        return self._take(_BIT) == "1"
+
+    def alone(self) -> Changes:
+        row: Changes = []
+        a0 = 0
+        while a0 < self.width:
+            a0 = self._change(row, a0 + self._run(len(row) % 2))
+        return row
+
+    def against(self, above: Changes) -> Changes:
+        row: Changes = []
+        above, a0 = above + [self.width] * 3, -1
+        while a0 < self.width:
+            mode, colour = self._word(_MODES), len(row) % 2
+            b1, b2 = _next_above(above, a0, colour)
+            if mode == "pass":
+                a0 = b2
+            elif mode == "horizontal":
+                a1 = self._change(row, max(a0, 0) + self._run(colour))
+                a0 = self._change(row, a1 + self._run(1 - colour))
+            else:
+                require(b1 + mode >= max(a0, 0), "a row runs backwards")
+                a0 = self._change(row, b1 + mode)
+        return row
+
+    def _change(self, row: Changes, column: int) -> int:
+        require(column <= self.width, "a row is too long")
+        if row and row[-1] == column:  # a run of no pixels
+            row.pop()
+        elif column < self.width:
+            row.append(column)
+        return column
+
+    def _run(self, colour: int) -> int:
+        length = 0
+        while (part := self._word(_RUNS[colour])) >= 64:
+            length += part
+        return length + part
+
+    def _word(self, table: _Table) -> Any:
+        return table.meanings[self._take(table.pattern)]
+
+    def _take(self, pattern: re.Pattern[str]) -> str:
+        found = pattern.match(self.bits, self.position)
+        if not found:
+            raise DamagedStreamError("a fax code is cut off or damaged")
+        self.position = found.end()
+        return found[0]

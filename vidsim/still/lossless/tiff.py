@@ -1,0 +1,143 @@
+"""As much of TIFF 6.0 as the LZW and fax codecs need: one picture, in strips."""
+
+import struct
+from collections.abc import Iterator, Mapping, Sequence
+from enum import IntEnum
+from typing import ClassVar
+
+import numpy as np
+
+from vidsim.still.fields import require
+from vidsim.still.layout import Layout, Space
+from vidsim.still.lossless.base import LosslessCodec
+
+WHITE_IS_ZERO, BLACK_IS_ZERO, RGB = range(3)
+_SHORT, _LONG, _RATIONAL = 3, 4, 5
+_FORMATS = {1: "B", _SHORT: "H", _LONG: "I"}
+
+
+class Tag(IntEnum):
+    WIDTH = 256
+    HEIGHT = 257
+    BITS_PER_SAMPLE = 258
+    COMPRESSION = 259
+    PHOTOMETRIC = 262
+    FILL_ORDER = 266
+    STRIP_OFFSETS = 273
+    ORIENTATION = 274
+    SAMPLES_PER_PIXEL = 277
+    ROWS_PER_STRIP = 278
+    STRIP_BYTES = 279
+    X_RESOLUTION = 282
+    Y_RESOLUTION = 283
+    PLANAR = 284
+    T4_OPTIONS = 292
+    RESOLUTION_UNIT = 296
+    PREDICTOR = 317
+    SAMPLE_FORMAT = 339
+
+
+_KNOWN = frozenset(Tag)
+_LONGS = {Tag.STRIP_OFFSETS, Tag.STRIP_BYTES, Tag.T4_OPTIONS}
+_RATIONALS = {Tag.X_RESOLUTION, Tag.Y_RESOLUTION}
+
+
+class TiffCodec(LosslessCodec):
+    suffixes = (".tif", ".tiff")
+    subsampled = False
+    compression: ClassVar[int]
+
+    @property
+    def space(self) -> Space:
+        return "rgb"
+
+    @classmethod
+    def probe(cls, data: bytes) -> Layout | None:
+        file = TiffFile(data)
+        return file.layout if file.get(Tag.COMPRESSION, 1) == cls.compression else None
+
+    def file(self, layout: Layout, strip: bytes, tags: Mapping[Tag, Sequence[int]]) -> bytes:
+        """The header, the picture in one strip, and the directory."""
+        samples = len(layout.shapes)
+        fields = {
+            Tag.WIDTH: [layout.width],
+            Tag.HEIGHT: [layout.height],
+            Tag.BITS_PER_SAMPLE: [1 if self.bilevel else 8] * samples,
+            Tag.COMPRESSION: [self.compression],
+            Tag.STRIP_OFFSETS: [8],
+            Tag.SAMPLES_PER_PIXEL: [samples],
+            Tag.ROWS_PER_STRIP: [layout.height],
+            Tag.STRIP_BYTES: [len(strip)],
+            Tag.X_RESOLUTION: [1, 1],  # square pixels, of no stated size
+            Tag.Y_RESOLUTION: [1, 1],
+            Tag.RESOLUTION_UNIT: [1],
+            **tags,
+        }
+        body, entries = strip + bytes(len(strip) % 2), b""
+        for tag, values in sorted(fields.items()):
+            kind = _RATIONAL if tag in _RATIONALS else _LONG if tag in _LONGS else _SHORT
+            packed = struct.pack(f"<{len(values)}{_FORMATS.get(kind, 'I')}", *values)
+            if len(packed) > 4:  # too long for its entry, which then says where it lies
+                body, packed = body + packed, struct.pack("<I", 8 + len(body))
+            entries += struct.pack(
+                "<HHI4s", tag, kind, 1 if kind == _RATIONAL else len(values), packed
+            )
+        directory = struct.pack("<H", len(fields)) + entries + bytes(4)
+        return b"II*\0" + struct.pack("<I", 8 + len(body)) + body + directory
+
+
+class TiffFile:
+    def __init__(self, data: bytes) -> None:
+        require(data[:4] in (b"II*\0", b"MM\0*"), "it is no TIFF file")
+        self.data, self.order = data, "<" if data[:2] == b"II" else ">"
+        self.fields: dict[int, tuple[int, ...]] = {}
+        (start,) = self._read(4, "I")
+        end = start + 2 + 12 * self._read(start, "H")[0]
+        for at in range(start + 2, end, 12):
+            tag, kind, count, offset = self._read(at, "HHII")
+            if tag in _KNOWN and tag not in _RATIONALS:
+                require(kind in _FORMATS and count and tag not in self.fields, "a tag is wrong")
+                format = f"{count}{_FORMATS[kind]}"
+                self.fields[tag] = self._read(
+                    offset if struct.calcsize(format) > 4 else at + 8, format
+                )
+        require(self._read(end, "I") == (0,), "it holds more than one picture")
+
+    def get(self, tag: Tag, default: int | None = None) -> int:
+        """A tag's value, which must be the same for every sample."""
+        values = set(self.fields.get(tag, () if default is None else (default,)))
+        require(len(values) == 1, f"its {tag.name} tag is missing or not supported")
+        return values.pop()
+
+    def expect(self, tag: Tag, *allowed: int) -> int:
+        """A tag's value, which must be one of these. The first is the default."""
+        value = self.get(tag, allowed[0])
+        require(value in allowed, f"vidsim reads no TIFF whose {tag.name} is {value}")
+        return value
+
+    @property
+    def layout(self) -> Layout:
+        is_grey = self.expect(Tag.SAMPLES_PER_PIXEL, 1, 3) == 1
+        return Layout(self.get(Tag.WIDTH), self.get(Tag.HEIGHT), "grey" if is_grey else "rgb")
+
+    def strips(self, bits: int) -> Iterator[tuple[bytes, int]]:
+        """Each strip's data, and how many rows it holds."""
+        require(self.get(Tag.BITS_PER_SAMPLE, 1) == bits, f"its samples are not of {bits} bits")
+        for tag in (Tag.ORIENTATION, Tag.PLANAR, Tag.SAMPLE_FORMAT):
+            self.expect(tag, 1)
+        height = self.get(Tag.HEIGHT)
+        rows = self.get(Tag.ROWS_PER_STRIP, height)
+        offsets, sizes = (self.fields.get(tag, ()) for tag in (Tag.STRIP_OFFSETS, Tag.STRIP_BYTES))
+        complete = rows and len(offsets) == len(sizes) == -(-height // rows)
+        require(complete and sum(sizes) <= len(self.data), "its strips are wrong")
+        for top, offset, size in zip(range(0, height, rows), offsets, sizes, strict=True):
+            require(offset + size <= len(self.data), "it is cut off")
+            strip = self.data[offset : offset + size]
+            if self.expect(Tag.FILL_ORDER, 1, 2) == 2:  # lowest bit first, as fax machines send
+                reverse = np.unpackbits(np.frombuffer(strip, np.uint8), bitorder="little")
+                strip = np.packbits(reverse).tobytes()
+            yield strip, min(rows, height - top)
+
+    def _read(self, at: int, format: str) -> tuple[int, ...]:
+        require(at + struct.calcsize(self.order + format) <= len(self.data), "it is cut off")
+        return struct.unpack_from(self.order + format, self.data, at)
