@@ -9,16 +9,18 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from typer import Argument, Option, Typer
 
 from vidsim.cli import options
+from vidsim.cli.pictures import read_picture
 from vidsim.cli.table import print_table
+from vidsim.cli.watermark import watermark
 from vidsim.codec.profile import parse_settings
 from vidsim.errors import VidsimError
-from vidsim.media.frame import Plane
-from vidsim.media.image import read_image, write_image
+from vidsim.media.image import write_image
 from vidsim.media.output import atomic_output, check_output
 from vidsim.plugins.loading import load_installed
 from vidsim.still import api, compare as trials, registry
 
 image = Typer(help="Code still pictures.", no_args_is_help=True, rich_markup_mode=None)
+image.add_typer(watermark, name="watermark")
 
 _IMAGE_HELP = "A grey or colour picture: PNG, PGM, TIFF, BMP..."
 
@@ -109,10 +111,20 @@ def compare(
     output: Annotated[
         Path, Option("--output", "-o", metavar="DIR", help="For the plots and results.csv.")
     ] = Path("results/images"),
+    lossless: Annotated[
+        bool, Option("--lossless", help="Tabulate the lossless codecs beside the entropy instead.")
+    ] = False,
     as_json: options.Json = False,
     plugins: options.Plugins = None,
 ) -> None:
     """Plot rate-distortion curves, and show the errors at one rate."""
+    if lossless:
+        if rates or sheet is not None:
+            raise VidsimError(
+                "A lossless codec has no rate to aim at. Leave out --bpp and --sheet."
+            )
+        _compare_lossless(sources, codecs or [], output, as_json)
+        return
     from vidsim.report.images import Comparison
 
     contenders = [trials.parse_contender(text) for text in dict.fromkeys(codecs or [])]
@@ -123,9 +135,7 @@ def compare(
         contenders or trials.lossy_contenders(), rates, sheet or rates[len(rates) // 2], output
     )
     pictures = dict(zip(_names(sources), map(read_picture, sources), strict=True))
-    if output.exists() and not output.is_dir():
-        raise VidsimError(f"{output} is a file. Name a folder for the results.")
-    output.mkdir(parents=True, exist_ok=True)
+    _make_folder(output)
     for name in pictures:
         for ending in ("rd.png", "sheet.png"):
             check_output(output / f"{name}-{ending}", sources)
@@ -161,11 +171,20 @@ def list_codecs(
         print(f"{name} has no options.")
 
 
-def read_picture(path: Path) -> Plane:
-    picture = read_image(path)
-    for text in picture.notices:
-        options.notice(f"{path}: {text}")
-    return picture.pixels
+def _compare_lossless(sources: list[Path], codecs: list[str], output: Path, as_json: bool) -> None:
+    from vidsim.cli.lossless import compare_lossless
+    from vidsim.still.lossless.compare import lossless_contender
+
+    contenders = [lossless_contender(text) for text in dict.fromkeys(codecs)]
+    pictures = dict(zip(_names(sources), map(read_picture, sources), strict=True))
+    _make_folder(output)
+    compare_lossless(pictures, contenders, output / "lossless.csv", as_json)
+
+
+def _make_folder(output: Path) -> None:
+    if output.exists() and not output.is_dir():
+        raise VidsimError(f"{output} is a file. Name a folder for the results.")
+    output.mkdir(parents=True, exist_ok=True)
 
 
 def _names(paths: list[Path]) -> list[str]:

@@ -1,0 +1,1 @@
+"""Watermarks in still pictures, and attacks on them."""
