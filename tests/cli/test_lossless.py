@@ -38,6 +38,12 @@ def test_each_picture_gets_the_codecs_that_take_it():
     assert bilevel - grey == {"ccitt-g3", "ccitt-g3:k=1", "ccitt-g4", "symbol"}
 
 
+def test_both_commands_count_one_bit_for_an_uncoded_black_or_white_pixel():
+    (row,) = json.loads(run("compare --lossless page.png -c ccitt-g4 --json").stdout)
+    figures = json.loads(run("encode page.png -c ccitt-g4 -o a.tif --json").stdout)
+    assert figures["compression_ratio"] == row["compression_ratio"] == 1 / row["bpp"]
+
+
 def test_the_measures_are_those_of_the_file():
     (row,) = json.loads(run("compare --lossless grey.png -c lzw --json").stdout)
     assert run("encode grey.png -o a.tif").exit_code == 0

@@ -68,6 +68,13 @@ def lossy_contenders() -> list[Contender]:
     return [contender for contender in map(parse_contender, names) if not contender.lossless]
 
 
+def raw_bpp(pixels: Plane) -> int:
+    """Bits per pixel before coding: 1 for black and white, 8 for grey, 24 for colour."""
+    if pixels.ndim == 3:
+        return 24
+    return 1 if ((pixels == 0) | (pixels == 255)).all() else 8
+
+
 def measure_file(original: Plane, decoded: Plane, size: int) -> Figures:
     if decoded.ndim < original.ndim:  # a grey picture that was stored as RGB
         original = original[..., 0]
@@ -75,7 +82,8 @@ def measure_file(original: Plane, decoded: Plane, size: int) -> Figures:
     error, area = squared_error(original, decoded), lumas[0].size
     decibels = psnr(error / original.size), psnr(squared_error(*lumas) / area)
     similarity = ssim(*lumas) if min(lumas[0].shape) >= WINDOW else None
-    return Figures(size, 8 * size / area, original.size / size, *decibels, similarity, not error)
+    bpp = 8 * size / area
+    return Figures(size, bpp, raw_bpp(original) / bpp, *decibels, similarity, not error)
 
 
 def run_trial(

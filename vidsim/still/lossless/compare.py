@@ -2,12 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Plane
 from vidsim.metrics.rate import coding_measures, entropy
-from vidsim.still.compare import Contender, parse_contender, run_trial
+from vidsim.still.compare import Contender, parse_contender, raw_bpp, run_trial
 from vidsim.still.layout import split_picture
 from vidsim.still.lossless.residual import prediction_symbols
 from vidsim.still.registry import CODECS, codec_class, make_codec
@@ -25,7 +23,7 @@ _VARIANTS = {
 class Statistics(NamedTuple):
     """In bits per pixel, summed over the planes of a colour picture."""
 
-    raw_bpp: int  # 1 for black and white, 8 for grey, 24 for colour
+    raw_bpp: int
     entropy: float
     residual_entropy: float  # of what the median predictor leaves
 
@@ -52,7 +50,7 @@ def simplest(pixels: Plane) -> Plane:
 def statistics(pixels: Plane) -> Statistics:
     planes, differences = (split_picture(pixels, space).planes for space in ("rgb", "differences"))
     return Statistics(
-        1 if pixels.ndim == 2 and np.isin(pixels, (0, 255)).all() else 8 * len(planes),
+        raw_bpp(pixels),
         sum(entropy(plane) for plane in planes),
         sum(entropy(prediction_symbols(plane, "median")) for plane in differences),
     )
