@@ -17,6 +17,7 @@ _HOMES = {
     "Golomb": "vidsim.still.lossless.coders",
     "Huffman": "vidsim.still.lossless.coders",
     "Lzw": "vidsim.still.lossless.coders",
+    "PictureTrace": "vidsim.codec.trace",
     "Results": "vidsim.experiments.results",
     "RobustMark": "vidsim.watermark.marks",
     "StillCodec": "vidsim.still.codec",
@@ -55,6 +56,7 @@ _HOMES = {
     "run": "vidsim.report.api",
     "run_lengths": "vidsim.tools.entropy.runs",
     "study_motion": "vidsim.experiments.motion",
+    "trace": "vidsim.codec.trace",
     "wavelet_filters": "vidsim.tools.wavelets.api",
 }
 __all__ = list(_HOMES)

@@ -1,8 +1,10 @@
 """`vidsim encode`."""
 
 import json
+import os
 import sys
-from contextlib import redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import asdict
 from statistics import fmean
 from typing import Annotated
@@ -14,12 +16,18 @@ from vidsim.cli.table import print_table
 from vidsim.codec.api import EncodeRun
 from vidsim.codec.profile import load_profile, parse_settings
 from vidsim.codec.results import Encoding
+from vidsim.errors import VidsimError
+from vidsim.media.output import atomic_output
 
 Output = Annotated[
     str | None, Option("--output", "-o", metavar="STREAM", help="Its suffix picks the syntax.")
 ]
 Recon = Annotated[
     str | None, Option("--recon", metavar="FILE.y4m", help="Write the reconstruction too.")
+]
+Trace = Annotated[
+    str | None,
+    Option("--trace", metavar="FILE.jsonl", help="Write a line for each picture and macroblock."),
 ]
 Verify = Annotated[
     bool, Option("--verify", help="Decode the stream and compare it with the reconstruction.")
@@ -37,6 +45,7 @@ def encode(
     settings: coding.Settings = None,
     output: Output = None,
     recon: Recon = None,
+    trace: Trace = None,
     verify: Verify = False,
     as_json: options.Json = False,
     plugins: options.Plugins = None,
@@ -57,18 +66,36 @@ def encode(
     run = EncodeRun(video, chosen, preset, output=output)
     run.aim(qp, bitrate)
     total = video.frame_count or video.frame_estimate
-    with options.progress_bar(total and total * run.passes, video.name) as advance:
+    with (
+        _tracing(run, trace, recon),
+        options.progress_bar(total and total * run.passes, video.name) as advance,
+    ):
         run.on_progress = advance
         result = run.run(recon, verify)
     for text in result.notices:
         options.notice(text)
-    with redirect_stdout(sys.stderr if "-" in (output, recon) else sys.stdout):
+    with redirect_stdout(sys.stderr if "-" in (output, recon, trace) else sys.stdout):
         if as_json:
             details = {"pictures": [asdict(picture) for picture in result.pictures]}
             notices = {"notices": video.notices + result.notices}
             print(json.dumps(result.summary() | notices | details, indent=2))
         else:
             _print_summary(video.name, result)
+
+
+@contextmanager
+def _tracing(run: EncodeRun, path: str | None, recon: str | None) -> Iterator[None]:
+    if path is None:
+        yield
+        return
+    from vidsim.codec.trace import write_trace
+
+    others = {os.path.realpath(other) for other in (run.output, recon) if other} - {os.devnull}
+    if os.path.realpath(path) in others:
+        raise VidsimError(f"The trace and another output cannot both go to {path}. Rename one.")
+    with atomic_output(path, run.video.sources) as file:
+        write_trace(run, file)
+        yield
 
 
 def _print_summary(name: str, result: Encoding) -> None:

@@ -19,6 +19,7 @@ COMMANDS = {
     "compare": "Draw rate-distortion curves and print BD-rates.",
     "run": "Run an experiment from a YAML file.",
     "motion": "Compare motion searches, block sizes and precisions.",
+    "inspect": "See what the encoder decided, as a page, a figure or an animation.",
     "metrics": "Measure a clip's quality against its original.",
     "image": "Encode, decode and compare still pictures.",
     "profiles": "List the profiles, or show one in full.",

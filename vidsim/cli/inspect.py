@@ -1,0 +1,156 @@
+"""`vidsim inspect`."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, TypeVar
+
+from typer import Option
+
+from vidsim.cli import coding, options
+from vidsim.codec.api import EncodeRun
+from vidsim.codec.profile import load_profile, parse_settings
+from vidsim.errors import VidsimError
+from vidsim.media.output import check_output
+from vidsim.tools.scales import Scale
+
+if TYPE_CHECKING:
+    from vidsim.report.inspector.recording import Side
+
+Value = TypeVar("Value")
+
+Profiles = Annotated[
+    list[str] | None,
+    Option("--profile", "-p", metavar="PROFILE", help="A name or a YAML file. [default: h264]"),
+]
+Qps = Annotated[
+    list[int] | None, Option("--qp", metavar="N", help="Quantiser, on the profile's own scale.")
+]
+Bitrates = Annotated[
+    list[float] | None, Option("--bitrate", metavar="KBPS", help="Target rate in kbit/s.")
+]
+Versus = Annotated[
+    list[str] | None,
+    Option("--versus", metavar="KEY=VALUE", help="Like --set, but for a second side alone."),
+]
+Output = Annotated[
+    Path,
+    Option("--output", "-o", metavar="FILE", help="A .html, .png, .svg, .pdf, .gif or .mp4 file."),
+]
+FrameNumber = Annotated[
+    int | None,
+    Option("--frame", metavar="N", help="A figure's frame, or the one that a page opens on."),
+]
+Show = Annotated[
+    str | None,
+    Option("--show", metavar="FIRST-LAST", help="Encode every frame, but show only these."),
+]
+View = Annotated[
+    str | None,
+    Option("--view", metavar="NAME", help="source, prediction, residual, reconstruction or error."),
+]
+Overlays = Annotated[
+    list[str] | None,
+    Option("--overlay", metavar="NAMES", help="type, bits or quantiser; partitions; vectors."),
+]
+VectorScale = Annotated[
+    int, Option("--vector-scale", metavar="1|2|4|8", help="Draw vectors this many times as long.")
+]
+Speed = Annotated[float, Option("--speed", metavar="FPS", help="An animation's frames a second.")]
+
+
+def inspect(
+    source: options.Input = None,
+    profiles: Profiles = None,
+    qps: Qps = None,
+    bitrates: Bitrates = None,
+    passes: coding.Passes = None,
+    buffer: coding.Buffer = None,
+    preset: coding.PresetName = "medium",
+    settings: coding.Settings = None,
+    versus: Versus = None,
+    plugins: options.Plugins = None,
+    output: Output = Path("inspect.html"),
+    frame: FrameNumber = None,
+    show: Show = None,
+    view: View = None,
+    overlays: Overlays = None,
+    vector_scale: VectorScale = 1,
+    speed: Speed = 5.0,
+    frames: options.Frames = None,
+    start: options.Start = 0,
+    scale: options.Scale = None,
+    size: options.Size = None,
+    fps: options.Fps = None,
+    pix_fmt: options.PixFmt = None,
+) -> None:
+    """Encode a clip, and show what the encoder decided: as a page, a figure or an animation.
+
+    Give -p, --qp or --bitrate twice, or give --versus, to set two encodes side by side. With no
+    INPUT, a synthetic scene.
+    """
+    # These import matplotlib, which --help should not wait for.
+    from vidsim.report.inspector.look import choose_look
+    from vidsim.report.inspector.output import Request, write
+    from vidsim.report.inspector.recording import Side, record
+
+    look = choose_look(view, overlays or [], vector_scale)
+    request = Request(output, frame, _parse_range(show), look, speed)
+    rate = {"rate.passes": passes, "rate.buffer": buffer}
+    shared = parse_settings(settings or ()) | {k: v for k, v in rate.items() if v is not None}
+    video = options.open_input(
+        source, frames=frames, start=start, scale=scale, size=size, fps=fps, pix_fmt=pix_fmt
+    )
+    check_output(output, video.sources)
+    sides = []
+    for index in range(_count_sides(profiles or [], qps or [], bitrates or [], bool(versus))):
+        own = versus if versus and index else []
+        profile = load_profile(_pick(profiles, index) or "h264", shared | parse_settings(own))
+        run = EncodeRun(video, profile, preset)
+        run.aim(_pick(qps, index), _pick(bitrates, index))
+        sides.append(Side(" ".join([profile.name, *own]), run))
+    if qps and len(qps) == 1:
+        _warn_of_scales(sides)
+    total = video.frame_count or video.frame_estimate
+    passes = sum(side.run.passes for side in sides)
+    with options.progress_bar(total and total * passes, "encoding") as advance:
+        for side in sides:
+            side.run.on_progress = advance
+        record(sides, request.shown, frame)
+    with options.progress_bar(len(sides[0].pictures), "writing") as advance:
+        write(request, sides, advance)
+    for side in sides:
+        for text in side.run.result.notices:
+            options.notice(text)
+        print(f"{side.label}: {side.summary}")
+    print(f"Wrote {output} ({output.stat().st_size / 1e6:.1f} MB).")
+
+
+def _parse_range(text: str | None) -> range | None:
+    if text is None:
+        return None
+    match = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", text.strip())
+    if not match or not (shown := range(int(match[1]), int(match[2] or match[1]) + 1)):
+        raise VidsimError(f"--show {text}: write FIRST-LAST, as in 100-129.")
+    return shown
+
+
+def _count_sides(profiles: list[str], qps: list[int], bitrates: list[float], versus: bool) -> int:
+    counts = {"--profile": len(profiles), "--qp": len(qps), "--bitrate": len(bitrates)}
+    for flag, count in counts.items():
+        if count > 2:
+            raise VidsimError(f"{flag} is given {count} times. Two encodes fit side by side.")
+    return max(1 + versus, *counts.values())
+
+
+def _pick(values: Sequence[Value] | None, side: int) -> Value | None:
+    """A flag that is given once holds for both sides."""
+    return values[min(side, len(values) - 1)] if values else None
+
+
+def _warn_of_scales(sides: Sequence["Side"]) -> None:
+    if len({Scale(side.run.profile.quantiser).highest for side in sides}) > 1:
+        options.notice(
+            "The two profiles count their quantisers on different scales. "
+            "Give --qp once for each, or compare them at one --bitrate."
+        )

@@ -1,0 +1,89 @@
+"""The views and overlays, and the colours and scales that the page and the figures share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+
+from vidsim.errors import VidsimError, suggest
+
+VIEWS = ("source", "prediction", "residual", "reconstruction", "error")
+FILLS = ("type", "bits", "quantiser")  # these colour the picture, so only one shows at a time
+LINES = ("partitions", "vectors")
+OVERLAYS = FILLS + LINES
+
+# Warm for intra and cool for inter. An inter block goes by its direction.
+TYPES = {
+    "skip": ("Skip", "#b9c0c9"),
+    "direct": ("Direct", "#d77fc0"),
+    "forward": ("Forward", "#1668dc"),
+    "backward": ("Backward", "#00a572"),
+    "bidirectional": ("Bidirectional", "#5fd0f5"),
+    "intra": ("Intra", "#e8590c"),
+    "intra16x16": ("Intra 16×16", "#f5e642"),
+    "intra8x8": ("Intra 8×8", "#f59f00"),
+    "intra4x4": ("Intra 4×4", "#d6281e"),
+    "pcm": ("PCM", "#5c2d0c"),
+}
+LIST_COLOURS = ("#ffe14d", "#ff7ad9")
+FILL_OPACITY = 0.62
+VECTOR_SCALES = (1, 2, 4, 8)
+DIFFERENCE_SPAN = 32  # the difference that shows as white
+# Bits are coloured by log(1 + bits) on a fixed scale, so that any two pictures compare.
+BITS_TICKS = (0, 3, 10, 30, 100, 300, 1000)
+RAMPS = {"bits": "inferno", "quantiser": "viridis"}
+# The way that each directional intra mode carries its neighbours, as x and y.
+INTRA_DIRECTIONS = {
+    "vertical": (0, 1),
+    "horizontal": (1, 0),
+    "down-left": (-1, 1),
+    "down-right": (1, 1),
+    "vertical-right": (1, 2),
+    "horizontal-down": (2, 1),
+    "vertical-left": (-1, 2),
+    "horizontal-up": (2, -1),
+}
+
+
+@dataclass(frozen=True)
+class Look:
+    """A view, with overlays on it."""
+
+    view: str = "reconstruction"
+    overlays: tuple[str, ...] = LINES
+    vector_scale: int = 1
+    chosen: bool = False  # by the user; otherwise a figure shows every view and overlay
+
+
+def choose_look(view: str | None, overlays: list[str], vector_scale: int = 1) -> Look:
+    """The look that `--view`, `--overlay` and `--vector-scale` ask for."""
+    if vector_scale not in VECTOR_SCALES:
+        raise VidsimError(f"--vector-scale is {vector_scale}. Give 1, 2, 4 or 8.")
+    if view is None and not overlays:
+        return Look(vector_scale=vector_scale)
+    view = (view or Look.view).lower()
+    names = [name.strip().lower() for listed in overlays for name in listed.split(",")]
+    if view not in VIEWS:
+        raise VidsimError(f"There is no view '{view}'. {suggest(view, VIEWS)}")
+    for name in names:
+        if name not in (*OVERLAYS, "none"):
+            raise VidsimError(f"There is no overlay '{name}'. {suggest(name, OVERLAYS)}")
+    if len(fills := [name for name in FILLS if name in names]) > 1:
+        raise VidsimError(f"The overlays {' and '.join(fills)} would hide each other. Choose one.")
+    return Look(view, tuple(name for name in OVERLAYS if name in names), vector_scale, True)
+
+
+def page_palette() -> dict[str, Any]:
+    ramps = {
+        fill: [to_hex(colormaps[name](step / 63)) for step in range(64)]
+        for fill, name in RAMPS.items()
+    }
+    return {
+        "types": [[key, label, colour] for key, (label, colour) in TYPES.items()],
+        "lists": LIST_COLOURS,
+        "opacity": FILL_OPACITY,
+        "bitsTicks": BITS_TICKS,
+        "ramps": ramps,
+        "intraDirections": INTRA_DIRECTIONS,
+    }

@@ -1,0 +1,63 @@
+"""From a request to the file that it names."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from vidsim.errors import VidsimError
+from vidsim.media.output import atomic_output
+from vidsim.report.inspector.figure import ANIMATIONS, FIGURES, write_animation, write_figure
+from vidsim.report.inspector.look import Look
+from vidsim.report.inspector.page import write_page
+from vidsim.report.inspector.recording import Side
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to write. It is checked on creation, before any encoding."""
+
+    path: Path
+    frame: int | None = None  # a figure's frame, or the one that a page opens on
+    show: range | None = None
+    look: Look = field(default_factory=Look)
+    speed: float = 5.0  # of an animation, in frames a second
+
+    def __post_init__(self) -> None:
+        if self.kind not in ("html", "htm", *FIGURES, *ANIMATIONS):
+            raise VidsimError(
+                f"Cannot tell what to write to {self.path}. End its name in .html for a page, "
+                ".png, .svg or .pdf for a figure, or .gif or .mp4 for an animation."
+            )
+        if self.kind in FIGURES and self.frame is None:
+            raise VidsimError("A figure shows one frame. Choose it with --frame N.")
+        if self.kind in ANIMATIONS and self.frame is not None:
+            raise VidsimError("An animation shows many frames. Choose them with --show FIRST-LAST.")
+        if self.frame is not None and self.frame < 0:
+            raise VidsimError(f"There is no frame {self.frame}. Frames are counted from 0.")
+        if self.frame is not None and self.show and self.frame not in self.show:
+            raise VidsimError(f"Frame {self.frame} is outside --show. Widen the range.")
+        if not 0.1 <= self.speed <= 50:
+            raise VidsimError(f"--speed is {self.speed:g}. Give frames a second from 0.1 to 50.")
+
+    @property
+    def kind(self) -> str:
+        return self.path.suffix[1:].lower()
+
+    @property
+    def shown(self) -> range | None:
+        """The frames to keep, where not all."""
+        if self.kind in FIGURES and self.frame is not None:
+            return range(self.frame, self.frame + 1)
+        return self.show
+
+
+def write(request: Request, sides: Sequence[Side], advance: Callable[[], object]) -> None:
+    """Write the recorded sides. `advance` is called for each frame."""
+    kind, look = request.kind, request.look
+    with atomic_output(request.path, sides[0].run.video.sources) as file:
+        if kind in FIGURES:
+            write_figure(file, kind, sides, look)
+        elif kind in ANIMATIONS:
+            write_animation(file, kind, sides, look, request.speed, advance)
+        else:
+            write_page(file, sides, look, request.frame or sides[0].pictures[0].frame, advance)

@@ -1,0 +1,84 @@
+// Unpacks a frame when it is first needed. page.py packs it.
+
+const sides = clip.sides;
+const palette = clip.palette;
+const CHROMA = { width: (clip.width + 1) >> 1, height: (clip.height + 1) >> 1 };
+const LUMA_SIZE = clip.width * clip.height;
+const PLANES = {
+  Y: { start: 0, width: clip.width, shift: 0 },
+  U: { start: LUMA_SIZE, width: CHROMA.width, shift: 1 },
+  V: { start: LUMA_SIZE + CHROMA.width * CHROMA.height, width: CHROMA.width, shift: 1 },
+};
+const FRAMES_HELD = Math.max(3, Math.min(64, Math.floor(1e7 / LUMA_SIZE)));
+const unpacked = new Map(); // by frame, the least recently used first
+
+function pictureOf(side, frame) {
+  return side.pictures[frame - side.pictures[0].frame];
+}
+
+async function inflate(id) {
+  const text = atob(document.getElementById(id).textContent);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
+async function unpack(frame) {
+  const source = await inflate(`source-${frame}`);
+  for (let i = 1; i < source.length; i++) source[i] += source[i - 1];
+  return Promise.all(sides.map(async (side, index) => {
+    const [reconstruction, prediction, lines] = await Promise.all(
+      ["reconstruction", "prediction", "macroblocks"].map((name) => inflate(`${name}-${index}-${frame}`)),
+    );
+    for (let i = 0; i < source.length; i++) {
+      reconstruction[i] += source[i];
+      prediction[i] += reconstruction[i];
+    }
+    const macroblocks = JSON.parse(new TextDecoder().decode(lines));
+    return { side, picture: pictureOf(side, frame), source, prediction, reconstruction, macroblocks };
+  }));
+}
+
+// Resolves to one subject for each side: a picture with its samples and its lines of the trace.
+function loadFrame(frame) {
+  const subjects = unpacked.get(frame) ?? unpack(frame);
+  unpacked.delete(frame);
+  unpacked.set(frame, subjects);
+  if (unpacked.size > FRAMES_HELD) unpacked.delete(unpacked.keys().next().value);
+  return subjects;
+}
+
+function sampleIndex(plane, x, y) {
+  return plane.start + (y >> plane.shift) * plane.width + (x >> plane.shift);
+}
+
+function macroblockAt(subject, { column, row }) {
+  return subject.macroblocks[row * subject.side.columns + column];
+}
+
+function totalBits(bits) {
+  return bits.header + bits.mode + bits.motion + bits.residual;
+}
+
+function clamp(value, low, high) {
+  return Math.min(Math.max(value, low), high);
+}
+
+function decimal(value, digits = 2) {
+  return value.toLocaleString("en", { maximumFractionDigits: digits });
+}
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children.flat(Infinity).filter((child) => child !== null));
+  return node;
+}
+
+function html(tag, attributes, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+function svg(tag, attributes, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
