@@ -47,7 +47,8 @@ def vector_fields(study: MotionStudy, name: str) -> Figure:
     every = -(-max(len(xs), len(ys)) // _MOST_ARROWS)
     lengths = np.linalg.norm(list(fields.values()), axis=-1)
     room = every * min(block_shape(block))
-    gain = int(np.clip(0.8 * room / max(np.percentile(lengths, 85), 0.25), 1, 8))
+    typical = np.percentile(lengths[lengths > 0.5], 75) if lengths.max() > 0.5 else 0.5
+    gain = int(np.clip(room / typical, 1, 8))
     figure, panels = _panels(len(fields), last.luma.shape)
     for axes, (title, field) in zip(panels, fields.items(), strict=True):
         axes.imshow(last.luma, cmap="gray", vmin=-330, vmax=270)  # pale, so that arrows stand out

@@ -7,7 +7,7 @@ from cython.cimports.libc.stdint import uint16_t, uint64_t
 from cython.cimports.vidsim.tools.kernels import simd
 from cython.cimports.vidsim.tools.macroblock import (
     HEIGHT_OF,
-    SIZE_4X4,
+    SIZE_8X8,
     SIZE_16X8,
     SIZE_16X16,
     WIDTH_OF,
@@ -285,8 +285,9 @@ def _halve(
 @nogil
 @exceptval(check=False)
 def _small_sad(level: pointer[Level], at: pointer[pixel], width: cint, height: cint) -> cint:
-    if width == 4 and height == 4:
-        return simd.sad[SIZE_4X4](level.block, level.block_stride, at, level.stride)
+    if width >= 4 and height >= 4:
+        size: cint = SIZE_8X8 + (height == 4) + 2 * (width == 4)
+        return simd.sad[size](level.block, level.block_stride, at, level.stride)
     total: cint = 0
     for y in range(height):
         for x in range(width):
