@@ -1,4 +1,5 @@
 import json
+import re
 import sys
 import threading
 from contextlib import closing
@@ -180,3 +181,12 @@ def test_a_bad_file_is_explained(source, words, tmp_path):
 def test_a_path_that_is_no_python_file_is_explained(tmp_path):
     assert "no plug-in file" in command("compare", "--plugin", tmp_path / "gone.py").stderr
     assert "ends in .py" in command("motion", "--plugin", EXAMPLES / "cross_search.yaml").stderr
+
+
+def test_the_manuals_plugins_work(tmp_path):
+    page = (ROOT / "docs" / "plugins.md").read_text("utf-8")
+    source = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
+    vidsim.load_plugin(write(tmp_path / "manual.py", source))
+    names = {"motion.search": "least-squares", "quantiser.schedule": "coarse-b"}
+    result = vidsim.encode(scene(), "mpeg2", settings=names | {"intra.coder": "raw"}, verify=True)
+    assert (result.verified, result.pictures[0].psnr_y) == (True, 100)
