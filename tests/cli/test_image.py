@@ -69,3 +69,10 @@ def test_codecs_lists_them_and_their_options():
     assert all(name in run("codecs").stdout for name in CODECS)
     assert all(run(f"codecs {name}").exit_code == 0 for name in CODECS)
     assert "huffman: optimised | standard (default: optimised)" in run("codecs jpeg").stdout
+
+
+def test_the_video_decoder_points_a_still_picture_here(source):
+    assert run("encode in.png -c spiht -o out.vsim").exit_code == 0
+    result = CliRunner().invoke(app, ["decode", "out.vsim", "-o", "out.y4m"])
+    assert result.exit_code == 1
+    assert "`vidsim image decode`" in result.stderr

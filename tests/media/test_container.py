@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.media.helpers import PATTERN, decoded, ffmpeg, samples
-from vidsim import open_video
+from vidsim import encode, open_video
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media import ffmpeg as runner
 from vidsim.media.colour import picture_to_frame
@@ -209,3 +209,10 @@ def test_a_stream_of_another_size_or_of_nothing_is_rejected(tmp_path):
     for format in (None, VideoFormat(64, 48)):
         with pytest.raises(DamagedStreamError):
             list(runner.decode_stream(path, "h264", format))
+
+
+def test_a_warning_of_the_raw_output_is_no_complaint_of_the_decoder():
+    """FFmpeg calls the bit rate of raw 1x1 video too low."""
+    result = encode(np.zeros((1, 1, 1), np.uint8), "mpeg2", verify=True)
+    assert result.real
+    assert result.verified

@@ -25,6 +25,10 @@ from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
 from vidsim.tools.picture import Picture, PictureType
 
+_STILL_MAGIC = b"VSIS"
+# An intra macroblock's pattern takes a bit or more, or six bins of 1/1420 bit or more.
+_MOST_INTRA_IN_A_BYTE = {"vlc": 8, "arithmetic": 2048}
+
 
 def decode(stream: bytes | StrPath) -> Video:
     """Open a stream, given as bytes or as a file. Frames are decoded as they are read.
@@ -50,6 +54,8 @@ def decode(stream: bytes | StrPath) -> Video:
 
     with reopen() as file:
         head = file.read(8)
+        if head.startswith(_STILL_MAGIC):
+            raise VidsimError(f"{name} is a still picture, not a video. Use `vidsim image decode`.")
         if not head.startswith(container.MAGIC):
             return _through_ffmpeg(path, data, demuxer_of(head, name))
         file.seek(0)
@@ -112,7 +118,15 @@ class _Decoder:
                 f"{str(error).rstrip('.')}. The frames before it are good; encode the rest anew."
             ) from None
 
+    def _check_room(self, record: bytes) -> None:
+        """Before memory is taken for the first picture: could the record hold its macroblocks?"""
+        most = _MOST_INTRA_IN_A_BYTE[self.stream.tools.entropy.coder] * (len(record) + 4)
+        if self.stream.columns * self.stream.rows > most:
+            raise DamagedStreamError("the data is too short for the picture's size")
+
     def _decode(self, record: bytes) -> Picture:
+        if not (self.held or self.stills):
+            self._check_room(record)
         reader = BitReader(record)
         plan = headers.read_picture_header(reader, self.stream, self.held, self.queue.next_order)
         picture = plan.picture

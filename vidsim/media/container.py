@@ -108,6 +108,7 @@ def _complaints(log: list[ffmpeg.Message]) -> list[ffmpeg.Message]:
         for line in log
         if not _HARMLESS.search(line.text)
         and not ("h261" in line.origin and _H261_REMARK in line.text)
+        and (line.is_error or "rawvideo" not in line.origin)  # the output's, not the decoder's
     ]
 
 

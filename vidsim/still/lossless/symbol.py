@@ -76,6 +76,7 @@ class SymbolCodec(StillCodec):
         require(((sizes > 0) & (sizes <= LARGEST)).all(), "a shape's size is wrong")
         gaps, drops = (decode_integers(part, (1, mark_count))[0].tolist() for part in numbers[1:])
         coder, model = ContextCoder(coded), blank_model(len(DIRECT))
+        coder.expect(math.prod(shape) if flags else 0)  # either flag codes every pixel
         indices = coder.symbols(np.zeros(mark_count), _index_bits(shape_count))
         require((indices < shape_count).all(), "a shape is not in its dictionary")
         areas = sizes.prod(axis=1)
