@@ -41,3 +41,4 @@ VARIANTS = [
 ]
 # These take only black and white. `rle`, which takes only grey, is in neither list.
 BILEVEL_VARIANTS = ["ccitt-g3", "ccitt-g3:k=1", "ccitt-g4", "symbol", "symbol:lossless=false"]
+ALL_VARIANTS = [*VARIANTS, "rle", *BILEVEL_VARIANTS]

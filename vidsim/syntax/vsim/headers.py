@@ -160,7 +160,8 @@ def read_picture_header(
     picture.refer_to(earlier, later, motion.implicit_weights)
     if kind == PictureType.P and motion.explicit_weights and bits.get():
         for index in range(len(earlier)):
-            picture.weigh(index, [(64 + _small(bits), _small(bits)) for _ in range(3)])
+            plan.weights[index] = tuple((64 + _small(bits), _small(bits)) for _ in range(3))
+            picture.weigh(index, plan.weights[index])
     return plan
 
 

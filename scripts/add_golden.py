@@ -1,0 +1,140 @@
+"""Add the golden files that tests/golden lacks. An existing file or hash is never rewritten.
+
+Run from the repository's root: python -m scripts.add_golden
+"""
+
+import json
+import random
+import sys
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+from itertools import count
+
+import numpy as np
+
+import vidsim
+from tests.golden import corpus
+from tests.mixes import random_profile
+from vidsim.media.colour import frame_to_rgb
+from vidsim.resources import shipped
+from vidsim.still.compare import parse_contender
+from vidsim.still.intra import intra_coder_names
+from vidsim.syntax.registry import find_syntax
+from vidsim.syntax.vsim.headers import FIELD_ORDERS
+from vidsim.tools.scales import Scale
+
+PROFILES = sorted(path.stem for path in (shipped("configs") / "profiles").glob("*.yaml"))
+MOST_TRIES = 3000
+LARGEST_MIX = 3000  # bytes
+
+
+@cache
+def street() -> list[vidsim.Frame]:
+    return list(vidsim.open_video("synthetic"))
+
+
+def clip(
+    size: tuple[int, int],
+    frames: int,
+    corner: tuple[int, int] = (24, 196),
+    fade: float = 0,
+    field_order: str = "progressive",
+) -> vidsim.Video:
+    """A window on the synthetic scene. An interlaced frame has fields from two moments."""
+    format = vidsim.VideoFormat(*size, Fraction(25), Fraction(12, 11), field_order=field_order)
+    made = []
+    for index in range(frames):
+        planes = []
+        for plane, (rows, columns) in enumerate(format.shapes):
+            left, top = (side // (2 if plane else 1) for side in corner)
+            now, later = (street()[index + t][plane][top:, left:][:rows, :columns] for t in (0, 2))
+            woven = now.copy()
+            if field_order != "progressive":
+                second = int(field_order == "top-first")
+                woven[second::2] = later[second::2]
+            planes.append(woven)
+        planes[0] = (planes[0] * (1 - fade * index / frames)).astype(np.uint8)
+        made.append(vidsim.Frame(*planes))
+    return vidsim.Video.from_frames(made, format)
+
+
+def encoded(video: vidsim.Video, profile: object, **arguments: object) -> bytes:
+    return vidsim.encode(video, profile, syntax="vsim", verify=True, **arguments).data
+
+
+def still(variant: str, kind: str, suffix: str) -> bytes:
+    pixels = frame_to_rgb(street()[0])[200:, 34:]
+    if kind == "colour":
+        pixels = pixels[:17, :21]
+    elif kind == "grey":
+        pixels = pixels[:27, :35, 1]
+    else:
+        pixels = (pixels[:60, :150, 1] > 110) * np.uint8(255)
+    _, codec, options, _ = parse_contender(variant)
+    return vidsim.encode_image(pixels, codec, options=options, suffix=suffix)
+
+
+def random_mix(seed: int) -> bytes:
+    rng = random.Random(seed)
+    video = clip(
+        rng.choice([(32, 32), (48, 32), (41, 35), (17, 30), (48, 48)]),
+        rng.choice([3, 5, 6]),
+        corner=(2 * rng.randrange(100), 2 * rng.randrange(60, 118)),
+        fade=rng.choice([0, 0, 0.6]),
+        field_order=rng.choice([FIELD_ORDERS[0], *FIELD_ORDERS]),
+    )
+    profile = random_profile(rng, rng.choice(PROFILES), find_syntax("vsim"), video.format, 120)
+    scale = Scale(profile.quantiser)
+    qp = rng.choice([scale.lowest, *range(scale.lowest, scale.highest * 2 // 3)])
+    return encoded(video, profile, qp=qp, preset="best")
+
+
+def named_videos() -> Iterator[tuple[str, tuple[int, int], int, str, dict[str, object]]]:
+    """Name, size, frames, profile, and further arguments of `encode`."""
+    for profile in PROFILES:
+        yield f"profile-{profile}", (48, 32), 5, profile, {}
+    for coder in intra_coder_names():
+        yield f"intra-{coder}", (18, 14), 2, "mpeg4", {"settings": {"intra.coder": coder}}
+    yield "one-pixel", (1, 1), 3, "h264", {}
+    yield "stuffed", (16, 16), 4, "mpeg2", {"bitrate": 60, "settings": {"rate.buffer": 6}}
+
+
+def add(name: str, data: bytes) -> None:
+    path, hashes = corpus.FOLDER / name, corpus.hashes()
+    path.parent.mkdir(exist_ok=True)
+    with path.open("xb") as file:
+        file.write(data)
+    hashes.setdefault(name, corpus.pixel_hash(name))
+    corpus.HASHES.write_text(json.dumps(hashes, indent=2, sort_keys=True) + "\n")
+    print(f"added {name}, {len(data)} bytes")
+
+
+def add_mixes() -> None:
+    """Draw mixes of tools, and keep each one that closes a gap in the coverage."""
+    gaps = corpus.gaps(corpus.videos())
+    for seed in count():
+        if not gaps:
+            return
+        if seed == MOST_TRIES:
+            sys.exit(f"No mix covers {gaps}. Add the tool to tests/mixes.py, or name a video here.")
+        name = f"video/mix-{seed:04}.vsim"
+        if name in corpus.hashes() or len(data := random_mix(seed)) > LARGEST_MIX:
+            continue
+        if (left := corpus.left_by([data], gaps)) != gaps:
+            add(name, data)
+            gaps = left
+
+
+def main() -> None:
+    for wanted in corpus.wanted_stills():
+        if (name := corpus.still_name(*wanted)) not in corpus.hashes():
+            add(name, still(*wanted))
+    for title, size, frames, profile, arguments in named_videos():
+        if (name := f"video/{title}.vsim") not in corpus.hashes():
+            add(name, encoded(clip(size, frames), profile, **arguments))
+    add_mixes()
+
+
+if __name__ == "__main__":
+    main()
