@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from vidsim.arguments import as_path
 from vidsim.codec.schedules import SCHEDULES
 from vidsim.errors import VidsimError, suggest
 from vidsim.plugins.loading import require_name
@@ -123,7 +124,7 @@ def profile_path(name: str | Path, folder: Path | None = None) -> Path:
     names = profile_names()
     if isinstance(name, str) and name.lower() in names:
         return shipped("configs") / "profiles" / f"{name.lower()}.yaml"
-    path = (folder or Path()) / Path(name).expanduser()
+    path = (folder or Path()) / as_path(name, "A profile")
     if not path.is_file():
         hint = "Check the path." if path.suffix in (".yaml", ".yml") else suggest(str(name), names)
         raise VidsimError(f"There is no profile '{name}'. {hint}")

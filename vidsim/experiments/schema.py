@@ -15,6 +15,7 @@ from pydantic import (
 )
 from pydantic.json_schema import SkipJsonSchema
 
+from vidsim.arguments import as_path
 from vidsim.codec.profile import Profile
 from vidsim.errors import VidsimError, suggest
 from vidsim.media.open import DEFAULT_SEQUENCE
@@ -162,7 +163,7 @@ def experiment_names() -> list[str]:
 
 def experiment_path(name: str | Path) -> Path:
     """A shipped experiment's file, or else a file of the user's."""
-    names, path = experiment_names(), Path(name).expanduser()
+    names, path = experiment_names(), as_path(name, "An experiment")
     if isinstance(name, str) and name.lower() in names:
         return shipped("configs") / "experiments" / f"{name.lower()}.yaml"
     if not path.is_file():

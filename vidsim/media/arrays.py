@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from vidsim.arguments import as_array
 from vidsim.errors import VidsimError
 from vidsim.media.colour import RGB_NOTICE, picture_to_frame
 from vidsim.media.frame import Frame, VideoFormat
@@ -51,9 +52,11 @@ def open_frames(frames: Iterable[Any]) -> Video:
     if all(isinstance(item, np.ndarray) for item in held):
         if len({item.shape for item in held}) > 1:
             raise VidsimError("The pictures differ in shape. Give them all one size.")
+        if odd := [item.dtype for item in held if item.dtype.kind not in "biuf"]:
+            raise VidsimError(f"A picture holds {odd[0]} values. Give integers from 0 to 255.")
         return open_array(np.stack(held))
     first = held[0]
-    if not (isinstance(first, tuple | list) and first and np.ndim(first[0]) == 2):
+    if not (isinstance(first, tuple | list) and first and as_array(first[0]).ndim == 2):
         raise VidsimError(
             f"The list holds a {type(first).__name__}. Give Frame(y, u, v) or arrays of pixels."
         )

@@ -30,6 +30,8 @@ NAMED_SIZES = {
 
 
 def check_size(width: int, height: int, what: str = "The picture") -> None:
+    if not (isinstance(width, Integral) and isinstance(height, Integral)):
+        raise VidsimError(f"{what} has a width or a height that is no whole number. Give integers.")
     if min(width, height) < 1:
         raise VidsimError(f"{what} is {width}x{height}. Width and height must be 1 or more.")
     if max(width, height) > MAX_SIDE or width * height > MAX_PIXELS:

@@ -83,6 +83,8 @@ def _mean_gap(anchor: ArrayLike, test: ArrayLike, along: int) -> Delta:
 def _curve(points: ArrayLike, name: str) -> NDArray[np.float64]:
     """Rows of log rate and quality, rising in both."""
     try:
+        if np.iscomplexobj(points):
+            raise TypeError
         curve = np.array(points, np.float64)
         if curve.size and curve.shape[1:] != (2,):
             raise ValueError(curve.shape)

@@ -1,17 +1,19 @@
 """Measures of size and of information."""
 
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vidsim.arguments import as_array
 from vidsim.errors import VidsimError
 from vidsim.media.frame import VideoFormat
 
 
 def entropy(symbols: ArrayLike) -> float:
     """First-order entropy of an array of integers, in bits a symbol."""
-    values = np.asarray(symbols).ravel()
+    values = as_array(symbols).ravel()
     if not values.size:
         return 0.0
     if values.dtype.kind not in "iub":
@@ -38,7 +40,8 @@ class CodingMeasures(NamedTuple):
 
 def coding_measures(before: float, after: float, entropy: float) -> CodingMeasures:
     """From the bits a symbol before and after coding, and the source's entropy."""
-    if not (before > 0 and after > 0 and entropy >= 0):
+    numbers = all(isinstance(value, Real) for value in (before, after, entropy))
+    if not (numbers and before > 0 and after > 0 and entropy >= 0):
         raise VidsimError("Give bits a symbol: above 0 before and after coding, and the entropy.")
     return CodingMeasures(before / after, 1 - after / before, entropy / after)
 

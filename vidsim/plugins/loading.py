@@ -11,6 +11,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
+from vidsim.arguments import as_path
 from vidsim.errors import VidsimError, suggest
 from vidsim.plugins.blame import PluginError, blamed, explain
 
@@ -31,7 +32,7 @@ registrations: list[str] = []  # the name of each, in order
 
 def load_plugin(path: str | os.PathLike[str]) -> None:
     """Run a Python file that registers searches, schedules or codecs."""
-    file = Path(path).expanduser()
+    file = as_path(path, "A plug-in")
     if not file.is_file():
         raise VidsimError(f"There is no plug-in file {path}. Check the path.")
     if file.suffix.lower() != ".py":

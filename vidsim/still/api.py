@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from vidsim.arguments import as_array
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.frame import Plane
 from vidsim.media.geometry import MAX_PIXELS, MAX_SIDE, check_size
@@ -80,8 +81,10 @@ def read_coded(source: bytes | StrPath) -> Decoded:
         if not Path(source).is_file():
             raise VidsimError(f"There is no file {source}. Check the path.")
         data, label = Path(source).read_bytes(), str(source)
-    else:
+    elif isinstance(source, bytes | bytearray | memoryview) or _is_octets(source):
         data, label = bytes(source), "The data"
+    else:
+        raise VidsimError(f"Cannot decode a {type(source).__name__}. Give bytes or a file's path.")
     try:
         name, layout, payload, missing = _recognise(data, label)
         sides = layout.width, layout.height
@@ -98,7 +101,7 @@ def picture_of(image: Plane | StrPath) -> Plane:
     """A checked array of pixels, from an array or a file."""
     if isinstance(image, str | os.PathLike):
         return read_image(image).pixels
-    pixels = np.asarray(image)
+    pixels = as_array(image)
     if pixels.dtype != np.uint8 or pixels.ndim < 2 or pixels.shape[2:] not in ((), (3,)):
         raise VidsimError(
             f"A picture is uint8 of shape H x W or H x W x 3, not {pixels.dtype} {pixels.shape}."
@@ -156,6 +159,10 @@ def _within(name: str, coder: StillCodec, picture: Components, bpp: float, overh
             "Raise the rate, or change the codec's options."
         ) from None
     return data
+
+
+def _is_octets(source: Any) -> bool:
+    return isinstance(source, np.ndarray) and source.dtype == np.uint8 and source.ndim == 1
 
 
 def _recognise(data: bytes, label: str) -> container.Contents:

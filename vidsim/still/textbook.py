@@ -98,7 +98,7 @@ def delta_modulate(samples: ArrayLike, step: float, alpha: float = 1.0) -> Float
 
 def _samples(samples: ArrayLike) -> Plane:
     try:
-        values: NDArray[Any] = np.asarray(samples, np.float64)
+        values: NDArray[Any] = np.asarray([] if np.iscomplexobj(samples) else samples, np.float64)
     except (TypeError, ValueError):
         values = np.empty(0)
     if values.ndim not in (1, 2) or not values.size or not np.isin(values, range(256)).all():

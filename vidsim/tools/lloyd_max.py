@@ -21,11 +21,15 @@ class LloydMax(NamedTuple):
     levels: tuple[float, ...]
 
 
-@cache
 def lloyd_max(levels: int) -> LloydMax:
     """The Lloyd-Max quantiser with this even number of levels, for a Laplacian of variance 1."""
     if not isinstance(levels, Integral) or levels % 2 or not 2 <= levels <= MOST_LEVELS:
         raise VidsimError(f"Cannot have {levels} levels. Give an even number up to {MOST_LEVELS}.")
+    return _design(int(levels))
+
+
+@cache
+def _design(levels: int) -> LloydMax:
     # An exponential density has no memory, so each cell follows from the one outside it alone.
     offsets, widths = [1.0], []  # from each cell's start to its centroid; outermost first
     for _ in range(levels // 2 - 1):

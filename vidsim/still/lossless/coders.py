@@ -207,7 +207,7 @@ def _source(probabilities: Probabilities, most: int) -> tuple[_Alphabet, list[Fr
     """The symbols that can occur, and their shares."""
     if not isinstance(probabilities, Mapping):
         probabilities = dict(enumerate(_listed(probabilities)))
-    weights = {symbol: _exact(weight) for symbol, weight in probabilities.items() if weight != 0}
+    weights = {symbol: exact for symbol, w in probabilities.items() if (exact := _exact(w))}
     total = sum(weights.values())
     if abs(float(total) - 1) > 0.01 and any(weight.denominator > 1 for weight in weights.values()):
         raise VidsimError(

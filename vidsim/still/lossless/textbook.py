@@ -30,7 +30,8 @@ def fax_modes(row: str | Iterable[int], above: str | Iterable[int]) -> list[FaxS
 
 
 def _bits(row: str | Iterable[int]) -> NDArray[np.bool_]:
-    pixels: list[Any] = list(row) if isinstance(row, Iterable) else []
-    if not pixels or any(np.ndim(pixel) or pixel not in (0, 1, "0", "1") for pixel in pixels):
+    items = row.tolist() if isinstance(row, np.ndarray) else row
+    pixels: list[Any] = list(items) if isinstance(items, Iterable) else []
+    if not pixels or not all(np.isscalar(pixel) and pixel in (0, 1, "0", "1") for pixel in pixels):
         raise VidsimError("A row is a string or a list of 0 (white) and 1 (black).")
     return np.array([pixel in (1, "1") for pixel in pixels])

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
+from vidsim.arguments import as_array
 from vidsim.errors import VidsimError
 from vidsim.tools.wavelets.banks import wavelet_named
 from vidsim.tools.wavelets.base import Samples
@@ -39,6 +40,8 @@ def dwt(picture: ArrayLike, wavelet: str = "9/7", levels: int = 1, packets: bool
 
 def idwt(bands: Mapping[str, ArrayLike], wavelet: str, shape: tuple[int, int]) -> Samples:
     """The array of `shape` whose subbands `dwt` gave."""
+    if not isinstance(bands, Mapping):
+        raise VidsimError(f"Give the bands by path, as `dwt` does, not a {type(bands).__name__}.")
     bank, planes = wavelet_named(wavelet), {path: as_plane(band) for path, band in bands.items()}
     inner = {path[:length] for path in planes for length in range(len(path))}
     leaves = {"", *(path + letter for path in inner for letter in QUARTERS)} - inner
@@ -57,7 +60,9 @@ def wavelet_filters(wavelet: str) -> tuple[Samples, Samples]:
 
 
 def as_plane(values: ArrayLike) -> Samples:
-    array = np.asarray(values)
+    array = as_array(values)
     if array.ndim != 2 or not array.size or array.dtype.kind not in "biuf":
         raise VidsimError(f"Give a 2-D array of real numbers, not {array.dtype} {array.shape}.")
+    if not np.isfinite(array).all():
+        raise VidsimError("The array holds NaN or infinity. Replace those with numbers.")
     return array.astype(np.float64)

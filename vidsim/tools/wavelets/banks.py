@@ -83,6 +83,6 @@ WAVELETS |= {alias: WAVELETS[name] for alias, name in ALIASES.items()}
 
 
 def wavelet_named(name: str) -> Wavelet:
-    if name not in WAVELETS:
+    if not isinstance(name, str) or name not in WAVELETS:
         raise VidsimError(f"There is no wavelet '{name}'. {suggest(str(name), WAVELETS)}")
     return WAVELETS[name]
