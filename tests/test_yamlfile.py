@@ -5,7 +5,8 @@ import pytest
 from pydantic import BaseModel, ConfigDict, Field
 
 from vidsim.errors import VidsimError
-from vidsim.yamlfile import parse_value, read_yaml, validated
+from vidsim.validation import validated
+from vidsim.yamlfile import parse_value, read_yaml
 
 TEXT = "# 运动估计\r\nname: a  # 表\r\nrange: 16\r\n"
 BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))

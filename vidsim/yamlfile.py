@@ -10,7 +10,6 @@ from typing import Any, ClassVar
 import yaml
 
 from vidsim.errors import VidsimError
-from vidsim.validation import validated as validated
 
 MAX_BYTES = 1 << 20
 MAX_VALUES = 20_000  # with every alias written out

@@ -31,7 +31,8 @@ def test_help_imports_no_command():
 
 def test_reading_y4m_imports_nothing_heavy(tmp_path):
     path = str(write_y4m(tmp_path / "a.y4m", noise()))
-    code = f"from vidsim.cli.options import *; list(progress(open_input({path!r})))"
+    imports = "from vidsim.cli.options import open_input; from vidsim.progress import progress"
+    code = f"{imports}; list(progress(open_input({path!r})))"
     assert not modules_after(code) & HEAVY
 
 

@@ -10,6 +10,7 @@ from vidsim.codec import decoder
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.output import atomic_output
 from vidsim.media.y4m import Y4mWriter
+from vidsim.progress import progress
 
 
 def decode(
@@ -24,7 +25,7 @@ def decode(
     with atomic_output(output, [stream]) as file:
         writer = Y4mWriter(file, video.format)
         try:
-            for frame in options.progress(video, label=video.name):
+            for frame in progress(video, label=video.name):
                 writer.write(frame)
                 count += 1
         except DamagedStreamError as error:

@@ -18,6 +18,7 @@ from vidsim.codec.profile import load_profile, parse_settings
 from vidsim.codec.results import Encoding
 from vidsim.errors import VidsimError
 from vidsim.media.output import atomic_output
+from vidsim.progress import expected_frames, progress_bar
 
 Output = Annotated[
     str | None, Option("--output", "-o", metavar="STREAM", help="Its suffix picks the syntax.")
@@ -65,10 +66,10 @@ def encode(
     )
     run = EncodeRun(video, chosen, preset, output=output)
     run.aim(qp, bitrate)
-    total = video.frame_count or video.frame_estimate
+    total = expected_frames(video)
     with (
         _tracing(run, trace, recon),
-        options.progress_bar(total and total * run.passes, video.name) as advance,
+        progress_bar(total and total * run.passes, video.name) as advance,
     ):
         run.on_progress = advance
         result = run.run(recon, verify)

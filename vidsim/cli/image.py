@@ -15,8 +15,9 @@ from vidsim.cli.watermark import watermark
 from vidsim.codec.profile import parse_settings
 from vidsim.errors import VidsimError
 from vidsim.media.image import write_image
-from vidsim.media.output import atomic_output, check_output
+from vidsim.media.output import atomic_output, check_output, make_folder
 from vidsim.plugins.loading import load_installed
+from vidsim.progress import progress_bar, stopwatch
 from vidsim.still import api, compare as trials, registry
 
 image = Typer(help="Code still pictures.", no_args_is_help=True, rich_markup_mode=None)
@@ -53,8 +54,11 @@ def encode(
     name = (codec or registry.codec_for_suffix(output.suffix)).lower()
     suffix, chosen = api.file_suffix(name, output.suffix), parse_settings(settings or [])
     pixels = read_picture(source)
-    data = api.encode_image(pixels, name, bpp=bpp, quality=quality, options=chosen, suffix=suffix)
-    figures = trials.measure_file(pixels, api.decode_image(data), len(data))
+    with stopwatch(f"coding with {name}"):
+        data = api.encode_image(
+            pixels, name, bpp=bpp, quality=quality, options=chosen, suffix=suffix
+        )
+        figures = trials.measure_file(pixels, api.decode_image(data), len(data))
     with atomic_output(output, [source]) as file:
         file.write(data)
     if as_json:
@@ -135,11 +139,12 @@ def compare(
         contenders or trials.lossy_contenders(), rates, sheet or rates[len(rates) // 2], output
     )
     pictures = dict(zip(_names(sources), map(read_picture, sources), strict=True))
-    _make_folder(output)
+    make_folder(output)
+    check_output(output / "results.csv", sources)
     for name in pictures:
-        for ending in ("rd.png", "sheet.png"):
+        for ending in ("rd.png", "rd.svg", "sheet.png"):
             check_output(output / f"{name}-{ending}", sources)
-    with options.progress_bar(len(pictures) * len(plan.jobs), unit="file") as advance:
+    with progress_bar(len(pictures) * len(plan.jobs), unit="file") as advance:
         results = [t for name, pixels in pictures.items() for t in plan.run(name, pixels, advance)]
     trials.write_trials(output / "results.csv", results)
     if as_json:
@@ -177,14 +182,9 @@ def _compare_lossless(sources: list[Path], codecs: list[str], output: Path, as_j
 
     contenders = [lossless_contender(text) for text in dict.fromkeys(codecs)]
     pictures = dict(zip(_names(sources), map(read_picture, sources), strict=True))
-    _make_folder(output)
+    make_folder(output)
+    check_output(output / "lossless.csv", sources)
     compare_lossless(pictures, contenders, output / "lossless.csv", as_json)
-
-
-def _make_folder(output: Path) -> None:
-    if output.exists() and not output.is_dir():
-        raise VidsimError(f"{output} is a file. Name a folder for the results.")
-    output.mkdir(parents=True, exist_ok=True)
 
 
 def _names(paths: list[Path]) -> list[str]:

@@ -12,6 +12,7 @@ from vidsim.codec.api import EncodeRun
 from vidsim.codec.profile import load_profile, parse_settings
 from vidsim.errors import VidsimError
 from vidsim.media.output import check_output
+from vidsim.progress import expected_frames, progress_bar
 from vidsim.tools.scales import Scale
 
 if TYPE_CHECKING:
@@ -111,13 +112,13 @@ def inspect(
         sides.append(Side(" ".join([profile.name, *own]), run))
     if qps and len(qps) == 1:
         _warn_of_scales(sides)
-    total = video.frame_count or video.frame_estimate
+    total = expected_frames(video)
     passes = sum(side.run.passes for side in sides)
-    with options.progress_bar(total and total * passes, "encoding") as advance:
+    with progress_bar(total and total * passes, "encoding") as advance:
         for side in sides:
             side.run.on_progress = advance
         record(sides, request.shown, frame)
-    with options.progress_bar(len(sides[0].pictures), "writing") as advance:
+    with progress_bar(len(sides[0].pictures), "writing") as advance:
         write(request, sides, advance)
     for side in sides:
         for text in side.run.result.notices:

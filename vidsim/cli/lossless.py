@@ -1,21 +1,19 @@
 """`vidsim image compare --lossless`."""
 
-import csv
-import io
 import json
 from pathlib import Path
 
 from vidsim.cli import options
 from vidsim.cli.table import print_table
+from vidsim.media.colour import simplest
 from vidsim.media.frame import Plane
-from vidsim.media.output import atomic_output
-from vidsim.still.compare import Contender
+from vidsim.progress import progress
+from vidsim.still.compare import Contender, write_table
 from vidsim.still.lossless.compare import (
     LosslessTrial,
     Statistics,
     default_contenders,
     run_lossless,
-    simplest,
     statistics,
 )
 
@@ -27,18 +25,14 @@ def compare_lossless(
     for name, pixels in pictures.items():
         source = statistics(pixels := simplest(pixels))
         chosen = contenders or default_contenders(source)
-        running = options.progress(chosen, len(chosen), name, "file")
+        running = progress(chosen, len(chosen), name, "file")
         trials = [run_lossless(name, pixels, contender, source) for contender in running]
         results += trials
         if not as_json:
             _print_trials(name, source, trials)
     if as_json:
         print(json.dumps([trial._asdict() for trial in results]))
-    text = io.StringIO()
-    rows = ([round(v, 5) if isinstance(v, float) else v for v in trial] for trial in results)
-    csv.writer(text, lineterminator="\n").writerows([LosslessTrial._fields, *rows])
-    with atomic_output(table) as file:
-        file.write(text.getvalue().encode(errors="backslashreplace"))
+    write_table(table, LosslessTrial._fields, results)
     options.notice(f"The figures are in {table}")
 
 

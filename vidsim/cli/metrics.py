@@ -9,9 +9,9 @@ from typer import Argument, Option
 from vidsim.cli import options
 from vidsim.cli.table import print_table
 from vidsim.errors import VidsimError
-from vidsim.media.video import Video
-from vidsim.metrics import rate
 from vidsim.metrics.quality import Figures, Quality, measure_pairs, paired
+from vidsim.metrics.rate import rate_figures
+from vidsim.progress import progress
 
 _ROWS = {
     "psnr": "PSNR, mean of frames (dB)",
@@ -49,9 +49,9 @@ def metrics(
     format = clips[0].format
     if format.full_range != clips[1].format.full_range:
         clips[1].note("Only one clip is marked as full range. Samples are compared as they are.")
-    pairs = options.progress(paired(*clips), clips[0].frame_count or clips[1].frame_count)
+    pairs = progress(paired(*clips), clips[0].frame_count or clips[1].frame_count)
     quality = measure_pairs(pairs, format, vmaf=vmaf)
-    rates = _rates(stream.stat().st_size, len(quality.frames), clips[0]) if stream else {}
+    rates = rate_figures(stream.stat().st_size, len(quality.frames), format) if stream else {}
     if as_json:
         notices = [f"{clip.name}: {text}" for clip in clips for text in clip.notices]
         result = {"frames": len(quality.frames), "width": format.width, "height": format.height}
@@ -67,15 +67,6 @@ def metrics(
             f"\n{rates['bytes']} bytes, {rates['kbps']:.2f} kbit/s, {rates['bpp']:.4f} bits per "
             f"pixel, compression ratio {rates['compression_ratio']:.1f}"
         )
-
-
-def _rates(size: int, frames: int, video: Video) -> Figures:
-    return {
-        "bytes": size,
-        "kbps": rate.kbps(size, frames, video.format),
-        "bpp": rate.bits_per_pixel(size, frames, video.format),
-        "compression_ratio": rate.compression_ratio(size, frames, video.format),
-    }
 
 
 def _print_frames(quality: Quality) -> None:

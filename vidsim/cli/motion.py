@@ -8,9 +8,9 @@ from typer import Option
 
 from vidsim.cli import options
 from vidsim.cli.table import print_table
-from vidsim.errors import VidsimError
 from vidsim.experiments.motion import STEPS, MotionStudy, Row
-from vidsim.media.output import check_output
+from vidsim.media.output import check_output, make_folder
+from vidsim.progress import expected_frames, progress_bar
 
 Searches = Annotated[
     list[str] | None,
@@ -75,12 +75,10 @@ def motion(
     video = options.open_input(
         source, frames=frames, start=start, scale=scale, size=size, fps=fps, pix_fmt=pix_fmt
     )
-    if output.exists() and not output.is_dir():
-        raise VidsimError(f"{output} is a file. Name a folder for the results.")
-    output.mkdir(parents=True, exist_ok=True)
+    make_folder(output)
     for name in FILES:
         check_output(output / name, video.sources)
-    with options.progress_bar(video.frame_count or video.frame_estimate, video.name) as advance:
+    with progress_bar(expected_frames(video), video.name) as advance:
         rows = study.run(video, advance)
     write_study(study, rows, video.name, output)
     if as_json:

@@ -1,18 +1,14 @@
-"""What the commands share: the flags of an INPUT, notices and progress bars."""
+"""What the commands share: the flags of an INPUT, plug-ins and notices."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from functools import partial
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from vidsim.media.open import Source, open_video
 from vidsim.media.video import Video
 from vidsim.plugins.loading import load_plugin
-
-Item = TypeVar("Item")
 
 INPUT_HELP = "A video file, a folder or pattern of images, a sequence's name, or - for a pipe."
 Input = Annotated[str | None, Argument(metavar="INPUT", help=INPUT_HELP, show_default=False)]
@@ -69,29 +65,3 @@ def notice(text: str) -> None:
         sys.modules["tqdm"].tqdm.write(text, file=sys.stderr)
     else:
         print(text, file=sys.stderr)
-
-
-@contextmanager
-def progress_bar(
-    total: int | None, label: str = "", unit: str = "frame"
-) -> Iterator[Callable[..., object]]:
-    """Gives a function to call after each step. The bar shows only on a terminal."""
-    if not sys.stderr.isatty():
-        yield lambda steps=1: None
-        return
-    from tqdm import tqdm
-
-    with tqdm(total=total, desc=label, unit=unit, leave=False, dynamic_ncols=True) as bar:
-        yield bar.update
-
-
-def progress(
-    items: Iterable[Item], total: int | None = None, label: str = "", unit: str = "frame"
-) -> Iterator[Item]:
-    """`items`, with a progress bar. A Video gives its own total."""
-    if total is None and isinstance(items, Video):
-        total = items.frame_count or items.frame_estimate
-    with progress_bar(total, label, unit) as advance:
-        for item in items:
-            yield item
-            advance()

@@ -14,6 +14,7 @@ from vidsim.errors import VidsimError
 from vidsim.media.image import write_image
 from vidsim.media.output import check_output
 from vidsim.metrics.psnr import psnr, squared_error
+from vidsim.progress import progress
 
 if TYPE_CHECKING:
     from vidsim.watermark.marks import Watermark
@@ -147,7 +148,7 @@ def attack(
     for profile in profiles or ["h264"]:
         attacks |= video_attacks(profile, qp)
     running = outcomes(chosen, read_picture(source), attacks)
-    results = list(options.progress(running, len(attacks), unit="attack"))
+    results = list(progress(running, len(attacks), unit="attack"))
     if as_json:
         print(json.dumps([result._asdict() for result in results]))
         return

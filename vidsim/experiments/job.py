@@ -16,8 +16,8 @@ from vidsim.experiments.crop import crop_of
 from vidsim.experiments.references import Reference, decode_reference, encode_reference
 from vidsim.media.open import open_video
 from vidsim.media.video import Video
-from vidsim.metrics import rate
 from vidsim.metrics.quality import measure
+from vidsim.metrics.rate import rate_figures
 from vidsim.syntax.registry import suffix_of
 
 Row = dict[str, Any]
@@ -85,13 +85,7 @@ def _run(job: Job, source: Path, stream: Path) -> Record:
         decoded, pictures, own, notices = _encode(job, job.coder, video, stream)
     quality = measure(video, decoded, vmaf=job.vmaf)
     size, count = stream.stat().st_size, len(quality.frames)
-    summary = {
-        "frames": count,
-        "bytes": size,
-        "kbps": rate.kbps(size, count, video.format),
-        "bpp": rate.bits_per_pixel(size, count, video.format),
-        "compression_ratio": rate.compression_ratio(size, count, video.format),
-    }
+    summary = {"frames": count, **rate_figures(size, count, video.format)}
     if isinstance(job.coder, Reference) and job.bitrate:  # our own encoder speaks for itself
         notices += _missed(job.bitrate, summary["kbps"])
     return {

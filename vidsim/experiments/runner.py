@@ -1,12 +1,9 @@
 """Carries out a plan: takes from the store what it has, and encodes the rest."""
 
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import TypeVar
-
-from tqdm import tqdm
 
 from vidsim.experiments import matching
 from vidsim.experiments.arms import Arm
@@ -20,13 +17,7 @@ from vidsim.experiments.references import Reference
 from vidsim.experiments.results import Point, Results
 from vidsim.experiments.store import Store
 from vidsim.media.open import open_video
-
-Item = TypeVar("Item")
-
-
-def progress(items: Iterable[Item], total: int | None, label: str, unit: str) -> Iterable[Item]:
-    """`items`, with a bar if standard error is a terminal."""
-    return tqdm(items, label, total, leave=False, disable=None, unit=unit, dynamic_ncols=True)
+from vidsim.progress import progress
 
 
 class Runner:
@@ -55,8 +46,7 @@ class Runner:
         with tempfile.TemporaryDirectory(prefix="vidsim-") as folder:
             clips = {}
             for index, (name, video) in enumerate(self.plan.videos.items()):
-                total = video.frame_count or video.frame_estimate
-                frames = progress(video, total, f"reading {name}", "frame")
+                frames = progress(video, label=f"reading {name}")
                 clips[name] = freeze(name, video, frames, Path(folder, f"{index}.y4m"))
             yield clips
 

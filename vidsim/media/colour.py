@@ -39,6 +39,17 @@ def ycbcr_to_rgb(ycbcr: Plane, full_range: bool = True) -> Plane:
     return _transform(ycbcr, matrix, _zero_levels(full_range), (0, 0, 0))
 
 
+def luma_of(picture: Plane) -> Plane:
+    """Of a grey or RGB picture, in full range."""
+    return picture if picture.ndim == 2 else np.ascontiguousarray(rgb_to_ycbcr(picture)[..., 0])
+
+
+def simplest(picture: Plane) -> Plane:
+    """A grey picture that was stored as RGB becomes one plane."""
+    is_grey = picture.ndim == 3 and (picture == picture[..., :1]).all()
+    return picture[..., 0] if is_grey else picture
+
+
 def picture_to_frame(picture: Plane, full_range: bool = False) -> Frame:
     """A 4:2:0 frame from RGB (H x W x 3), or from grey (H x W), which becomes luma unchanged."""
     format = VideoFormat(picture.shape[1], picture.shape[0])

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageOps
 
 from vidsim.errors import VidsimError
-from vidsim.media.colour import flatten_alpha
+from vidsim.media.colour import flatten_alpha, simplest
 from vidsim.media.frame import Plane
 from vidsim.media.geometry import check_size
 from vidsim.media.output import StrPath, atomic_output
@@ -51,6 +51,13 @@ def read_pages(path: Path, start: int = 0) -> Iterator[Picture]:
             yield _convert(image, path)
 
 
+def check_picture(pixels: NDArray[Any]) -> None:
+    if pixels.dtype != np.uint8 or pixels.ndim < 2 or pixels.shape[2:] not in ((), (3,)):
+        raise VidsimError(
+            f"A picture is uint8 of shape H x W or H x W x 3, not {pixels.dtype} {pixels.shape}."
+        )
+
+
 def write_image(path: StrPath, pixels: Plane, inputs: Iterable[StrPath | None] = ()) -> None:
     """Write a picture without loss, in the format that the suffix names."""
     suffix = Path(path).suffix.lower()
@@ -59,10 +66,7 @@ def write_image(path: StrPath, pixels: Plane, inputs: Iterable[StrPath | None] =
             f"Cannot write a picture without loss to {path}. "
             f"End the name with one of: {', '.join(_LOSSLESS)}."
         )
-    if pixels.dtype != np.uint8 or pixels.ndim < 2 or pixels.shape[2:] not in ((), (3,)):
-        raise VidsimError(
-            f"A picture is uint8 of shape H x W or H x W x 3, not {pixels.dtype} {pixels.shape}."
-        )
+    check_picture(pixels)
     if suffix == ".pgm" and pixels.ndim == 3:
         raise VidsimError(f"{path} can hold only grey. Write this colour picture as .ppm or .png.")
     encoded = io.BytesIO()
@@ -115,8 +119,8 @@ def _convert(image: Image.Image, path: StrPath) -> Picture:
         pixels = flatten_alpha(layered)
     else:
         pixels = np.atleast_3d(np.array(image.convert(mode)))
-    if is_grey or (is_palette and (pixels == pixels[..., :1]).all()):
-        pixels = pixels[..., 0]
+    if is_grey or is_palette:
+        pixels = simplest(pixels)
     return Picture(np.ascontiguousarray(pixels), notices)
 
 

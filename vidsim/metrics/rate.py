@@ -46,6 +46,15 @@ def coding_measures(before: float, after: float, entropy: float) -> CodingMeasur
     return CodingMeasures(before / after, 1 - after / before, entropy / after)
 
 
+def rate_figures(stream_bytes: int, frames: int, format: VideoFormat) -> dict[str, float]:
+    return {
+        "bytes": stream_bytes,
+        "kbps": kbps(stream_bytes, frames, format),
+        "bpp": bits_per_pixel(stream_bytes, frames, format),
+        "compression_ratio": compression_ratio(stream_bytes, frames, format),
+    }
+
+
 def kbps(stream_bytes: int, frames: int, format: VideoFormat) -> float:
     return float(8 * stream_bytes * format.fps / (1000 * frames))
 

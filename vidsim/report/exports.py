@@ -1,6 +1,7 @@
 """An experiment's results as CSV and JSON."""
 
 import csv
+import io
 import json
 import platform
 import re
@@ -18,6 +19,7 @@ from vidsim.experiments.build import current_build
 from vidsim.experiments.clips import Clip
 from vidsim.experiments.job import Row
 from vidsim.experiments.results import Point, Results
+from vidsim.media.output import atomic_output
 from vidsim.plugins.parcels import pack
 
 FORMAT_VERSION = 1
@@ -36,10 +38,11 @@ def write_csv(path: Path, rows: list[Row]) -> None:
     texts = (cell for row in rows for cell in row.values() if isinstance(cell, str))
     # Excel takes a file without a byte-order mark to be in the local code page.
     encoding = "utf-8" if all(map(str.isascii, texts)) else "utf-8-sig"
-    with path.open("w", encoding=encoding, errors="replace", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(columns)
-        writer.writerows([_cell(row.get(name)) for name in columns] for row in rows)
+    text = io.StringIO()
+    cells = ([_cell(row.get(name)) for name in columns] for row in rows)
+    csv.writer(text).writerows([columns, *cells])
+    with atomic_output(path) as file:
+        file.write(text.getvalue().encode(encoding, "replace"))
 
 
 def write_json(path: Path, data: Any) -> None:

@@ -13,8 +13,8 @@ from typing import Any
 
 from vidsim.errors import VidsimError
 from vidsim.experiments.results import Results
-from vidsim.experiments.runner import progress
 from vidsim.experiments.store import Store
+from vidsim.progress import progress
 from vidsim.report import exports, tables
 
 STORE, EARLIER, MANIFEST = "store", "earlier", "run.json"

@@ -11,9 +11,10 @@ import numpy as np
 
 from vidsim.arguments import as_array
 from vidsim.errors import DamagedStreamError, VidsimError
+from vidsim.media.colour import simplest
 from vidsim.media.frame import Plane
 from vidsim.media.geometry import MAX_PIXELS, MAX_SIDE, check_size
-from vidsim.media.image import read_image
+from vidsim.media.image import check_picture, read_image
 from vidsim.media.output import StrPath
 from vidsim.still import container
 from vidsim.still.codec import StillCodec
@@ -102,10 +103,7 @@ def picture_of(image: Plane | StrPath) -> Plane:
     if isinstance(image, str | os.PathLike):
         return read_image(image).pixels
     pixels = as_array(image)
-    if pixels.dtype != np.uint8 or pixels.ndim < 2 or pixels.shape[2:] not in ((), (3,)):
-        raise VidsimError(
-            f"A picture is uint8 of shape H x W or H x W x 3, not {pixels.dtype} {pixels.shape}."
-        )
+    check_picture(pixels)
     check_size(pixels.shape[1], pixels.shape[0])
     return pixels
 
@@ -124,22 +122,27 @@ def check_rate(bpp: Any) -> None:
         raise VidsimError(f"A rate of {bpp} bits per pixel is impossible. Try 0.25 to 2.")
 
 
+def check_quality(quality: Any) -> None:
+    if not (isinstance(quality, Integral) and 1 <= int(quality) <= 100):
+        raise VidsimError(f"Quality {quality} is off the scale. Choose a whole number, 1 to 100.")
+
+
 def _check_target(name: str, coder: StillCodec, bpp: Any, quality: Any) -> None:
     if bpp is not None and quality is not None:
         raise VidsimError("Give a rate (--bpp) or a quality (--quality), not both.")
     if bpp is not None:
         check_rate(bpp)
-    if quality is not None and not (isinstance(quality, Integral) and 1 <= int(quality) <= 100):
-        raise VidsimError(f"Quality {quality} is off the scale. Choose a whole number, 1 to 100.")
+    if quality is not None:
+        check_quality(quality)
     if quality is not None and coder.lossless:
         raise VidsimError(f"{name} is lossless with these options. Leave out the quality.")
 
 
 def _suited(name: str, coder: StillCodec, pixels: Plane) -> Plane:
     if pixels.ndim == 3 and (coder.bilevel or not coder.colour):
-        if (pixels != pixels[..., :1]).any():
+        pixels = simplest(pixels)
+        if pixels.ndim == 3:
             raise VidsimError(f"{name} cannot code colour. Convert the picture to grey.")
-        pixels = pixels[..., 0]
     if coder.bilevel and ((pixels != 0) & (pixels != 255)).any():
         raise VidsimError(f"{name} codes only black (0) and white (255). Threshold the picture.")
     return pixels

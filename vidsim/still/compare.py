@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from vidsim.errors import VidsimError
-from vidsim.media.colour import rgb_to_ycbcr
+from vidsim.media.colour import luma_of
 from vidsim.media.frame import Plane
 from vidsim.media.output import atomic_output
 from vidsim.metrics.psnr import psnr, squared_error
@@ -78,7 +78,7 @@ def raw_bpp(pixels: Plane) -> int:
 def measure_file(original: Plane, decoded: Plane, size: int) -> Figures:
     if decoded.ndim < original.ndim:  # a grey picture that was stored as RGB
         original = original[..., 0]
-    lumas = [p if p.ndim == 2 else rgb_to_ycbcr(p)[..., 0] for p in (original, decoded)]
+    lumas = luma_of(original), luma_of(decoded)
     error, area = squared_error(original, decoded), lumas[0].size
     decibels = psnr(error / original.size), psnr(squared_error(*lumas) / area)
     similarity = ssim(*lumas) if min(lumas[0].shape) >= WINDOW else None
@@ -99,12 +99,14 @@ def run_trial(
 
 
 def write_trials(path: Path, trials: Iterable[Trial]) -> None:
-    text = io.StringIO()
     columns = ["image", "codec", "target_bpp", *Figures._fields, "encode_seconds"]
-    writer = csv.DictWriter(text, columns, lineterminator="\n")
-    writer.writeheader()
-    for trial in trials:
-        row = trial.row().items()
-        writer.writerow({k: round(v, 5) if isinstance(v, float) else v for k, v in row})
+    write_table(path, columns, (trial.row().values() for trial in trials))
+
+
+def write_table(path: Path, columns: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
+    """CSV, with five decimals."""
+    text = io.StringIO()
+    rounded = ([round(v, 5) if isinstance(v, float) else v for v in row] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows([columns, *rounded])
     with atomic_output(path) as file:
         file.write(text.getvalue().encode(errors="backslashreplace"))

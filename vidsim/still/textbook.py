@@ -1,6 +1,5 @@
 """The steps of image coding one at a time, as a course shows them, by the codecs' own code."""
 
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from vidsim.errors import VidsimError, suggest
 from vidsim.media.frame import Plane
 from vidsim.media.output import StrPath
 from vidsim.still import dpcm
-from vidsim.still.api import picture_of
+from vidsim.still.api import check_quality, picture_of
 from vidsim.still.block.codec import BlockOptions
 from vidsim.still.block.masks import MASKS
 from vidsim.still.jpeg.blocks import forward_blocks, inverse_blocks, nearest_levels
@@ -37,8 +36,7 @@ def jpeg_block(block: ArrayLike, quality: int = 50) -> JpegBlock:
     pixels = _samples(block)
     if pixels.shape != (8, 8):
         raise VidsimError(f"A JPEG block is 8x8, not of shape {pixels.shape}.")
-    if not isinstance(quality, Integral) or not 1 <= quality <= 100:
-        raise VidsimError(f"Quality {quality} is off the scale. Choose a whole number, 1 to 100.")
+    check_quality(quality)
     table = scaled_table(LUMINANCE[ZIGZAG], quality_percent(quality))
     coefficients = forward_blocks(to_blocks(pixels, 8))
     levels, raster = nearest_levels(coefficients, table), np.argsort(ZIGZAG).reshape(8, 8)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.fft import dctn, idctn
 
 from vidsim.errors import VidsimError
-from vidsim.media.colour import rgb_to_ycbcr
+from vidsim.media.colour import luma_of
 from vidsim.media.frame import Plane
 from vidsim.media.output import StrPath
 from vidsim.still.api import picture_of
@@ -39,7 +39,7 @@ class VisibleMark:
     def detect(self, image: Image, original: Image | None = None) -> Detection:
         """Correlates only what the original leaves unexplained: it may resemble the mark."""
         suspect, source = _luma_pair(image, original)
-        mark = _stretched(_luma(self.mark), source)
+        mark = _stretched(luma_of(self.mark), source)
         found = correlation(_unexplained(suspect, source), _unexplained(mark, source))
         return Detection(found >= 0.5, found, 0.5)
 
@@ -85,7 +85,7 @@ class RobustMark:
 
     def embed(self, image: Image) -> Plane:
         pixels = picture_of(image)
-        coefficients = dctn(_luma(pixels).astype(float), norm="ortho")
+        coefficients = dctn(luma_of(pixels).astype(float), norm="ortho")
         places, change = self._places(coefficients), np.zeros_like(coefficients)
         change.flat[places] = self.alpha * self.sequence * coefficients.flat[places]
         brighter = idctn(change, norm="ortho")  # the same in R, G and B, so that only luma changes
@@ -138,14 +138,10 @@ def rounded(samples: NDArray[Any]) -> Plane:
     return np.rint(samples).clip(0, 255).astype(np.uint8)
 
 
-def _luma(pixels: Plane) -> Plane:
-    return pixels if pixels.ndim == 2 else np.ascontiguousarray(rgb_to_ycbcr(pixels)[..., 0])
-
-
 def _luma_pair(image: Image, original: Image | None) -> tuple[Plane, Plane]:
     if original is None:
         raise VidsimError("This mark is found by comparison. Give the unmarked original too.")
-    suspect, source = _luma(picture_of(image)), _luma(picture_of(original))
+    suspect, source = luma_of(picture_of(image)), luma_of(picture_of(original))
     if suspect.shape != source.shape:
         sizes = " and the original ".join(f"{p.shape[1]}x{p.shape[0]}" for p in (suspect, source))
         raise VidsimError(f"The picture is {sizes}. Scale or crop it to match the original.")
@@ -160,7 +156,7 @@ def _unexplained(samples: Plane, source: Plane) -> Floats:
 
 def _stretched(mark: Plane, like: Plane) -> Plane:
     """The mark in a picture's shape. Whole-number arithmetic gives every machine the same."""
-    mark = _luma(mark) if like.ndim == 2 else np.atleast_3d(mark)
+    mark = luma_of(mark) if like.ndim == 2 else np.atleast_3d(mark)
     rows, columns = (
         (2 * np.arange(new) + 1) * old // (2 * new)
         for old, new in zip(mark.shape[:2], like.shape[:2], strict=True)

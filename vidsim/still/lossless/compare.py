@@ -42,11 +42,6 @@ class LosslessTrial(NamedTuple):
     encode_seconds: float
 
 
-def simplest(pixels: Plane) -> Plane:
-    """A grey picture that was stored as RGB becomes one plane."""
-    return pixels[..., 0] if pixels.ndim == 3 and (pixels == pixels[..., :1]).all() else pixels
-
-
 def statistics(pixels: Plane) -> Statistics:
     planes, differences = (split_picture(pixels, space).planes for space in ("rgb", "differences"))
     return Statistics(
