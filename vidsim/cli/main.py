@@ -54,6 +54,9 @@ class _Commands(TyperGroup):
             holder.command(cmd_name)(target)
         return typer.main.get_group(holder).commands[cmd_name]
 
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        return super().parse_args(ctx, [_as_file(word) for word in args])
+
     def invoke(self, ctx: Any) -> Any:
         try:
             return super().invoke(ctx)
@@ -68,6 +71,12 @@ class _Commands(TyperGroup):
         except KeyboardInterrupt:
             print("Interrupted.", file=sys.stderr)
             raise typer.Exit(128 + signal.SIGINT) from None
+
+
+def _as_file(word: str) -> str:
+    """The file `-old.h264` would be taken for the flag `-o ld.h264`."""
+    is_name = word.startswith("-") and "." in word
+    return f"./{word}" if is_name and os.path.exists(word) else word  # noqa: PTH110
 
 
 def _fail(message: str) -> NoReturn:
