@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import asdict
+from pathlib import Path
 from statistics import fmean
 from typing import Annotated
 
@@ -14,10 +15,10 @@ from typer import Option
 from vidsim.cli import coding, options
 from vidsim.cli.table import print_table
 from vidsim.codec.api import EncodeRun
-from vidsim.codec.profile import load_profile, parse_settings
+from vidsim.codec.profile import load_profile, parse_settings, profile_path
 from vidsim.codec.results import Encoding
 from vidsim.errors import VidsimError
-from vidsim.media.output import atomic_output
+from vidsim.media.output import atomic_output, check_output
 from vidsim.progress import expected_frames, progress_bar
 
 Output = Annotated[
@@ -61,6 +62,9 @@ def encode(
     rate = {"rate.passes": passes, "rate.buffer": buffer}
     given = {key: value for key, value in rate.items() if value is not None}
     chosen = load_profile(profile, parse_settings(settings or ()) | given)
+    for path in filter(None, (output, recon, trace)):
+        if path != "-" and Path(path).is_file():
+            check_output(Path(path), [profile_path(profile), *(plugins or ())])
     video = options.open_input(
         source, frames=frames, start=start, scale=scale, size=size, fps=fps, pix_fmt=pix_fmt
     )
