@@ -137,3 +137,9 @@ def test_choices_in_any_case_leave_the_data_alone():
 def test_one_message_names_the_key_and_the_cure(text, message):
     with pytest.raises(VidsimError, match="^" + re.escape(f"a.yaml: {message}")):
         validated(Settings, parse_value(text), "a.yaml")
+
+
+def test_a_no_break_space_is_named(tmp_path):
+    (path := tmp_path / "a.yaml").write_text("name:\u00a0a\nframes: 3\n", "utf-8")
+    with pytest.raises(VidsimError, match="no-break"):
+        read_yaml(path)

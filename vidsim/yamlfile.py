@@ -98,8 +98,12 @@ def _describe(error: yaml.MarkedYAMLError, text: str, where: str) -> str:
     if isinstance(error, _Refusal):
         return f"{place}: {error.problem}"
     source = "".join(text.split("\n")[line : line + 1])
+    # A key whose colon is not plain runs on into the next line, where the parser stops.
+    nearby = "\n".join(text.split("\n")[max(line - 1, 0) : line + 1])
     if "\t" in source:
         cure = "Indent with spaces, not tabs."
+    elif re.search(r"(?m)^ *[\w.]*(:?[\u00a0\u3000]|\uff1a)", nearby):
+        cure = "Retype no-break or full-width spaces and colons, here and on the line before."
     elif "\\" in source:
         cure = "Put text with backslashes in single quotes."
     else:

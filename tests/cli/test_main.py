@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 from tests.media.helpers import noise, write_y4m
 from vidsim.cli.main import COMMANDS, app
 from vidsim.cli.table import format_table
+from vidsim.codec.profile import load_profile
 
 ROOT = Path(__file__).parents[2]
 HEAVY = {"cv2", "imageio", "imageio_ffmpeg", "matplotlib", "PIL", "pooch", "rich", "scipy", "tqdm"}
@@ -95,3 +96,30 @@ def test_tables_align_numbers_and_wide_letters():
         "视频  31.26",
         "a         -",
     ]
+
+
+def test_a_file_with_a_leading_dash_is_no_flag(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_y4m(tmp_path / "-old a:视频.y4m", noise())
+    result = CliRunner().invoke(app, ["encode", "-old a:视频.y4m", "-o", "-new.vsim"])
+    assert result.exit_code == 0 and result.stdout.startswith("-old a:视频, ")
+    assert CliRunner().invoke(app, ["decode", "-new.vsim", "-o", "-new.y4m"]).exit_code == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "-new.vsim",
+        "-new.y4m",
+        "-old a:视频.y4m",
+    ]
+
+
+@pytest.mark.parametrize("flag", ["--recon", "--trace"])
+def test_an_output_spares_the_profile(tmp_path, flag):
+    (profile := tmp_path / "mine.yaml").write_text("extends: mpeg2")
+    result = CliRunner().invoke(app, ["encode", "-p", str(profile), flag, str(profile)])
+    assert "is also an input" in result.stderr and profile.read_text() == "extends: mpeg2"
+
+
+@pytest.mark.parametrize("charset", ["utf-8", "ascii", "cp1252"])
+def test_a_printed_profile_reads_back(tmp_path, charset):
+    (profile := tmp_path / "mine.yaml").write_text("description: Café 视频", "utf-8")
+    profile.write_bytes(CliRunner(charset).invoke(app, ["profiles", str(profile)]).stdout_bytes)
+    assert load_profile(profile).description == "Café 视频"

@@ -1,5 +1,6 @@
 """`vidsim profiles`."""
 
+import sys
 from typing import Annotated
 
 import yaml
@@ -18,9 +19,10 @@ def profiles(
     """List the shipped profiles, or print one with every key, ready to copy and change."""
     if name is not None:
         profile = load_profile(name, parse_settings(settings or ()))
-        print(
-            yaml.safe_dump(profile.model_dump(mode="json"), sort_keys=False, allow_unicode=True),
-            end="",
+        # Only UTF-8 can be read back, so other encodings get YAML's own escapes.
+        is_utf8 = str(sys.stdout.encoding).lower() == "utf-8"
+        yaml.safe_dump(
+            profile.model_dump(mode="json"), sys.stdout, sort_keys=False, allow_unicode=is_utf8
         )
         return
     rows = [
