@@ -26,7 +26,7 @@ COPIED = "setup.py pyproject.toml README.md LICENSE configs sequences vidsim tes
 SANITIZE = "-fsanitize=address,undefined"
 ENCODER_TESTS = ("tests/codec", "tests/syntax", "tests/tools")
 BATCH = 2500  # inputs for one process
-HANG_SECONDS = 10
+HANG_SECONDS = 10  # of CPU time, so that a busy machine raises no alarm
 MOST_MEGABYTES = 256  # in one allocation, and in a batch's growth
 MOST_FAULTS = 5  # of one parser
 
@@ -63,7 +63,8 @@ def run_sanitized(*arguments: str) -> int:
         "PYTHONMALLOC": "malloc",
         "OPENBLAS_NUM_THREADS": "1",
         "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=4:"
-        f"max_allocation_size_mb={MOST_MEGABYTES}",
+        "max_malloc_fill_size=0:allocator_release_to_os_interval_ms=-1:"
+        f"max_allocation_size_mb={MOST_MEGABYTES}:{os.environ.get('ASAN_OPTIONS', '')}",
         "UBSAN_OPTIONS": "halt_on_error=1:print_stacktrace=1",
     }
     return subprocess.call([sys.executable, *arguments], cwd=FOLDER, env=os.environ | environment)
@@ -78,12 +79,12 @@ def feed(parser: str, indices: range, seed: int, counts: memoryview) -> None:
     from tests import fuzzing
 
     gc.freeze()  # or each collection walks, and so copies, all that was inherited
-    faulthandler.register(signal.SIGALRM, chain=True)
+    faulthandler.register(signal.SIGPROF, chain=True)
     warnings.simplefilter("error")
     ceiling = peak_megabytes() + MOST_MEGABYTES
     for index in indices:
         counts[0] += 1
-        signal.alarm(HANG_SECONDS)
+        signal.setitimer(signal.ITIMER_PROF, HANG_SECONDS)
         counts[1] += fuzzing.decodes(parser, fuzzing.mutant(parser, index, seed))
         if peak_megabytes() > ceiling:
             raise MemoryError(f"the process grew by over {MOST_MEGABYTES} MB")
@@ -136,7 +137,7 @@ def fuzz(options: argparse.Namespace) -> int:
         parser = min(due, key=lambda parser: tallies[parser].seconds)
         with quick_decoders():
             run_batch(parser, tallies[parser], options)
-        print(f"{parser}: {tallies[parser]}", file=sys.stderr)
+        print(f"{parser}: {tallies[parser].inputs:,} inputs", file=sys.stderr)
     print("| parser | inputs | decoded | faults | ms an input |\n|---|--:|--:|--:|--:|")
     for parser, tally in tallies.items():
         cost = 1000 * tally.seconds / max(tally.inputs, 1)

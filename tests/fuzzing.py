@@ -176,7 +176,7 @@ def _mutate_video(rng, records):
         records[at] = rng.choice(rng.choice(seeds("vsim")))
     else:
         records[at] = mutate(rng, records[at])
-    return corpus.joined(records[: at + 3])  # two more pictures may predict from the damage
+    return corpus.joined(records[: at + 2])  # one more picture may predict from the damage
 
 
 def _mutate_wrapped(rng, original):
