@@ -17,6 +17,7 @@ from vidsim.tools.tune import T
 B_DISCOUNT = T("bd", 0.75)
 # At a cut, prediction saves less than this part of the intra cost, and much less than before.
 CUT_SAVING, CUT_DROP = 0.2, 0.4
+P_LAYERS = (0, 2, 1)
 
 
 @dataclass(eq=False)
@@ -54,17 +55,17 @@ class Planner:
 
     def __init__(self, profile: Profile) -> None:
         self.gop, self.settings = profile.gop, profile.lookahead
+        self._start = 0  # of the group of pictures
         self._jobs: dict[tuple[int, ...], Job] = {}
 
     def groups(self, shots: Iterable[Shot]) -> Iterator[list[Job]]:
         """Each group in coding order."""
         run: list[Shot] = []  # the last anchor, then the pictures that have no type yet
-        start = 0
         for shot in self._with_cuts(shots):
-            if not run or shot.is_cut or shot.order - start >= self.gop.length:
+            if not run or shot.is_cut or shot.order - self._start >= self.gop.length:
                 while len(run) > 1:
                     yield self._take_group(run)
-                run, start = [shot], shot.order
+                run, self._start = [shot], shot.order
                 yield [Job(shot)]
                 continue
             run.append(shot)
@@ -88,6 +89,11 @@ class Planner:
         if self.settings.adaptive_b and length > 1:
             length = self._pyramid_length(run) if self.gop.pyramid else self._flat_length(run)
         jobs = [self._job(run[length], run[0]), *self._between(run[: length + 1], 1)]
+        if not self.gop.b_frames:
+            jobs[0].layer = P_LAYERS[
+                (run[1].order - self._start) % int(T("pp", 4))
+                and 1 + (run[1].order - self._start + 1) % 2
+            ]
         del run[:length]
         self._jobs = {key: job for key, job in self._jobs.items() if key[1] >= run[0].order}
         return jobs

@@ -56,7 +56,14 @@ class Lookahead:
                 if reference and reference.order in weights:
                     vectors = job.shot.motion(reference).vectors
                     analysis.spread(weight * share, vectors, weights[reference.order])
-            job.factors = np.float32(LEAF) * weight ** np.float32(-STRENGTH)
+            bias = (
+                T("bb", 0) + T("bl", 0) * job.layer
+                if job.future
+                else T("pc", 0) * (job.layer and job.layer + T("pk", 1))
+                if job.past
+                else T("ib", 0)
+            )
+            job.factors = np.float32(LEAF * 2 ** (bias / 6)) * weight ** np.float32(-STRENGTH)
 
     def _cascade_factor(self, job: Job) -> float:
         if job.future:

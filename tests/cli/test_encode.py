@@ -1,0 +1,86 @@
+"""`vidsim encode`, `decode` and `profiles`."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from typer.testing import CliRunner
+
+import vidsim
+from vidsim.cli.main import app
+from vidsim.codec.profile import profile_names
+
+SMALL = ("--frames", 7, "--scale", "qcif")
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)))
+
+
+@pytest.mark.parametrize("profile", profile_names())
+def test_decode_equals_recon_byte_for_byte(profile, tmp_path):
+    stream, recon, decoded = (tmp_path / name for name in ("a.vsim", "recon.y4m", "decoded.y4m"))
+    result = run("encode", *SMALL, "-p", profile, "-o", stream, "--recon", recon, "--json")
+    figures = json.loads(result.stdout)
+    assert figures["bytes"] == stream.stat().st_size
+    assert (
+        sum(figures[f"bits_{name}"] for name in ("header", "mode", "motion", "residual"))
+        == 8 * figures["bytes"]
+    )
+    assert run("decode", stream, "-o", decoded).exit_code == 0
+    assert decoded.read_bytes() == recon.read_bytes()
+
+
+def test_the_summary_has_picture_types_bit_classes_and_the_syntax():
+    text = run("encode", *SMALL, "-p", "mpeg2", "--verify").stdout
+    starts = [line.split()[0] for line in text.splitlines() if line]
+    assert {"I", "P", "B", "header", "mode", "motion", "residual"} <= set(starts)
+    assert "real mpeg2 stream" in text
+    assert "verified" in text
+
+
+def test_a_stream_on_standard_output_is_kept_clear_of_the_summary():
+    result = run("encode", *SMALL, "-p", "vc1", "-o", "-")
+    assert len(list(vidsim.decode(result.stdout_bytes))) == 7
+    assert "kbit/s" in result.stderr
+
+
+def test_a_cut_off_stream_gives_its_good_frames_and_an_error(tmp_path):
+    run("encode", *SMALL, "-p", "h261", "-o", tmp_path / "a.vsim")
+    (tmp_path / "a.vsim").write_bytes((tmp_path / "a.vsim").read_bytes()[:-9])
+    result = run("decode", tmp_path / "a.vsim", "-o", tmp_path / "a.y4m")
+    assert result.exit_code == 1
+    assert "frame 6" in result.stderr
+    assert vidsim.open_video(tmp_path / "a.y4m").frame_count == 6
+
+
+def test_a_failed_encode_leaves_older_files_alone(tmp_path):
+    stream, recon = tmp_path / "a.h261", tmp_path / "a.y4m"
+    run("encode", *SMALL, "-p", "h261", "-o", stream, "--recon", recon)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    for flags in (("--bitrate", 10, "--buffer", 2), ("--recon", recon)):
+        result = run("encode", recon, "-p", "h261", "-o", stream, *flags)
+        assert result.exit_code == 1
+        assert result.stderr.startswith("Error: ")
+        assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_printed_profile_is_a_profile(tmp_path):
+    assert all(name in run("profiles").stdout for name in profile_names())
+    (tmp_path / "copy.yaml").write_text(run("profiles", "h264").stdout)
+    assert vidsim.load_profile(tmp_path / "copy.yaml") == vidsim.load_profile("h264")
+
+
+def test_encoding_and_decoding_import_no_heavy_library(tmp_path):
+    run("encode", *SMALL, "--recon", tmp_path / "a.y4m")
+    script = (
+        "import sys; from vidsim.cli.main import app\n"
+        "app(['encode', sys.argv[1] + '.y4m', '-o', sys.argv[1] + '.vsim'], standalone_mode=False)\n"
+        "app(['decode', sys.argv[1] + '.vsim', '-o', sys.argv[1] + '.y4m'], standalone_mode=False)\n"
+        "print('loaded:', [n for n in ('scipy', 'matplotlib', 'cv2', 'PIL') if n in sys.modules])"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script, tmp_path / "a"], capture_output=True, text=True
+    )
+    assert done.stdout.endswith("loaded: []\n")

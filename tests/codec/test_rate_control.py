@@ -1,0 +1,49 @@
+import pytest
+
+import vidsim
+from tests import footage
+from tests.codec.test_encoder import PROFILES
+
+
+@pytest.fixture(scope="module")
+def carphone():
+    video = vidsim.open_video("carphone", frames=100)
+    return vidsim.Video.from_frames(video, video.format)
+
+
+@pytest.mark.parametrize(("passes", "tolerance"), [(1, 0.03), (2, 0.01)])
+@pytest.mark.parametrize("profile", PROFILES)
+def test_the_rate_is_met(carphone, profile, passes, tolerance):
+    result = vidsim.encode(
+        carphone, profile, bitrate=96, preset="fast", settings={"rate.passes": passes}
+    )
+    assert result.kbps == pytest.approx(96, rel=tolerance)
+    assert not result.notices
+
+
+@pytest.mark.parametrize("kind", ["cuts", "flat"])
+@pytest.mark.parametrize("profile", PROFILES)
+def test_the_buffer_neither_overflows_nor_underflows(profile, kind):
+    """The model is replayed from the pictures' sizes alone. Flat video needs stuffing."""
+    video, rate, size = footage.clip(kind, (176, 144), 30), 128, 40
+    result = vidsim.encode(
+        video, profile, bitrate=rate, preset="fast", settings={"rate.buffer": size}, verify=True
+    )
+    level = 0.85 * size
+    for picture in sorted(result.pictures, key=lambda picture: picture.coding_order):
+        level -= picture.bytes * 8 / 1000
+        assert 0 <= level == pytest.approx(picture.buffer_kbit, abs=0.04)
+        level += rate / video.format.fps
+        assert level <= size + 1e-9
+
+
+@pytest.mark.parametrize("rate", [1, 100000])
+def test_a_rate_out_of_reach_is_reported(carphone, rate):
+    result = vidsim.encode(vidsim.open_video(carphone, frames=20), "mpeg2", bitrate=rate)
+    assert "out of reach" in result.notices[0]
+
+
+@pytest.mark.parametrize(("buffer", "words"), [(1, "too small"), (4, "at the least")])
+def test_a_buffer_that_cannot_hold_a_picture_is_refused(carphone, buffer, words):
+    with pytest.raises(vidsim.VidsimError, match=words):
+        vidsim.encode(carphone, "h261", bitrate=64, settings={"rate.buffer": buffer})
