@@ -6,4 +6,3 @@ motion:
   precision: half
 quantiser:
   kind: mpeg1
-  matrix: flat  # best for PSNR; `standard` is the default matrix, which favours the eye

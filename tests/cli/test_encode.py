@@ -76,8 +76,9 @@ def test_encoding_and_decoding_import_no_heavy_library(tmp_path):
     run("encode", *SMALL, "--recon", tmp_path / "a.y4m")
     script = (
         "import sys; from vidsim.cli.main import app\n"
-        "app(['encode', sys.argv[1] + '.y4m', '-o', sys.argv[1] + '.vsim'], standalone_mode=False)\n"
-        "app(['decode', sys.argv[1] + '.vsim', '-o', sys.argv[1] + '.y4m'], standalone_mode=False)\n"
+        "y4m, stream = sys.argv[1] + '.y4m', sys.argv[1] + '.vsim'\n"
+        "app(['encode', y4m, '-o', stream], standalone_mode=False)\n"
+        "app(['decode', stream, '-o', y4m], standalone_mode=False)\n"
         "print('loaded:', [n for n in ('scipy', 'matplotlib', 'cv2', 'PIL') if n in sys.modules])"
     )
     done = subprocess.run(

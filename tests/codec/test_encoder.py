@@ -181,7 +181,11 @@ def test_later_standards_beat_earlier_ones(carphone):
     ],
 )
 def test_each_tool_saves_bits(carphone, profile, worse, better):
-    assert bd_rate(curve(carphone, profile, worse), curve(carphone, profile, better)) < 0
+    syntax = (
+        "vsim" if "loop_filter.kind" in worse else None
+    )  # H.263 ties four vectors to its filter
+    anchor, test = (curve(carphone, profile, s, syntax=syntax) for s in (worse, better))
+    assert bd_rate(anchor, test) < 0
 
 
 def test_weights_save_bits_in_a_fade():

@@ -14,6 +14,7 @@ cdef class Decision(Native):
     cdef Refinement refinement
     cdef double step[64]  # [qp]
     cdef double chroma_worth[64]  # [qp]: of a chroma error, relative to a luma error
+    cdef double tolerance, mw
     cdef double slope  # lambda / step ** 2
     cdef int lowest_qp, highest_qp
 

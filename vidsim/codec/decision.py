@@ -51,11 +51,12 @@ class Decision(Native):
         scale = Scale(tools.quantiser)
         self.lowest_qp, self.highest_qp = scale.lowest, scale.highest
         self.slope = SLOPES[tools.quantiser.kind] * T("slope", 1)
+        self.tolerance, self.mw = T("tol", 1.08), T("mw", 16)
         for qp in scale.qps:
             self.step[qp] = scale.steps[qp]
             self.chroma_worth[qp] = (scale.steps[qp] / scale.steps[scale.chroma_qps[qp]]) ** T(
                 "cp", 2
-            ) * T("cw", 1)
+            ) * T("cw", 1.8)
 
     def code_picture(
         self, source: Picture, qps: np.ndarray, steps: np.ndarray, seeds: np.ndarray
@@ -87,10 +88,11 @@ class Decision(Native):
         multiplier = self.slope * ideal * ideal
         self.contest.coder.worth[0] = BIT / multiplier
         self.contest.coder.worth[1] = BIT / multiplier * self.chroma_worth[wanted]
-        self.contest.weight = max(1, cast(cint, 16 * sqrt(multiplier) + 0.5))
+        self.contest.weight = max(1, cast(cint, self.mw * sqrt(multiplier) + 0.5))
         # λ does most of the work, so a quantiser that is nearly right is not worth changing.
-        tolerance = 1.08 + 0.025 * self.layer.qp_change_bits
-        near: bint = self.step[held] < ideal * tolerance and ideal < self.step[held] * tolerance
+        tolerance = self.tolerance + 0.025 * self.layer.qp_change_bits
+        ratio = self.step[held] / self.step[wanted]
+        near: bint = 1 / tolerance < ratio < tolerance
         self.contest.qp = held if near or not self.layer.varying_qp else wanted
 
     def decide(self, wanted: cint) -> void:

@@ -21,6 +21,7 @@ from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.stream import Syntax
 from vidsim.tools.picture import Picture, PictureType
 from vidsim.tools.scales import Scale
+from vidsim.tools.tune import T
 
 
 @dataclass
@@ -140,6 +141,10 @@ class Encoder:
                 seeds[side] = 2 * job.shot.motion(reference).vectors
         self.reconstruction.begin(plan.picture)
         self.syntax.begin_picture(plan)
+        steps = steps * np.float32(
+            (T("li", 1), T("lp", 1), T("lr", 1) if job.is_reference else T("lb", 1))[job.type]
+            ** 0.5
+        )
         self.decision.code_picture(job.shot.source, qps, steps, seeds)
         self.reconstruction.end(plan.picture)
         return self.syntax.end_picture()

@@ -14,7 +14,7 @@ from vidsim.tools.settings import Tools
 from vidsim.tools.tune import T
 
 # B pictures get coarser quantisers, so their estimated costs count for less.
-B_DISCOUNT = T("bd", 0.75)
+B_DISCOUNT = T("bd", 0.55)
 # At a cut, prediction saves less than this part of the intra cost, and much less than before.
 CUT_SAVING, CUT_DROP = 0.2, 0.4
 P_LAYERS = (0, 2, 1)
@@ -91,7 +91,7 @@ class Planner:
         jobs = [self._job(run[length], run[0]), *self._between(run[: length + 1], 1)]
         if not self.gop.b_frames:
             jobs[0].layer = P_LAYERS[
-                (run[1].order - self._start) % int(T("pp", 4))
+                (run[1].order - self._start) % int(T("pp", 8))
                 and 1 + (run[1].order - self._start + 1) % 2
             ]
         del run[:length]

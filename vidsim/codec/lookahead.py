@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -21,9 +22,12 @@ BATCH = 8  # pictures that one pass of propagation serves
 class Lookahead:
     def __init__(self, profile: Profile) -> None:
         self.settings, self.cascade = profile.lookahead, profile.cascade
+        self.has_b = profile.gop.b_frames > 0
         self.all_intra = profile.gop.length == 1
         self.propagates = self.settings.propagation and not self.all_intra
         self.step = 16.0  # the quantiser step in use, which the encoder keeps up to date
+        self._errors: Any = WeakKeyDictionary()
+        self._seen = np.zeros(2)
         self._shares: WeakKeyDictionary[Job, list[Shares]] = WeakKeyDictionary()
 
     def jobs(self, groups: Iterable[list[Job]], depth: int) -> Iterator[tuple[list[Job], bool]]:
@@ -50,6 +54,12 @@ class Lookahead:
                 job.factors = np.full(job.shot.intra.shape, self._cascade_factor(job), np.float32)
             return
         weights = {job.shot.order: np.ones(job.shot.intra.shape, np.float32) for job in window}
+        if T("fk", 0):
+            for job in window:
+                if job not in self._errors:
+                    x = (job.shot.intra / (T("fs", 20) * self.step)) ** T("fp", 1.5)
+                    self._errors[job] = float(np.log((x / (1 + x)).mean()))
+                    self._seen += (self._errors[job], 1)
         for job in reversed(window):
             weight = weights[job.shot.order]
             for reference, share in zip((job.past, job.future), self._inherited(job), strict=False):
@@ -59,10 +69,15 @@ class Lookahead:
             bias = (
                 T("bb", 0) + T("bl", 0) * job.layer
                 if job.future
-                else T("pc", 0) * (job.layer and job.layer + T("pk", 1))
+                else T("pc", 1.5)
+                * ((job.layer and job.layer + T("pk", 1)) - (0 if self.has_b else 1.8))
                 if job.past
-                else T("ib", 0)
+                else T("ib", -1.5) - (0 if self.has_b else 1.8 * T("pc", 1.5))
             )
+            if T("fk", 0):
+                bias += (
+                    T("fk", 0) * 6 / np.log(2) * (self._errors[job] - self._seen[0] / self._seen[1])
+                )
             job.factors = np.float32(LEAF * 2 ** (bias / 6)) * weight ** np.float32(-STRENGTH)
 
     def _cascade_factor(self, job: Job) -> float:
@@ -77,6 +92,10 @@ class Lookahead:
             if T("qk", 0):
                 kept = 1 / (1 + (job.least / (T("qk", 0) * self.step)) ** T("qp", 2))
                 share = share ** T("sa", 1) * (T("qm", 0) + (1 - T("qm", 0)) * kept)
+            if T("uk", 0):
+                share = 1 - (1 - share) / (
+                    1 + (T("uk", 0) * self.step / (job.least + 1)) ** T("up", 2)
+                )
             self._shares[job] = [share.astype(np.float32)]
             if job.future:
                 later = (job.shot.order - job.past.order) / (job.future.order - job.past.order)

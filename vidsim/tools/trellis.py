@@ -126,30 +126,31 @@ def choose_significance(
 
 
 def choose_greedily(choices: pointer[Choices], cost_of: BlockCost, context: pointer[void]) -> cint:
-    """Lower single levels, from the last on, while that pays. For codes with no small trellis."""
+    """For codes with no small trellis: from a dead zone's levels, flip one while that pays."""
     levels = declare(int16_t[64])
     mask: uint64_t = 0
     gain: cint = 0
     for i in range(choices.count):
-        levels[choices.place[i]] = choices.level[i]
-        mask |= bit_at(choices.place[i])
-        gain += choices.gain[i][0]
+        typical = (2 if choices.level[i] > 1 else 6) * BIT
+        lower = 1 if choices.gain[i][0] - choices.gain[i][1] < typical else 0
+        levels[choices.place[i]] = choices.level[i] - lower
+        mask |= bit_at(choices.place[i]) if choices.level[i] > lower else 0
+        gain += choices.gain[i][lower]
     cost = cost_of(context, levels, mask)
-    for _ in range(2):
-        before = cost
-        for i in range(choices.count - 1, -1, -1):
-            place, loss = choices.place[i], choices.gain[i][0] - choices.gain[i][1]
-            if levels[place] != choices.level[i] or loss > (3 if levels[place] > 2 else 14) * BIT:
-                continue
-            levels[place] -= 1
-            lowered = mask if levels[place] else mask - bit_at(place)
-            cheaper = cost_of(context, levels, lowered)
-            if cheaper + loss < cost:
-                cost, mask, gain = cheaper, lowered, gain - loss
-            else:
-                levels[place] += 1
-        if cost == before or not mask:
-            break
+    i, unchanged = 0, 0
+    while unchanged < choices.count:
+        i, unchanged = (i or choices.count) - 1, unchanged + 1
+        place, loss = choices.place[i], choices.gain[i][0] - choices.gain[i][1]
+        if loss > (4 if choices.level[i] > 2 else 16) * BIT:
+            continue
+        step = -1 if levels[place] == choices.level[i] else 1
+        levels[place] += step
+        flipped = mask | bit_at(place) if levels[place] else mask & ~bit_at(place)
+        other = cost_of(context, levels, flipped)
+        if other - step * loss < cost:
+            cost, mask, gain, unchanged = other, flipped, gain + step * loss, 1
+        else:
+            levels[place] -= step
     benefit: cint = gain - cost + cost_of(context, levels, 0)
     for i in range(choices.count):
         choices.level[i] = levels[choices.place[i]] if benefit > 0 else 0

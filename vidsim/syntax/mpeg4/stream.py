@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicSyntax
-from vidsim.syntax.h263.stream import write_aspect
+from vidsim.syntax.h263.stream import stuffing_code, write_aspect
 from vidsim.syntax.mpeg4.macroblocks import Mpeg4Layer
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_ratio
@@ -89,6 +89,7 @@ class Mpeg4Syntax(ClassicSyntax):
         bits.put(plan.qp, 5)
         for f_code in self.layer.fit_f_codes(plan, 7)[: picture.type]:
             bits.put(f_code, 3)
+        self.stuffing_at, self.is_intra = len(bits), picture.type == PictureType.I
         self.layer.begin(plan)
 
     def end_picture(self) -> bytes:
@@ -96,7 +97,10 @@ class Mpeg4Syntax(ClassicSyntax):
         return super().end_picture()
 
     def stuffed(self, data: bytes, size: int) -> bytes:
-        return data + STUFFING.to_bytes(4, "big") + b"\xff" * max(size - 4, 0)
+        """Stuffing bytes must follow an earlier picture, which an I picture may not have."""
+        if self.is_intra:
+            return self.with_stuffing(data, size, stuffing_code(PictureType.I))
+        return STUFFING.to_bytes(4, "big") + b"\xff" * max(size - 4, 0) + data
 
     def _next_start_code(self) -> None:
         self.bits.put(0)
