@@ -18,6 +18,7 @@ lint: $(VENV)/.dev
 # Compiles only the modules whose source, or whose imported declarations, changed.
 build: $(VENV)/.tools
 	$(BIN)/python setup.py -q build_ext --inplace
+	$(BIN)/python -m compileall -q vidsim
 
 $(VENV)/.tools:
 	$(PYTHON) -m venv $(VENV)

@@ -13,6 +13,7 @@ quantiser:
   kind: h264
   intra: uniform
   finer_chroma: true
+  chroma_offset: -2
 intra:
   prediction: [16x16, 4x4]
   pcm: true

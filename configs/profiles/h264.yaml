@@ -1,7 +1,7 @@
 extends: h264-baseline
 description: "H.264 High (2005): adds CABAC, B pyramids, the 8x8 transform, weighted prediction"
 gop:
-  b_frames: 15
+  b_frames: 15  # at most; the lookahead places them
   pyramid: true
 motion:
   direct: true  # spatial

@@ -1,7 +1,7 @@
 description: "MPEG-1 (1993): half-pixel vectors, B pictures, weighting matrices"
 syntax: mpeg1
 gop:
-  b_frames: 3  # at most; the lookahead places them
+  b_frames: 5  # at most; the lookahead places them
 motion:
   precision: half
 quantiser:

@@ -1,5 +1,7 @@
 """The `vidsim` command. It imports only the module of the subcommand that is run."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -111,6 +113,9 @@ def _terminate(number: int, frame: object) -> NoReturn:
 def main() -> None:
     # Nothing here multiplies large matrices, and starting OpenBLAS's threads costs CPU time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage; collecting as often as usual doubles their time.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for name in ("SIGTERM", "SIGHUP"):
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) == signal.SIG_DFL:  # nohup ignores SIGHUP

@@ -8,6 +8,7 @@ from cython import (
     cast,
     cfunc,
     declare,
+    double,
     exceptval,
     float as cfloat,
     int as cint,
@@ -16,11 +17,12 @@ from cython import (
     sizeof,
     void,
 )
-from cython.cimports.libc.stdint import uint8_t, uint16_t
+from cython.cimports.libc.math import sqrt
+from cython.cimports.libc.stdint import int64_t, uint8_t, uint16_t
 from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.tools.interpolation import average_half_pels
 from cython.cimports.vidsim.tools.kernels import simd
-from cython.cimports.vidsim.tools.macroblock import MB_STRIDE, SIZE_8X8, Vector, vector_of
+from cython.cimports.vidsim.tools.macroblock import MB_STRIDE, SIZE_8X4, SIZE_8X8, Vector, vector_of
 from cython.cimports.vidsim.tools.motion.probe import MAX_VECTOR, Probe, aim, refine, try_starts
 from cython.cimports.vidsim.tools.motion.search import Hexagon, Search
 from cython.cimports.vidsim.tools.native import median, memory_of, pixel
@@ -67,6 +69,24 @@ def _intra_cost(block: pointer[pixel], stride: cint) -> cint:
     cost = min(satd(block, stride, block - stride, 0), satd(block, stride, guess, 8))
     memset(guess, total >> 4, 8)
     return min(cost, satd(block, stride, guess, 0)) + INTRA_PENALTY
+
+
+def moments(picture: Picture, plane: cint) -> tuple[float, float]:
+    """The mean and the standard deviation of a plane, from every other row."""
+    canvas = address(picture.canvas)
+    stride, side = canvas.luma.stride, 8 if plane else 16
+    start = canvas.cb + (plane - 1) * (stride // 2) if plane else canvas.luma.origin
+    zeros = declare(pixel[8])
+    memset(zeros, 0, 8)
+    total: int64_t = 0
+    squares: int64_t = 0
+    for y in range(side * canvas.rows // 8):
+        for x in range(side * canvas.columns // 8):
+            block = start + 8 * (y * stride + x)
+            total += simd.sad[SIZE_8X4](block, 2 * stride, zeros, 0)
+            squares += simd.sse[SIZE_8X4](block, 2 * stride, zeros, 0)
+    count: double = side * side * canvas.rows * canvas.columns // 2
+    return total / count, sqrt(max(squares / count - (total / count) * (total / count), 0))
 
 
 def intra_costs(half: Picture, rows: cint, columns: cint) -> np.ndarray:

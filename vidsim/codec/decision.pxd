@@ -13,10 +13,9 @@ cdef class Decision(Native):
     cdef IntraModes intra
     cdef Refinement refinement
     cdef double step[64]  # [qp]
-    cdef double chroma_worth[64]  # [qp]: of a chroma error, relative to a luma error
-    cdef double tolerance, mw
     cdef double slope  # lambda / step ** 2
-    cdef int lowest_qp, highest_qp
+    cdef double tolerance  # the ratio of steps within which the quantiser is left as it is
+    cdef bint obeys  # the quantisers come from a user's schedule
 
     cdef void set_quantiser(self, int wanted, double ideal) noexcept nogil
     cdef void decide(self, int wanted) noexcept nogil

@@ -36,10 +36,12 @@ from cython.cimports.vidsim.tools.picture import I_PICTURE, Picture, fetch_macro
 from vidsim.codec.presets import ALWAYS, Preset
 from vidsim.tools.scales import Scale
 from vidsim.tools.settings import Tools
-from vidsim.tools.tune import T
 
 # λ / step². The quantisers that reconstruct away from zero act like coarser ones.
-SLOPES = {"h263": 0.19, "mpeg1": 0.19, "mpeg2": 0.19, "vc1": 0.12, "h264": 0.12, "avs": 0.12}
+SLOPES = {"h263": 0.21, "mpeg1": 0.23, "mpeg2": 0.23, "vc1": 0.12, "h264": 0.12, "avs": 0.12}
+# A chroma error against a luma error. In the 6:1:1 mean of decibels it is 4/6 times the ratio of
+# the planes' mean squared errors, and luma's is commonly three to four times chroma's.
+CHROMA_WORTH = declare(double, 2.4)
 ALWAYS_TRELLIS = declare(cint, ALWAYS)
 
 
@@ -49,14 +51,12 @@ class Decision(Native):
         self.inter, self.intra = InterModes(tools, self.contest), IntraModes(tools, self.contest)
         self.refinement = Refinement(self.contest)
         scale = Scale(tools.quantiser)
-        self.lowest_qp, self.highest_qp = scale.lowest, scale.highest
-        self.slope = SLOPES[tools.quantiser.kind] * T("slope", 1)
-        self.tolerance, self.mw = T("tol", 1.08), T("mw", 16)
+        self.slope = SLOPES[tools.quantiser.kind]
+        self.obeys = tools.quantiser.schedule != "none"
+        # λ does most of the work, so a quantiser that is nearly right is not worth changing.
+        self.tolerance = 1 if self.obeys else 1.22 + 0.025 * self.layer.qp_change_bits
         for qp in scale.qps:
             self.step[qp] = scale.steps[qp]
-            self.chroma_worth[qp] = (scale.steps[qp] / scale.steps[scale.chroma_qps[qp]]) ** T(
-                "cp", 2
-            ) * T("cw", 1.8)
 
     def code_picture(
         self, source: Picture, qps: np.ndarray, steps: np.ndarray, seeds: np.ndarray
@@ -87,16 +87,13 @@ class Decision(Native):
         held = self.layer.qp
         multiplier = self.slope * ideal * ideal
         self.contest.coder.worth[0] = BIT / multiplier
-        self.contest.coder.worth[1] = BIT / multiplier * self.chroma_worth[wanted]
-        self.contest.weight = max(1, cast(cint, self.mw * sqrt(multiplier) + 0.5))
-        # λ does most of the work, so a quantiser that is nearly right is not worth changing.
-        tolerance = self.tolerance + 0.025 * self.layer.qp_change_bits
+        self.contest.coder.worth[1] = BIT / multiplier * CHROMA_WORTH
+        self.contest.weight = max(1, cast(cint, 16 * sqrt(multiplier) + 0.5))
         ratio = self.step[held] / self.step[wanted]
-        near: bint = 1 / tolerance < ratio < tolerance
+        near: bint = 1 / self.tolerance < ratio < self.tolerance
         self.contest.qp = held if near or not self.layer.varying_qp else wanted
 
     def decide(self, wanted: cint) -> void:
-        other_qps = declare(cint[3])
         forced = self.layer.forced_kind()
         first_qp = self.contest.qp
         self.contest.best.cost, self.contest.best.mb.kind = INFINITY, ABSENT
@@ -107,13 +104,8 @@ class Decision(Native):
         rival: cint = UNREACHED
         if self.layer.canvas.type != I_PICTURE and forced != INTRA:
             unsure = self.inter.decide()
-            other_qps[0] = wanted if first_qp != wanted else self.layer.qp
-            other_qps[1], other_qps[2] = (
-                max(wanted - 1, self.lowest_qp),
-                min(wanted + 1, self.highest_qp),
-            )
             if self.contest.best.cost < INFINITY:
-                self.refinement.run(other_qps)
+                self.refinement.run(wanted if first_qp != wanted or self.obeys else self.layer.qp)
                 rival = self.inter.least if unsure else 0
         if rival and self.layer.has_intra:
             self.contest.qp, self.contest.coder.trellis = first_qp, self.contest.effort.trellis != 0

@@ -14,6 +14,5 @@ cdef struct Effort:
     int intra_trials
     int trellis
     bint both_shapes
-    bint drop_blocks
     int vector_rounds
-    int qp_trials
+    bint other_qp

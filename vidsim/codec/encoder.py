@@ -21,7 +21,6 @@ from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.stream import Syntax
 from vidsim.tools.picture import Picture, PictureType
 from vidsim.tools.scales import Scale
-from vidsim.tools.tune import T
 
 
 @dataclass
@@ -62,24 +61,28 @@ class Encoder:
     def encode(self, frames: Iterable[Frame]) -> Iterator[CodedPicture]:
         """Yield the pictures in coding order. The last one's data ends the stream."""
         shots = (Shot(order, frame, self.stream) for order, frame in enumerate(frames))
-        looks_ahead = self.lookahead.propagates or self.control.bitrate
+        looks_ahead = self.lookahead.propagation or self.control.bitrate
         depth = self.profile.lookahead.frames if looks_ahead else 1
-        self.lookahead.step = self.control.step
-        for ahead, ending in self.lookahead.jobs(Planner(self.profile).groups(shots), depth):
+        groups = Planner(self.profile).groups(shots)
+        for ahead, ending in self.lookahead.jobs(groups, depth, lambda: self.control.step):
             coded = self._code(ahead, ending)
-            self.lookahead.step = self.control.step
             if ending and len(ahead) == 1:
                 coded.data += self.syntax.end_stream()
             yield coded
 
     def _code(self, ahead: list[Job], ending: bool) -> CodedPicture:
         job = ahead[0]
-        plan = self._plan(job, min([later.shot.order for later in ahead[1:]] or [1 << 60]))
-        prediction = (
-            Picture(self.stream.columns, self.stream.rows) if self.keeps_predictions else None
-        )
+        plan = self._plan(job)
+        if plan.is_reference:
+            self.store.admit(Reference(plan.picture, job.shot, job.layer), plan, ahead[1:])
+        prediction = Picture(*plan.picture.macroblocks) if self.keeps_predictions else None
         self.reconstruction.predictions = prediction
-        step = self.control.choose_step(ahead, ending)
+        data = self._code_within_rate(job, plan, self.control.choose_step(ahead, ending))
+        self.syntax.note_size(len(data))
+        references = tuple(tuple(r.order for r in side) for side in plan.picture.lists)
+        return CodedPicture(plan, job, data, references, self.control.fullness, prediction)
+
+    def _code_within_rate(self, job: Job, plan: PicturePlan, step: float) -> bytes:
         checkpoint = self.syntax.checkpoint() if self.control.bitrate else None
         data = self._code_at(job, plan, step)
         while step := self.control.correction(job, 8 * len(data)):
@@ -88,16 +91,14 @@ class Encoder:
         size = len(data)
         if shortfall := self.control.shortfall(8 * size):
             data = self.syntax.stuffed(data, shortfall)
-        self.syntax.note_size(len(data))
         self.control.account(job, 8 * len(data), 8 * (len(data) - size))
-        references = tuple(tuple(r.order for r in side) for side in plan.picture.lists)
-        return CodedPicture(plan, job, data, references, self.control.fullness, prediction)
+        return data
 
-    def _plan(self, job: Job, next_order: int) -> PicturePlan:
+    def _plan(self, job: Job) -> PicturePlan:
         motion, shot = self.profile.motion, job.shot
         if not job.past:
             self.store.held, self._rounding = [], 0
-        picture = Picture(self.stream.columns, self.stream.rows, self.stream.depth)
+        picture = Picture(self.stream.columns, self.stream.rows, self.stream.depth, coded=True)
         if job.type == PictureType.P and motion.rounding_control:
             self._rounding ^= 1
         picture.begin(shot.order, job.type, self._rounding if job.type == PictureType.P else 0)
@@ -107,22 +108,12 @@ class Encoder:
         plan = PicturePlan(
             picture, 0, job.is_reference, held=tuple(r.order for r in self.store.held)
         )
-        plan.reach = [shot.reach(other) if other else 0 for other in (job.past, job.future)]
+        plan.reach = lambda: [shot.reach(other) if other else 0 for other in (job.past, job.future)]
         if job.past and not job.future and shot.motion(job.past).fading:
             plan.weights = {i: shot.weights(r.shot) for i, r in enumerate(lists[0])}
             for index, weights in plan.weights.items():
                 picture.weigh(index, weights)
-        self._hold(Reference(picture, shot, job.layer), plan, next_order)
         return plan
-
-    def _hold(self, current: Reference, plan: PicturePlan, next_order: int) -> None:
-        if plan.is_reference:
-            plan.dropped = tuple(r.order for r in self.store.expired(current, next_order))
-            for reference in self.store.held:
-                reference.picture.refer_to((), ())  # or each would keep all its ancestors alive
-            self.store.held = [r for r in self.store.held if r.order not in plan.dropped] + [
-                current
-            ]
 
     def _code_at(self, job: Job, plan: PicturePlan, step: float) -> bytes:
         steps = job.factors * np.float32(step)
@@ -141,10 +132,6 @@ class Encoder:
                 seeds[side] = 2 * job.shot.motion(reference).vectors
         self.reconstruction.begin(plan.picture)
         self.syntax.begin_picture(plan)
-        steps = steps * np.float32(
-            (T("li", 1), T("lp", 1), T("lr", 1) if job.is_reference else T("lb", 1))[job.type]
-            ** 0.5
-        )
         self.decision.code_picture(job.shot.source, qps, steps, seeds)
         self.reconstruction.end(plan.picture)
         return self.syntax.end_picture()

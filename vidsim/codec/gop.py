@@ -11,13 +11,12 @@ from vidsim.codec.profile import Profile
 from vidsim.codec.shots import Shot
 from vidsim.tools.picture import PictureType
 from vidsim.tools.settings import Tools
-from vidsim.tools.tune import T
 
 # B pictures get coarser quantisers, so their estimated costs count for less.
-B_DISCOUNT = T("bd", 0.55)
+B_DISCOUNT = 0.55
 # At a cut, prediction saves less than this part of the intra cost, and much less than before.
 CUT_SAVING, CUT_DROP = 0.2, 0.4
-P_LAYERS = (0, 2, 1)
+P_LAYERS = (0, 2, 1, 2, 1, 2, 1, 2)  # by place, in a stream without B pictures
 
 
 @dataclass(eq=False)
@@ -27,7 +26,7 @@ class Job:
     shot: Shot
     past: Shot | None = None
     future: Shot | None = None
-    layer: int = 0  # of B pictures: 1 for the first in a pyramid
+    layer: int = 0  # 0 for the pictures that most others rest on; B pictures start at 1
     is_reference: bool = True
     factors: NDArray[np.float32] = field(init=False)  # on the quantiser step, by macroblock
 
@@ -90,10 +89,7 @@ class Planner:
             length = self._pyramid_length(run) if self.gop.pyramid else self._flat_length(run)
         jobs = [self._job(run[length], run[0]), *self._between(run[: length + 1], 1)]
         if not self.gop.b_frames:
-            jobs[0].layer = P_LAYERS[
-                (run[1].order - self._start) % int(T("pp", 8))
-                and 1 + (run[1].order - self._start + 1) % 2
-            ]
+            jobs[0].layer = P_LAYERS[(run[1].order - self._start) % len(P_LAYERS)]
         del run[:length]
         self._jobs = {key: job for key, job in self._jobs.items() if key[1] >= run[0].order}
         return jobs
@@ -109,15 +105,12 @@ class Planner:
         """The B pictures strictly between the ends of `run`."""
         middle = (len(run) - 1) // 2
         splits = self.gop.pyramid and len(run) > 3
-        jobs = [
-            self._job(shot, run[0], run[-1]) for shot in ([run[middle]] if splits else run[1:-1])
-        ]
+        shots = [run[middle]] if splits else run[1:-1]
+        jobs = [self._job(shot, run[0], run[-1]) for shot in shots]
         for job in jobs:
             job.layer, job.is_reference = layer, splits
-        if splits:
-            jobs += self._between(run[: middle + 1], layer + 1) + self._between(
-                run[middle:], layer + 1
-            )
+        for half in (run[: middle + 1], run[middle:]) if splits else ():
+            jobs += self._between(half, layer + 1)
         return jobs
 
     def _flat_length(self, run: list[Shot]) -> int:

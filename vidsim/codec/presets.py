@@ -25,34 +25,32 @@ class Preset:
     intra_trials: int  # modes that are coded for each intra block
     trellis: int
     both_shapes: bool  # try every transform shape on every candidate, not only on the winner
-    drop_blocks: bool  # count the winner's bits without each of its blocks
-    vector_rounds: int  # moves of the winner's vectors, judged by coding each
-    qp_trials: int  # other quantisers tried on the winner
+    vector_rounds: int  # changes to each of the winner's vectors: to its predictor, then by steps
+    other_qp: bool  # code the winner both with and without a change of quantiser
 
 
 MEDIUM = Preset(
-    references=3,
-    subpel_rounds=2,
+    references=5,
+    subpel_rounds=3,
     reference_slack=15,
-    joint_rounds=1,
+    joint_rounds=2,
     split_bits=30,
     split_slack=110,
     split_quadrants=True,
     skip_bits=25,
     stop_at_skip=True,
     margin=112,
-    intra_margin=140,
-    intra_trials=1,
+    intra_margin=155,
+    intra_trials=2,
     trellis=ALWAYS,
     both_shapes=False,
-    drop_blocks=True,
-    vector_rounds=0,
-    qp_trials=1,
+    vector_rounds=1,
+    other_qp=True,
 )
 PRESETS = {
     "fast": replace(
         MEDIUM,
-        references=2,
+        references=3,
         subpel_rounds=1,
         reference_slack=0,
         joint_rounds=0,
@@ -61,10 +59,11 @@ PRESETS = {
         split_quadrants=False,
         skip_bits=80,
         margin=100,
-        intra_margin=115,
+        intra_margin=120,
+        intra_trials=1,
         trellis=FOR_THE_WINNER,
-        drop_blocks=False,
-        qp_trials=0,
+        vector_rounds=0,
+        other_qp=False,
     ),
     "medium": MEDIUM,
     "best": replace(
@@ -78,11 +77,10 @@ PRESETS = {
         skip_bits=6,
         stop_at_skip=False,
         margin=130,
-        intra_margin=170,
-        intra_trials=3,
+        intra_margin=190,
+        intra_trials=4,
         both_shapes=True,
-        vector_rounds=2,
-        qp_trials=3,
+        vector_rounds=3,
     ),
 }
 

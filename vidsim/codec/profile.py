@@ -36,6 +36,10 @@ class Cascade(Section):
     )
     b: Offset = Field(4, description="The same for B pictures")
     layer: Offset = Field(1.5, description="Added for each further layer of a pyramid")
+    p: Offset = Field(
+        1.5,
+        description="Without B pictures: how far P pictures' steps swing, in a pattern of eight",
+    )
 
 
 class Rate(Section):
@@ -96,7 +100,7 @@ class Profile(Tools):
         changes = {
             "gop": self.gop.model_copy(update=gop),
             "lookahead": self.lookahead.model_copy(update=lookahead),
-            "cascade": Cascade(i=0, b=0, layer=0),
+            "cascade": Cascade(i=0, b=0, layer=0, p=0),
         }
         return self.model_copy(update=changes)
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from vidsim.codec.gop import Job, pyramid_depth
 from vidsim.codec.shots import Shot
+from vidsim.syntax.plan import PicturePlan
 from vidsim.tools.picture import Picture
 from vidsim.tools.settings import MAX_REFERENCES, Tools
-from vidsim.tools.tune import T
 
 
 class Reference(NamedTuple):
@@ -30,17 +30,19 @@ class ReferenceStore:
         """Earlier and later pictures, the nearest first."""
         order = job.shot.order
         later = sorted((r for r in self.held if r.order > order), key=lambda r: r.order)
-        return self._best_before(order, self.held) if job.past else [], later[
-            : min(self.count, int(T("l1", 2)))
-        ]
+        return self._best_before(order, self.held), later[: min(self.count, 2)]
 
-    def expired(self, current: Reference, next_order: int) -> list[Reference]:
-        """Those to drop after `current`, when no picture before `next_order` is left to code."""
-        kept = self._best_before(next_order, [*self.held, current])
-        return [r for r in self.held if r.order < next_order and r not in kept]
+    def admit(self, current: Reference, plan: PicturePlan, rest: list[Job]) -> None:
+        """Keep a new reference, and note in its plan those that the `rest` can do without."""
+        first = min([job.shot.order for job in rest], default=current.order + MAX_REFERENCES + 1)
+        kept = self._best_before(first, [*self.held, current])
+        plan.dropped = tuple(r.order for r in self.held if r.order < first and r not in kept)
+        for reference in self.held:
+            reference.picture.refer_to((), ())  # or each would keep all its ancestors alive
+        self.held = [*(r for r in self.held if r.order not in plan.dropped), current]
 
     def _best_before(self, order: int, references: list[Reference]) -> list[Reference]:
         """The nearest, and then those that are near and of a low layer, which are the sharpest."""
         earlier = sorted((r for r in references if r.order < order), key=lambda r: -r.order)
-        others = sorted(earlier[1:], key=lambda r: (order - r.order) * (1 + T("rl", 1) * r.layer))
+        others = sorted(earlier[1:], key=lambda r: (order - r.order) * (1 + 2 * r.layer))
         return earlier[:1] + sorted(others[: self.count - 1], key=lambda r: -r.order)

@@ -9,11 +9,10 @@ cdef class Refinement(Native):
     cdef Contest contest
     cdef Layer layer
 
-    cdef void run(self, int *other_qps) noexcept nogil
+    cdef void run(self, int other_qp) noexcept nogil
     cdef int best_shape(self) noexcept nogil
     cdef void recode(self) noexcept nogil
-    cdef void try_quantisers(self, int *other_qps) noexcept nogil
-    cdef void drop_blocks(self) noexcept nogil
+    cdef void try_quantiser(self, int qp) noexcept nogil
     cdef bint try_vector(self, Part part, int side, Vector vector) noexcept nogil
     cdef void move_vector(self, Part part, int side) noexcept nogil
     cdef void move_vectors(self) noexcept nogil

@@ -1,8 +1,7 @@
 """Small changes to the winning inter candidate, each judged by its true cost."""
 
-from cython import address, bint, declare, int as cint, pointer, void
+from cython import address, bint, declare, int as cint, void
 from cython.cimports.vidsim.codec.contest import Contest
-from cython.cimports.vidsim.tools.entropy.sink import BIT
 from cython.cimports.vidsim.tools.macroblock import (
     DIRECT,
     INFERRED,
@@ -23,15 +22,14 @@ from cython.cimports.vidsim.tools.macroblock import (
     vector_of,
 )
 from cython.cimports.vidsim.tools.motion.probe import Bounds, in_bounds
-from cython.cimports.vidsim.tools.native import Native, bit_at, count_bits
+from cython.cimports.vidsim.tools.native import Native
 
 
 class Refinement(Native):
     def __init__(self, contest: Contest) -> None:
         self.contest, self.layer = contest, contest.layer
 
-    def run(self, other_qps: pointer[cint]) -> void:
-        """`other_qps` holds three alternatives, the likeliest first."""
+    def run(self, other_qp: cint) -> void:
         effort = address(self.contest.effort)
         if effort.vector_rounds and self.contest.best.mb.kind == INTER:
             self.move_vectors()
@@ -54,10 +52,8 @@ class Refinement(Native):
             return
         if not effort.both_shapes:
             self.contest.try_other_shapes(True)
-        if self.layer.varying_qp:
-            self.try_quantisers(other_qps)
-        if effort.drop_blocks:
-            self.drop_blocks()
+        if self.layer.varying_qp and effort.other_qp:
+            self.try_quantiser(other_qp)
         if has_levels(address(self.contest.best.mb)):
             self.contest.start_from_best()
             self.contest.judge_bare()
@@ -71,23 +67,10 @@ class Refinement(Native):
         self.contest.code_inter(self.best_shape())
         self.contest.judge()
 
-    def try_quantisers(self, other_qps: pointer[cint]) -> void:
-        tried = bit_at(self.contest.best.mb.qp)
-        for i in range(self.contest.effort.qp_trials):
-            self.contest.qp = self.layer.nearest_qp(address(self.contest.best.mb), other_qps[i])
-            if not tried >> self.contest.qp & 1:
-                tried |= bit_at(self.contest.qp)
-                self.recode()
-
-    def drop_blocks(self) -> void:
-        for block in range(6, -1, -1):
-            best = self.contest.best
-            # A block that saves far more than its levels can cost is safe.
-            bound = (12 * count_bits(best.mb.coded[block]) + 10) * BIT
-            if best.mb.coded[block] and best.saved[block] < bound:
-                self.contest.start_from_best().coded[block] = 0
-                self.contest.trial.saved[block] = 0
-                self.contest.judge()
+    def try_quantiser(self, qp: cint) -> void:
+        self.contest.qp = self.layer.nearest_qp(address(self.contest.best.mb), qp)
+        if self.contest.qp != self.contest.best.mb.qp:
+            self.recode()
 
     def try_vector(self, part: Part, side: cint, vector: Vector) -> bint:
         mb = declare(Macroblock)
@@ -110,7 +93,7 @@ class Refinement(Native):
         best = address(self.contest.best.mb)
         self.try_vector(part, side, self.layer.predict_vector(best, part, side, reference))
         came = -1
-        for _ in range(self.contest.effort.vector_rounds if part.size <= SIZE_8X8 else 0):
+        for _ in range(self.contest.effort.vector_rounds - 1 if part.size <= SIZE_8X8 else 0):
             centre, back = self.contest.best.mb.vector[side][cell], came ^ 1
             came = -1
             for way in range(4):

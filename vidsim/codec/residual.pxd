@@ -31,8 +31,6 @@ cdef class ResidualCoder(Native):
     cdef Quantiser quantiser
     cdef pixel source[MB_PIXELS]
     cdef double worth[2]  # [chroma]: the cost of a unit of squared error
-    cdef double tw[2]
-    cdef int cb
     cdef bint trellis
 
     cdef void measure(self, Trial *trial, int first, int end) noexcept nogil

@@ -44,8 +44,6 @@ from cython.cimports.vidsim.tools.quantiser import CHROMA_DC, LUMA_DC, Steps
 from cython.cimports.vidsim.tools.transform import hadamard_2x2, hadamard_4x4
 from cython.cimports.vidsim.tools.trellis import Choices
 
-from vidsim.tools.tune import T
-
 MAX_GAIN = declare(cint, 1 << 22)  # keeps the sum of a block's gains within an int
 
 
@@ -75,7 +73,6 @@ class ResidualCoder(Native):
     def __init__(self, reconstruction: Reconstruction) -> None:
         self.layer, self.transform = reconstruction.layer, reconstruction.transform
         self.quantiser = reconstruction.quantiser
-        self.tw[0], self.tw[1], self.cb = T("tw", 1), T("twi", 1), T("cb", 2) * BIT
 
     def measure(self, trial: pointer[Trial], first: cint, end: cint) -> void:
         """Find the prediction's error in a range of blocks, and clear their levels."""
@@ -145,9 +142,7 @@ class ResidualCoder(Native):
         choices = declare(Choices)
         mb = address(trial.mb)
         choices.block, choices.start, choices.size = block, start, size
-        spectrum.worth *= self.tw[is_intra(mb)]
         self.list_choices(address(choices), spectrum)
-        spectrum.worth /= self.tw[is_intra(mb)]
         if self.trellis:
             benefit = self.layer.choose_levels(mb, address(choices))
         else:
@@ -184,7 +179,7 @@ class ResidualCoder(Native):
             benefit += self.quantise(trial, address(spectrum), block, start, count - first)
         # The coded-block pattern has to be paid for too.
         if mb.coded[block] and mb.kind != INTRA_8X8:
-            benefit -= self.cb - BIT if count == 64 else self.cb
+            benefit -= BIT if count == 64 else 2 * BIT
             if benefit <= 0 and (self.trellis or not is_intra(mb)):
                 mb.coded[block], trial.saved[block], benefit = 0, 0, 0
         return benefit

@@ -19,7 +19,7 @@ class PictureResult:
     frame: int  # place in display order
     coding_order: int
     type: str  # I, P or B
-    layer: int  # 0 for I and P pictures
+    layer: int  # 0 for the pictures that most others rest on
     qp: float  # mean over macroblocks
     bytes: int  # with the headers and stuffing that travel with it
     bits: dict[str, int]  # by class; they add up to the bytes

@@ -11,11 +11,9 @@ from vidsim.media.frame import Frame
 from vidsim.syntax.plan import StreamPlan, Weights
 from vidsim.tools.interpolation import make_interpolation
 from vidsim.tools.picture import Picture
-from vidsim.tools.tune import T
 
 Costs = NDArray[np.int32]
 _BILINEAR = make_interpolation("bilinear")
-_UNWEIGHTED = (64, 0)
 
 
 class Field(NamedTuple):
@@ -59,7 +57,7 @@ class Shot:
         """A length in pixels that all but a few of the useful vectors stay within."""
         vectors, costs, _ = self.motion(reference)
         lengths = np.sort(np.abs(vectors[5 * costs < 4 * self.intra]).max(axis=-1))
-        return int(lengths[int(len(lengths) * T("reach", 0.97))]) // 2 + 2 if len(lengths) else 0
+        return int(lengths[int(len(lengths) * 0.98)]) // 2 + 2 if len(lengths) else 0
 
     def weights(self, reference: "Shot") -> Weights:
         """The gain and offset that give the reference this picture's mean and contrast."""
@@ -70,21 +68,22 @@ class Shot:
 
     @cached_property
     def _means(self) -> NDArray[np.float64]:
-        return np.array([plane[::4].mean() for plane in self.frame])
+        return np.array([analysis.moments(self.source, plane)[0] for plane in range(3)])
 
     @cached_property
     def _deviation(self) -> float:
-        return float(self.half.planes[0][::2, ::2].std())
+        return analysis.moments(self.half, 0)[1]
 
     def _search(self, reference: "Shot") -> Field:
         vectors = self._hints(reference.order - self.order)
         field = Field(vectors, analysis.find_motion(self.half, reference.half, vectors, 1))
         if not self._weighs or reference.order > self.order:
             return field
-        gain, offset = self.weights(reference)[0]
-        if abs(gain - 64) < 2 and abs(self._means[0] - reference._means[0]) < 1:
+        brighter = abs(self._means[0] - reference._means[0]) / (self.order - reference.order)
+        if brighter < 0.5:
             return field
-        faded = Picture(self.half.records.shape[1], len(self.half.records), 4)
+        gain, offset = self.weights(reference)[0]
+        faded = Picture(*self.half.macroblocks, 4)
         table = np.clip((np.arange(256) * gain + 32 >> 6) + offset, 0, 255).astype(np.uint8)
         faded.load([table[reference.half.planes[0]]])
         _BILINEAR.prepare(faded, 0)

@@ -57,7 +57,7 @@ class ClassicLayer(Layer):
 
     def fit_f_codes(self, plan: PicturePlan, largest: int) -> list[int]:
         """Choose each list's f_code for the motion that the picture has, and return them."""
-        codes = [self.vector_code.f_code_for(reach, self.unit, largest) for reach in plan.reach]
+        codes = [self.vector_code.f_code_for(reach, self.unit, largest) for reach in plan.reach()]
         for side, f_code in enumerate(codes):
             self.set_f_code(side, f_code)
         return codes

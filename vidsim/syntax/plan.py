@@ -1,6 +1,6 @@
 """What the frame loop tells a syntax about a stream and about each picture."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from vidsim.media.frame import VideoFormat
@@ -51,4 +51,5 @@ class PicturePlan:
     held: tuple[int, ...] = ()  # the reference pictures in store, by display order, oldest first
     dropped: tuple[int, ...] = ()  # those of them that no later picture uses
     weights: dict[int, Weights] = field(default_factory=dict)  # by index in list 0
-    reach: Sequence[int] = (0, 0)  # the longest vectors worth having in each list, in pixels
+    # Gives the longest vectors worth having in each list, in pixels.
+    reach: Callable[[], Sequence[int]] = lambda: (0, 0)

@@ -104,13 +104,16 @@ def _implicit_weight(order: int, first: int, second: int) -> int:
 
 
 class Picture(Native):
-    """`depth` luma planes: 1 for a source, 4 with half pels, 8 with those of the fields too."""
+    """`depth` luma planes: 1, or 4 with half pels, or 8 with those of the fields too.
 
-    def __init__(self, columns: cint, rows: cint, depth: cint = 1) -> None:
+    Only a picture that is `coded` has records.
+    """
+
+    def __init__(self, columns: cint, rows: cint, depth: cint = 1, coded: bool = False) -> None:
         stride, height = 16 * columns + 2 * BORDER, 16 * rows + 2 * BORDER
         # One spare row lets SIMD loads run past the last sample.
-        self.samples = np.zeros((depth * height + height // 2 + 1, stride), np.uint8)
-        self.records = np.zeros((rows if depth > 1 else 0, columns), RECORD)
+        self.samples = np.empty((depth * height + height // 2 + 1, stride), np.uint8)
+        self.records = np.zeros((rows if coded else 0, columns), RECORD)
         chroma = self.samples[depth * height + BORDER // 2 :][: 8 * rows, BORDER // 2 :]
         self.planes = (
             self.samples[BORDER:, BORDER:][: 16 * rows, : 16 * columns],
@@ -126,6 +129,11 @@ class Picture(Native):
         canvas.cb = start + depth * stride * height + BORDER // 2 * (stride + 1)
         canvas.columns, canvas.rows = columns, rows
         canvas.records = cast(pointer[Macroblock], memory_of(self.records, 0))
+
+    @property
+    def macroblocks(self) -> tuple[int, int]:
+        """Columns and rows."""
+        return self.canvas.columns, self.canvas.rows
 
     @property
     def order(self) -> int:

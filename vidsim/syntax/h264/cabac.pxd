@@ -1,8 +1,9 @@
 from vidsim.syntax.h264.cabac_engine cimport CONTEXTS
 from vidsim.syntax.h264.macroblocks cimport H264Layer
 from vidsim.tools.entropy.significance cimport BlockModel
-from vidsim.tools.entropy.sink cimport Context, Sink
+from vidsim.tools.entropy.sink cimport Sink
 from vidsim.tools.macroblock cimport Macroblock, Part, Vector
+from vidsim.tools.motion.search cimport Context
 from vidsim.tools.native cimport pixel
 from vidsim.tools.trellis cimport Choices
 
@@ -10,7 +11,6 @@ cdef class CabacLayer(H264Layer):
     cdef Context contexts[CONTEXTS]
     cdef BlockModel models[6]  # [category]
     cdef int left_pattern, above_pattern
-    cdef public int init_idc
 
     cdef void enter(self, int index) noexcept nogil
     cdef void put_unary(self, Sink *sink, int value, int first, int second) noexcept nogil

@@ -118,8 +118,7 @@ class CabacLayer(H264Layer):
 
     def begin(self, plan: PicturePlan) -> None:
         super().begin(plan)
-        table = 0 if self.canvas.type == I_PICTURE else 1 + self.init_idc
-        initialise_contexts(self.contexts, table, self.qp)
+        initialise_contexts(self.contexts, self.canvas.type != I_PICTURE, self.qp)
         fill_byte(self.sink, 1)
         self.sink.memory = 0
         start_cabac(self.sink)

@@ -1,8 +1,9 @@
-from vidsim.tools.entropy.sink cimport Context, Sink
+from vidsim.tools.entropy.sink cimport Sink
+from vidsim.tools.motion.search cimport Context
 
 cdef enum:
     CONTEXTS = 436
 
-cdef void initialise_contexts(Context *contexts, int table, int qp) noexcept nogil
+cdef void initialise_contexts(Context *contexts, bint predicted, int qp) noexcept nogil
 cdef void start_cabac(Sink *sink) noexcept nogil
 cdef void put_termination(Sink *sink, bint last) noexcept nogil

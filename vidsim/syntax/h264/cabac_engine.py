@@ -24,7 +24,7 @@ from vidsim.syntax.h264 import cabac_tables as tables
 RANGE_LPS = declare(uint8_t[256])
 NEXT = declare(uint8_t[256])  # [state][bin]
 COSTS = declare(uint16_t[128])  # [state ^ bin]
-INIT = declare(int8_t[3488])  # [I, then cabac_init_idc][ctxIdx][m, n]
+INIT = declare(int8_t[1744])  # [predicted][ctxIdx][m, n]
 
 
 def _next_state(index: int, probable: int, bit: int) -> int:
@@ -43,9 +43,7 @@ _RARE = [0.5 * (0.01875 / 0.5) ** (index / 63) for index in range(64)]
 RANGE_LPS[:] = [value for row in tables.RANGE_LPS for value in row]
 NEXT[:] = [_next_state(state >> 1, state & 1, bit) for state in range(128) for bit in range(2)]
 COSTS[:] = [round(-BIT * math.log2(p)) for rare in _RARE for p in (1 - rare, rare)]
-INIT[:] = [
-    v for t in (tables.INIT_I, tables.INIT_0, tables.INIT_1, tables.INIT_2) for v in _flat(t)
-]
+INIT[:] = [v for t in (tables.INIT_I, tables.INIT_0) for v in _flat(t)]
 
 
 @cfunc
@@ -55,13 +53,11 @@ def _set_state(context: pointer[Context], state: cint) -> void:
     context.state, context.cost[0], context.cost[1] = state, COSTS[state], COSTS[state ^ 1]
 
 
-def initialise_contexts(contexts: pointer[Context], table: cint, qp: cint) -> void:
-    """`table` is 0 for an I slice, else 1 + cabac_init_idc."""
+def initialise_contexts(contexts: pointer[Context], predicted: bint, qp: cint) -> void:
     for i in range(CONTEXTS):
-        pair = INIT + 2 * (CONTEXTS * table + i)
+        pair = INIT + 2 * (CONTEXTS * predicted + i)
         start = clip((pair[0] * qp >> 4) + pair[1], 1, 126)
         _set_state(contexts + i, 2 * (63 - start) if start <= 63 else 2 * (start - 64) + 1)
-        contexts[i].age = 0
 
 
 @cfunc

@@ -142,8 +142,8 @@ class H264Syntax(Syntax):
             self._write_weights(plan)
         if plan.is_reference:
             self._write_marking(plan)
-        if isinstance(self.layer, CabacLayer) and picture.type != PictureType.I:
-            bits.ue(self.layer.init_idc)
+        if sets.cabac and picture.type != PictureType.I:
+            bits.ue(0)  # cabac_init_idc
         bits.se(plan.qp - INITIAL_QP)
         if sets.controls_filter:
             off = self.tools.loop_filter.kind == "none"

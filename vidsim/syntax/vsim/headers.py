@@ -146,7 +146,7 @@ def read_picture_header(
     kind, qp, varying_qp, wait = bits.get(2), bits.get(6), bool(bits.get()), bits.ue()
     if kind > PictureType.B or not scale.lowest <= qp <= scale.highest or wait > 15:
         raise DamagedStreamError("a picture's type, quantiser or place is impossible")
-    picture = Picture(stream.columns, stream.rows, stream.depth)
+    picture = Picture(stream.columns, stream.rows, stream.depth, coded=True)
     plan = PicturePlan(picture, qp, kind != PictureType.B or bool(bits.get()), varying_qp)
     used = _read_references(bits, plan, held if kind != PictureType.I else [])
     order = shown + wait
