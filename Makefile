@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint build clean
+.PHONY: demo test lint wheel-check build clean
 
 demo: $(VENV)/.clips build
 	$(BIN)/vidsim compare carphone -o results/demo
@@ -15,6 +15,9 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+wheel-check: $(VENV)/.dev build
+	$(BIN)/python scripts/check_install.py wheel
+
 # Compiles only the modules whose source, or whose imported declarations, changed.
 build: $(VENV)/.tools
 	$(BIN)/python setup.py -q build_ext --inplace
@@ -22,11 +25,11 @@ build: $(VENV)/.tools
 
 $(VENV)/.tools:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install -q "setuptools>=77" "Cython>=3.1"
+	$(BIN)/python -m pip install -q "setuptools>=77" "Cython>=3.3"
 	touch $@
 
 $(VENV)/.clips $(VENV)/.dev: $(VENV)/.%: pyproject.toml $(VENV)/.tools
-	$(BIN)/python -m pip install -q --no-build-isolation -e ".[$*]"
+	VIDSIM_LINK_ONLY=1 $(BIN)/python -m pip install -q --no-build-isolation -e ".[$*]"
 	touch $@
 
 clean:

@@ -37,6 +37,8 @@ def extension(pxd: Path) -> Extension:
 
 if __name__ == "__main__":
     modules = sorted(p for p in Path("vidsim").rglob("*.pxd") if p.with_suffix(".py").exists())
+    if os.environ.get("VIDSIM_LINK_ONLY"):  # the Makefile compiles in a step of its own
+        modules = []
     extensions = [extension(pxd) for pxd in modules]
     setup(
         packages=[*find_packages(include=["vidsim*"]), "vidsim.configs", "vidsim.sequences"],

@@ -3,7 +3,10 @@
 from importlib import import_module
 from typing import Any
 
+from vidsim.resources import require_compiled
 from vidsim.version import __version__ as __version__
+
+require_compiled()
 
 # Each name is imported on first use, so that the command line starts quickly.
 _HOMES = {

@@ -47,3 +47,11 @@ def test_a_rate_out_of_reach_is_reported(carphone, rate):
 def test_a_buffer_that_cannot_hold_a_picture_is_refused(carphone, buffer, words):
     with pytest.raises(vidsim.VidsimError, match=words):
         vidsim.encode(carphone, "h261", bitrate=64, settings={"rate.buffer": buffer})
+
+
+@pytest.mark.parametrize("profile", ["h261", "mpeg2", "h264"])
+def test_two_passes_foresee_an_empty_ending(carphone, profile):
+    frames = list(carphone)[:60] + [next(iter(footage.clip("flat", (176, 144), 1)))] * 60
+    video = vidsim.Video.from_frames(frames, carphone.format)
+    result = vidsim.encode(video, profile, bitrate=100, preset="fast", settings={"rate.passes": 2})
+    assert result.kbps == pytest.approx(100, rel=0.01)

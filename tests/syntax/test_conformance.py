@@ -106,3 +106,10 @@ def test_a_second_decoder_agrees_on_baseline(kind, tmp_path):
         decoded = decode_stream(stream, "h264", video.format, "libopenh264").arrays()
         for theirs, ours in zip(decoded, vidsim.open_video(recon).arrays(), strict=True):
             assert np.array_equal(theirs, ours)
+
+
+@pytest.mark.parametrize("b_frames", [0, 1, 3, 15])
+@pytest.mark.parametrize("references", [2, 5, 6, 11, 16])
+def test_old_references_never_meet_their_own_frame_number(references, b_frames):
+    settings = {"motion.references": references, "gop.b_frames": b_frames}
+    check(footage.clip(size=(32, 32), frames=280), "h264", preset="fast", settings=settings)

@@ -13,6 +13,7 @@ RANKS = {
     "syntax": 2,
     "still": 2,
     "codec": 3,
+    "watermark": 4,
     "experiments": 4,
     "report": 5,
     "cli": 6,

@@ -30,7 +30,7 @@ def ffmpeg_log(result, tmp_path, *options):
     return subprocess.run(command, capture_output=True, text=True, check=True).stderr
 
 
-def h264_fields(result, tmp_path):
+def header_fields(result, tmp_path):
     log = ffmpeg_log(result, tmp_path, "-c", "copy", "-bsf:v", "trace_headers")
     return {name: int(value) for name, value in re.findall(r"\d+ +(\w+) +[01]+ = (-?\d+)", log)}
 
@@ -106,7 +106,7 @@ def test_mpeg2_says_which_field_comes_first(order, words, tmp_path):
 
 def test_h264_parameter_sets(tmp_path):
     video = footage.clip(size=(170, 130), frames=9, full_range=True)
-    high = h264_fields(
+    high = header_fields(
         vidsim.encode(video, "h264", settings={"gop.b_frames": 7}, verify=True), tmp_path
     )
     assert (
@@ -130,7 +130,7 @@ def test_the_h264_level_follows_frame_rate_references_and_bit_rate(
     video = footage.clip(size=(176, 144), frames=20, fps=Fraction(fps))
     settings = {"motion.references": references, "gop.length": 10}
     result = vidsim.encode(video, "h264-baseline", qp=qp, settings=settings, verify=True)
-    found = h264_fields(result, tmp_path)["level_idc"]
+    found = header_fields(result, tmp_path)["level_idc"]
     assert found >= level if qp == 0 else found == level
 
 
@@ -139,3 +139,19 @@ def test_start_codes_cannot_be_imitated():
         nal_unit(1, False, bytes.fromhex("0000000000010000048000")).hex()
         == "0000000101" + "00000300000300010000048000"
     )
+
+
+@pytest.mark.parametrize(("buffer", "level"), [(1000, 8), (4000, 6)])
+def test_mpeg2_states_its_channel_at_the_labelled_frame_rate(buffer, level, tmp_path):
+    video = footage.clip(frames=3, fps=Fraction(15))
+    fields = header_fields(
+        vidsim.encode(video, "mpeg2", bitrate=100, settings={"rate.buffer": buffer}), tmp_path
+    )
+    assert 400 * fields["bit_rate_value"] == pytest.approx(100_000 * 23.976 / 15, abs=400)
+    assert fields["profile_and_level_indication"] == 0x40 + level
+
+
+def test_full_range_without_a_label_gets_a_notice():
+    video = footage.clip(frames=1, full_range=True)
+    assert "full range" in vidsim.encode(video, "mpeg2").notices[0]
+    assert vidsim.decode(vidsim.encode(video, "mpeg4").data).format.full_range

@@ -8,6 +8,8 @@ from typer import Argument, Option
 from vidsim.cli import options
 from vidsim.codec import decoder
 from vidsim.errors import DamagedStreamError, VidsimError
+from vidsim.media.geometry import format_fps
+from vidsim.media.open import open_video
 from vidsim.media.output import atomic_output
 from vidsim.media.y4m import Y4mWriter
 from vidsim.progress import progress
@@ -17,11 +19,12 @@ def decode(
     stream: Annotated[str, Argument(metavar="STREAM", help="A file that `vidsim encode` wrote.")],
     output: Annotated[str, Option("--output", "-o", metavar="FILE.y4m", help="Or - for a pipe.")],
     plugins: options.Plugins = None,
+    fps: options.Fps = None,
 ) -> None:
     """Decode a stream to Y4M. Of a damaged one, the good frames are written."""
     if Path(output).suffix.lower() not in (".y4m", ""):
         raise VidsimError(f"The output is Y4M, so {output} would mislead. End its name in .y4m.")
-    video, count, damage = decoder.decode(stream), 0, None
+    video, count, damage = open_video(decoder.decode(stream), fps=fps), 0, None
     with atomic_output(output, [stream]) as file:
         writer = Y4mWriter(file, video.format)
         try:
@@ -32,8 +35,8 @@ def decode(
             if not count:
                 raise
             damage = error
-    options.notice(
-        f"Wrote {count} frames of {video.format.width}x{video.format.height} to {output}."
-    )
+    size, fps = f"{video.format.width}x{video.format.height}", format_fps(video.format.fps)
+    guessed = "" if stream.lower().endswith(".vsim") else " (as FFmpeg reads it; --fps corrects it)"
+    options.notice(f"Wrote {count} frames of {size} at {fps} frames/s{guessed} to {output}.")
     if damage:
         raise damage

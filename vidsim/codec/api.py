@@ -79,6 +79,8 @@ class EncodeRun:
         if bitrate is None:
             self.result.qp = qp = self.profile.default_qps[1] if qp is None else qp
             self.profile.check_qp(qp)
+            if self.profile.rate.passes > 1:
+                self.result.notices.append("Without a bit rate, a second pass has nothing to do.")
             if self.profile.rate.buffer:
                 raise VidsimError(
                     "rate.buffer needs a bit rate to fill it. Give one with --bitrate."
@@ -92,19 +94,17 @@ class EncodeRun:
         if self.passes > 1 and not self.video.repeatable:
             raise VidsimError("Two passes cannot read a pipe twice. Save the clip to a file first.")
 
-    def _control(self, earlier: dict[int, float]) -> RateControl:
+    def _control(self, model: LoadModel) -> RateControl:
         if self.result.target_kbps is None:
             return RateControl(float(Scale(self.profile.quantiser).steps[int(self.result.qp or 0)]))
         bitrate, frames = 1000 * self.result.target_kbps, self.video.frame_count
-        return BitrateControl(
-            self.profile, bitrate, self.video.format.fps, frames, LoadModel(earlier)
-        )
+        return BitrateControl(self.profile, bitrate, self.video.format.fps, frames, model)
 
     def _pictures(self) -> Iterator[CodedPicture]:
         """The pictures of the last pass."""
-        loads: dict[int, float] = {}
+        model = LoadModel()
         for passes_left in range(self.passes, 0, -1):
-            control = self._control(loads)
+            control = self._control(model)
             with self._clock:
                 self.encoder = Encoder(
                     self.profile, self.video.format, self.syntax, self.preset, control
@@ -114,7 +114,7 @@ class EncodeRun:
                 self.on_progress()
                 if passes_left == 1:
                     yield coded
-            loads = control.model.measured if isinstance(control, BitrateControl) else {}
+            model = model.for_next_pass()
 
     def run(self, recon: StrPath | None = None, verify: bool = False) -> Encoding:
         if recon is not None and self.output is not None and _same_place(recon, self.output):
@@ -166,9 +166,11 @@ class EncodeRun:
         result.seconds = self._clock.seconds
         result.notices += self.encoder.syntax.notices
         if result.target_kbps and abs(result.kbps / result.target_kbps - 1) > RATE_TOLERANCE:
+            one_pass = self.passes == 1 and self.video.repeatable
             result.notices.append(
-                f"{result.target_kbps:g} kbit/s is out of reach for this clip and profile: the "
-                f"stream has {result.kbps:.1f}. Try another rate or size, or a longer clip."
+                f"{result.target_kbps:g} kbit/s is out of reach for this clip and profile"
+                f"{' in one pass' * one_pass}: the stream has {result.kbps:.1f}. "
+                f"Try {'--passes 2, ' * one_pass}another rate or another size."
             )
 
 

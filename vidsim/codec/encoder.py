@@ -10,7 +10,7 @@ from vidsim.codec.gop import Job, Planner
 from vidsim.codec.lookahead import Lookahead
 from vidsim.codec.presets import Preset
 from vidsim.codec.profile import Profile
-from vidsim.codec.rate_control import RateControl
+from vidsim.codec.rate_control import PictureSize, RateControl
 from vidsim.codec.reconstruction import Reconstruction
 from vidsim.codec.references import Reference, ReferenceStore
 from vidsim.codec.schedules import make_schedule
@@ -19,6 +19,7 @@ from vidsim.codec.still_pictures import still_pictures
 from vidsim.media.frame import Frame, VideoFormat
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.stream import Syntax
+from vidsim.tools.macroblock import BIT_CLASSES
 from vidsim.tools.picture import Picture, PictureType
 from vidsim.tools.scales import Scale
 
@@ -47,7 +48,9 @@ class Encoder:
         self.profile = profile = profile.effective()
         self.control, self.store = control, ReferenceStore(profile)
         held, reorder = self.store.capacity, self.store.reorder
-        self.stream = StreamPlan(profile, format, held, reorder, control.bitrate, control.buffer)
+        self.stream = StreamPlan(
+            profile, format, held, reorder, control.bitrate, control.buffer, self.store.max_age
+        )
         self.syntax = syntax(self.stream)
         self.scale = Scale(profile.quantiser)
         self.schedule = make_schedule(self.scale)
@@ -91,7 +94,10 @@ class Encoder:
         size = len(data)
         if shortfall := self.control.shortfall(8 * size):
             data = self.syntax.stuffed(data, shortfall)
-        self.control.account(job, 8 * len(data), 8 * (len(data) - size))
+        flexible = plan.picture.records["bits"][..., BIT_CLASSES.index("motion") :].sum()
+        self.control.account(
+            job, PictureSize(8 * size, 8 * size - int(flexible), 8 * (len(data) - size))
+        )
         return data
 
     def _plan(self, job: Job) -> PicturePlan:

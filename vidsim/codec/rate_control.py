@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,12 +12,22 @@ from vidsim.codec.profile import Profile
 from vidsim.errors import VidsimError
 from vidsim.tools.scales import Scale
 
-# A picture's size is its load / step ** FALL, and its load a learnt multiple of its complexity.
+# A picture's size is a floor plus its load / step ** FALL, and its load a learnt multiple of its
+# complexity.
 FALL = 1.15
 FIRST_GUESS = {"I": 6.0, "P": 4.0, "B": 2.5, "b": 1.5}  # b: no picture predicts from it
 HORIZON = 250  # pictures over which a surplus or a debt is spread
+RECENT = 16  # the furthest pictures in sight
 START_FULLNESS, RESERVE = 0.85, 0.12  # of the buffer
 MAX_ATTEMPTS = 4  # at a picture that misses its forecast but breaks no limit
+
+
+class PictureSize(NamedTuple):
+    """In bits."""
+
+    coded: int
+    rigid: int  # the part of `coded` that is neither motion nor residual
+    stuffing: int
 
 
 class RateControl:
@@ -41,8 +52,8 @@ class RateControl:
         """Bytes of stuffing that must follow a picture of this size."""
         return 0
 
-    def account(self, job: Job, bits: int, stuffing: int) -> None:
-        """Note the final size of a picture, and how many of its bits are stuffing."""
+    def account(self, job: Job, size: PictureSize) -> None:
+        """Note the final size of a picture."""
 
 
 def _class_of(job: Job) -> str:
@@ -54,7 +65,8 @@ class LoadModel:
     """Forecasts loads: from the lookahead's costs, or from what an earlier pass measured."""
 
     earlier: dict[int, float] = field(default_factory=dict)  # loads by display order
-    measured: dict[int, float] = field(default_factory=dict)
+    floor: float = math.inf  # the fewest bits that a picture has spent on headers and modes
+    measured: dict[int, tuple[int, float]] = field(default_factory=dict)  # bits and steps
     _sums: dict[str, tuple[float, float]] = field(default_factory=dict)  # of loads and of guesses
 
     def guess(self, job: Job) -> float:
@@ -69,11 +81,21 @@ class LoadModel:
     def forecast(self, job: Job) -> float:
         return self.guess(job) * self.scale(_class_of(job))
 
+    def fixed_bits(self) -> float:
+        return self.floor if self.floor < math.inf else 0
+
+    def load_of(self, bits: int, step: float) -> float:
+        return max(bits - self.fixed_bits(), 1) * step**FALL
+
     def learn(self, job: Job, load: float, memory: float) -> None:
-        self.measured[job.shot.order] = load
         for kind, kept in ((_class_of(job), memory), ("all", 0.95 if memory > 0.5 else memory)):
             loads, guesses = self._sums.get(kind, (0, 0))
             self._sums[kind] = kept * loads + load, kept * guesses + self.guess(job)
+
+    def for_next_pass(self) -> "LoadModel":
+        return LoadModel(
+            {order: self.load_of(*seen) for order, seen in self.measured.items()}, self.floor
+        )
 
 
 class BitrateControl(RateControl):
@@ -90,6 +112,7 @@ class BitrateControl(RateControl):
         steps = Scale(profile.quantiser).steps
         self.limits = float(steps[1] / 4), float(steps[-1] * 16)
         self.count, self.spent, self.attempts, self.usual_loads = 0, 0, 0, [0.0, 0.0]
+        self.earlier_left = sum(model.earlier.values())
         self.size = self.level = math.inf  # of the buffer, and the bits in it
         if profile.rate.buffer:
             self.buffer = self.size = 1000 * profile.rate.buffer
@@ -108,7 +131,7 @@ class BitrateControl(RateControl):
     def _solve(self) -> float:
         loads = np.array([self.model.forecast(job) for job in self.ahead])
         count, total = self._outlook(loads)
-        budget = self.share * (self.count + count) - self.spent
+        budget = self.share * (self.count + count) - self.spent - count * self.model.fixed_bits()
         step = (total / max(budget, 0.02 * self.share * count)) ** (1 / FALL)
         if self.buffer:
             step = self._within_buffer(loads, step)
@@ -116,20 +139,20 @@ class BitrateControl(RateControl):
 
     def _outlook(self, loads: np.ndarray) -> tuple[int, float]:
         """How many pictures to plan for, and their total load."""
-        seen = {job.shot.order for job in self.ahead}
+        earlier = self.model.earlier
         if self.ending or self.buffer:
             return len(loads), loads.sum()
-        if self.model.earlier:
-            rest = [
-                v
-                for k, v in self.model.earlier.items()
-                if k not in seen and k not in self.model.measured
-            ]
-            return len(loads) + len(rest), loads.sum() + sum(rest) * self.model.scale()
+        if earlier:
+            unseen = self.earlier_left - sum(earlier.get(job.shot.order, 0) for job in self.ahead)
+            return max(
+                len(earlier) - self.count, len(loads)
+            ), loads.sum() + unseen * self.model.scale()
         left = self.frames - self.count if self.frames else 2 * len(loads)
         count = max(min(left, HORIZON), len(loads))
         usual = [load for job, load in zip(self.ahead, loads, strict=True) if self._is_usual(job)]
         mean = (self.usual_loads[0] + sum(usual)) / max(self.usual_loads[1] + len(usual), 1)
+        # Bits saved for pictures that turn out empty can never be spent, so heed a calm early.
+        mean = min(mean, 4 * float(loads[-RECENT:].mean()))
         return count, loads.sum() + (count - len(loads)) * mean
 
     def _is_usual(self, job: Job) -> bool:
@@ -138,7 +161,8 @@ class BitrateControl(RateControl):
 
     def _within_buffer(self, loads: np.ndarray, step: float) -> float:
         """Spend what would overflow, but above all keep a reserve against underflow."""
-        arrived = self.level + self.share * np.arange(len(loads))
+        fixed = self.model.fixed_bits() * np.arange(1, len(loads) + 1)
+        arrived = np.maximum(self.level + self.share * np.arange(len(loads)) - fixed, 1)
         totals = np.cumsum(loads)
         excess = arrived + self.share - 0.97 * self.size
         if excess[-1] > 0:
@@ -148,7 +172,7 @@ class BitrateControl(RateControl):
         return max(step, float((totals / room).max()) ** (1 / FALL))
 
     def correction(self, job: Job, bits: int) -> float:
-        expected = self.model.forecast(job) / self.step**FALL
+        expected = self.model.fixed_bits() + self.model.forecast(job) / self.step**FALL
         pictures = len(self.ahead) if self.ending or self.buffer else max(len(self.ahead), 100)
         tolerance = max(0.03 * pictures, 0.002 * (self.count + pictures)) * self.share
         underflow, stuffed = bits > self.level, self.shortfall(bits) > self.share / 40
@@ -157,7 +181,7 @@ class BitrateControl(RateControl):
             self.attempts >= MAX_ATTEMPTS or (abs(bits - expected) < tolerance and not stuffed)
         ):
             return 0
-        self.model.learn(job, bits * self.step**FALL, 0.3)
+        self.model.learn(job, self.model.load_of(bits, self.step), 0.3)
         step = self._solve()
         if underflow:
             if self.step >= self.limits[1]:
@@ -178,8 +202,12 @@ class BitrateControl(RateControl):
             else 0
         )
 
-    def account(self, job: Job, bits: int, stuffing: int) -> None:
-        load = (bits - stuffing) * self.step**FALL
+    def account(self, job: Job, size: PictureSize) -> None:
+        if job.past:
+            self.model.floor = min(self.model.floor, size.rigid)
+        bits, load = size.coded + size.stuffing, self.model.load_of(size.coded, self.step)
+        self.model.measured[job.shot.order] = size.coded, self.step
+        self.earlier_left -= self.model.earlier.get(job.shot.order, 0)
         self.model.learn(job, load, 0.9 if self.model.earlier else 0.75)
         if self._is_usual(job):
             self.usual_loads = [0.99 * self.usual_loads[0] + load, 0.99 * self.usual_loads[1] + 1]

@@ -24,6 +24,7 @@ class ReferenceStore:
         self.reorder = pyramid_depth(tools) if tools.gop.length > 2 else 0
         self.count = min(tools.motion.references, MAX_REFERENCES - self.reorder)
         self.capacity = self.count + self.reorder
+        self.max_age = 3 * self.count * (tools.gop.b_frames + 1)
         self.held: list[Reference] = []
 
     def lists(self, job: Job) -> tuple[list[Reference], list[Reference]]:
@@ -44,5 +45,6 @@ class ReferenceStore:
     def _best_before(self, order: int, references: list[Reference]) -> list[Reference]:
         """The nearest, and then those that are near and of a low layer, which are the sharpest."""
         earlier = sorted((r for r in references if r.order < order), key=lambda r: -r.order)
-        others = sorted(earlier[1:], key=lambda r: (order - r.order) * (1 + 2 * r.layer))
+        young = (r for r in earlier[1:] if order - r.order <= self.max_age)
+        others = sorted(young, key=lambda r: (order - r.order) * (1 + 2 * r.layer))
         return earlier[:1] + sorted(others[: self.count - 1], key=lambda r: -r.order)

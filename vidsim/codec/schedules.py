@@ -26,7 +26,7 @@ class Proposal:
 
     type: str  # I, P or B
     order: int  # in display order, from 0
-    layer: int  # 0 for I and P pictures
+    layer: int  # 0 for the pictures that most others rest on
     frame: Frame  # the source
     luma: NDArray[np.uint8]  # the source by macroblock: rows x columns x 16 x 16
     qps: NDArray[np.int64]  # what the encoder would use: rows x columns

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import ClassVar
 
 from vidsim.media.geometry import format_fps
+from vidsim.syntax.plan import StreamPlan
 from vidsim.syntax.ratios import nearest_label
 from vidsim.syntax.stream import Carries, Syntax
 
@@ -45,6 +46,16 @@ NTSC = Fraction(30000, 1001)
 class ClassicSyntax(Syntax):
     exact: ClassVar[bool] = False
     stuffing_at = 0  # the bit of the latest picture where stuffing codes may stand
+
+    labels_range: ClassVar[bool] = False
+
+    def __init__(self, stream: StreamPlan) -> None:
+        super().__init__(stream)
+        if self.format.full_range and not self.labels_range:
+            self.notices.append(
+                f"{self.title} has no label for full range. The samples are kept as they are, "
+                "but players will take them for limited range."
+            )
 
     @classmethod
     def rate_refusal(cls, fps: Fraction, labels: Collection[Fraction]) -> str | None:

@@ -20,6 +20,7 @@ class StreamPlan:
     )
     bitrate: float | None = None  # bits a second
     buffer: float | None = None  # bits
+    max_age: int = 0  # in frames: a reference further behind the next picture to show is dropped
 
     @property
     def columns(self) -> int:

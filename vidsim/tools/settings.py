@@ -171,6 +171,10 @@ class Tools(Section):
                 "intra.prediction has 4x4, which needs 4x4 in transform.sizes; "
                 "add it there, or take it out here"
             )
+        if self.intra.options and self.intra.coder == "native":
+            raise ValueError(
+                "intra.options are those of a still-image codec; name one in intra.coder"
+            )
         if self.quantiser.nonlinear and self.quantiser.kind != "mpeg2":
             raise ValueError("quantiser.nonlinear needs quantiser.kind mpeg2; set it to false")
         custom = self.quantiser.intra_matrix or self.quantiser.inter_matrix

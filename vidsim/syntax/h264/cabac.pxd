@@ -1,9 +1,8 @@
 from vidsim.syntax.h264.cabac_engine cimport CONTEXTS
 from vidsim.syntax.h264.macroblocks cimport H264Layer
 from vidsim.tools.entropy.significance cimport BlockModel
-from vidsim.tools.entropy.sink cimport Sink
+from vidsim.tools.entropy.sink cimport Context, Sink
 from vidsim.tools.macroblock cimport Macroblock, Part, Vector
-from vidsim.tools.motion.search cimport Context
 from vidsim.tools.native cimport pixel
 from vidsim.tools.trellis cimport Choices
 

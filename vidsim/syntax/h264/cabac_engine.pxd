@@ -1,5 +1,4 @@
-from vidsim.tools.entropy.sink cimport Sink
-from vidsim.tools.motion.search cimport Context
+from vidsim.tools.entropy.sink cimport Context, Sink
 
 cdef enum:
     CONTEXTS = 436

@@ -21,6 +21,7 @@ class Level(NamedTuple):
             size <= self.frame_size
             and max(stream.columns, stream.rows) ** 2 <= 8 * self.frame_size
             and size * stream.format.fps <= self.macroblock_rate
+            and stream.format.fps <= (300 if self.idc >= 60 else 172)
             and size * stream.held <= self.picture_buffer
         )
 

@@ -19,7 +19,8 @@ class ParameterSets:
         self.controls_filter = tools.loop_filter.kind == "none" or tools.loop_filter.offset != 0
         # frame_num must tell apart all references held, and POC all pictures of two groups.
         group = tools.gop.b_frames + 1
-        self.frame_num_bits = max(4, ((stream.held + 2) * (group + 1) // 2 + 2).bit_length())
+        span = stream.max_age + (3 * group if self.has_b else 0)
+        self.frame_num_bits = max(4, span.bit_length())
         self.order_bits = max(4, (8 * group).bit_length()) if self.has_b else 0
         self.default_counts = (stream.held - stream.reorder, 1)
 

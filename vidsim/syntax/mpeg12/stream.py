@@ -69,7 +69,14 @@ class Mpeg1Syntax(ClassicSyntax):
         super().__init__(stream)
         self.layer = MpegLayer(stream, self.bits, self.name == "mpeg2")
         self.rate, self.scale = self.label_rate(RATES), Scale(self.tools.quantiser)
-        self.group_start = 0
+        self.group_start, self.channel = 0, None
+        if stream.bitrate and stream.buffer:  # a decoder draws pictures at the labelled rate
+            bitrate = stream.bitrate * self.rate / self.format.fps
+            self.channel = math.ceil(bitrate / 400), math.ceil(stream.buffer / 16384)
+            if self.channel[0] >= 0x3FFFF or self.channel[1] > 1023:
+                self.notices.append(
+                    f"The {self.title} header cannot state so large a rate or buffer."
+                )
 
     @classmethod
     def format_refusal(cls, tools: Tools, format: VideoFormat) -> str | None:
@@ -113,16 +120,14 @@ class Mpeg1Syntax(ClassicSyntax):
         return 0x3FFFF, 1023
 
     def write_sequence_header(self) -> None:
-        bits, stream = self.bits, self.stream
+        bits = self.bits
         self.start(SEQUENCE)
         bits.put(self.format.width, 12)
         bits.put(self.format.height, 12)
         bits.put(self.aspect_code(), 4)
         bits.put(1 + RATES.index(self.rate), 4)
-        rate, buffer = self.unconstrained()
-        if stream.bitrate and stream.buffer:
-            rate = min(math.ceil(stream.bitrate / 400), 0x3FFFF)
-            buffer = min(math.ceil(stream.buffer / 16384), 1023)
+        rate, buffer = self.channel or self.unconstrained()
+        rate, buffer = min(rate, 0x3FFFF), min(buffer, 1023)
         bits.put(rate, 18)
         bits.put(1)
         bits.put(buffer, 10)
@@ -156,19 +161,17 @@ class Mpeg2Syntax(Mpeg1Syntax):
     }
     largest = (1920, 1152)
 
-    def _level(self) -> tuple[int, ...]:
-        width, height, rate = self.format.width, self.format.height, self.rate
-        needs = (
-            width,
-            height,
-            float(rate),
-            float(width * height * rate),
-            (self.stream.bitrate or 0) / 1e6,
-        )
-        fitting = (
-            row for row in LEVELS if all(a <= b for a, b in zip(needs, row[1:], strict=False))
-        )
-        return next(fitting, LEVELS[-1])
+    def __init__(self, stream: StreamPlan) -> None:
+        super().__init__(stream)
+        width, height, fps = self.format.width, self.format.height, float(self.rate)
+        rate, buffer = self.channel or ((stream.bitrate or 0) / 400, 0)
+        needs = width, height, fps, width * height * fps, rate / 2500, buffer
+        fitting = [
+            row for row in LEVELS if all(a <= b for a, b in zip(needs, row[1:], strict=True))
+        ]
+        self.level = (fitting or LEVELS[-1:])[0]
+        if not fitting:
+            self.notices.append("No level of MPEG-2 has this rate or buffer; the stream says High.")
 
     def aspect_code(self) -> int:
         """Square samples, or the display's shape: 4:3, 16:9 or 2.21:1."""
@@ -177,14 +180,14 @@ class Mpeg2Syntax(Mpeg1Syntax):
         return 1 + labels.index(nearest_label(shape * (self.format.aspect or 1), labels))
 
     def unconstrained(self) -> tuple[int, int]:
-        megabits, buffer = self._level()[-2:]
+        megabits, buffer = self.level[-2:]
         return 2500 * megabits, buffer
 
     def write_sequence_header(self) -> None:
         super().write_sequence_header()
         self.start(EXTENSION)
         self.bits.code("0001 0100")  # the sequence extension; Main profile
-        self.bits.put(self._level()[0], 4)
+        self.bits.put(self.level[0], 4)
         self.bits.put(not self.stream.interlaced)
         self.bits.code("01 00 00 0000 0000 0000 1 0000 0000")  # 4:2:0; no higher bits of any size
         self.bits.put(not self.stream.reorder)  # low_delay

@@ -34,6 +34,7 @@ def _labels(fps: Fraction) -> list[Fraction]:
 
 class Mpeg4Syntax(ClassicSyntax):
     name, title, demuxer = "mpeg4", "MPEG-4", "m4v"
+    labels_range = True
     carries: ClassVar[Carries] = {
         **CLASSIC_TOOLS,
         "gop.b_frames": range(16),

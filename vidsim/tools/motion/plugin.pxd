@@ -1,10 +1,10 @@
 from vidsim.tools.motion.probe cimport Bounds, Probe
-from vidsim.tools.motion.search cimport Context, Search
+from vidsim.tools.motion.search cimport Search, Surroundings
 from vidsim.tools.native cimport Native
 
 cdef class Block(Native):
     cdef Probe *probe  # NULL once the search has returned
-    cdef Context *context
+    cdef Surroundings *context
     cdef Bounds reach
     cdef dict costs, copies
     cdef set counted

@@ -4,7 +4,7 @@ from vidsim.tools.motion.probe cimport Bounds, Probe
 from vidsim.tools.native cimport Native, pixel
 
 # What is known about a block besides its probe. Vectors are in quarter pels.
-cdef struct Context:
+cdef struct Surroundings:
     int x  # of its corner, in pixels
     int y
     Vector left  # the vector of the block or macroblock to its left
@@ -13,7 +13,7 @@ cdef struct Context:
     bint hints_tried  # the probe has been through them
 
 cdef class Search(Native):
-    cdef Context context
+    cdef Surroundings context
 
     cdef void hint(self, Vector *hints, int count, bint tried) noexcept nogil
     cdef void run(self, Probe *probe) noexcept nogil
