@@ -174,18 +174,26 @@ def test_later_standards_beat_earlier_ones(carphone):
         ("h264", {"quantiser.trellis": False}, {}),
         ("h264", {"entropy.coder": "vlc"}, {}),
         ("h264", {"lookahead.propagation": False}, {}),
-        *(
-            (name, {"loop_filter.kind": "none"}, {})
-            for name in ("h261", "h263p", "vc1", "avs", "h264")
-        ),
+        *((name, {"loop_filter.kind": "none"}, {}) for name in ("h261", "vc1", "avs", "h264")),
     ],
 )
 def test_each_tool_saves_bits(carphone, profile, worse, better):
-    syntax = (
-        "vsim" if "loop_filter.kind" in worse else None
-    )  # H.263 ties four vectors to its filter
-    anchor, test = (curve(carphone, profile, s, syntax=syntax) for s in (worse, better))
-    assert bd_rate(anchor, test) < 0
+    assert bd_rate(curve(carphone, profile, worse), curve(carphone, profile, better)) < 0
+
+
+def test_the_h263_filter_smooths_block_edges(carphone):
+    """It is there for the eye: it gains no PSNR."""
+
+    def step_at_edges(kind):
+        settings = {"loop_filter.kind": kind, "motion.partitions": "16x16"}
+        luma = (
+            vidsim.decode(vidsim.encode(carphone, "h263p", qp=20, settings=settings).data)
+            .arrays()
+            .y
+        )
+        return np.abs(np.diff(luma.astype(int)))[..., 7::8].mean()
+
+    assert step_at_edges("h263") < step_at_edges("none")
 
 
 def test_weights_save_bits_in_a_fade():
@@ -228,20 +236,27 @@ def test_output_is_the_same_from_run_to_run_and_without_simd(carphone, profile):
 
 @pytest.mark.parametrize("profile", ["h261", "h264"])
 def test_pictures_in_memory_do_not_grow_with_the_clip(profile):
+    """The collector is off, so that nothing may wait in a reference cycle either."""
     run, counts = (
-        EncodeRun(footage.clip(size=(32, 32), frames=500), vidsim.load_profile(profile)),
-        {},
+        EncodeRun(footage.clip(size=(32, 32), frames=400), vidsim.load_profile(profile)),
+        [],
     )
 
-    def count(coded):
-        if coded.plan.picture.order % 50 == 0:
-            counts[coded.plan.picture.order] = sum(type(o) is Picture for o in gc.get_objects())
+    def count(coded=None):
+        if coded is None or coded.plan.picture.order in (100, 300):
+            counts.append(sum(type(thing) is Picture for thing in gc.get_objects()))
 
     run.aim()
     run.observers.append(count)
-    run.run()
-    assert max(counts.values()) < 250
-    assert counts[400] < counts[100] + 50
+    gc.disable()
+    try:
+        count()
+        run.run()
+    finally:
+        gc.enable()
+    before, early, late = counts
+    assert 80 < early - before < 250
+    assert late < early + 50
 
 
 @pytest.mark.parametrize("profile", ["vc1", "mpeg2", "h264"])

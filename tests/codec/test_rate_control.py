@@ -40,7 +40,7 @@ def test_the_buffer_neither_overflows_nor_underflows(profile, kind):
 @pytest.mark.parametrize("rate", [1, 100000])
 def test_a_rate_out_of_reach_is_reported(carphone, rate):
     result = vidsim.encode(vidsim.open_video(carphone, frames=20), "mpeg2", bitrate=rate)
-    assert "out of reach" in result.notices[0]
+    assert "out of reach" in result.notices[-1]
 
 
 @pytest.mark.parametrize(("buffer", "words"), [(1, "too small"), (4, "at the least")])

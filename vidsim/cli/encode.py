@@ -15,7 +15,7 @@ from typer import Option
 from vidsim.cli import coding, options
 from vidsim.cli.table import print_table
 from vidsim.codec.api import EncodeRun
-from vidsim.codec.profile import load_profile, parse_settings, profile_path
+from vidsim.codec.profile import load_profile, parse_settings, profile_files
 from vidsim.codec.results import Encoding
 from vidsim.errors import VidsimError
 from vidsim.media.output import atomic_output, check_output
@@ -64,7 +64,7 @@ def encode(
     chosen = load_profile(profile, parse_settings(settings or ()) | given)
     for path in filter(None, (output, recon, trace)):
         if path != "-" and Path(path).is_file():
-            check_output(Path(path), [profile_path(profile), *(plugins or ())])
+            check_output(Path(path), [*profile_files(profile), *(plugins or ())])
     video = options.open_input(
         source, frames=frames, start=start, scale=scale, size=size, fps=fps, pix_fmt=pix_fmt
     )

@@ -15,7 +15,7 @@ cdef class Decision(Native):
     cdef double step[64]  # [qp]
     cdef double slope  # lambda / step ** 2
     cdef double tolerance  # the ratio of steps within which the quantiser is left as it is
-    cdef bint obeys  # the quantisers come from a user's schedule
+    cdef public bint obeys  # take the quantisers as they are given, as when a user chose them
 
     cdef void set_quantiser(self, int wanted, double ideal) noexcept nogil
     cdef void decide(self, int wanted) noexcept nogil

@@ -52,9 +52,8 @@ class Decision(Native):
         self.refinement = Refinement(self.contest)
         scale = Scale(tools.quantiser)
         self.slope = SLOPES[tools.quantiser.kind]
-        self.obeys = tools.quantiser.schedule != "none"
         # λ does most of the work, so a quantiser that is nearly right is not worth changing.
-        self.tolerance = 1 if self.obeys else 1.22 + 0.025 * self.layer.qp_change_bits
+        self.tolerance = 1.22 + 0.025 * self.layer.qp_change_bits
         for qp in scale.qps:
             self.step[qp] = scale.steps[qp]
 
@@ -90,7 +89,7 @@ class Decision(Native):
         self.contest.coder.worth[1] = BIT / multiplier * CHROMA_WORTH
         self.contest.weight = max(1, cast(cint, 16 * sqrt(multiplier) + 0.5))
         ratio = self.step[held] / self.step[wanted]
-        near: bint = 1 / self.tolerance < ratio < self.tolerance
+        near: bint = not self.obeys and 1 / self.tolerance < ratio < self.tolerance
         self.contest.qp = held if near or not self.layer.varying_qp else wanted
 
     def decide(self, wanted: cint) -> void:

@@ -124,7 +124,8 @@ class Encoder:
     def _code_at(self, job: Job, plan: PicturePlan, step: float) -> bytes:
         steps = job.factors * np.float32(step)
         if self.schedule:
-            steps = self.schedule.steps(job, steps)
+            proposed, steps = steps, self.schedule.steps(job, steps)
+            self.decision.obeys = not np.array_equal(steps, proposed)
         qps = self.scale.nearest(steps).astype(np.uint8)
         ranked = np.sort(qps, axis=None)
         plan.qp, plan.varying_qp = int(ranked[ranked.size // 2]), bool(ranked[0] != ranked[-1])

@@ -150,6 +150,14 @@ def load_profile(
     return validated(Profile, data, where)
 
 
+def profile_files(name: str | Path) -> list[Path]:
+    """The file of a profile that loads, and those that it extends."""
+    files = [profile_path(name)]
+    while (parent := read_yaml(files[-1]).get("extends")) is not None:
+        files.append(profile_path(str(parent), files[-1].parent))
+    return files
+
+
 def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
     """The values of `--set KEY=VALUE` flags."""
     settings = {}

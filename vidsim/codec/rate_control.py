@@ -132,6 +132,8 @@ class BitrateControl(RateControl):
         loads = np.array([self.model.forecast(job) for job in self.ahead])
         count, total = self._outlook(loads)
         budget = self.share * (self.count + count) - self.spent - count * self.model.fixed_bits()
+        # A miss is worth a second try if the pictures to come cannot make up for it.
+        self.tolerance = max(0.03 * budget, 0.002 * (self.count + count) * self.share)
         step = (total / max(budget, 0.02 * self.share * count)) ** (1 / FALL)
         if self.buffer:
             step = self._within_buffer(loads, step)
@@ -173,12 +175,10 @@ class BitrateControl(RateControl):
 
     def correction(self, job: Job, bits: int) -> float:
         expected = self.model.fixed_bits() + self.model.forecast(job) / self.step**FALL
-        pictures = len(self.ahead) if self.ending or self.buffer else max(len(self.ahead), 100)
-        tolerance = max(0.03 * pictures, 0.002 * (self.count + pictures)) * self.share
         underflow, stuffed = bits > self.level, self.shortfall(bits) > self.share / 40
         self.attempts += 1
         if not underflow and (
-            self.attempts >= MAX_ATTEMPTS or (abs(bits - expected) < tolerance and not stuffed)
+            self.attempts >= MAX_ATTEMPTS or (abs(bits - expected) < self.tolerance and not stuffed)
         ):
             return 0
         self.model.learn(job, self.model.load_of(bits, self.step), 0.3)

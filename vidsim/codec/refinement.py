@@ -91,7 +91,9 @@ class Refinement(Native):
         if reference < 0 or part.size == INFERRED:
             return
         best = address(self.contest.best.mb)
-        self.try_vector(part, side, self.layer.predict_vector(best, part, side, reference))
+        predictor = self.layer.predict_vector(best, part, side, reference)
+        # A field's predictor is half a frame vector, so it can be finer than the precision.
+        self.try_vector(part, side, vector_of(predictor.x & -step, predictor.y & -step))
         came = -1
         for _ in range(self.contest.effort.vector_rounds - 1 if part.size <= SIZE_8X8 else 0):
             centre, back = self.contest.best.mb.vector[side][cell], came ^ 1
