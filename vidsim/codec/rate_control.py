@@ -19,7 +19,8 @@ FIRST_GUESS = {"I": 6.0, "P": 4.0, "B": 2.5, "b": 1.5}  # b: no picture predicts
 HORIZON = 250  # pictures over which a surplus or a debt is spread
 RECENT = 16  # the furthest pictures in sight
 START_FULLNESS, RESERVE = 0.85, 0.12  # of the buffer
-MAX_ATTEMPTS = 4  # at a picture that misses its forecast but breaks no limit
+MAX_FALL = 0.75  # of the step at once: far from a measured step, forecasts are wild
+MAX_ATTEMPTS = 5  # at a picture that misses its forecast but breaks no limit
 
 
 class PictureSize(NamedTuple):
@@ -125,11 +126,12 @@ class BitrateControl(RateControl):
 
     def choose_step(self, ahead: list[Job], ending: bool) -> float:
         self.ahead, self.ending, self.attempts = ahead, ending, 0
-        self.step = self._solve()
+        self.own_load, self.bracket = self.model.forecast(ahead[0]), [0.0, 0.0]
+        self.step = max(self._solve(), MAX_FALL * self.step if self.count else 0)
         return self.step
 
     def _solve(self) -> float:
-        loads = np.array([self.model.forecast(job) for job in self.ahead])
+        loads = np.array([self.own_load, *map(self.model.forecast, self.ahead[1:])])
         count, total = self._outlook(loads)
         budget = self.share * (self.count + count) - self.spent - count * self.model.fixed_bits()
         # A miss is worth a second try if the pictures to come cannot make up for it.
@@ -174,26 +176,35 @@ class BitrateControl(RateControl):
         return max(step, float((totals / room).max()) ** (1 / FALL))
 
     def correction(self, job: Job, bits: int) -> float:
-        expected = self.model.fixed_bits() + self.model.forecast(job) / self.step**FALL
-        underflow, stuffed = bits > self.level, self.shortfall(bits) > self.share / 40
+        expected = self.model.fixed_bits() + self.own_load / self.step**FALL
+        missed = abs(bits - expected) > self.tolerance or self.shortfall(bits) > self.share / 40
+        missed |= self.ending and len(self.ahead) <= 2  # the last chance to land on the rate
+        underflow = bits > self.level
         self.attempts += 1
-        if not underflow and (
-            self.attempts >= MAX_ATTEMPTS or (abs(bits - expected) < self.tolerance and not stuffed)
-        ):
+        if not underflow and (self.attempts >= MAX_ATTEMPTS or not missed):
             return 0
-        self.model.learn(job, self.model.load_of(bits, self.step), 0.3)
-        step = self._solve()
+        if underflow and self.step >= self.limits[1]:
+            raise VidsimError(
+                f"Frame {job.shot.order} needs {bits} bits at the least; the buffer holds "
+                f"{self.level:.0f}. Raise the bit rate or rate.buffer, or use --scale."
+            )
+        self.own_load = self.model.load_of(bits, self.step)
+        self.model.learn(job, self.own_load, 0.3)
+        step = self._narrowed(self._solve())
         if underflow:
-            if self.step >= self.limits[1]:
-                raise VidsimError(
-                    f"Frame {job.shot.order} needs {bits} bits at the least; the buffer holds "
-                    f"{self.level:.0f}. Raise the bit rate or rate.buffer, or use --scale."
-                )
             step = min(max(step, 1.1**self.attempts * self.step), self.limits[1])
-        elif abs(step / self.step - 1) < 0.04:
+        elif abs(step / self.step - 1) < 0.03:
             return 0
         self.step = step
         return step
+
+    def _narrowed(self, step: float) -> float:
+        """Keep between the steps that were found too fine and too coarse for this picture."""
+        self.bracket[step < self.step] = self.step
+        fine, coarse = self.bracket
+        if fine and coarse and not fine < step < coarse:
+            return math.sqrt(fine * coarse)
+        return max(step, MAX_FALL * self.step) if self.count else step
 
     def shortfall(self, bits: int) -> int:
         return (
