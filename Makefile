@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint wheel-check build clean
 
 demo: $(VENV)/.clips build
-	$(BIN)/vidsim compare carphone -o results/demo
+	$(BIN)/vidsim compare carphone --frames 60 -o results/demo
 
 test: $(VENV)/.dev build
 	$(BIN)/python -m pytest -n auto

@@ -10,6 +10,7 @@ import vidsim
 from tests import footage
 from tests.mixes import random_profile
 from vidsim.codec.presets import PRESETS
+from vidsim.codec.profile import profile_names
 from vidsim.media.ffmpeg import decode_stream
 from vidsim.syntax.registry import find_syntax
 from vidsim.tools.scales import Scale
@@ -113,3 +114,14 @@ def test_a_second_decoder_agrees_on_baseline(kind, tmp_path):
 def test_old_references_never_meet_their_own_frame_number(references, b_frames):
     settings = {"motion.references": references, "gop.b_frames": b_frames}
     check(footage.clip(size=(32, 32), frames=280), "h264", preset="fast", settings=settings)
+
+
+@pytest.fixture(scope="module")
+def full_hd():
+    video = vidsim.open_video(frames=3, scale="1080p")
+    return vidsim.Video.from_frames(video, video.format)
+
+
+@pytest.mark.parametrize("profile", profile_names())
+def test_1080p(full_hd, profile):
+    assert check(full_hd, profile, preset="fast").real == (profile in REAL[2:])

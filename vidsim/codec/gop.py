@@ -114,15 +114,17 @@ class Planner:
         return jobs
 
     def _flat_length(self, run: list[Shot]) -> int:
-        """Lengthen the group while its mean cost falls."""
-        least = self._cost(run[1], run[0])
-        for length in range(2, len(run)):
-            first, last = run[0], run[length]
-            cost = self._cost(last, first) + sum(self._cost(b, first, last) for b in run[1:length])
-            if cost / length > least:
-                return length - 1
-            least = cost / length
-        return len(run) - 1
+        """Shorten the group while its mean cost falls. The middle B picture stands for all."""
+
+        def mean_cost(length: int) -> float:
+            first, middle, last = run[0], run[length // 2], run[length]
+            between = (length - 1) * self._cost(middle, first, last) if length > 1 else 0
+            return (self._cost(last, first) + between) / length
+
+        length = len(run) - 1
+        while length > 1 and mean_cost(length * 2 // 3) < mean_cost(length):
+            length = length * 2 // 3
+        return length
 
     def _pyramid_length(self, run: list[Shot]) -> int:
         """Halve the group while its middle is better off as a P picture. Lower layers are alike."""

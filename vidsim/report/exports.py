@@ -1,7 +1,5 @@
 """An experiment's results as CSV and JSON."""
 
-import csv
-import io
 import json
 import platform
 import re
@@ -17,9 +15,7 @@ from vidsim.codec.profile import Profile
 from vidsim.experiments.arms import Arm
 from vidsim.experiments.build import current_build
 from vidsim.experiments.clips import Clip
-from vidsim.experiments.job import Row
 from vidsim.experiments.results import Point, Results
-from vidsim.media.output import atomic_output
 from vidsim.plugins.parcels import pack
 
 FORMAT_VERSION = 1
@@ -31,18 +27,6 @@ _COMPRESSAI_NAMES = {
     "vmaf": "vmaf",
     "encoding_time": "encode_seconds",
 }
-
-
-def write_csv(path: Path, rows: list[Row]) -> None:
-    columns = list(dict.fromkeys(name for row in rows for name in row))
-    texts = (cell for row in rows for cell in row.values() if isinstance(cell, str))
-    # Excel takes a file without a byte-order mark to be in the local code page.
-    encoding = "utf-8" if all(map(str.isascii, texts)) else "utf-8-sig"
-    text = io.StringIO()
-    cells = ([_cell(row.get(name)) for name in columns] for row in rows)
-    csv.writer(text).writerows([columns, *cells])
-    with atomic_output(path) as file:
-        file.write(text.getvalue().encode(encoding, "replace"))
 
 
 def write_json(path: Path, data: Any) -> None:
@@ -126,10 +110,3 @@ def _describe_arm(results: Results, arm: Arm) -> dict[str, Any]:
         "syntax": {name: results.plan.syntaxes[name, arm.label] for name in results.sequences},
         **coder,
     }
-
-
-def _cell(value: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula. An apostrophe keeps it text."""
-    if not isinstance(value, str) or re.fullmatch(r"-\d+(\.\d+)?", value):
-        return value
-    return f"'{value}" if re.match(r"\s*[=+\-@]|[\t\r]", value) else value

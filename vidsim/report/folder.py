@@ -14,6 +14,7 @@ from typing import Any
 from vidsim.errors import VidsimError
 from vidsim.experiments.results import Results
 from vidsim.experiments.store import Store
+from vidsim.media.tables import write_csv
 from vidsim.progress import progress
 from vidsim.report import exports, tables
 
@@ -52,7 +53,7 @@ def _write_data(results: Results, stage: Path) -> None:
         ("ablation", tables.ablation_rows(results)),
     ):
         if rows:
-            exports.write_csv(stage / f"{name}.csv", rows)
+            write_csv(stage / f"{name}.csv", rows)
     (stage / "compressai").mkdir()
     for codec, stem in exports.file_stems(results.codecs).items():
         curve = exports.compressai_curve(results, codec)

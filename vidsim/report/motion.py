@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from vidsim.experiments.motion import STEPS, Method, MotionStudy, Row, block_shape
+from vidsim.media.tables import write_csv
 from vidsim.metrics.rate import entropy
-from vidsim.report.exports import write_csv
 from vidsim.report.style import (
     COLOURS,
     curve_style,

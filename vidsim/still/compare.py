@@ -1,7 +1,5 @@
 """Codecs side by side at equal rates. Every figure comes from a file that was decoded again."""
 
-import csv
-import io
 import re
 import time
 from collections.abc import Iterable
@@ -11,7 +9,7 @@ from typing import Any, NamedTuple
 from vidsim.errors import VidsimError
 from vidsim.media.colour import luma_of
 from vidsim.media.frame import Plane
-from vidsim.media.output import atomic_output
+from vidsim.media.tables import write_csv
 from vidsim.metrics.psnr import psnr, squared_error
 from vidsim.metrics.ssim import WINDOW, ssim
 from vidsim.still.api import decode_image, encode_image
@@ -105,8 +103,6 @@ def write_trials(path: Path, trials: Iterable[Trial]) -> None:
 
 def write_table(path: Path, columns: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
     """CSV, with five decimals."""
-    text = io.StringIO()
+    names = list(columns)
     rounded = ([round(v, 5) if isinstance(v, float) else v for v in row] for row in rows)
-    csv.writer(text, lineterminator="\n").writerows([columns, *rounded])
-    with atomic_output(path) as file:
-        file.write(text.getvalue().encode(errors="backslashreplace"))
+    write_csv(path, [dict(zip(names, row, strict=True)) for row in rounded])
