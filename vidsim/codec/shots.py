@@ -67,8 +67,13 @@ class Shot:
         return tuple((gain, int(offset)) for offset in np.clip(np.rint(offsets), -128, 127))
 
     @cached_property
+    def _brightness(self) -> float:
+        return analysis.moments(self.source, 0)[0]
+
+    @cached_property
     def _means(self) -> NDArray[np.float64]:
-        return np.array([analysis.moments(self.source, plane)[0] for plane in range(3)])
+        chroma = (analysis.moments(self.source, plane)[0] for plane in (1, 2))
+        return np.array([self._brightness, *chroma])
 
     @cached_property
     def _deviation(self) -> float:
@@ -79,7 +84,7 @@ class Shot:
         field = Field(vectors, analysis.find_motion(self.half, reference.half, vectors, 1))
         if not self._weighs or reference.order > self.order:
             return field
-        brighter = abs(self._means[0] - reference._means[0]) / (self.order - reference.order)
+        brighter = abs(self._brightness - reference._brightness) / (self.order - reference.order)
         if brighter < 0.5:
             return field
         gain, offset = self.weights(reference)[0]
