@@ -29,7 +29,7 @@ def extension(pxd: Path) -> Extension:
     return Extension(
         ".".join(pxd.with_suffix("").parts),
         [pxd.with_suffix(".py").as_posix()],
-        include_dirs=[SIMD.as_posix()],
+        include_dirs=[SIMD.as_posix(), "vidsim/core"],
         depends=[path.as_posix() for path in SIMD.glob("*.h")] if pxd.stem == "kernels" else [],
         extra_compile_args=FLAGS + shlex.split(os.environ.get("VIDSIM_CFLAGS", "")),
     )

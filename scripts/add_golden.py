@@ -16,13 +16,13 @@ import numpy as np
 import vidsim
 from tests.golden import corpus
 from tests.mixes import random_profile
+from vidsim.core.scales import Scale
 from vidsim.media.colour import frame_to_rgb
-from vidsim.resources import shipped
-from vidsim.still.compare import parse_contender
+from vidsim.still.compare import parse_config
 from vidsim.still.intra import intra_coder_names
+from vidsim.support.resources import shipped
 from vidsim.syntax.registry import find_syntax
 from vidsim.syntax.vsim.headers import FIELD_ORDERS
-from vidsim.tools.scales import Scale
 
 PROFILES = sorted(path.stem for path in (shipped("configs") / "profiles").glob("*.yaml"))
 MOST_TRIES = 3000
@@ -71,7 +71,7 @@ def still(variant: str, kind: str, suffix: str) -> bytes:
         pixels = pixels[:27, :35, 1]
     else:
         pixels = (pixels[:60, :150, 1] > 110) * np.uint8(255)
-    _, codec, options, _ = parse_contender(variant)
+    _, codec, options, _ = parse_config(variant)
     return vidsim.encode_image(pixels, codec, options=options, suffix=suffix)
 
 

@@ -16,7 +16,7 @@ from scripts.benchmark_stills import Runner, our_runner, pillow_decode, pillow_e
 from tests.still.pages import page
 from vidsim.media.frame import Plane
 from vidsim.media.image import read_image
-from vidsim.still.compare import parse_contender
+from vidsim.still.compare import parse_config
 
 GREY = (
     "huffman:predictor=none", "huffman", "golomb", "golomb:exponential=true",
@@ -55,7 +55,7 @@ def report(pictures: dict[str, Plane], codecs: tuple[str, ...]) -> None:
     print("|---" * (len(pictures) + 3) + "|")
     for text in codecs:
         peer = print_row(libtiff(*PEERS[text]), pictures, None) if text in PEERS else None
-        print_row(our_runner(parse_contender(text)), pictures, peer)
+        print_row(our_runner(parse_config(text)), pictures, peer)
 
 
 def main() -> None:

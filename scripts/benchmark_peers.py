@@ -12,7 +12,7 @@ from statistics import fmean
 
 import vidsim
 from vidsim.cli.table import print_table
-from vidsim.progress import progress
+from vidsim.support.progress import progress
 
 PEERS = {name: f"ffmpeg-{name}" for name in ("h261", "h263", "h263p", "mpeg1", "mpeg2", "mpeg4")}
 PEERS |= {"h264-baseline": "x264-baseline", "h264": "x264"}

@@ -27,7 +27,7 @@ from vidsim import VidsimError, decode_image, encode_image
 from vidsim.media.frame import Plane
 from vidsim.media.image import read_image
 from vidsim.still.api import RateError
-from vidsim.still.compare import Contender, lossy_contenders, measure_file, parse_contender
+from vidsim.still.compare import ImageConfig, lossy_configs, measure_file, parse_config
 
 EXTRA = ("jpeg:rdo=true", "jpeg:rdo=true,tables=flat", "jpeg-lossless", "dpcm:lossless=true")
 PEERS = {"jpeg": "libjpeg", "jpeg2000": "OpenJPEG"}
@@ -72,11 +72,11 @@ def openjpeg_within(pixels: Plane, bpp: float) -> bytes:
     return pillow_encode(pixels, "JPEG2000", quality_mode="rates", **settings)
 
 
-def our_runner(contender: Contender) -> Runner:
-    suffix = ".j2k" if contender.codec == "jpeg2000" else None  # as bare as OpenJPEG's
-    encode = partial(encode_image, codec=contender.codec, options=contender.options, suffix=suffix)
-    fit = None if contender.lossless else lambda pixels, bpp: encode(pixels, bpp=bpp)
-    return Runner(contender.label, encode, fit, decode_image)
+def our_runner(config: ImageConfig) -> Runner:
+    suffix = ".j2k" if config.codec == "jpeg2000" else None  # as bare as OpenJPEG's
+    encode = partial(encode_image, codec=config.codec, options=config.options, suffix=suffix)
+    fit = None if config.lossless else lambda pixels, bpp: encode(pixels, bpp=bpp)
+    return Runner(config.label, encode, fit, decode_image)
 
 
 def timed(call: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
@@ -111,7 +111,7 @@ def measure(runner: Runner, pixels: Plane, rates: list[float]) -> tuple[str, lis
     return " ".join(scores), [encoding, fitting, decoding]
 
 
-def report(pictures: dict[str, Plane], contenders: list[Contender], rates: list[float]) -> None:
+def report(pictures: dict[str, Plane], configs: list[ImageConfig], rates: list[float]) -> None:
     libjpeg = partial(pillow_encode, format="JPEG", quality=75, optimize=True)
     peers = [
         Runner("libjpeg", libjpeg, libjpeg_within, pillow_decode),
@@ -123,7 +123,7 @@ def report(pictures: dict[str, Plane], contenders: list[Contender], rates: list[
     print("| Codec |", " | ".join(pictures), "| Encode | Fit | Decode |")
     print("|---" * (len(pictures) + 4) + "|")
     seconds: dict[str, Any] = {}
-    for runner in [*peers, *map(our_runner, contenders)]:
+    for runner in [*peers, *map(our_runner, configs)]:
         cells, times = zip(*(measure(runner, p, rates) for p in pictures.values()), strict=True)
         own = seconds[runner.label] = np.max(times, axis=0)
         shown = [f"{1000 * value:.{int(value < 0.01)}f}" if value else "" for value in own]
@@ -143,9 +143,9 @@ def main() -> None:
     arguments = parser.parse_args()
     try:
         pictures = {path.stem: read_image(path).pixels for path in arguments.pictures}
-        named = [parse_contender(text) for text in arguments.codec or EXTRA]
-        contenders = named if arguments.codec else lossy_contenders() + named
-        report(pictures, contenders, arguments.bpp or [0.25, 0.5, 1])
+        named = [parse_config(text) for text in arguments.codec or EXTRA]
+        configs = named if arguments.codec else lossy_configs() + named
+        report(pictures, configs, arguments.bpp or [0.25, 0.5, 1])
     except VidsimError as error:
         parser.exit(1, f"Error: {error}\n")
 

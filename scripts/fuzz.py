@@ -120,7 +120,7 @@ def run_batch(parser: str, tally: Tally, options: argparse.Namespace) -> None:
 def fuzz(options: argparse.Namespace) -> int:
     """Give the parsers equal time, until each has had its inputs or the time is up."""
     from tests.fuzzing import PARSERS, quick_decoders
-    from vidsim.tools import native
+    from vidsim.core import native
 
     if not Path(native.__file__).is_relative_to(ROOT):
         sys.exit(f"Python found vidsim at {native.__file__}, not in the sanitized build.")

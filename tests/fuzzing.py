@@ -17,9 +17,9 @@ from tests.still.pictures import scene
 from vidsim.media import raw, y4m
 from vidsim.media.pipe import open_pipe
 from vidsim.still import container
-from vidsim.still.compare import parse_contender
+from vidsim.still.compare import parse_config
 from vidsim.still.registry import CODECS, codec_class
-from vidsim.tools.steps import StepTables
+from vidsim.tools.quant_tables import QuantTableBuilder
 from vidsim.tools.transform import make_transform
 
 PARSERS = ("vsim", "y4m", *CODECS)
@@ -37,7 +37,7 @@ Y4M_WORDS = (
 _transform = cache(make_transform)
 
 
-class _KeptTables(StepTables):
+class _KeptTables(QuantTableBuilder):
     kept: ClassVar = {}
 
     def build(self, mode, shape):
@@ -52,7 +52,7 @@ def quick_decoders():
     """Refuse pictures above MOST_PIXELS, and reuse the tables that take most of a video's time."""
     with (
         mock.patch("vidsim.codec.reconstruction.make_transform", _transform),
-        mock.patch("vidsim.tools.quantiser.StepTables", _KeptTables),
+        mock.patch("vidsim.tools.quantiser.QuantTableBuilder", _KeptTables),
         mock.patch("vidsim.media.geometry.MAX_PIXELS", MOST_PIXELS),
         mock.patch("vidsim.still.api.MAX_PIXELS", MOST_PIXELS),
     ):
@@ -118,7 +118,7 @@ def seeds(parser):
     codec = codec_class(parser)
     variants = [v for v in (parser, *corpus.STILL_VARIANTS) if v.partition(":")[0] == parser]
     return [
-        vidsim.encode_image(pixels, parser, options=parse_contender(variant).options, suffix=suffix)
+        vidsim.encode_image(pixels, parser, options=parse_config(variant).options, suffix=suffix)
         for variant in dict.fromkeys(variants)
         for pixels in _tiny_pictures(codec)
         for suffix in codec.suffixes or [".vsim"]

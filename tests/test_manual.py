@@ -14,7 +14,8 @@ from typer.testing import CliRunner
 import vidsim
 from tests.still.pictures import scene
 from vidsim.cli.main import app
-from vidsim.codec.profile import Profile, profile_names
+from vidsim.codec.profiles import profile_names
+from vidsim.core.profile import Profile
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}

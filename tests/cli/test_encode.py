@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 import vidsim
 from vidsim.cli.main import app
-from vidsim.codec.profile import profile_names
+from vidsim.codec.profiles import profile_names
 
 SMALL = ("--frames", 7, "--scale", "qcif")
 

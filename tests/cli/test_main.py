@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from tests.media.helpers import noise, write_y4m
 from vidsim.cli.main import COMMANDS, app
 from vidsim.cli.table import format_table
-from vidsim.codec.profile import load_profile
+from vidsim.codec.profiles import load_profile
 
 ROOT = Path(__file__).parents[2]
 HEAVY = {"cv2", "imageio", "imageio_ffmpeg", "matplotlib", "PIL", "pooch", "rich", "scipy", "tqdm"}
@@ -32,7 +32,9 @@ def test_help_imports_no_command():
 
 def test_reading_y4m_imports_nothing_heavy(tmp_path):
     path = str(write_y4m(tmp_path / "a.y4m", noise()))
-    imports = "from vidsim.cli.options import open_input; from vidsim.progress import progress"
+    imports = (
+        "from vidsim.cli.options import open_input; from vidsim.support.progress import progress"
+    )
     code = f"{imports}; list(progress(open_input({path!r})))"
     assert not modules_after(code) & HEAVY
 
@@ -61,7 +63,7 @@ def test_a_mistake_gets_a_message(arguments, status, message):
 WRITES_FOR_EVER = """
 import sys, time
 from vidsim.cli import main, sequences
-from vidsim.media.output import atomic_output
+from vidsim.support.output import atomic_output
 
 def wait():
     with atomic_output(path):

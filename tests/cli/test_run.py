@@ -8,7 +8,7 @@ import yaml
 from tests.experiments.helpers import ROOT, read_csv, vidsim, write_clip
 from vidsim import load_profile
 from vidsim.experiments import ablation, schema
-from vidsim.experiments.arms import spelt
+from vidsim.experiments.configs import spelt
 from vidsim.experiments.references import REFERENCES
 from vidsim.report import folder
 

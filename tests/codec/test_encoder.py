@@ -9,14 +9,14 @@ import pytest
 import vidsim
 from tests import footage
 from vidsim import VidsimError
-from vidsim.codec.api import EncodeRun
 from vidsim.codec.presets import PRESETS
+from vidsim.codec.run import EncodeRun
 from vidsim.codec.verification import verify_stream
+from vidsim.core.macroblock import KIND_NAMES, SIZE_NAMES
+from vidsim.core.picture import Picture
 from vidsim.media.y4m import Y4mWriter
 from vidsim.syntax.registry import find_syntax
 from vidsim.tools.kernels import use_simd
-from vidsim.tools.macroblock import KIND_NAMES, SIZE_NAMES
-from vidsim.tools.picture import Picture
 
 PROFILES = [
     "h261",
@@ -38,7 +38,7 @@ def types(result):
 
 def records(video, profile, qp, preset="medium", **settings):
     run = EncodeRun(video, vidsim.load_profile(profile, settings), preset)
-    run.aim(qp)
+    run.set_target(qp)
     seen = []
     run.observers.append(lambda coded: seen.append(coded.plan.picture.records.ravel().copy()))
     run.run()
@@ -246,7 +246,7 @@ def test_pictures_in_memory_do_not_grow_with_the_clip(profile):
         if coded is None or coded.plan.picture.order in (100, 300):
             counts.append(sum(type(thing) is Picture for thing in gc.get_objects()))
 
-    run.aim()
+    run.set_target()
     run.observers.append(count)
     gc.disable()
     try:

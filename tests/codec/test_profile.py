@@ -1,7 +1,7 @@
 import pytest
 
 from vidsim import VidsimError, load_profile
-from vidsim.codec.profile import MAX_EXTENDS, parse_settings, profile_names
+from vidsim.codec.profiles import MAX_EXTENDS, parse_settings, profile_names
 
 
 def write(folder, name, text):

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 import vidsim
 from tests.footage import clip, interlaced
 from vidsim.cli.main import app
-from vidsim.codec.profile import profile_names
+from vidsim.codec.profiles import profile_names
 from vidsim.codec.trace import macroblock_lines
 from vidsim.media import ffmpeg
 

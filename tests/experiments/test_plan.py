@@ -14,8 +14,11 @@ def plan(**keys):
 
 def test_a_sweep_is_the_product_of_its_keys_and_may_label_its_values():
     sweep = {"motion.precision": ["integer", "half"], "gop.b_frames": {"IP": 0, "IBP": 1}}
-    arms = plan(codecs=[{"profile": "vc1", "label": "A", "sweep": sweep}]).arms
-    assert [(arm.label, arm.coder.motion.precision, arm.coder.gop.b_frames) for arm in arms] == [
+    configs = plan(codecs=[{"profile": "vc1", "label": "A", "sweep": sweep}]).configs
+    assert [
+        (config.label, config.coder.motion.precision, config.coder.gop.b_frames)
+        for config in configs
+    ] == [
         ("A motion.precision=integer, IP", "integer", 0),
         ("A motion.precision=integer, IBP", "integer", 1),
         ("A motion.precision=half, IP", "half", 0),
@@ -54,27 +57,31 @@ def test_settings_apply_from_the_most_general_to_the_sweep():
     shared = {"gop.length": 9, "gop.b_frames": 2, "motion.references": 2}
     described = load_experiment({"codecs": [codec], "set": shared, "preset": "best"})
     last = Overrides(settings={"gop.b_frames": 1, "motion.range": 3}, preset="fast")
-    (arm,) = make_plan(*described, last).arms
-    gop, motion = arm.coder.gop, arm.coder.motion
+    (config,) = make_plan(*described, last).configs
+    gop, motion = config.coder.gop, config.coder.motion
     assert (motion.references, gop.length, gop.b_frames, motion.range) == (2, 5, 1, 7)
-    assert arm.preset == "fast"
+    assert config.preset == "fast"
 
 
 def test_ablation_turns_each_tool_off_in_turn():
     keys = ["loop_filter", "motion.direct", "transform.sizes", {"motion.precision": "half"}]
-    base, *arms = plan(codecs=[{"profile": "h264", "ablate": keys}], set={"syntax": "vsim"}).arms
+    base, *configs = plan(
+        codecs=[{"profile": "h264", "ablate": keys}], set={"syntax": "vsim"}
+    ).configs
     changes = [
         {"loop_filter.kind": "none"},
         {"motion.direct": False},
         {"transform.sizes": ["4x4"], "intra.prediction": ["16x16", "4x4"]},
         {"motion.precision": "half"},
     ]
-    assert [arm.coder for arm in arms] == [load_profile(base.coder, one) for one in changes]
-    assert {arm.base for arm in arms} == {"h264"}
-    arms = plan(
+    assert [config.coder for config in configs] == [
+        load_profile(base.coder, one) for one in changes
+    ]
+    assert {config.base for config in configs} == {"h264"}
+    configs = plan(
         codecs=[{"profile": "vc1", "ablate": {"gop.b_frames": 1, "loop_filter": False}}]
-    ).arms
-    assert [(a.coder.gop.b_frames, a.coder.loop_filter.kind) for a in arms[1:]] == [
+    ).configs
+    assert [(a.coder.gop.b_frames, a.coder.loop_filter.kind) for a in configs[1:]] == [
         (1, "vc1"),
         (3, "none"),
     ]
@@ -97,7 +104,7 @@ def test_paths_are_relative_to_the_file_and_a_sequence_has_the_last_word(tmp_pat
 
 
 def test_a_key_whose_lines_are_commented_out_is_as_if_left_out():
-    assert plan(description=None, **vc1(set=None, sweep=None)).arms == plan(**vc1()).arms
+    assert plan(description=None, **vc1(set=None, sweep=None)).configs == plan(**vc1()).configs
 
 
 def vc1(**keys):

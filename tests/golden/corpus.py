@@ -14,14 +14,14 @@ import numpy as np
 import vidsim
 from tests.still.variants import ALL_VARIANTS
 from vidsim.codec.decoder import _Decoder
+from vidsim.core.macroblock import KIND_NAMES, SHAPE_NAMES, SIZE_NAMES
+from vidsim.core.picture import PictureType
 from vidsim.errors import DamagedStreamError
 from vidsim.still.intra import intra_coder_names
 from vidsim.still.registry import CODECS, codec_class
 from vidsim.syntax.vsim import container, headers
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
-from vidsim.tools.macroblock import KIND_NAMES, SHAPE_NAMES, SIZE_NAMES
-from vidsim.tools.picture import PictureType
 
 FOLDER = Path(__file__).parent
 HASHES = FOLDER / "hashes.json"
@@ -190,7 +190,7 @@ def uses(data):
             found.add(("record", "stuffing"))
             continue
         shown = decoder.queue.next_order
-        plan = headers.read_picture_header(BitReader(record), stream, decoder.held, shown)
+        plan = headers.read_picture_header(BitReader(record), stream, decoder.dpb, shown)
         picture = decoder._decode(record)
         list(decoder.queue.push(picture.order, None))
         if plan.weights:
@@ -214,15 +214,15 @@ def _elements(mb, picture_qp):
         yield SIZE_NAMES[mb["partition"]]
         if SIZE_NAMES[mb["partition"]] == "8x8":
             yield from (SIZE_NAMES[size] for size in mb["sub_partition"])
-        if mb["reference"].max() > 0:
+        if mb["ref_idx"].max() > 0:
             yield "older reference"
-        if (mb["reference"] >= 0).all(axis=0).any():
+        if (mb["ref_idx"] >= 0).all(axis=0).any():
             yield "bidirectional"
 
 
 def _pixel_tools(mb, tools):
     kind = KIND_NAMES[mb["kind"]]
-    if kind == "inter" and (mb["reference"][0] >= 0).all():
+    if kind == "inter" and (mb["ref_idx"][0] >= 0).all():
         yield from ((tools.motion.interpolation, (x, y)) for x, y in (mb["vector"][0] & 3).tolist())
     if kind in ("intra8x8", "intra4x4"):
         yield from ((tools.intra.modes, kind, mode) for mode in mb["intra_mode"].tolist())

@@ -4,7 +4,7 @@ import pytest
 import vidsim
 from tests.footage import clip
 from vidsim import VidsimError
-from vidsim.codec.api import EncodeRun
+from vidsim.codec.run import EncodeRun
 
 SETTINGS = {"quantiser.schedule": "mine"}
 
@@ -43,7 +43,7 @@ def test_each_macroblock_gets_its_quantiser_in_a_stream_that_ffmpeg_decodes(prof
     wanted = np.where(np.indices((3, 4)).sum(0) % 2, fine, coarse)
     vidsim.register_schedule("mine", lambda picture: wanted)
     run, used = EncodeRun(clip(frames=3), vidsim.load_profile(profile, SETTINGS)), []
-    run.aim()
+    run.set_target()
     run.observers.append(lambda coded: used.append(coded.plan.picture.records["qp"].copy()))
     result = run.run(verify=True)
     assert (result.syntax, result.verified) == (profile, True)

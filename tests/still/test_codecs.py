@@ -9,7 +9,7 @@ from vidsim import VidsimError, decode_image, encode_image
 from vidsim.errors import DamagedStreamError
 from vidsim.still import container
 from vidsim.still.api import RateError
-from vidsim.still.compare import parse_contender
+from vidsim.still.compare import parse_config
 from vidsim.still.rate import TooSmallError, fit
 
 LOSSY = ("jpeg", "block", "dpcm", "vq", "fractal")
@@ -17,7 +17,7 @@ LOSSY = ("jpeg", "block", "dpcm", "vq", "fractal")
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_any_size_grey_or_colour(variant):
-    _, codec, options, lossless = parse_contender(variant)
+    _, codec, options, lossless = parse_config(variant)
     flat = [np.full((9, 20), value, np.uint8) for value in (0, 255)]
     odd = [noise(1, 1), noise(1, 37), noise(35, 1), noise(2, 3, 3), noise(20, 40)[::-1, ::2]]
     for pixels in [scene()[:41, :53], *flat, *odd]:
@@ -77,7 +77,7 @@ def test_a_uniform_dpcm_step_bounds_the_error():
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_damage_behind_a_good_checksum_is_refused_or_decodes(variant):
-    _, codec, options, _ = parse_contender(variant)
+    _, codec, options, _ = parse_config(variant)
     data = encode_image(scene()[:19, :26], codec, options=options, suffix=".vsim")
     _, layout, payload, _ = container.unpack(data)
     random, refused = np.random.default_rng(1), 0

@@ -13,7 +13,7 @@ from tests.still.variants import BILEVEL_VARIANTS, VARIANTS
 from vidsim import VidsimError, decode_image, encode_image
 from vidsim.errors import DamagedStreamError
 from vidsim.still import container
-from vidsim.still.compare import parse_contender
+from vidsim.still.compare import parse_config
 from vidsim.still.lossless.shapes import find_repeats
 
 GREY_CODECS = ("huffman", "golomb", "arithmetic", "lzw", "rle", "bitplane")
@@ -22,7 +22,7 @@ LOSSLESS_BILEVEL = [v for v in BILEVEL_VARIANTS if "false" not in v]
 
 
 def coded(pixels, variant, **arguments):
-    _, codec, options, _ = parse_contender(variant)
+    _, codec, options, _ = parse_config(variant)
     return encode_image(pixels, codec, options=options, **arguments)
 
 

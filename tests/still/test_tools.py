@@ -6,14 +6,14 @@ import pytest
 from tests.still.pictures import noise
 from vidsim import entropy
 from vidsim.errors import DamagedStreamError
-from vidsim.tools.entropy.integers import (
+from vidsim.still.tools.entropy.integers import (
     decode_indices,
     decode_integers,
     encode_indices,
     encode_integers,
 )
-from vidsim.tools.lbg import design_codebook
-from vidsim.tools.prediction import predict_plane, reconstruct
+from vidsim.still.tools.lbg import design_codebook
+from vidsim.still.tools.prediction import predict_plane, reconstruct
 
 
 @pytest.mark.parametrize("shape", [(1, 0), (1, 1), (7, 1), (1, 9), (3, 2, 5, 4)])

@@ -14,9 +14,9 @@ from vidsim.still import container
 from vidsim.still.api import decode_image, encode_image
 from vidsim.still.intra import intra_coder
 from vidsim.still.registry import decode_planes
+from vidsim.still.tools.wavelets.banks import WAVELETS
 from vidsim.still.wavelet.embedded import Forest
 from vidsim.still.wavelet.zerotree import EzwCoder, SpihtCoder
-from vidsim.tools.wavelets.banks import WAVELETS
 
 EMBEDDED = [(name, {"arithmetic": on}) for name in ("ezw", "spiht") for on in (True, False)]
 CODERS = [*EMBEDDED, ("subband", {}), ("subband", {"packets": True, "wavelet": "db4"})]

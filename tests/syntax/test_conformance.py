@@ -10,10 +10,10 @@ import vidsim
 from tests import footage
 from tests.mixes import random_profile
 from vidsim.codec.presets import PRESETS
-from vidsim.codec.profile import profile_names
+from vidsim.codec.profiles import profile_names
+from vidsim.core.scales import Scale
 from vidsim.media.ffmpeg import decode_stream
 from vidsim.syntax.registry import find_syntax
-from vidsim.tools.scales import Scale
 
 REAL = ["h261", "h263", "h263p", "mpeg1", "mpeg2", "mpeg4", "h264-baseline", "h264"]
 SEEDS = range(int(os.environ.get("VIDSIM_TEST_SEEDS", "25")))

@@ -11,7 +11,15 @@ from vidsim.tools.bases import tiled_basis
 SIZES = [(16, 16), (16, 8), (8, 16), (8, 8), (8, 4), (4, 8), (4, 4)]
 # The order of struct Kernels.
 NAMES = [f"{name}{size}" for name in ("sad", "satd", "sse", "blend") for size in range(7)]
-NAMES += ["half_pels", "chroma", "forward", "survivors", "deblock_luma", "deblock_chroma", "gather"]
+NAMES += [
+    "half_pels",
+    "chroma",
+    "forward",
+    "significance_mask",
+    "deblock_luma",
+    "deblock_chroma",
+    "gather",
+]
 STRIDE = 96
 
 
@@ -33,7 +41,7 @@ def call(table, name, *arguments):
         ctypes.c_void_p(a.ctypes.data) if isinstance(a, np.ndarray) else ctypes.c_int(a)
         for a in arguments
     ]
-    result = ctypes.c_uint64 if name == "survivors" else ctypes.c_int
+    result = ctypes.c_uint64 if name == "significance_mask" else ctypes.c_int
     return ctypes.CFUNCTYPE(result, *map(type, words))(table[name])(*words)
 
 
@@ -123,7 +131,7 @@ def test_forward_and_survivors(twins, kind, size):
     def run(table, a, b, rng):
         out, thresholds = np.zeros(64, np.int16), rng.integers(0, 600, 64, np.int16)
         call(table, "forward", out, a, b, STRIDE, basis)
-        mask = call(table, "survivors", out, thresholds)
+        mask = call(table, "significance_mask", out, thresholds)
         assert [mask >> i & 1 for i in range(64)] == list(np.abs(out) > thresholds)
         return out
 

@@ -6,12 +6,12 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from vidsim.api.experiments import comparison
 from vidsim.cli import coding, experiment, options
-from vidsim.codec.profile import parse_settings
+from vidsim.codec.profiles import parse_settings
 from vidsim.errors import VidsimError
-from vidsim.experiments.arms import qp_range
+from vidsim.experiments.configs import qp_range
 from vidsim.experiments.plan import Overrides, make_plan
-from vidsim.report.api import comparison
 
 Inputs = Annotated[
     list[str] | None, Argument(metavar="[INPUT]...", help=options.INPUT_HELP, show_default=False)
@@ -80,7 +80,7 @@ def compare(
         preset,
     )
     plan = make_plan(described, None, overrides)
-    if qps and len({qp_range(arm.coder)[-1] for arm in plan.arms}) > 1:
+    if qps and len({qp_range(config.coder)[-1] for config in plan.configs}) > 1:
         options.notice("These codecs read --qp on different scales, so their curves may not meet.")
     folder = output or Path("results", described.name)
     if dry_run:

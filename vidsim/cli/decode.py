@@ -10,9 +10,9 @@ from vidsim.codec import decoder
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.geometry import format_fps
 from vidsim.media.open import open_video
-from vidsim.media.output import atomic_output
 from vidsim.media.y4m import Y4mWriter
-from vidsim.progress import progress
+from vidsim.support.output import atomic_output
+from vidsim.support.progress import progress
 
 
 def decode(
@@ -28,7 +28,7 @@ def decode(
     with atomic_output(output, [stream]) as file:
         writer = Y4mWriter(file, video.format)
         try:
-            for frame in progress(video, label=video.name):
+            for frame in progress(video, video.expected_frames, video.name):
                 writer.write(frame)
                 count += 1
         except DamagedStreamError as error:

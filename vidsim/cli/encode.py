@@ -14,12 +14,12 @@ from typer import Option
 
 from vidsim.cli import coding, options
 from vidsim.cli.table import print_table
-from vidsim.codec.api import EncodeRun
-from vidsim.codec.profile import load_profile, parse_settings, profile_files
+from vidsim.codec.profiles import load_profile, parse_settings, profile_files
 from vidsim.codec.results import Encoding
+from vidsim.codec.run import EncodeRun
 from vidsim.errors import VidsimError
-from vidsim.media.output import atomic_output, check_output
-from vidsim.progress import expected_frames, progress_bar
+from vidsim.support.output import atomic_output, check_output
+from vidsim.support.progress import progress_bar
 
 Output = Annotated[
     str | None, Option("--output", "-o", metavar="STREAM", help="Its suffix picks the syntax.")
@@ -69,8 +69,8 @@ def encode(
         source, frames=frames, start=start, scale=scale, size=size, fps=fps, pix_fmt=pix_fmt
     )
     run = EncodeRun(video, chosen, preset, output=output)
-    run.aim(qp, bitrate)
-    total = expected_frames(video)
+    run.set_target(qp, bitrate)
+    total = video.expected_frames
     with (
         _tracing(run, trace, recon),
         progress_bar(total and total * run.passes, video.name) as advance,

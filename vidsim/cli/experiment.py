@@ -5,13 +5,13 @@ from typing import Annotated
 
 from typer import Option
 
+from vidsim.api.experiments import execute, failure
 from vidsim.cli import options
 from vidsim.cli.table import print_table
 from vidsim.experiments.plan import Plan
 from vidsim.experiments.results import stream_kind
 from vidsim.experiments.runner import Runner
 from vidsim.experiments.store import Store
-from vidsim.report.api import execute, failure
 from vidsim.report.folder import STORE
 from vidsim.report.tables import summary_tables
 
@@ -34,7 +34,7 @@ def list_jobs(plan: Plan, folder: Path) -> None:
     _print_notices(plan)
     rows = [
         [
-            *(point.sequence, point.arm.label, point.job.syntax, stream_kind(point.job.syntax)),
+            *(point.sequence, point.config.label, point.job.syntax, stream_kind(point.job.syntax)),
             *(point.aim, "stored" if point.record else "to do"),
         ]
         for point in points

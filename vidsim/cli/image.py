@@ -12,13 +12,13 @@ from vidsim.cli import options
 from vidsim.cli.pictures import read_picture
 from vidsim.cli.table import print_table
 from vidsim.cli.watermark import watermark
-from vidsim.codec.profile import parse_settings
+from vidsim.codec.profiles import parse_settings
 from vidsim.errors import VidsimError
 from vidsim.media.image import write_image
-from vidsim.media.output import atomic_output, check_output, make_folder
 from vidsim.plugins.loading import load_installed
-from vidsim.progress import progress_bar, stopwatch
 from vidsim.still import api, compare as trials, registry
+from vidsim.support.output import atomic_output, check_output, make_folder
+from vidsim.support.progress import progress_bar, stopwatch
 
 image = Typer(help="Code still pictures.", no_args_is_help=True, rich_markup_mode=None)
 image.add_typer(watermark, name="watermark")
@@ -131,12 +131,12 @@ def compare(
         return
     from vidsim.report.images import Comparison
 
-    contenders = [trials.parse_contender(text) for text in dict.fromkeys(codecs or [])]
+    configs = [trials.parse_config(text) for text in dict.fromkeys(codecs or [])]
     rates = sorted({*(rates or trials.DEFAULT_RATES), *([] if sheet is None else [sheet])})
     for rate in rates:
         api.check_rate(rate)
     plan = Comparison(
-        contenders or trials.lossy_contenders(), rates, sheet or rates[len(rates) // 2], output
+        configs or trials.lossy_configs(), rates, sheet or rates[len(rates) // 2], output
     )
     pictures = dict(zip(_names(sources), map(read_picture, sources), strict=True))
     make_folder(output)
@@ -151,7 +151,7 @@ def compare(
         print(json.dumps([trial.row() for trial in results]))
     else:
         for name in pictures:
-            _print_trials(name, [t for t in results if t.image == name], plan.contenders, rates)
+            _print_trials(name, [t for t in results if t.image == name], plan.configs, rates)
     options.notice(f"Curves, sheets and results.csv are in {output}")
 
 
@@ -178,13 +178,13 @@ def list_codecs(
 
 def _compare_lossless(sources: list[Path], codecs: list[str], output: Path, as_json: bool) -> None:
     from vidsim.cli.lossless import compare_lossless
-    from vidsim.still.lossless.compare import lossless_contender
+    from vidsim.still.lossless.compare import lossless_config
 
-    contenders = [lossless_contender(text) for text in dict.fromkeys(codecs)]
+    configs = [lossless_config(text) for text in dict.fromkeys(codecs)]
     pictures = dict(zip(_names(sources), map(read_picture, sources), strict=True))
     make_folder(output)
     check_output(output / "lossless.csv", sources)
-    compare_lossless(pictures, contenders, output / "lossless.csv", as_json)
+    compare_lossless(pictures, configs, output / "lossless.csv", as_json)
 
 
 def _names(paths: list[Path]) -> list[str]:
@@ -209,11 +209,11 @@ def _values(annotation: Any) -> list[str]:
 def _print_trials(
     name: str,
     results: list[trials.Trial],
-    contenders: Sequence[trials.Contender],
+    configs: Sequence[trials.ImageConfig],
     rates: list[float],
 ) -> None:
     found = {(trial.codec, trial.target_bpp): trial.figures for trial in results}
-    lossy = [contender.label for contender in contenders if not contender.lossless]
+    lossy = [config.label for config in configs if not config.lossless]
     rows = [[label, *(_cell(found.get((label, rate)), rate) for rate in rates)] for label in lossy]
     if rows:
         print(
@@ -226,5 +226,5 @@ def _print_trials(
     print()
 
 
-def _cell(figures: trials.Figures | None, rate: float) -> str:
+def _cell(figures: trials.ImageMetrics | None, rate: float) -> str:
     return f"{figures.psnr:.2f}{'*' * (figures.bpp < 0.9 * rate)}" if figures else "n/a"

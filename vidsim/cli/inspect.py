@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 from typer import Option
 
 from vidsim.cli import coding, options
-from vidsim.codec.api import EncodeRun
-from vidsim.codec.profile import load_profile, parse_settings
+from vidsim.codec.profiles import load_profile, parse_settings
+from vidsim.codec.run import EncodeRun
+from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
-from vidsim.media.output import check_output
-from vidsim.progress import expected_frames, progress_bar
-from vidsim.tools.scales import Scale
+from vidsim.support.output import check_output
+from vidsim.support.progress import progress_bar
 
 if TYPE_CHECKING:
     from vidsim.report.inspector.recording import Side
@@ -108,11 +108,11 @@ def inspect(
         own = versus if versus and index else []
         profile = load_profile(_pick(profiles, index) or "h264", shared | parse_settings(own))
         run = EncodeRun(video, profile, preset)
-        run.aim(_pick(qps, index), _pick(bitrates, index))
+        run.set_target(_pick(qps, index), _pick(bitrates, index))
         sides.append(Side(" ".join([profile.name, *own]), run))
     if qps and len(qps) == 1:
         _warn_of_scales(sides)
-    total = expected_frames(video)
+    total = video.expected_frames
     passes = sum(side.run.passes for side in sides)
     with progress_bar(total and total * passes, "encoding") as advance:
         for side in sides:

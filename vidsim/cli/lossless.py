@@ -7,26 +7,26 @@ from vidsim.cli import options
 from vidsim.cli.table import print_table
 from vidsim.media.colour import simplest
 from vidsim.media.frame import Plane
-from vidsim.progress import progress
-from vidsim.still.compare import Contender, write_table
+from vidsim.still.compare import ImageConfig, write_table
 from vidsim.still.lossless.compare import (
     LosslessTrial,
     Statistics,
-    default_contenders,
+    default_configs,
     run_lossless,
     statistics,
 )
+from vidsim.support.progress import progress
 
 
 def compare_lossless(
-    pictures: dict[str, Plane], contenders: list[Contender], table: Path, as_json: bool
+    pictures: dict[str, Plane], configs: list[ImageConfig], table: Path, as_json: bool
 ) -> None:
     results: list[LosslessTrial] = []
     for name, pixels in pictures.items():
         source = statistics(pixels := simplest(pixels))
-        chosen = contenders or default_contenders(source)
+        chosen = configs or default_configs(source)
         running = progress(chosen, len(chosen), name, "file")
-        trials = [run_lossless(name, pixels, contender, source) for contender in running]
+        trials = [run_lossless(name, pixels, config, source) for config in running]
         results += trials
         if not as_json:
             _print_trials(name, source, trials)

@@ -9,9 +9,9 @@ from typer import Argument, Option
 from vidsim.cli import options
 from vidsim.cli.table import print_table
 from vidsim.errors import VidsimError
-from vidsim.metrics.quality import Figures, Quality, measure_pairs, paired
+from vidsim.metrics.quality import Metrics, Quality, measure_pairs, paired
 from vidsim.metrics.rate import rate_figures
-from vidsim.progress import progress
+from vidsim.support.progress import progress
 
 _ROWS = {
     "psnr": "PSNR, mean of frames (dB)",
@@ -79,7 +79,7 @@ def _print_frames(quality: Quality) -> None:
     print()
 
 
-def _print_summary(summary: Figures) -> None:
+def _print_summary(summary: Metrics) -> None:
     rows = [
         [title, *(summary.get(f"{name}_{plane}", "") for plane in ("y", "u", "v", "yuv"))]
         for name, title in _ROWS.items()

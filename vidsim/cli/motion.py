@@ -9,8 +9,8 @@ from typer import Option
 from vidsim.cli import options
 from vidsim.cli.table import print_table
 from vidsim.experiments.motion import STEPS, MotionStudy, Row
-from vidsim.media.output import check_output, make_folder
-from vidsim.progress import expected_frames, progress_bar
+from vidsim.support.output import check_output, make_folder
+from vidsim.support.progress import progress_bar
 
 Searches = Annotated[
     list[str] | None,
@@ -78,7 +78,7 @@ def motion(
     make_folder(output)
     for name in FILES:
         check_output(output / name, video.sources)
-    with progress_bar(expected_frames(video), video.name) as advance:
+    with progress_bar(video.expected_frames, video.name) as advance:
         rows = study.run(video, advance)
     write_study(study, rows, video.name, output)
     if as_json:

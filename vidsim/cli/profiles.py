@@ -8,7 +8,7 @@ from typer import Argument
 
 from vidsim.cli import coding, options
 from vidsim.cli.table import print_table
-from vidsim.codec.profile import load_profile, parse_settings, profile_names
+from vidsim.codec.profiles import load_profile, parse_settings, profile_names
 
 
 def profiles(

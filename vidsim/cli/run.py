@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from vidsim.cli import coding, experiment, options
 from vidsim.cli.table import print_table
-from vidsim.codec.profile import parse_settings
+from vidsim.codec.profiles import parse_settings
 from vidsim.experiments.plan import Overrides, make_plan
 from vidsim.experiments.schema import experiment_names, json_schema, load_experiment
 from vidsim.report.exports import file_stems

@@ -12,12 +12,12 @@ from vidsim.cli.pictures import read_picture
 from vidsim.cli.table import print_table
 from vidsim.errors import VidsimError
 from vidsim.media.image import write_image
-from vidsim.media.output import check_output
 from vidsim.metrics.psnr import psnr, squared_error
-from vidsim.progress import progress
+from vidsim.support.output import check_output
+from vidsim.support.progress import progress
 
 if TYPE_CHECKING:
-    from vidsim.watermark.marks import Watermark
+    from vidsim.course.watermark.marks import Watermark
 
 watermark = Typer(
     help="Embed, detect and attack watermarks.", no_args_is_help=True, rich_markup_mode=None
@@ -98,7 +98,7 @@ def detect(
     as_json: options.Json = False,
 ) -> None:
     """Say whether a picture carries a mark."""
-    from vidsim.watermark.marks import FragileMark
+    from vidsim.course.watermark.marks import FragileMark
 
     if output and method != Kind.FRAGILE:
         raise VidsimError("Only a fragile mark can be written as a picture. Leave out --output.")
@@ -141,7 +141,7 @@ def attack(
     as_json: options.Json = False,
 ) -> None:
     """Mark a picture, then look for the mark after each attack."""
-    from vidsim.watermark.attacks import PICTURE_ATTACKS, outcomes, video_attacks
+    from vidsim.course.watermark.attacks import PICTURE_ATTACKS, outcomes, video_attacks
 
     chosen = _make_mark(method, key=key, mark=mark, alpha=alpha, count=count)
     attacks = dict(PICTURE_ATTACKS)
@@ -158,7 +158,7 @@ def attack(
 
 
 def _make_mark(method: Kind, **flags: Any) -> "Watermark":
-    from vidsim.watermark import marks
+    from vidsim.course.watermark import marks
 
     given = {name: value for name, value in flags.items() if value is not None}
     if strays := sorted(given.keys() - _FLAGS[method]):

@@ -9,21 +9,21 @@ from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
-from vidsim.codec.readout import decode_picture
+from vidsim.codec.parsing import decode_picture
 from vidsim.codec.reconstruction import Reconstruction
 from vidsim.codec.reorder import DisplayQueue
 from vidsim.codec.still_pictures import still_pictures
+from vidsim.core.picture import Picture, PictureType
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.frame import Frame
-from vidsim.media.output import StrPath
 from vidsim.media.video import Frames, Note, Video
+from vidsim.support.output import StrPath
 from vidsim.syntax.plan import StreamPlan
 from vidsim.syntax.registry import demuxer_of
 from vidsim.syntax.vsim import container, headers
-from vidsim.syntax.vsim.macroblocks import VsimLayer
+from vidsim.syntax.vsim.macroblocks import VsimMacroblocks
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
-from vidsim.tools.picture import Picture, PictureType
 
 _STILL_MAGIC = b"VSIS"
 # An intra macroblock's pattern takes a bit or more, or six bins of 1/1420 bit or more.
@@ -96,10 +96,10 @@ class _Decoder:
     def __init__(self, file: BinaryIO, name: str) -> None:
         self.file, self.name = file, name
         self.stream = _read_plan(file, name)
-        self.layer = VsimLayer(self.stream, BitWriter())
-        self.reconstruction = Reconstruction(self.stream.tools, self.layer)
+        self.syntax = VsimMacroblocks(self.stream, BitWriter())
+        self.reconstruction = Reconstruction(self.stream.tools, self.syntax)
         self.stills = still_pictures(self.stream.tools, self.stream.format)
-        self.held: list[Picture] = []
+        self.dpb: list[Picture] = []
         self.queue: DisplayQueue[Frame] = DisplayQueue()
 
     def frames(self) -> Iterator[Frame]:
@@ -125,10 +125,10 @@ class _Decoder:
             raise DamagedStreamError("the data is too short for the picture's size")
 
     def _decode(self, record: bytes) -> Picture:
-        if not (self.held or self.stills):
+        if not (self.dpb or self.stills):
             self._check_room(record)
         reader = BitReader(record)
-        plan = headers.read_picture_header(reader, self.stream, self.held, self.queue.next_order)
+        plan = headers.read_picture_header(reader, self.stream, self.dpb, self.queue.next_order)
         picture = plan.picture
         if picture.order in self.queue.waiting:
             raise DamagedStreamError("a picture comes twice")
@@ -137,12 +137,12 @@ class _Decoder:
             self.stills.reconstruct(picture, record[reader.position // 8 :], plan.qp)
         else:
             self.reconstruction.begin(picture)
-            self.layer.begin(plan, reader)
-            if not decode_picture(self.reconstruction, self.layer):
+            self.syntax.begin(plan, reader)
+            if not decode_picture(self.reconstruction, self.syntax):
                 raise DamagedStreamError("a macroblock makes no sense")
             self.reconstruction.end(picture)
         picture.refer_to((), ())
         if plan.is_reference:
-            kept = [held for held in self.held if held.order in set(plan.held) - set(plan.dropped)]
-            self.held = [*kept, picture]
+            kept = [held for held in self.dpb if held.order in set(plan.dpb) - set(plan.dropped)]
+            self.dpb = [*kept, picture]
         return picture

@@ -5,23 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vidsim.codec.decision import Decision
-from vidsim.codec.gop import Job, Planner
-from vidsim.codec.lookahead import Lookahead
+from vidsim.codec.decision.mode_decision import ModeDecision
+from vidsim.codec.dpb import Dpb, Reference
+from vidsim.codec.lookahead.frame import LookaheadFrame
+from vidsim.codec.lookahead.gop import PictureJob, Planner
+from vidsim.codec.lookahead.window import Lookahead
 from vidsim.codec.presets import Preset
-from vidsim.codec.profile import Profile
-from vidsim.codec.rate_control import PictureSize, RateControl
+from vidsim.codec.rate.control import PictureSize, RateControl
+from vidsim.codec.rate.schedules import make_schedule
 from vidsim.codec.reconstruction import Reconstruction
-from vidsim.codec.references import Reference, ReferenceStore
-from vidsim.codec.schedules import make_schedule
-from vidsim.codec.shots import Shot
 from vidsim.codec.still_pictures import still_pictures
+from vidsim.core.macroblock import BIT_CLASSES
+from vidsim.core.picture import Picture, PictureType
+from vidsim.core.profile import Profile
+from vidsim.core.scales import Scale
 from vidsim.media.frame import Frame, VideoFormat
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.stream import Syntax
-from vidsim.tools.macroblock import BIT_CLASSES
-from vidsim.tools.picture import Picture, PictureType
-from vidsim.tools.scales import Scale
 
 
 @dataclass
@@ -29,7 +29,7 @@ class CodedPicture:
     """A picture as it leaves the encoder. `plan.picture` holds its pixels and records."""
 
     plan: PicturePlan
-    job: Job
+    job: PictureJob
     data: bytes
     references: tuple[tuple[int, ...], ...]  # display order of the pictures in each list
     buffer: float | None = None  # bits in the decoder's buffer once this picture is taken out
@@ -46,16 +46,16 @@ class Encoder:
         control: RateControl,
     ) -> None:
         self.profile = profile = profile.effective()
-        self.control, self.store = control, ReferenceStore(profile)
-        held, reorder = self.store.capacity, self.store.reorder
+        self.control, self.dpb = control, Dpb(profile)
+        held, reorder = self.dpb.capacity, self.dpb.reorder
         self.stream = StreamPlan(
-            profile, format, held, reorder, control.bitrate, control.buffer, self.store.max_age
+            profile, format, held, reorder, control.bitrate, control.buffer, self.dpb.max_age
         )
         self.syntax = syntax(self.stream)
         self.scale = Scale(profile.quantiser)
         self.schedule = make_schedule(self.scale)
-        self.reconstruction = Reconstruction(profile, self.syntax.layer)
-        self.decision = Decision(profile, self.reconstruction, preset)
+        self.reconstruction = Reconstruction(profile, self.syntax.macroblocks)
+        self.decision = ModeDecision(profile, self.reconstruction, preset)
         self.lookahead = Lookahead(profile)
         self.stills = still_pictures(profile, format)
         self.keeps_predictions = False
@@ -63,29 +63,29 @@ class Encoder:
 
     def encode(self, frames: Iterable[Frame]) -> Iterator[CodedPicture]:
         """Yield the pictures in coding order. The last one's data ends the stream."""
-        shots = (Shot(order, frame, self.stream) for order, frame in enumerate(frames))
-        looks_ahead = self.lookahead.propagation or self.control.bitrate
+        sources = (LookaheadFrame(order, frame, self.stream) for order, frame in enumerate(frames))
+        looks_ahead = self.lookahead.mbtree or self.control.bitrate
         depth = self.profile.lookahead.frames if looks_ahead else 1
-        groups = Planner(self.profile).groups(shots)
+        groups = Planner(self.profile).groups(sources)
         for ahead, ending in self.lookahead.jobs(groups, depth, lambda: self.control.step):
             coded = self._code(ahead, ending)
             if ending and len(ahead) == 1:
                 coded.data += self.syntax.end_stream()
             yield coded
 
-    def _code(self, ahead: list[Job], ending: bool) -> CodedPicture:
+    def _code(self, ahead: list[PictureJob], ending: bool) -> CodedPicture:
         job = ahead[0]
         plan = self._plan(job)
         if plan.is_reference:
-            self.store.admit(Reference(plan.picture, job.shot, job.layer), plan, ahead[1:])
+            self.dpb.admit(Reference(plan.picture, job.source, job.layer), plan, ahead[1:])
         prediction = Picture(*plan.picture.macroblocks) if self.keeps_predictions else None
         self.reconstruction.predictions = prediction
         data = self._code_within_rate(job, plan, self.control.choose_step(ahead, ending))
         self.syntax.note_size(len(data))
-        references = tuple(tuple(r.order for r in side) for side in plan.picture.lists)
+        references = tuple(tuple(r.order for r in ref_list) for ref_list in plan.picture.lists)
         return CodedPicture(plan, job, data, references, self.control.fullness, prediction)
 
-    def _code_within_rate(self, job: Job, plan: PicturePlan, step: float) -> bytes:
+    def _code_within_rate(self, job: PictureJob, plan: PicturePlan, step: float) -> bytes:
         checkpoint = self.syntax.checkpoint() if self.control.bitrate else None
         data = self._code_at(job, plan, step)
         while step := self.control.correction(job, 8 * len(data)):
@@ -100,45 +100,47 @@ class Encoder:
         )
         return data
 
-    def _plan(self, job: Job) -> PicturePlan:
-        motion, shot = self.profile.motion, job.shot
+    def _plan(self, job: PictureJob) -> PicturePlan:
+        motion, source = self.profile.motion, job.source
         if not job.past:
-            self.store.held, self._rounding = [], 0
+            self.dpb.pictures, self._rounding = [], 0
         picture = Picture(self.stream.columns, self.stream.rows, self.stream.depth, coded=True)
         if job.type == PictureType.P and motion.rounding_control:
             self._rounding ^= 1
-        picture.begin(shot.order, job.type, self._rounding if job.type == PictureType.P else 0)
-        lists = self.store.lists(job)
-        earlier, later = ([r.picture for r in side] for side in lists)
+        picture.begin(source.order, job.type, self._rounding if job.type == PictureType.P else 0)
+        lists = self.dpb.lists(job)
+        earlier, later = ([r.picture for r in ref_list] for ref_list in lists)
         picture.refer_to(earlier, later, motion.implicit_weights)
         plan = PicturePlan(
-            picture, 0, job.is_reference, held=tuple(r.order for r in self.store.held)
+            picture, 0, job.is_reference, dpb=tuple(r.order for r in self.dpb.pictures)
         )
-        plan.reach = lambda: [shot.reach(other) if other else 0 for other in (job.past, job.future)]
-        if job.past and not job.future and shot.motion(job.past).fading:
-            plan.weights = {i: shot.weights(r.shot) for i, r in enumerate(lists[0])}
+        plan.vector_range = lambda: [
+            source.vector_range(other) if other else 0 for other in (job.past, job.future)
+        ]
+        if job.past and not job.future and source.motion(job.past).fading:
+            plan.weights = {i: source.weights(r.source) for i, r in enumerate(lists[0])}
             for index, weights in plan.weights.items():
                 picture.weigh(index, weights)
         return plan
 
-    def _code_at(self, job: Job, plan: PicturePlan, step: float) -> bytes:
+    def _code_at(self, job: PictureJob, plan: PicturePlan, step: float) -> bytes:
         steps = job.factors * np.float32(step)
         if self.schedule:
             proposed, steps = steps, self.schedule.steps(job, steps)
-            self.decision.obeys = not np.array_equal(steps, proposed)
+            self.decision.exact_qps = not np.array_equal(steps, proposed)
         qps = self.scale.nearest(steps).astype(np.uint8)
         ranked = np.sort(qps, axis=None)
         plan.qp, plan.varying_qp = int(ranked[ranked.size // 2]), bool(ranked[0] != ranked[-1])
         if self.stills and not job.past:
-            payload = self.stills.encode(job.shot.frame, float(np.exp(np.log(steps).mean())))
+            payload = self.stills.encode(job.source.frame, float(np.exp(np.log(steps).mean())))
             self.stills.reconstruct(plan.picture, payload, plan.qp)
             return self.syntax.whole_picture(plan, payload)
         seeds = np.zeros((2, *steps.shape, 2), np.int16)
-        for side, reference in enumerate((job.past, job.future)):
+        for ref_list, reference in enumerate((job.past, job.future)):
             if reference:
-                seeds[side] = 2 * job.shot.motion(reference).vectors
+                seeds[ref_list] = 2 * job.source.motion(reference).vectors
         self.reconstruction.begin(plan.picture)
         self.syntax.begin_picture(plan)
-        self.decision.code_picture(job.shot.source, qps, steps, seeds)
+        self.decision.code_picture(job.source.padded, qps, steps, seeds)
         self.reconstruction.end(plan.picture)
         return self.syntax.end_picture()

@@ -1,16 +1,16 @@
 cimport cython
-from vidsim.syntax.layer cimport Layer
+from vidsim.syntax.macroblocks cimport MacroblockSyntax
 from vidsim.tools.interpolation cimport Interpolation
 from vidsim.tools.intra cimport Border
-from vidsim.tools.macroblock cimport MB_STRIDE, Macroblock, Part, block_offset
-from vidsim.tools.native cimport Native, pixel
-from vidsim.tools.picture cimport Canvas, Picture, Surface
+from vidsim.core.macroblock cimport MB_STRIDE, Macroblock, Part, block_offset
+from vidsim.core.native cimport Native, pixel
+from vidsim.core.picture cimport FrameBuffer, Picture, Surface
 from vidsim.tools.quantiser cimport Quantiser
 from vidsim.tools.transform cimport Transform
 
 @cython.final
 cdef class Reconstruction(Native):
-    cdef Layer layer
+    cdef MacroblockSyntax syntax
     cdef Transform transform
     cdef Quantiser quantiser
     cdef readonly Interpolation interpolation
@@ -18,15 +18,15 @@ cdef class Reconstruction(Native):
     cdef bint avs_modes
     cdef object loop_filter
 
-    cdef void predict_luma(self, pixel *out, Macroblock *mb, Part part, int side) noexcept nogil
-    cdef void predict_chroma(self, pixel *out, Macroblock *mb, Part part, int side) noexcept nogil
+    cdef void predict_luma(self, pixel *out, Macroblock *mb, Part part, int ref_list) noexcept nogil
+    cdef void predict_chroma(self, pixel *out, Macroblock *mb, Part part, int ref_list) noexcept nogil
     cdef void predict_part(self, pixel *out, Macroblock *mb, Part part) noexcept nogil
     cdef void blend_chroma(self, pixel *out, pixel *second, int size, int weight) noexcept nogil
     cdef void predict(self, pixel *out, Macroblock *mb) noexcept nogil
-    cdef void add_tile(
-        self, pixel *pixels, Macroblock *mb, int block, int tile, int dc
+    cdef void add_transform_block(
+        self, pixel *pixels, Macroblock *mb, int block, int tb, int dc
     ) noexcept nogil
-    cdef void second_stage(self, Macroblock *mb, int block, int *dc) noexcept nogil
+    cdef void inverse_dc_transform(self, Macroblock *mb, int block, int *dc) noexcept nogil
     cdef void add_block(self, pixel *pixels, Macroblock *mb, int block) noexcept nogil
     cdef void add_luma(self, pixel *pixels, Macroblock *mb) noexcept nogil
     cdef void add_chroma(self, pixel *pixels, Macroblock *mb) noexcept nogil
@@ -35,15 +35,15 @@ cdef class Reconstruction(Native):
     cdef void intra_blocks(self, pixel *pixels, Macroblock *mb, pixel *kept) noexcept nogil
     cdef void finish(self, pixel *pixels, Macroblock *mb) noexcept nogil
 
-cdef Surface field_surface(Canvas *canvas, int parity) noexcept nogil
+cdef Surface field_surface(FrameBuffer *frame, int parity) noexcept nogil
 
 # Where a block starts in a pixel buffer, and the distance between its rows.
-cdef inline int start_of(Macroblock *mb, int block) noexcept nogil:
+cdef inline int block_start(Macroblock *mb, int block) noexcept nogil:
     if mb.field_transform and block < 4:
         return (block >> 1) * MB_STRIDE + (block & 1) * 8
     return block_offset(block)
 
-cdef inline int stride_of(Macroblock *mb, int block) noexcept nogil:
+cdef inline int block_stride(Macroblock *mb, int block) noexcept nogil:
     return 2 * MB_STRIDE if mb.field_transform and block < 4 else MB_STRIDE
 
 cdef inline int cell_offset(int cell) noexcept nogil:

@@ -2,19 +2,8 @@
 
 from cython import address, cfunc, declare, exceptval, int as cint, nogil, pointer, sizeof, void
 from cython.cimports.libc.string import memcpy, memset
-from cython.cimports.vidsim.codec.reconstruction import cell_offset, start_of, stride_of
-from cython.cimports.vidsim.syntax.layer import Layer
-from cython.cimports.vidsim.tools.filters.base import smooth_prediction
-from cython.cimports.vidsim.tools.interpolation import Window
-from cython.cimports.vidsim.tools.intra import (
-    Border,
-    load_border,
-    predict_16x16,
-    predict_block,
-    predict_chroma,
-)
-from cython.cimports.vidsim.tools.kernels import Corners, simd
-from cython.cimports.vidsim.tools.macroblock import (
+from cython.cimports.vidsim.codec.reconstruction import block_start, block_stride, cell_offset
+from cython.cimports.vidsim.core.macroblock import (
     DC_BLOCK,
     HEIGHT_OF,
     INFERRED,
@@ -33,17 +22,17 @@ from cython.cimports.vidsim.tools.macroblock import (
     WIDTH_OF,
     Macroblock,
     Part,
+    bit_range,
     cell_at,
     level_at,
     levels_in,
     list_parts,
     quadrant_of,
-    slice_of,
 )
-from cython.cimports.vidsim.tools.native import Native, clip, lowest_bit, pixel, saturate
-from cython.cimports.vidsim.tools.picture import (
+from cython.cimports.vidsim.core.native import Native, clip, lowest_bit, pixel, saturate
+from cython.cimports.vidsim.core.picture import (
     OVERHANG,
-    Canvas,
+    FrameBuffer,
     Picture,
     Surface,
     Weight,
@@ -51,6 +40,17 @@ from cython.cimports.vidsim.tools.picture import (
     luma_at,
     store_macroblock,
 )
+from cython.cimports.vidsim.syntax.macroblocks import MacroblockSyntax
+from cython.cimports.vidsim.tools.filters.base import smooth_prediction
+from cython.cimports.vidsim.tools.interpolation import Window
+from cython.cimports.vidsim.tools.intra import (
+    Border,
+    load_border,
+    predict_16x16,
+    predict_block,
+    predict_chroma,
+)
+from cython.cimports.vidsim.tools.kernels import Corners, simd
 from cython.cimports.vidsim.tools.quantiser import (
     CHROMA_DC,
     LUMA_DC,
@@ -59,11 +59,11 @@ from cython.cimports.vidsim.tools.quantiser import (
     dequantise,
     to_transform,
 )
-from cython.cimports.vidsim.tools.transform import hadamard_2x2, hadamard_4x4, tile_height
+from cython.cimports.vidsim.tools.transform import hadamard_2x2, hadamard_4x4, transform_height
 
+from vidsim.core.keys import Tools
 from vidsim.tools.filters import make_loop_filter
 from vidsim.tools.interpolation import make_interpolation
-from vidsim.tools.settings import Tools
 from vidsim.tools.transform import make_transform
 
 
@@ -90,18 +90,18 @@ def _weave(pixels: pointer[pixel], rows: cint) -> void:
         copy_rows(pixels + field * MB_STRIDE, 2 * MB_STRIDE, start, MB_STRIDE, 16, rows // 2)
 
 
-def field_surface(canvas: pointer[Canvas], parity: cint) -> Surface:
-    surface = canvas.luma
-    surface.origin = canvas.fields + parity * surface.stride
+def field_surface(frame: pointer[FrameBuffer], parity: cint) -> Surface:
+    surface = frame.luma
+    surface.origin = frame.fields + parity * surface.stride
     surface.stride *= 2
     return surface
 
 
 class Reconstruction(Native):
-    def __init__(self, tools: Tools, layer: Layer) -> None:
-        self.layer = layer
-        self.transform = make_transform(tools.transform.kind, layer.alternate_scan)
-        self.quantiser = Quantiser(tools, layer.alternate_scan, layer.max_level)
+    def __init__(self, tools: Tools, syntax: MacroblockSyntax) -> None:
+        self.syntax = syntax
+        self.transform = make_transform(tools.transform.kind, syntax.alternate_scan)
+        self.quantiser = Quantiser(tools, syntax.alternate_scan, syntax.max_level)
         self.interpolation = make_interpolation(tools.motion.interpolation)
         self.loop_filter = make_loop_filter(tools)
         self.avs_modes = tools.intra.modes == "avs"
@@ -115,57 +115,68 @@ class Reconstruction(Native):
             self.loop_filter.apply(picture)
 
     def predict_luma(
-        self, out: pointer[pixel], mb: pointer[Macroblock], part: Part, side: cint
+        self, out: pointer[pixel], mb: pointer[Macroblock], part: Part, ref_list: cint
     ) -> void:
         window = declare(Window)
-        canvas, site, cell = self.layer.canvas, address(self.layer.site), 4 * part.y + part.x
-        reference = canvas.references[side][mb.reference[side][quadrant_of(cell)]]
-        surface, vector = reference.luma, mb.vector[side][cell]
-        top, low, high = 16 * site.row + 4 * part.y, -OVERHANG, 16 * canvas.rows + 3
+        frame, neighbours, cell = (
+            self.syntax.frame,
+            address(self.syntax.neighbours),
+            4 * part.y + part.x,
+        )
+        reference = frame.references[ref_list][mb.ref_idx[ref_list][quadrant_of(cell)]]
+        surface, vector = reference.luma, mb.vector[ref_list][cell]
+        top, low, high = 16 * neighbours.mb_y + 4 * part.y, -OVERHANG, 16 * frame.rows + 3
         if mb.field_motion:
-            surface = field_surface(reference, mb.field_select[side][part.y >> 1])
-            top, low, high = 8 * site.row, -OVERHANG // 2, 8 * canvas.rows + 1
+            surface = field_surface(reference, mb.field_select[ref_list][part.y >> 1])
+            top, low, high = 8 * neighbours.mb_y, -OVERHANG // 2, 8 * frame.rows + 1
         x = clip(
-            16 * site.column + 4 * part.x + (vector.x >> 2), -OVERHANG, 16 * canvas.columns + 3
+            16 * neighbours.mb_x + 4 * part.x + (vector.x >> 2), -OVERHANG, 16 * frame.columns + 3
         )
         window.x = 4 * x + (vector.x & 3)
         window.y = 4 * clip(top + (vector.y >> 2), low, high) + (vector.y & 3)
-        window.surface, window.size, window.rounding = address(surface), part.size, canvas.rounding
+        window.surface, window.size, window.rounding = address(surface), part.size, frame.rounding
         self.interpolation.predict(out + cell_offset(cell), address(window))
 
     def predict_chroma(
-        self, out: pointer[pixel], mb: pointer[Macroblock], part: Part, side: cint
+        self, out: pointer[pixel], mb: pointer[Macroblock], part: Part, ref_list: cint
     ) -> void:
         """Bilinear in eighths. At half samples, a bias of 28 rounds down as H.263 does."""
         corners = declare(Corners)
-        canvas, site, cell = self.layer.canvas, address(self.layer.site), 4 * part.y + part.x
-        vector, stride = self.layer.chroma_vector(mb, side, cell), canvas.luma.stride
+        frame, neighbours, cell = (
+            self.syntax.frame,
+            address(self.syntax.neighbours),
+            4 * part.y + part.x,
+        )
+        vector, stride = self.syntax.chroma_vector(mb, ref_list, cell), frame.luma.stride
         right, down = vector.x & 7, vector.y & 7
         corners.top_left, corners.top_right = (8 - right) * (8 - down), right * (8 - down)
         corners.bottom_left, corners.bottom_right = (8 - right) * down, right * down
-        corners.bias = 32 - 4 * canvas.rounding
-        start = canvas.references[side][mb.reference[side][quadrant_of(cell)]].cb
-        start += clip(8 * site.column + 2 * part.x + (vector.x >> 3), -9, 8 * canvas.columns)
+        corners.bias = 32 - 4 * frame.rounding
+        start = frame.references[ref_list][mb.ref_idx[ref_list][quadrant_of(cell)]].cb
+        start += clip(8 * neighbours.mb_x + 2 * part.x + (vector.x >> 3), -9, 8 * frame.columns)
         out += 256 + 2 * (MB_STRIDE * part.y + part.x)
         width, height = WIDTH_OF[part.size] >> 1, HEIGHT_OF[part.size] >> 1
         if not mb.field_motion:
-            start += clip(8 * site.row + 2 * part.y + (vector.y >> 3), -9, 8 * canvas.rows) * stride
+            start += (
+                clip(8 * neighbours.mb_y + 2 * part.y + (vector.y >> 3), -9, 8 * frame.rows)
+                * stride
+            )
             simd.chroma(out, start, stride, width, height, address(corners))
             return
         # The kernel finds Cr half a stride on, so a field goes through a copy.
         field = declare(pixel[192])
-        line = clip(4 * site.row + (vector.y >> 3), -5, 4 * canvas.rows)
-        start += (2 * line + mb.field_select[side][part.y >> 1]) * stride
+        line = clip(4 * neighbours.mb_y + (vector.y >> 3), -5, 4 * frame.rows)
+        start += (2 * line + mb.field_select[ref_list][part.y >> 1]) * stride
         copy_rows(field, 32, start, 2 * stride, 16, 5)
         copy_rows(field + 16, 32, start + stride // 2, 2 * stride, 16, 5)
         simd.chroma(out, field, 32, width, height, address(corners))
 
     def predict_part(self, out: pointer[pixel], mb: pointer[Macroblock], part: Part) -> void:
         second = declare(pixel[MB_PIXELS])
-        canvas, cell = self.layer.canvas, 4 * part.y + part.x
+        frame, cell = self.syntax.frame, 4 * part.y + part.x
         first_index, second_index = (
-            mb.reference[0][quadrant_of(cell)],
-            mb.reference[1][quadrant_of(cell)],
+            mb.ref_idx[0][quadrant_of(cell)],
+            mb.ref_idx[1][quadrant_of(cell)],
         )
         luma, chroma = cell_offset(cell), 256 + 2 * (MB_STRIDE * part.y + part.x)
         self.predict_luma(out, mb, part, first_index < 0)
@@ -173,12 +184,12 @@ class Reconstruction(Native):
         if first_index >= 0 and second_index >= 0:
             self.predict_luma(second, mb, part, 1)
             self.predict_chroma(second, mb, part, 1)
-            weight = canvas.second_weight[first_index][second_index]
+            weight = frame.second_weight[first_index][second_index]
             simd.blend[part.size](out + luma, out + luma, second + luma, MB_STRIDE, weight)
             self.blend_chroma(out + chroma, second + chroma, part.size, weight)
-        elif first_index >= 0 and canvas.weighted[first_index]:
+        elif first_index >= 0 and frame.weighted[first_index]:
             width, height = WIDTH_OF[part.size], HEIGHT_OF[part.size]
-            weights = canvas.weights[first_index]
+            weights = frame.weights[first_index]
             _weigh(out + luma, width, height, weights[0])
             _weigh(out + chroma, width // 2, height // 2, weights[1])
             _weigh(out + chroma + 8, width // 2, height // 2, weights[2])
@@ -215,64 +226,66 @@ class Reconstruction(Native):
         elif mb.kind == PCM:
             memcpy(out, mb.levels, MB_PIXELS)
         else:
-            predict_chroma(out, self.layer.canvas, address(self.layer.site), mb.chroma_mode)
+            predict_chroma(out, self.syntax.frame, address(self.syntax.neighbours), mb.chroma_mode)
             if mb.kind == INTRA_16X16:
-                predict_16x16(out, self.layer.canvas, address(self.layer.site), mb.intra_mode[0])
+                predict_16x16(
+                    out, self.syntax.frame, address(self.syntax.neighbours), mb.intra_mode[0]
+                )
 
-    def add_tile(
-        self, pixels: pointer[pixel], mb: pointer[Macroblock], block: cint, tile: cint, dc: cint
+    def add_transform_block(
+        self, pixels: pointer[pixel], mb: pointer[Macroblock], block: cint, tb: cint, dc: cint
     ) -> void:
         """Add the residual of one transform block. `dc` comes from the second stage, if any."""
         values = declare(cint[64])
         shape = mb.shape[block]
         count = levels_in(shape)
-        mask = slice_of(mb.coded[block], tile * count, count)
+        mask = bit_range(mb.coded[block], tb * count, count)
         if not (mask or dc or mb.kind == INTRA):
             return
-        steps, scan = self.quantiser.steps(mb, block, shape), self.transform.scan[shape]
-        corner, stride = scan[tile * count], stride_of(mb, block)
-        memset(values, 0, 8 * sizeof(cint) * tile_height(shape))
-        values[0], total = dc + to_transform(steps, 0, mb.dc_offset[block]), 0
+        table, scan = self.quantiser.table(mb, block, shape), self.transform.scan[shape]
+        corner, stride = scan[tb * count], block_stride(mb, block)
+        memset(values, 0, 8 * sizeof(cint) * transform_height(shape))
+        values[0], total = dc + to_transform(table, 0, mb.dc_offset[block]), 0
         if mb.kind == INTRA:  # its DC is neither limited nor made odd
-            total = level_at(mb, block, 0) * steps.multiplier[0] >> steps.shift
-            values[0], mask = values[0] + to_transform(steps, 0, total), mask >> 1 << 1
+            total = level_at(mb, block, 0) * table.multiplier[0] >> table.shift
+            values[0], mask = values[0] + to_transform(table, 0, total), mask >> 1 << 1
         while mask:
-            place = tile * count + lowest_bit(mask)
+            place = tb * count + lowest_bit(mask)
             mask &= mask - 1
-            value = dequantise(steps, place, mb.levels[block][place])
-            values[scan[place] - corner] += to_transform(steps, place, value)
+            value = dequantise(table, place, mb.levels[block][place])
+            values[scan[place] - corner] += to_transform(table, place, value)
             total += value
-        if steps.mismatch == PARITY and not total & 1:  # H.262 7.4.4
+        if table.mismatch == PARITY and not total & 1:  # H.262 7.4.4
             values[63] ^= 16
-        start = pixels + start_of(mb, block) + (corner >> 3) * stride + (corner & 7)
+        start = pixels + block_start(mb, block) + (corner >> 3) * stride + (corner & 7)
         self.transform.add_inverse(start, stride, values, shape)
 
-    def second_stage(self, mb: pointer[Macroblock], block: cint, dc: pointer[cint]) -> void:
+    def inverse_dc_transform(self, mb: pointer[Macroblock], block: cint, dc: pointer[cint]) -> void:
         """The DC values of all luma tiles (block 0) or of one chroma block, in raster order."""
         count, start = 4 if block else 16, 16 * (block - 3) if block else 0
-        steps = self.quantiser.steps(mb, block, CHROMA_DC if block else LUMA_DC)
+        table = self.quantiser.table(mb, block, CHROMA_DC if block else LUMA_DC)
         for place in range(count):
             position = self.transform.scan[SHAPE_4X4][place]
             at = place if block else (position >> 3) * 4 + (position & 3)
-            dc[at] = dequantise(steps, 0, level_at(mb, DC_BLOCK, start + place))
+            dc[at] = dequantise(table, 0, level_at(mb, DC_BLOCK, start + place))
         if block:
             hadamard_2x2(dc)
         else:
             hadamard_4x4(dc)
         for i in range(count):
-            dc[i] = to_transform(steps, 0, dc[i])
+            dc[i] = to_transform(table, 0, dc[i])
 
     def add_block(self, pixels: pointer[pixel], mb: pointer[Macroblock], block: cint) -> void:
         if mb.coded[block] or mb.kind == INTRA:
-            for tile in range(64 // levels_in(mb.shape[block])):
-                self.add_tile(pixels, mb, block, tile, 0)
+            for tb in range(64 // levels_in(mb.shape[block])):
+                self.add_transform_block(pixels, mb, block, tb, 0)
 
     def add_luma(self, pixels: pointer[pixel], mb: pointer[Macroblock]) -> void:
         dc = declare(cint[16])
         if mb.coded[DC_BLOCK] & 0xFFFF:
-            self.second_stage(mb, 0, dc)
+            self.inverse_dc_transform(mb, 0, dc)
             for i in range(16):
-                self.add_tile(pixels, mb, i >> 2, i & 3, dc[cell_at(i)])
+                self.add_transform_block(pixels, mb, i >> 2, i & 3, dc[cell_at(i)])
         else:
             for block in range(4):
                 self.add_block(pixels, mb, block)
@@ -280,16 +293,16 @@ class Reconstruction(Native):
     def add_chroma(self, pixels: pointer[pixel], mb: pointer[Macroblock]) -> void:
         dc = declare(cint[4])
         for block in range(4, 6):
-            if slice_of(mb.coded[DC_BLOCK], 16 * (block - 3), 4):
-                self.second_stage(mb, block, dc)
-                for tile in range(4):
-                    self.add_tile(pixels, mb, block, tile, dc[tile])
+            if bit_range(mb.coded[DC_BLOCK], 16 * (block - 3), 4):
+                self.inverse_dc_transform(mb, block, dc)
+                for tb in range(4):
+                    self.add_transform_block(pixels, mb, block, tb, dc[tb])
             else:
                 self.add_block(pixels, mb, block)
 
     def border_of(self, border: pointer[Border], mb: pointer[Macroblock], cell: cint) -> void:
         border.size, border.avs = 4 if mb.kind == INTRA_4X4 else 8, self.avs_modes
-        load_border(border, self.layer.canvas, address(self.layer.site), cell)
+        load_border(border, self.syntax.frame, address(self.syntax.neighbours), cell)
 
     def finish_intra_block(
         self, pixels: pointer[pixel], mb: pointer[Macroblock], order: cint
@@ -297,11 +310,11 @@ class Reconstruction(Native):
         """Add the residual to a predicted 4x4 or 8x8 block, and store it for its neighbours."""
         size, cell = 4 if mb.kind == INTRA_4X4 else 8, cell_at(order)
         if size == 4:
-            self.add_tile(pixels, mb, order >> 2, order & 3, 0)
+            self.add_transform_block(pixels, mb, order >> 2, order & 3, 0)
         else:
             self.add_block(pixels, mb, order >> 2)
-        stride = self.layer.canvas.luma.stride
-        corner = luma_at(self.layer.canvas, address(self.layer.site))
+        stride = self.syntax.frame.luma.stride
+        corner = luma_at(self.syntax.frame, address(self.syntax.neighbours))
         corner += 4 * ((cell >> 2) * stride + (cell & 3))
         copy_rows(corner, stride, pixels + cell_offset(cell), MB_STRIDE, size, size)
 
@@ -330,6 +343,8 @@ class Reconstruction(Native):
         elif mb.kind != SKIP and mb.kind != PCM:
             self.add_luma(pixels, mb)
             self.add_chroma(pixels, mb)
-        store_macroblock(self.layer.canvas, address(self.layer.site), pixels)
+        store_macroblock(self.syntax.frame, address(self.syntax.neighbours), pixels)
         if self.predictions is not None:
-            store_macroblock(address(self.predictions.canvas), address(self.layer.site), kept)
+            store_macroblock(
+                address(self.predictions.buffer), address(self.syntax.neighbours), kept
+            )

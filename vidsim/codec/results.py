@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from vidsim.codec.encoder import CodedPicture
-from vidsim.codec.profile import Profile
+from vidsim.core.macroblock import BIT_CLASSES, KIND_NAMES
+from vidsim.core.profile import Profile
 from vidsim.media.frame import VideoFormat
 from vidsim.metrics import rate
 from vidsim.metrics.psnr import psnr, squared_error, weighted_psnr
-from vidsim.tools.macroblock import BIT_CLASSES, KIND_NAMES
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Encoding:
 
 
 def measure_picture(coded: CodedPicture, coding_order: int) -> PictureResult:
-    picture, source = coded.plan.picture, coded.job.shot.frame
+    picture, source = coded.plan.picture, coded.job.source.frame
     records = picture.records.ravel()
     # Arithmetic codes spend fractions of bits; whatever is not inside a macroblock is header.
     spent = records["bits"].sum(axis=0, dtype=np.float64).astype(int).tolist()

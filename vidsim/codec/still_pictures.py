@@ -1,9 +1,9 @@
 """I pictures coded by a still-image codec, for the encoder and the decoder alike."""
 
+from vidsim.core.keys import Tools
+from vidsim.core.macroblock import BIT_CLASSES, KIND_NAMES
+from vidsim.core.picture import Picture
 from vidsim.media.frame import Frame, VideoFormat
-from vidsim.tools.macroblock import BIT_CLASSES, KIND_NAMES
-from vidsim.tools.picture import Picture
-from vidsim.tools.settings import Tools
 
 
 class StillPictures:
@@ -19,7 +19,7 @@ class StillPictures:
         """Decode into `picture`. Its records say intra, and share the payload's bits equally."""
         picture.load(self.coder.decode(payload, self.format))
         records = picture.records
-        records["kind"], records["qp"], records["reference"] = KIND_NAMES.index("intra"), qp, -1
+        records["kind"], records["qp"], records["ref_idx"] = KIND_NAMES.index("intra"), qp, -1
         records["bits"][..., BIT_CLASSES.index("residual")] = 8 * len(payload) / records.size
 
 

@@ -6,21 +6,18 @@ levels in raster order.
 """
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields
-from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vidsim.codec.api import EncodeRun
 from vidsim.codec.encoder import CodedPicture
-from vidsim.codec.profile import Profile, load_profile
 from vidsim.codec.results import PictureResult
+from vidsim.codec.run import EncodeRun
+from vidsim.core.macroblock import BIT_CLASSES, KIND_NAMES, SHAPE_NAMES, SIZE_NAMES, plain_levels
 from vidsim.media.frame import Frame
-from vidsim.media.open import Source, open_video
-from vidsim.tools.macroblock import BIT_CLASSES, KIND_NAMES, SHAPE_NAMES, SIZE_NAMES, plain_levels
 from vidsim.tools.scan import block_scan, zigzag
 from vidsim.version import __version__
 
@@ -82,25 +79,6 @@ class PictureTrace(PictureResult):
         return _difference(self.source, self.reconstruction)
 
 
-def trace(
-    source: Source = None,
-    profile: str | Path | Profile = "h264",
-    *,
-    qp: int | None = None,
-    bitrate: float | None = None,
-    preset: str = "medium",
-    settings: Mapping[str, Any] | None = None,
-    syntax: str | None = None,
-) -> list[PictureTrace]:
-    """Encode as `encode` does, and return every picture's decisions in display order."""
-    run = EncodeRun(open_video(source), load_profile(profile, settings), preset, syntax)
-    run.aim(qp, bitrate)
-    pictures: list[PictureTrace] = []
-    watch(run, pictures.append)
-    run.run()
-    return sorted(pictures, key=lambda picture: picture.frame)
-
-
 def watch(
     run: EncodeRun,
     receive: Callable[[PictureTrace], object],
@@ -133,7 +111,7 @@ def _difference(first: Frame, second: Frame) -> tuple[NDArray[np.int16], ...]:
 
 def _traced(run: EncodeRun, coded: CodedPicture) -> PictureTrace:
     result, picture, format = run.result.pictures[-1], coded.plan.picture, run.video.format
-    macroblocks = _macroblocks(coded, run.encoder.syntax.layer.alternate_scan)
+    macroblocks = _macroblocks(coded, run.encoder.syntax.macroblocks.alternate_scan)
     assert coded.prediction is not None
     prediction = coded.prediction.frame(format)
     unpredicted = np.isin(macroblocks["type"], ("intra", "pcm"))
@@ -145,7 +123,7 @@ def _traced(run: EncodeRun, coded: CodedPicture) -> PictureTrace:
         references=coded.references,
         coder=run.profile.intra.coder if result.type == "I" else "native",
         macroblocks=macroblocks,
-        source=coded.job.shot.frame,
+        source=coded.job.source.frame,
         prediction=prediction,
         reconstruction=picture.frame(format),
     )
@@ -169,9 +147,9 @@ def _dimensions(name: str) -> tuple[int, ...]:
 
 def _fill_motion(out: np.ndarray, records: np.ndarray, lists: tuple[tuple[int, ...], ...]) -> None:
     moving = records["kind"] < KIND_NAMES.index("intra")
-    indices = np.where(moving[:, None, None], records["reference"], -1)
-    for side, frames in enumerate(lists):
-        out["reference"][:, side] = np.array([*frames, -1])[indices[:, side]][:, _QUADRANT]
+    indices = np.where(moving[:, None, None], records["ref_idx"], -1)
+    for ref_list, frames in enumerate(lists):
+        out["reference"][:, ref_list] = np.array([*frames, -1])[indices[:, ref_list]][:, _QUADRANT]
     out["vector"] = records["vector"].reshape(-1, 2, 4, 4, 2) / 4
     out["vector"][out["reference"] < 0] = 0
     out["reference_field"] = records["field_select"] * out["field_motion"][:, None, None]
@@ -282,11 +260,15 @@ def _blocks(mb: Line) -> Iterator[Line]:
 
 
 def _motion(mb: Line, row: int, column: int) -> Iterator[Line]:
-    for side in range(2):
-        if (frame := mb["reference"][side][row][column]) >= 0:
-            motion = {"list": side, "reference": frame, "vector": mb["vector"][side][row][column]}
+    for ref_list in range(2):
+        if (frame := mb["reference"][ref_list][row][column]) >= 0:
+            motion = {
+                "list": ref_list,
+                "reference": frame,
+                "vector": mb["vector"][ref_list][row][column],
+            }
             if mb["field_motion"]:
-                motion["field"] = FIELD_NAMES[mb["reference_field"][side][row // 2]]
+                motion["field"] = FIELD_NAMES[mb["reference_field"][ref_list][row // 2]]
             yield motion
 
 

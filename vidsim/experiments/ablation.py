@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from vidsim.codec.profile import Profile, load_profile
+from vidsim.codec.profiles import load_profile
+from vidsim.core.profile import Profile
 from vidsim.errors import VidsimError
 
 # Every switch is off at false. These are the other keys that have an "off".

@@ -7,10 +7,10 @@ from functools import cache
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
+from vidsim.core.keys import Tools
 from vidsim.errors import VidsimError
 from vidsim.media import ffmpeg
-from vidsim.plugins.parcels import Parcel, pack, unpack
-from vidsim.tools.settings import Tools
+from vidsim.plugins.serialised import SerialisedPlugin, pack, unpack
 from vidsim.version import __version__
 
 _PACKAGE = Path(__file__).parents[1]
@@ -26,7 +26,7 @@ class Build:
     sources: str  # digest of the Python sources, which is the same on every machine
     binaries: str  # digest of the client's compiled modules, which may lag behind the sources
     ffmpeg: str  # its version, where it does the encoding or the measuring
-    plugins: tuple[Parcel, ...] = ()  # those that the job's profile uses
+    plugins: tuple[SerialisedPlugin, ...] = ()  # those that the job's profile uses
 
     def enter(self) -> None:
         """Make sure that this process would compute what the job's key promises."""

@@ -12,9 +12,9 @@ from vidsim.experiments.schema import Experiment, Sequence
 from vidsim.media.catalogue import all_sequences, find_sequence
 from vidsim.media.frame import Frame, VideoFormat
 from vidsim.media.open import Source, open_video
-from vidsim.media.output import atomic_output
 from vidsim.media.video import Video
 from vidsim.media.y4m import Y4mWriter
+from vidsim.support.output import atomic_output
 
 MEAN = "mean"  # stands for all sequences in tables, so that none of them may have this name
 

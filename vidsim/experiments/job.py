@@ -8,8 +8,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from vidsim.codec.api import EncodeRun
-from vidsim.codec.profile import Profile
+from vidsim.codec.run import EncodeRun
+from vidsim.core.profile import Profile
 from vidsim.errors import VidsimError
 from vidsim.experiments.build import Build
 from vidsim.experiments.crop import crop_of
@@ -100,7 +100,7 @@ def _encode(
     job: Job, profile: Profile, video: Video, stream: Path
 ) -> tuple[Video, list[Row], Row, list[str]]:
     run = EncodeRun(video, profile, job.preset, job.syntax, stream)
-    run.aim(job.qp, job.bitrate)
+    run.set_target(job.qp, job.bitrate)
     recon = stream.with_name("recon.y4m")
     result = run.run(recon, job.verify)
     pictures = [asdict(picture) for picture in result.pictures]

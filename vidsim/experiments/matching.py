@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vidsim.experiments.arms import qp_range
+from vidsim.experiments.configs import qp_range
 from vidsim.experiments.results import Point
 
 CLOSE_ENOUGH = math.log(1.07)

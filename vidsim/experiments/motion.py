@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vidsim.core.picture import Picture
 from vidsim.errors import VidsimError, suggest
 from vidsim.media.frame import Plane
 from vidsim.media.open import Source, open_video
@@ -19,7 +20,6 @@ from vidsim.plugins.loading import advice, is_known, load_installed
 from vidsim.tools.interpolation import make_interpolation
 from vidsim.tools.motion.field import SIZES, BlockMatcher
 from vidsim.tools.motion.search import SEARCHES
-from vidsim.tools.picture import Picture
 
 STEPS = {"integer": 4, "half": 2, "quarter": 1}  # in quarter pels
 FILTERS = ("h264", "bilinear")  # those whose prediction is exactly what the search measures

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from vidsim.errors import VidsimError, suggest
-from vidsim.experiments import arms, clips
-from vidsim.experiments.arms import Arm
+from vidsim.experiments import clips, configs as configs
+from vidsim.experiments.configs import CodecConfig
 from vidsim.experiments.references import Reference, check_reference
 from vidsim.experiments.schema import MAX_JOBS, MAX_SEQUENCES, Experiment
 from vidsim.media import ffmpeg
@@ -31,7 +31,7 @@ class Overrides:
 class Plan:
     experiment: Experiment
     videos: dict[str, Video]
-    arms: list[Arm]
+    configs: list[CodecConfig]
     anchor: str
     syntaxes: dict[tuple[str, str], str]  # by sequence and label
     notices: list[str]
@@ -55,10 +55,10 @@ def make_plan(experiment: Experiment, path: Path | None, overrides: Overrides) -
 
 def _plan(experiment: Experiment, folder: Path, overrides: Overrides) -> Plan:
     preset = {"preset": overrides.preset} if overrides.preset else {}
-    groups = arms.expand(experiment, folder, {**overrides.settings, **preset})
-    every = [arm for group in groups for arm in group]
+    groups = configs.expand(experiment, folder, {**overrides.settings, **preset})
+    every = [config for group in groups for config in group]
     _check_size(len(overrides.sources or experiment.sequences), every)
-    anchor = _find_anchor(experiment.anchor, [arm.label for arm in every])
+    anchor = _find_anchor(experiment.anchor, [config.label for config in every])
     flags = {name: value for name, value in overrides.flags.items() if value is not None}
     if overrides.sources:
         videos = clips.open_sources(overrides.sources, experiment, flags)
@@ -76,8 +76,8 @@ def _plan(experiment: Experiment, folder: Path, overrides: Overrides) -> Plan:
     return plan
 
 
-def _check_size(sequences: int, every: list[Arm]) -> None:
-    jobs = sequences * sum(len(arm.qps or arm.bitrates) for arm in every)
+def _check_size(sequences: int, every: list[CodecConfig]) -> None:
+    jobs = sequences * sum(len(config.qps or config.bitrates) for config in every)
     for count, most, what in ((sequences, MAX_SEQUENCES, "sequences"), (jobs, MAX_JOBS, "jobs")):
         if count > most:
             raise VidsimError(
@@ -102,13 +102,13 @@ def _check_format(plan: Plan, format: VideoFormat) -> None:
         )
     if plan.vmaf:
         ffmpeg.require("filter", "libvmaf")
-    for coder in dict.fromkeys(a.coder for a in plan.arms if isinstance(a.coder, Reference)):
+    for coder in dict.fromkeys(a.coder for a in plan.configs if isinstance(a.coder, Reference)):
         check_reference(coder, format)
 
 
-def _choose_syntaxes(plan: Plan, group: list[Arm], names: list[str]) -> None:
-    syntaxes, notice = arms.shared_syntax(group, plan.videos[names[0]].format)
-    for arm, syntax in zip(group, syntaxes, strict=True):
-        plan.syntaxes.update({(name, arm.label): syntax for name in names})
+def _choose_syntaxes(plan: Plan, group: list[CodecConfig], names: list[str]) -> None:
+    syntaxes, notice = configs.shared_syntax(group, plan.videos[names[0]].format)
+    for config, syntax in zip(group, syntaxes, strict=True):
+        plan.syntaxes.update({(name, config.label): syntax for name in names})
     if notice:
         plan.notices.append(f"{group[0].coder.name} on {', '.join(names)}: {notice}")

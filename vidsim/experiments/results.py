@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.errors import VidsimError, suggest
-from vidsim.experiments.arms import Arm, spelt
 from vidsim.experiments.clips import MEAN, Clip
+from vidsim.experiments.configs import CodecConfig, spelt
 from vidsim.experiments.job import Job, Record, Row
 from vidsim.experiments.plan import Plan
 from vidsim.metrics.bd import Delta, bd_psnr, bd_rate, mean_delta
@@ -31,7 +31,7 @@ class Point:
     """One encode of one sequence by one arm."""
 
     sequence: str
-    arm: Arm
+    config: CodecConfig
     job: Job
     record: Record = field(default_factory=dict, repr=False)  # empty until it has been run
     error: str = ""
@@ -45,14 +45,14 @@ class Point:
 
     @property
     def title(self) -> str:
-        return f"{self.sequence}, {self.arm.label}, {self.aim}"
+        return f"{self.sequence}, {self.config.label}, {self.aim}"
 
     @property
     def identity(self) -> Row:
         job = self.job
         return {
             "sequence": self.sequence,
-            "codec": self.arm.label,
+            "codec": self.config.label,
             "syntax": job.syntax,
             "qp": job.qp,
             "target_kbps": job.bitrate,
@@ -91,7 +91,7 @@ class Results:
     @property
     def codecs(self) -> list[str]:
         """The curves' labels."""
-        return [arm.label for arm in self.plan.arms]
+        return [config.label for config in self.plan.configs]
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -112,7 +112,7 @@ class Results:
     def notices(self) -> list[str]:
         notices = [f"{name}: {text}" for name, clip in self.clips.items() for text in clip.notices]
         for point in self.points:
-            where = f"{point.arm.label} on {point.sequence}"
+            where = f"{point.config.label} on {point.sequence}"
             notices += [f"{where}: {text}" for text in point.record.get("notices", ())]
         return list(dict.fromkeys(self.plan.notices + notices))
 
@@ -172,7 +172,7 @@ class Results:
             (codec, sequence): [] for codec in self.codecs for sequence in self.clips
         }
         for point in sorted((p for p in self.points if p.record), key=lambda p: p["kbps"]):
-            curves[point.arm.label, point.sequence].append(point)
+            curves[point.config.label, point.sequence].append(point)
         return curves
 
     def _compare(self, codec: str, anchor: str, sequence: str) -> Comparison:
@@ -189,17 +189,21 @@ class Results:
         )
 
     def _row(self, point: Point) -> Row:
-        summary, clip, arm = point.record["summary"], self.clips[point.sequence], point.arm
+        summary, clip, config = point.record["summary"], self.clips[point.sequence], point.config
         return {
             **point.identity,
             **{name: summary.get(name) for name in _FIRST_FIGURES},
             "stream": stream_kind(point.job.syntax),
-            "encoder": arm.coder.name,
-            "preset": arm.preset,
+            "encoder": config.coder.name,
+            "preset": config.preset,
             "width": clip.format.width,
             "height": clip.format.height,
             "fps": float(clip.format.fps),
             **summary,
-            **{key: spelt(value) for key, value in arm.varied.items() if key not in _HAVE_COLUMNS},
+            **{
+                key: spelt(value)
+                for key, value in config.varied.items()
+                if key not in _HAVE_COLUMNS
+            },
             "notices": " ".join([*clip.notices, *point.record["notices"]]),
         }

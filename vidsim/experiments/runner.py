@@ -6,9 +6,9 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from vidsim.experiments import matching
-from vidsim.experiments.arms import Arm
 from vidsim.experiments.build import current_build
 from vidsim.experiments.clips import Clip, freeze
+from vidsim.experiments.configs import CodecConfig
 from vidsim.experiments.crop import crop_of
 from vidsim.experiments.job import Job
 from vidsim.experiments.plan import Plan
@@ -17,7 +17,7 @@ from vidsim.experiments.references import Reference
 from vidsim.experiments.results import Point, Results
 from vidsim.experiments.store import Store
 from vidsim.media.open import open_video
-from vidsim.progress import progress
+from vidsim.support.progress import progress
 
 
 class Runner:
@@ -46,33 +46,36 @@ class Runner:
         with tempfile.TemporaryDirectory(prefix="vidsim-") as folder:
             clips = {}
             for index, (name, video) in enumerate(self.plan.videos.items()):
-                frames = progress(video, label=f"reading {name}")
+                frames = progress(video, video.expected_frames, f"reading {name}")
                 clips[name] = freeze(name, video, frames, Path(folder, f"{index}.y4m"))
             yield clips
 
     def _points(self, clips: dict[str, Clip]) -> list[Point]:
         return [
-            self._point(clip, arm, *aim)
+            self._point(clip, config, *aim)
             for clip in clips.values()
-            for arm in self.plan.arms
-            for aim in [(qp, None) for qp in arm.qps] + [(None, kbps) for kbps in arm.bitrates]
+            for config in self.plan.configs
+            for aim in [(qp, None) for qp in config.qps]
+            + [(None, kbps) for kbps in config.bitrates]
         ]
 
-    def _point(self, clip: Clip, arm: Arm, qp: int | None, bitrate: float | None) -> Point:
-        plan, is_reference = self.plan, isinstance(arm.coder, Reference)
+    def _point(
+        self, clip: Clip, config: CodecConfig, qp: int | None, bitrate: float | None
+    ) -> Point:
+        plan, is_reference = self.plan, isinstance(config.coder, Reference)
         job = Job(
             source=clip.digest,
-            coder=arm.coder,
-            preset=arm.preset,
-            syntax=plan.syntaxes[clip.name, arm.label],
+            coder=config.coder,
+            preset=config.preset,
+            syntax=plan.syntaxes[clip.name, config.label],
             qp=qp,
             bitrate=bitrate,
             vmaf=plan.vmaf,
             verify=plan.experiment.verify or is_reference,
-            build=current_build(with_ffmpeg=is_reference or plan.vmaf, coder=arm.coder),
+            build=current_build(with_ffmpeg=is_reference or plan.vmaf, coder=config.coder),
             keep_stream=plan.experiment.keep_streams,
         )
-        return Point(clip.name, arm, job)
+        return Point(clip.name, config, job)
 
     def _complete(self, points: list[Point], results: Results, pool: Pool, label: str) -> None:
         """Give each point its record or its error. Points with the same job share one encode."""
@@ -103,12 +106,12 @@ class Runner:
             ]
             if curves:
                 kbps = results.matched_kbps[name] = matching.common_rate(curves)
-                tries += [self._point(clip, c[0].arm, *matching.aim_at(c, kbps)) for c in curves]
+                tries += [self._point(clip, c[0].config, *matching.aim_at(c, kbps)) for c in curves]
                 source = open_video(clip.path)
                 results.source_crops[name] = crop_of(source, source)
         self._complete(tries, results, pool, "matching rates")
         for point in tries:
-            curve = results.points_of(point.arm.label, point.sequence)
+            curve = results.points_of(point.config.label, point.sequence)
             kbps = results.matched_kbps[point.sequence]
             results.matched.append(
                 point if point.error else matching.nearest([point, *curve], kbps)
@@ -121,7 +124,7 @@ def _turn(point: Point, clip: Clip) -> tuple[int, str, int, int]:
     The arms take turns, so that a change in the machine's speed slows them all alike.
     """
     job, coder = point.job, point.job.coder
-    aims = [*point.arm.qps, *reversed(point.arm.bitrates)]
+    aims = [*point.config.qps, *reversed(point.config.bitrates)]
     aim = job.bitrate or job.qp
     if isinstance(coder, Reference):
         tools = 8 if coder.has_presets else 1

@@ -15,13 +15,13 @@ from pydantic import (
 )
 from pydantic.json_schema import SkipJsonSchema
 
-from vidsim.arguments import as_path
-from vidsim.codec.profile import Profile
+from vidsim.core.profile import Profile
 from vidsim.errors import VidsimError, suggest
 from vidsim.media.open import DEFAULT_SEQUENCE
-from vidsim.resources import shipped
-from vidsim.validation import validated
-from vidsim.yamlfile import read_yaml
+from vidsim.support.arguments import as_path
+from vidsim.support.resources import shipped
+from vidsim.support.validation import validated
+from vidsim.support.yamlfile import read_yaml
 
 VERSION = 1
 MAX_CURVES = 500

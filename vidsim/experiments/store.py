@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from vidsim.experiments.job import Job, Outcome, Record
-from vidsim.media.output import atomic_output
+from vidsim.support.output import atomic_output
 
 VERSION = 1
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vidsim.arguments import as_array
 from vidsim.errors import VidsimError
 from vidsim.media.colour import RGB_NOTICE, picture_to_frame
 from vidsim.media.frame import Frame, VideoFormat
 from vidsim.media.geometry import check_size
 from vidsim.media.video import Frames, Note, Video, no_frames
+from vidsim.support.arguments import as_array
 
 
 def open_array(array: NDArray[Any]) -> Video:

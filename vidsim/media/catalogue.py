@@ -11,8 +11,8 @@ from vidsim.errors import VidsimError
 from vidsim.media import y4m
 from vidsim.media.geometry import parse_size
 from vidsim.media.video import Video
-from vidsim.resources import shipped
-from vidsim.yamlfile import read_yaml
+from vidsim.support.resources import shipped
+from vidsim.support.yamlfile import read_yaml
 
 _CATALOGUE = "catalogue.yaml"
 

@@ -13,7 +13,7 @@ from vidsim.media.colour import RGB_NOTICE, flatten_alpha, picture_to_frame
 from vidsim.media.frame import Frame, Plane, VideoFormat
 from vidsim.media.geometry import format_fps, parse_fps
 from vidsim.media.pixels import PixelFormat, find_pixel_format, read_bytes
-from vidsim.media.probe import FIRST_VIDEO, NoPictureError, Probe, frame_intervals, probe
+from vidsim.media.probe import FIRST_VIDEO, NoPictureError, SearchState, frame_intervals, probe
 from vidsim.media.video import Frames, Note, Video
 
 # faani is FFmpeg's floating-point IDCT, the nearest that it has to the standards' ideal one.
@@ -150,7 +150,7 @@ def open_stream(path: Path, demuxer: str, format: VideoFormat | None, decoder: s
     return Video(path.stem, decoding.format, decoding, None, decoding.pixels.notices, path)
 
 
-def _decoding(path: Path, found: Probe) -> _Decoding:
+def _decoding(path: Path, found: SearchState) -> _Decoding:
     path, format = path.absolute(), found.format
     if pixels := find_pixel_format(found.pix_fmt):
         return _Decoding(path, format, pixels, f"format={found.pix_fmt}")

@@ -13,9 +13,9 @@ from typing import IO, BinaryIO, cast
 
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, VideoFormat
-from vidsim.media.output import StrPath
 from vidsim.media.pixels import write_frame
 from vidsim.media.video import Video
+from vidsim.support.output import StrPath
 
 _LOG_LINE = re.compile(r"(?P<origin>(?:\[[^]]* @ [^]]*\] )*)\[(?P<level>[a-z]+)\] (?P<text>.*)")
 

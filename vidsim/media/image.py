@@ -15,7 +15,7 @@ from vidsim.errors import VidsimError
 from vidsim.media.colour import flatten_alpha, simplest
 from vidsim.media.frame import Plane
 from vidsim.media.geometry import check_size
-from vidsim.media.output import StrPath, atomic_output
+from vidsim.support.output import StrPath, atomic_output
 
 _LOSSLESS = {
     ".png": "PNG", ".bmp": "BMP", ".tif": "TIFF", ".tiff": "TIFF",

@@ -19,7 +19,7 @@ from vidsim.media.frame import Frame
 from vidsim.media.geometry import RateLike, SizeLike, parse_fps, parse_size
 from vidsim.media.pixels import parse_pixel_format
 from vidsim.media.video import Video
-from vidsim.resources import shipped
+from vidsim.support.resources import shipped
 
 Source = str | os.PathLike[str] | Video | NDArray[Any] | Iterable[Frame] | None
 

@@ -62,6 +62,10 @@ class Video:
         """The files that it is read from, which no output may replace."""
         return self.files or ((self.path,) if self.path else ())
 
+    @property
+    def expected_frames(self) -> int | None:
+        return self.frame_count or self.frame_estimate
+
     def arrays(self) -> Frame:
         """The whole clip in memory: Y, U and V arrays, each of frames x rows x columns."""
         return Frame(*map(np.stack, zip(*self, strict=True)))

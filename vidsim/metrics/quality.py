@@ -15,7 +15,7 @@ from vidsim.media.video import Video
 from vidsim.metrics import ssim as structural
 from vidsim.metrics.psnr import decibels, psnr, squared_error, weighted_psnr
 
-Figures = dict[str, float]
+Metrics = dict[str, float]
 Pairs = Iterable[tuple[Frame, Frame]]
 
 
@@ -23,8 +23,8 @@ Pairs = Iterable[tuple[Frame, Frame]]
 class Quality:
     """Figures by name (`psnr_y`, `ssim_y`...), for the whole clip and for each frame."""
 
-    summary: Figures
-    frames: list[Figures]
+    summary: Metrics
+    frames: list[Metrics]
 
 
 def measure(
@@ -62,8 +62,8 @@ def measure_pairs(
     pairs: Pairs, format: VideoFormat, ssim: bool = True, vmaf: bool = False
 ) -> Quality:
     """Measure (reference, distorted) frames in one pass. Pictures under 11x11 have no SSIM."""
-    frames: list[Figures] = []
-    powers: list[Figures] = []
+    frames: list[Metrics] = []
+    powers: list[Metrics] = []
     ssim = ssim and min(format.width, format.height) >= structural.WINDOW
 
     def measured() -> Iterator[tuple[Frame, Frame]]:
@@ -85,13 +85,13 @@ def measure_pairs(
     return Quality(_summary(_means(frames), _means(powers)), frames)
 
 
-def _frame_figures(a: Frame, b: Frame, ssim: bool) -> Figures:
+def _frame_figures(a: Frame, b: Frame, ssim: bool) -> Metrics:
     errors = dict(zip("yuv", map(_mse, a, b), strict=True))
     figures = _psnrs("psnr", errors) | {f"mse_{plane}": mse for plane, mse in errors.items()}
     return figures | ({"ssim_y": structural.ssim(a.y, b.y)} if ssim else {})
 
 
-def _summary(means: Figures, powers: Figures) -> Figures:
+def _summary(means: Metrics, powers: Metrics) -> Metrics:
     errors = {plane: means[f"mse_{plane}"] for plane in "yuv"}
     return {
         **means,
@@ -101,7 +101,7 @@ def _summary(means: Figures, powers: Figures) -> Figures:
     }
 
 
-def _psnrs(name: str, errors: Figures) -> Figures:
+def _psnrs(name: str, errors: Metrics) -> Metrics:
     figures = {f"{name}_{plane}": psnr(mse) for plane, mse in errors.items()}
     return figures | {f"{name}_yuv": weighted_psnr(*figures.values())}
 
@@ -110,5 +110,5 @@ def _mse(a: Plane, b: Plane) -> float:
     return squared_error(a, b) / a.size
 
 
-def _means(rows: list[Figures]) -> Figures:
+def _means(rows: list[Metrics]) -> Metrics:
     return {name: fmean(row[name] for row in rows) for name in rows[0]}

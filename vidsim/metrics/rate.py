@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from vidsim.arguments import as_array
 from vidsim.errors import VidsimError
 from vidsim.media.frame import VideoFormat
+from vidsim.support.arguments import as_array
 
 
 def entropy(symbols: ArrayLike) -> float:

@@ -11,9 +11,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from vidsim.arguments import as_path
 from vidsim.errors import VidsimError, suggest
-from vidsim.plugins.blame import PluginError, blamed, explain
+from vidsim.plugins.errors import PluginError, explain, plugin_errors
+from vidsim.support.arguments import as_path
 
 ENTRY_POINTS = "vidsim.plugins"
 MODULE_PREFIX = "vidsim_plugin_"  # of the names that plug-in files run under
@@ -72,7 +72,7 @@ def load_installed() -> None:
     token = running.set(None)  # a file may get here by naming a profile
     try:
         for entry in entry_points(group=ENTRY_POINTS):
-            with blamed("package", entry.name):
+            with plugin_errors("package", entry.name):
                 if callable(target := entry.load()):
                     target()
     finally:
@@ -88,9 +88,3 @@ def is_known(name: str, table: Collection[str]) -> bool:
 
 def advice(name: str, table: Collection[str]) -> str:
     return f"{suggest(name, table)} If it is a plug-in, load it with --plugin FILE.py."
-
-
-def require_name(key: str, name: str, table: Collection[str]) -> None:
-    """For a validator of the profile key `key`."""
-    if not is_known(name, table):
-        raise ValueError(f"{key}: there is no '{name}'. {advice(name, table)}")

@@ -87,7 +87,7 @@ def _table(kind: str) -> MutableMapping[str, Any]:
 
         return SEARCHES
     if kind == "schedule":
-        from vidsim.codec.schedules import SCHEDULES
+        from vidsim.codec.rate.schedules import SCHEDULES
 
         return SCHEDULES
     from vidsim.still.registry import CODECS

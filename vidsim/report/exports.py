@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from vidsim.codec.profile import Profile
-from vidsim.experiments.arms import Arm
+from vidsim.core.profile import Profile
 from vidsim.experiments.build import current_build
 from vidsim.experiments.clips import Clip
+from vidsim.experiments.configs import CodecConfig
 from vidsim.experiments.results import Point, Results
-from vidsim.plugins.parcels import pack
+from vidsim.plugins.serialised import pack
 
 FORMAT_VERSION = 1
 _COMPRESSAI_NAMES = {
@@ -84,7 +84,7 @@ def run_description(results: Results) -> dict[str, Any]:
             "platform": f"{platform.system()} {platform.machine()}",
         },
         "sequences": [_describe_clip(clip) for clip in results.clips.values()],
-        "codecs": [_describe_arm(results, arm) for arm in plan.arms],
+        "codecs": [_describe_arm(results, config) for config in plan.configs],
         "notices": results.notices,
         "failures": results.failures,
     }
@@ -95,18 +95,18 @@ def _describe_clip(clip: Clip) -> dict[str, Any]:
     return about | asdict(clip.format) | {"sha256": clip.digest, "notices": clip.notices}
 
 
-def _describe_arm(results: Results, arm: Arm) -> dict[str, Any]:
-    if isinstance(arm.coder, Profile):
-        coder = {"profile": arm.coder.model_dump(mode="json")}
-        if parcels := pack(arm.coder):
-            coder["plugins"] = {f"{one.kind} {one.name}": one.fingerprint for one in parcels}
+def _describe_arm(results: Results, config: CodecConfig) -> dict[str, Any]:
+    if isinstance(config.coder, Profile):
+        coder = {"profile": config.coder.model_dump(mode="json")}
+        if packed := pack(config.coder):
+            coder["plugins"] = {f"{one.kind} {one.name}": one.fingerprint for one in packed}
     else:
-        coder = {"reference": asdict(arm.coder)}
+        coder = {"reference": asdict(config.coder)}
     return {
-        "label": arm.label,
-        "preset": arm.preset,
-        "qp": arm.qps,
-        "bitrate": arm.bitrates,
-        "syntax": {name: results.plan.syntaxes[name, arm.label] for name in results.sequences},
+        "label": config.label,
+        "preset": config.preset,
+        "qp": config.qps,
+        "bitrate": config.bitrates,
+        "syntax": {name: results.plan.syntaxes[name, config.label] for name in results.sequences},
         **coder,
     }

@@ -14,9 +14,9 @@ from typing import Any
 from vidsim.errors import VidsimError
 from vidsim.experiments.results import Results
 from vidsim.experiments.store import Store
-from vidsim.media.tables import write_csv
-from vidsim.progress import progress
 from vidsim.report import exports, tables
+from vidsim.support.csvfile import write_csv
+from vidsim.support.progress import progress
 
 STORE, EARLIER, MANIFEST = "store", "earlier", "run.json"
 
@@ -65,7 +65,9 @@ def _copy_streams(results: Results, store: Store, folder: Path) -> None:
     for point in filter(lambda point: point.record, results.points):
         job = point.job
         aim = f"qp{job.qp}" if job.bitrate is None else f"{job.bitrate:.10g}kbps"
-        path = folder / sequences[point.sequence] / f"{codecs[point.arm.label]}_{aim}{job.suffix}"
+        path = (
+            folder / sequences[point.sequence] / f"{codecs[point.config.label]}_{aim}{job.suffix}"
+        )
         path.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(store.stream(job), path)
 

@@ -11,10 +11,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from vidsim.media.frame import Plane
-from vidsim.media.output import atomic_output
 from vidsim.report.style import curve_style, log_x_axis, new_figure, print_style, save_figure
 from vidsim.still.api import RateError
-from vidsim.still.compare import Contender, Trial, run_trial
+from vidsim.still.compare import ImageConfig, Trial, run_trial
+from vidsim.support.output import atomic_output
 
 ERROR_GAIN = 4
 _COLUMNS = 5
@@ -23,21 +23,21 @@ _LINE, _LETTER, _GAP, _DPI = 24, 12, 8, 150  # the first three in pixels
 
 
 class Comparison(NamedTuple):
-    contenders: Sequence[Contender]
+    configs: Sequence[ImageConfig]
     rates: Sequence[float]
     sheet_rate: float  # one of the rates
     folder: Path
 
     @property
-    def jobs(self) -> list[tuple[Contender, float | None]]:
-        return [(c, r) for c in self.contenders for r in ([None] if c.lossless else self.rates)]
+    def jobs(self) -> list[tuple[ImageConfig, float | None]]:
+        return [(c, r) for c in self.configs for r in ([None] if c.lossless else self.rates)]
 
     def run(self, name: str, pixels: Plane, advance: Callable[[], object]) -> list[Trial]:
         """Code one picture and draw its figures. A rate that a codec cannot reach is left out."""
         trials, shown = [], []
-        for contender, rate in self.jobs:
+        for config, rate in self.jobs:
             try:
-                trial, decoded = run_trial(name, pixels, contender, rate)
+                trial, decoded = run_trial(name, pixels, config, rate)
             except RateError:
                 continue
             finally:
@@ -47,7 +47,7 @@ class Comparison(NamedTuple):
                 shown.append((trial, decoded))
         with print_style():
             if any(trial.target_bpp for trial in trials):
-                labels = [c.label for c in self.contenders if not c.lossless]
+                labels = [c.label for c in self.configs if not c.lossless]
                 save_figure(curves(trials, labels, pixels.ndim == 3), self.folder / f"{name}-rd")
             if shown:
                 _save_png(sheet(pixels, shown), self.folder / f"{name}-sheet.png")

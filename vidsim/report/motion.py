@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from vidsim.experiments.motion import STEPS, Method, MotionStudy, Row, block_shape
-from vidsim.media.tables import write_csv
 from vidsim.metrics.rate import entropy
 from vidsim.report.style import (
     COLOURS,
@@ -19,6 +18,7 @@ from vidsim.report.style import (
     print_style,
     save_figure,
 )
+from vidsim.support.csvfile import write_csv
 
 FIGURES = ("vectors", "residuals", "tradeoff")
 FILES = ("motion.csv", *(f"{name}.{kind}" for name in FIGURES for kind in ("png", "svg")))

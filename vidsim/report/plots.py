@@ -12,12 +12,12 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from scipy.interpolate import PchipInterpolator
 
+from vidsim.core.macroblock import BIT_CLASSES
 from vidsim.experiments.clips import MEAN
 from vidsim.experiments.job import Row
 from vidsim.experiments.results import Point, Results
 from vidsim.report.style import COLOURS, curve_style, log_x_axis, new_figure
 from vidsim.report.tables import METRIC_TITLES, percent
-from vidsim.tools.macroblock import BIT_CLASSES
 
 MAX_CURVES = 36  # in one plot; the tables have them all
 _TYPE_STYLES = {"I": (COLOURS[1], "s"), "P": (COLOURS[0], "o"), "B": (COLOURS[6], "^")}
@@ -104,7 +104,7 @@ def frame_by_frame(results: Results, points: list[Point]) -> Figure:
         frames = point.record["frames"]
         _draw_frames(frames, [row["bytes"] / 125 for row in frames], sizes)
         _draw_frames(frames, [row["psnr_y"] for row in frames], quality)
-        name = _wrapped(_named(results, point.arm.label, point.sequence), 80, lines=1)
+        name = _wrapped(_named(results, point.config.label, point.sequence), 80, lines=1)
         sizes.set_title(f"{name}: {point.aim}, {point['kbps']:.0f} kbit/s", size=9, pad=7, y=1)
         sizes.set_ylabel("kbit")
         quality.set_ylabel("PSNR Y")
@@ -125,7 +125,7 @@ def frame_by_frame(results: Results, points: list[Point]) -> Figure:
 def bit_shares(results: Results, points: list[Point]) -> Figure:
     """Where the bits go, for encodes that counted them."""
     points = points[:MAX_CURVES]
-    figure, axes = _with_rows([_named(results, p.arm.label, p.sequence) for p in points], 0.3)
+    figure, axes = _with_rows([_named(results, p.config.label, p.sequence) for p in points], 0.3)
     starts = [0.0] * len(points)
     for name, colour in _CLASS_COLOURS.items():
         shares = [100 * point[f"bits_{name}"] / (8 * point["bytes"]) for point in points]

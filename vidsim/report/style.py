@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from vidsim.media.output import atomic_output
+from vidsim.support.output import atomic_output
 
 # Okabe and Ito's palette for colour-blind readers, without the yellow that fades on paper.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#E69F00", "#CC79A7", "#56B4E9")

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from vidsim.experiments.arms import Arm
 from vidsim.experiments.clips import MEAN
+from vidsim.experiments.configs import CodecConfig
 from vidsim.experiments.job import Row
 from vidsim.experiments.results import Results
 from vidsim.metrics.bd import Delta
@@ -27,30 +27,39 @@ class Table:
 
 
 def bd_rate_rows(results: Results) -> list[Row]:
-    return [row for arm in results.plan.arms for row in _rows(results, arm, results.plan.anchor)]
+    return [
+        row
+        for config in results.plan.configs
+        for row in _rows(results, config, results.plan.anchor)
+    ]
 
 
 def ablation_rows(results: Results) -> list[Row]:
-    return [row for arm in results.plan.arms if arm.base for row in _rows(results, arm, arm.base)]
+    return [
+        row
+        for config in results.plan.configs
+        if config.base
+        for row in _rows(results, config, config.base)
+    ]
 
 
 def summary_tables(results: Results) -> list[Table]:
     """Every curve against the anchor; and each ablation against the profile that it came from."""
     plan = results.plan
     metric = METRIC_TITLES[plan.experiment.metric]
-    bases = dict.fromkeys(arm.base for arm in plan.arms if arm.base)
+    bases = dict.fromkeys(config.base for config in plan.configs if config.base)
     tables = [
         _table(
             results,
             f"What each tool of {base} is worth: the rate that it costs to go without ({metric})",
-            [arm for arm in plan.arms if base in (arm.base, arm.label)],
+            [config for config in plan.configs if base in (config.base, config.label)],
             base,
         )
         for base in bases
     ]
-    if any(plan.anchor not in (arm.base, arm.label) for arm in plan.arms) or not tables:
+    if any(plan.anchor not in (config.base, config.label) for config in plan.configs) or not tables:
         title = f"BD-rate against {plan.anchor} at equal {metric}; negative is better"
-        tables.insert(0, _table(results, title, plan.arms, plan.anchor))
+        tables.insert(0, _table(results, title, plan.configs, plan.anchor))
     return tables
 
 
@@ -58,14 +67,14 @@ def percent(delta: Delta) -> str:
     return "n/a" if delta.value is None else f"{delta.value:+.1f}%"
 
 
-def _rows(results: Results, arm: Arm, anchor: str) -> list[Row]:
+def _rows(results: Results, config: CodecConfig, anchor: str) -> list[Row]:
     return [
         {
             "sequence": sequence,
-            "codec": arm.label,
+            "codec": config.label,
             "anchor": anchor,
-            "syntax": "+".join(results.syntaxes(arm.label, sequence)),
-            "stream": results.stream_kind(arm.label, sequence),
+            "syntax": "+".join(results.syntaxes(config.label, sequence)),
+            "stream": results.stream_kind(config.label, sequence),
             "metric": results.plan.experiment.metric,
             "bd_rate": comparison.rate.value,
             "bd_psnr": comparison.psnr.value,
@@ -73,26 +82,26 @@ def _rows(results: Results, arm: Arm, anchor: str) -> list[Row]:
             "note": comparison.rate.note,
             "bd_psnr_note": comparison.psnr.note,
         }
-        for sequence, comparison in results.compared(arm.label, anchor).items()
+        for sequence, comparison in results.compared(config.label, anchor).items()
     ]
 
 
-def _table(results: Results, title: str, arms: list[Arm], anchor: str) -> Table:
+def _table(results: Results, title: str, configs: list[CodecConfig], anchor: str) -> Table:
     names = results.sequences + [MEAN] * (len(results.sequences) > 1)
     rows, notes = [], list[str]()
-    for arm in arms:
-        compared = results.compared(arm.label, anchor)
+    for config in configs:
+        compared = results.compared(config.label, anchor)
         mean = compared[MEAN]
         rows.append(
             [
-                arm.label,
-                "+".join(results.syntaxes(arm.label)),
-                results.stream_kind(arm.label),
+                config.label,
+                "+".join(results.syntaxes(config.label)),
+                results.stream_kind(config.label),
                 *(percent(compared[name].rate) for name in names),
                 "n/a" if mean.psnr.value is None else f"{mean.psnr} dB",
                 "n/a" if mean.time_ratio is None else f"{mean.time_ratio:.2f}x",
             ]
         )
         noted = {name: compared[name].rate.note for name in names}
-        notes += [f"{arm.label}, {name}: {note}." for name, note in noted.items() if note]
+        notes += [f"{config.label}, {name}: {note}." for name, note in noted.items() if note]
     return Table(title, ["codec", "syntax", "stream", *names, "BD-PSNR", "time"], rows, notes)

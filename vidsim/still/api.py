@@ -9,13 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from vidsim.arguments import as_array
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.colour import simplest
 from vidsim.media.frame import Plane
 from vidsim.media.geometry import MAX_PIXELS, MAX_SIDE, check_size
 from vidsim.media.image import check_picture, read_image
-from vidsim.media.output import StrPath
 from vidsim.still import container
 from vidsim.still.codec import StillCodec
 from vidsim.still.fields import require
@@ -23,12 +21,14 @@ from vidsim.still.layout import Components, join_picture, split_picture
 from vidsim.still.rate import TooSmallError
 from vidsim.still.registry import (
     CODECS,
-    blamed,
     codec_class,
     decode_planes,
     make_codec,
+    plugin_errors,
     require_decoder,
 )
+from vidsim.support.arguments import as_array
+from vidsim.support.output import StrPath
 
 DEFAULT_QUALITY = 75
 _VIDEO_MAGIC = b"VSIM"
@@ -64,7 +64,7 @@ def encode_image(
     picture = split_picture(_suited(name, coder, picture_of(image)), coder.space)
     layout, wrapped = picture.layout, coder.suffix == ".vsim"
     overhead = len(container.pack(name, layout, b"")) if wrapped else 0
-    with blamed(name):
+    with plugin_errors(name):
         if bpp is None:
             data = coder.encode_quality(picture, int(quality or DEFAULT_QUALITY))
         else:

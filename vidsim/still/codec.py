@@ -8,11 +8,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, ClassVar
 
+from vidsim.core.keys import Section
 from vidsim.media.frame import Plane
 from vidsim.still.fields import FieldReader, join_parts
 from vidsim.still.layout import Components, Layout, Shape, Space
 from vidsim.still.rate import TooSmallError, fit, quality_step
-from vidsim.tools.settings import Section
 
 
 class CodecOptions(Section):

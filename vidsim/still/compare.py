@@ -9,24 +9,24 @@ from typing import Any, NamedTuple
 from vidsim.errors import VidsimError
 from vidsim.media.colour import luma_of
 from vidsim.media.frame import Plane
-from vidsim.media.tables import write_csv
 from vidsim.metrics.psnr import psnr, squared_error
 from vidsim.metrics.ssim import WINDOW, ssim
 from vidsim.still.api import decode_image, encode_image
 from vidsim.still.registry import CODECS, codec_class, make_codec
-from vidsim.yamlfile import parse_value
+from vidsim.support.csvfile import write_csv
+from vidsim.support.yamlfile import parse_value
 
 DEFAULT_RATES = (0.125, 0.25, 0.5, 1.0, 2.0)
 
 
-class Contender(NamedTuple):
+class ImageConfig(NamedTuple):
     label: str
     codec: str
     options: dict[str, Any]
     lossless: bool
 
 
-class Figures(NamedTuple):
+class ImageMetrics(NamedTuple):
     bytes: int
     bpp: float
     compression_ratio: float
@@ -40,7 +40,7 @@ class Trial(NamedTuple):
     image: str
     codec: str  # the contender's label
     target_bpp: float | None  # None for a lossless codec
-    figures: Figures
+    figures: ImageMetrics
     encode_seconds: float
 
     def row(self) -> dict[str, Any]:
@@ -48,7 +48,7 @@ class Trial(NamedTuple):
         return {**names, **self.figures._asdict(), "encode_seconds": self.encode_seconds}
 
 
-def parse_contender(text: str) -> Contender:
+def parse_config(text: str) -> ImageConfig:
     """From `NAME` or `NAME:KEY=VALUE,KEY=VALUE`."""
     name, _, rest = text.partition(":")
     name, options = name.strip().lower(), {}
@@ -57,13 +57,13 @@ def parse_contender(text: str) -> Contender:
         if not equals:
             raise VidsimError(f"'{text}': write options as in block:transform=haar,size=16.")
         options[key.strip()] = parse_value(value)
-    return Contender(text, name, options, make_codec(name, options).lossless)
+    return ImageConfig(text, name, options, make_codec(name, options).lossless)
 
 
-def lossy_contenders() -> list[Contender]:
+def lossy_configs() -> list[ImageConfig]:
     """Each codec with its defaults, less PCM, which cannot go below a bit for each sample."""
     names = (name for name in CODECS if name != "pcm" and not codec_class(name).bilevel)
-    return [contender for contender in map(parse_contender, names) if not contender.lossless]
+    return [config for config in map(parse_config, names) if not config.lossless]
 
 
 def raw_bpp(pixels: Plane) -> int:
@@ -73,7 +73,7 @@ def raw_bpp(pixels: Plane) -> int:
     return 1 if ((pixels == 0) | (pixels == 255)).all() else 8
 
 
-def measure_file(original: Plane, decoded: Plane, size: int) -> Figures:
+def measure_file(original: Plane, decoded: Plane, size: int) -> ImageMetrics:
     if decoded.ndim < original.ndim:  # a grey picture that was stored as RGB
         original = original[..., 0]
     lumas = luma_of(original), luma_of(decoded)
@@ -81,23 +81,23 @@ def measure_file(original: Plane, decoded: Plane, size: int) -> Figures:
     decibels = psnr(error / original.size), psnr(squared_error(*lumas) / area)
     similarity = ssim(*lumas) if min(lumas[0].shape) >= WINDOW else None
     bpp = 8 * size / area
-    return Figures(size, bpp, raw_bpp(original) / bpp, *decibels, similarity, not error)
+    return ImageMetrics(size, bpp, raw_bpp(original) / bpp, *decibels, similarity, not error)
 
 
 def run_trial(
-    name: str, pixels: Plane, contender: Contender, bpp: float | None
+    name: str, pixels: Plane, config: ImageConfig, bpp: float | None
 ) -> tuple[Trial, Plane]:
     """The figures and the decoded picture. Raises RateError if the codec cannot go so low."""
     start = time.process_time()
-    data = encode_image(pixels, contender.codec, bpp=bpp, options=contender.options)
+    data = encode_image(pixels, config.codec, bpp=bpp, options=config.options)
     seconds = time.process_time() - start
     decoded = decode_image(data)
     figures = measure_file(pixels, decoded, len(data))
-    return Trial(name, contender.label, bpp, figures, seconds), decoded
+    return Trial(name, config.label, bpp, figures, seconds), decoded
 
 
 def write_trials(path: Path, trials: Iterable[Trial]) -> None:
-    columns = ["image", "codec", "target_bpp", *Figures._fields, "encode_seconds"]
+    columns = ["image", "codec", "target_bpp", *ImageMetrics._fields, "encode_seconds"]
     write_table(path, columns, (trial.row().values() for trial in trials))
 
 

@@ -15,9 +15,15 @@ from vidsim.still.codec import CodecOptions, StillCodec
 from vidsim.still.fields import FieldReader, require
 from vidsim.still.layout import Components, Shape
 from vidsim.still.rate import fit
-from vidsim.tools.entropy.integers import decode_integers, encode_integers
-from vidsim.tools.lloyd_max import lloyd_max
-from vidsim.tools.prediction import Samples, closed_loop, neighbours, predict_plane, reconstruct
+from vidsim.still.tools.entropy.integers import decode_integers, encode_integers
+from vidsim.still.tools.lloyd_max import lloyd_max
+from vidsim.still.tools.prediction import (
+    Samples,
+    closed_loop,
+    neighbours,
+    predict_plane,
+    reconstruct,
+)
 
 FRACTION = 6  # bits below the point in a lossy loop
 _WEIGHT_BITS = 12

@@ -9,12 +9,12 @@ import numpy as np
 
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Plane
-from vidsim.plugins.blame import explain
+from vidsim.plugins.errors import explain
 from vidsim.plugins.loading import advice, is_known
 from vidsim.still.codec import StillCodec
 from vidsim.still.fields import require
 from vidsim.still.layout import Layout
-from vidsim.validation import validated
+from vidsim.support.validation import validated
 
 
 class Entry(NamedTuple):
@@ -97,12 +97,12 @@ def make_codec(name: str, options: Mapping[str, Any] | None, suffix: str = ".vsi
     if options and not codec.Options.model_fields:
         raise VidsimError(f"{name} has no options. Leave out '{next(iter(options))}'.")
     checked = validated(codec.Options, dict(options or {}), f"Options of {name}")
-    with blamed(name):
+    with plugin_errors(name):
         return codec(checked, suffix)
 
 
 @contextmanager
-def blamed(name: str) -> Iterator[None]:
+def plugin_errors(name: str) -> Iterator[None]:
     """Name the plug-in in whatever it raises."""
     try:
         yield
@@ -117,7 +117,7 @@ def blamed(name: str) -> Iterator[None]:
 def decode_planes(name: str, data: bytes, layout: Layout) -> list[Plane]:
     """Run a codec's decoder on data that should hold a picture of this layout."""
     codec = codec_class(name)
-    with blamed(name):
+    with plugin_errors(name):
         if codec.suffixes:
             require(codec.probe(data) == layout, "the picture has another size or colour space")
         planes = list(codec.decode(data, layout))

@@ -13,14 +13,14 @@ from vidsim.still.fields import FieldReader, part, require
 from vidsim.still.layout import Components, Shape
 from vidsim.still.rate import fit
 from vidsim.still.tiles import from_blocks, grid_of, to_blocks
-from vidsim.tools.entropy.integers import (
+from vidsim.still.tools.entropy.integers import (
     decode_indices,
     decode_integers,
     encode_indices,
     encode_integers,
 )
-from vidsim.tools.lbg import Codebook, design_codebook
-from vidsim.tools.prediction import median_predictor, predict_plane, reconstruct
+from vidsim.still.tools.lbg import Codebook, design_codebook
+from vidsim.still.tools.prediction import median_predictor, predict_plane, reconstruct
 
 _MOST_WORDS = 4096
 _LARGEST_BLOCK = 16

@@ -1,11 +1,11 @@
 from libc.stdint cimport uint32_t, uint8_t
-from vidsim.syntax.layer cimport Layer
+from vidsim.syntax.macroblocks cimport MacroblockSyntax
 from vidsim.syntax.run_level cimport RunLevelCode, VectorCode
 from vidsim.tools.entropy.sink cimport Sink
-from vidsim.tools.macroblock cimport Macroblock, Vector
-from vidsim.tools.trellis cimport Choices
+from vidsim.core.macroblock cimport Macroblock, Vector
+from vidsim.tools.rdoq cimport LevelChoices
 
-cdef class ClassicLayer(Layer):
+cdef class ClassicMacroblocks(MacroblockSyntax):
     cdef RunLevelCode inter_code, intra_code
     cdef VectorCode vector_code
     cdef int f_code[2]  # [list]
@@ -15,9 +15,9 @@ cdef class ClassicLayer(Layer):
 
     cdef int forced_kind(self) noexcept nogil
     cdef void set_dc(self, Macroblock *mb, int block, double ideal) noexcept nogil
-    cdef int choose_levels(self, Macroblock *mb, Choices *choices) noexcept nogil
+    cdef int rdoq(self, Macroblock *mb, LevelChoices *choices) noexcept nogil
     cdef int typical_qp(self, int first, int count) noexcept nogil
-    cdef void put_vector(self, Sink *sink, Vector vector, Vector predictor, int side) noexcept nogil
+    cdef void put_vector(self, Sink *sink, Vector vector, Vector predictor, int ref_list) noexcept nogil
     cdef void put_inter_blocks(self, Sink *sink, Macroblock *mb) noexcept nogil
     cdef void advance(self, Macroblock *mb) noexcept nogil
 

@@ -3,11 +3,7 @@
 import numpy as np
 from cython import address, bint, cast, declare, double, int as cint, pointer, void
 from cython.cimports.libc.stdint import uint8_t, uint32_t
-from cython.cimports.vidsim.syntax.classic import ADDRESS_INCREMENTS, PATTERNS
-from cython.cimports.vidsim.syntax.codes import put_code
-from cython.cimports.vidsim.syntax.layer import Layer
-from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, put_bits
-from cython.cimports.vidsim.tools.macroblock import (
+from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
     INTRA,
     SKIP,
@@ -16,9 +12,13 @@ from cython.cimports.vidsim.tools.macroblock import (
     has_levels,
     set_level,
 )
-from cython.cimports.vidsim.tools.native import clip, highest_bit, memory_of
-from cython.cimports.vidsim.tools.picture import B_PICTURE, P_PICTURE
-from cython.cimports.vidsim.tools.trellis import Choices, choose_run_levels
+from cython.cimports.vidsim.core.native import address_of, clip, highest_bit
+from cython.cimports.vidsim.core.picture import B_PICTURE, P_PICTURE
+from cython.cimports.vidsim.syntax.classic import ADDRESS_INCREMENTS, PATTERNS
+from cython.cimports.vidsim.syntax.codes import put_code
+from cython.cimports.vidsim.syntax.macroblocks import MacroblockSyntax
+from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, put_bits
+from cython.cimports.vidsim.tools.rdoq import LevelChoices, rdoq_run_level
 
 from vidsim.syntax import shared_tables
 from vidsim.syntax.codes import pack
@@ -43,37 +43,44 @@ def put_dc_difference(sink: pointer[Sink], sizes: pointer[uint32_t], difference:
     return size
 
 
-class ClassicLayer(Layer):
+class ClassicMacroblocks(MacroblockSyntax):
     def __init__(self, stream: StreamPlan, writer: BitWriter) -> None:
         super().__init__(stream, writer)
-        self.memory = np.zeros(stream.columns * stream.rows, np.uint8)
-        self.ages = cast(pointer[uint8_t], memory_of(self.memory, 0))
-        self.unit, self.max_level, self.qp_change_bits = 2, 127, 8
+        self.adaptive_state = np.zeros(stream.columns * stream.rows, np.uint8)
+        self.ages = cast(pointer[uint8_t], address_of(self.adaptive_state, 0))
+        self.unit, self.max_level, self.qp_delta_bits = 2, 127, 8
 
-    def set_f_code(self, side: cint, f_code: cint) -> None:
-        self.f_code[side] = f_code
-        reach = self.unit * self.vector_code.span << (f_code - 1)
-        self.set_vector_code(side, self.vector_code.lengths(f_code, self.unit), reach, reach)
+    def set_f_code(self, ref_list: cint, f_code: cint) -> None:
+        self.f_code[ref_list] = f_code
+        vector_range = self.unit * self.vector_code.span << (f_code - 1)
+        self.set_vector_code(
+            ref_list, self.vector_code.lengths(f_code, self.unit), vector_range, vector_range
+        )
 
     def fit_f_codes(self, plan: PicturePlan, largest: int) -> list[int]:
         """Choose each list's f_code for the motion that the picture has, and return them."""
-        codes = [self.vector_code.f_code_for(reach, self.unit, largest) for reach in plan.reach()]
-        for side, f_code in enumerate(codes):
-            self.set_f_code(side, f_code)
+        codes = [
+            self.vector_code.f_code_for(vector_range, self.unit, largest)
+            for vector_range in plan.vector_range()
+        ]
+        for ref_list, f_code in enumerate(codes):
+            self.set_f_code(ref_list, f_code)
         return codes
 
     def forced_kind(self) -> cint:
         """Refreshes are staggered, so that they do not all fall in one picture."""
-        due: bint = self.ages[self.site.index] >= REFRESH - 1 - (5 * self.site.index & 15)
-        return INTRA if due and self.canvas.type == P_PICTURE else ABSENT
+        due: bint = self.ages[self.neighbours.mb_addr] >= REFRESH - 1 - (
+            5 * self.neighbours.mb_addr & 15
+        )
+        return INTRA if due and self.frame.type == P_PICTURE else ABSENT
 
     def set_dc(self, mb: pointer[Macroblock], block: cint, ideal: double) -> void:
         set_level(mb, block, 0, clip(cast(cint, ideal + 0.5), 1, 254))
 
-    def choose_levels(self, mb: pointer[Macroblock], choices: pointer[Choices]) -> cint:
+    def rdoq(self, mb: pointer[Macroblock], choices: pointer[LevelChoices]) -> cint:
         if mb.kind == INTRA:
-            return choose_run_levels(choices, address(self.intra_code.costs))
-        return choose_run_levels(choices, address(self.inter_code.costs))
+            return rdoq_run_level(choices, address(self.intra_code.costs))
+        return rdoq_run_level(choices, address(self.inter_code.costs))
 
     def typical_qp(self, first: cint, count: cint) -> cint:
         """For a slice's header: the mean of what some macroblocks in a row want."""
@@ -83,11 +90,11 @@ class ClassicLayer(Layer):
         return total // count
 
     def put_vector(
-        self, sink: pointer[Sink], vector: Vector, predictor: Vector, side: cint
+        self, sink: pointer[Sink], vector: Vector, predictor: Vector, ref_list: cint
     ) -> void:
         shift = self.unit >> 1
-        self.vector_code.put(sink, (vector.x - predictor.x) >> shift, self.f_code[side])
-        self.vector_code.put(sink, (vector.y - predictor.y) >> shift, self.f_code[side])
+        self.vector_code.put(sink, (vector.x - predictor.x) >> shift, self.f_code[ref_list])
+        self.vector_code.put(sink, (vector.y - predictor.y) >> shift, self.f_code[ref_list])
 
     def put_inter_blocks(self, sink: pointer[Sink], mb: pointer[Macroblock]) -> void:
         for block in range(6):
@@ -95,9 +102,9 @@ class ClassicLayer(Layer):
                 self.inter_code.put_block(sink, mb.levels[block], mb.coded[block])
 
     def advance(self, mb: pointer[Macroblock]) -> void:
-        if self.canvas.type != B_PICTURE:
+        if self.frame.type != B_PICTURE:
             aged: cint = mb.kind != SKIP if self.ages_without_levels else has_levels(mb)
-            self.ages[self.site.index] = (
-                0 if mb.kind == INTRA else self.ages[self.site.index] + aged
+            self.ages[self.neighbours.mb_addr] = (
+                0 if mb.kind == INTRA else self.ages[self.neighbours.mb_addr] + aged
             )
         self.qp = mb.qp

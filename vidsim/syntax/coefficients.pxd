@@ -1,10 +1,10 @@
 cimport cython
 from libc.stdint cimport int16_t, uint64_t
-from vidsim.tools.macroblock cimport Macroblock, Site
-from vidsim.tools.native cimport Native
+from vidsim.core.macroblock cimport Macroblock, Neighbours
+from vidsim.core.native cimport Native
 
 # A block next to the one being coded.
-cdef struct Neighbour:
+cdef struct Adjacent:
     Macroblock *mb
     int block
 
@@ -19,10 +19,10 @@ cdef class LevelPredictor(Native):
     cdef int ac_step[64]
 
     cdef int dc_of(self, Macroblock *mb, int block) noexcept nogil
-    cdef int direction(self, Site *site, Macroblock *mb, int block) noexcept nogil
-    cdef int predict(self, Site *site, Macroblock *mb, int block, int16_t *out) noexcept nogil
+    cdef int direction(self, Neighbours *neighbours, Macroblock *mb, int block) noexcept nogil
+    cdef int predict(self, Neighbours *neighbours, Macroblock *mb, int block, int16_t *out) noexcept nogil
     cdef void predict_edge(
-        self, Neighbour source, int direction, int qp, int16_t *out
+        self, Adjacent source, int direction, int qp, int16_t *out
     ) noexcept nogil
 
 cdef uint64_t subtract_prediction(
@@ -32,14 +32,14 @@ cdef void add_prediction(
     Macroblock *mb, int block, int direction, int16_t *predicted
 ) noexcept nogil
 
-cdef inline Neighbour left_of(Site *site, Macroblock *mb, int block) noexcept nogil:
-    cdef Neighbour found
-    found.mb = mb if block == 1 or block == 3 else site.left
+cdef inline Adjacent left_of(Neighbours *neighbours, Macroblock *mb, int block) noexcept nogil:
+    cdef Adjacent found
+    found.mb = mb if block == 1 or block == 3 else neighbours.left
     found.block = block ^ 1 if block < 4 else block
     return found
 
-cdef inline Neighbour above_of(Site *site, Macroblock *mb, int block) noexcept nogil:
-    cdef Neighbour found
-    found.mb = mb if block == 2 or block == 3 else site.above
+cdef inline Adjacent above_of(Neighbours *neighbours, Macroblock *mb, int block) noexcept nogil:
+    cdef Adjacent found
+    found.mb = mb if block == 2 or block == 3 else neighbours.above
     found.block = block ^ 2 if block < 4 else block
     return found

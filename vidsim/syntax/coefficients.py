@@ -3,20 +3,26 @@
 from cython import cast, cfunc, declare, exceptval, int as cint, nogil, pointer, sizeof, void
 from cython.cimports.libc.stdint import int16_t, int64_t, uint8_t, uint64_t
 from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.vidsim.core.macroblock import (
+    INTRA,
+    Macroblock,
+    Neighbours,
+    level_at,
+    set_level,
+)
+from cython.cimports.vidsim.core.native import Native, clip
 from cython.cimports.vidsim.syntax.coefficients import (
     FROM_ABOVE,
     FROM_LEFT,
     NOWHERE,
-    Neighbour,
+    Adjacent,
     above_of,
     left_of,
 )
-from cython.cimports.vidsim.tools.macroblock import INTRA, Macroblock, Site, level_at, set_level
-from cython.cimports.vidsim.tools.native import Native, clip
 
-from vidsim.tools.scales import Scale, dc_scaler
+from vidsim.core.keys import Tools
+from vidsim.core.scales import Scale, dc_scaler
 from vidsim.tools.scan import ALTERNATE_HORIZONTAL, ALTERNATE_VERTICAL, ZIGZAG
-from vidsim.tools.settings import Tools
 
 # [direction][place in that direction's scan]: the place in the zigzag scan, as a record has it.
 ORDER = declare(uint8_t[192])
@@ -53,20 +59,36 @@ class LevelPredictor(Native):
             return 16 * 1024
         return level_at(mb, block, 0) * self.dc_step[block >= 4][mb.qp]
 
-    def direction(self, site: pointer[Site], mb: pointer[Macroblock], block: cint) -> cint:
+    def direction(
+        self, neighbours: pointer[Neighbours], mb: pointer[Macroblock], block: cint
+    ) -> cint:
         """Predict along the smaller gradient of the DC values."""
-        left, above = left_of(site, mb, block), above_of(site, mb, block)
-        diagonal = site.above if block == 1 else site.left if block == 2 else site.above_left
+        left, above = left_of(neighbours, mb, block), above_of(neighbours, mb, block)
+        diagonal = (
+            neighbours.above
+            if block == 1
+            else neighbours.left
+            if block == 2
+            else neighbours.above_left
+        )
         corner = self.dc_of(mb if block == 3 else diagonal, block ^ 3 if block < 4 else block)
         a, c = self.dc_of(left.mb, left.block), self.dc_of(above.mb, above.block)
         return FROM_ABOVE if abs(a - corner) < abs(corner - c) else FROM_LEFT
 
     def predict(
-        self, site: pointer[Site], mb: pointer[Macroblock], block: cint, out: pointer[int16_t]
+        self,
+        neighbours: pointer[Neighbours],
+        mb: pointer[Macroblock],
+        block: cint,
+        out: pointer[int16_t],
     ) -> cint:
         """Fill `out` with predicted levels in zigzag order; return the direction of the scan."""
-        direction = self.direction(site, mb, block)
-        source = above_of(site, mb, block) if direction == FROM_ABOVE else left_of(site, mb, block)
+        direction = self.direction(neighbours, mb, block)
+        source = (
+            above_of(neighbours, mb, block)
+            if direction == FROM_ABOVE
+            else left_of(neighbours, mb, block)
+        )
         memset(out, 0, 64 * sizeof(int16_t))
         dc_step: cint = self.dc_step[block >= 4][mb.qp]
         out[0] = _divide_rounded(self.dc_of(source.mb, source.block), dc_step)
@@ -76,7 +98,7 @@ class LevelPredictor(Native):
         return direction
 
     def predict_edge(
-        self, source: Neighbour, direction: cint, qp: cint, out: pointer[int16_t]
+        self, source: Adjacent, direction: cint, qp: cint, out: pointer[int16_t]
     ) -> void:
         if source.mb.kind == INTRA:
             for i in range(1, 8):

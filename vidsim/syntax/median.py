@@ -13,9 +13,7 @@ from cython import (
     void,
 )
 from cython.cimports.libc.string import memset
-from cython.cimports.vidsim.syntax.layer import Layer
-from cython.cimports.vidsim.syntax.median import UNAVAILABLE, Motion
-from cython.cimports.vidsim.tools.macroblock import (
+from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
     HEIGHT_OF,
     INFERRED,
@@ -26,8 +24,8 @@ from cython.cimports.vidsim.tools.macroblock import (
     SIZE_16X16,
     WIDTH_OF,
     Macroblock,
+    Neighbours,
     Part,
-    Site,
     Vector,
     cell_at,
     direction_of,
@@ -37,17 +35,19 @@ from cython.cimports.vidsim.tools.macroblock import (
     set_motion,
     vector_of,
 )
-from cython.cimports.vidsim.tools.native import median
-from cython.cimports.vidsim.tools.picture import B_PICTURE, nobody
+from cython.cimports.vidsim.core.native import median
+from cython.cimports.vidsim.core.picture import B_PICTURE, no_neighbour
+from cython.cimports.vidsim.syntax.macroblocks import MacroblockSyntax
+from cython.cimports.vidsim.syntax.median import UNAVAILABLE, Motion
 
 
 @cfunc
 @nogil
 @exceptval(check=False)
-def _motion_of(mb: pointer[Macroblock], side: cint, cell: cint) -> Motion:
+def _motion_of(mb: pointer[Macroblock], ref_list: cint, cell: cint) -> Motion:
     motion = declare(Motion)
-    motion.reference = mb.reference[side][quadrant_of(cell)] if mb.kind != ABSENT else UNAVAILABLE
-    motion.vector = mb.vector[side][cell]
+    motion.ref_idx = mb.ref_idx[ref_list][quadrant_of(cell)] if mb.kind != ABSENT else UNAVAILABLE
+    motion.vector = mb.vector[ref_list][cell]
     return motion
 
 
@@ -55,34 +55,44 @@ def _motion_of(mb: pointer[Macroblock], side: cint, cell: cint) -> Motion:
 @nogil
 @exceptval(check=False)
 def _neighbours(
-    site: pointer[Site], mb: pointer[Macroblock], part: Part, side: cint, found: pointer[Motion]
+    neighbours: pointer[Neighbours],
+    mb: pointer[Macroblock],
+    part: Part,
+    ref_list: cint,
+    found: pointer[Motion],
 ) -> void:
     """A to the left, B above, and C above to the right or else D above to the left."""
     x, y, right = part.x, part.y, part.x + (WIDTH_OF[part.size] >> 2)
     here, up = 4 * y + x, 4 * (y - 1) & 15
-    found[0] = _motion_of(mb if x else site.left, side, 4 * y + ((x - 1) & 3))
-    found[1] = _motion_of(mb if y else site.above, side, up + x)
+    found[0] = _motion_of(mb if x else neighbours.left, ref_list, 4 * y + ((x - 1) & 3))
+    found[1] = _motion_of(mb if y else neighbours.above, ref_list, up + x)
     if y:
-        corner = mb if right < 4 and cell_at(up + right) < cell_at(here) else nobody()
+        corner = mb if right < 4 and cell_at(up + right) < cell_at(here) else no_neighbour()
     else:
-        corner = site.above if right < 4 else site.above_right
+        corner = neighbours.above if right < 4 else neighbours.above_right
     if corner.kind != ABSENT:
-        found[2] = _motion_of(corner, side, up + (right & 3))
+        found[2] = _motion_of(corner, ref_list, up + (right & 3))
     else:
-        corner = (mb if y else site.above) if x else site.left if y else site.above_left
-        found[2] = _motion_of(corner, side, up + ((x - 1) & 3))
+        corner = (
+            (mb if y else neighbours.above)
+            if x
+            else neighbours.left
+            if y
+            else neighbours.above_left
+        )
+        found[2] = _motion_of(corner, ref_list, up + ((x - 1) & 3))
 
 
 @cfunc
 @nogil
 @exceptval(check=False)
-def _median(found: pointer[Motion], reference: cint) -> Vector:
+def _median(found: pointer[Motion], ref_idx: cint) -> Vector:
     a, b, c = found[0], found[1], found[2]
-    if b.reference == UNAVAILABLE and c.reference == UNAVAILABLE:
+    if b.ref_idx == UNAVAILABLE and c.ref_idx == UNAVAILABLE:
         return a.vector
     matches: cint = 0
     for i in range(3):
-        matches |= (found[i].reference == reference) << i
+        matches |= (found[i].ref_idx == ref_idx) << i
     if matches in (1, 2, 4):
         return found[matches >> 1].vector
     return vector_of(
@@ -93,53 +103,55 @@ def _median(found: pointer[Motion], reference: cint) -> Vector:
 @cfunc
 @nogil
 @exceptval(check=False)
-def _stands_still(colocated: pointer[Macroblock], quadrant: cint) -> bint:
+def _col_zero_flag(colocated: pointer[Macroblock], quadrant: cint) -> bint:
     """colZeroFlag, from the quadrant's outer corner."""
-    side: cint = colocated.reference[0][quadrant] < 0
-    vector = colocated.vector[side][6 * (quadrant & 2) + 3 * (quadrant & 1)]
-    return colocated.reference[side][quadrant] == 0 and -1 <= vector.x <= 1 and -1 <= vector.y <= 1
+    ref_list: cint = colocated.ref_idx[0][quadrant] < 0
+    vector = colocated.vector[ref_list][6 * (quadrant & 2) + 3 * (quadrant & 1)]
+    return (
+        colocated.ref_idx[ref_list][quadrant] == 0 and -1 <= vector.x <= 1 and -1 <= vector.y <= 1
+    )
 
 
-def difference_size(
-    site: pointer[Site], mb: pointer[Macroblock], part: Part, side: cint, axis: cint
+def mvd_context(
+    neighbours: pointer[Neighbours], mb: pointer[Macroblock], part: Part, ref_list: cint, axis: cint
 ) -> cint:
     """0 to 2: how large the vector differences to the left and above were (9.3.3.1.1.7)."""
     cell = 4 * part.y + part.x
-    left, above = mb if part.x else site.left, mb if part.y else site.above
-    total: cint = left.difference[side][cell - 1 if part.x else cell + 3][axis]
-    total += above.difference[side][(cell - 4) & 15][axis]
+    left, above = mb if part.x else neighbours.left, mb if part.y else neighbours.above
+    total: cint = left.mvd[ref_list][cell - 1 if part.x else cell + 3][axis]
+    total += above.mvd[ref_list][(cell - 4) & 15][axis]
     return 0 if total < 3 else 1 if total <= 32 else 2
 
 
-def note_difference(mb: pointer[Macroblock], part: Part, side: cint, x: cint, y: cint) -> void:
+def store_mvd(mb: pointer[Macroblock], part: Part, ref_list: cint, x: cint, y: cint) -> void:
     for row in range(part.y, part.y + (HEIGHT_OF[part.size] >> 2)):
         for column in range(part.x, part.x + (WIDTH_OF[part.size] >> 2)):
-            sizes = mb.difference[side][4 * row + column]
+            sizes = mb.mvd[ref_list][4 * row + column]
             sizes[0], sizes[1] = min(abs(x), 64), min(abs(y), 64)
 
 
-class MedianLayer(Layer):
+class MedianMacroblocks(MacroblockSyntax):
     def predict_vector(
-        self, mb: pointer[Macroblock], part: Part, side: cint, reference: cint
+        self, mb: pointer[Macroblock], part: Part, ref_list: cint, ref_idx: cint
     ) -> Vector:
         found = declare(Motion[3])
-        _neighbours(address(self.site), mb, part, side, found)
+        _neighbours(address(self.neighbours), mb, part, ref_list, found)
         if part.size == SIZE_16X8 or part.size == SIZE_8X16:
             favoured = 0 if part.y else 1 if part.size == SIZE_16X8 else part.x
-            if found[favoured].reference == reference:
+            if found[favoured].ref_idx == ref_idx:
                 return found[favoured].vector
-        return _median(found, reference)
+        return _median(found, ref_idx)
 
     def infer_skip(self, mb: pointer[Macroblock]) -> bint:
-        if self.canvas.type == B_PICTURE:
+        if self.frame.type == B_PICTURE:
             return self.has_direct and self.infer_direct(mb)
         found = declare(Motion[3])
         whole = part_of(0, 0, SIZE_16X16)
-        _neighbours(address(self.site), mb, whole, 0, found)
+        _neighbours(address(self.neighbours), mb, whole, 0, found)
         vector = _median(found, 0)
         for i in range(2):
-            reference = found[i].reference
-            if reference == UNAVAILABLE or (reference == 0 and is_zero(found[i].vector)):
+            ref_idx = found[i].ref_idx
+            if ref_idx == UNAVAILABLE or (ref_idx == 0 and is_zero(found[i].vector)):
                 vector = vector_of(0, 0)
         set_motion(mb, whole, 0, 0, vector)
         return True
@@ -149,34 +161,36 @@ class MedianLayer(Layer):
         found = declare(Motion[3])
         whole = part_of(0, 0, SIZE_16X16)
         mb.partition = SIZE_16X16
-        for side in range(2):
-            _neighbours(address(self.site), mb, whole, side, found)
-            reference: cint = MAX_REFERENCES
+        for ref_list in range(2):
+            _neighbours(address(self.neighbours), mb, whole, ref_list, found)
+            ref_idx: cint = MAX_REFERENCES
             for i in range(3):
-                if found[i].reference >= 0:
-                    reference = min(reference, found[i].reference)
-            if reference < MAX_REFERENCES:
-                set_motion(mb, whole, side, reference, _median(found, reference))
+                if found[i].ref_idx >= 0:
+                    ref_idx = min(ref_idx, found[i].ref_idx)
+            if ref_idx < MAX_REFERENCES:
+                set_motion(mb, whole, ref_list, ref_idx, _median(found, ref_idx))
         if not direction_of(mb, 0):
-            memset(mb.reference, 0, sizeof(mb.reference))
-        self.stop_still_quadrants(mb)
+            memset(mb.ref_idx, 0, sizeof(mb.ref_idx))
+        self.apply_col_zero(mb)
         return True
 
-    def stop_still_quadrants(self, mb: pointer[Macroblock]) -> void:
+    def apply_col_zero(self, mb: pointer[Macroblock]) -> void:
         moving: cint = 0
-        for side in range(2):
-            moving |= (mb.reference[side][0] == 0 and not is_zero(mb.vector[side][0])) << side
+        for ref_list in range(2):
+            moving |= (
+                mb.ref_idx[ref_list][0] == 0 and not is_zero(mb.vector[ref_list][0])
+            ) << ref_list
         if not moving:
             return
-        colocated = self.canvas.references[1][0].records + self.site.index
+        colocated = self.frame.references[1][0].records + self.neighbours.mb_addr
         stopped = 0
         for quadrant in range(4):
-            if _stands_still(colocated, quadrant):
+            if _col_zero_flag(colocated, quadrant):
                 stopped += 1
                 part = part_of(2 * (quadrant & 1), quadrant & 2, SIZE_8X8)
-                for side in range(2):
-                    if moving >> side & 1:
-                        set_motion(mb, part, side, 0, vector_of(0, 0))
+                for ref_list in range(2):
+                    if moving >> ref_list & 1:
+                        set_motion(mb, part, ref_list, 0, vector_of(0, 0))
         if stopped & 3:
             mb.partition = SIZE_8X8
             memset(mb.sub_partition, INFERRED, 4)

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+from vidsim.core.keys import Tools
+from vidsim.core.picture import Picture
 from vidsim.media.frame import VideoFormat
-from vidsim.tools.picture import Picture
-from vidsim.tools.settings import Tools
 
 Weights = tuple[tuple[int, int], ...]  # gain in 64ths and offset, for Y, Cb and Cr
 
@@ -14,7 +14,7 @@ Weights = tuple[tuple[int, int], ...]  # gain in 64ths and offset, for Y, Cb and
 class StreamPlan:
     tools: Tools
     format: VideoFormat
-    held: int = 0  # the most reference pictures held at once
+    dpb_size: int = 0  # the most reference pictures held at once
     reorder: int = (
         0  # the most pictures that come before one in coding order but after it on screen
     )
@@ -49,8 +49,8 @@ class PicturePlan:
     qp: int
     is_reference: bool = True
     varying_qp: bool = False
-    held: tuple[int, ...] = ()  # the reference pictures in store, by display order, oldest first
+    dpb: tuple[int, ...] = ()  # the reference pictures in store, by display order, oldest first
     dropped: tuple[int, ...] = ()  # those of them that no later picture uses
     weights: dict[int, Weights] = field(default_factory=dict)  # by index in list 0
     # Gives the longest vectors worth having in each list, in pixels.
-    reach: Callable[[], Sequence[int]] = lambda: (0, 0)
+    vector_range: Callable[[], Sequence[int]] = lambda: (0, 0)

@@ -4,10 +4,10 @@ import os
 from importlib import import_module
 from pathlib import Path
 
+from vidsim.core.keys import Tools
 from vidsim.errors import VidsimError, suggest
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.stream import Syntax
-from vidsim.tools.settings import Tools
 
 # Each syntax's package and class, imported on use, and its files' suffixes.
 SYNTAXES = {

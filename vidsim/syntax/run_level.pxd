@@ -1,7 +1,7 @@
 from libc.stdint cimport int16_t, uint32_t, uint64_t
 from vidsim.tools.entropy.sink cimport Sink
-from vidsim.tools.native cimport Native
-from vidsim.tools.trellis cimport RunLevelCosts
+from vidsim.core.native cimport Native
+from vidsim.tools.rdoq cimport RunLevelCosts
 
 cdef enum:
     TABLED_LEVELS = 64

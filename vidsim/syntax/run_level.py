@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from cython import address, cast, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint8_t, uint32_t, uint64_t
+from cython.cimports.vidsim.core.native import Native, address_of, lowest_bit
 from cython.cimports.vidsim.syntax.codes import put_code
 from cython.cimports.vidsim.syntax.run_level import TABLED_LEVELS
 from cython.cimports.vidsim.tools.entropy.sink import BIT, Sink, put_bits
-from cython.cimports.vidsim.tools.native import Native, lowest_bit, memory_of
-from cython.cimports.vidsim.tools.trellis import PRICED_LEVELS
+from cython.cimports.vidsim.tools.rdoq import PRICED_LEVELS
 
 from vidsim.syntax.codes import pack
-from vidsim.syntax.layer import DIFFERENCES
+from vidsim.syntax.macroblocks import MVDS
 
 
 class RunLevelCode(Native):
@@ -89,8 +89,8 @@ class VectorCode(Native):
     def put(self, sink: pointer[Sink], difference: cint, f_code: cint) -> void:
         """Differences wrap around, because only one of the two vectors they give is in range."""
         shift = f_code - 1
-        reach = self.span << shift
-        difference = ((difference + reach) & (2 * reach - 1)) - reach
+        vector_range = self.span << shift
+        difference = ((difference + vector_range) & (2 * vector_range - 1)) - vector_range
         if not difference:
             put_code(sink, self.codes[0])
             return
@@ -99,18 +99,18 @@ class VectorCode(Native):
         put_bits(sink, (difference < 0) << shift | rest & ((1 << shift) - 1), shift + 1)
 
     def lengths(self, f_code: cint, unit: cint) -> np.ndarray:
-        """The bits of each of DIFFERENCES, when vectors are sent in `unit` quarter pels."""
+        """The bits of each of MVDS, when vectors are sent in `unit` quarter pels."""
         sink = declare(Sink)
         if (f_code, unit) not in self.bits:
-            table = self.bits[f_code, unit] = np.empty(len(DIFFERENCES), np.uint8)
-            out = cast(pointer[uint8_t], memory_of(table, 0))
-            first: cint = DIFFERENCES[0]
-            for i in range(len(DIFFERENCES)):
+            table = self.bits[f_code, unit] = np.empty(len(MVDS), np.uint8)
+            out = cast(pointer[uint8_t], address_of(table, 0))
+            first: cint = MVDS[0]
+            for i in range(len(MVDS)):
                 sink.counting, sink.cost = True, 0
                 self.put(address(sink), (first + i) // unit, f_code)
                 out[i] = sink.cost // BIT
         return self.bits[f_code, unit]
 
-    def f_code_for(self, reach: int, unit: int, largest: int) -> int:
+    def f_code_for(self, vector_range: int, unit: int, largest: int) -> int:
         """The smallest f_code whose vectors cover `reach` pixels."""
-        return min(1 + (4 * reach // (unit * self.span)).bit_length(), largest)
+        return min(1 + (4 * vector_range // (unit * self.span)).bit_length(), largest)

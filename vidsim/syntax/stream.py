@@ -4,11 +4,11 @@ from collections.abc import Collection
 from copy import copy
 from typing import Any, ClassVar
 
+from vidsim.core.keys import Tools
 from vidsim.media.frame import VideoFormat
-from vidsim.syntax.layer import Layer
+from vidsim.syntax.macroblocks import MacroblockSyntax
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.tools.entropy.sink import BitWriter
-from vidsim.tools.settings import Tools
 
 Carries = dict[str, Collection[Any]]
 
@@ -21,7 +21,7 @@ class Syntax:
     # The values that each profile key may take. For a list, each of its items must be among them.
     carries: ClassVar[Carries] = {}
 
-    layer: Layer
+    macroblocks: MacroblockSyntax
 
     def __init__(self, stream: StreamPlan) -> None:
         self.stream, self.tools, self.format = stream, stream.tools, stream.format
@@ -53,7 +53,7 @@ class Syntax:
 
     def end_picture(self) -> bytes:
         """All bytes since the previous picture's."""
-        self.layer.end()
+        self.macroblocks.end()
         return self.bits.finish()
 
     def whole_picture(self, plan: PicturePlan, payload: bytes) -> bytes:
@@ -77,12 +77,12 @@ class Syntax:
     def checkpoint(self) -> Any:
         """What `restore` needs to let the next picture be coded a second time."""
         state = {name: copy(value) for name, value in vars(self).items() if _is_data(value)}
-        return state, self.layer.memory.copy()
+        return state, self.macroblocks.adaptive_state.copy()
 
     def restore(self, checkpoint: Any) -> None:
         state, memory = checkpoint
         vars(self).update({name: copy(value) for name, value in state.items()})
-        self.layer.memory[:] = memory
+        self.macroblocks.adaptive_state[:] = memory
 
 
 def _is_data(value: Any) -> bool:

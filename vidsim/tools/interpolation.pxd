@@ -1,7 +1,7 @@
 from libc.stdint cimport int16_t
 from vidsim.tools.kernels cimport HalfPelJob, simd
-from vidsim.tools.native cimport Native, pixel
-from vidsim.tools.picture cimport Surface
+from vidsim.core.native cimport Native, pixel
+from vidsim.core.picture cimport Surface
 
 # A block in a reference: `x` and `y` are its corner in quarter pels, from the surface's origin.
 cdef struct Window:

@@ -10,11 +10,11 @@ import numpy as np
 from cython import NULL, address, cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint16_t
 from cython.cimports.libc.string import memcpy
+from cython.cimports.vidsim.core.macroblock import HEIGHT_OF, MB_STRIDE, WIDTH_OF
+from cython.cimports.vidsim.core.native import Native, address_of, pixel, saturate
+from cython.cimports.vidsim.core.picture import BORDER, FILTERED_BORDER, Picture, copy_rows
 from cython.cimports.vidsim.tools.interpolation import Window, average_half_pels, half_pel_at
 from cython.cimports.vidsim.tools.kernels import simd
-from cython.cimports.vidsim.tools.macroblock import HEIGHT_OF, MB_STRIDE, WIDTH_OF
-from cython.cimports.vidsim.tools.native import Native, memory_of, pixel, saturate
-from cython.cimports.vidsim.tools.picture import BORDER, FILTERED_BORDER, Picture, copy_rows
 
 
 class Interpolation(Native):
@@ -29,21 +29,21 @@ class Interpolation(Native):
         if picture.interpolated is None:
             picture.fill_border()
         picture.interpolated = rounding
-        canvas, job = address(picture.canvas), self.job
-        stride = canvas.luma.stride
-        job.width = 16 * canvas.columns + 2 * FILTERED_BORDER
-        job.height = 16 * canvas.rows + 2 * FILTERED_BORDER
-        job.stride, job.plane_size, job.rounding = stride, canvas.luma.plane_size, rounding
+        frame, job = address(picture.buffer), self.job
+        stride = frame.luma.stride
+        job.width = 16 * frame.columns + 2 * FILTERED_BORDER
+        job.height = 16 * frame.rows + 2 * FILTERED_BORDER
+        job.stride, job.plane_size, job.rounding = stride, frame.luma.plane_size, rounding
         row = np.empty(job.width + 32, np.int16)
-        scratch = cast(pointer[int16_t], memory_of(row, 0))
+        scratch = cast(pointer[int16_t], address_of(row, 0))
         corner = FILTERED_BORDER * (stride + 1)
-        simd.half_pels(canvas.luma.origin - corner, address(job), scratch)
-        if canvas.fields != NULL:
+        simd.half_pels(frame.luma.origin - corner, address(job), scratch)
+        if frame.fields != NULL:
             start = BORDER * (stride + 1)
-            memcpy(canvas.fields - start, canvas.luma.origin - start, job.plane_size)
+            memcpy(frame.fields - start, frame.luma.origin - start, job.plane_size)
             job.stride, job.height = 2 * stride, job.height // 2
-            simd.half_pels(canvas.fields - corner, address(job), scratch)
-            simd.half_pels(canvas.fields - corner + stride, address(job), scratch)
+            simd.half_pels(frame.fields - corner, address(job), scratch)
+            simd.half_pels(frame.fields - corner + stride, address(job), scratch)
 
     def predict(self, out: pointer[pixel], window: pointer[Window]) -> void:
         average_half_pels(out, window.surface, window.x, window.y, window.size)

@@ -1,6 +1,6 @@
-from vidsim.tools.macroblock cimport Macroblock, Site
-from vidsim.tools.native cimport pixel
-from vidsim.tools.picture cimport Canvas
+from vidsim.core.macroblock cimport Macroblock, Neighbours
+from vidsim.core.native cimport pixel
+from vidsim.core.picture cimport FrameBuffer
 
 cpdef enum:  # intra modes; the last exists for 16x16 and chroma blocks, in place of the diagonals
     VERTICAL = 0
@@ -17,11 +17,11 @@ cdef struct Border:
     bint above
     bint avs
 
-cdef void load_border(Border *border, Canvas *canvas, Site *site, int cell) noexcept nogil
+cdef void load_border(Border *border, FrameBuffer *frame, Neighbours *neighbours, int cell) noexcept nogil
 cdef int usable_modes(Border *border) noexcept nogil
 cdef void predict_block(Border *border, int mode, pixel *out) noexcept nogil
-cdef int probable_mode(Site *site, Macroblock *mb, int cell) noexcept nogil
+cdef int most_probable_mode(Neighbours *neighbours, Macroblock *mb, int cell) noexcept nogil
 cdef void set_intra_mode(Macroblock *mb, int cell, int mode) noexcept nogil
-cdef int usable_whole_modes(Site *site) noexcept nogil
-cdef void predict_16x16(pixel *pixels, Canvas *canvas, Site *site, int mode) noexcept nogil
-cdef void predict_chroma(pixel *pixels, Canvas *canvas, Site *site, int mode) noexcept nogil
+cdef int usable_whole_modes(Neighbours *neighbours) noexcept nogil
+cdef void predict_16x16(pixel *pixels, FrameBuffer *frame, Neighbours *neighbours, int mode) noexcept nogil
+cdef void predict_chroma(pixel *pixels, FrameBuffer *frame, Neighbours *neighbours, int mode) noexcept nogil

@@ -3,19 +3,19 @@
 from cython import bint, cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint8_t, uint16_t
 from cython.cimports.libc.string import memcpy, memset
-from cython.cimports.vidsim.tools.intra import DC, HORIZONTAL, PLANE, VERTICAL, Border
-from cython.cimports.vidsim.tools.kernels import simd
-from cython.cimports.vidsim.tools.macroblock import (
+from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
     INTRA_4X4,
     INTRA_8X8,
     MB_STRIDE,
     Macroblock,
-    Site,
+    Neighbours,
     cell_at,
 )
-from cython.cimports.vidsim.tools.native import highest_bit, pixel
-from cython.cimports.vidsim.tools.picture import Canvas, chroma_at, copy_rows, luma_at
+from cython.cimports.vidsim.core.native import highest_bit, pixel
+from cython.cimports.vidsim.core.picture import FrameBuffer, chroma_at, copy_rows, luma_at
+from cython.cimports.vidsim.tools.intra import DC, HORIZONTAL, PLANE, VERTICAL, Border
+from cython.cimports.vidsim.tools.kernels import simd
 
 # [size == 8][mode][sample]: the entry of Border.table that predicts a sample. Modes 9 to 12 are
 # the two halves that AVS averages for its DC and down-left modes.
@@ -52,10 +52,10 @@ PICKS[:] = [
 @cfunc
 @nogil
 @exceptval(check=False)
-def _has_above_right(site: pointer[Site], cell: cint, cells: cint) -> bint:
+def _has_above_right(neighbours: pointer[Neighbours], cell: cint, cells: cint) -> bint:
     x, y = cell & 3, cell >> 2
     if y == 0:
-        return (site.above.kind if x + cells < 4 else site.above_right.kind) != ABSENT
+        return (neighbours.above.kind if x + cells < 4 else neighbours.above_right.kind) != ABSENT
     return x + cells < 4 and cell_at(cell - 4 + cells) < cell_at(cell)
 
 
@@ -110,17 +110,20 @@ def _load_border(
 
 
 def load_border(
-    border: pointer[Border], canvas: pointer[Canvas], site: pointer[Site], cell: cint
+    border: pointer[Border],
+    frame: pointer[FrameBuffer],
+    neighbours: pointer[Neighbours],
+    cell: cint,
 ) -> void:
     """Read the neighbours of the block at `cell`; `size` and `avs` must be set."""
-    stride = canvas.luma.stride
-    corner = luma_at(canvas, site) + 4 * ((cell >> 2) * stride + (cell & 3))
-    border.left = cell & 3 or site.left.kind != ABSENT
-    border.above = cell >> 2 or site.above.kind != ABSENT
+    stride = frame.luma.stride
+    corner = luma_at(frame, neighbours) + 4 * ((cell >> 2) * stride + (cell & 3))
+    border.left = cell & 3 or neighbours.left.kind != ABSENT
+    border.above = cell >> 2 or neighbours.above.kind != ABSENT
     if border.size == 4:
-        _load_border(border, corner, stride, 4, _has_above_right(site, cell, 1))
+        _load_border(border, corner, stride, 4, _has_above_right(neighbours, cell, 1))
     else:
-        _load_border(border, corner, stride, 8, _has_above_right(site, cell, 2))
+        _load_border(border, corner, stride, 8, _has_above_right(neighbours, cell, 2))
 
 
 def usable_modes(border: pointer[Border]) -> cint:
@@ -156,10 +159,12 @@ def _mode_at(mb: pointer[Macroblock], cell: cint) -> cint:
     return mb.intra_mode[cell] if mb.kind == INTRA_4X4 or mb.kind == INTRA_8X8 else DC
 
 
-def probable_mode(site: pointer[Site], mb: pointer[Macroblock], cell: cint) -> cint:
+def most_probable_mode(
+    neighbours: pointer[Neighbours], mb: pointer[Macroblock], cell: cint
+) -> cint:
     """H.264 8.3.1.1."""
-    left = mb if cell & 3 else site.left
-    above = mb if cell >> 2 else site.above
+    left = mb if cell & 3 else neighbours.left
+    above = mb if cell >> 2 else neighbours.above
     if left.kind == ABSENT or above.kind == ABSENT:
         return DC
     return min(_mode_at(left, cell - 1 if cell & 3 else cell + 3), _mode_at(above, (cell - 4) & 15))
@@ -171,10 +176,10 @@ def set_intra_mode(mb: pointer[Macroblock], cell: cint, mode: cint) -> void:
         mb.intra_mode[cell + 1] = mb.intra_mode[cell + 4] = mb.intra_mode[cell + 5] = mode
 
 
-def usable_whole_modes(site: pointer[Site]) -> cint:
+def usable_whole_modes(neighbours: pointer[Neighbours]) -> cint:
     """A bit for each 16x16 or chroma mode whose neighbours exist."""
-    left: cint = site.left.kind != ABSENT
-    above: cint = site.above.kind != ABSENT
+    left: cint = neighbours.left.kind != ABSENT
+    above: cint = neighbours.above.kind != ABSENT
     return above << VERTICAL | left << HORIZONTAL | 1 << DC | (left & above) << PLANE
 
 
@@ -255,17 +260,17 @@ def _predict_whole(
 
 
 def predict_16x16(
-    pixels: pointer[pixel], canvas: pointer[Canvas], site: pointer[Site], mode: cint
+    pixels: pointer[pixel], frame: pointer[FrameBuffer], neighbours: pointer[Neighbours], mode: cint
 ) -> void:
-    sides = usable_whole_modes(site)
-    _predict_whole(pixels, luma_at(canvas, site), canvas.luma.stride, 16, mode, sides)
+    sides = usable_whole_modes(neighbours)
+    _predict_whole(pixels, luma_at(frame, neighbours), frame.luma.stride, 16, mode, sides)
 
 
 def predict_chroma(
-    pixels: pointer[pixel], canvas: pointer[Canvas], site: pointer[Site], mode: cint
+    pixels: pointer[pixel], frame: pointer[FrameBuffer], neighbours: pointer[Neighbours], mode: cint
 ) -> void:
     """Predict the chroma rows of a macroblock's pixel buffer."""
-    sides, stride = usable_whole_modes(site), canvas.luma.stride
+    sides, stride = usable_whole_modes(neighbours), frame.luma.stride
     for plane in range(2):
-        corner = chroma_at(canvas, site) + plane * (stride // 2)
+        corner = chroma_at(frame, neighbours) + plane * (stride // 2)
         _predict_whole(pixels + 256 + 8 * plane, corner, stride, 8, mode, sides)

@@ -1,5 +1,5 @@
 from libc.stdint cimport int16_t, int8_t, uint64_t, uint8_t
-from vidsim.tools.native cimport pixel
+from vidsim.core.native cimport pixel
 
 cdef extern from "kernels.h" nogil:
     ctypedef struct Basis:
@@ -28,7 +28,7 @@ cdef extern from "kernels.h" nogil:
         void (*half_pels)(pixel *, HalfPelJob *, int16_t *) noexcept nogil
         void (*chroma)(pixel *, pixel *, int, int, int, Corners *) noexcept nogil
         void (*forward)(int16_t *, pixel *, pixel *, int, Basis *) noexcept nogil
-        uint64_t (*survivors)(int16_t *, int16_t *) noexcept nogil
+        uint64_t (*significance_mask)(int16_t *, int16_t *) noexcept nogil
         void (*deblock_luma)(pixel *, int, int, Edge *) noexcept nogil
         void (*deblock_chroma)(pixel *, int, int, Edge *) noexcept nogil
         void (*gather)(pixel *, pixel *, uint8_t *, int) noexcept nogil

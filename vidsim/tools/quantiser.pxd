@@ -1,6 +1,6 @@
 from libc.stdint cimport int16_t, uint8_t
-from vidsim.tools.macroblock cimport Macroblock
-from vidsim.tools.native cimport Native, clip
+from vidsim.core.macroblock cimport Macroblock
+from vidsim.core.native cimport Native, clip
 
 cdef enum:  # Steps.mismatch
     UNLIMITED = 0
@@ -14,7 +14,7 @@ cdef enum:  # shapes of the second stage
 
 # One quantiser setting for one shape; see steps.py. Arrays are in scan order unless noted,
 # and coefficients are in the forward transform's eighths.
-cdef struct Steps:
+cdef struct QuantTable:
     int16_t cutoff[2][64]  # [with trellis][raster]: the largest coefficient that becomes zero
     int16_t limit[64]  # the largest level
     float step[64]
@@ -30,19 +30,19 @@ cdef struct Steps:
     int quiet  # a residual with no more energy than this has no levels
 
 cdef class Quantiser(Native):
-    cdef Steps *tables[4][6]  # [mode][shape], each indexed by the quantiser parameter
+    cdef QuantTable *tables[4][6]  # [mode][shape], each indexed by the quantiser parameter
     cdef uint8_t chroma_qp[64]
     cdef list arrays
 
-    cdef Steps *steps(self, Macroblock *mb, int block, int shape) noexcept nogil
+    cdef QuantTable *table(self, Macroblock *mb, int block, int shape) noexcept nogil
 
-cdef inline int dequantise(Steps *steps, int place, int level) noexcept nogil:
-    cdef int value = (abs(level) * steps.multiplier[place] + steps.addend[place]) >> steps.shift
-    if steps.mismatch == ODDIFY and value:
+cdef inline int dequantise(QuantTable *table, int place, int level) noexcept nogil:
+    cdef int value = (abs(level) * table.multiplier[place] + table.addend[place]) >> table.shift
+    if table.mismatch == ODDIFY and value:
         value = (value - 1) | 1
     if level < 0:
         value = -value
-    return value if steps.mismatch == UNLIMITED else clip(value, -2048, 2047)
+    return value if table.mismatch == UNLIMITED else clip(value, -2048, 2047)
 
-cdef inline int to_transform(Steps *steps, int place, int value) noexcept nogil:
-    return (value * steps.gain[place] + steps.bias) >> 8
+cdef inline int to_transform(QuantTable *table, int place, int value) noexcept nogil:
+    return (value * table.gain[place] + table.bias) >> 8

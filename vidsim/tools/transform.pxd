@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t, uint8_t
 from vidsim.tools.kernels cimport Basis
-from vidsim.tools.native cimport Native, pixel
+from vidsim.core.native cimport Native, pixel
 
 cdef class Transform(Native):
     cdef Basis forward[4]  # [shape]
@@ -21,8 +21,8 @@ cdef class H264Transform(Transform):
 cdef void hadamard_4x4(int *values) noexcept nogil
 cdef void hadamard_2x2(int *v) noexcept nogil
 
-cdef inline int tile_width(int shape) noexcept nogil:
+cdef inline int transform_width(int shape) noexcept nogil:
     return 8 >> (shape >> 1)
 
-cdef inline int tile_height(int shape) noexcept nogil:
+cdef inline int transform_height(int shape) noexcept nogil:
     return 8 >> (shape & 1)

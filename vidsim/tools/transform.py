@@ -20,10 +20,10 @@ from cython import (
 )
 from cython.cimports.libc.stdint import int16_t, int64_t
 from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.vidsim.core.macroblock import SHAPE_8X8
+from cython.cimports.vidsim.core.native import Native, address_of, bit_at, pixel, saturate
 from cython.cimports.vidsim.tools.kernels import Basis, simd
-from cython.cimports.vidsim.tools.macroblock import SHAPE_8X8
-from cython.cimports.vidsim.tools.native import Native, bit_at, memory_of, pixel, saturate
-from cython.cimports.vidsim.tools.transform import tile_height, tile_width
+from cython.cimports.vidsim.tools.transform import transform_height, transform_width
 
 from vidsim.tools.bases import SHAPES, basis, orthonormal, tiled_basis
 from vidsim.tools.scan import block_scan
@@ -52,7 +52,7 @@ class Transform(Native):
             vertical, horizontal = (tiled_basis(kind, size) * 2**14 for size in (height, width))
             pairs = horizontal.reshape(8, 4, 2).transpose(1, 0, 2)
             packed = np.rint(np.append(vertical, pairs)).astype(np.int16)
-            memcpy(address(self.forward[shape]), memory_of(packed, sizeof(Basis)), sizeof(Basis))
+            memcpy(address(self.forward[shape]), address_of(packed, sizeof(Basis)), sizeof(Basis))
             for place, position in enumerate(block_scan(width, height, alternate_scan).tolist()):
                 self.scan[shape][place], self.rank[shape][position] = position, place
 
@@ -81,7 +81,7 @@ class MatrixTransform(Transform):
         row = declare(int64_t[8])
         halves = declare(int64_t[64])  # the top half's sums over even, then odd frequencies
         memset(halves, 0, sizeof(halves))
-        width, height = tile_width(shape), tile_height(shape)
+        width, height = transform_width(shape), transform_height(shape)
         for v in range(height):
             if self.invert_row(row, values + 8 * v, width):
                 for y in range(height // 2):
@@ -197,9 +197,9 @@ def forward_block(transform: Transform, residual: np.ndarray, shape: cint = 0) -
     above, below = (np.clip(sign * residual, 0, 255).astype(np.uint8) for sign in (1, -1))
     out = np.empty((8, 8), np.int16)
     simd.forward(
-        cast(pointer[int16_t], memory_of(out, 128)),
-        cast(pointer[pixel], memory_of(above, 64)),
-        cast(pointer[pixel], memory_of(below, 64)),
+        cast(pointer[int16_t], address_of(out, 128)),
+        cast(pointer[pixel], address_of(above, 64)),
+        cast(pointer[pixel], address_of(below, 64)),
         8,
         address(transform.forward[shape & 3]),
     )
@@ -209,6 +209,6 @@ def forward_block(transform: Transform, residual: np.ndarray, shape: cint = 0) -
 def inverse_block(transform: Transform, values: np.ndarray, prediction: np.ndarray) -> np.ndarray:
     """An 8x8 prediction plus the residual of `values`, in the units of the transform's input."""
     pixels, scratch = prediction.astype(np.uint8), values.astype(np.int32)
-    start = cast(pointer[pixel], memory_of(pixels, 64))
-    transform.add_inverse(start, 8, cast(pointer[cint], memory_of(scratch, 256)), SHAPE_8X8)
+    start = cast(pointer[pixel], address_of(pixels, 64))
+    transform.add_inverse(start, 8, cast(pointer[cint], address_of(scratch, 256)), SHAPE_8X8)
     return pixels

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vidsim.media.synthetic.canvas import Canvas, Field, length, mix, rgb
+from vidsim.media.synthetic.viewport import Field, Viewport, length, mix, rgb
 
 _WALLS = [(226, 196, 140), (196, 98, 76), (236, 228, 210), (120, 158, 186), (222, 160, 92)]
 _BRIGHT = [(226, 58, 52), (250, 204, 60), (246, 242, 232), (52, 112, 200), (244, 134, 44)]
@@ -18,14 +18,14 @@ def _pick(palette: list[tuple[int, int, int]], index: Field) -> Field:
     return colours[:, np.atleast_2d(index).astype(np.intp) % len(palette)]
 
 
-def _sky(c: Canvas) -> None:
+def _sky(c: Viewport) -> None:
     blue = mix((62, 122, 206), (204, 224, 240), c.y / 170)
     cloud = c.noise(110, 34, octaves=6)
     white = mix((255, 253, 248), (206, 214, 230), cloud - 0.55 + 0.25 * c.noise(16, 7, octaves=2))
     c.fill(mix(blue, white, (cloud - 0.15) * 1.5))
 
 
-def _mountains(c: Canvas) -> None:
+def _mountains(c: Viewport) -> None:
     peaks = np.abs(c.x % 128 - 64) * 0.42 * (1 + 0.5 * c.noise(170))
     depth = c.y - (20 + peaks + 9 * c.noise(44, octaves=5))
     crags = c.noise(13, 22, octaves=4)
@@ -34,7 +34,7 @@ def _mountains(c: Canvas) -> None:
     c.fill(mix(rock, (160, 184, 200), (c.y - 50) / 90), depth)
 
 
-def _hills(c: Canvas) -> None:
+def _hills(c: Viewport) -> None:
     for top, dark, light in (
         (16, (58, 104, 78), (104, 146, 96)),
         (36, (84, 134, 58), (168, 184, 84)),
@@ -44,7 +44,7 @@ def _hills(c: Canvas) -> None:
         c.fill(grass * (1 + 0.1 * c.noise(3.5, 2.5, octaves=2)), c.y - crest)
 
 
-def _street(c: Canvas) -> None:
+def _street(c: Viewport) -> None:
     ground = 72
     leaves = c.noise(6, 5, octaves=3)
     plot = (c.x + 32) // 64 % 8
@@ -58,7 +58,7 @@ def _street(c: Canvas) -> None:
     c.fill((232, 228, 208), np.minimum(8 - np.abs(c.x % 32 - 16), 1 - np.abs(c.y - ground - 23)))
 
 
-def _houses(c: Canvas, ground: int) -> None:
+def _houses(c: Viewport, ground: int) -> None:
     plot, across = c.x // 64, np.abs(c.x % 64 - 32)
     eaves = ground - 30 - 14 * np.floor(2 * c.chance(plot))
     wall = _pick(_WALLS, plot + c.seed) * (1 + 0.05 * c.noise(4, 2))
@@ -76,7 +76,7 @@ def _houses(c: Canvas, ground: int) -> None:
     c.fill((96, 56, 38), np.minimum(4.6 - across, c.y - ground + 13))
 
 
-def _flowers(c: Canvas) -> None:
+def _flowers(c: Viewport) -> None:
     blades = c.noise(2.5, 9, octaves=2) * 0.35 + c.noise(24, 12) * 0.2
     verge = 11 + 3 * c.noise(40) + 3 * c.noise(2.5)
     c.fill(mix((30, 78, 30), (128, 178, 66), 0.5 + blades), c.y - verge)
@@ -86,7 +86,7 @@ def _flowers(c: Canvas) -> None:
     c.fill(_pick(_PETALS, 4 * c.chance(column, row)), c.disc(x, y, radius))
 
 
-def _balloon(c: Canvas) -> None:
+def _balloon(c: Viewport) -> None:
     x, y = c.x - 36, c.y - 36
     round_part = np.sqrt((30 * 30 - y * y).clip(1))
     half_width = np.where(y < 18, round_part, 24 - (y - 18) * 0.78).clip(1)
@@ -101,7 +101,7 @@ def _balloon(c: Canvas) -> None:
     c.fill(_pick(colours, gore) * light, np.maximum(c.disc(36, 36, 30), cone))
 
 
-def _bus(c: Canvas) -> None:
+def _bus(c: Viewport) -> None:
     body = 4 - length((np.abs(c.x - 44) - 34).clip(0), (np.abs(c.y - 20) - 10).clip(0))
     c.fill(mix((252, 208, 60), (222, 150, 28), (c.y - 8) / 30), body)
     panes = np.minimum(c.box(10, 10, 80, 20), 5.8 - np.abs((c.x - 10) % 14 - 7))
@@ -113,7 +113,7 @@ def _bus(c: Canvas) -> None:
         c.fill((196, 198, 204), c.disc(axle, 34, 2.8))
 
 
-def _mosaic(c: Canvas) -> None:
+def _mosaic(c: Viewport) -> None:
     """Each point takes the colour of the nearest of some scattered centres."""
     cells = np.arange(c.width // 16)
     jitter_x, jitter_y, tint = (c.chance(cells[None, :], cells[:, None]) for _ in range(3))
@@ -131,7 +131,7 @@ def _mosaic(c: Canvas) -> None:
 
 
 class Painter(NamedTuple):
-    paint: Callable[[Canvas], None]
+    paint: Callable[[Viewport], None]
     width: int
     height: int
     # A tile repeats both ways; a band repeats sideways; an object stands alone.

@@ -8,9 +8,9 @@ import numpy as np
 
 from vidsim.media.colour import rgb_to_ycbcr_matrix
 from vidsim.media.frame import Frame, VideoFormat
-from vidsim.media.synthetic.canvas import Canvas, Field
 from vidsim.media.synthetic.painters import PAINTERS
 from vidsim.media.synthetic.scene import Layer, Scene, load_scene
+from vidsim.media.synthetic.viewport import Field, Viewport
 from vidsim.media.video import Frames, MotionField, Note, Video
 
 # The zoom, and whatever rises or sinks, turns back after this many frames, to stay in view.
@@ -135,9 +135,9 @@ def _cubic(texture: Field, points: Field, axis: int, wrap: bool) -> Field:
 def _textures(layer: Layer) -> tuple[Field, Field]:
     """Y and alpha; and U, V and alpha, smoothed for half the resolution."""
     painter = PAINTERS[layer.paint]
-    canvas = Canvas(painter.width, painter.height, layer.seed, layer.scale)
-    painter.paint(canvas)
-    red, green, blue, alpha = _soften(canvas.planes, 1 / 8, painter.kind == "tile")
+    viewport = Viewport(painter.width, painter.height, layer.seed, layer.scale)
+    painter.paint(viewport)
+    red, green, blue, alpha = _soften(viewport.planes, 1 / 8, painter.kind == "tile")
     y, u, v = (
         r * red + g * green + b * blue + zero * alpha
         for (r, g, b), zero in zip(rgb_to_ycbcr_matrix(False).tolist(), (16, 128, 128), strict=True)

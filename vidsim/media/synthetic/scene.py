@@ -9,8 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 from vidsim.errors import VidsimError, suggest
 from vidsim.media.geometry import DEFAULT_FPS, parse_fps, parse_size
 from vidsim.media.synthetic.painters import PAINTERS
-from vidsim.validation import validated
-from vidsim.yamlfile import read_yaml
+from vidsim.support.validation import validated
+from vidsim.support.yamlfile import read_yaml
 
 _Pixels = Annotated[float, Field(ge=-16384, le=16384)]
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from vidsim.errors import VidsimError
-from vidsim.media.output import atomic_output
 from vidsim.report.inspector.figure import ANIMATIONS, FIGURES, write_animation, write_figure
 from vidsim.report.inspector.look import Look
 from vidsim.report.inspector.page import write_page
 from vidsim.report.inspector.recording import Side
+from vidsim.support.output import atomic_output
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from vidsim.codec.api import EncodeRun
+from vidsim.codec.run import EncodeRun
 from vidsim.codec.trace import PictureTrace, watch
 from vidsim.errors import VidsimError
 

@@ -16,7 +16,7 @@ from vidsim.still.codec import CodecOptions, PreparedCodec
 from vidsim.still.fields import FieldReader, require
 from vidsim.still.layout import Shape
 from vidsim.still.tiles import from_blocks, grid_of, to_blocks
-from vidsim.tools.basis_images import DYADIC, Kind
+from vidsim.still.tools.basis_images import DYADIC, Kind
 
 Coding = Literal["threshold", "largest", "matrix", "zonal"]
 _CODINGS: tuple[Coding, ...] = get_args(Coding)

@@ -11,9 +11,9 @@ from vidsim.still.fields import FieldReader, require, varint
 from vidsim.still.jpeg.tables import LUMINANCE
 from vidsim.still.layout import Shape
 from vidsim.still.rate import step_percent
+from vidsim.still.tools.entropy.integers import decode_integers, encode_integers
+from vidsim.still.tools.prediction import median_predictor, predict_plane, reconstruct
 from vidsim.tools.bases import Matrix
-from vidsim.tools.entropy.integers import decode_integers, encode_integers
-from vidsim.tools.prediction import median_predictor, predict_plane, reconstruct
 
 _ROUNDING = 0.36  # the video coder's dead zone: the threshold is 0.64 steps
 _LARGEST_STEP = 1 << 24

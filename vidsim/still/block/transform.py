@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from vidsim.media.frame import Plane
 from vidsim.still.fields import FieldReader, part, require
+from vidsim.still.tools.basis_images import DYADIC, Kind, fixed_images, klt_factors, klt_images
+from vidsim.still.tools.entropy.integers import decode_integers, encode_integers
 from vidsim.tools.bases import Matrix
-from vidsim.tools.basis_images import DYADIC, Kind, fixed_images, klt_factors, klt_images
-from vidsim.tools.entropy.integers import decode_integers, encode_integers
 
 UNIT = 256  # decoded coefficients are whole numbers of 1 / UNIT
 LARGEST_SIZE = 32

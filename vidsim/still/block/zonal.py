@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from vidsim.still.block.masks import zonal_mask
 from vidsim.still.block.transform import UNIT
 from vidsim.still.fields import FieldReader, pack_bits, part, require
+from vidsim.still.tools.entropy.integers import decode_integers, encode_integers
+from vidsim.still.tools.lloyd_max import LEVEL_BITS, fixed_levels
 from vidsim.tools.bases import Matrix
-from vidsim.tools.entropy.integers import decode_integers, encode_integers
-from vidsim.tools.lloyd_max import LEVEL_BITS, fixed_levels
 
 MOST_BITS = 12
 _SPREAD_UNIT = 16

@@ -16,7 +16,7 @@ from vidsim.still.fractal.maps import LARGEST_SCALE, Maps, Numbers, attractor, d
 from vidsim.still.fractal.search import Matches, match_ranges
 from vidsim.still.layout import Shape
 from vidsim.still.tiles import grid_of, padded
-from vidsim.tools.entropy.integers import decode_integers, encode_integers
+from vidsim.still.tools.entropy.integers import decode_integers, encode_integers
 
 Flags = NDArray[np.bool_]
 _SIZES = (32, 16, 8, 4, 2)

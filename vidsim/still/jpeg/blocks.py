@@ -16,16 +16,16 @@ from cython import (
 )
 from cython.cimports.libc.stdint import int16_t, int64_t
 from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.vidsim.core.native import address_of, clip, pixel
 from cython.cimports.vidsim.tools.entropy.sink import BIT
 from cython.cimports.vidsim.tools.kernels import simd
-from cython.cimports.vidsim.tools.native import clip, memory_of, pixel
-from cython.cimports.vidsim.tools.transform import Transform
-from cython.cimports.vidsim.tools.trellis import (
+from cython.cimports.vidsim.tools.rdoq import (
     PRICED_LEVELS,
-    Choices,
+    LevelChoices,
     RunLevelCosts,
-    choose_run_levels,
+    rdoq_run_level,
 )
+from cython.cimports.vidsim.tools.transform import Transform
 
 from vidsim.tools.transform import make_transform
 
@@ -37,8 +37,8 @@ def forward_blocks(blocks: np.ndarray) -> np.ndarray:
     dct: Transform = _DCT
     count: int64_t = len(blocks)
     result = np.empty((count, 64), np.int16)
-    pixels = cast(pointer[pixel], memory_of(blocks, 64 * count))
-    out = cast(pointer[int16_t], memory_of(result, 128 * count))
+    pixels = cast(pointer[pixel], address_of(blocks, 64 * count))
+    out = cast(pointer[int16_t], address_of(result, 128 * count))
     grey, raster = declare(pixel[64]), declare(int16_t[64])
     memset(grey, 128, 64)
     for i in range(count):
@@ -53,9 +53,9 @@ def inverse_blocks(levels: np.ndarray, table: np.ndarray) -> np.ndarray:
     dct: Transform = _DCT
     count: int64_t = len(levels)
     result = np.full((count, 64), 128, np.uint8)
-    pixels = cast(pointer[pixel], memory_of(result, 64 * count))
-    source = cast(pointer[int16_t], memory_of(levels, 128 * count))
-    steps = cast(pointer[cint], memory_of(table, 256))
+    pixels = cast(pointer[pixel], address_of(result, 64 * count))
+    source = cast(pointer[int16_t], address_of(levels, 128 * count))
+    steps = cast(pointer[cint], address_of(table, 256))
     values = declare(cint[64])
     for i in range(count):
         for k in range(64):
@@ -77,11 +77,11 @@ def trellis_levels(
     """The levels that minimise squared error + price * bits under these AC code lengths."""
     result, bits = nearest_levels(coefficients, table), _run_level_bits(lengths)
     count: int64_t = len(result)
-    levels = cast(pointer[int16_t], memory_of(result, 128 * count))
-    values = cast(pointer[int16_t], memory_of(coefficients, 128 * count))
-    steps = cast(pointer[cint], memory_of(table, 256))
+    levels = cast(pointer[int16_t], address_of(result, 128 * count))
+    values = cast(pointer[int16_t], address_of(coefficients, 128 * count))
+    steps = cast(pointer[cint], address_of(table, 256))
     costs = declare(RunLevelCosts)
-    memcpy(costs.bits, memory_of(bits, sizeof(costs.bits)), sizeof(costs.bits))
+    memcpy(costs.bits, address_of(bits, sizeof(costs.bits)), sizeof(costs.bits))
     costs.empty, costs.first_saving = lengths[0], 0
     for i in range(count):
         _choose(levels + 64 * i, values + 64 * i, steps, address(costs), BIT / price)
@@ -106,7 +106,7 @@ def _choose(
     costs: pointer[RunLevelCosts],
     weight: double,
 ) -> void:
-    choices = declare(Choices)
+    choices = declare(LevelChoices)
     n: cint = 0
     for k in range(1, 64):
         if levels[k]:
@@ -120,7 +120,7 @@ def _choose(
             choices.gain[n][0], choices.gain[n][1] = cast(cint, gain), cast(cint, gain - loss)
             n += 1
     choices.count, choices.size = n, 63
-    choose_run_levels(address(choices), costs)
+    rdoq_run_level(address(choices), costs)
     for i in range(n):
         k = choices.place[i] + 1
         levels[k] = -choices.level[i] if levels[k] < 0 else choices.level[i]

@@ -15,7 +15,7 @@ from vidsim.still.jpeg.markers import CodedScan, Component, FrameHeader, ScanHea
 from vidsim.still.jpeg.scans import ScanReader, ScanWriter
 from vidsim.still.jpeg.tables import AC, optimal_table
 from vidsim.still.layout import Components, Layout, Space
-from vidsim.tools.prediction import Predictor, predict_plane, reconstruct
+from vidsim.still.tools.prediction import Predictor, predict_plane, reconstruct
 
 # Table H.1: a is the sample to the left, b the one above, and c the one above a.
 PREDICTORS: dict[int, Predictor] = {

@@ -2,7 +2,7 @@ from libc.stdint cimport int16_t, int64_t, uint8_t
 from vidsim.tools.entropy.huffman cimport PrefixCode
 from vidsim.tools.entropy.sink cimport Sink
 from vidsim.tools.entropy.source cimport Source
-from vidsim.tools.native cimport Native
+from vidsim.core.native cimport Native
 
 cdef class Scan(Native):
     cdef PrefixCode codes[8]

@@ -11,6 +11,7 @@ import numpy as np
 from cython import NULL, address, cast, cfunc, exceptval, int as cint, nogil, pointer, sizeof, void
 from cython.cimports.libc.stdint import int16_t, int64_t
 from cython.cimports.libc.string import memset
+from cython.cimports.vidsim.core.native import Native, address_of, highest_bit
 from cython.cimports.vidsim.tools.entropy.huffman import (
     PrefixCode,
     assign_codes,
@@ -19,7 +20,6 @@ from cython.cimports.vidsim.tools.entropy.huffman import (
 )
 from cython.cimports.vidsim.tools.entropy.sink import BitWriter, put_bits
 from cython.cimports.vidsim.tools.entropy.source import BitReader, get_bit, get_bits, overrun
-from cython.cimports.vidsim.tools.native import Native, highest_bit, memory_of
 
 from vidsim.errors import DamagedStreamError
 from vidsim.still.fields import require
@@ -69,7 +69,7 @@ class ScanWriter(Scan):
     def count(self, levels: np.ndarray, units: np.ndarray) -> np.ndarray:
         """How often each table's symbols occur."""
         counts = np.zeros((8, 256), np.int64)
-        self.counts = cast(pointer[int64_t], memory_of(counts, 8 * 8 * 256))
+        self.counts = cast(pointer[int64_t], address_of(counts, 8 * 8 * 256))
         self.longest_run = 0x7FFF if self.start else 1
         self._code(levels, units)
         return counts
@@ -85,8 +85,8 @@ class ScanWriter(Scan):
 
     def _code(self, levels: np.ndarray, units: np.ndarray) -> None:
         self.check(levels, units)
-        values = cast(pointer[int16_t], memory_of(levels, 0))
-        order = cast(pointer[cint], memory_of(units, 0))
+        values = cast(pointer[int16_t], address_of(levels, 0))
+        order = cast(pointer[cint], address_of(units, 0))
         count: int64_t = levels.size if self.lossless else units.size
         self.restart()
         self.waiting = 0
@@ -192,8 +192,8 @@ class ScanReader(Scan):
         self.check(levels, units)
         reader: BitReader = BitReader(data)
         self.source = address(reader.source)
-        values = cast(pointer[int16_t], memory_of(levels, 0))
-        order = cast(pointer[cint], memory_of(units, 0))
+        values = cast(pointer[int16_t], address_of(levels, 0))
+        order = cast(pointer[cint], address_of(units, 0))
         count: int64_t = levels.size if self.lossless else units.size
         self.restart()
         for i in range(count):

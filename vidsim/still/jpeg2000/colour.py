@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vidsim.tools.wavelets.base import Samples
+from vidsim.still.tools.wavelets.base import Samples
 
 _FORWARD = ((0.299, 0.587, 0.114), (-0.16875, -0.33126, 0.5), (0.5, -0.41869, -0.08131))
 _INVERSE = ((1, 0, 1.402), (1, -0.34413, -0.71414), (1, 1.772, 0))

@@ -8,7 +8,7 @@ from vidsim.still.jpeg2000.colour import to_rgb
 from vidsim.still.jpeg2000.ebcot import MAX_PLANES, BlockCoder
 from vidsim.still.jpeg2000.markers import CodedTile, read_canvas, read_tiles
 from vidsim.still.jpeg2000.packets import read_packets
-from vidsim.still.jpeg2000.parameters import Canvas, Coding, Rect, refuse
+from vidsim.still.jpeg2000.parameters import Coding, Rect, ReferenceGrid, refuse
 from vidsim.still.jpeg2000.tile import (
     Band,
     Precinct,
@@ -17,9 +17,9 @@ from vidsim.still.jpeg2000.tile import (
     precincts_of,
     resolutions_of,
 )
+from vidsim.still.tools.wavelets.base import Samples
+from vidsim.still.tools.wavelets.packets import merge
 from vidsim.still.wavelet.bands import to_pixels
-from vidsim.tools.wavelets.base import Samples
-from vidsim.tools.wavelets.packets import merge
 
 # Code-blocks times layers. A few bytes of header can ask for billions, which would take hours.
 MAX_BLOCK_LAYERS = 1 << 20
@@ -28,23 +28,23 @@ MAX_BLOCK_LAYERS = 1 << 20
 def decode_codestream(data: bytes, layers: int | None = None) -> list[Plane]:
     """The components, from all layers or the first few. The caller has checked their size."""
     reader = FieldReader(data)
-    canvas = read_canvas(reader)
-    tiles = read_tiles(reader, canvas)
-    divisions = _divide(canvas, tiles)
-    areas = [canvas.area.reduced(*sampling) for sampling in canvas.sampling]
+    grid = read_canvas(reader)
+    tiles = read_tiles(reader, grid)
+    divisions = _divide(grid, tiles)
+    areas = [grid.area.reduced(*sampling) for sampling in grid.sampling]
     planes = [np.empty(area.shape, np.uint8) for area in areas]
     for index, ((coding, parts), resolutions) in enumerate(zip(tiles, divisions, strict=True)):
-        tile = canvas.tile(index)
+        tile = grid.tile(index)
         precincts = precincts_of(resolutions, tile)
         read_packets(b"".join(parts), precincts, coding)
         bands = _decode_blocks(resolutions, precincts, coding, layers or coding.layers)
         for component, samples in enumerate(_synthesise(resolutions, bands, coding)):
-            part: Rect = tile.reduced(*canvas.sampling[component])
+            part: Rect = tile.reduced(*grid.sampling[component])
             planes[component][part.within(areas[component])] = to_pixels(samples)
     return planes
 
 
-def _divide(canvas: Canvas, tiles: list[CodedTile]) -> list[list[Resolution]]:
+def _divide(grid: ReferenceGrid, tiles: list[CodedTile]) -> list[list[Resolution]]:
     """Each tile's resolutions, once it is clear that the headers ask for nothing absurd."""
     divisions, block_layers = [], 0
     for index, (coding, parts) in enumerate(tiles):
@@ -52,9 +52,9 @@ def _divide(canvas: Canvas, tiles: list[CodedTile]) -> list[list[Resolution]]:
             steps = coding.quantisations[component].steps
             require(len(steps) > 3 * style.levels, "a band has no quantiser step")
         if coding.colour_transform:
-            kinds = {(canvas.sampling[c], style.reversible) for c, style in coding.styles.items()}
+            kinds = {(grid.sampling[c], style.reversible) for c, style in coding.styles.items()}
             require(len(kinds) == 1, "its colour transform joins unlike components")
-        resolutions = resolutions_of(canvas, canvas.tile(index), coding)
+        resolutions = resolutions_of(grid, grid.tile(index), coding)
         packets = coding.layers * sum(r.count_precincts() for r in resolutions)
         require(packets <= sum(map(len, parts)), "a tile is too short for its packets")
         block_layers += coding.layers * sum(r.count_blocks() for r in resolutions)

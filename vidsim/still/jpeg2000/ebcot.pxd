@@ -1,8 +1,8 @@
 cimport cython
 from libc.stdint cimport uint16_t, uint32_t, uint8_t
-from vidsim.tools.entropy.mq cimport Mq
+from vidsim.still.tools.entropy.mq cimport Mq
 from vidsim.tools.entropy.sink cimport Sink
-from vidsim.tools.native cimport Native
+from vidsim.core.native cimport Native
 
 cpdef enum:
     MAX_PLANES = 30

@@ -7,6 +7,7 @@ from cython import address, bint, cast, declare, double, int as cint, pointer, v
 from cython.cimports.libc.stdint import int32_t, uint8_t, uint16_t, uint32_t
 from cython.cimports.libc.stdlib import free
 from cython.cimports.libc.string import memset
+from cython.cimports.vidsim.core.native import Native, address_of, highest_bit
 from cython.cimports.vidsim.still.jpeg2000.ebcot import (
     BLOCK_CONTEXTS,
     EAST,
@@ -31,7 +32,7 @@ from cython.cimports.vidsim.still.jpeg2000.ebcot import (
     VISITED,
     WEST,
 )
-from cython.cimports.vidsim.tools.entropy.mq import (
+from cython.cimports.vidsim.still.tools.entropy.mq import (
     mq_decode,
     mq_encode,
     mq_flush,
@@ -39,7 +40,6 @@ from cython.cimports.vidsim.tools.entropy.mq import (
     mq_start_decoding,
     mq_start_encoding,
 )
-from cython.cimports.vidsim.tools.native import Native, highest_bit, memory_of
 
 
 def _significance_context(quarter: int, flags: int) -> int:
@@ -109,11 +109,11 @@ class BlockCoder(Native):
         if not 0 < planes <= MAX_PLANES or passes > 3 * planes - 2:
             raise ValueError(f"{passes} passes over {planes} bit planes")
         self._begin(shape, quarter, True)
-        mq_start_decoding(address(self.mq), cast(pointer[uint8_t], memory_of(data, 0)), len(data))
+        mq_start_decoding(address(self.mq), cast(pointer[uint8_t], address_of(data, 0)), len(data))
         for index in range(passes):
             self.code_pass(planes, index)
         result = np.empty(shape, np.int32)
-        out = cast(pointer[int32_t], memory_of(result, 4 * self.width * self.height))
+        out = cast(pointer[int32_t], address_of(result, 4 * self.width * self.height))
         for y in range(self.height):
             for x in range(self.width):
                 at = self.place(x, y)
@@ -139,8 +139,8 @@ class BlockCoder(Native):
 
     def _load(self, levels: Any, exact: Any) -> int:
         levels, exact = np.ascontiguousarray(levels, np.int32), np.ascontiguousarray(exact, float)
-        signed = cast(pointer[int32_t], memory_of(levels, 4 * self.width * self.height))
-        unrounded = cast(pointer[double], memory_of(exact, 8 * self.width * self.height))
+        signed = cast(pointer[int32_t], address_of(levels, 4 * self.width * self.height))
+        unrounded = cast(pointer[double], address_of(exact, 8 * self.width * self.height))
         bits: uint32_t = 0
         for y in range(self.height):
             for x in range(self.width):

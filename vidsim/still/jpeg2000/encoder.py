@@ -14,10 +14,10 @@ from vidsim.still.jpeg2000.options import Jpeg2000Options
 from vidsim.still.jpeg2000.packets import write_packets
 from vidsim.still.jpeg2000.parameters import (
     WHOLE,
-    Canvas,
     Coding,
     Quantisation,
     Rect,
+    ReferenceGrid,
     Step,
     Style,
     nominal_bits,
@@ -25,10 +25,10 @@ from vidsim.still.jpeg2000.parameters import (
 from vidsim.still.jpeg2000.tile import Band, Resolution, blocks_of, precincts_of, resolutions_of
 from vidsim.still.jpeg2000.truncation import Code, Segment, assign_layers, hull
 from vidsim.still.layout import Components
+from vidsim.still.tools.wavelets.base import Samples
+from vidsim.still.tools.wavelets.lifting import IRREVERSIBLE_9_7, LINEAR_5_3
+from vidsim.still.tools.wavelets.packets import QUARTERS, band_norm, possible_levels, pyramid, split
 from vidsim.still.wavelet.bands import to_samples
-from vidsim.tools.wavelets.base import Samples
-from vidsim.tools.wavelets.lifting import IRREVERSIBLE_9_7, LINEAR_5_3
-from vidsim.tools.wavelets.packets import QUARTERS, band_norm, possible_levels, pyramid, split
 
 FINEST_STEP = 0.5
 _ROI_PLANES = MAX_PLANES // 2 - 1  # the region's planes go on top of the background's
@@ -38,11 +38,11 @@ class Encoder:
     """Transforms a picture. Then `code_blocks` offers segments, and `write` takes any of them."""
 
     def __init__(self, picture: Components, options: Jpeg2000Options) -> None:
-        self.canvas = _canvas(picture, options)
-        self.coding = _coding(picture, self.canvas, options)
-        self.style, self.region = self.coding.styles[0], _region(self.canvas, options)
-        tiles = [self.canvas.tile(index) for index in range(self.canvas.tile_count)]
-        divisions = [resolutions_of(self.canvas, tile, self.coding) for tile in tiles]
+        self.grid = _reference_grid(picture, options)
+        self.coding = _coding(picture, self.grid, options)
+        self.style, self.region = self.coding.styles[0], _region(self.grid, options)
+        tiles = [self.grid.tile(index) for index in range(self.grid.tile_count)]
+        divisions = [resolutions_of(self.grid, tile, self.coding) for tile in tiles]
         if options.layers * sum(r.count_blocks() for d in divisions for r in d) > MAX_BLOCK_LAYERS:
             raise VidsimError(
                 f"These options make more than {MAX_BLOCK_LAYERS} code-blocks times layers. "
@@ -63,7 +63,7 @@ class Encoder:
     def _analyse(self, planes: list[Samples], resolutions: list[Resolution]) -> None:
         for component, number, area, scale, _, _, bands in reversed(resolutions):
             if number == self.style.levels:
-                low = planes[component][area.within(self.canvas.area.reduced(*scale))]
+                low = planes[component][area.within(self.grid.area.reduced(*scale))]
             own = [low]
             if number:
                 low, *own = split(low, self.style.wavelet, area.x0, area.y0)
@@ -132,7 +132,7 @@ class Encoder:
     def _region_in(self, band: Band) -> Rect:
         """The coefficients of a band that reach the region of interest (H.3.1)."""
         assert self.region
-        area = self.region.reduced(*self.canvas.sampling[band.component])
+        area = self.region.reduced(*self.grid.sampling[band.component])
         for quarter in map(QUARTERS.index, self.paths[band.number]):
             reach = len(self.style.wavelet.weights) - 1
             x, y = reach + (quarter & 1), reach + (quarter >> 1)
@@ -142,7 +142,7 @@ class Encoder:
     def write(self, segments: list[Segment]) -> bytes:
         assign_layers([block for _, block in self.blocks], segments, self.coding.layers)
         tiles = [write_packets(precincts, self.coding) for precincts in self.tiles]
-        return write_codestream(self.canvas, self.coding, tiles)
+        return write_codestream(self.grid, self.coding, tiles)
 
 
 def _raised(levels: NDArray[np.int32], shift: int) -> NDArray[np.int32]:
@@ -150,22 +150,22 @@ def _raised(levels: NDArray[np.int32], shift: int) -> NDArray[np.int32]:
     return (2 * levels + np.sign(levels)) << shift - 1
 
 
-def _canvas(picture: Components, options: Jpeg2000Options) -> Canvas:
+def _reference_grid(picture: Components, options: Jpeg2000Options) -> ReferenceGrid:
     width, height, space = picture.layout
     chroma = (2, 2) if space == "ycbcr420" else (1, 1)
     tile = Rect(0, 0, options.tile or width, options.tile or height)
-    canvas = Canvas(
+    grid = ReferenceGrid(
         Rect(0, 0, width, height), tile, ((1, 1), chroma, chroma)[: len(picture.planes)]
     )
-    if canvas.tile_count > MAX_TILES:
+    if grid.tile_count > MAX_TILES:
         raise VidsimError(
-            f"JPEG 2000 allows {MAX_TILES} tiles, not {canvas.tile_count}. Enlarge them."
+            f"JPEG 2000 allows {MAX_TILES} tiles, not {grid.tile_count}. Enlarge them."
         )
-    return canvas
+    return grid
 
 
-def _coding(picture: Components, canvas: Canvas, options: Jpeg2000Options) -> Coding:
-    levels = min(options.levels, possible_levels(canvas.tile(0).shape))
+def _coding(picture: Components, grid: ReferenceGrid, options: Jpeg2000Options) -> Coding:
+    levels = min(options.levels, possible_levels(grid.tile(0).shape))
     block = options.code_block.bit_length() - 1
     reversible = options.lossless or options.wavelet == "5/3"
     style = Style(levels, (block, block), reversible, ((WHOLE, WHOLE),) * (levels + 1))
@@ -177,14 +177,14 @@ def _coding(picture: Components, canvas: Canvas, options: Jpeg2000Options) -> Co
     )
 
 
-def _region(canvas: Canvas, options: Jpeg2000Options) -> Rect | None:
+def _region(grid: ReferenceGrid, options: Jpeg2000Options) -> Rect | None:
     if options.roi is None:
         return None
     left, top, width, height = options.roi
     region = Rect(left, top, left + width, top + height)
-    if region.clipped(canvas.area) != region:
+    if region.clipped(grid.area) != region:
         raise VidsimError(
-            f"The region {list(options.roi)} leaves the {canvas.area.x1}x{canvas.area.y1} picture. "
+            f"The region {list(options.roi)} leaves the {grid.area.x1}x{grid.area.y1} picture. "
             "Give roi as [left, top, width, height]."
         )
     return region

@@ -10,10 +10,10 @@ from vidsim.still.jpeg2000.parameters import (
     DEPTH,
     ORDERS,
     WHOLE,
-    Canvas,
     Coding,
     Quantisation,
     Rect,
+    ReferenceGrid,
     Step,
     Style,
     refuse,
@@ -40,9 +40,9 @@ _REFUSED_BLOCK_STYLES = {
 }
 
 
-def write_codestream(canvas: Canvas, coding: Coding, tiles: list[bytes]) -> bytes:
+def write_codestream(grid: ReferenceGrid, coding: Coding, tiles: list[bytes]) -> bytes:
     """Every component is coded as the first one is, and every tile in one part."""
-    parts = [struct.pack(">H", SOC), _size_segment(canvas), *_coding_segments(coding)]
+    parts = [struct.pack(">H", SOC), _size_segment(grid), *_coding_segments(coding)]
     for index, packets in enumerate(tiles):
         parts += [_segment(SOT, "HIBB", index, len(packets) + 14, 0, 1), SOD.to_bytes(2), packets]
     return b"".join(parts) + EOC.to_bytes(2)
@@ -52,11 +52,11 @@ def _segment(marker: int, format: str, *fields: int) -> bytes:
     return struct.pack(">HH" + format, marker, struct.calcsize(">H" + format), *fields)
 
 
-def _size_segment(canvas: Canvas) -> bytes:
-    area, tile, count = canvas.area, canvas.first_tile, len(canvas.sampling)
-    grid = area.x1, area.y1, area.x0, area.y0, *reversed(tile.shape), tile.x0, tile.y0
-    components = [field for sampling in canvas.sampling for field in (DEPTH - 1, *sampling)]
-    return _segment(SIZ, f"H8IH{3 * count}B", 0, *grid, count, *components)
+def _size_segment(grid: ReferenceGrid) -> bytes:
+    area, tile, count = grid.area, grid.first_tile, len(grid.sampling)
+    extents = area.x1, area.y1, area.x0, area.y0, *reversed(tile.shape), tile.x0, tile.y0
+    components = [field for sampling in grid.sampling for field in (DEPTH - 1, *sampling)]
+    return _segment(SIZ, f"H8IH{3 * count}B", 0, *extents, count, *components)
 
 
 def _coding_segments(coding: Coding) -> Iterator[bytes]:
@@ -78,7 +78,7 @@ class CodedTile(NamedTuple):
     parts: list[bytes]
 
 
-def read_canvas(reader: FieldReader) -> Canvas:
+def read_canvas(reader: FieldReader) -> ReferenceGrid:
     require(reader.unpack("HH") == (SOC, SIZ), "it does not start as a JPEG 2000 codestream")
     body = _body(reader)
     capabilities, x1, y1, x0, y0, width, height, left, top, count = body.unpack("H8IH")
@@ -95,14 +95,16 @@ def read_canvas(reader: FieldReader) -> Canvas:
         if depth != DEPTH - 1:
             refuse("signed samples" if depth & 128 else f"{depth + 1}-bit samples")
     sampling = tuple((across, down) for _, across, down in components)
-    canvas = Canvas(Rect(x0, y0, x1, y1), Rect(left, top, left + width, top + height), sampling)
-    require(canvas.tile_count <= MAX_TILES, "it has too many tiles")
-    return canvas
+    grid = ReferenceGrid(
+        Rect(x0, y0, x1, y1), Rect(left, top, left + width, top + height), sampling
+    )
+    require(grid.tile_count <= MAX_TILES, "it has too many tiles")
+    return grid
 
 
-def read_tiles(reader: FieldReader, canvas: Canvas) -> list[CodedTile]:
+def read_tiles(reader: FieldReader, grid: ReferenceGrid) -> list[CodedTile]:
     """Everything after SIZ."""
-    count = len(canvas.sampling)
+    count = len(grid.sampling)
     main = _read_header(reader, SOT, Coding(), count)
     require(len(main.styles) == len(main.quantisations) == count, "COD or QCD is missing")
     tiles: dict[int, CodedTile] = {}
@@ -110,7 +112,7 @@ def read_tiles(reader: FieldReader, canvas: Canvas) -> list[CodedTile]:
     while marker == SOT:
         start = reader.position - 2
         index, length, part, _ = _body(reader).unpack("HIBB")
-        require(index < canvas.tile_count, "a tile lies outside the picture")
+        require(index < grid.tile_count, "a tile lies outside the picture")
         coding, parts = tiles.get(index, (main, []))
         require(part == len(parts), "a tile's parts are out of order")
         coding = _read_header(reader, SOD, coding, count)
@@ -118,7 +120,7 @@ def read_tiles(reader: FieldReader, canvas: Canvas) -> list[CodedTile]:
         tiles[index] = CodedTile(coding, [*parts, reader.take(end - reader.position)])
         (marker,) = reader.unpack("H")
     require(marker == EOC, "a tile's length is wrong")
-    require(len(tiles) == canvas.tile_count, "a tile is missing")
+    require(len(tiles) == grid.tile_count, "a tile is missing")
     return [tiles[index] for index in sorted(tiles)]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, NoReturn
 
 from vidsim.errors import DamagedStreamError
-from vidsim.tools.wavelets.lifting import IRREVERSIBLE_9_7, REVERSIBLE_5_3, Lifting
+from vidsim.still.tools.wavelets.lifting import IRREVERSIBLE_9_7, REVERSIBLE_5_3, Lifting
 
 DEPTH = 8  # bits in a sample
 ORDERS = ("LRCP", "RLCP", "RPCL", "PCRL", "CPRL")  # table A.16
@@ -68,7 +68,7 @@ class Rect(NamedTuple):
         return self.clipped(Rect(column << x, row << y, column + 1 << x, row + 1 << y))
 
 
-class Canvas(NamedTuple):
+class ReferenceGrid(NamedTuple):
     """SIZ: the picture, the first tile and each component's sampling, on the reference grid."""
 
     area: Rect

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import groupby, product
 from typing import NamedTuple
 
-from vidsim.still.jpeg2000.parameters import Canvas, Coding, Pair, Rect
+from vidsim.still.jpeg2000.parameters import Coding, Pair, Rect, ReferenceGrid
 
 
 class Band(NamedTuple):
@@ -63,10 +63,10 @@ class Precinct:
     grids: list[Grid]
 
 
-def resolutions_of(canvas: Canvas, tile: Rect, coding: Coding) -> list[Resolution]:
+def resolutions_of(grid: ReferenceGrid, tile: Rect, coding: Coding) -> list[Resolution]:
     """For one component after another, from coarse to fine."""
     found = []
-    for component, (across, down) in enumerate(canvas.sampling):
+    for component, (across, down) in enumerate(grid.sampling):
         style = coding.styles[component]
         for number, precinct in enumerate(style.precincts):
             scale = across << style.levels - number, down << style.levels - number

@@ -12,7 +12,7 @@ from vidsim.still.codec import CodecOptions
 from vidsim.still.fields import FieldReader, require
 from vidsim.still.layout import Shape
 from vidsim.still.lossless.base import LosslessCodec
-from vidsim.tools.entropy.contexts import ContextCoder, blank_model
+from vidsim.still.tools.entropy.contexts import ContextCoder, blank_model
 
 #   . x x x .
 #   x x x x x

@@ -12,7 +12,7 @@ from vidsim.media.frame import Plane
 from vidsim.still.fields import FieldReader, require
 from vidsim.still.layout import Components, Layout
 from vidsim.still.lossless.base import LosslessCodec
-from vidsim.tools.entropy.runs import run_lengths
+from vidsim.still.tools.entropy.runs import run_lengths
 
 END_OF_LINE, END_OF_IMAGE, MOVE = range(3)
 _RLE8 = 1

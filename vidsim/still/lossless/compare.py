@@ -5,7 +5,7 @@ from typing import NamedTuple
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Plane
 from vidsim.metrics.rate import coding_measures, entropy
-from vidsim.still.compare import Contender, parse_contender, raw_bpp, run_trial
+from vidsim.still.compare import ImageConfig, parse_config, raw_bpp, run_trial
 from vidsim.still.layout import split_picture
 from vidsim.still.lossless.residual import prediction_symbols
 from vidsim.still.registry import CODECS, codec_class, make_codec
@@ -51,19 +51,19 @@ def statistics(pixels: Plane) -> Statistics:
     )
 
 
-def lossless_contender(text: str) -> Contender:
+def lossless_config(text: str) -> ImageConfig:
     """From `NAME` or `NAME:KEY=VALUE,...`. A codec's `lossless` option need not be spelt out."""
-    contender = parse_contender(text)
-    if not contender.lossless and _has_lossless_mode(contender.codec):
-        options = {"lossless": True, **contender.options}
-        lossless = make_codec(contender.codec, options).lossless
-        contender = contender._replace(options=options, lossless=lossless)
-    if not contender.lossless:
+    config = parse_config(text)
+    if not config.lossless and _has_lossless_mode(config.codec):
+        options = {"lossless": True, **config.options}
+        lossless = make_codec(config.codec, options).lossless
+        config = config._replace(options=options, lossless=lossless)
+    if not config.lossless:
         raise VidsimError(f"{text} is not lossless. Leave it out, or compare without --lossless.")
-    return contender
+    return config
 
 
-def default_contenders(source: Statistics) -> list[Contender]:
+def default_configs(source: Statistics) -> list[ImageConfig]:
     """Every lossless codec that takes this kind of picture."""
     texts = []
     for name in CODECS:
@@ -71,15 +71,15 @@ def default_contenders(source: Statistics) -> list[Contender]:
         suits = source.raw_bpp <= (1 if codec.bilevel else 24 if codec.colour else 8)
         if suits and (_has_lossless_mode(name) or make_codec(name, None).lossless):
             texts += [name, f"{name}:{_VARIANTS[name]}"] if name in _VARIANTS else [name]
-    return [lossless_contender(text) for text in texts]
+    return [lossless_config(text) for text in texts]
 
 
 def run_lossless(
-    name: str, pixels: Plane, contender: Contender, source: Statistics
+    name: str, pixels: Plane, config: ImageConfig, source: Statistics
 ) -> LosslessTrial:
-    trial = run_trial(name, pixels, contender, None)[0]
+    trial = run_trial(name, pixels, config, None)[0]
     if not trial.figures.exact:
-        raise VidsimError(f"{contender.label} claims to be lossless, but changed pixels of {name}.")
+        raise VidsimError(f"{config.label} claims to be lossless, but changed pixels of {name}.")
     size, bpp = trial.figures.bytes, trial.figures.bpp
     measures = coding_measures(source.raw_bpp, bpp, source.entropy)
     residual = coding_measures(source.raw_bpp, bpp, source.residual_entropy).efficiency

@@ -17,7 +17,7 @@ from vidsim.still.lossless.fax_rows import (
     row_of,
 )
 from vidsim.still.lossless.tiff import BLACK_IS_ZERO, WHITE_IS_ZERO, Tag, TiffCodec, TiffFile
-from vidsim.tools.entropy.codewords import from_bits, to_bits
+from vidsim.still.tools.entropy.codewords import from_bits, to_bits
 
 
 class FaxCodec(TiffCodec):

@@ -12,7 +12,7 @@ from vidsim.still.codec import CodecOptions
 from vidsim.still.fields import require
 from vidsim.still.layout import Components, Layout
 from vidsim.still.lossless.tiff import BLACK_IS_ZERO, RGB, WHITE_IS_ZERO, Tag, TiffCodec, TiffFile
-from vidsim.tools.entropy.lzw import lzw_decode, lzw_encode, single_symbols
+from vidsim.still.tools.entropy.lzw import lzw_decode, lzw_encode, single_symbols
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
 

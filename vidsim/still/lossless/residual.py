@@ -14,7 +14,7 @@ from vidsim.still.codec import CodecOptions
 from vidsim.still.fields import FieldReader, pack_bits, require, varint
 from vidsim.still.layout import Shape, Space
 from vidsim.still.lossless.base import LosslessCodec
-from vidsim.tools.entropy.codewords import (
+from vidsim.still.tools.entropy.codewords import (
     Code,
     ExpGolombCode,
     GolombCode,
@@ -22,12 +22,12 @@ from vidsim.tools.entropy.codewords import (
     fold,
     unfold,
 )
-from vidsim.tools.entropy.contexts import ContextCoder, static_model
+from vidsim.still.tools.entropy.contexts import ContextCoder, static_model
+from vidsim.still.tools.entropy.integers import decode_integers, encode_integers
+from vidsim.still.tools.prediction import Predictor, closed_loop, median_predictor, predict_plane
 from vidsim.tools.entropy.huffman import huffman_codes
-from vidsim.tools.entropy.integers import decode_integers, encode_integers
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
-from vidsim.tools.prediction import Predictor, closed_loop, median_predictor, predict_plane
 
 Symbols = NDArray[np.int32]  # folded errors, 0 to 255
 

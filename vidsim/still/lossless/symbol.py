@@ -24,8 +24,8 @@ from vidsim.still.lossless.shapes import (
     find_repeats,
 )
 from vidsim.still.rate import TooSmallError
-from vidsim.tools.entropy.contexts import ContextCoder, blank_model
-from vidsim.tools.entropy.integers import decode_integers, encode_integers
+from vidsim.still.tools.entropy.contexts import ContextCoder, blank_model
+from vidsim.still.tools.entropy.integers import decode_integers, encode_integers
 
 DIRECT = [*bitplane.TEMPLATE, (0, -2, -2), (0, -2, 2), (0, 0, -3)]
 REFINING = [

@@ -12,9 +12,9 @@ from vidsim.media.frame import Plane
 from vidsim.still.codec import CodecOptions
 from vidsim.still.fields import FieldReader, require
 from vidsim.still.layout import Shape
-from vidsim.tools.wavelets.banks import WAVELETS
-from vidsim.tools.wavelets.base import Samples, Wavelet
-from vidsim.tools.wavelets.packets import PacketTree, band_norm, recompose
+from vidsim.still.tools.wavelets.banks import WAVELETS
+from vidsim.still.tools.wavelets.base import Samples, Wavelet
+from vidsim.still.tools.wavelets.packets import PacketTree, band_norm, recompose
 
 MAX_LEVELS = 14
 # Bit planes down to this fraction of a step leave about the error of that step on a DCT.

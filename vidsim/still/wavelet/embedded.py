@@ -14,6 +14,15 @@ from vidsim.still.codec import StillCodec
 from vidsim.still.fields import FieldReader, require
 from vidsim.still.layout import Components, Layout, Shape
 from vidsim.still.rate import TooSmallError
+from vidsim.still.tools.wavelets.banks import WAVELETS
+from vidsim.still.tools.wavelets.base import Wavelet, as_plane
+from vidsim.still.tools.wavelets.packets import (
+    QUARTERS,
+    PacketTree,
+    band_shape,
+    possible_levels,
+    pyramid,
+)
 from vidsim.still.wavelet.bands import (
     LAST_THRESHOLD,
     Header,
@@ -24,10 +33,6 @@ from vidsim.still.wavelet.bands import (
 )
 from vidsim.still.wavelet.zerotree import MAX_TREE_PLANES, EzwCoder, SpihtCoder
 from vidsim.tools.entropy.sink import BitWriter
-from vidsim.tools.wavelets.api import as_plane
-from vidsim.tools.wavelets.banks import WAVELETS
-from vidsim.tools.wavelets.base import Wavelet
-from vidsim.tools.wavelets.packets import QUARTERS, PacketTree, band_shape, possible_levels, pyramid
 
 _FINEST_THRESHOLD = 0.125
 # The coding and bit planes, the width, the height. Any bits decode at any size, so only this

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t
 from vidsim.tools.entropy.sink cimport Context, Sink
 from vidsim.tools.entropy.source cimport Source
-from vidsim.tools.native cimport Native
+from vidsim.core.native cimport Native
 
 cdef enum:
     LEVEL_MEMORY = 600

@@ -17,6 +17,7 @@ from cython import (
     void,
 )
 from cython.cimports.libc.stdint import int32_t, int64_t, uint8_t
+from cython.cimports.vidsim.core.native import Native, address_of, clip
 from cython.cimports.vidsim.still.wavelet.levels import (
     GUIDES,
     LEVEL_ACTIVITIES,
@@ -32,7 +33,6 @@ from cython.cimports.vidsim.tools.entropy.arithmetic import (
 )
 from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Context, put_bin, put_exp_golomb
 from cython.cimports.vidsim.tools.entropy.source import BitReader, get_exp_golomb
-from cython.cimports.vidsim.tools.native import Native, clip, memory_of
 
 from vidsim.errors import DamagedStreamError
 
@@ -80,8 +80,8 @@ class LevelCoder(Native):
         bordered = np.zeros((height + 2, stride), np.int32)
         bordered[2:, 2 : width + 2] = levels
         guide = np.ascontiguousarray(guide, np.uint8)
-        first = cast(pointer[int32_t], memory_of(bordered, 0)) + 2 * stride + 2
-        hints = cast(pointer[uint8_t], memory_of(guide, width * height))
+        first = cast(pointer[int32_t], address_of(bordered, 0)) + 2 * stride + 2
+        hints = cast(pointer[uint8_t], address_of(guide, width * height))
         for y in range(height):
             for x in range(width):
                 self.code_level(first + y * stride + x, stride, hints[y * width + x], quarter & 3)

@@ -13,11 +13,11 @@ from vidsim.still.codec import StillCodec
 from vidsim.still.fields import FieldReader
 from vidsim.still.layout import Components, Layout, Shape
 from vidsim.still.rate import fit
+from vidsim.still.tools.wavelets.banks import WAVELETS
+from vidsim.still.tools.wavelets.base import Samples
+from vidsim.still.tools.wavelets.packets import QUARTERS, PacketTree, band_shape
 from vidsim.still.wavelet.bands import Header, WaveletOptions, in_steps, rebuild, to_samples
 from vidsim.still.wavelet.levels import LevelCoder
-from vidsim.tools.wavelets.banks import WAVELETS
-from vidsim.tools.wavelets.base import Samples
-from vidsim.tools.wavelets.packets import QUARTERS, PacketTree, band_shape
 
 Levels = NDArray[np.int32]
 

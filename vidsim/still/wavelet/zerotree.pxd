@@ -1,7 +1,7 @@
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint8_t
 from vidsim.tools.entropy.sink cimport Context, Sink
 from vidsim.tools.entropy.source cimport Source
-from vidsim.tools.native cimport Native
+from vidsim.core.native cimport Native
 
 cpdef enum:
     MAX_TREE_PLANES = 30

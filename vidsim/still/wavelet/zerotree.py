@@ -21,6 +21,7 @@ from cython import (
 )
 from cython.cimports.libc.stdint import int32_t, int64_t, uint8_t, uint32_t
 from cython.cimports.libc.string import memcpy
+from cython.cimports.vidsim.core.native import Native, address_of, clip, highest_bit
 from cython.cimports.vidsim.still.wavelet.zerotree import (
     ACTIVITIES,
     DEEP,
@@ -49,7 +50,6 @@ from cython.cimports.vidsim.tools.entropy.sink import (
     put_bits,
 )
 from cython.cimports.vidsim.tools.entropy.source import BitReader, get_bit
-from cython.cimports.vidsim.tools.native import Native, clip, highest_bit, memory_of
 
 ACTIVITY_CLASS = declare(uint8_t[32])
 ACTIVITY_CLASS[:] = [sum(n >= edge for edge in (1, 2, 3, 5, 7, 10, 14, 20, 28)) for n in range(32)]
@@ -74,12 +74,12 @@ class TreeCoder(Native):
         band_of = self._array(np.uint8)
         for index in range(self.band_count):
             self._view(band_of, index)[:] = index
-        self.band_of = cast(pointer[uint8_t], memory_of(band_of, 0))
-        self.flags = cast(pointer[uint8_t], memory_of(self._array(np.uint8), 0))
-        self.precision = cast(pointer[uint8_t], memory_of(self._array(np.uint8), 0))
-        self.known = cast(pointer[uint32_t], memory_of(self._array(np.uint32), 0))
-        self.below = cast(pointer[uint32_t], memory_of(self._array(np.uint32), 0))
-        self.significant = cast(pointer[int32_t], memory_of(self._array(np.int32), 0))
+        self.band_of = cast(pointer[uint8_t], address_of(band_of, 0))
+        self.flags = cast(pointer[uint8_t], address_of(self._array(np.uint8), 0))
+        self.precision = cast(pointer[uint8_t], address_of(self._array(np.uint8), 0))
+        self.known = cast(pointer[uint32_t], address_of(self._array(np.uint32), 0))
+        self.below = cast(pointer[uint32_t], address_of(self._array(np.uint32), 0))
+        self.significant = cast(pointer[int32_t], address_of(self._array(np.int32), 0))
         reset_contexts(address(self.significance[0][0]), SITUATIONS * ACTIVITIES)
         reset_contexts(address(self.signs[0][0]), 4 * 9)
         reset_contexts(self.refinements, 3)
@@ -90,7 +90,7 @@ class TreeCoder(Native):
         levels = self._array(np.int32)
         for index in range(self.band_count):
             self._view(levels, index)[:] = bands[index]
-        self.levels = cast(pointer[int32_t], memory_of(levels, 0))
+        self.levels = cast(pointer[int32_t], address_of(levels, 0))
         self.survey()
         writer: BitWriter = BitWriter()
         self.sink, self.limit = address(writer.sink), limit
@@ -104,14 +104,14 @@ class TreeCoder(Native):
 
     def decode(self, data: bytes, planes: cint) -> Any:
         """The bands, as far as any prefix of their code tells them."""
-        self.levels = cast(pointer[int32_t], memory_of(self._array(np.int32), 0))
+        self.levels = cast(pointer[int32_t], address_of(self._array(np.int32), 0))
         reader: BitReader = BitReader(data)
         self.source = address(reader.source)
         if self.arithmetic:
             start_decoding(self.source, TREE_MEMORY)
         self._run(planes)
         result = self._array(np.float32)
-        values = cast(pointer[cfloat], memory_of(result, 0))
+        values = cast(pointer[cfloat], address_of(result, 0))
         for n in range(self.significant_count):
             at = self.significant[n]
             # Magnitudes crowd towards the threshold, most of all before they are refined.
@@ -273,7 +273,7 @@ class EzwCoder(TreeCoder):
 
     def __init__(self, bands: Any, arithmetic: bint, trace: BitWriter = None) -> None:
         TreeCoder.__init__(self, bands, arithmetic)
-        self.scratch = cast(pointer[int32_t], memory_of(self._array(np.int32), 0))
+        self.scratch = cast(pointer[int32_t], address_of(self._array(np.int32), 0))
         if trace is not None:
             self.arrays.append(trace)
             self.trace = address(trace.sink)
@@ -344,8 +344,8 @@ class SpihtCoder(TreeCoder):
     def __init__(self, bands: Any, arithmetic: bint) -> None:
         TreeCoder.__init__(self, bands, arithmetic)
         self.pixel_count = self.tree_count = 0
-        self.pixels = cast(pointer[int32_t], memory_of(self._array(np.int32), 0))
-        self.trees = cast(pointer[int32_t], memory_of(self._array(np.int32, 2), 0))
+        self.pixels = cast(pointer[int32_t], address_of(self._array(np.int32), 0))
+        self.trees = cast(pointer[int32_t], address_of(self._array(np.int32, 2), 0))
         for index in range(self.band_count):
             band = address(self.bands[index])
             for n in range(0 if band.quarter else band.width * band.height):

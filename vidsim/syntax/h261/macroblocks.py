@@ -2,16 +2,7 @@
 
 from cython import bint, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import uint32_t
-from cython.cimports.vidsim.syntax.classic import (
-    ADDRESS_INCREMENTS,
-    PATTERNS,
-    ClassicLayer,
-    put_intra_dc,
-)
-from cython.cimports.vidsim.syntax.codes import put_code
-from cython.cimports.vidsim.syntax.run_level import RunLevelCode, VectorCode
-from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, put_bits
-from cython.cimports.vidsim.tools.macroblock import (
+from cython.cimports.vidsim.core.macroblock import (
     INTRA,
     MODE_BITS,
     MOTION_BITS,
@@ -21,12 +12,21 @@ from cython.cimports.vidsim.tools.macroblock import (
     Macroblock,
     Part,
     Vector,
-    coded_pattern,
+    cbp_of,
     is_zero,
     part_of,
     vector_of,
 )
-from cython.cimports.vidsim.tools.motion.probe import Bounds
+from cython.cimports.vidsim.syntax.classic import (
+    ADDRESS_INCREMENTS,
+    PATTERNS,
+    ClassicMacroblocks,
+    put_intra_dc,
+)
+from cython.cimports.vidsim.syntax.codes import put_code
+from cython.cimports.vidsim.syntax.run_level import RunLevelCode, VectorCode
+from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, put_bits
+from cython.cimports.vidsim.tools.motion.state import Bounds
 
 from vidsim.syntax import shared_tables
 from vidsim.syntax.codes import pack
@@ -46,7 +46,7 @@ TYPES[:] = [
 ]
 
 
-class H261Layer(ClassicLayer):
+class H261Macroblocks(ClassicMacroblocks):
     def __init__(self, stream: StreamPlan, writer: BitWriter) -> None:
         super().__init__(stream, writer)
         self.inter_code = RunLevelCode(tables.LEVELS, "10", short_first=True)
@@ -57,41 +57,41 @@ class H261Layer(ClassicLayer):
 
     def index_at(self, order: cint) -> cint:
         """Groups of 11 x 3 macroblocks; CIF has them two abreast."""
-        group, inside, abreast = order // 33, order % 33, self.canvas.columns // 11
+        group, inside, abreast = order // 33, order % 33, self.frame.columns // 11
         row, column = 3 * (group // abreast) + inside // 11, 11 * (group % abreast) + inside % 11
-        return row * self.canvas.columns + column
+        return row * self.frame.columns + column
 
     def enter(self, index: cint) -> void:
-        ClassicLayer.enter(self, index)
-        if self.site.column % 11 == 0 and self.site.row % 3 == 0:
+        ClassicMacroblocks.enter(self, index)
+        if self.neighbours.mb_x % 11 == 0 and self.neighbours.mb_y % 3 == 0:
             self.qp, self.skipped = self.typical_qp(index, 11), 0
             put_bits(self.sink, 1, 16)  # GBSC
-            put_bits(self.sink, 1 + 2 * (self.site.row // 3) + self.site.column // 11, 4)
+            put_bits(self.sink, 1 + 2 * (self.neighbours.mb_y // 3) + self.neighbours.mb_x // 11, 4)
             put_bits(self.sink, self.qp << 1, 6)  # GQUANT, and no extra information
 
     def limit_vectors(
-        self, mb: pointer[Macroblock], part: Part, side: cint, bounds: pointer[Bounds]
+        self, mb: pointer[Macroblock], part: Part, ref_list: cint, bounds: pointer[Bounds]
     ) -> void:
-        ClassicLayer.limit_vectors(self, mb, part, side, bounds)
+        ClassicMacroblocks.limit_vectors(self, mb, part, ref_list, bounds)
         bounds.left, bounds.top = max(bounds.left, -60), max(bounds.top, -60)
 
     def predict_vector(
-        self, mb: pointer[Macroblock], part: Part, side: cint, reference: cint
+        self, mb: pointer[Macroblock], part: Part, ref_list: cint, ref_idx: cint
     ) -> Vector:
-        return self.site.left.vector[0][0] if self.site.column % 11 else vector_of(0, 0)
+        return self.neighbours.left.vector[0][0] if self.neighbours.mb_x % 11 else vector_of(0, 0)
 
-    def chroma_vector(self, mb: pointer[Macroblock], side: cint, cell: cint) -> Vector:
+    def chroma_vector(self, mb: pointer[Macroblock], ref_list: cint, cell: cint) -> Vector:
         """Half the luma vector, cut to whole samples."""
         return vector_of(mb.vector[0][0].x // 8 * 8, mb.vector[0][0].y // 8 * 8)
 
     def write(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         if mb.kind == SKIP:
             return
-        pattern = 63 if mb.kind == INTRA else coded_pattern(mb)
-        still: bint = pattern != 0 and is_zero(mb.vector[0][0])
+        cbp = 63 if mb.kind == INTRA else cbp_of(mb)
+        still: bint = cbp != 0 and is_zero(mb.vector[0][0])
         row = 0 if mb.kind == INTRA else 3 if mb.filtered else 1 if still else 2
         put_code(sink, ADDRESS_INCREMENTS[self.skipped + 1])
-        put_code(sink, TYPES[3 * row + (pattern != 0) + (mb.qp != self.qp)])
+        put_code(sink, TYPES[3 * row + (cbp != 0) + (mb.qp != self.qp)])
         if mb.qp != self.qp:
             put_bits(sink, mb.qp, 5)
         charge(sink, mb.bits + MODE_BITS)
@@ -103,12 +103,12 @@ class H261Layer(ClassicLayer):
             for block in range(6):
                 put_intra_dc(sink, mb.levels[block][0])
                 self.intra_code.put_block(sink, mb.levels[block] + 1, mb.coded[block] >> 1)
-        elif pattern:
-            put_code(sink, PATTERNS[pattern])
+        elif cbp:
+            put_code(sink, PATTERNS[cbp])
             charge(sink, mb.bits + MODE_BITS)
             self.put_inter_blocks(sink, mb)
         charge(sink, mb.bits + RESIDUAL_BITS)
 
     def advance(self, mb: pointer[Macroblock]) -> void:
         self.skipped = self.skipped + 1 if mb.kind == SKIP else 0
-        ClassicLayer.advance(self, mb)
+        ClassicMacroblocks.advance(self, mb)

@@ -2,13 +2,13 @@
 
 from typing import ClassVar
 
+from vidsim.core.keys import Tools
+from vidsim.core.picture import PictureType
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.classic_stream import CLASSIC_TOOLS, NTSC, ClassicSyntax
-from vidsim.syntax.h261.macroblocks import H261Layer
+from vidsim.syntax.h261.macroblocks import H261Macroblocks
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.stream import Carries
-from vidsim.tools.picture import PictureType
-from vidsim.tools.settings import Tools
 
 SIZES = [(176, 144), (352, 288)]
 RATES = [NTSC / ticks for ticks in range(1, 32)]
@@ -25,7 +25,7 @@ class H261Syntax(ClassicSyntax):
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
-        self.layer = H261Layer(stream, self.bits)
+        self.macroblocks = H261Macroblocks(stream, self.bits)
         self.ticks = int(NTSC / self.label_rate(RATES))
 
     @classmethod
@@ -44,7 +44,7 @@ class H261Syntax(ClassicSyntax):
         bits.put(SIZES.index((self.format.width, self.format.height)))
         bits.code("1 1 0")  # no still image mode; spare; no extra information
         self.stuffing_at = len(bits) + GROUP_HEADER_BITS
-        self.layer.begin(plan)
+        self.macroblocks.begin(plan)
 
     def stuffed(self, data: bytes, size: int) -> bytes:
         return self.with_stuffing(data, size, "0000 0001 111")

@@ -2,12 +2,7 @@
 
 from cython import bint, cfunc, declare, exceptval, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint32_t, uint64_t
-from cython.cimports.vidsim.syntax.classic import ClassicLayer
-from cython.cimports.vidsim.syntax.codes import put_code
-from cython.cimports.vidsim.syntax.coefficients import LevelPredictor
-from cython.cimports.vidsim.syntax.run_level import VectorCode
-from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, put_bits
-from cython.cimports.vidsim.tools.macroblock import (
+from cython.cimports.vidsim.core.macroblock import (
     INTRA,
     SIZE_8X8,
     Macroblock,
@@ -17,8 +12,13 @@ from cython.cimports.vidsim.tools.macroblock import (
     list_parts,
     vector_of,
 )
-from cython.cimports.vidsim.tools.native import clip, median
-from cython.cimports.vidsim.tools.picture import I_PICTURE
+from cython.cimports.vidsim.core.native import clip, median
+from cython.cimports.vidsim.core.picture import I_PICTURE
+from cython.cimports.vidsim.syntax.classic import ClassicMacroblocks
+from cython.cimports.vidsim.syntax.codes import put_code
+from cython.cimports.vidsim.syntax.coefficients import LevelPredictor
+from cython.cimports.vidsim.syntax.run_level import VectorCode
+from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, put_bits
 
 from vidsim.syntax.codes import pack, pack_rows
 from vidsim.syntax.h263 import tables
@@ -39,7 +39,7 @@ def _chroma_component(total: cint) -> cint:
     return 8 * (total >> 4) + (0 if sixteenths < 3 else 4 if sixteenths < 14 else 8)
 
 
-class H263FamilyLayer(ClassicLayer):
+class H263Family(ClassicMacroblocks):
     def __init__(self, stream: StreamPlan, writer: BitWriter) -> None:
         super().__init__(stream, writer)
         self.vector_code, self.predictor = (
@@ -47,41 +47,44 @@ class H263FamilyLayer(ClassicLayer):
             LevelPredictor(stream.tools),
         )
         self.width, self.height = stream.format.width, stream.format.height
-        self.qp_change_bits = 5
+        self.qp_delta_bits = 5
 
     def predict_vector(
-        self, mb: pointer[Macroblock], part: Part, side: cint, reference: cint
+        self, mb: pointer[Macroblock], part: Part, ref_list: cint, ref_idx: cint
     ) -> Vector:
         """H.263 6.1.1 and figure F.2."""
-        a = (mb if part.x else self.site.left).vector[0][4 * part.y + (part.x ^ 2)]
+        a = (mb if part.x else self.neighbours.left).vector[0][4 * part.y + (part.x ^ 2)]
         if part.y:
             b, c = mb.vector[0][0], mb.vector[0][2]
-        elif self.site.row == 0:
+        elif self.neighbours.mb_y == 0:
             return a
         else:
-            b, c = self.site.above.vector[0][8 + part.x], self.site.above_right.vector[0][8]
+            b, c = (
+                self.neighbours.above.vector[0][8 + part.x],
+                self.neighbours.above_right.vector[0][8],
+            )
         return vector_of(median(a.x, b.x, c.x), median(a.y, b.y, c.y))
 
-    def chroma_vector(self, mb: pointer[Macroblock], side: cint, cell: cint) -> Vector:
+    def chroma_vector(self, mb: pointer[Macroblock], ref_list: cint, cell: cint) -> Vector:
         """One vector for the macroblock. Quarter pels are cut to half pels first."""
         x, y = 0, 0
         for quadrant in range(4):
-            vector = mb.vector[side][cell_at(4 * quadrant)]
+            vector = mb.vector[ref_list][cell_at(4 * quadrant)]
             x, y = x + vector.x // 2, y + vector.y // 2
         return vector_of(_chroma_component(x), _chroma_component(y))
 
     def allows(self, mb: pointer[Macroblock]) -> bint:
         """FFmpeg clamps 8x8 blocks to the visible size, not to whole macroblocks: keep clear."""
         if mb.kind < INTRA and mb.partition == SIZE_8X8 and (self.width | self.height) & 15:
-            for side in range(2):
-                if mb.reference[side][0] >= 0 and not self.starts_in_view(mb, side):
+            for ref_list in range(2):
+                if mb.ref_idx[ref_list][0] >= 0 and not self.starts_in_view(mb, ref_list):
                     return False
-        return ClassicLayer.allows(self, mb)
+        return ClassicMacroblocks.allows(self, mb)
 
-    def starts_in_view(self, mb: pointer[Macroblock], side: cint) -> bint:
-        left, top = 16 * self.site.column, 16 * self.site.row
+    def starts_in_view(self, mb: pointer[Macroblock], ref_list: cint) -> bint:
+        left, top = 16 * self.neighbours.mb_x, 16 * self.neighbours.mb_y
         for quadrant in range(4):
-            vector = mb.vector[side][cell_at(4 * quadrant)]
+            vector = mb.vector[ref_list][cell_at(4 * quadrant)]
             x, y = (
                 left + 8 * (quadrant & 1) + (vector.x >> 2),
                 top + 4 * (quadrant & 2) + (vector.y >> 2),
@@ -95,16 +98,16 @@ class H263FamilyLayer(ClassicLayer):
     def nearest_qp(self, mb: pointer[Macroblock], wanted: cint) -> cint:
         return clip(wanted, self.qp - 2, self.qp + 2)
 
-    def put_type(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
+    def put_mb_type(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
         """MCBPC."""
-        row = 6 if self.canvas.type == I_PICTURE else 4 if mb.kind == INTRA else 0
+        row = 6 if self.frame.type == I_PICTURE else 4 if mb.kind == INTRA else 0
         row += 2 if mb.partition == SIZE_8X8 else 0
-        put_code(sink, MCBPC[4 * (row + (mb.qp != self.qp)) + (pattern & 3)])
+        put_code(sink, MCBPC[4 * (row + (mb.qp != self.qp)) + (cbp & 3)])
 
-    def put_luma_pattern(self, sink: pointer[Sink], pattern: cint, inverted: bint) -> void:
-        put_code(sink, CBPY[pattern >> 2 ^ (15 if inverted else 0)])
+    def put_cbpy(self, sink: pointer[Sink], cbp: cint, inverted: bint) -> void:
+        put_code(sink, CBPY[cbp >> 2 ^ (15 if inverted else 0)])
 
-    def put_qp_change(self, sink: pointer[Sink], qp: cint) -> void:
+    def put_qp_delta(self, sink: pointer[Sink], qp: cint) -> void:
         """Table 12."""
         put_bits(sink, 1 + qp - self.qp if qp > self.qp else self.qp - qp - 1, 2)
 

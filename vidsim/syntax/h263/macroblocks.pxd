@@ -1,14 +1,14 @@
 from libc.stdint cimport int16_t, uint64_t, uint8_t
-from vidsim.syntax.coefficients cimport Neighbour
-from vidsim.syntax.h263.family cimport H263FamilyLayer
+from vidsim.syntax.coefficients cimport Adjacent
+from vidsim.syntax.h263.family cimport H263Family
 from vidsim.syntax.run_level cimport RunLevelCode, TABLED_LEVELS
 from vidsim.tools.entropy.sink cimport Sink
-from vidsim.tools.macroblock cimport Macroblock, Vector
+from vidsim.core.macroblock cimport Macroblock, Vector
 
 cdef class H263LevelCode(RunLevelCode):
     cdef void put_escape(self, Sink *sink, int last, int run, int level) noexcept nogil
 
-cdef class H263Layer(H263FamilyLayer):
+cdef class H263Macroblocks(H263Family):
     cdef RunLevelCode alternative
     cdef bint unlimited_vectors  # annex D
     cdef bint advanced_intra  # annex I
@@ -17,15 +17,15 @@ cdef class H263Layer(H263FamilyLayer):
     cdef uint8_t inter_run[2][64][TABLED_LEVELS]  # what each intra code's run is in the inter table
 
     cdef int nearest_qp(self, Macroblock *mb, int wanted) noexcept nogil
-    cdef void put_qp_change(self, Sink *sink, int qp) noexcept nogil
-    cdef void put_vector(self, Sink *sink, Vector vector, Vector predictor, int side) noexcept nogil
-    cdef int dc_of(self, Neighbour neighbour) noexcept nogil
+    cdef void put_qp_delta(self, Sink *sink, int qp) noexcept nogil
+    cdef void put_vector(self, Sink *sink, Vector vector, Vector predictor, int ref_list) noexcept nogil
+    cdef int dc_of(self, Adjacent neighbour) noexcept nogil
     cdef void set_dc(self, Macroblock *mb, int block, double ideal) noexcept nogil
-    cdef Neighbour source_of(self, Macroblock *mb, int block) noexcept nogil
+    cdef Adjacent source_of(self, Macroblock *mb, int block) noexcept nogil
     cdef bint allows(self, Macroblock *mb) noexcept nogil
     cdef void differences(self, Macroblock *mb, int16_t *levels, uint64_t *masks) noexcept nogil
     cdef void write(self, Macroblock *mb, Sink *sink) noexcept nogil
-    cdef void put_modes(self, Sink *sink, Macroblock *mb, int pattern) noexcept nogil
+    cdef void put_modes(self, Sink *sink, Macroblock *mb, int cbp) noexcept nogil
     cdef void write_advanced_intra(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef void put_block(self, Sink *sink, Macroblock *mb, int block) noexcept nogil
     cdef bint alternative_pays(self, int16_t *levels, uint64_t mask) noexcept nogil

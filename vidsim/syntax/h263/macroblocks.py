@@ -16,19 +16,7 @@ from cython import (
 )
 from cython.cimports.libc.stdint import int16_t, uint8_t, uint64_t
 from cython.cimports.libc.string import memset
-from cython.cimports.vidsim.syntax.classic import put_intra_dc
-from cython.cimports.vidsim.syntax.coefficients import (
-    FROM_ABOVE,
-    FROM_LEFT,
-    Neighbour,
-    above_of,
-    left_of,
-    subtract_prediction,
-)
-from cython.cimports.vidsim.syntax.h263.family import H263FamilyLayer
-from cython.cimports.vidsim.syntax.run_level import RunLevelCode
-from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, put_bits
-from cython.cimports.vidsim.tools.macroblock import (
+from cython.cimports.vidsim.core.macroblock import (
     INTER,
     INTRA,
     MODE_BITS,
@@ -37,15 +25,27 @@ from cython.cimports.vidsim.tools.macroblock import (
     SKIP,
     Macroblock,
     Vector,
-    coded_pattern,
+    cbp_of,
     set_level,
 )
-from cython.cimports.vidsim.tools.native import clip, highest_bit, lowest_bit
-from cython.cimports.vidsim.tools.picture import P_PICTURE
-from cython.cimports.vidsim.tools.trellis import PRICED_LEVELS
+from cython.cimports.vidsim.core.native import clip, highest_bit, lowest_bit
+from cython.cimports.vidsim.core.picture import P_PICTURE
+from cython.cimports.vidsim.syntax.classic import put_intra_dc
+from cython.cimports.vidsim.syntax.coefficients import (
+    FROM_ABOVE,
+    FROM_LEFT,
+    Adjacent,
+    above_of,
+    left_of,
+    subtract_prediction,
+)
+from cython.cimports.vidsim.syntax.h263.family import H263Family
+from cython.cimports.vidsim.syntax.run_level import RunLevelCode
+from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, put_bits
+from cython.cimports.vidsim.tools.rdoq import PRICED_LEVELS
 
 from vidsim.syntax.h263 import tables
-from vidsim.syntax.layer import DIFFERENCES, exp_golomb_bits
+from vidsim.syntax.macroblocks import MVDS, exp_golomb_bits
 from vidsim.syntax.plan import StreamPlan
 
 SMALL_STEPS = declare(uint8_t[64])
@@ -73,7 +73,7 @@ class H263LevelCode(RunLevelCode):
             put_bits(sink, level, 8)
 
 
-class H263Layer(H263FamilyLayer):
+class H263Macroblocks(H263Family):
     def __init__(self, stream: StreamPlan, writer: BitWriter) -> None:
         super().__init__(stream, writer)
         tools = stream.tools
@@ -95,24 +95,24 @@ class H263Layer(H263FamilyLayer):
         self.max_level = 1023 if self.modified_quantiser else 127
         self.set_f_code(0, 1)
         if self.unlimited_vectors:
-            self.set_vector_code(0, exp_golomb_bits(DIFFERENCES // 2))
+            self.set_vector_code(0, exp_golomb_bits(MVDS // 2))
 
     def nearest_qp(self, mb: pointer[Macroblock], wanted: cint) -> cint:
-        return wanted if self.modified_quantiser else H263FamilyLayer.nearest_qp(self, mb, wanted)
+        return wanted if self.modified_quantiser else H263Family.nearest_qp(self, mb, wanted)
 
-    def put_qp_change(self, sink: pointer[Sink], qp: cint) -> void:
+    def put_qp_delta(self, sink: pointer[Sink], qp: cint) -> void:
         if not self.modified_quantiser:
-            H263FamilyLayer.put_qp_change(self, sink, qp)
+            H263Family.put_qp_delta(self, sink, qp)
         elif qp == SMALL_STEPS[self.qp] or qp == SMALL_STEPS[32 + self.qp]:
             put_bits(sink, 2 + (qp != SMALL_STEPS[self.qp]), 2)
         else:
             put_bits(sink, qp, 6)
 
     def put_vector(
-        self, sink: pointer[Sink], vector: Vector, predictor: Vector, side: cint
+        self, sink: pointer[Sink], vector: Vector, predictor: Vector, ref_list: cint
     ) -> void:
         if not self.unlimited_vectors:
-            H263FamilyLayer.put_vector(self, sink, vector, predictor, side)
+            H263Family.put_vector(self, sink, vector, predictor, ref_list)
             return
         x, y = (vector.x - predictor.x) >> 1, (vector.y - predictor.y) >> 1
         _put_reversible(sink, x)
@@ -120,7 +120,7 @@ class H263Layer(H263FamilyLayer):
         if x == 1 and y == 1:  # six zeros could begin a start code
             put_bits(sink, 1, 1)
 
-    def dc_of(self, neighbour: Neighbour) -> cint:
+    def dc_of(self, neighbour: Adjacent) -> cint:
         """A block's reconstructed DC; 0 if it is not intra."""
         if neighbour.mb.kind != INTRA:
             return 0
@@ -130,11 +130,11 @@ class H263Layer(H263FamilyLayer):
     def set_dc(self, mb: pointer[Macroblock], block: cint, ideal: double) -> void:
         """Annex I adds a predicted value after dequantising, and makes the sum odd (I.3)."""
         if not self.advanced_intra:
-            H263FamilyLayer.set_dc(self, mb, block, ideal)
+            H263Family.set_dc(self, mb, block, ideal)
             return
-        site, step = address(self.site), self.predictor.dc_step[block >> 2][mb.qp] >> 4
-        left = self.dc_of(left_of(site, mb, block)) if mb.ac_prediction != FROM_ABOVE else 0
-        above = self.dc_of(above_of(site, mb, block)) if mb.ac_prediction != FROM_LEFT else 0
+        neighbours, step = address(self.neighbours), self.predictor.dc_step[block >> 2][mb.qp] >> 4
+        left = self.dc_of(left_of(neighbours, mb, block)) if mb.ac_prediction != FROM_ABOVE else 0
+        above = self.dc_of(above_of(neighbours, mb, block)) if mb.ac_prediction != FROM_LEFT else 0
         predicted = (left + above) >> 1 if left and above else left + above or 1024
         distance = ideal - cast(double, predicted) / step
         level = cast(cint, distance + (0.38 if distance > 0 else -0.38))
@@ -146,15 +146,15 @@ class H263Layer(H263FamilyLayer):
         set_level(mb, block, 0, level)
         mb.dc_offset[block] = predicted | 1
 
-    def source_of(self, mb: pointer[Macroblock], block: cint) -> Neighbour:
+    def source_of(self, mb: pointer[Macroblock], block: cint) -> Adjacent:
         if mb.ac_prediction == FROM_ABOVE:
-            return above_of(address(self.site), mb, block)
-        return left_of(address(self.site), mb, block)
+            return above_of(address(self.neighbours), mb, block)
+        return left_of(address(self.neighbours), mb, block)
 
     def allows(self, mb: pointer[Macroblock]) -> bint:
         """The standard predicts dequantised AC values and FFmpeg levels: alike at one quantiser."""
         if not mb.ac_prediction:
-            return H263FamilyLayer.allows(self, mb)
+            return H263Family.allows(self, mb)
         source = self.source_of(mb, 0).mb
         return (source.kind != INTRA or source.qp == mb.qp) and self.differences_fit(
             mb, self.max_level
@@ -171,14 +171,14 @@ class H263Layer(H263FamilyLayer):
             masks[block] = subtract_prediction(mb, block, mb.ac_prediction, levels + 64 * block)
 
     def write(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
-        if self.canvas.type == P_PICTURE:
+        if self.frame.type == P_PICTURE:
             put_bits(sink, mb.kind == SKIP, 1)
         if mb.kind == SKIP:
             charge(sink, mb.bits + MODE_BITS)
         elif mb.kind == INTRA and self.advanced_intra:
             self.write_advanced_intra(mb, sink)
         else:
-            self.put_modes(sink, mb, coded_pattern(mb))
+            self.put_modes(sink, mb, cbp_of(mb))
             if mb.kind == INTER:
                 self.put_vectors(sink, mb)
                 charge(sink, mb.bits + MOTION_BITS)
@@ -186,25 +186,25 @@ class H263Layer(H263FamilyLayer):
                 self.put_block(sink, mb, block)
             charge(sink, mb.bits + RESIDUAL_BITS)
 
-    def put_modes(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
-        self.put_type(sink, mb, pattern)
+    def put_modes(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
+        self.put_mb_type(sink, mb, cbp)
         if mb.kind == INTRA and self.advanced_intra:
             put_bits(
                 sink, mb.ac_prediction + 1 if mb.ac_prediction else 0, 2 if mb.ac_prediction else 1
             )
-        busy: bint = self.alternative_codes and pattern & 3 == 3  # S.3
-        self.put_luma_pattern(sink, pattern, mb.kind != INTRA and not busy)
+        busy: bint = self.alternative_codes and cbp & 3 == 3  # S.3
+        self.put_cbpy(sink, cbp, mb.kind != INTRA and not busy)
         if mb.qp != self.qp:
-            self.put_qp_change(sink, mb.qp)
+            self.put_qp_delta(sink, mb.qp)
         charge(sink, mb.bits + MODE_BITS)
 
     def write_advanced_intra(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         levels, masks = declare(int16_t[384]), declare(uint64_t[6])
         self.differences(mb, levels, masks)
-        pattern: cint = 0
+        cbp: cint = 0
         for block in range(6):
-            pattern = pattern << 1 | (masks[block] != 0)
-        self.put_modes(sink, mb, pattern)
+            cbp = cbp << 1 | (masks[block] != 0)
+        self.put_modes(sink, mb, cbp)
         for block in range(6):
             self.intra_code.put_block(sink, levels + 64 * block, masks[block])
         charge(sink, mb.bits + RESIDUAL_BITS)

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import ClassVar
 
+from vidsim.core.keys import Tools
+from vidsim.core.picture import PictureType
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, NTSC, ClassicSyntax
-from vidsim.syntax.h263.macroblocks import H263Layer
+from vidsim.syntax.h263.macroblocks import H263Macroblocks
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_ratio
 from vidsim.syntax.stream import Carries
 from vidsim.tools.entropy.sink import BitWriter
-from vidsim.tools.picture import PictureType
-from vidsim.tools.settings import Tools
 
 SIZES = [(128, 96), (176, 144), (352, 288), (704, 576), (1408, 1152)]  # by source format, from 1
 CUSTOM_SIZE = 6
@@ -72,7 +72,7 @@ class H263Syntax(ClassicSyntax):
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
-        self.layer = H263Layer(stream, self.bits)
+        self.macroblocks = H263Macroblocks(stream, self.bits)
         self.plus = is_version_2(self.tools)
         rate = self.label_rate([*RATES, *CLOCKS] if self.plus else RATES)
         self.clock = None if rate in RATES else CLOCKS[rate]
@@ -123,7 +123,7 @@ class H263Syntax(ClassicSyntax):
             bits.put(0)  # CPM
         bits.put(0)  # PEI
         self.stuffing_at = len(bits)
-        self.layer.begin(plan)
+        self.macroblocks.begin(plan)
 
     def stuffed(self, data: bytes, size: int) -> bytes:
         return self.with_stuffing(data, size, stuffing_code(self.picture_type))

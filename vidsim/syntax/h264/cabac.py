@@ -1,7 +1,28 @@
 """H.264's elements as bins with their contexts (9.3.2, 9.3.3.1). Numbers are ctxIdx values."""
 
 from cython import address, bint, cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
-from cython.cimports.vidsim.syntax.coefficients import Neighbour, above_of, left_of
+from cython.cimports.vidsim.core.macroblock import (
+    ABSENT,
+    DC_BLOCK,
+    DIRECT,
+    INFERRED,
+    INTER,
+    INTRA,
+    INTRA_16X16,
+    PCM,
+    SHAPE_8X8,
+    SIZE_8X8,
+    SIZE_16X16,
+    SKIP,
+    Macroblock,
+    Part,
+    Vector,
+    bit_range,
+    is_intra,
+)
+from cython.cimports.vidsim.core.native import pixel
+from cython.cimports.vidsim.core.picture import B_PICTURE, I_PICTURE, P_PICTURE
+from cython.cimports.vidsim.syntax.coefficients import Adjacent, above_of, left_of
 from cython.cimports.vidsim.syntax.h264.cabac_engine import (
     initialise_contexts,
     put_termination,
@@ -9,12 +30,13 @@ from cython.cimports.vidsim.syntax.h264.cabac_engine import (
 )
 from cython.cimports.vidsim.syntax.h264.macroblocks import (
     CHROMA_DC_BLOCK,
-    H264Layer,
+    LUMA_8X8_BLOCK,
+    H264Macroblocks,
     b_type,
     category_of,
-    pattern_of,
+    h264_cbp,
 )
-from cython.cimports.vidsim.syntax.median import difference_size, note_difference
+from cython.cimports.vidsim.syntax.median import mvd_context, store_mvd
 from cython.cimports.vidsim.tools.entropy.significance import (
     LAST_8X8,
     ONE_TO_ONE,
@@ -32,28 +54,7 @@ from cython.cimports.vidsim.tools.entropy.sink import (
     signed_code,
 )
 from cython.cimports.vidsim.tools.intra import DC
-from cython.cimports.vidsim.tools.macroblock import (
-    ABSENT,
-    DC_BLOCK,
-    DIRECT,
-    INFERRED,
-    INTER,
-    INTRA,
-    INTRA_16X16,
-    PCM,
-    SHAPE_8X8,
-    SIZE_8X8,
-    SIZE_16X16,
-    SKIP,
-    Macroblock,
-    Part,
-    Vector,
-    is_intra,
-    slice_of,
-)
-from cython.cimports.vidsim.tools.native import pixel
-from cython.cimports.vidsim.tools.picture import B_PICTURE, I_PICTURE, P_PICTURE
-from cython.cimports.vidsim.tools.trellis import Choices, choose_significance
+from cython.cimports.vidsim.tools.rdoq import LevelChoices, rdoq_significance
 
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 
@@ -61,8 +62,8 @@ from vidsim.syntax.plan import PicturePlan, StreamPlan
 @cfunc
 @nogil
 @exceptval(check=False)
-def _neighbour_pattern(mb: pointer[Macroblock]) -> cint:
-    return 15 if mb.kind == ABSENT else 47 if mb.kind == PCM else pattern_of(mb)
+def _neighbour_cbp(mb: pointer[Macroblock]) -> cint:
+    return 15 if mb.kind == ABSENT else 47 if mb.kind == PCM else h264_cbp(mb)
 
 
 @cfunc
@@ -82,15 +83,15 @@ def _has_chroma_mode(mb: pointer[Macroblock]) -> cint:
 @cfunc
 @nogil
 @exceptval(check=False)
-def _has_far_reference(mb: pointer[Macroblock], side: cint, quadrant: cint) -> cint:
+def _ref_idx_above_zero(mb: pointer[Macroblock], ref_list: cint, quadrant: cint) -> cint:
     sent: bint = mb.kind == INTER and mb.sub_partition[quadrant] != INFERRED
-    return sent and mb.reference[side][quadrant] > 0
+    return sent and mb.ref_idx[ref_list][quadrant] > 0
 
 
 @cfunc
 @nogil
 @exceptval(check=False)
-def _is_coded(neighbour: Neighbour, start: cint, intra: bint) -> cint:
+def _is_coded(neighbour: Adjacent, start: cint, intra: bint) -> cint:
     """condTermFlagN of coded_block_flag (9.3.3.1.1.9)."""
     mb, block = neighbour.mb, neighbour.block
     if mb.kind == ABSENT or mb.kind == PCM:
@@ -99,9 +100,9 @@ def _is_coded(neighbour: Neighbour, start: cint, intra: bint) -> cint:
     return (mb.coded[block] if whole else mb.coded[block] >> start & 0xFFFF) != 0
 
 
-class CabacLayer(H264Layer):
-    def __init__(self, stream: StreamPlan, writer: BitWriter, vertical_reach: int) -> None:
-        super().__init__(stream, writer, vertical_reach)
+class CabacMacroblocks(H264Macroblocks):
+    def __init__(self, stream: StreamPlan, writer: BitWriter, vertical_range: int) -> None:
+        super().__init__(stream, writer, vertical_range)
         # Tables 9-34 and 9-40: the first contexts of the map, of its end, and of the levels.
         firsts = [
             (105 + at, 166 + at, 227 + level)
@@ -114,13 +115,14 @@ class CabacLayer(H264Layer):
             model.level = self.contexts + cast(cint, level)
             model.significant_map = model.last_map = ONE_TO_ONE
             model.top_level_context = 8 if category == CHROMA_DC_BLOCK else 9
+        model = self.models + LUMA_8X8_BLOCK
         model.significant_map, model.last_map = SIGNIFICANT_8X8, LAST_8X8
 
     def begin(self, plan: PicturePlan) -> None:
         super().begin(plan)
-        initialise_contexts(self.contexts, self.canvas.type != I_PICTURE, self.qp)
+        initialise_contexts(self.contexts, self.frame.type != I_PICTURE, self.qp)
         fill_byte(self.sink, 1)
-        self.sink.memory = 0
+        self.sink.bin_count = 0
         start_cabac(self.sink)
 
     def end(self) -> None:
@@ -129,14 +131,14 @@ class CabacLayer(H264Layer):
     @property
     def bins(self) -> int:
         """How many the latest picture has."""
-        return self.sink.memory
+        return self.sink.bin_count
 
     def enter(self, index: cint) -> void:
         if index:
             put_termination(self.sink, False)
-        H264Layer.enter(self, index)
-        self.left_pattern = _neighbour_pattern(self.site.left)
-        self.above_pattern = _neighbour_pattern(self.site.above)
+        H264Macroblocks.enter(self, index)
+        self.left_cbp = _neighbour_cbp(self.neighbours.left)
+        self.above_cbp = _neighbour_cbp(self.neighbours.above)
 
     def put_unary(self, sink: pointer[Sink], value: cint, first: cint, second: cint) -> void:
         """The third and later bins use the context after the second's."""
@@ -145,25 +147,27 @@ class CabacLayer(H264Layer):
             put_bin(sink, self.contexts + second + (step > 1), value > step)
 
     def put_skip(self, sink: pointer[Sink], skipped: bint) -> void:
-        context: cint = 24 if self.canvas.type == B_PICTURE else 11
-        context += (self.site.left.kind > SKIP) + (self.site.above.kind > SKIP)
+        context: cint = 24 if self.frame.type == B_PICTURE else 11
+        context += (self.neighbours.left.kind > SKIP) + (self.neighbours.above.kind > SKIP)
         put_bin(sink, self.contexts + context, skipped)
 
-    def put_type(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
-        if self.canvas.type == B_PICTURE:
+    def put_mb_type(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
+        if self.frame.type == B_PICTURE:
             self.put_b_type(sink, 23 if is_intra(mb) else b_type(mb))
-        elif self.canvas.type == P_PICTURE:
+        elif self.frame.type == P_PICTURE:
             put_bin(sink, self.contexts + 14, is_intra(mb))
             if not is_intra(mb):
                 halves: cint = SIZE_16X16 < mb.partition < SIZE_8X8
                 put_bin(sink, self.contexts + 15, halves)
                 put_bin(sink, self.contexts + 16 + halves, mb.partition & 1)
         if is_intra(mb):
-            self.put_intra_type(sink, mb, pattern)
+            self.put_intra_type(sink, mb, cbp)
 
     def put_b_type(self, sink: pointer[Sink], number: cint) -> void:
         """Table 9-37 (b)."""
-        context: cint = 27 + (self.site.left.kind > DIRECT) + (self.site.above.kind > DIRECT)
+        context: cint = (
+            27 + (self.neighbours.left.kind > DIRECT) + (self.neighbours.above.kind > DIRECT)
+        )
         put_bin(sink, self.contexts + context, number > 0)
         if number:
             put_bin(sink, self.contexts + 30, number > 2)
@@ -176,35 +180,35 @@ class CabacLayer(H264Layer):
             for i in range(length):
                 put_bin(sink, self.contexts + (32 if i else 31), bins >> (length - 1 - i) & 1)
 
-    def put_intra_type(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
+    def put_intra_type(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
         """Table 9-36. An I slice has more contexts for it."""
-        more: cint = self.canvas.type == I_PICTURE
+        more: cint = self.frame.type == I_PICTURE
         first: pointer[Context] = self.contexts + (
-            3 if more else 17 if self.canvas.type == P_PICTURE else 32
+            3 if more else 17 if self.frame.type == P_PICTURE else 32
         )
         rest = first + 1 + 2 * more
         if more:
-            first += self.site.left.kind == INTRA_16X16 or self.site.left.kind == PCM
-            first += self.site.above.kind == INTRA_16X16 or self.site.above.kind == PCM
+            first += self.neighbours.left.kind == INTRA_16X16 or self.neighbours.left.kind == PCM
+            first += self.neighbours.above.kind == INTRA_16X16 or self.neighbours.above.kind == PCM
         put_bin(sink, first, mb.kind == INTRA_16X16 or mb.kind == PCM)
         if mb.kind == INTRA_16X16 or mb.kind == PCM:
             put_termination(sink, mb.kind == PCM)
         if mb.kind == INTRA_16X16:
-            put_bin(sink, rest, pattern & 1)
-            put_bin(sink, rest + 1, pattern >= 16)
-            if pattern >= 16:
-                put_bin(sink, rest + 1 + more, pattern >= 32)
+            put_bin(sink, rest, cbp & 1)
+            put_bin(sink, rest + 1, cbp >= 16)
+            if cbp >= 16:
+                put_bin(sink, rest + 1 + more, cbp >= 32)
             put_bin(sink, rest + 2 + more, mb.intra_mode[0] >> 1)
             put_bin(sink, rest + 2 + 2 * more, mb.intra_mode[0] & 1)
 
-    def put_samples(self, sink: pointer[Sink], pixels: pointer[pixel]) -> void:
-        H264Layer.put_samples(self, sink, pixels)
+    def put_pcm_samples(self, sink: pointer[Sink], pixels: pointer[pixel]) -> void:
+        H264Macroblocks.put_pcm_samples(self, sink, pixels)
         if not sink.counting:
             start_cabac(sink)
 
-    def put_sub_type(self, sink: pointer[Sink], number: cint) -> void:
+    def put_sub_mb_type(self, sink: pointer[Sink], number: cint) -> void:
         """Table 9-38. B quadrants are never split."""
-        if self.canvas.type == P_PICTURE:
+        if self.frame.type == P_PICTURE:
             put_bin(sink, self.contexts + 21, number == 0)
             if number:
                 put_bin(sink, self.contexts + 22, number > 1)
@@ -220,7 +224,9 @@ class CabacLayer(H264Layer):
             put_bin(sink, self.contexts + 39, number == 2)
 
     def put_transform_size(self, sink: pointer[Sink], large: bint) -> void:
-        near = _has_large_transform(self.site.left) + _has_large_transform(self.site.above)
+        near = _has_large_transform(self.neighbours.left) + _has_large_transform(
+            self.neighbours.above
+        )
         put_bin(sink, self.contexts + 399 + near, large)
 
     def put_intra_mode(self, sink: pointer[Sink], remainder: cint) -> void:
@@ -229,25 +235,36 @@ class CabacLayer(H264Layer):
             put_bin(sink, self.contexts + 69, remainder >> i & 1)
 
     def put_chroma_mode(self, sink: pointer[Sink], mode: cint) -> void:
-        near = _has_chroma_mode(self.site.left) + _has_chroma_mode(self.site.above)
+        near = _has_chroma_mode(self.neighbours.left) + _has_chroma_mode(self.neighbours.above)
         for step in range(min(mode + 1, 3)):
             put_bin(sink, self.contexts + (67 if step else 64 + near), mode > step)
 
-    def put_reference(
-        self, sink: pointer[Sink], mb: pointer[Macroblock], side: cint, quadrant: cint
+    def put_ref_idx(
+        self, sink: pointer[Sink], mb: pointer[Macroblock], ref_list: cint, quadrant: cint
     ) -> void:
-        left = _has_far_reference(mb if quadrant & 1 else self.site.left, side, quadrant ^ 1)
-        above = _has_far_reference(mb if quadrant & 2 else self.site.above, side, quadrant ^ 2)
-        self.put_unary(sink, mb.reference[side][quadrant], 54 + left + 2 * above, 58)
+        left = _ref_idx_above_zero(
+            mb if quadrant & 1 else self.neighbours.left, ref_list, quadrant ^ 1
+        )
+        above = _ref_idx_above_zero(
+            mb if quadrant & 2 else self.neighbours.above, ref_list, quadrant ^ 2
+        )
+        self.put_unary(sink, mb.ref_idx[ref_list][quadrant], 54 + left + 2 * above, 58)
 
-    def put_difference(
-        self, sink: pointer[Sink], mb: pointer[Macroblock], part: Part, side: cint, change: Vector
+    def put_mvd(
+        self,
+        sink: pointer[Sink],
+        mb: pointer[Macroblock],
+        part: Part,
+        ref_list: cint,
+        change: Vector,
     ) -> void:
         for axis in range(2):
             value: cint = change.y if axis else change.x
             contexts, size = self.contexts + 40 + 7 * axis, abs(value)
             put_bin(
-                sink, contexts + difference_size(address(self.site), mb, part, side, axis), size > 0
+                sink,
+                contexts + mvd_context(address(self.neighbours), mb, part, ref_list, axis),
+                size > 0,
             )
             for step in range(1, min(size + 1, 9)):
                 put_bin(sink, contexts + min(2 + step, 6), size > step)
@@ -255,30 +272,30 @@ class CabacLayer(H264Layer):
                 put_exp_golomb(sink, size - 9, 3, 1)
             if size:
                 put_bits(sink, value < 0, 1)
-        note_difference(mb, part, side, change.x, change.y)
+        store_mvd(mb, part, ref_list, change.x, change.y)
 
-    def put_pattern(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
+    def put_cbp(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
         for quadrant in range(4):
-            left = (pattern if quadrant & 1 else self.left_pattern) >> (quadrant ^ 1) & 1
-            above = (pattern if quadrant & 2 else self.above_pattern) >> (quadrant ^ 2) & 1
-            put_bin(sink, self.contexts + 76 - left - 2 * above, pattern >> quadrant & 1)
-        near: cint = (self.left_pattern >= 16) + 2 * (self.above_pattern >= 16)
-        put_bin(sink, self.contexts + 77 + near, pattern >= 16)
-        if pattern >= 16:
-            near = (self.left_pattern >> 5) + 2 * (self.above_pattern >> 5)
-            put_bin(sink, self.contexts + 81 + near, pattern >> 5)
+            left = (cbp if quadrant & 1 else self.left_cbp) >> (quadrant ^ 1) & 1
+            above = (cbp if quadrant & 2 else self.above_cbp) >> (quadrant ^ 2) & 1
+            put_bin(sink, self.contexts + 76 - left - 2 * above, cbp >> quadrant & 1)
+        near: cint = (self.left_cbp >= 16) + 2 * (self.above_cbp >= 16)
+        put_bin(sink, self.contexts + 77 + near, cbp >= 16)
+        if cbp >= 16:
+            near = (self.left_cbp >> 5) + 2 * (self.above_cbp >> 5)
+            put_bin(sink, self.contexts + 81 + near, cbp >> 5)
 
-    def put_qp_change(self, sink: pointer[Sink], change: cint) -> void:
+    def put_qp_delta(self, sink: pointer[Sink], change: cint) -> void:
         self.put_unary(sink, signed_code(change), 60 + self.qp_changed, 62)
 
     def flag_context(self, mb: pointer[Macroblock], block: cint, start: cint) -> pointer[Context]:
         """Of a block's coded_block_flag."""
-        here, left, above = declare(Neighbour), declare(Neighbour), declare(Neighbour)
+        here, left, above = declare(Adjacent), declare(Adjacent), declare(Adjacent)
         here.mb, here.block = mb, block
         at_left = at_above = at = start & 48
         left, above = (
-            left_of(address(self.site), mb, block),
-            above_of(address(self.site), mb, block),
+            left_of(address(self.neighbours), mb, block),
+            above_of(address(self.neighbours), mb, block),
         )
         if block != DC_BLOCK:
             left, above = here if at & 16 else left, here if at & 32 else above
@@ -289,17 +306,17 @@ class CabacLayer(H264Layer):
     def put_block(
         self, sink: pointer[Sink], mb: pointer[Macroblock], block: cint, start: cint, size: cint
     ) -> void:
-        mask = slice_of(mb.coded[block], start, size)
+        mask = bit_range(mb.coded[block], start, size)
         if size < 64:
             put_bin(sink, self.flag_context(mb, block, start), mask != 0)
         if mask:
             model = self.models + category_of(mb, block, start)
             put_levels(sink, model, mb.levels[block] + start, mask, size)
 
-    def choose_levels(self, mb: pointer[Macroblock], choices: pointer[Choices]) -> cint:
+    def rdoq(self, mb: pointer[Macroblock], choices: pointer[LevelChoices]) -> cint:
         flag_cost: cint = 0
         if choices.size < 64:
             flag = self.flag_context(mb, choices.block, choices.start)
             flag_cost = flag.cost[1] - flag.cost[0]
         model = self.models + category_of(mb, choices.block, choices.start)
-        return choose_significance(choices, model, flag_cost)
+        return rdoq_significance(choices, model, flag_cost)

@@ -7,6 +7,7 @@ import math
 
 from cython import bint, cfunc, declare, exceptval, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import int8_t, uint8_t, uint16_t, uint32_t
+from cython.cimports.vidsim.core.native import bit_at, clip, highest_bit
 from cython.cimports.vidsim.syntax.h264.cabac_engine import CONTEXTS
 from cython.cimports.vidsim.tools.entropy.arithmetic import fixed_log2
 from cython.cimports.vidsim.tools.entropy.sink import (
@@ -17,7 +18,6 @@ from cython.cimports.vidsim.tools.entropy.sink import (
     append_byte,
     carry,
 )
-from cython.cimports.vidsim.tools.native import bit_at, clip, highest_bit
 
 from vidsim.syntax.h264 import cabac_tables as tables
 
@@ -80,7 +80,7 @@ def _shift(sink: pointer[Sink], shift: cint) -> void:
 def _renormalise(sink: pointer[Sink], narrowed: cint) -> void:
     shift = 8 - highest_bit(narrowed)
     sink.cost += fixed_log2(sink.range) - fixed_log2(narrowed)
-    sink.range, sink.memory = narrowed << shift, sink.memory + 1
+    sink.range, sink.bin_count = narrowed << shift, sink.bin_count + 1
     sink.low <<= shift
     _shift(sink, shift)
 
@@ -102,7 +102,7 @@ def _encode_bin(sink: pointer[Sink], context: pointer[Context], bit: cint) -> vo
 @nogil
 @exceptval(check=False)
 def _encode_bypass(sink: pointer[Sink], value: uint32_t, length: cint) -> void:
-    sink.memory += length
+    sink.bin_count += length
     for i in range(length - 1, -1, -1):
         sink.low = (sink.low << 1) + (sink.range if value >> i & 1 else 0)
         _shift(sink, 1)

@@ -2,12 +2,7 @@
 
 from cython import address, bint, cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint8_t, uint32_t, uint64_t
-from cython.cimports.vidsim.syntax.codes import put_code
-from cython.cimports.vidsim.syntax.coefficients import Neighbour, above_of, left_of
-from cython.cimports.vidsim.syntax.h264.cavlc import Residual
-from cython.cimports.vidsim.syntax.h264.macroblocks import H264Layer, b_type, intra_type
-from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, put_bits, put_se, put_ue
-from cython.cimports.vidsim.tools.macroblock import (
+from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
     DC_BLOCK,
     PCM,
@@ -16,12 +11,17 @@ from cython.cimports.vidsim.tools.macroblock import (
     Macroblock,
     Part,
     Vector,
+    bit_range,
     is_intra,
-    slice_of,
 )
-from cython.cimports.vidsim.tools.native import bit_at, count_bits, highest_bit, lowest_bit
-from cython.cimports.vidsim.tools.picture import B_PICTURE, I_PICTURE, P_PICTURE
-from cython.cimports.vidsim.tools.trellis import Choices, choose_greedily
+from cython.cimports.vidsim.core.native import bit_at, count_bits, highest_bit, lowest_bit
+from cython.cimports.vidsim.core.picture import B_PICTURE, I_PICTURE, P_PICTURE
+from cython.cimports.vidsim.syntax.codes import put_code
+from cython.cimports.vidsim.syntax.coefficients import Adjacent, above_of, left_of
+from cython.cimports.vidsim.syntax.h264.cavlc import Residual
+from cython.cimports.vidsim.syntax.h264.macroblocks import H264Macroblocks, b_type, intra_type
+from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, put_bits, put_se, put_ue
+from cython.cimports.vidsim.tools.rdoq import LevelChoices, rdoq_greedy
 
 from vidsim.syntax.codes import pack, pack_rows
 from vidsim.syntax.h264 import cavlc_tables as tables
@@ -30,7 +30,7 @@ from vidsim.syntax.plan import PicturePlan, StreamPlan
 TOKENS = declare(uint32_t[340])  # [table][TotalCoeff][TrailingOnes]
 TOTAL_ZEROS = declare(uint32_t[288])  # [TotalCoeff - 1], then the three rows of chroma DC
 RUN_BEFORE = declare(uint32_t[112])
-PATTERN_NUMBERS = declare(uint8_t[96])  # [intra][coded_block_pattern]
+CBP_CODE_NUMBERS = declare(uint8_t[96])  # [intra][coded_block_pattern]
 TOKENS[:] = [
     pack(table.get((total, ones), ""))
     for table in (
@@ -45,10 +45,10 @@ TOKENS[:] = [
 ]
 TOTAL_ZEROS[:] = pack_rows(tables.TOTAL_ZEROS + tables.TOTAL_ZEROS_CHROMA_DC, 16)
 RUN_BEFORE[:] = pack_rows(tables.RUN_BEFORE, 16)
-PATTERN_NUMBERS[:] = [
-    patterns.index(pattern)
+CBP_CODE_NUMBERS[:] = [
+    patterns.index(cbp)
     for patterns in (tables.INTER_PATTERNS, tables.INTRA_PATTERNS)
-    for pattern in range(48)
+    for cbp in range(48)
 ]
 
 
@@ -85,7 +85,7 @@ def _put_levels(sink: pointer[Sink], values: pointer[cint], total: cint, ones: c
 def _put_residual(block: pointer[Residual], levels: pointer[int16_t], mask: uint64_t) -> void:
     """residual_block_cavlc()."""
     values, places = declare(cint[16]), declare(cint[16])
-    sink, near = block.sink, block.neighbours
+    sink, near = block.sink, block.nc
     total, ones = 0, 0
     while mask:
         places[total] = highest_bit(mask)
@@ -114,16 +114,16 @@ def _put_residual(block: pointer[Residual], levels: pointer[int16_t], mask: uint
 @nogil
 @exceptval(check=False)
 def _put_interleaved(
-    block: pointer[Residual], levels: pointer[int16_t], mask: uint64_t, tile: cint
+    block: pointer[Residual], levels: pointer[int16_t], mask: uint64_t, tb: cint
 ) -> void:
     """Every fourth level of an 8x8 block counts as one 4x4 block."""
     picked = declare(int16_t[16])
     picked_mask: uint64_t = 0
-    mask = _every_fourth(mask, tile)
+    mask = _every_fourth(mask, tb)
     while mask:
         place = lowest_bit(mask)
         mask &= mask - 1
-        picked[place >> 2] = levels[place + tile]
+        picked[place >> 2] = levels[place + tb]
         picked_mask |= bit_at(place >> 2)
     _put_residual(block, picked, picked_mask)
 
@@ -131,8 +131,8 @@ def _put_interleaved(
 @cfunc
 @nogil
 @exceptval(check=False)
-def _every_fourth(mask: uint64_t, tile: cint) -> uint64_t:
-    return mask >> tile & ~cast(uint64_t, 0) // 15
+def _every_fourth(mask: uint64_t, tb: cint) -> uint64_t:
+    return mask >> tb & ~cast(uint64_t, 0) // 15
 
 
 @cfunc
@@ -145,15 +145,15 @@ def _cost_of(context: pointer[void], levels: pointer[int16_t], mask: uint64_t) -
         _put_residual(address(block), levels, mask)
     elif mask:
         block.size = 16
-        for tile in range(4):
-            _put_interleaved(address(block), levels, mask, tile)
+        for tb in range(4):
+            _put_interleaved(address(block), levels, mask, tb)
     return block.sink.cost
 
 
 @cfunc
 @nogil
 @exceptval(check=False)
-def _total_at(neighbour: Neighbour, tile: cint) -> cint:
+def _total_at(neighbour: Adjacent, tb: cint) -> cint:
     """TotalCoeff of a 4x4 block; -1 if there is none."""
     mb, block = neighbour.mb, neighbour.block
     if mb.kind == ABSENT or mb.kind == PCM:
@@ -161,13 +161,13 @@ def _total_at(neighbour: Neighbour, tile: cint) -> cint:
     if not mb.coded[block]:
         return 0
     if mb.shape[block] == SHAPE_8X8:
-        return count_bits(_every_fourth(mb.coded[block], tile))
-    return count_bits(slice_of(mb.coded[block], 16 * tile, 16))
+        return count_bits(_every_fourth(mb.coded[block], tb))
+    return count_bits(bit_range(mb.coded[block], 16 * tb, 16))
 
 
-class CavlcLayer(H264Layer):
-    def __init__(self, stream: StreamPlan, writer: BitWriter, vertical_reach: int) -> None:
-        super().__init__(stream, writer, vertical_reach)
+class CavlcMacroblocks(H264Macroblocks):
+    def __init__(self, stream: StreamPlan, writer: BitWriter, vertical_range: int) -> None:
+        super().__init__(stream, writer, vertical_range)
         self.max_level = 2063  # what a level_prefix of 15 can always reach
 
     def begin(self, plan: PicturePlan) -> None:
@@ -181,21 +181,21 @@ class CavlcLayer(H264Layer):
 
     def advance(self, mb: pointer[Macroblock]) -> void:
         self.run = self.run + 1 if mb.kind == SKIP else 0
-        H264Layer.advance(self, mb)
+        H264Macroblocks.advance(self, mb)
 
     def put_skip(self, sink: pointer[Sink], skipped: bint) -> void:
         if not skipped:
             put_ue(sink, self.run)
 
-    def put_type(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
-        picture = self.canvas.type
+    def put_mb_type(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
+        picture = self.frame.type
         if is_intra(mb):
             first = 0 if picture == I_PICTURE else 5 if picture == P_PICTURE else 23
-            put_ue(sink, first + intra_type(mb, pattern))
+            put_ue(sink, first + intra_type(mb, cbp))
         else:
             put_ue(sink, b_type(mb) if picture == B_PICTURE else mb.partition)
 
-    def put_sub_type(self, sink: pointer[Sink], number: cint) -> void:
+    def put_sub_mb_type(self, sink: pointer[Sink], number: cint) -> void:
         put_ue(sink, number)
 
     def put_transform_size(self, sink: pointer[Sink], large: bint) -> void:
@@ -207,35 +207,40 @@ class CavlcLayer(H264Layer):
     def put_chroma_mode(self, sink: pointer[Sink], mode: cint) -> void:
         put_ue(sink, mode)
 
-    def put_reference(
-        self, sink: pointer[Sink], mb: pointer[Macroblock], side: cint, quadrant: cint
+    def put_ref_idx(
+        self, sink: pointer[Sink], mb: pointer[Macroblock], ref_list: cint, quadrant: cint
     ) -> void:
-        if self.canvas.reference_count[side] == 2:
-            put_bits(sink, 1 - mb.reference[side][quadrant], 1)
+        if self.frame.reference_count[ref_list] == 2:
+            put_bits(sink, 1 - mb.ref_idx[ref_list][quadrant], 1)
         else:
-            put_ue(sink, mb.reference[side][quadrant])
+            put_ue(sink, mb.ref_idx[ref_list][quadrant])
 
-    def put_difference(
-        self, sink: pointer[Sink], mb: pointer[Macroblock], part: Part, side: cint, change: Vector
+    def put_mvd(
+        self,
+        sink: pointer[Sink],
+        mb: pointer[Macroblock],
+        part: Part,
+        ref_list: cint,
+        change: Vector,
     ) -> void:
         put_se(sink, change.x)
         put_se(sink, change.y)
 
-    def put_pattern(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
-        put_ue(sink, PATTERN_NUMBERS[48 * is_intra(mb) + pattern])
+    def put_cbp(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
+        put_ue(sink, CBP_CODE_NUMBERS[48 * is_intra(mb) + cbp])
 
-    def put_qp_change(self, sink: pointer[Sink], change: cint) -> void:
+    def put_qp_delta(self, sink: pointer[Sink], change: cint) -> void:
         put_se(sink, change)
 
-    def neighbours(self, mb: pointer[Macroblock], block: cint, start: cint) -> cint:
+    def nc(self, mb: pointer[Macroblock], block: cint, start: cint) -> cint:
         """nC (9.2.1)."""
         if block == DC_BLOCK and start:
             return -1
-        here, tile = declare(Neighbour), start >> 4
+        here, tb = declare(Adjacent), start >> 4
         here.mb, here.block = mb, 0 if block == DC_BLOCK else block
-        site = address(self.site)
-        left = _total_at(here if tile & 1 else left_of(site, mb, here.block), tile ^ 1)
-        above = _total_at(here if tile & 2 else above_of(site, mb, here.block), tile ^ 2)
+        neighbours = address(self.neighbours)
+        left = _total_at(here if tb & 1 else left_of(neighbours, mb, here.block), tb ^ 1)
+        above = _total_at(here if tb & 2 else above_of(neighbours, mb, here.block), tb ^ 2)
         return (left + above + 1) >> 1 if left >= 0 and above >= 0 else max(left, above, 0)
 
     def put_block(
@@ -243,16 +248,16 @@ class CavlcLayer(H264Layer):
     ) -> void:
         residual = declare(Residual)
         residual.sink, residual.size = sink, min(size, 16)
-        for tile in range(4 if size == 64 else 1):
-            residual.neighbours = self.neighbours(mb, block, start + 16 * tile)
+        for tb in range(4 if size == 64 else 1):
+            residual.nc = self.nc(mb, block, start + 16 * tb)
             if size == 64:
-                _put_interleaved(address(residual), mb.levels[block], mb.coded[block], tile)
+                _put_interleaved(address(residual), mb.levels[block], mb.coded[block], tb)
             else:
-                mask = slice_of(mb.coded[block], start, size)
+                mask = bit_range(mb.coded[block], start, size)
                 _put_residual(address(residual), mb.levels[block] + start, mask)
 
-    def choose_levels(self, mb: pointer[Macroblock], choices: pointer[Choices]) -> cint:
+    def rdoq(self, mb: pointer[Macroblock], choices: pointer[LevelChoices]) -> cint:
         residual = declare(Residual)
         residual.sink, residual.size = address(self.counter), choices.size
-        residual.neighbours = self.neighbours(mb, choices.block, choices.start)
-        return choose_greedily(choices, _cost_of, address(residual))
+        residual.nc = self.nc(mb, choices.block, choices.start)
+        return rdoq_greedy(choices, _cost_of, address(residual))

@@ -12,7 +12,7 @@ class Level(NamedTuple):
     picture_buffer: int  # macroblocks
     kbps: int
     coded_buffer: int  # kbit
-    vertical_reach: int  # pixels
+    vertical_range: int  # pixels
     compression: int  # the least ratio of a picture
 
     def holds(self, stream: StreamPlan) -> bool:
@@ -22,7 +22,7 @@ class Level(NamedTuple):
             and max(stream.columns, stream.rows) ** 2 <= 8 * self.frame_size
             and size * stream.format.fps <= self.macroblock_rate
             and stream.format.fps <= (300 if self.idc >= 60 else 172)
-            and size * stream.held <= self.picture_buffer
+            and size * stream.dpb_size <= self.picture_buffer
         )
 
 

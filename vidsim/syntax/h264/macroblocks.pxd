@@ -1,8 +1,8 @@
 from libc.stdint cimport uint64_t
-from vidsim.syntax.median cimport MedianLayer
+from vidsim.syntax.median cimport MedianMacroblocks
 from vidsim.tools.entropy.sink cimport Sink
-from vidsim.tools.macroblock cimport DC_BLOCK, INTRA_16X16, Macroblock, Part, SHAPE_8X8, Vector
-from vidsim.tools.native cimport pixel
+from vidsim.core.macroblock cimport DC_BLOCK, INTRA_16X16, Macroblock, Part, SHAPE_8X8, Vector
+from vidsim.core.native cimport pixel
 
 cdef enum:  # ctxBlockCat (table 9-42)
     LUMA_DC_BLOCK = 0
@@ -16,7 +16,7 @@ cdef enum:
     PCM_TYPE = 25  # mb_type in an I slice
     B_8X8_TYPE = 22
 
-cdef class H264Layer(MedianLayer):
+cdef class H264Macroblocks(MedianMacroblocks):
     cdef bint has_8x8
     cdef bint qp_changed
 
@@ -26,28 +26,28 @@ cdef class H264Layer(MedianLayer):
     cdef void write(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef void intra_prediction(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef void inter_prediction(self, Macroblock *mb, Sink *sink) noexcept nogil
-    cdef void vector_difference(
-        self, Macroblock *mb, Sink *sink, Part part, int side
+    cdef void write_mvd(
+        self, Macroblock *mb, Sink *sink, Part part, int ref_list
     ) noexcept nogil
-    cdef void residual(self, Macroblock *mb, Sink *sink, int pattern) noexcept nogil
-    cdef void put_samples(self, Sink *sink, pixel *pixels) noexcept nogil
+    cdef void residual(self, Macroblock *mb, Sink *sink, int cbp) noexcept nogil
+    cdef void put_pcm_samples(self, Sink *sink, pixel *pixels) noexcept nogil
     cdef void put_skip(self, Sink *sink, bint skipped) noexcept nogil
-    cdef void put_type(self, Sink *sink, Macroblock *mb, int pattern) noexcept nogil
-    cdef void put_sub_type(self, Sink *sink, int number) noexcept nogil
+    cdef void put_mb_type(self, Sink *sink, Macroblock *mb, int cbp) noexcept nogil
+    cdef void put_sub_mb_type(self, Sink *sink, int number) noexcept nogil
     cdef void put_transform_size(self, Sink *sink, bint large) noexcept nogil
     cdef void put_intra_mode(self, Sink *sink, int remainder) noexcept nogil
     cdef void put_chroma_mode(self, Sink *sink, int mode) noexcept nogil
-    cdef void put_reference(self, Sink *sink, Macroblock *mb, int side, int quadrant) noexcept nogil
-    cdef void put_difference(
-        self, Sink *sink, Macroblock *mb, Part part, int side, Vector change
+    cdef void put_ref_idx(self, Sink *sink, Macroblock *mb, int ref_list, int quadrant) noexcept nogil
+    cdef void put_mvd(
+        self, Sink *sink, Macroblock *mb, Part part, int ref_list, Vector change
     ) noexcept nogil
-    cdef void put_pattern(self, Sink *sink, Macroblock *mb, int pattern) noexcept nogil
-    cdef void put_qp_change(self, Sink *sink, int change) noexcept nogil
+    cdef void put_cbp(self, Sink *sink, Macroblock *mb, int cbp) noexcept nogil
+    cdef void put_qp_delta(self, Sink *sink, int change) noexcept nogil
     cdef void put_block(
         self, Sink *sink, Macroblock *mb, int block, int start, int size
     ) noexcept nogil
 
-cdef int intra_type(Macroblock *mb, int pattern) noexcept nogil
+cdef int intra_type(Macroblock *mb, int cbp) noexcept nogil
 cdef int b_type(Macroblock *mb) noexcept nogil
 
 # Where a block's levels lie in a record, as Choices has it, tells its category.
@@ -61,7 +61,7 @@ cdef inline int category_of(Macroblock *mb, int block, int start) noexcept nogil
     return LUMA_AC_BLOCK if start & 1 else LUMA_4X4_BLOCK
 
 # coded_block_pattern: a bit for each luma quadrant, then 16 times 0, 1 (DC) or 2 (AC) for chroma.
-cdef inline int pattern_of(Macroblock *mb) noexcept nogil:
+cdef inline int h264_cbp(Macroblock *mb) noexcept nogil:
     cdef uint64_t *coded = mb.coded
     cdef int luma = (coded[0] != 0) | (coded[1] != 0) << 1 | (coded[2] != 0) << 2 | (coded[3] != 0) << 3
     if luma and mb.kind == INTRA_16X16:

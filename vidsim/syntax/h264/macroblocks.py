@@ -2,11 +2,7 @@
 
 from cython import address, bint, cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import uint8_t
-from cython.cimports.vidsim.syntax.h264.macroblocks import B_8X8_TYPE, PCM_TYPE, pattern_of
-from cython.cimports.vidsim.syntax.median import MedianLayer
-from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, fill_byte, put_bits
-from cython.cimports.vidsim.tools.intra import probable_mode
-from cython.cimports.vidsim.tools.macroblock import (
+from cython.cimports.vidsim.core.macroblock import (
     DC_BLOCK,
     DIRECT,
     INFERRED,
@@ -33,11 +29,15 @@ from cython.cimports.vidsim.tools.macroblock import (
     quadrant_of,
     vector_of,
 )
-from cython.cimports.vidsim.tools.motion.probe import MAX_VECTOR
-from cython.cimports.vidsim.tools.native import pixel
-from cython.cimports.vidsim.tools.picture import B_PICTURE, I_PICTURE
+from cython.cimports.vidsim.core.native import pixel
+from cython.cimports.vidsim.core.picture import B_PICTURE, I_PICTURE
+from cython.cimports.vidsim.syntax.h264.macroblocks import B_8X8_TYPE, PCM_TYPE, h264_cbp
+from cython.cimports.vidsim.syntax.median import MedianMacroblocks
+from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, fill_byte, put_bits
+from cython.cimports.vidsim.tools.intra import most_probable_mode
+from cython.cimports.vidsim.tools.motion.state import MAX_VECTOR
 
-from vidsim.syntax.layer import DIFFERENCES, exp_golomb_bits
+from vidsim.syntax.macroblocks import MVDS, exp_golomb_bits
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 
 # Table 7-14: the 16x8 mb_type, by the directions of the two partitions.
@@ -47,11 +47,11 @@ TWO_PART_TYPES[:] = [4, 8, 12, 10, 6, 14, 16, 18, 20]
 MAX_VECTORS = declare(cint, 8)
 
 
-def intra_type(mb: pointer[Macroblock], pattern: cint) -> cint:
+def intra_type(mb: pointer[Macroblock], cbp: cint) -> cint:
     """Table 7-11."""
     if mb.kind != INTRA_16X16:
         return PCM_TYPE if mb.kind == PCM else 0
-    return 1 + mb.intra_mode[0] + 4 * (pattern >> 4) + (12 if pattern & 15 else 0)
+    return 1 + mb.intra_mode[0] + 4 * (cbp >> 4) + (12 if cbp & 15 else 0)
 
 
 def b_type(mb: pointer[Macroblock]) -> cint:
@@ -68,48 +68,48 @@ def b_type(mb: pointer[Macroblock]) -> cint:
 @cfunc
 @nogil
 @exceptval(check=False)
-def _is_finely_split(mb: pointer[Macroblock]) -> bint:
+def _has_sub_8x8(mb: pointer[Macroblock]) -> bint:
     for quadrant in range(4 if mb.partition == SIZE_8X8 else 0):
         if SIZE_8X8 < mb.sub_partition[quadrant] < INFERRED:
             return True
     return False
 
 
-class H264Layer(MedianLayer):
-    def __init__(self, stream: StreamPlan, writer: BitWriter, vertical_reach: int) -> None:
+class H264Macroblocks(MedianMacroblocks):
+    def __init__(self, stream: StreamPlan, writer: BitWriter, vertical_range: int) -> None:
         super().__init__(stream, writer)
         self.has_8x8 = "8x8" in stream.tools.transform.sizes
         self.max_bits = 3100  # annex A allows 3200; a count is not exact to the bit
-        for side in range(2):
-            self.set_vector_code(side, exp_golomb_bits(DIFFERENCES), MAX_VECTOR, vertical_reach)
+        for ref_list in range(2):
+            self.set_vector_code(ref_list, exp_golomb_bits(MVDS), MAX_VECTOR, vertical_range)
 
     def begin(self, plan: PicturePlan) -> None:
         super().begin(plan)
         self.qp_changed = False
 
     def shapes_for(self, mb: pointer[Macroblock]) -> cint:
-        return 1 << SHAPE_4X4 if _is_finely_split(mb) else self.shapes
+        return 1 << SHAPE_4X4 if _has_sub_8x8(mb) else self.shapes
 
     def allows(self, mb: pointer[Macroblock]) -> bint:
         parts = declare(Part[16])
-        if _is_finely_split(mb) and list_parts(mb, parts) > MAX_VECTORS:
+        if _has_sub_8x8(mb) and list_parts(mb, parts) > MAX_VECTORS:
             return False
-        return MedianLayer.allows(self, mb)
+        return MedianMacroblocks.allows(self, mb)
 
     def advance(self, mb: pointer[Macroblock]) -> void:
         self.qp_changed = mb.kind != PCM and mb.qp != self.qp
-        MedianLayer.advance(self, mb)
+        MedianMacroblocks.advance(self, mb)
 
     def write(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
-        if self.canvas.type != I_PICTURE:
+        if self.frame.type != I_PICTURE:
             self.put_skip(sink, mb.kind == SKIP)
         if mb.kind == SKIP:
             charge(sink, mb.bits + MODE_BITS)
             return
-        pattern = pattern_of(mb)
-        self.put_type(sink, mb, pattern)
+        cbp = h264_cbp(mb)
+        self.put_mb_type(sink, mb, cbp)
         if mb.kind == PCM:
-            self.put_samples(sink, cast(pointer[pixel], mb.levels))
+            self.put_pcm_samples(sink, cast(pointer[pixel], mb.levels))
             charge(sink, mb.bits + RESIDUAL_BITS)
             return
         if is_intra(mb):
@@ -117,14 +117,14 @@ class H264Layer(MedianLayer):
         elif mb.kind == INTER:
             self.inter_prediction(mb, sink)
         if mb.kind != INTRA_16X16:
-            self.put_pattern(sink, mb, pattern)
-        if pattern & 15 and self.has_8x8 and not is_intra(mb) and not _is_finely_split(mb):
+            self.put_cbp(sink, mb, cbp)
+        if cbp & 15 and self.has_8x8 and not is_intra(mb) and not _has_sub_8x8(mb):
             self.put_transform_size(sink, mb.shape[0] == SHAPE_8X8)
-        if pattern or mb.kind == INTRA_16X16:
-            self.put_qp_change(sink, (mb.qp - self.qp + 78) % 52 - 26)
+        if cbp or mb.kind == INTRA_16X16:
+            self.put_qp_delta(sink, (mb.qp - self.qp + 78) % 52 - 26)
             charge(sink, mb.bits + MODE_BITS)
-            self.residual(mb, sink, pattern)
-        charge(sink, mb.bits + (RESIDUAL_BITS if pattern or mb.kind == INTRA_16X16 else MODE_BITS))
+            self.residual(mb, sink, cbp)
+        charge(sink, mb.bits + (RESIDUAL_BITS if cbp or mb.kind == INTRA_16X16 else MODE_BITS))
 
     def intra_prediction(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         if mb.kind != INTRA_16X16:
@@ -133,56 +133,59 @@ class H264Layer(MedianLayer):
             step = 4 if mb.kind == INTRA_8X8 else 1
             for block in range(16 // step):
                 cell = cell_at(block * step)
-                mode, probable = mb.intra_mode[cell], probable_mode(address(self.site), mb, cell)
+                mode, probable = (
+                    mb.intra_mode[cell],
+                    most_probable_mode(address(self.neighbours), mb, cell),
+                )
                 self.put_intra_mode(sink, -1 if mode == probable else mode - (mode > probable))
         # Chroma numbers DC and vertical the other way round.
         self.put_chroma_mode(sink, mb.chroma_mode if mb.chroma_mode & 1 else 2 - mb.chroma_mode)
 
     def inter_prediction(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         parts = declare(Part[16])
-        count, sides = list_parts(mb, parts), 2 if self.canvas.type == B_PICTURE else 1
+        count, list_count = list_parts(mb, parts), 2 if self.frame.type == B_PICTURE else 1
         for quadrant in range(4 if mb.partition == SIZE_8X8 else 0):
             size = mb.sub_partition[quadrant]
             b_sub_type = 0 if size == INFERRED else direction_of(mb, quadrant)
-            self.put_sub_type(sink, b_sub_type if sides == 2 else size - SIZE_8X8)
+            self.put_sub_mb_type(sink, b_sub_type if list_count == 2 else size - SIZE_8X8)
         charge(sink, mb.bits + MODE_BITS)
-        for side in range(sides):
-            for i in range(count if self.canvas.reference_count[side] > 1 else 0):
+        for ref_list in range(list_count):
+            for i in range(count if self.frame.reference_count[ref_list] > 1 else 0):
                 quadrant = quadrant_of(4 * parts[i].y + parts[i].x)
                 first: bint = not (parts[i].x | parts[i].y) & 1
-                if first and parts[i].size != INFERRED and mb.reference[side][quadrant] >= 0:
-                    self.put_reference(sink, mb, side, quadrant)
-        for side in range(sides):
+                if first and parts[i].size != INFERRED and mb.ref_idx[ref_list][quadrant] >= 0:
+                    self.put_ref_idx(sink, mb, ref_list, quadrant)
+        for ref_list in range(list_count):
             for i in range(count):
-                self.vector_difference(mb, sink, parts[i], side)
+                self.write_mvd(mb, sink, parts[i], ref_list)
         charge(sink, mb.bits + MOTION_BITS)
 
-    def vector_difference(
-        self, mb: pointer[Macroblock], sink: pointer[Sink], part: Part, side: cint
+    def write_mvd(
+        self, mb: pointer[Macroblock], sink: pointer[Sink], part: Part, ref_list: cint
     ) -> void:
         cell = 4 * part.y + part.x
-        reference, vector = mb.reference[side][quadrant_of(cell)], mb.vector[side][cell]
-        if reference >= 0 and part.size != INFERRED:
-            predictor = self.predict_vector(mb, part, side, reference)
-            difference = vector_of(vector.x - predictor.x, vector.y - predictor.y)
-            self.put_difference(sink, mb, part, side, difference)
+        ref_idx, vector = mb.ref_idx[ref_list][quadrant_of(cell)], mb.vector[ref_list][cell]
+        if ref_idx >= 0 and part.size != INFERRED:
+            predictor = self.predict_vector(mb, part, ref_list, ref_idx)
+            mvd = vector_of(vector.x - predictor.x, vector.y - predictor.y)
+            self.put_mvd(sink, mb, part, ref_list, mvd)
 
-    def residual(self, mb: pointer[Macroblock], sink: pointer[Sink], pattern: cint) -> void:
+    def residual(self, mb: pointer[Macroblock], sink: pointer[Sink], cbp: cint) -> void:
         first: cint = mb.kind == INTRA_16X16
         if first:
             self.put_block(sink, mb, DC_BLOCK, 0, 16)
         for block in range(4):
-            if pattern >> block & 1 and mb.shape[block] == SHAPE_8X8:
+            if cbp >> block & 1 and mb.shape[block] == SHAPE_8X8:
                 self.put_block(sink, mb, block, 0, 64)
-            elif pattern >> block & 1:
-                for tile in range(4):
-                    self.put_block(sink, mb, block, 16 * tile + first, 16 - first)
-        for plane in range(2 if pattern >> 4 else 0):
+            elif cbp >> block & 1:
+                for tb in range(4):
+                    self.put_block(sink, mb, block, 16 * tb + first, 16 - first)
+        for plane in range(2 if cbp >> 4 else 0):
             self.put_block(sink, mb, DC_BLOCK, 16 + 16 * plane, 4)
-        for tile in range(8 if pattern & 32 else 0):
-            self.put_block(sink, mb, 4 + (tile >> 2), 16 * (tile & 3) + 1, 15)
+        for tb in range(8 if cbp & 32 else 0):
+            self.put_block(sink, mb, 4 + (tb >> 2), 16 * (tb & 3) + 1, 15)
 
-    def put_samples(self, sink: pointer[Sink], pixels: pointer[pixel]) -> void:
+    def put_pcm_samples(self, sink: pointer[Sink], pixels: pointer[pixel]) -> void:
         fill_byte(sink, 0)
         for i in range(256):
             put_bits(sink, pixels[i], 8)
@@ -192,10 +195,10 @@ class H264Layer(MedianLayer):
     def put_skip(self, sink: pointer[Sink], skipped: bint) -> void:
         pass
 
-    def put_type(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
+    def put_mb_type(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
         pass
 
-    def put_sub_type(self, sink: pointer[Sink], number: cint) -> void:
+    def put_sub_mb_type(self, sink: pointer[Sink], number: cint) -> void:
         pass
 
     def put_transform_size(self, sink: pointer[Sink], large: bint) -> void:
@@ -207,20 +210,25 @@ class H264Layer(MedianLayer):
     def put_chroma_mode(self, sink: pointer[Sink], mode: cint) -> void:
         pass
 
-    def put_reference(
-        self, sink: pointer[Sink], mb: pointer[Macroblock], side: cint, quadrant: cint
+    def put_ref_idx(
+        self, sink: pointer[Sink], mb: pointer[Macroblock], ref_list: cint, quadrant: cint
     ) -> void:
         pass
 
-    def put_difference(
-        self, sink: pointer[Sink], mb: pointer[Macroblock], part: Part, side: cint, change: Vector
+    def put_mvd(
+        self,
+        sink: pointer[Sink],
+        mb: pointer[Macroblock],
+        part: Part,
+        ref_list: cint,
+        change: Vector,
     ) -> void:
         pass
 
-    def put_pattern(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
+    def put_cbp(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
         pass
 
-    def put_qp_change(self, sink: pointer[Sink], change: cint) -> void:
+    def put_qp_delta(self, sink: pointer[Sink], change: cint) -> void:
         pass
 
     def put_block(

@@ -22,7 +22,7 @@ class ParameterSets:
         span = stream.max_age + (3 * group if self.has_b else 0)
         self.frame_num_bits = max(4, span.bit_length())
         self.order_bits = max(4, (8 * group).bit_length()) if self.has_b else 0
-        self.default_counts = (stream.held - stream.reorder, 1)
+        self.default_counts = (stream.dpb_size - stream.reorder, 1)
 
     def write_sequence(self, bits: BitWriter, level: int) -> None:
         stream, format = self.stream, self.stream.format
@@ -36,7 +36,7 @@ class ParameterSets:
         bits.ue(0 if self.has_b else 2)  # pic_order_cnt_type
         if self.has_b:
             bits.ue(self.order_bits - 4)
-        bits.ue(stream.held)
+        bits.ue(stream.dpb_size)
         bits.put(0)  # gaps_in_frame_num_value_allowed_flag
         bits.ue(stream.columns - 1)
         bits.ue(stream.rows - 1)
@@ -46,9 +46,9 @@ class ParameterSets:
         for margin in (0, right, 0, bottom) if right or bottom else ():
             bits.ue(margin // 2)
         bits.put(1)
-        self._write_usability(bits)
+        self._write_vui(bits)
 
-    def _write_usability(self, bits: BitWriter) -> None:
+    def _write_vui(self, bits: BitWriter) -> None:
         format = self.stream.format
         bits.put(bool(format.aspect))
         if format.aspect:
@@ -63,7 +63,12 @@ class ParameterSets:
         bits.put(2 * frames, 32)
         bits.code("1 0 0 0")  # a fixed rate; no HRD parameters or picture structure
         bits.code("1 1 1 1")  # bitstream restrictions: vectors may cross edges; no size limits
-        for number in (11, 11, self.stream.reorder, self.stream.held):  # vectors within 512 pixels
+        for number in (
+            11,
+            11,
+            self.stream.reorder,
+            self.stream.dpb_size,
+        ):  # vectors within 512 pixels
             bits.ue(number)
 
     def write_picture(self, bits: BitWriter) -> None:

@@ -4,16 +4,16 @@ import math
 import re
 from typing import ClassVar
 
+from vidsim.core.keys import Tools
+from vidsim.core.picture import PictureType
 from vidsim.errors import VidsimError
 from vidsim.media.frame import VideoFormat
-from vidsim.syntax.h264.cabac import CabacLayer
-from vidsim.syntax.h264.cavlc import CavlcLayer
+from vidsim.syntax.h264.cabac import CabacMacroblocks
+from vidsim.syntax.h264.cavlc import CavlcMacroblocks
 from vidsim.syntax.h264.levels import LEVELS, LevelMeter
 from vidsim.syntax.h264.parameter_sets import INITIAL_QP, ParameterSets
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.stream import Carries, Syntax
-from vidsim.tools.picture import PictureType
-from vidsim.tools.settings import Tools
 
 SLICE, IDR_SLICE, SEQUENCE_SET, PICTURE_SET, FILLER = 1, 5, 7, 8, 12
 LEVEL_OFFSET = 7  # of level_idc, from the start code of the sequence parameter set
@@ -50,12 +50,12 @@ class H264Syntax(Syntax):
         level = self.meter.lowest()
         if level is None:
             raise VidsimError(
-                f"No level of H.264 holds {stream.held} reference pictures of this size. "
+                f"No level of H.264 holds {stream.dpb_size} reference pictures of this size. "
                 "Lower motion.references, or write a .vsim file."
             )
         self.level = level
-        coder = CabacLayer if self.sets.cabac else CavlcLayer
-        self.layer = coder(stream, self.bits, 4 * level.vertical_reach)
+        coder = CabacMacroblocks if self.sets.cabac else CavlcMacroblocks
+        self.macroblocks = coder(stream, self.bits, 4 * level.vertical_range)
         self.frame_nums: dict[int, int] = {}  # of the references, by display order; not wrapped
         self.frame_num = self.idr_order = self.idr_count = self.written = 0
         self.level_offsets: list[int] = []
@@ -90,17 +90,17 @@ class H264Syntax(Syntax):
             self.sets.write_picture(self.bits)
             self.opening += self._parameter_set(PICTURE_SET)
         self._write_slice_header(plan)
-        self.layer.begin(plan)
+        self.macroblocks.begin(plan)
 
     def end_picture(self) -> bytes:
         plan, idr = self.plan, self.plan.picture.type == PictureType.I
         unit = nal_unit(IDR_SLICE if idr else SLICE, plan.is_reference, super().end_picture())
-        if isinstance(self.layer, CabacLayer):  # cabac_zero_words, as 7.4.2.10 demands
+        if isinstance(self.macroblocks, CabacMacroblocks):  # cabac_zero_words, as 7.4.2.10 demands
             spare_bins = 96 * self.stream.columns * self.stream.rows
-            shortfall = 3 * (self.layer.bins - spare_bins) / 32 - (len(unit) - 4)
+            shortfall = 3 * (self.macroblocks.bins - spare_bins) / 32 - (len(unit) - 4)
             unit += b"\0\0\3" * max(math.ceil(shortfall / 3), 0)
         if plan.is_reference:
-            self.frame_nums = {order: self.frame_nums[order] for order in plan.held}
+            self.frame_nums = {order: self.frame_nums[order] for order in plan.dpb}
             self.frame_nums[plan.picture.order] = self.frame_num
             self.frame_num += 1
         return self.opening + unit
@@ -153,17 +153,21 @@ class H264Syntax(Syntax):
 
     def _write_lists(self, plan: PicturePlan) -> None:
         order = plan.picture.order
-        lists = [[reference.order for reference in side] for side in plan.picture.lists if side]
+        lists = [
+            [reference.order for reference in ref_list]
+            for ref_list in plan.picture.lists
+            if ref_list
+        ]
         override = any(
-            len(side) != n for side, n in zip(lists, self.sets.default_counts, strict=False)
+            len(ref_list) != n for ref_list, n in zip(lists, self.sets.default_counts, strict=False)
         )
         self.bits.put(override)
-        for side in lists if override else ():
-            self.bits.ue(len(side) - 1)
-        earlier = sorted((held for held in plan.held if held < order), reverse=True)
-        later = sorted(held for held in plan.held if held > order)
+        for ref_list in lists if override else ():
+            self.bits.ue(len(ref_list) - 1)
+        earlier = sorted((held for held in plan.dpb if held < order), reverse=True)
+        later = sorted(held for held in plan.dpb if held > order)
         defaults = (
-            [earlier + later, later + earlier] if later else [list(plan.held[::-1])]
+            [earlier + later, later + earlier] if later else [list(plan.dpb[::-1])]
         )  # 8.2.4.2
         for wanted, default in zip(lists, defaults, strict=True):
             self._write_modification(wanted, default)
@@ -198,7 +202,7 @@ class H264Syntax(Syntax):
         if plan.picture.type == PictureType.I:
             self.bits.code("0 0")  # earlier pictures are output; not a long-term reference
             return
-        sliding = plan.held[:1] if len(plan.held) == self.stream.held else ()
+        sliding = plan.dpb[:1] if len(plan.dpb) == self.stream.dpb_size else ()
         self.bits.put(plan.dropped != sliding)
         if plan.dropped != sliding:
             for order in plan.dropped:

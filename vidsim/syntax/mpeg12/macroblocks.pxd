@@ -1,12 +1,12 @@
-from vidsim.syntax.classic cimport ClassicLayer
+from vidsim.syntax.classic cimport ClassicMacroblocks
 from vidsim.syntax.run_level cimport RunLevelCode
 from vidsim.tools.entropy.sink cimport Sink
-from vidsim.tools.macroblock cimport Macroblock, Part, Vector
+from vidsim.core.macroblock cimport Macroblock, Part, Vector
 
 cdef class Mpeg2LevelCode(RunLevelCode):
     cdef void put_escape(self, Sink *sink, int last, int run, int level) noexcept nogil
 
-cdef class MpegLayer(ClassicLayer):
+cdef class MpegMacroblocks(ClassicMacroblocks):
     cdef bint mpeg2
     cdef int slice_length, skipped, direction
     cdef Vector predictors[2][2]  # PMV, by [list][first or second vector]
@@ -15,13 +15,13 @@ cdef class MpegLayer(ClassicLayer):
 
     cdef void enter(self, int index) noexcept nogil
     cdef Vector predict_vector(
-        self, Macroblock *mb, Part part, int side, int reference
+        self, Macroblock *mb, Part part, int ref_list, int ref_idx
     ) noexcept nogil
-    cdef Vector chroma_vector(self, Macroblock *mb, int side, int cell) noexcept nogil
+    cdef Vector chroma_vector(self, Macroblock *mb, int ref_list, int cell) noexcept nogil
     cdef bint infer_skip(self, Macroblock *mb) noexcept nogil
     cdef void set_dc(self, Macroblock *mb, int block, double ideal) noexcept nogil
     cdef int motion_sent(self, Macroblock *mb) noexcept nogil
     cdef void write(self, Macroblock *mb, Sink *sink) noexcept nogil
-    cdef void put_modes(self, Sink *sink, Macroblock *mb, int pattern, int motion) noexcept nogil
+    cdef void put_modes(self, Sink *sink, Macroblock *mb, int cbp, int motion) noexcept nogil
     cdef void put_intra_blocks(self, Sink *sink, Macroblock *mb) noexcept nogil
     cdef void advance(self, Macroblock *mb) noexcept nogil

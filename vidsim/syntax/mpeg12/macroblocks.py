@@ -3,16 +3,7 @@
 from cython import bint, cast, declare, double, int as cint, pointer, sizeof, void
 from cython.cimports.libc.stdint import uint32_t
 from cython.cimports.libc.string import memset
-from cython.cimports.vidsim.syntax.classic import (
-    ADDRESS_INCREMENTS,
-    PATTERNS,
-    ClassicLayer,
-    put_dc_difference,
-)
-from cython.cimports.vidsim.syntax.codes import put_code
-from cython.cimports.vidsim.syntax.run_level import RunLevelCode, VectorCode
-from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, fill_byte, put_bits
-from cython.cimports.vidsim.tools.macroblock import (
+from cython.cimports.vidsim.core.macroblock import (
     INTRA,
     MODE_BITS,
     MOTION_BITS,
@@ -22,7 +13,7 @@ from cython.cimports.vidsim.tools.macroblock import (
     Macroblock,
     Part,
     Vector,
-    coded_pattern,
+    cbp_of,
     direction_of,
     has_levels,
     is_zero,
@@ -32,7 +23,16 @@ from cython.cimports.vidsim.tools.macroblock import (
     set_motion,
     vector_of,
 )
-from cython.cimports.vidsim.tools.picture import B_PICTURE, P_PICTURE
+from cython.cimports.vidsim.core.picture import B_PICTURE, P_PICTURE
+from cython.cimports.vidsim.syntax.classic import (
+    ADDRESS_INCREMENTS,
+    PATTERNS,
+    ClassicMacroblocks,
+    put_dc_difference,
+)
+from cython.cimports.vidsim.syntax.codes import put_code
+from cython.cimports.vidsim.syntax.run_level import RunLevelCode, VectorCode
+from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, fill_byte, put_bits
 
 from vidsim.syntax import shared_tables
 from vidsim.syntax.codes import pack_rows
@@ -63,7 +63,7 @@ class Mpeg2LevelCode(RunLevelCode):
         put_bits(sink, (1 << 6 | run) << 12 | level & 4095, 24)
 
 
-class MpegLayer(ClassicLayer):
+class MpegMacroblocks(ClassicMacroblocks):
     def __init__(self, stream: StreamPlan, writer: BitWriter, mpeg2: bool) -> None:
         super().__init__(stream, writer)
         code = Mpeg2LevelCode if mpeg2 else RunLevelCode
@@ -78,36 +78,36 @@ class MpegLayer(ClassicLayer):
         self.intra_code = self.intra_codes[second]
 
     def enter(self, index: cint) -> void:
-        ClassicLayer.enter(self, index)
+        ClassicMacroblocks.enter(self, index)
         if index % self.slice_length == 0:
-            self.qp = self.typical_qp(index, self.canvas.columns)
+            self.qp = self.typical_qp(index, self.frame.columns)
             self.skipped = self.direction = 0
             memset(self.predictors, 0, sizeof(self.predictors))
             self.dc[0] = self.dc[1] = self.dc[2] = 128
             fill_byte(self.sink, 0)
-            put_bits(self.sink, 0x101 + self.site.row, 32)
+            put_bits(self.sink, 0x101 + self.neighbours.mb_y, 32)
             put_bits(self.sink, self.qp << 1, 6)  # and no extra information
 
     def predict_vector(
-        self, mb: pointer[Macroblock], part: Part, side: cint, reference: cint
+        self, mb: pointer[Macroblock], part: Part, ref_list: cint, ref_idx: cint
     ) -> Vector:
-        predictor = self.predictors[side][part.y >> 1]
+        predictor = self.predictors[ref_list][part.y >> 1]
         return vector_of(predictor.x, predictor.y >> 2 << 1) if mb.field_motion else predictor
 
-    def chroma_vector(self, mb: pointer[Macroblock], side: cint, cell: cint) -> Vector:
+    def chroma_vector(self, mb: pointer[Macroblock], ref_list: cint, cell: cint) -> Vector:
         """Half the luma vector, cut to half samples (7.6.3.7)."""
-        return vector_of(mb.vector[side][cell].x // 4 * 4, mb.vector[side][cell].y // 4 * 4)
+        return vector_of(mb.vector[ref_list][cell].x // 4 * 4, mb.vector[ref_list][cell].y // 4 * 4)
 
     def infer_skip(self, mb: pointer[Macroblock]) -> bint:
         """Never at a slice's ends. In a B picture, as the macroblock before (7.6.6)."""
-        place = self.site.index % self.slice_length
+        place = self.neighbours.mb_addr % self.slice_length
         if place == 0 or place == self.slice_length - 1:
             return False
-        if self.canvas.type == P_PICTURE:
-            return ClassicLayer.infer_skip(self, mb)
-        for side in range(2):
-            if self.direction >> side & 1:
-                set_motion(mb, part_of(0, 0, SIZE_16X16), side, 0, self.predictors[side][0])
+        if self.frame.type == P_PICTURE:
+            return ClassicMacroblocks.infer_skip(self, mb)
+        for ref_list in range(2):
+            if self.direction >> ref_list & 1:
+                set_motion(mb, part_of(0, 0, SIZE_16X16), ref_list, 0, self.predictors[ref_list][0])
         return self.direction != 0
 
     def set_dc(self, mb: pointer[Macroblock], block: cint, ideal: double) -> void:
@@ -116,41 +116,43 @@ class MpegLayer(ClassicLayer):
     def motion_sent(self, mb: pointer[Macroblock]) -> cint:
         """The directions with a vector in the stream. P can leave out a zero one."""
         still: bint = not mb.field_motion and is_zero(mb.vector[0][0]) and has_levels(mb)
-        return 0 if still and self.canvas.type == P_PICTURE else direction_of(mb, 0)
+        return 0 if still and self.frame.type == P_PICTURE else direction_of(mb, 0)
 
     def write(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         if mb.kind == SKIP:
             return
-        pattern, motion = 63 if mb.kind == INTRA else coded_pattern(mb), self.motion_sent(mb)
+        cbp, motion = 63 if mb.kind == INTRA else cbp_of(mb), self.motion_sent(mb)
         for _ in range(self.skipped // 33):
             put_bits(sink, 8, 11)  # macroblock_escape
         put_code(sink, ADDRESS_INCREMENTS[self.skipped % 33 + 1])
-        self.put_modes(sink, mb, pattern, motion)
+        self.put_modes(sink, mb, cbp, motion)
         charge(sink, mb.bits + MODE_BITS)
-        for side in range(2):
-            for field in range(1 + mb.field_motion if motion >> side & 1 else 0):
+        for ref_list in range(2):
+            for field in range(1 + mb.field_motion if motion >> ref_list & 1 else 0):
                 if mb.field_motion:
-                    put_bits(sink, mb.field_select[side][field], 1)
-                predictor = self.predict_vector(mb, part_of(0, 2 * field, mb.partition), side, 0)
-                self.put_vector(sink, mb.vector[side][8 * field], predictor, side)
+                    put_bits(sink, mb.field_select[ref_list][field], 1)
+                predictor = self.predict_vector(
+                    mb, part_of(0, 2 * field, mb.partition), ref_list, 0
+                )
+                self.put_vector(sink, mb.vector[ref_list][8 * field], predictor, ref_list)
         charge(sink, mb.bits + MOTION_BITS)
         if mb.kind == INTRA:
             self.put_intra_blocks(sink, mb)
-        elif pattern:
-            put_code(sink, PATTERNS[pattern])
+        elif cbp:
+            put_code(sink, PATTERNS[cbp])
             charge(sink, mb.bits + MODE_BITS)
             self.put_inter_blocks(sink, mb)
         charge(sink, mb.bits + RESIDUAL_BITS)
 
     def put_modes(
-        self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint, motion: cint
+        self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint, motion: cint
     ) -> void:
-        row: cint = min(self.canvas.type, 1) if mb.kind == INTRA else 1 + self.canvas.type + motion
-        put_code(sink, TYPES[3 * row + (pattern != 0) + (mb.qp != self.qp)])
+        row: cint = min(self.frame.type, 1) if mb.kind == INTRA else 1 + self.frame.type + motion
+        put_code(sink, TYPES[3 * row + (cbp != 0) + (mb.qp != self.qp)])
         if self.field_motion or self.field_transform:
             if motion:
                 put_bits(sink, 1 if mb.field_motion else 2, 2)
-            if pattern:
+            if cbp:
                 put_bits(sink, mb.field_transform, 1)
         if mb.qp != self.qp:
             put_bits(sink, mb.qp, 5)
@@ -167,12 +169,12 @@ class MpegLayer(ClassicLayer):
         self.direction = direction_of(mb, 0)
         for plane in range(3):
             self.dc[plane] = level_at(mb, 3 + plane, 0) if mb.kind == INTRA else 128
-        for side in range(2):
-            held: bint = mb.kind == SKIP and self.canvas.type == B_PICTURE
-            if mb.kind == INTRA or (self.direction >> side & 1 and not held):
+        for ref_list in range(2):
+            held: bint = mb.kind == SKIP and self.frame.type == B_PICTURE
+            if mb.kind == INTRA or (self.direction >> ref_list & 1 and not held):
                 for field in range(2):
-                    vector = mb.vector[side][8 * field]
-                    self.predictors[side][field] = vector_of(
+                    vector = mb.vector[ref_list][8 * field]
+                    self.predictors[ref_list][field] = vector_of(
                         vector.x, vector.y * (1 + mb.field_motion)
                     )
-        ClassicLayer.advance(self, mb)
+        ClassicMacroblocks.advance(self, mb)

@@ -4,16 +4,16 @@ import math
 from fractions import Fraction
 from typing import ClassVar
 
+from vidsim.core.keys import Tools
+from vidsim.core.picture import PictureType
+from vidsim.core.scales import FLAT, STANDARD_INTRA, Scale
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, NTSC, ClassicSyntax
-from vidsim.syntax.mpeg12.macroblocks import MpegLayer
+from vidsim.syntax.mpeg12.macroblocks import MpegMacroblocks
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_label
 from vidsim.syntax.stream import Carries
-from vidsim.tools.picture import PictureType
-from vidsim.tools.scales import FLAT, STANDARD_INTRA, Scale
 from vidsim.tools.scan import ZIGZAG
-from vidsim.tools.settings import Tools
 
 PICTURE, SEQUENCE, EXTENSION, SEQUENCE_END, GROUP = 0x100, 0x1B3, 0x1B5, 0x1B7, 0x1B8
 # By frame_rate_code, from 1.
@@ -63,11 +63,11 @@ class Mpeg1Syntax(ClassicSyntax):
         "quantiser.kind": ["mpeg1"],
     }
     largest: ClassVar[tuple[int, int]] = (4095, 4095)
-    layer: MpegLayer
+    macroblocks: MpegMacroblocks
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
-        self.layer = MpegLayer(stream, self.bits, self.name == "mpeg2")
+        self.macroblocks = MpegMacroblocks(stream, self.bits, self.name == "mpeg2")
         self.rate, self.scale = self.label_rate(RATES), Scale(self.tools.quantiser)
         self.group_start, self.channel = 0, None
         if stream.bitrate and stream.buffer:  # a decoder draws pictures at the labelled rate
@@ -96,13 +96,13 @@ class Mpeg1Syntax(ClassicSyntax):
         bits.put(1 + picture.type, 3)
         bits.put(0xFFFF, 16)  # no vbv_delay is given
         self.finish_picture_header(plan)
-        self.layer.begin(plan)
+        self.macroblocks.begin(plan)
 
     def finish_picture_header(self, plan: PicturePlan) -> None:
-        for f_code in self.layer.fit_f_codes(plan, 7)[: plan.picture.type]:
+        for f_code in self.macroblocks.fit_f_codes(plan, 7)[: plan.picture.type]:
             self.bits.put(f_code, 4)  # after full_pel_vector
         self.bits.put(0)
-        self.layer.use_intra_table(False)
+        self.macroblocks.use_intra_table(False)
 
     def end_stream(self) -> bytes:
         return SEQUENCE_END.to_bytes(4, "big")
@@ -198,20 +198,20 @@ class Mpeg2Syntax(Mpeg1Syntax):
         bits.code("0111" * lists + "0")
         self.start(EXTENSION)
         bits.code("1000")
-        for side, f_code in enumerate(self.layer.fit_f_codes(plan, 5)):
-            bits.put(0x11 * (f_code if side < lists else 15), 8)
+        for ref_list, f_code in enumerate(self.macroblocks.fit_f_codes(plan, 5)):
+            bits.put(0x11 * (f_code if ref_list < lists else 15), 8)
         bits.code("00 11")  # 8-bit intra DC; a frame picture
         second_table = (
             self.tools.entropy.intra_table and self.scale.steps[plan.qp] <= SECOND_TABLE_STEP
         )
-        self.layer.use_intra_table(bool(second_table))
+        self.macroblocks.use_intra_table(bool(second_table))
         flags = (
             interlaced and self.format.field_order == "top-first",
             not interlaced,  # frame_pred_frame_dct
             False,  # concealment_motion_vectors
             self.tools.quantiser.nonlinear,
             second_table,
-            self.layer.alternate_scan,
+            self.macroblocks.alternate_scan,
             False,  # repeat_first_field
             not interlaced,  # chroma_420_type
             not interlaced,  # progressive_frame

@@ -1,8 +1,8 @@
 from libc.stdint cimport int16_t, uint64_t, uint8_t
-from vidsim.syntax.h263.family cimport H263FamilyLayer
+from vidsim.syntax.h263.family cimport H263Family
 from vidsim.syntax.run_level cimport RunLevelCode, TABLED_LEVELS
 from vidsim.tools.entropy.sink cimport Sink
-from vidsim.tools.macroblock cimport Macroblock, Part, Vector
+from vidsim.core.macroblock cimport Macroblock, Part, Vector
 
 cdef class Mpeg4LevelCode(RunLevelCode):
     cdef uint8_t largest_level[2][64]  # LMAX, by [last][run]
@@ -10,7 +10,7 @@ cdef class Mpeg4LevelCode(RunLevelCode):
 
     cdef void put_escape(self, Sink *sink, int last, int run, int level) noexcept nogil
 
-cdef class Mpeg4Layer(H263FamilyLayer):
+cdef class Mpeg4Macroblocks(H263Family):
     cdef Vector predictors[2]  # of a B picture, by list
     cdef bint four_vectors
 
@@ -20,14 +20,14 @@ cdef class Mpeg4Layer(H263FamilyLayer):
     cdef bint infer_skip(self, Macroblock *mb) noexcept nogil
     cdef bint infer_direct(self, Macroblock *mb) noexcept nogil
     cdef Vector predict_vector(
-        self, Macroblock *mb, Part part, int side, int reference
+        self, Macroblock *mb, Part part, int ref_list, int ref_idx
     ) noexcept nogil
     cdef int nearest_qp(self, Macroblock *mb, int wanted) noexcept nogil
     cdef void set_dc(self, Macroblock *mb, int block, double ideal) noexcept nogil
     cdef bint allows(self, Macroblock *mb) noexcept nogil
     cdef void differences(self, Macroblock *mb, int16_t *levels, uint64_t *masks) noexcept nogil
     cdef void write(self, Macroblock *mb, Sink *sink) noexcept nogil
-    cdef void put_modes(self, Sink *sink, Macroblock *mb, int pattern) noexcept nogil
+    cdef void put_modes(self, Sink *sink, Macroblock *mb, int cbp) noexcept nogil
     cdef void write_intra(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef void write_b(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef void advance(self, Macroblock *mb) noexcept nogil

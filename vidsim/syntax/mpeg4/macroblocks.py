@@ -18,12 +18,7 @@ from cython import (
 )
 from cython.cimports.libc.stdint import int16_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memset
-from cython.cimports.vidsim.syntax.classic import put_dc_difference
-from cython.cimports.vidsim.syntax.coefficients import subtract_prediction
-from cython.cimports.vidsim.syntax.h263.family import H263FamilyLayer
-from cython.cimports.vidsim.syntax.run_level import TABLED_LEVELS, RunLevelCode
-from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, put_bits
-from cython.cimports.vidsim.tools.macroblock import (
+from cython.cimports.vidsim.core.macroblock import (
     DIRECT,
     INFERRED,
     INTER,
@@ -37,8 +32,8 @@ from cython.cimports.vidsim.tools.macroblock import (
     Macroblock,
     Part,
     Vector,
+    cbp_of,
     cell_at,
-    coded_pattern,
     direction_of,
     is_zero,
     part_of,
@@ -46,8 +41,13 @@ from cython.cimports.vidsim.tools.macroblock import (
     set_motion,
     vector_of,
 )
-from cython.cimports.vidsim.tools.native import clip
-from cython.cimports.vidsim.tools.picture import B_PICTURE, P_PICTURE
+from cython.cimports.vidsim.core.native import clip
+from cython.cimports.vidsim.core.picture import B_PICTURE, P_PICTURE
+from cython.cimports.vidsim.syntax.classic import put_dc_difference
+from cython.cimports.vidsim.syntax.coefficients import subtract_prediction
+from cython.cimports.vidsim.syntax.h263.family import H263Family
+from cython.cimports.vidsim.syntax.run_level import TABLED_LEVELS, RunLevelCode
+from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, put_bits
 
 from vidsim.syntax.codes import pack_rows
 from vidsim.syntax.h263.tables import LEVELS
@@ -62,11 +62,11 @@ DC_SIZES[:] = pack_rows([tables.DC_SIZES_LUMA, tables.DC_SIZES_CHROMA], 13)
 @nogil
 @exceptval(check=False)
 def _direct_component(
-    colocated: cint, correction: cint, near: cint, span: cint, side: cint
+    colocated: cint, correction: cint, near: cint, span: cint, ref_list: cint
 ) -> cint:
     """7.6.9.5.2."""
     forward = near * colocated // span + correction
-    if side == 0:
+    if ref_list == 0:
         return forward
     return forward - colocated if correction else (near - span) * colocated // span
 
@@ -98,7 +98,7 @@ class Mpeg4LevelCode(RunLevelCode):
             put_bits(sink, 1 << 13 | (level & 4095) << 1 | 1, 14)
 
 
-class Mpeg4Layer(H263FamilyLayer):
+class Mpeg4Macroblocks(H263Family):
     def __init__(self, stream: StreamPlan, writer: BitWriter) -> None:
         super().__init__(stream, writer)
         self.inter_code, self.intra_code = (
@@ -111,33 +111,33 @@ class Mpeg4Layer(H263FamilyLayer):
     def begin(self, plan: PicturePlan) -> None:
         """A B picture has no intra macroblocks, and four vectors only in direct mode."""
         super().begin(plan)
-        self.has_intra = self.canvas.type != B_PICTURE
+        self.has_intra = self.frame.type != B_PICTURE
         self.partitions = 1 << SIZE_16X16 | (self.four_vectors and self.has_intra) << SIZE_8X8
         self.corrects_direct = self.has_direct and not self.has_intra
 
     def enter(self, index: cint) -> void:
-        H263FamilyLayer.enter(self, index)
-        if self.site.column == 0:
+        H263Family.enter(self, index)
+        if self.neighbours.mb_x == 0:
             self.predictors[0] = self.predictors[1] = vector_of(0, 0)
 
     def colocated(self) -> pointer[Macroblock]:
-        return self.canvas.references[1][0].records + self.site.index
+        return self.frame.references[1][0].records + self.neighbours.mb_addr
 
     def forced_kind(self) -> cint:
-        if self.canvas.type == B_PICTURE and self.colocated().kind == SKIP:
+        if self.frame.type == B_PICTURE and self.colocated().kind == SKIP:
             return SKIP
-        return H263FamilyLayer.forced_kind(self)
+        return H263Family.forced_kind(self)
 
     def infer_skip(self, mb: pointer[Macroblock]) -> bint:
-        if self.canvas.type == P_PICTURE or self.colocated().kind == SKIP:
-            return H263FamilyLayer.infer_skip(self, mb)
+        if self.frame.type == P_PICTURE or self.colocated().kind == SKIP:
+            return H263Family.infer_skip(self, mb)
         return self.has_direct and self.infer_direct(mb)
 
     def infer_direct(self, mb: pointer[Macroblock]) -> bint:
-        colocated, past = self.colocated(), self.canvas.references[0][0].order
+        colocated, past = self.colocated(), self.frame.references[0][0].order
         near, span, unit = (
-            self.canvas.order - past,
-            self.canvas.references[1][0].order - past,
+            self.frame.order - past,
+            self.frame.references[1][0].order - past,
             self.unit,
         )
         if unit == 1 or colocated.partition == SIZE_8X8:
@@ -146,76 +146,80 @@ class Mpeg4Layer(H263FamilyLayer):
         for quadrant in range(4):
             part = part_of(2 * (quadrant & 1), quadrant & 2, SIZE_8X8)
             vector = colocated.vector[0][cell_at(4 * quadrant)]
-            for side in range(2):
-                x = _direct_component(vector.x // unit, mb.correction.x // unit, near, span, side)
-                y = _direct_component(vector.y // unit, mb.correction.y // unit, near, span, side)
-                set_motion(mb, part, side, 0, vector_of(unit * x, unit * y))
+            for ref_list in range(2):
+                x = _direct_component(
+                    vector.x // unit, mb.correction.x // unit, near, span, ref_list
+                )
+                y = _direct_component(
+                    vector.y // unit, mb.correction.y // unit, near, span, ref_list
+                )
+                set_motion(mb, part, ref_list, 0, vector_of(unit * x, unit * y))
         return True
 
     def predict_vector(
-        self, mb: pointer[Macroblock], part: Part, side: cint, reference: cint
+        self, mb: pointer[Macroblock], part: Part, ref_list: cint, ref_idx: cint
     ) -> Vector:
-        if self.canvas.type == B_PICTURE:
-            return self.predictors[side]
-        return H263FamilyLayer.predict_vector(self, mb, part, side, reference)
+        if self.frame.type == B_PICTURE:
+            return self.predictors[ref_list]
+        return H263Family.predict_vector(self, mb, part, ref_list, ref_idx)
 
     def nearest_qp(self, mb: pointer[Macroblock], wanted: cint) -> cint:
         if mb.kind <= DIRECT or mb.partition == SIZE_8X8:
             return self.qp
-        if self.canvas.type == B_PICTURE:
+        if self.frame.type == B_PICTURE:
             return self.qp + 2 * clip((wanted - self.qp) // 2, -1, 1)
-        return H263FamilyLayer.nearest_qp(self, mb, wanted)
+        return H263Family.nearest_qp(self, mb, wanted)
 
     def set_dc(self, mb: pointer[Macroblock], block: cint, ideal: double) -> void:
         largest = 16 * 2047 // self.predictor.dc_step[block >> 2][mb.qp]
         set_level(mb, block, 0, min(cast(cint, ideal + 0.5), largest))
 
     def allows(self, mb: pointer[Macroblock]) -> bint:
-        return (
-            self.differences_fit(mb, 2047) if mb.ac_prediction else H263FamilyLayer.allows(self, mb)
-        )
+        return self.differences_fit(mb, 2047) if mb.ac_prediction else H263Family.allows(self, mb)
 
     def differences(
         self, mb: pointer[Macroblock], levels: pointer[int16_t], masks: pointer[uint64_t]
     ) -> void:
         for block in range(6):
-            direction = self.predictor.predict(address(self.site), mb, block, levels + 64 * block)
+            direction = self.predictor.predict(
+                address(self.neighbours), mb, block, levels + 64 * block
+            )
             masks[block] = subtract_prediction(mb, block, direction, levels + 64 * block)
 
     def write(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
-        if self.canvas.type == B_PICTURE:
+        if self.frame.type == B_PICTURE:
             if self.colocated().kind != SKIP:
                 self.write_b(mb, sink)
             return
-        if self.canvas.type == P_PICTURE:
+        if self.frame.type == P_PICTURE:
             put_bits(sink, mb.kind == SKIP, 1)
         if mb.kind == SKIP:
             charge(sink, mb.bits + MODE_BITS)
         elif mb.kind == INTRA:
             self.write_intra(mb, sink)
         else:
-            self.put_modes(sink, mb, coded_pattern(mb))
+            self.put_modes(sink, mb, cbp_of(mb))
             self.put_vectors(sink, mb)
             charge(sink, mb.bits + MOTION_BITS)
             self.put_inter_blocks(sink, mb)
             charge(sink, mb.bits + RESIDUAL_BITS)
 
-    def put_modes(self, sink: pointer[Sink], mb: pointer[Macroblock], pattern: cint) -> void:
-        self.put_type(sink, mb, pattern)
+    def put_modes(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
+        self.put_mb_type(sink, mb, cbp)
         if mb.kind == INTRA:
             put_bits(sink, mb.ac_prediction, 1)
-        self.put_luma_pattern(sink, pattern, mb.kind != INTRA)
+        self.put_cbpy(sink, cbp, mb.kind != INTRA)
         if mb.qp != self.qp:
-            self.put_qp_change(sink, mb.qp)
+            self.put_qp_delta(sink, mb.qp)
         charge(sink, mb.bits + MODE_BITS)
 
     def write_intra(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         levels, masks = declare(int16_t[384]), declare(uint64_t[6])
         self.differences(mb, levels, masks)
-        pattern: cint = 0
+        cbp: cint = 0
         for block in range(6):
-            pattern = pattern << 1 | (masks[block] > 1)
-        self.put_modes(sink, mb, pattern)
+            cbp = cbp << 1 | (masks[block] > 1)
+        self.put_modes(sink, mb, cbp)
         for block in range(6):
             if put_dc_difference(sink, DC_SIZES + 13 * (block >> 2), levels[64 * block]) > 8:
                 put_bits(sink, 1, 1)
@@ -223,20 +227,20 @@ class Mpeg4Layer(H263FamilyLayer):
         charge(sink, mb.bits + RESIDUAL_BITS)
 
     def write_b(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
-        pattern, direction = coded_pattern(mb), direction_of(mb, 0) if mb.kind == INTER else 0
-        bare: bint = not (pattern or direction) and is_zero(mb.correction)
-        put_bits(sink, not pattern, 1 if bare else 2)  # modb
+        cbp, direction = cbp_of(mb), direction_of(mb, 0) if mb.kind == INTER else 0
+        bare: bint = not (cbp or direction) and is_zero(mb.correction)
+        put_bits(sink, not cbp, 1 if bare else 2)  # modb
         if not bare:
             put_bits(sink, 1, 5 - direction if direction else 1)  # mb_type
-        if pattern:
-            put_bits(sink, pattern, 6)
+        if cbp:
+            put_bits(sink, cbp, 6)
             if direction:
                 change = mb.qp - self.qp
                 put_bits(sink, 3 if change > 0 else 2 if change else 0, 2 if change else 1)
         charge(sink, mb.bits + MODE_BITS)
-        for side in range(2):
-            if direction >> side & 1:
-                self.put_vector(sink, mb.vector[side][0], self.predictors[side], side)
+        for ref_list in range(2):
+            if direction >> ref_list & 1:
+                self.put_vector(sink, mb.vector[ref_list][0], self.predictors[ref_list], ref_list)
         if not (bare or direction):
             self.vector_code.put(sink, mb.correction.x // self.unit, 1)
             self.vector_code.put(sink, mb.correction.y // self.unit, 1)
@@ -245,7 +249,7 @@ class Mpeg4Layer(H263FamilyLayer):
         charge(sink, mb.bits + RESIDUAL_BITS)
 
     def advance(self, mb: pointer[Macroblock]) -> void:
-        for side in range(2):
-            if mb.kind == INTER and mb.reference[side][0] >= 0:
-                self.predictors[side] = mb.vector[side][0]
-        H263FamilyLayer.advance(self, mb)
+        for ref_list in range(2):
+            if mb.kind == INTER and mb.ref_idx[ref_list][0] >= 0:
+                self.predictors[ref_list] = mb.vector[ref_list][0]
+        H263Family.advance(self, mb)

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import ClassVar
 
+from vidsim.core.keys import Tools
+from vidsim.core.picture import PictureType
+from vidsim.core.scales import Scale
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicSyntax
 from vidsim.syntax.h263.stream import stuffing_code, write_aspect
-from vidsim.syntax.mpeg4.macroblocks import Mpeg4Layer
+from vidsim.syntax.mpeg4.macroblocks import Mpeg4Macroblocks
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_ratio
 from vidsim.syntax.stream import Carries
-from vidsim.tools.picture import PictureType
-from vidsim.tools.scales import Scale
 from vidsim.tools.scan import ZIGZAG
-from vidsim.tools.settings import Tools
 
 VIDEO_OBJECT, OBJECT_LAYER, SEQUENCE, VISUAL_OBJECT, PLANE, STUFFING = (
     0x100,
@@ -48,11 +48,11 @@ class Mpeg4Syntax(ClassicSyntax):
         "quantiser.intra": ["scaled-dc"],
         "intra.ac_prediction": ANY,
     }
-    layer: Mpeg4Layer
+    macroblocks: Mpeg4Macroblocks
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
-        self.layer = Mpeg4Layer(stream, self.bits)
+        self.macroblocks = Mpeg4Macroblocks(stream, self.bits)
         self.resolution, self.increment = self.label_rate(
             _labels(self.format.fps)
         ).as_integer_ratio()
@@ -88,10 +88,10 @@ class Mpeg4Syntax(ClassicSyntax):
             bits.put(picture.rounding)
         bits.code("000")  # intra DC always has its own code
         bits.put(plan.qp, 5)
-        for f_code in self.layer.fit_f_codes(plan, 7)[: picture.type]:
+        for f_code in self.macroblocks.fit_f_codes(plan, 7)[: picture.type]:
             bits.put(f_code, 3)
         self.stuffing_at, self.is_intra = len(bits), picture.type == PictureType.I
-        self.layer.begin(plan)
+        self.macroblocks.begin(plan)
 
     def end_picture(self) -> bytes:
         self._next_start_code()

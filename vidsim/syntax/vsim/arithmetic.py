@@ -14,13 +14,14 @@ from cython import (
     sizeof,
     void,
 )
+from cython.cimports.vidsim.core.native import address_of
 from cython.cimports.vidsim.syntax.vsim.arithmetic import AllContexts
 from cython.cimports.vidsim.syntax.vsim.symbols import (
     MODELS,
-    TILE_CLASSES,
-    WHOLE_TILE,
+    TB_8X8,
+    TB_CLASSES,
     Symbols,
-    Tile,
+    TransformBlock,
 )
 from cython.cimports.vidsim.tools.entropy.arithmetic import (
     CERTAIN,
@@ -39,8 +40,7 @@ from cython.cimports.vidsim.tools.entropy.significance import (
     put_levels,
 )
 from cython.cimports.vidsim.tools.entropy.sink import BIT, Context, put_bin
-from cython.cimports.vidsim.tools.native import memory_of
-from cython.cimports.vidsim.tools.trellis import Choices, choose_significance
+from cython.cimports.vidsim.tools.rdoq import LevelChoices, rdoq_significance
 
 MEMORY = declare(cint, 126)
 
@@ -48,7 +48,7 @@ MEMORY = declare(cint, 126)
 @cfunc
 @nogil
 @exceptval(check=False)
-def _lean(contexts: pointer[Context], count: cint, percent: cint) -> void:
+def _bias(contexts: pointer[Context], count: cint, percent: cint) -> void:
     """Start contexts with an opinion that is worth a few bins."""
     for i in range(count):
         set_probability(contexts + i, percent * CERTAIN // 100)
@@ -57,18 +57,18 @@ def _lean(contexts: pointer[Context], count: cint, percent: cint) -> void:
 
 class ArithmeticSymbols(Symbols):
     def __init__(self) -> None:
-        self.memory = np.zeros(sizeof(AllContexts), np.uint8)
-        self.contexts = cast(pointer[AllContexts], memory_of(self.memory, 0))
+        self.adaptive_state = np.zeros(sizeof(AllContexts), np.uint8)
+        self.contexts = cast(pointer[AllContexts], address_of(self.adaptive_state, 0))
         reset_contexts(self.contexts.symbols[0], 32 * MODELS)
-        for kind in range(TILE_CLASSES):
-            tile, model = self.contexts.tiles + kind, self.models + kind
-            whole: bint = kind >> 2 == WHOLE_TILE
-            _lean(tile.significant, 32, 25 if whole else 40)
-            _lean(tile.significant, 1, 60)
-            _lean(tile.last, 32, 30 if whole else 45)
-            _lean(tile.level, 10, 45)
-            _lean(tile.level + 1, 4, 15)
-            model.significant, model.last, model.level = tile.significant, tile.last, tile.level
+        for kind in range(TB_CLASSES):
+            tb, model = self.contexts.tbs + kind, self.models + kind
+            whole: bint = kind >> 2 == TB_8X8
+            _bias(tb.significant, 32, 25 if whole else 40)
+            _bias(tb.significant, 1, 60)
+            _bias(tb.last, 32, 30 if whole else 45)
+            _bias(tb.level, 10, 45)
+            _bias(tb.level + 1, 4, 15)
+            model.significant, model.last, model.level = tb.significant, tb.last, tb.level
             model.significant_map = model.last_map = ONE_TO_ONE
             if whole:
                 model.significant_map, model.last_map = SIGNIFICANT_8X8, LAST_8X8
@@ -111,12 +111,12 @@ class ArithmeticSymbols(Symbols):
     def skip(self, model: cint, skipped: bint) -> bint:
         return self.decision(self.contexts.symbols[model], skipped)
 
-    def levels(self, tile: pointer[Tile]) -> void:
+    def levels(self, tb: pointer[TransformBlock]) -> void:
         if self.source != NULL:
-            tile.mask = get_levels(self.source, self.models + tile.kind, tile.levels, tile.size)
+            tb.mask = get_levels(self.source, self.models + tb.kind, tb.levels, tb.size)
         else:
-            put_levels(self.sink, self.models + tile.kind, tile.levels, tile.mask, tile.size)
+            put_levels(self.sink, self.models + tb.kind, tb.levels, tb.mask, tb.size)
 
-    def choose_levels(self, tile: pointer[Tile], choices: pointer[Choices]) -> cint:
-        flag_cost = 0 if tile.kind >> 2 == WHOLE_TILE else BIT // 2
-        return choose_significance(choices, self.models + tile.kind, flag_cost)
+    def rdoq(self, tb: pointer[TransformBlock], choices: pointer[LevelChoices]) -> cint:
+        flag_cost = 0 if tb.kind >> 2 == TB_8X8 else BIT // 2
+        return rdoq_significance(choices, self.models + tb.kind, flag_cost)

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from vidsim.core.keys import MAX_REFERENCES, Tools
+from vidsim.core.picture import Picture, PictureType
+from vidsim.core.scales import Scale
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.frame import FieldOrder, VideoFormat
 from vidsim.media.geometry import check_size
+from vidsim.support.validation import validated
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
-from vidsim.tools.picture import Picture, PictureType
-from vidsim.tools.scales import Scale
-from vidsim.tools.settings import MAX_REFERENCES, Tools
-from vidsim.validation import validated
 
 STUFFING = 255  # the first byte of a record that holds no picture
 FIELD_ORDERS: tuple[FieldOrder, ...] = ("progressive", "top-first", "bottom-first")
@@ -124,8 +124,8 @@ def write_picture_header(bits: BitWriter, plan: PicturePlan, tools: Tools, shown
     bits.ue(picture.order - shown)
     if picture.type == PictureType.B:
         bits.put(plan.is_reference)
-    used = {reference.order for side in picture.lists for reference in side}
-    for order in plan.held:
+    used = {reference.order for ref_list in picture.lists for reference in ref_list}
+    for order in plan.dpb:
         bits.put(order in used)
         if plan.is_reference:
             bits.put(order in plan.dropped)
@@ -140,7 +140,7 @@ def write_picture_header(bits: BitWriter, plan: PicturePlan, tools: Tools, shown
 
 
 def read_picture_header(
-    bits: BitReader, stream: StreamPlan, held: list[Picture], shown: int
+    bits: BitReader, stream: StreamPlan, dpb: list[Picture], shown: int
 ) -> PicturePlan:
     motion, scale = stream.tools.motion, Scale(stream.tools.quantiser)
     kind, qp, varying_qp, wait = bits.get(2), bits.get(6), bool(bits.get()), bits.ue()
@@ -148,7 +148,7 @@ def read_picture_header(
         raise DamagedStreamError("a picture's type, quantiser or place is impossible")
     picture = Picture(stream.columns, stream.rows, stream.depth, coded=True)
     plan = PicturePlan(picture, qp, kind != PictureType.B or bool(bits.get()), varying_qp)
-    used = _read_references(bits, plan, held if kind != PictureType.I else [])
+    used = _read_references(bits, plan, dpb if kind != PictureType.I else [])
     order = shown + wait
     earlier = sorted((p for p in used if p.order < order), key=lambda p: -p.order)
     later = sorted((p for p in used if p.order > order), key=lambda p: p.order)
@@ -165,14 +165,14 @@ def read_picture_header(
     return plan
 
 
-def _read_references(bits: BitReader, plan: PicturePlan, held: list[Picture]) -> list[Picture]:
+def _read_references(bits: BitReader, plan: PicturePlan, dpb: list[Picture]) -> list[Picture]:
     used = []
-    for reference in held:
-        plan.held += (reference.order,)
+    for reference in dpb:
+        plan.dpb += (reference.order,)
         used += [reference] * bits.get()
         if plan.is_reference and bits.get():
             plan.dropped += (reference.order,)
-    if plan.is_reference and len(plan.held) - len(plan.dropped) >= MAX_REFERENCES:
+    if plan.is_reference and len(plan.dpb) - len(plan.dropped) >= MAX_REFERENCES:
         raise DamagedStreamError("too many pictures are kept for reference")
     return used
 

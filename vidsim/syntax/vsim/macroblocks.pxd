@@ -1,10 +1,10 @@
 from libc.stdint cimport uint8_t
-from vidsim.syntax.median cimport MedianLayer
+from vidsim.syntax.median cimport MedianMacroblocks
 from vidsim.syntax.vsim.residual cimport ResidualSyntax
 from vidsim.syntax.vsim.symbols cimport Symbols
 from vidsim.tools.entropy.sink cimport Sink
-from vidsim.tools.macroblock cimport Macroblock, Part
-from vidsim.tools.trellis cimport Choices
+from vidsim.core.macroblock cimport Macroblock, Part
+from vidsim.tools.rdoq cimport LevelChoices
 
 # A macroblock type that the tools allow.
 cdef struct Choice:
@@ -13,7 +13,7 @@ cdef struct Choice:
     uint8_t direction  # of a 16x16 partition
     uint8_t field_motion
 
-cdef class VsimLayer(MedianLayer):
+cdef class VsimMacroblocks(MedianMacroblocks):
     cdef Symbols symbols
     cdef ResidualSyntax residual
     cdef Choice types[3][16]  # [picture type]
@@ -25,8 +25,8 @@ cdef class VsimLayer(MedianLayer):
     cdef object reader
 
     cdef bint infer_skip(self, Macroblock *mb) noexcept nogil
-    cdef int choose_levels(self, Macroblock *mb, Choices *choices) noexcept nogil
-    cdef void settle(self, Macroblock *mb) noexcept nogil
+    cdef int rdoq(self, Macroblock *mb, LevelChoices *choices) noexcept nogil
+    cdef void infer_unsent(self, Macroblock *mb) noexcept nogil
     cdef void write(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef bint read(self, Macroblock *mb) noexcept nogil
     cdef void advance(self, Macroblock *mb) noexcept nogil
@@ -39,5 +39,5 @@ cdef class VsimLayer(MedianLayer):
     cdef void motion(self, Macroblock *mb, int direction, Sink *sink) noexcept nogil
     cdef void inferred_quadrant(self, Macroblock *mb, Part part) noexcept nogil
     cdef void references(self, Macroblock *mb, Part part, int direction) noexcept nogil
-    cdef void vector(self, Macroblock *mb, Part part, int side) noexcept nogil
+    cdef void vector(self, Macroblock *mb, Part part, int ref_list) noexcept nogil
     cdef void levels(self, Macroblock *mb, Sink *sink) noexcept nogil

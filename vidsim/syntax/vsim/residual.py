@@ -2,28 +2,7 @@
 
 from cython import NULL, address, bint, cfunc, declare, exceptval, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint64_t
-from cython.cimports.vidsim.syntax.coefficients import (
-    LevelPredictor,
-    Neighbour,
-    above_of,
-    add_prediction,
-    left_of,
-    subtract_prediction,
-)
-from cython.cimports.vidsim.syntax.vsim.symbols import (
-    DC_FLAGS_MODEL,
-    DC_MODEL,
-    DC_TILE,
-    HALF_TILE,
-    PATTERN_MODEL,
-    QUARTER_TILE,
-    SHAPE_MODEL,
-    TILES_MODEL,
-    WHOLE_TILE,
-    Symbols,
-    Tile,
-)
-from cython.cimports.vidsim.tools.macroblock import (
+from cython.cimports.vidsim.core.macroblock import (
     DC_BLOCK,
     INTRA,
     INTRA_8X8,
@@ -31,22 +10,43 @@ from cython.cimports.vidsim.tools.macroblock import (
     SHAPE_4X4,
     SHAPE_8X8,
     Macroblock,
+    bit_range,
     is_intra,
     levels_in,
-    slice_of,
 )
-from cython.cimports.vidsim.tools.native import Native, bit_at, clip, count_bits
-from cython.cimports.vidsim.tools.trellis import Choices
+from cython.cimports.vidsim.core.native import Native, bit_at, clip, count_bits
+from cython.cimports.vidsim.syntax.coefficients import (
+    Adjacent,
+    LevelPredictor,
+    above_of,
+    add_prediction,
+    left_of,
+    subtract_prediction,
+)
+from cython.cimports.vidsim.syntax.vsim.symbols import (
+    CBP_MODEL,
+    DC_FLAGS_MODEL,
+    DC_MODEL,
+    SHAPE_MODEL,
+    TB_4X4,
+    TB_8X8,
+    TB_DC,
+    TB_FLAGS_MODEL,
+    TB_HALF,
+    Symbols,
+    TransformBlock,
+)
+from cython.cimports.vidsim.tools.rdoq import LevelChoices
 
-from vidsim.tools.macroblock import SHAPE_NAMES
-from vidsim.tools.quantiser import has_dc_stage
-from vidsim.tools.settings import Tools
+from vidsim.core.keys import Tools
+from vidsim.core.macroblock import SHAPE_NAMES
+from vidsim.tools.quantiser import has_dc_transform
 
 
 @cfunc
 @nogil
 @exceptval(check=False)
-def _has_ac(neighbour: Neighbour) -> cint:
+def _has_ac(neighbour: Adjacent) -> cint:
     return neighbour.mb.coded[neighbour.block] >> (neighbour.mb.kind == INTRA) != 0
 
 
@@ -56,64 +56,69 @@ class ResidualSyntax(Native):
         shapes = sorted({SHAPE_NAMES.index(size) for size in tools.transform.sizes})
         for i, shape in enumerate(shapes):
             self.shapes[i] = shape
-        self.shape_count, self.dc_stage = len(shapes), has_dc_stage(tools)
+        self.shape_count, self.dc_transform = len(shapes), has_dc_transform(tools)
         self.default_shape = SHAPE_4X4 if SHAPE_4X4 in shapes else SHAPE_8X8
         self.shape_per_block = tools.transform.switch == "block"
 
-    def staged(self, mb: pointer[Macroblock], block: cint) -> bint:
+    def has_separate_dc(self, mb: pointer[Macroblock], block: cint) -> bint:
         """Whether a block's DC levels are in the second stage."""
-        return self.dc_stage and mb.kind != INTRA and (block >= 4 or mb.kind == INTRA_16X16)
+        return self.dc_transform and mb.kind != INTRA and (block >= 4 or mb.kind == INTRA_16X16)
 
     def describe(
-        self, tile: pointer[Tile], mb: pointer[Macroblock], block: cint, start: cint, size: cint
+        self,
+        tb: pointer[TransformBlock],
+        mb: pointer[Macroblock],
+        block: cint,
+        start: cint,
+        size: cint,
     ) -> void:
         """Choose the models of the transform block whose levels begin at `start`."""
         chroma: cint = block >= 4 and not (block == DC_BLOCK and start == 0)
-        size_class = WHOLE_TILE if size > 32 else HALF_TILE if size > 16 else QUARTER_TILE
-        tile.kind = 4 * (DC_TILE if block == DC_BLOCK else size_class) + 2 * is_intra(mb) + chroma
-        tile.size, tile.levels, tile.density = size, mb.levels[block] + start, 0
-        tile.mask = slice_of(mb.coded[block], start, size)
+        size_class = TB_8X8 if size > 32 else TB_HALF if size > 16 else TB_4X4
+        tb.kind = 4 * (TB_DC if block == DC_BLOCK else size_class) + 2 * is_intra(mb) + chroma
+        tb.size, tb.levels, tb.density = size, mb.levels[block] + start, 0
+        tb.mask = bit_range(mb.coded[block], start, size)
         if block == DC_BLOCK:
             return
-        left, above = left_of(self.site, mb, block), above_of(self.site, mb, block)
+        left, above = left_of(self.neighbours, mb, block), above_of(self.neighbours, mb, block)
         busy = count_bits(left.mb.coded[left.block]) + count_bits(above.mb.coded[above.block])
         if start >= 16:
             own = count_bits(mb.coded[block] & (bit_at(start) - 1))
             busy = (busy + 128 * own // (start & -16)) // 2
-        tile.density = 0 if busy < 9 else 1 if busy < 28 else 2
+        tb.density = 0 if busy < 9 else 1 if busy < 28 else 2
 
-    def tile(self, mb: pointer[Macroblock], block: cint, start: cint, size: cint) -> void:
-        tile = declare(Tile)
-        self.describe(address(tile), mb, block, start, size)
-        self.symbols.levels(address(tile))
-        mb.coded[block] |= tile.mask << start
+    def tb(self, mb: pointer[Macroblock], block: cint, start: cint, size: cint) -> void:
+        tb = declare(TransformBlock)
+        self.describe(address(tb), mb, block, start, size)
+        self.symbols.levels(address(tb))
+        mb.coded[block] |= tb.mask << start
 
-    def choose_levels(self, mb: pointer[Macroblock], choices: pointer[Choices]) -> cint:
-        tile = declare(Tile)
-        self.describe(address(tile), mb, choices.block, choices.start, choices.size)
-        return self.symbols.choose_levels(address(tile), choices)
+    def rdoq(self, mb: pointer[Macroblock], choices: pointer[LevelChoices]) -> cint:
+        tb = declare(TransformBlock)
+        self.describe(address(tb), mb, choices.block, choices.start, choices.size)
+        return self.symbols.rdoq(address(tb), choices)
 
-    def pattern(self, mb: pointer[Macroblock], own: cint) -> cint:
+    def cbp(self, mb: pointer[Macroblock], own: cint) -> cint:
         """Which blocks have levels, block 0 lowest. Hints come from other macroblocks alone."""
         hints: cint = 0
         for block in range(6):
-            left, above = left_of(self.site, mb, block), above_of(self.site, mb, block)
+            left, above = left_of(self.neighbours, mb, block), above_of(self.neighbours, mb, block)
             outside: cint = _has_ac(left) if left.mb != mb else 0
             hints |= (outside + (_has_ac(above) if above.mb != mb else 0)) << 2 * block
         mode = 0 if mb.kind < INTRA else 2 if mb.kind == INTRA_16X16 else 1
-        return self.symbols.flags(PATTERN_MODEL + 3 * mode, own, 6, hints)
+        return self.symbols.flags(CBP_MODEL + 3 * mode, own, 6, hints)
 
-    def announce(self, mb: pointer[Macroblock]) -> cint:
+    def code_cbp(self, mb: pointer[Macroblock]) -> cint:
         """Code the pattern, and return it with the second stage's flags above it."""
         own: cint = 0
         for block in range(6):
-            chroma_dc: bint = block >= 4 and slice_of(mb.coded[DC_BLOCK], 16 * (block - 3), 4) != 0
+            chroma_dc: bint = block >= 4 and bit_range(mb.coded[DC_BLOCK], 16 * (block - 3), 4) != 0
             own |= (chroma_dc or mb.coded[block] != 0) << block
-        pattern = self.pattern(mb, own)
-        if self.staged(mb, 0):
+        cbp = self.cbp(mb, own)
+        if self.has_separate_dc(mb, 0):
             has_dc: cint = mb.coded[DC_BLOCK] & 0xFFFF != 0
-            pattern |= self.symbols.flags(DC_FLAGS_MODEL + 6, has_dc, 1, 0) << DC_BLOCK
-        return pattern
+            cbp |= self.symbols.flags(DC_FLAGS_MODEL + 6, has_dc, 1, 0) << DC_BLOCK
+        return cbp
 
     def shape(self, model: cint, shape: cint) -> cint:
         index = 0
@@ -121,58 +126,62 @@ class ResidualSyntax(Native):
             index += 1
         return self.shapes[self.symbols.symbol(SHAPE_MODEL + model, index, self.shape_count)]
 
-    def choose_shapes(self, mb: pointer[Macroblock], pattern: cint) -> void:
+    def choose_shapes(self, mb: pointer[Macroblock], cbp: cint) -> void:
         """Inter blocks send their shapes; those of intra blocks follow from the prediction."""
         whole = self.default_shape
         if mb.kind == INTRA_8X8:
             whole = SHAPE_8X8 if self.shapes[0] == SHAPE_8X8 else SHAPE_4X4
-        elif mb.kind < INTRA and pattern & 15 and not self.shape_per_block:
-            left: cint = self.site.left.shape[0] != self.default_shape
-            whole = self.shape(left + (self.site.above.shape[0] != self.default_shape), mb.shape[0])
+        elif mb.kind < INTRA and cbp & 15 and not self.shape_per_block:
+            left: cint = self.neighbours.left.shape[0] != self.default_shape
+            whole = self.shape(
+                left + (self.neighbours.above.shape[0] != self.default_shape), mb.shape[0]
+            )
         for block in range(6):
-            free: bint = self.shape_per_block and mb.kind < INTRA and not self.staged(mb, block)
-            if free and pattern >> block & 1:
+            free: bint = (
+                self.shape_per_block and mb.kind < INTRA and not self.has_separate_dc(mb, block)
+            )
+            if free and cbp >> block & 1:
                 mb.shape[block] = self.shape(3 if block >= 4 else 0, mb.shape[block])
             else:
                 mb.shape[block] = whole if block < 4 else self.default_shape
 
     def block(self, mb: pointer[Macroblock], block: cint) -> void:
         size = levels_in(mb.shape[block])
-        first: cint = self.staged(mb, block)
+        first: cint = self.has_separate_dc(mb, block)
         if size == 64:
-            self.tile(mb, block, 0, 64)
+            self.tb(mb, block, 0, 64)
             return
-        tiles: cint = 0
+        tbs: cint = 0
         for i in range(64 // size):
-            tiles |= (slice_of(mb.coded[block], i * size, size) != 0) << i
-        left, above = left_of(self.site, mb, block), above_of(self.site, mb, block)
+            tbs |= (bit_range(mb.coded[block], i * size, size) != 0) << i
+        left, above = left_of(self.neighbours, mb, block), above_of(self.neighbours, mb, block)
         busy = count_bits(left.mb.coded[left.block]) + count_bits(above.mb.coded[above.block])
         hints = 0 if busy < 4 else 0x55 if busy < 16 else 0xAA
         model: cint = 4 * is_intra(mb) + 2 * (block >= 4) + (size == 16)
-        tiles = self.symbols.flags(
-            TILES_MODEL + 3 * model, tiles, 64 // size, hints >> (size >> 5) * 4
+        tbs = self.symbols.flags(
+            TB_FLAGS_MODEL + 3 * model, tbs, 64 // size, hints >> (size >> 5) * 4
         )
         for i in range(64 // size):
-            if tiles >> i & 1:
-                self.tile(mb, block, i * size + first, size - first)
+            if tbs >> i & 1:
+                self.tb(mb, block, i * size + first, size - first)
 
-    def staged_chroma(self, mb: pointer[Macroblock], block: cint) -> void:
+    def chroma_dc_and_ac(self, mb: pointer[Macroblock], block: cint) -> void:
         """Two flags tell whether the block has DC levels, AC levels or both."""
         start = 16 * (block - 3)
-        own: cint = (slice_of(mb.coded[DC_BLOCK], start, 4) != 0) | (mb.coded[block] != 0) << 1
+        own: cint = (bit_range(mb.coded[DC_BLOCK], start, 4) != 0) | (mb.coded[block] != 0) << 1
         parts = self.symbols.flags(DC_FLAGS_MODEL + 3 * is_intra(mb), own, 2, 0)
         if parts & 1:
-            self.tile(mb, DC_BLOCK, start, 4)
+            self.tb(mb, DC_BLOCK, start, 4)
         if parts & 2:
             self.block(mb, block)
 
-    def blocks(self, mb: pointer[Macroblock], pattern: cint) -> void:
-        if pattern >> DC_BLOCK:
-            self.tile(mb, DC_BLOCK, 0, 16)
+    def blocks(self, mb: pointer[Macroblock], cbp: cint) -> void:
+        if cbp >> DC_BLOCK:
+            self.tb(mb, DC_BLOCK, 0, 16)
         for block in range(6):
-            if pattern >> block & 1:
-                if block >= 4 and self.dc_stage:
-                    self.staged_chroma(mb, block)
+            if cbp >> block & 1:
+                if block >= 4 and self.dc_transform:
+                    self.chroma_dc_and_ac(mb, block)
                 else:
                     self.block(mb, block)
 
@@ -180,30 +189,30 @@ class ResidualSyntax(Native):
         """An INTRA macroblock sends the differences from the predicted levels."""
         levels = declare(int16_t[384])
         masks = declare(uint64_t[6])
-        pattern: cint = 0
+        cbp: cint = 0
         reading: bint = self.symbols.source != NULL
         for block in range(0 if reading else 6):
-            direction = self.predictor.predict(self.site, mb, block, levels + 64 * block)
+            direction = self.predictor.predict(self.neighbours, mb, block, levels + 64 * block)
             masks[block] = subtract_prediction(mb, block, direction, levels + 64 * block)
-            pattern |= (masks[block] > 1) << block
-        pattern = self.pattern(mb, pattern)
+            cbp |= (masks[block] > 1) << block
+        cbp = self.cbp(mb, cbp)
         for block in range(6):
             sent = address(mb.levels[block][0]) if reading else levels + 64 * block
             dc = self.symbols.signed_number(DC_MODEL + (block >= 4), 0 if reading else sent[0])
             mask: uint64_t = 0 if reading else masks[block]
-            if pattern >> block & 1:
-                mask = self.plain_tile(mb, block, sent, mask)
+            if cbp >> block & 1:
+                mask = self.plain_block(mb, block, sent, mask)
             if reading:
                 mb.coded[block], sent[0] = mask | 1, clip(dc, -32767, 32767)
                 add_prediction(
-                    mb, block, self.predictor.predict(self.site, mb, block, levels), levels
+                    mb, block, self.predictor.predict(self.neighbours, mb, block, levels), levels
                 )
 
-    def plain_tile(
+    def plain_block(
         self, mb: pointer[Macroblock], block: cint, levels: pointer[int16_t], mask: uint64_t
     ) -> uint64_t:
-        tile = declare(Tile)
-        self.describe(address(tile), mb, block, 1, 63)
-        tile.levels, tile.mask = levels + 1, mask >> 1
-        self.symbols.levels(address(tile))
-        return tile.mask << 1
+        tb = declare(TransformBlock)
+        self.describe(address(tb), mb, block, 1, 63)
+        tb.levels, tb.mask = levels + 1, mask >> 1
+        self.symbols.levels(address(tb))
+        return tb.mask << 1

@@ -1,11 +1,11 @@
 """Writes a `.vsim` video."""
 
+from vidsim.core.keys import Tools
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.stream import Syntax
 from vidsim.syntax.vsim import container, headers
-from vidsim.syntax.vsim.macroblocks import VsimLayer
-from vidsim.tools.settings import Tools
+from vidsim.syntax.vsim.macroblocks import VsimMacroblocks
 
 
 class VsimSyntax(Syntax):
@@ -13,7 +13,7 @@ class VsimSyntax(Syntax):
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
-        self.layer = VsimLayer(stream, self.bits)
+        self.macroblocks = VsimMacroblocks(stream, self.bits)
         headers.write_stream_header(self.bits, stream)
         self.opening = container.SIGNATURE + container.record(self.bits.finish())
         self.shown = 0
@@ -28,7 +28,7 @@ class VsimSyntax(Syntax):
 
     def begin_picture(self, plan: PicturePlan) -> None:
         self._write_header(plan)
-        self.layer.begin(plan)
+        self.macroblocks.begin(plan)
 
     def end_picture(self) -> bytes:
         return self._record(super().end_picture())

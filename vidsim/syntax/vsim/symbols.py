@@ -5,11 +5,11 @@ and returns the value read. So one description of the macroblock serves both dir
 """
 
 from cython import NULL, bint, int as cint, pointer, void
-from cython.cimports.vidsim.syntax.vsim.symbols import Tile
+from cython.cimports.vidsim.core.native import Native, highest_bit
+from cython.cimports.vidsim.syntax.vsim.symbols import TransformBlock
 from cython.cimports.vidsim.tools.entropy.sink import put_bits
 from cython.cimports.vidsim.tools.entropy.source import get_bits
-from cython.cimports.vidsim.tools.native import Native, highest_bit
-from cython.cimports.vidsim.tools.trellis import Choices
+from cython.cimports.vidsim.tools.rdoq import LevelChoices
 
 
 class Symbols(Native):
@@ -30,10 +30,10 @@ class Symbols(Native):
     def skip(self, model: cint, skipped: bint) -> bint:
         return False
 
-    def levels(self, tile: pointer[Tile]) -> void:
+    def levels(self, tb: pointer[TransformBlock]) -> void:
         """A transform block with at least one level."""
 
-    def choose_levels(self, tile: pointer[Tile], choices: pointer[Choices]) -> cint:
+    def rdoq(self, tb: pointer[TransformBlock], choices: pointer[LevelChoices]) -> cint:
         return 0
 
     def raw(self, value: cint, length: cint) -> cint:

@@ -1,12 +1,12 @@
 from libc.stdint cimport uint64_t
-from vidsim.syntax.vsim.symbols cimport MODELS, Symbols, Tile
+from vidsim.syntax.vsim.symbols cimport MODELS, Symbols, TransformBlock
 from vidsim.tools.entropy.huffman cimport PrefixCode
-from vidsim.tools.trellis cimport Choices, RunLevelCosts
+from vidsim.tools.rdoq cimport LevelChoices, RunLevelCosts
 
 cdef enum:
     RUNS = 16  # in a run-level symbol; the last run and the last level are escapes
     LEVELS = 8
-    LEVEL_CODES = 48  # TILE_CLASSES x 3 densities
+    LEVEL_CODES = 48  # TB_CLASSES x 3 densities
 
 # A Huffman code that both ends rebuild, ever less often, from the symbols seen.
 cdef struct AdaptiveCode:
@@ -32,8 +32,8 @@ cdef class HuffmanSymbols(Symbols):
     cdef int symbol(self, int model, int value, int count) noexcept nogil
     cdef int flags(self, int model, int value, int count, int hints) noexcept nogil
     cdef bint skip(self, int model, bint skipped) noexcept nogil
-    cdef AdaptiveCode *level_code(self, Tile *tile) noexcept nogil
+    cdef AdaptiveCode *level_code(self, TransformBlock *tb) noexcept nogil
     cdef int escape(self, int value) noexcept nogil
-    cdef void levels(self, Tile *tile) noexcept nogil
-    cdef void read_levels(self, Tile *tile, AdaptiveCode *adaptive) noexcept nogil
-    cdef int choose_levels(self, Tile *tile, Choices *choices) noexcept nogil
+    cdef void levels(self, TransformBlock *tb) noexcept nogil
+    cdef void read_levels(self, TransformBlock *tb, AdaptiveCode *adaptive) noexcept nogil
+    cdef int rdoq(self, TransformBlock *tb, LevelChoices *choices) noexcept nogil

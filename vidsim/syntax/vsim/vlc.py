@@ -15,13 +15,13 @@ from cython import (
     sizeof,
     void,
 )
-from cython.cimports.vidsim.syntax.vsim.symbols import SKIP_MODEL, Symbols, Tile
+from cython.cimports.vidsim.core.native import address_of, bit_at, count_bits, lowest_bit
+from cython.cimports.vidsim.syntax.vsim.symbols import SKIP_MODEL, Symbols, TransformBlock
 from cython.cimports.vidsim.syntax.vsim.vlc import LEVELS, RUNS, AdaptiveCode, AllCodes
 from cython.cimports.vidsim.tools.entropy.huffman import build_code, get_symbol, put_symbol
 from cython.cimports.vidsim.tools.entropy.sink import put_bits, put_exp_golomb, ue_bits
 from cython.cimports.vidsim.tools.entropy.source import get_bit, get_exp_golomb
-from cython.cimports.vidsim.tools.native import bit_at, count_bits, lowest_bit, memory_of
-from cython.cimports.vidsim.tools.trellis import PRICED_LEVELS, Choices, choose_run_levels
+from cython.cimports.vidsim.tools.rdoq import PRICED_LEVELS, LevelChoices, rdoq_run_level
 
 SEEN = declare(cint, 64)  # the weight of a symbol that was coded, against the starting weights
 
@@ -32,7 +32,7 @@ SEEN = declare(cint, 64)  # the weight of a symbol that was coded, against the s
 def _rebuild(adaptive: pointer[AdaptiveCode]) -> void:
     build_code(address(adaptive.code), adaptive.weights, adaptive.count, 20)
     adaptive.due = adaptive.period = min(2 * adaptive.period + 4, 2 * adaptive.count + 32)
-    if adaptive.weights[adaptive.code.ranked[0]] > 256 * SEEN:
+    if adaptive.weights[adaptive.code.ranked[0]] > cast(uint64_t, 256 * SEEN):
         for symbol in range(adaptive.count):
             adaptive.weights[symbol] -= adaptive.weights[symbol] >> 2
 
@@ -79,8 +79,8 @@ def _run_level_symbol(last: cint, run: cint, level: cint) -> cint:
 
 class HuffmanSymbols(Symbols):
     def __init__(self) -> None:
-        self.memory = np.zeros(sizeof(AllCodes), np.uint8)
-        self.codes = cast(pointer[AllCodes], memory_of(self.memory, 0))
+        self.adaptive_state = np.zeros(sizeof(AllCodes), np.uint8)
+        self.codes = cast(pointer[AllCodes], address_of(self.adaptive_state, 0))
 
     def begin(self) -> void:
         self.run = 0 if self.source == NULL else -1
@@ -129,10 +129,10 @@ class HuffmanSymbols(Symbols):
             self.run = self.run + 1 if skipped else 0
         return skipped
 
-    def level_code(self, tile: pointer[Tile]) -> pointer[AdaptiveCode]:
-        adaptive = self.codes.levels + 3 * tile.kind + tile.density
+    def level_code(self, tb: pointer[TransformBlock]) -> pointer[AdaptiveCode]:
+        adaptive = self.codes.levels + 3 * tb.kind + tb.density
         if not adaptive.count:
-            _start_levels(adaptive, tile.density)
+            _start_levels(adaptive, tb.density)
         return adaptive
 
     def escape(self, value: cint) -> cint:
@@ -141,19 +141,19 @@ class HuffmanSymbols(Symbols):
         put_exp_golomb(self.sink, value, 2, 0)
         return value
 
-    def levels(self, tile: pointer[Tile]) -> void:
-        adaptive = self.level_code(tile)
+    def levels(self, tb: pointer[TransformBlock]) -> void:
+        adaptive = self.level_code(tb)
         if self.source != NULL:
-            self.read_levels(tile, adaptive)
+            self.read_levels(tb, adaptive)
             return
-        mask, start = tile.mask, 0
+        mask, start = tb.mask, 0
         while mask:
             place = lowest_bit(mask)
             mask &= mask - 1
-            level: cint = tile.levels[place]
+            level: cint = tb.levels[place]
             self.coded(adaptive, _run_level_symbol(not mask, place - start, abs(level)))
             if adaptive.due == adaptive.period and not self.sink.counting:
-                self.codes.priced[3 * tile.kind + tile.density] = False
+                self.codes.priced[3 * tb.kind + tb.density] = False
             if place - start >= RUNS - 1:
                 self.escape(place - start - RUNS + 1)
             if abs(level) >= LEVELS:
@@ -161,27 +161,27 @@ class HuffmanSymbols(Symbols):
             put_bits(self.sink, level < 0, 1)
             start = place + 1
 
-    def read_levels(self, tile: pointer[Tile], adaptive: pointer[AdaptiveCode]) -> void:
-        tile.mask, place, symbol = 0, -1, 0
+    def read_levels(self, tb: pointer[TransformBlock], adaptive: pointer[AdaptiveCode]) -> void:
+        tb.mask, place, symbol = 0, -1, 0
         while symbol < RUNS * LEVELS:
             symbol = self.coded(adaptive, 0)
             run, level = symbol >> 3 & 15, 1 + (symbol & 7)
             place += 1 + run + (self.escape(0) if run == RUNS - 1 else 0)
             level = min(level + (self.escape(0) if level == LEVELS else 0), 32767)
-            if place >= tile.size:
+            if place >= tb.size:
                 self.source.damaged = True
                 return
-            tile.levels[place] = -level if get_bit(self.source) else level
-            tile.mask |= bit_at(place)
+            tb.levels[place] = -level if get_bit(self.source) else level
+            tb.mask |= bit_at(place)
 
-    def choose_levels(self, tile: pointer[Tile], choices: pointer[Choices]) -> cint:
-        index, lengths = 3 * tile.kind + tile.density, self.level_code(tile).code.lengths
+    def rdoq(self, tb: pointer[TransformBlock], choices: pointer[LevelChoices]) -> cint:
+        index, lengths = 3 * tb.kind + tb.density, self.level_code(tb).code.lengths
         costs = self.codes.costs + index
         if not self.codes.priced[index]:
             self.codes.priced[index] = True
             for last in range(2):
                 for level in range(1, PRICED_LEVELS):
-                    for run in range(tile.size + (tile.size & 1)):
+                    for run in range(tb.size + (tb.size & 1)):
                         bits = lengths[_run_level_symbol(last, run, level)] + 1
                         costs.bits[last][level][run] = bits + _escape_bits(run, level)
-        return choose_run_levels(choices, costs)
+        return rdoq_run_level(choices, costs)

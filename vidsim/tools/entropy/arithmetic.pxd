@@ -10,8 +10,8 @@ cdef int fixed_log2(uint32_t value) noexcept nogil
 cdef void set_probability(Context *context, int one) noexcept nogil
 cdef void reset_contexts(Context *contexts, int count) noexcept nogil
 cdef void encode_decision(Sink *sink, int one, int bit) noexcept nogil
-cdef void start_encoding(Sink *sink, int memory) noexcept nogil
+cdef void start_encoding(Sink *sink, int max_age) noexcept nogil
 cdef void stop_encoding(Sink *sink) noexcept nogil
-cdef void start_decoding(Source *source, int memory) noexcept nogil
+cdef void start_decoding(Source *source, int max_age) noexcept nogil
 cdef int decode_decision(Source *source, int one) noexcept nogil
 cdef int get_bin(Source *source, Context *context) noexcept nogil

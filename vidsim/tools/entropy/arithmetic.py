@@ -7,6 +7,7 @@ import math
 
 from cython import cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import uint16_t, uint32_t, uint64_t
+from cython.cimports.vidsim.core.native import bit_at, clip, highest_bit
 from cython.cimports.vidsim.tools.entropy.arithmetic import CERTAIN
 from cython.cimports.vidsim.tools.entropy.sink import (
     BIT,
@@ -18,7 +19,6 @@ from cython.cimports.vidsim.tools.entropy.sink import (
     fill_byte,
 )
 from cython.cimports.vidsim.tools.entropy.source import Source, get_bits, refill
-from cython.cimports.vidsim.tools.native import bit_at, clip, highest_bit
 
 LOG2 = declare(uint16_t[1025])  # BIT * log2(i)
 SHARE = declare(cint[1024])  # [age]: the weight that a context gives to its next bin
@@ -48,14 +48,14 @@ def reset_contexts(contexts: pointer[Context], count: cint) -> void:
 @cfunc
 @nogil
 @exceptval(check=False)
-def _adapt(context: pointer[Context], bit: cint, memory: cint) -> void:
+def _adapt(context: pointer[Context], bit: cint, max_age: cint) -> void:
     """The Krichevsky-Trofimov estimate at first, then an average over `memory` bins."""
     one: cint = context.state
     if bit:
         one += ((CERTAIN - one) * SHARE[context.age] + (1 << 14)) >> 15
     else:
         one -= (one * SHARE[context.age] + (1 << 14)) >> 15
-    context.age += context.age < memory
+    context.age += context.age < max_age
     set_probability(context, one)
 
 
@@ -90,7 +90,7 @@ def encode_decision(sink: pointer[Sink], one: cint, bit: cint) -> void:
 @exceptval(check=False)
 def _encode_bin(sink: pointer[Sink], context: pointer[Context], bit: cint) -> void:
     encode_decision(sink, context.state, bit)
-    _adapt(context, bit, sink.memory)
+    _adapt(context, bit, sink.max_age)
 
 
 @cfunc
@@ -104,10 +104,10 @@ def _encode_raw(sink: pointer[Sink], value: uint32_t, length: cint) -> void:
         _shift_out(sink)
 
 
-def start_encoding(sink: pointer[Sink], memory: cint) -> void:
+def start_encoding(sink: pointer[Sink], max_age: cint) -> void:
     """Start at the next byte. Contexts will remember `memory` bins, MAX_MEMORY at most."""
     fill_byte(sink, 0)
-    sink.low, sink.range, sink.memory, sink.start = 0, bit_at(32) - 1, memory, sink.size
+    sink.low, sink.range, sink.max_age, sink.start = 0, bit_at(32) - 1, max_age, sink.size
     sink.encode_bin, sink.encode_raw = _encode_bin, _encode_raw
 
 
@@ -119,11 +119,11 @@ def stop_encoding(sink: pointer[Sink]) -> void:
     sink.encode_raw = append_bits
 
 
-def start_decoding(source: pointer[Source], memory: cint) -> void:
+def start_decoding(source: pointer[Source], max_age: cint) -> void:
     """The decoder reads three bytes ahead: at the end it stands three bytes past the data."""
     source.position += -source.position & 7
     source.code = get_bits(source, 32)
-    source.range, source.memory, source.arithmetic = bit_at(32) - 1, memory, True
+    source.range, source.max_age, source.arithmetic = bit_at(32) - 1, max_age, True
 
 
 def decode_decision(source: pointer[Source], one: cint) -> cint:
@@ -141,5 +141,5 @@ def decode_decision(source: pointer[Source], one: cint) -> cint:
 
 def get_bin(source: pointer[Source], context: pointer[Context]) -> cint:
     bit = decode_decision(source, context.state)
-    _adapt(context, bit, source.memory)
+    _adapt(context, bit, source.max_age)
     return bit

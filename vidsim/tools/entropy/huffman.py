@@ -12,7 +12,6 @@ from cython.cimports.vidsim.tools.entropy.huffman import (
     PrefixCode,
 )
 from cython.cimports.vidsim.tools.entropy.source import Source, get_bit
-from cython.cimports.vidsim.tools.native import bit_at
 
 
 @cfunc
@@ -119,7 +118,7 @@ def get_symbol(source: pointer[Source], code: pointer[PrefixCode]) -> cint:
 
 def huffman_codes(counts: Sequence[int], limit: cint = MAX_CODE_LENGTH) -> list[str]:
     """Each symbol's code as a string of bits; empty for a symbol that never occurs."""
-    if not 0 < limit <= MAX_CODE_LENGTH or len(counts) > min(MAX_SYMBOLS, bit_at(limit)):
+    if not 0 < limit <= MAX_CODE_LENGTH or len(counts) > min(MAX_SYMBOLS, 1 << min(limit, 30)):
         raise ValueError(f"cannot code {len(counts)} symbols in {limit} bits or fewer")
     code = declare(PrefixCode)
     weights = declare(uint64_t[MAX_SYMBOLS])

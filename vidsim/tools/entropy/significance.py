@@ -5,6 +5,7 @@ It works with whichever arithmetic coder runs on the sink.
 
 from cython import cfunc, exceptval, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint64_t
+from cython.cimports.vidsim.core.native import bit_at, highest_bit, lowest_bit
 from cython.cimports.vidsim.tools.entropy.arithmetic import get_bin
 from cython.cimports.vidsim.tools.entropy.significance import (
     LAST_8X8,
@@ -19,7 +20,6 @@ from cython.cimports.vidsim.tools.entropy.significance import (
 )
 from cython.cimports.vidsim.tools.entropy.sink import Sink, put_bin, put_bits, put_exp_golomb
 from cython.cimports.vidsim.tools.entropy.source import Source, get_bits, get_exp_golomb
-from cython.cimports.vidsim.tools.native import bit_at, highest_bit, lowest_bit
 
 ONE_TO_ONE[:] = list(range(64))
 # H.264 table 9-43, frame coding.

@@ -1,5 +1,5 @@
 from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t, uint8_t
-from vidsim.tools.native cimport Native, highest_bit
+from vidsim.core.native cimport Native, highest_bit
 
 cpdef enum:
     BIT = 256  # costs are in these fractions of a bit
@@ -26,7 +26,8 @@ cdef struct Sink:
     uint64_t low
     uint32_t range
     int queued
-    int memory
+    int max_age  # the range coder's contexts adapt ever more slowly up to this Context.age
+    int bin_count  # CABAC's bins in this slice
     int64_t start
 
 cdef class BitWriter(Native):

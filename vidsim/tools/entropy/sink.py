@@ -5,8 +5,8 @@ from typing import Any
 from cython import NULL, address, cast, int as cint, pointer, void
 from cython.cimports.libc.stdint import uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.stdlib import free, realloc
+from cython.cimports.vidsim.core.native import Native, bit_at, highest_bit
 from cython.cimports.vidsim.tools.entropy.sink import BIT, Sink, put_bits, signed_code, ue_bits
-from cython.cimports.vidsim.tools.native import Native, bit_at, highest_bit
 
 
 def append_byte(sink: pointer[Sink], byte: cint) -> void:

@@ -1,5 +1,5 @@
 from libc.stdint cimport int64_t, uint32_t, uint8_t
-from vidsim.tools.native cimport Native
+from vidsim.core.native cimport Native
 
 cdef struct Source:
     uint8_t *data
@@ -9,7 +9,7 @@ cdef struct Source:
     bint arithmetic  # the range decoder runs
     uint32_t code
     uint32_t range
-    int memory
+    int max_age
 
 cdef class BitReader(Native):
     cdef Source source

@@ -2,8 +2,8 @@
 
 from cython import address, cast, int as cint, pointer, void
 from cython.cimports.libc.stdint import uint8_t, uint32_t
+from cython.cimports.vidsim.core.native import Native, address_of
 from cython.cimports.vidsim.tools.entropy.source import Source, get_bit, overrun
-from cython.cimports.vidsim.tools.native import Native, memory_of
 
 from vidsim.errors import DamagedStreamError
 
@@ -53,7 +53,7 @@ class BitReader(Native):
 
     def __cinit__(self, data: bytes) -> None:
         self.data = data
-        self.source.data = cast(pointer[uint8_t], memory_of(data, 0))
+        self.source.data = cast(pointer[uint8_t], address_of(data, 0))
         self.source.size = len(data)
 
     @property

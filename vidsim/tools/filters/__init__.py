@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
+from vidsim.core.keys import Tools
 from vidsim.tools.filters.base import LoopFilter
 from vidsim.tools.filters.block_edges import AvsFilter, H263Filter, Vc1Filter
 from vidsim.tools.filters.h264 import H264Filter
-from vidsim.tools.settings import Tools
 
 # H.261's filter smooths the prediction, so it leaves the finished picture alone.
 PICTURE_FILTERS: dict[str, Callable[[Tools], LoopFilter]] = {

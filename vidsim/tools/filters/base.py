@@ -15,7 +15,7 @@ from cython import (
 )
 from cython.cimports.libc.stdint import int16_t, uint16_t
 from cython.cimports.libc.string import memcpy
-from cython.cimports.vidsim.tools.macroblock import (
+from cython.cimports.vidsim.core.macroblock import (
     MB_PIXELS,
     MB_STRIDE,
     SHAPE_4X4,
@@ -23,16 +23,16 @@ from cython.cimports.vidsim.tools.macroblock import (
     SHAPE_8X8,
     Macroblock,
     Vector,
+    bit_range,
     cell_at,
     levels_in,
     quadrant_of,
-    slice_of,
 )
-from cython.cimports.vidsim.tools.native import Native, pixel
-from cython.cimports.vidsim.tools.picture import B_PICTURE, Canvas, Picture
+from cython.cimports.vidsim.core.native import Native, pixel
+from cython.cimports.vidsim.core.picture import B_PICTURE, FrameBuffer, Picture
 
-from vidsim.tools.scales import Scale
-from vidsim.tools.settings import Tools
+from vidsim.core.keys import Tools
+from vidsim.core.scales import Scale
 
 
 def smooth_prediction(pixels: pointer[pixel]) -> void:
@@ -56,10 +56,10 @@ def smooth_prediction(pixels: pointer[pixel]) -> void:
 @nogil
 @exceptval(check=False)
 def _reference(
-    canvas: pointer[Canvas], mb: pointer[Macroblock], side: cint, cell: cint
-) -> pointer[Canvas]:
-    index = mb.reference[side][quadrant_of(cell)]
-    return canvas.references[side][index] if index >= 0 else NULL
+    frame: pointer[FrameBuffer], mb: pointer[Macroblock], ref_list: cint, cell: cint
+) -> pointer[FrameBuffer]:
+    index = mb.ref_idx[ref_list][quadrant_of(cell)]
+    return frame.references[ref_list][index] if index >= 0 else NULL
 
 
 @cfunc
@@ -70,20 +70,24 @@ def _apart(a: Vector, b: Vector) -> bint:
 
 
 def motion_differs(
-    canvas: pointer[Canvas], p: pointer[Macroblock], at_p: cint, q: pointer[Macroblock], at_q: cint
+    frame: pointer[FrameBuffer],
+    p: pointer[Macroblock],
+    at_p: cint,
+    q: pointer[Macroblock],
+    at_q: cint,
 ) -> bint:
     """Whether two cells use other pictures, or vectors a pixel or more apart (H.264 8.7.2.1)."""
-    if canvas.type != B_PICTURE:
-        if p.reference[0][quadrant_of(at_p)] != q.reference[0][quadrant_of(at_q)]:
+    if frame.type != B_PICTURE:
+        if p.ref_idx[0][quadrant_of(at_p)] != q.ref_idx[0][quadrant_of(at_q)]:
             return True
         return _apart(p.vector[0][at_p], q.vector[0][at_q])
-    p0, p1 = _reference(canvas, p, 0, at_p), _reference(canvas, p, 1, at_p)
-    for side in range(2):
+    p0, p1 = _reference(frame, p, 0, at_p), _reference(frame, p, 1, at_p)
+    for ref_list in range(2):
         if (
-            p0 == _reference(canvas, q, side, at_q)
-            and p1 == _reference(canvas, q, 1 - side, at_q)
-            and not _apart(p.vector[0][at_p], q.vector[side][at_q])
-            and not _apart(p.vector[1][at_p], q.vector[1 - side][at_q])
+            p0 == _reference(frame, q, ref_list, at_q)
+            and p1 == _reference(frame, q, 1 - ref_list, at_q)
+            and not _apart(p.vector[0][at_p], q.vector[ref_list][at_q])
+            and not _apart(p.vector[1][at_p], q.vector[1 - ref_list][at_q])
         ):
             return False
     return True
@@ -97,8 +101,8 @@ def coded_cells(mb: pointer[Macroblock]) -> cint:
             shape = mb.shape[block]
             count = levels_in(shape)
             for i in range(4):
-                tile = i if shape == SHAPE_4X4 else i >> 1 if shape == SHAPE_8X4 else i & 1
-                if shape == SHAPE_8X8 or slice_of(mb.coded[block], tile * count, count):
+                tb = i if shape == SHAPE_4X4 else i >> 1 if shape == SHAPE_8X4 else i & 1
+                if shape == SHAPE_8X8 or bit_range(mb.coded[block], tb * count, count):
                     cells |= 1 << cell_at(4 * block + i)
     return cells
 
@@ -111,7 +115,7 @@ class LoopFilter(Native):
             self.qp[0][qp], self.qp[1][qp] = own[qp], own[scale.chroma_qps[qp]]
 
     def apply(self, picture: Picture) -> None:
-        self.canvas = address(picture.canvas)
+        self.frame = address(picture.buffer)
         self.filter_picture()
 
     def filter_picture(self) -> void:

@@ -1,6 +1,6 @@
 from vidsim.tools.filters.base cimport LoopFilter
-from vidsim.tools.macroblock cimport Macroblock, Site
-from vidsim.tools.native cimport pixel
+from vidsim.core.macroblock cimport Macroblock, Neighbours
+from vidsim.core.native cimport pixel
 
 # Eight samples of the boundary between a block `p` and the block `q` below or to its right.
 cdef struct Boundary:
@@ -15,7 +15,7 @@ cdef struct Boundary:
 
 cdef class EdgeFilter(LoopFilter):
     cdef void filter_picture(self) noexcept nogil
-    cdef void visit(self, Site *site, int block, bint vertical) noexcept nogil
+    cdef void visit(self, Neighbours *neighbours, int block, bint vertical) noexcept nogil
     cdef void filter_boundary(self, Boundary *edge) noexcept nogil
     cdef void filter_inside(self, Boundary *edge) noexcept nogil
     cdef bint moved(self, Boundary *edge) noexcept nogil

@@ -2,13 +2,13 @@
 
 from cython import address, bint, cfunc, declare, exceptval, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import uint8_t
+from cython.cimports.vidsim.core.macroblock import ABSENT, SKIP, Neighbours, cell_at, is_intra
+from cython.cimports.vidsim.core.native import clip, pixel, saturate
+from cython.cimports.vidsim.core.picture import chroma_at, locate, luma_at
 from cython.cimports.vidsim.tools.filters.base import LoopFilter, motion_differs
 from cython.cimports.vidsim.tools.filters.block_edges import Boundary
-from cython.cimports.vidsim.tools.macroblock import ABSENT, SKIP, Site, cell_at, is_intra
-from cython.cimports.vidsim.tools.native import clip, pixel, saturate
-from cython.cimports.vidsim.tools.picture import chroma_at, locate, luma_at
 
-from vidsim.tools.settings import Tools
+from vidsim.core.keys import Tools
 
 H263_STRENGTH = declare(uint8_t[32])  # table J.2
 AVS_ALPHA = declare(uint8_t[64])
@@ -38,24 +38,24 @@ class EdgeFilter(LoopFilter):
     """Visits all horizontal boundaries of the picture, then all vertical ones."""
 
     def filter_picture(self) -> void:
-        site = declare(Site)
+        neighbours = declare(Neighbours)
         for vertical in range(2):
-            for index in range(self.canvas.columns * self.canvas.rows):
-                locate(self.canvas, index, address(site))
+            for index in range(self.frame.columns * self.frame.rows):
+                locate(self.frame, index, address(neighbours))
                 for block in range(6):
-                    self.visit(address(site), block, vertical)
+                    self.visit(address(neighbours), block, vertical)
 
-    def visit(self, site: pointer[Site], block: cint, vertical: bint) -> void:
+    def visit(self, neighbours: pointer[Neighbours], block: cint, vertical: bint) -> void:
         edge = declare(Boundary)
-        stride, step = self.canvas.luma.stride, 1 if vertical else 2
+        stride, step = self.frame.luma.stride, 1 if vertical else 2
         edge.across, edge.along = 1 if vertical else stride, stride if vertical else 1
-        edge.q = self.canvas.records + site.index
-        edge.p = site.left if vertical else site.above
+        edge.q = self.frame.records + neighbours.mb_addr
+        edge.p = neighbours.left if vertical else neighbours.above
         edge.chroma, edge.block_q, edge.block_p = block >= 4, block, block
         if edge.chroma:
-            edge.start = chroma_at(self.canvas, site) + (block - 4) * (stride // 2)
+            edge.start = chroma_at(self.frame, neighbours) + (block - 4) * (stride // 2)
         else:
-            edge.start = luma_at(self.canvas, site) + 8 * ((block >> 1) * stride + (block & 1))
+            edge.start = luma_at(self.frame, neighbours) + 8 * ((block >> 1) * stride + (block & 1))
             edge.p, edge.block_p = edge.q if block & step else edge.p, block ^ step
         if edge.p.kind != ABSENT:
             self.filter_boundary(address(edge))
@@ -73,7 +73,7 @@ class EdgeFilter(LoopFilter):
         at_p, at_q = cell_at(4 * (edge.block_p & 3)), cell_at(4 * (edge.block_q & 3))
         if edge.chroma:
             at_p, at_q = 2 if edge.across == 1 else 8, 0
-        return motion_differs(self.canvas, edge.p, at_p, edge.q, at_q)
+        return motion_differs(self.frame, edge.p, at_p, edge.q, at_q)
 
 
 class H263Filter(EdgeFilter):

@@ -1,10 +1,10 @@
 from vidsim.tools.filters.base cimport LoopFilter
 from vidsim.tools.kernels cimport Edge
-from vidsim.tools.macroblock cimport Macroblock, Site
+from vidsim.core.macroblock cimport Macroblock, Neighbours
 
 cdef class H264Filter(LoopFilter):
     cdef int offset
-    cdef Site site
+    cdef Neighbours neighbours
     cdef int cells
 
     cdef void filter_picture(self) noexcept nogil

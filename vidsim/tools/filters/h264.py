@@ -2,19 +2,19 @@
 
 from cython import address, bint, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import int8_t, uint8_t
-from cython.cimports.vidsim.tools.filters.base import LoopFilter, coded_cells, motion_differs
-from cython.cimports.vidsim.tools.kernels import Edge, simd
-from cython.cimports.vidsim.tools.macroblock import (
+from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
     SIZE_16X16,
     Macroblock,
     is_intra,
     quadrant_of,
 )
-from cython.cimports.vidsim.tools.native import clip
-from cython.cimports.vidsim.tools.picture import chroma_at, locate, luma_at
+from cython.cimports.vidsim.core.native import clip
+from cython.cimports.vidsim.core.picture import chroma_at, locate, luma_at
+from cython.cimports.vidsim.tools.filters.base import LoopFilter, coded_cells, motion_differs
+from cython.cimports.vidsim.tools.kernels import Edge, simd
 
-from vidsim.tools.settings import Tools
+from vidsim.core.keys import Tools
 
 # Tables 8-16 and 8-17.
 ALPHA = declare(uint8_t[52])
@@ -46,12 +46,12 @@ class H264Filter(LoopFilter):
         self.offset = 2 * tools.loop_filter.offset
 
     def filter_picture(self) -> void:
-        for index in range(self.canvas.columns * self.canvas.rows):
-            locate(self.canvas, index, address(self.site))
-            mb = self.canvas.records + index
+        for index in range(self.frame.columns * self.frame.rows):
+            locate(self.frame, index, address(self.neighbours))
+            mb = self.frame.records + index
             self.cells = coded_cells(mb)
-            self.filter_edges(mb, self.site.left, 1)
-            self.filter_edges(mb, self.site.above, 4)
+            self.filter_edges(mb, self.neighbours.left, 1)
+            self.filter_edges(mb, self.neighbours.above, 4)
 
     def filter_edges(
         self, mb: pointer[Macroblock], neighbour: pointer[Macroblock], step: cint
@@ -72,7 +72,7 @@ class H264Filter(LoopFilter):
         packed: cint = 0
         cells_p = self.cells if edge else coded_cells(p)
         whole: bint = p.partition == SIZE_16X16 and q.partition == SIZE_16X16
-        moved: bint = whole and not edge and motion_differs(self.canvas, p, 0, q, 0)
+        moved: bint = whole and not edge and motion_differs(self.frame, p, 0, q, 0)
         for segment in range(4):
             at_q = edge * step + segment * (5 - step)
             at_p = at_q - step if edge else at_q + 3 * step
@@ -80,7 +80,7 @@ class H264Filter(LoopFilter):
                 continue
             if intra or (self.cells >> at_q | cells_p >> at_p) & 1:
                 packed |= (3 if intra else 2) << 8 * segment
-            elif moved if whole else motion_differs(self.canvas, p, at_p, q, at_q):
+            elif moved if whole else motion_differs(self.frame, p, at_p, q, at_q):
                 packed |= 1 << 8 * segment
         return packed
 
@@ -91,15 +91,15 @@ class H264Filter(LoopFilter):
         if not packed:
             return
         limits = declare(Edge)
-        stride = self.canvas.luma.stride
+        stride = self.frame.luma.stride
         across = 1 if step == 1 else stride
         if self.set_limits(address(limits), self.qp[0][p.qp] + self.qp[0][q.qp], packed):
-            start = luma_at(self.canvas, address(self.site)) + 4 * edge * across
+            start = luma_at(self.frame, address(self.neighbours)) + 4 * edge * across
             simd.deblock_luma(start, across, stride, address(limits))
         if edge & 1:
             return
         if self.set_limits(address(limits), self.qp[1][p.qp] + self.qp[1][q.qp], packed):
-            start = chroma_at(self.canvas, address(self.site)) + 2 * edge * across
+            start = chroma_at(self.frame, address(self.neighbours)) + 2 * edge * across
             simd.deblock_chroma(start, across, stride, address(limits))
 
     def set_limits(self, limits: pointer[Edge], qp_sum: cint, packed: cint) -> bint:

@@ -1,13 +1,13 @@
 from libc.stdint cimport uint8_t
-from vidsim.tools.macroblock cimport Vector
-from vidsim.tools.motion.probe cimport Probe
+from vidsim.core.macroblock cimport Vector
+from vidsim.tools.motion.state cimport SearchState
 from vidsim.tools.motion.search cimport Search
-from vidsim.tools.native cimport Native
-from vidsim.tools.picture cimport Picture
+from vidsim.core.native cimport Native
+from vidsim.core.picture cimport Picture
 
 cdef class BlockMatcher(Native):
     cdef Search search
-    cdef Probe probe
+    cdef SearchState state
     cdef Picture source, reference
     cdef int size, range, rows, columns
     cdef uint8_t no_bits[8193]
@@ -15,5 +15,5 @@ cdef class BlockMatcher(Native):
     cdef readonly object vectors
     cdef readonly long long tried
 
-    cdef void aim_at(self, int index, int reach) noexcept nogil
+    cdef void begin_block(self, int index, int vector_range) noexcept nogil
     cdef void list_hints(self, Vector *hints, Vector *field, int index) noexcept nogil

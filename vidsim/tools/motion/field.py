@@ -2,18 +2,12 @@
 
 import numpy as np
 from cython import address, bint, cast, declare, int as cint, pointer, void
+from cython.cimports.vidsim.core.macroblock import HEIGHT_OF, MB_STRIDE, WIDTH_OF, Vector, vector_of
+from cython.cimports.vidsim.core.native import Native, address_of, median, pixel
+from cython.cimports.vidsim.core.picture import Picture, copy_rows
 from cython.cimports.vidsim.tools.interpolation import average_half_pels
-from cython.cimports.vidsim.tools.macroblock import (
-    HEIGHT_OF,
-    MB_STRIDE,
-    WIDTH_OF,
-    Vector,
-    vector_of,
-)
-from cython.cimports.vidsim.tools.motion.probe import MAX_VECTOR, aim, try_vector
 from cython.cimports.vidsim.tools.motion.search import Search
-from cython.cimports.vidsim.tools.native import Native, median, memory_of, pixel
-from cython.cimports.vidsim.tools.picture import Picture, copy_rows
+from cython.cimports.vidsim.tools.motion.state import MAX_VECTOR, begin_search, try_vector
 
 from vidsim.media.frame import Plane
 
@@ -27,48 +21,50 @@ class BlockMatcher(Native):
     `vectors` holds (x, y) in quarter pels for each block, and `tried` counts the candidates.
     """
 
-    def __init__(self, search: Search, block: str, reach: int, shape: tuple[int, int]) -> None:
-        self.search, self.size, self.range = search, SIZES.index(block), reach
+    def __init__(
+        self, search: Search, block: str, vector_range: int, shape: tuple[int, int]
+    ) -> None:
+        self.search, self.size, self.range = search, SIZES.index(block), vector_range
         self.rows = (shape[0] - 1) // HEIGHT_OF[self.size] + 1
         self.columns = (shape[1] - 1) // WIDTH_OF[self.size] + 1
         self.history = np.zeros((3, self.rows, self.columns, 2), np.int16)  # the newest first
         self.vectors = self.history[0].copy()
         self.costs = np.zeros((self.rows, self.columns), np.intc)
-        self.probe.vector_bits = self.no_bits + 2 * MAX_VECTOR + 2
+        self.state.mvd_bits = self.no_bits + 2 * MAX_VECTOR + 2
 
     def match(self, source: Picture, reference: Picture) -> None:
         """Find whole-pixel vectors, each from a start at zero. `reference` has its half pels."""
         hints = declare(Vector[8])
         self.source, self.reference, self.tried = source, reference, 0
         self.history[1:] = self.history[:2].copy()
-        field = cast(pointer[Vector], memory_of(self.history, 0))
-        costs = cast(pointer[cint], memory_of(self.costs, 0))
-        probe = address(self.probe)
+        field = cast(pointer[Vector], address_of(self.history, 0))
+        costs = cast(pointer[cint], address_of(self.costs, 0))
+        state = address(self.state)
         for index in range(self.rows * self.columns):
-            self.aim_at(index, 4 * self.range)
+            self.begin_block(index, 4 * self.range)
             self.list_hints(hints, field, index)
-            try_vector(probe, 0, 0)
-            self.search.run(probe)
-            field[index], costs[index] = probe.best, probe.cost
-            self.tried += probe.tried
+            try_vector(state, 0, 0)
+            self.search.run(state)
+            field[index], costs[index] = state.best, state.cost
+            self.tried += state.tried
         self.search.check()
         self.vectors = self.history[0].copy()
 
     def refine(self, step: cint) -> None:
         """Move each vector to the best of its eight neighbours `step` quarter pels away."""
         self.vectors = self.vectors.copy()
-        field = cast(pointer[Vector], memory_of(self.vectors, 0))
-        costs = cast(pointer[cint], memory_of(self.costs, 0))
-        probe = address(self.probe)
+        field = cast(pointer[Vector], address_of(self.vectors, 0))
+        costs = cast(pointer[cint], address_of(self.costs, 0))
+        state = address(self.state)
         for index in range(self.rows * self.columns):
-            self.aim_at(index, MAX_VECTOR)
+            self.begin_block(index, MAX_VECTOR)
             centre = field[index]
-            probe.best, probe.cost = centre, costs[index]
+            state.best, state.cost = centre, costs[index]
             for i in range(9):
                 if i != 4:
-                    try_vector(probe, centre.x + step * (i % 3 - 1), centre.y + step * (i // 3 - 1))
-            field[index], costs[index] = probe.best, probe.cost
-            self.tried += probe.tried
+                    try_vector(state, centre.x + step * (i % 3 - 1), centre.y + step * (i // 3 - 1))
+            field[index], costs[index] = state.best, state.cost
+            self.tried += state.tried
 
     def predict(self) -> Plane:
         """The reference moved by the vectors, in whole blocks."""
@@ -76,9 +72,9 @@ class BlockMatcher(Native):
         width, height = WIDTH_OF[self.size], HEIGHT_OF[self.size]
         stride = width * self.columns
         prediction = np.empty((height * self.rows, stride), np.uint8)
-        out = cast(pointer[pixel], memory_of(prediction, 0))
-        field = cast(pointer[Vector], memory_of(self.vectors, 0))
-        surface = address(self.reference.canvas.luma)
+        out = cast(pointer[pixel], address_of(prediction, 0))
+        field = cast(pointer[Vector], address_of(self.vectors, 0))
+        surface = address(self.reference.buffer.luma)
         for index in range(self.rows * self.columns):
             x, y = width * (index % self.columns), height * (index // self.columns)
             vector = field[index]
@@ -86,17 +82,17 @@ class BlockMatcher(Native):
             copy_rows(out + y * stride + x, stride, block, MB_STRIDE, width, height)
         return prediction
 
-    def aim_at(self, index: cint, reach: cint) -> void:
-        probe, canvas = address(self.probe), address(self.source.canvas)
+    def begin_block(self, index: cint, vector_range: cint) -> void:
+        state, frame = address(self.state), address(self.source.buffer)
         width, height = WIDTH_OF[self.size], HEIGHT_OF[self.size]
         x, y = width * (index % self.columns), height * (index // self.columns)
-        aim(probe, address(self.reference.canvas.luma), x, y, self.size)
-        probe.source = canvas.luma.origin + y * canvas.luma.stride + x
-        probe.source_stride, probe.range = canvas.luma.stride, self.range
-        probe.bounds.left = -min(reach, 4 * (x + OUTSIDE))
-        probe.bounds.top = -min(reach, 4 * (y + OUTSIDE))
-        probe.bounds.right = min(reach, 4 * (16 * canvas.columns - width - x + OUTSIDE))
-        probe.bounds.bottom = min(reach, 4 * (16 * canvas.rows - height - y + OUTSIDE))
+        begin_search(state, address(self.reference.buffer.luma), x, y, self.size)
+        state.source = frame.luma.origin + y * frame.luma.stride + x
+        state.source_stride, state.range = frame.luma.stride, self.range
+        state.bounds.left = -min(vector_range, 4 * (x + OUTSIDE))
+        state.bounds.top = -min(vector_range, 4 * (y + OUTSIDE))
+        state.bounds.right = min(vector_range, 4 * (16 * frame.columns - width - x + OUTSIDE))
+        state.bounds.bottom = min(vector_range, 4 * (16 * frame.rows - height - y + OUTSIDE))
         self.search.context.x, self.search.context.y = x, y
 
     def list_hints(self, hints: pointer[Vector], field: pointer[Vector], index: cint) -> void:

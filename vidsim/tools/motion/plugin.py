@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from cython import NULL, address, cast, gil, int as cint, pointer, size_t, void
 from cython.cimports.libc.string import memcpy
-from cython.cimports.vidsim.tools.macroblock import HEIGHT_OF, WIDTH_OF, vector_of
-from cython.cimports.vidsim.tools.motion.probe import UNREACHED, Probe, try_vector
-from cython.cimports.vidsim.tools.motion.search import Search, reach_of
-from cython.cimports.vidsim.tools.native import Native, clip, memory_of, pixel
+from cython.cimports.vidsim.core.macroblock import HEIGHT_OF, WIDTH_OF, vector_of
+from cython.cimports.vidsim.core.native import Native, address_of, clip, pixel
+from cython.cimports.vidsim.tools.motion.search import Search, search_window
+from cython.cimports.vidsim.tools.motion.state import MAX_COST, SearchState, try_vector
 
-from vidsim.plugins.blame import blamed, instance_of, wrong_answer
+from vidsim.plugins.errors import instance_of, plugin_errors, wrong_answer
 
 
 class Limits(NamedTuple):
@@ -28,7 +28,7 @@ class Limits(NamedTuple):
 def _copy(corner: size_t, stride: cint, width: cint, height: cint) -> np.ndarray:
     """Copies, because a plug-in may keep an array for longer than the picture lives."""
     array = np.empty((height, width), np.uint8)
-    out, source = cast(pointer[pixel], memory_of(array, 0)), cast(pointer[pixel], corner)
+    out, source = cast(pointer[pixel], address_of(array, 0)), cast(pointer[pixel], corner)
     for y in range(height):
         memcpy(out + y * width, source + y * stride, width)
     return array
@@ -42,7 +42,12 @@ class Block(Native):
 
     @property
     def limits(self) -> Limits:
-        return Limits(self.reach.left, self.reach.right, self.reach.top, self.reach.bottom)
+        return Limits(
+            self.window_bounds.left,
+            self.window_bounds.right,
+            self.window_bounds.top,
+            self.window_bounds.bottom,
+        )
 
     @property
     def hints(self) -> list[tuple[int, int]]:
@@ -51,8 +56,8 @@ class Block(Native):
         found = []
         for i in range(self.context.hint_count):
             hint = self.context.hints[i]
-            dx: cint = clip((hint.x + 2) >> 2, self.reach.left, self.reach.right)
-            dy: cint = clip((hint.y + 2) >> 2, self.reach.top, self.reach.bottom)
+            dx: cint = clip((hint.x + 2) >> 2, self.window_bounds.left, self.window_bounds.right)
+            dy: cint = clip((hint.y + 2) >> 2, self.window_bounds.top, self.window_bounds.bottom)
             found.append((dx, dy))
         return list(dict.fromkeys(found))
 
@@ -60,7 +65,7 @@ class Block(Native):
     def pixels(self) -> np.ndarray:
         if "pixels" not in self.copies:
             self._require_current()
-            source, stride = cast(size_t, self.probe.source), self.probe.source_stride
+            source, stride = cast(size_t, self.state.source), self.state.source_stride
             self.copies["pixels"] = _copy(source, stride, self.width, self.height)
         return self.copies["pixels"]
 
@@ -75,7 +80,10 @@ class Block(Native):
 
     def is_legal(self, dx: Any, dy: Any) -> bool:
         x, y = operator.index(dx), operator.index(dy)
-        return self.reach.left <= x <= self.reach.right and self.reach.top <= y <= self.reach.bottom
+        return (
+            self.window_bounds.left <= x <= self.window_bounds.right
+            and self.window_bounds.top <= y <= self.window_bounds.bottom
+        )
 
     def candidate(self, dx: Any, dy: Any) -> np.ndarray:
         """The pixels of the reference that a vector points to."""
@@ -91,10 +99,10 @@ class Block(Native):
             return math.inf
         key = (dx, dy)
         if key not in self.costs:
-            trial: Probe = self.probe[0]
+            trial: SearchState = self.state[0]
             x: cint = dx
             y: cint = dy
-            trial.cost = UNREACHED
+            trial.cost = MAX_COST
             try_vector(address(trial), 4 * x, 4 * y)
             self.costs[key] = trial.cost
             self.counted.add(key)
@@ -102,12 +110,12 @@ class Block(Native):
 
     def _area(self, dx: cint, dy: cint, width: cint, height: cint) -> np.ndarray:
         self._require_current()
-        stride = self.probe.surface.stride
-        corner = self.probe.surface.origin + dy * stride + dx
+        stride = self.state.surface.stride
+        corner = self.state.surface.origin + dy * stride + dx
         return _copy(cast(size_t, corner), stride, width, height)
 
     def _require_current(self) -> None:
-        if self.probe == NULL:
+        if self.state == NULL:
             raise ValueError("a block cannot be used once its search has returned")
 
 
@@ -117,15 +125,15 @@ class PythonSearch(Search):
     def __init__(self, name: str, plugin: Callable[..., Any]) -> None:
         self.name, self.function = name, instance_of(plugin, "search", name)
 
-    def run(self, probe: pointer[Probe]) -> void:
+    def run(self, state: pointer[SearchState]) -> void:
         if not self.failed:
-            self.probe = probe
+            self.state = state
             with gil:
                 self._attempt()
 
     def check(self) -> None:
         if self.failed:
-            with blamed("search", self.name):
+            with plugin_errors("search", self.name):
                 raise self.error
 
     def _attempt(self) -> None:
@@ -135,15 +143,19 @@ class PythonSearch(Search):
             self._adopt(block, self.function(block))
         except BaseException as error:  # Ctrl-C too, which would otherwise be lost
             self.failed, self.error = True, error
-        block.probe = NULL
+        block.state = NULL
 
     def _describe(self, block: Block) -> None:
-        probe = self.probe
-        block.probe, block.context, block.reach = probe, address(self.context), reach_of(probe)
-        block.x, block.y, block.range = self.context.x, self.context.y, probe.range
-        block.width, block.height = WIDTH_OF[probe.size], HEIGHT_OF[probe.size]
-        block.start = (probe.best.x >> 2, probe.best.y >> 2)
-        block.costs, block.counted = {block.start: probe.cost}, {block.start}
+        state = self.state
+        block.state, block.context, block.window_bounds = (
+            state,
+            address(self.context),
+            search_window(state),
+        )
+        block.x, block.y, block.range = self.context.x, self.context.y, state.range
+        block.width, block.height = WIDTH_OF[state.size], HEIGHT_OF[state.size]
+        block.start = (state.best.x >> 2, state.best.y >> 2)
+        block.costs, block.counted = {block.start: state.cost}, {block.start}
 
     def _adopt(self, block: Block, answer: Any) -> None:
         try:
@@ -161,6 +173,6 @@ class PythonSearch(Search):
                 f"{left} to {right} and dy from {top} to {bottom}, as block.limits says."
             )
             raise wrong_answer("search", self.name, vector, cure)
-        self.probe.tried += len(block.counted) - 1
-        self.probe.cost = block.cost(*vector)
-        self.probe.best = vector_of(4 * vector[0], 4 * vector[1])
+        self.state.tried += len(block.counted) - 1
+        self.state.cost = block.cost(*vector)
+        self.state.best = vector_of(4 * vector[0], 4 * vector[1])

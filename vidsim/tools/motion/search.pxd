@@ -1,10 +1,10 @@
 from libc.stdint cimport uint64_t
-from vidsim.tools.macroblock cimport Vector
-from vidsim.tools.motion.probe cimport Bounds, Probe
-from vidsim.tools.native cimport Native, pixel
+from vidsim.core.macroblock cimport Vector
+from vidsim.tools.motion.state cimport Bounds, SearchState
+from vidsim.core.native cimport Native, pixel
 
 # What is known about a block besides its probe. Vectors are in quarter pels.
-cdef struct Surroundings:
+cdef struct SearchContext:
     int x  # of its corner, in pixels
     int y
     Vector left  # the vector of the block or macroblock to its left
@@ -13,54 +13,54 @@ cdef struct Surroundings:
     bint hints_tried  # the probe has been through them
 
 cdef class Search(Native):
-    cdef Surroundings context
+    cdef SearchContext context
 
     cdef void hint(self, Vector *hints, int count, bint tried) noexcept nogil
-    cdef void run(self, Probe *probe) noexcept nogil
+    cdef void run(self, SearchState *state) noexcept nogil
 
 cdef class Full(Search):
-    cdef void run(self, Probe *probe) noexcept nogil
+    cdef void run(self, SearchState *state) noexcept nogil
 
 cdef class Hexagon(Search):
-    cdef void run(self, Probe *probe) noexcept nogil
+    cdef void run(self, SearchState *state) noexcept nogil
 
 cdef class Stepwise(Search):
     cdef Vector start
     cdef uint64_t serial  # counts the blocks, so that `seen` needs no clearing
     cdef uint64_t seen[1024]  # by position modulo 32: the serial and position last tried there
 
-    cdef void begin(self, Probe *probe) noexcept nogil
+    cdef void begin(self, SearchState *state) noexcept nogil
     cdef bint is_new(self, int x, int y) noexcept nogil
-    cdef void visit(self, Probe *probe, int x, int y) noexcept nogil
-    cdef void visit_nearest(self, Probe *probe, Vector vector) noexcept nogil
-    cdef bint cross(self, Probe *probe, Vector centre, int step) noexcept nogil
-    cdef bint corners(self, Probe *probe, Vector centre, int step) noexcept nogil
-    cdef bint square(self, Probe *probe, Vector centre, int step) noexcept nogil
-    cdef void settle(self, Probe *probe) noexcept nogil
+    cdef void visit(self, SearchState *state, int x, int y) noexcept nogil
+    cdef void visit_nearest(self, SearchState *state, Vector vector) noexcept nogil
+    cdef bint cross(self, SearchState *state, Vector centre, int step) noexcept nogil
+    cdef bint corners(self, SearchState *state, Vector centre, int step) noexcept nogil
+    cdef bint square(self, SearchState *state, Vector centre, int step) noexcept nogil
+    cdef void small_diamond(self, SearchState *state) noexcept nogil
 
 cdef class ThreeStep(Stepwise):
-    cdef void run(self, Probe *probe) noexcept nogil
-    cdef void shrink(self, Probe *probe, int step) noexcept nogil
+    cdef void run(self, SearchState *state) noexcept nogil
+    cdef void shrink(self, SearchState *state, int step) noexcept nogil
 
 cdef class NewThreeStep(ThreeStep):
-    cdef void run(self, Probe *probe) noexcept nogil
+    cdef void run(self, SearchState *state) noexcept nogil
 
 cdef class FourStep(Stepwise):
-    cdef void run(self, Probe *probe) noexcept nogil
+    cdef void run(self, SearchState *state) noexcept nogil
 
 cdef class Logarithmic(Stepwise):
-    cdef void run(self, Probe *probe) noexcept nogil
+    cdef void run(self, SearchState *state) noexcept nogil
 
 cdef class Diamond(Stepwise):
-    cdef void run(self, Probe *probe) noexcept nogil
+    cdef void run(self, SearchState *state) noexcept nogil
 
 cdef class AdaptiveRood(Stepwise):
-    cdef void run(self, Probe *probe) noexcept nogil
+    cdef void run(self, SearchState *state) noexcept nogil
 
 cdef class PredictiveZonal(Stepwise):
     cdef int costs[7][1024]  # [size][column of blocks, modulo 1024]: of the latest block there
 
-    cdef void run(self, Probe *probe) noexcept nogil
+    cdef void run(self, SearchState *state) noexcept nogil
 
 # A block and its search window, at a fraction of their size.
 cdef struct Level:
@@ -71,14 +71,14 @@ cdef struct Level:
 
 cdef class Hierarchical(Stepwise):
     cdef Level levels[3]
-    cdef Bounds reach  # of the window, in pixels from the start
+    cdef Bounds window_bounds  # of the window, in pixels from the start
     cdef Vector found  # the best on the current level, likewise
     cdef int least  # its cost
     cdef pixel blocks[2][64]
     cdef pixel windows[87120]  # at the greatest range: 264 x 264, then 132 x 132
 
-    cdef void run(self, Probe *probe) noexcept nogil
-    cdef void build(self, Probe *probe, int depth) noexcept nogil
-    cdef void scan(self, Probe *probe, int shift, Vector centre, int radius) noexcept nogil
+    cdef void run(self, SearchState *state) noexcept nogil
+    cdef void build(self, SearchState *state, int depth) noexcept nogil
+    cdef void scan(self, SearchState *state, int shift, Vector centre, int radius) noexcept nogil
 
-cdef Bounds reach_of(Probe *probe) noexcept nogil
+cdef Bounds search_window(SearchState *state) noexcept nogil

@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 from cython import address, bint, cfunc, declare, exceptval, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import uint16_t, uint64_t
-from cython.cimports.vidsim.tools.kernels import simd
-from cython.cimports.vidsim.tools.macroblock import (
+from cython.cimports.vidsim.core.macroblock import (
     HEIGHT_OF,
     SIZE_8X8,
     SIZE_16X8,
@@ -15,32 +14,33 @@ from cython.cimports.vidsim.tools.macroblock import (
     same_vector,
     vector_of,
 )
-from cython.cimports.vidsim.tools.motion.probe import (
-    UNREACHED,
+from cython.cimports.vidsim.core.native import Native, highest_bit, pixel
+from cython.cimports.vidsim.tools.kernels import simd
+from cython.cimports.vidsim.tools.motion.search import Level
+from cython.cimports.vidsim.tools.motion.state import (
+    MAX_COST,
     Bounds,
-    Probe,
+    SearchState,
     descend,
     nearest_legal,
     try_vector,
     vector_cost,
 )
-from cython.cimports.vidsim.tools.motion.search import Level
-from cython.cimports.vidsim.tools.native import Native, highest_bit, pixel
 
 # Around the centre, so that after a move only the points that face forward are new.
 HEXAGON = declare(cint[12])
 HEXAGON[:] = [-2, 0, -1, -2, 1, -2, 2, 0, 1, 2, -1, 2]
 
 
-def reach_of(probe: pointer[Probe]) -> Bounds:
+def search_window(state: pointer[SearchState]) -> Bounds:
     """The legal vectors within the range of the best so far, in whole pixels."""
-    reach = declare(Bounds)
-    x, y = probe.best.x >> 2, probe.best.y >> 2
-    reach.left = max(x - probe.range, (probe.bounds.left + 3) >> 2)
-    reach.right = min(x + probe.range, probe.bounds.right >> 2)
-    reach.top = max(y - probe.range, (probe.bounds.top + 3) >> 2)
-    reach.bottom = min(y + probe.range, probe.bounds.bottom >> 2)
-    return reach
+    window_bounds = declare(Bounds)
+    x, y = state.best.x >> 2, state.best.y >> 2
+    window_bounds.left = max(x - state.range, (state.bounds.left + 3) >> 2)
+    window_bounds.right = min(x + state.range, state.bounds.right >> 2)
+    window_bounds.top = max(y - state.range, (state.bounds.top + 3) >> 2)
+    window_bounds.bottom = min(y + state.range, state.bounds.bottom >> 2)
+    return window_bounds
 
 
 class Search(Native):
@@ -50,7 +50,7 @@ class Search(Native):
         """Name likely vectors for the next `run`, which they must outlive."""
         self.context.hints, self.context.hint_count, self.context.hints_tried = hints, count, tried
 
-    def run(self, probe: pointer[Probe]) -> void:
+    def run(self, state: pointer[SearchState]) -> void:
         pass
 
     def check(self) -> None:
@@ -60,21 +60,21 @@ class Search(Native):
 class Full(Search):
     """Every position within the range. Of equals, the start wins, then the first by rows."""
 
-    def run(self, probe: pointer[Probe]) -> void:
+    def run(self, state: pointer[SearchState]) -> void:
         # This is try_vector, with all that a row has in common taken out of the loop.
-        reach, compare, stride = reach_of(probe), probe.compare, probe.surface.stride
-        source, source_stride, start = probe.source, probe.source_stride, probe.best
-        across = probe.vector_bits - probe.predictor.x
-        least, weight, tried = probe.cost, probe.weight, probe.tried
+        window_bounds, compare, stride = search_window(state), state.compare, state.surface.stride
+        source, source_stride, start = state.source, state.source_stride, state.best
+        across = state.mvd_bits - state.predictor.x
+        least, weight, tried = state.cost, state.sad_lambda, state.tried
         # Most candidates have lost by the middle of the block, and the rest need not be measured.
         in_halves: bint = compare == simd.sad[SIZE_16X16]
         if in_halves:
             compare = simd.sad[SIZE_16X8]
         lower = source + 8 * source_stride
-        for y in range(reach.top, reach.bottom + 1):
-            row = probe.surface.origin + y * stride
-            down: cint = probe.vector_bits[4 * y - probe.predictor.y]
-            for x in range(reach.left, reach.right + 1):
+        for y in range(window_bounds.top, window_bounds.bottom + 1):
+            row = state.surface.origin + y * stride
+            down: cint = state.mvd_bits[4 * y - state.predictor.y]
+            for x in range(window_bounds.left, window_bounds.right + 1):
                 cost: cint = (across[4 * x] + down) * weight >> 4
                 if cost < least and not (4 * y == start.y and 4 * x == start.x):
                     tried += 1
@@ -82,25 +82,25 @@ class Full(Search):
                     if cost < least and in_halves:
                         cost += compare(lower, source_stride, row + x + 8 * stride, stride)
                     if cost < least:
-                        least, probe.best = cost, vector_of(4 * x, 4 * y)
-        probe.cost, probe.tried = least, tried
+                        least, state.best = cost, vector_of(4 * x, 4 * y)
+        state.cost, state.tried = least, tried
 
 
 class Hexagon(Search):
     """Zhu, Lin and Chau's hexagon, then the small diamond until it rests."""
 
-    def run(self, probe: pointer[Probe]) -> void:
+    def run(self, state: pointer[SearchState]) -> void:
         first, count = 0, 6
-        for _ in range((probe.range + 1) // 2):
-            x, y, winner = probe.best.x, probe.best.y, -1
+        for _ in range((state.range + 1) // 2):
+            x, y, winner = state.best.x, state.best.y, -1
             for i in range(first, first + count):
                 point = i - 6 if i >= 6 else i
-                if try_vector(probe, x + 4 * HEXAGON[2 * point], y + 4 * HEXAGON[2 * point + 1]):
+                if try_vector(state, x + 4 * HEXAGON[2 * point], y + 4 * HEXAGON[2 * point + 1]):
                     winner = point
             if winner < 0:
                 break
             first, count = (winner + 5) % 6, 3
-        descend(probe, 4, 2)
+        descend(state, 4, 2)
 
 
 class Stepwise(Search):
@@ -109,10 +109,10 @@ class Stepwise(Search):
     Positions and steps are in whole pixels.
     """
 
-    def begin(self, probe: pointer[Probe]) -> void:
-        self.start = probe.best
+    def begin(self, state: pointer[SearchState]) -> void:
+        self.start = state.best
         self.serial += 1
-        self.is_new(probe.best.x >> 2, probe.best.y >> 2)
+        self.is_new(state.best.x >> 2, state.best.y >> 2)
 
     def is_new(self, x: cint, y: cint) -> bint:
         mark: uint64_t = self.serial << 24 | (y & 4095) << 12 | (x & 4095)
@@ -120,124 +120,124 @@ class Stepwise(Search):
         before, slot[0] = slot[0], mark
         return before != mark
 
-    def visit(self, probe: pointer[Probe], x: cint, y: cint) -> void:
+    def visit(self, state: pointer[SearchState], x: cint, y: cint) -> void:
         across: cint = x - (self.start.x >> 2)
         down: cint = y - (self.start.y >> 2)
-        if max(across, -across, down, -down) <= probe.range and self.is_new(x, y):
-            try_vector(probe, 4 * x, 4 * y)
+        if max(across, -across, down, -down) <= state.range and self.is_new(x, y):
+            try_vector(state, 4 * x, 4 * y)
 
-    def visit_nearest(self, probe: pointer[Probe], vector: Vector) -> void:
-        legal = nearest_legal(address(probe.bounds), vector, 4)
-        self.visit(probe, legal.x >> 2, legal.y >> 2)
+    def visit_nearest(self, state: pointer[SearchState], vector: Vector) -> void:
+        legal = nearest_legal(address(state.bounds), vector, 4)
+        self.visit(state, legal.x >> 2, legal.y >> 2)
 
-    def cross(self, probe: pointer[Probe], centre: Vector, step: cint) -> bint:
+    def cross(self, state: pointer[SearchState], centre: Vector, step: cint) -> bint:
         """Try the four points `step` from the centre. Return whether the best is now elsewhere."""
         x, y = centre.x >> 2, centre.y >> 2
-        self.visit(probe, x, y - step)
-        self.visit(probe, x - step, y)
-        self.visit(probe, x + step, y)
-        self.visit(probe, x, y + step)
-        return not same_vector(probe.best, centre)
+        self.visit(state, x, y - step)
+        self.visit(state, x - step, y)
+        self.visit(state, x + step, y)
+        self.visit(state, x, y + step)
+        return not same_vector(state.best, centre)
 
-    def corners(self, probe: pointer[Probe], centre: Vector, step: cint) -> bint:
+    def corners(self, state: pointer[SearchState], centre: Vector, step: cint) -> bint:
         """The same for the four diagonal points."""
         x, y = centre.x >> 2, centre.y >> 2
         for i in range(4):
-            self.visit(probe, x + (step if i & 1 else -step), y + (step if i & 2 else -step))
-        return not same_vector(probe.best, centre)
+            self.visit(state, x + (step if i & 1 else -step), y + (step if i & 2 else -step))
+        return not same_vector(state.best, centre)
 
-    def square(self, probe: pointer[Probe], centre: Vector, step: cint) -> bint:
-        self.cross(probe, centre, step)
-        return self.corners(probe, centre, step)
+    def square(self, state: pointer[SearchState], centre: Vector, step: cint) -> bint:
+        self.cross(state, centre, step)
+        return self.corners(state, centre, step)
 
-    def settle(self, probe: pointer[Probe]) -> void:
-        while self.cross(probe, probe.best, 1):
+    def small_diamond(self, state: pointer[SearchState]) -> void:
+        while self.cross(state, state.best, 1):
             pass
 
 
 @cfunc
 @nogil
 @exceptval(check=False)
-def _first_step(reach: cint) -> cint:
+def _first_step(window_bounds: cint) -> cint:
     """The greatest power of two whose halvings add up to no more than `reach`."""
-    return 1 << (highest_bit(reach + 1) - 1)
+    return 1 << (highest_bit(window_bounds + 1) - 1)
 
 
 class ThreeStep(Stepwise):
     """Koga and others: a square whose size halves with each step. Three steps reach 7 pixels."""
 
-    def run(self, probe: pointer[Probe]) -> void:
-        self.begin(probe)
-        self.shrink(probe, _first_step(probe.range))
+    def run(self, state: pointer[SearchState]) -> void:
+        self.begin(state)
+        self.shrink(state, _first_step(state.range))
 
-    def shrink(self, probe: pointer[Probe], step: cint) -> void:
+    def shrink(self, state: pointer[SearchState], step: cint) -> void:
         while step:
-            self.square(probe, probe.best, step)
+            self.square(state, state.best, step)
             step >>= 1
 
 
 class NewThreeStep(ThreeStep):
     """Li, Zeng and Liou: the first step tries the nearest points too, and small motion ends it."""
 
-    def run(self, probe: pointer[Probe]) -> void:
-        self.begin(probe)
-        step = _first_step(probe.range)
-        self.square(probe, self.start, 1)
-        near = probe.best
-        self.square(probe, self.start, step)
-        self.shrink(probe, 1 if same_vector(probe.best, near) else step >> 1)
+    def run(self, state: pointer[SearchState]) -> void:
+        self.begin(state)
+        step = _first_step(state.range)
+        self.square(state, self.start, 1)
+        near = state.best
+        self.square(state, self.start, step)
+        self.shrink(state, 1 if same_vector(state.best, near) else step >> 1)
 
 
 class FourStep(Stepwise):
     """Po and Ma: a 5x5 square moves, three times for a range of 7, and a 3x3 square ends it."""
 
-    def run(self, probe: pointer[Probe]) -> void:
-        self.begin(probe)
-        for _ in range(probe.range // 2):
-            if not self.square(probe, probe.best, 2):
+    def run(self, state: pointer[SearchState]) -> void:
+        self.begin(state)
+        for _ in range(state.range // 2):
+            if not self.square(state, state.best, 2):
                 break
-        self.square(probe, probe.best, 1)
+        self.square(state, state.best, 1)
 
 
 class Logarithmic(Stepwise):
     """Jain and Jain's 2-D search: a cross that halves whenever its centre wins, then a square."""
 
-    def run(self, probe: pointer[Probe]) -> void:
-        self.begin(probe)
-        step: cint = max(2, 1 << highest_bit(probe.range) >> 1)
+    def run(self, state: pointer[SearchState]) -> void:
+        self.begin(state)
+        step: cint = max(2, 1 << highest_bit(state.range) >> 1)
         while step > 1:
-            if not self.cross(probe, probe.best, step):
+            if not self.cross(state, state.best, step):
                 step >>= 1
-        self.square(probe, probe.best, 1)
+        self.square(state, state.best, 1)
 
 
 class Diamond(Stepwise):
     """Zhu and Ma: the large diamond moves until its centre wins, and the small one ends it."""
 
-    def run(self, probe: pointer[Probe]) -> void:
-        self.begin(probe)
+    def run(self, state: pointer[SearchState]) -> void:
+        self.begin(state)
         while True:
-            centre = probe.best
-            self.cross(probe, centre, 2)
-            if not self.corners(probe, centre, 1):
+            centre = state.best
+            self.cross(state, centre, 2)
+            if not self.corners(state, centre, 1):
                 break
-        self.cross(probe, probe.best, 1)
+        self.cross(state, state.best, 1)
 
 
 class AdaptiveRood(Stepwise):
     """Nie and Ma: the left block's vector and a cross as long as it, then the unit cross."""
 
-    def run(self, probe: pointer[Probe]) -> void:
-        self.begin(probe)
+    def run(self, state: pointer[SearchState]) -> void:
+        self.begin(state)
         arm: cint = 2
         if self.context.x:
-            left = nearest_legal(address(probe.bounds), self.context.left, 4)
+            left = nearest_legal(address(state.bounds), self.context.left, 4)
             across: cint = left.x - self.start.x
             down: cint = left.y - self.start.y
             arm = max(across, -across, down, -down) >> 2
-            self.visit_nearest(probe, left)
-        self.cross(probe, self.start, arm)
-        self.settle(probe)
+            self.visit_nearest(state, left)
+        self.cross(state, self.start, arm)
+        self.small_diamond(state)
 
 
 class PredictiveZonal(Stepwise):
@@ -246,24 +246,24 @@ class PredictiveZonal(Stepwise):
     It stops early at a cost that is low in itself, or near that of the neighbouring blocks.
     """
 
-    def run(self, probe: pointer[Probe]) -> void:
-        self.begin(probe)
-        area: cint = WIDTH_OF[probe.size] * HEIGHT_OF[probe.size]
+    def run(self, state: pointer[SearchState]) -> void:
+        self.begin(state)
+        area: cint = WIDTH_OF[state.size] * HEIGHT_OF[state.size]
         for i in range(self.context.hint_count):
             hint = self.context.hints[i]
             if self.context.hints_tried:
                 self.is_new(hint.x >> 2, hint.y >> 2)
-            elif i == 0 or probe.cost >= area:
-                self.visit_nearest(probe, hint)
-        costs = self.costs[probe.size]
-        column: cint = self.context.x // WIDTH_OF[probe.size] & 1023
-        least: cint = costs[column - 1] if column else UNREACHED
+            elif i == 0 or state.cost >= area:
+                self.visit_nearest(state, hint)
+        costs = self.costs[state.size]
+        column: cint = self.context.x // WIDTH_OF[state.size] & 1023
+        least: cint = costs[column - 1] if column else MAX_COST
         if self.context.y:
-            least = min(least, costs[column], costs[(column + 1) & 1023] or UNREACHED)
-        enough: cint = area if least == UNREACHED else max(area, least + least // 5 + area // 2)
-        if probe.cost >= enough:
-            self.settle(probe)
-        costs[column] = probe.cost
+            least = min(least, costs[column], costs[(column + 1) & 1023] or MAX_COST)
+        enough: cint = area if least == MAX_COST else max(area, least + least // 5 + area // 2)
+        if state.cost >= enough:
+            self.small_diamond(state)
+        costs[column] = state.cost
 
 
 @cfunc
@@ -304,57 +304,78 @@ class Hierarchical(Stepwise):
     block's window, and thus serves fields and weighted references as it does frames.
     """
 
-    def run(self, probe: pointer[Probe]) -> void:
-        self.begin(probe)
-        depth: cint = 2 if probe.size == SIZE_16X16 else 1
-        self.build(probe, depth)
-        self.least = UNREACHED
-        self.scan(probe, depth, vector_of(0, 0), probe.range)
+    def run(self, state: pointer[SearchState]) -> void:
+        self.begin(state)
+        depth: cint = 2 if state.size == SIZE_16X16 else 1
+        self.build(state, depth)
+        self.least = MAX_COST
+        self.scan(state, depth, vector_of(0, 0), state.range)
         if depth == 2:
-            coarse, self.least = self.found, UNREACHED
-            self.scan(probe, 1, vector_of(0, 0), 2)
+            coarse, self.least = self.found, MAX_COST
+            self.scan(state, 1, vector_of(0, 0), 2)
             if coarse.x or coarse.y:
-                self.scan(probe, 1, coarse, 2)
+                self.scan(state, 1, coarse, 2)
         centre = vector_of(self.start.x + 4 * self.found.x, self.start.y + 4 * self.found.y)
-        self.visit_nearest(probe, centre)
-        self.square(probe, centre, 1)
-        self.square(probe, self.start, 1)
-        self.settle(probe)  # the coarse grid may end short of the range
+        self.visit_nearest(state, centre)
+        self.square(state, centre, 1)
+        self.square(state, self.start, 1)
+        self.small_diamond(state)  # the coarse grid may end short of the range
 
-    def build(self, probe: pointer[Probe], depth: cint) -> void:
+    def build(self, state: pointer[SearchState], depth: cint) -> void:
         """The window is cut so that the start lies on the grid of every level."""
-        legal, reach, grid = reach_of(probe), address(self.reach), -(1 << depth)
+        legal, window_bounds, grid = (
+            search_window(state),
+            address(self.window_bounds),
+            -(1 << depth),
+        )
         x, y = self.start.x >> 2, self.start.y >> 2
-        reach.left, reach.right = -(max(x - legal.left, 0) & grid), max(legal.right - x, 0) & grid
-        reach.top, reach.bottom = -(max(y - legal.top, 0) & grid), max(legal.bottom - y, 0) & grid
-        level, stride = address(self.levels[0]), probe.surface.stride
-        level.block, level.block_stride, level.stride = probe.source, probe.source_stride, stride
-        level.window = probe.surface.origin + (y + reach.top) * stride + x + reach.left
+        window_bounds.left, window_bounds.right = (
+            -(max(x - legal.left, 0) & grid),
+            max(legal.right - x, 0) & grid,
+        )
+        window_bounds.top, window_bounds.bottom = (
+            -(max(y - legal.top, 0) & grid),
+            max(legal.bottom - y, 0) & grid,
+        )
+        level, stride = address(self.levels[0]), state.surface.stride
+        level.block, level.block_stride, level.stride = state.source, state.source_stride, stride
+        level.window = (
+            state.surface.origin + (y + window_bounds.top) * stride + x + window_bounds.left
+        )
         free = address(self.windows[0])
         for shift in range(1, depth + 1):
             finer, level = level, level + 1
-            width, height = WIDTH_OF[probe.size] >> shift, HEIGHT_OF[probe.size] >> shift
-            rows = height + ((reach.bottom - reach.top) >> shift)
+            width, height = WIDTH_OF[state.size] >> shift, HEIGHT_OF[state.size] >> shift
+            rows = height + ((window_bounds.bottom - window_bounds.top) >> shift)
             level.block, level.block_stride = self.blocks[shift - 1], width
-            level.window, level.stride = free, width + ((reach.right - reach.left) >> shift)
+            level.window, level.stride = (
+                free,
+                width + ((window_bounds.right - window_bounds.left) >> shift),
+            )
             _halve(level.block, finer.block, finer.block_stride, width, height)
             _halve(level.window, finer.window, finer.stride, level.stride, rows)
             free += rows * level.stride
 
-    def scan(self, probe: pointer[Probe], shift: cint, centre: Vector, radius: cint) -> void:
+    def scan(self, state: pointer[SearchState], shift: cint, centre: Vector, radius: cint) -> void:
         """Try one level around `centre`, which is in full-size pixels from the start."""
-        level, reach = self.levels + shift, address(self.reach)
-        width, height = WIDTH_OF[probe.size] >> shift, HEIGHT_OF[probe.size] >> shift
-        left, right = max(centre.x - radius, reach.left), min(centre.x + radius, reach.right)
-        top, bottom = max(centre.y - radius, reach.top), min(centre.y + radius, reach.bottom)
+        level, window_bounds = self.levels + shift, address(self.window_bounds)
+        width, height = WIDTH_OF[state.size] >> shift, HEIGHT_OF[state.size] >> shift
+        left, right = (
+            max(centre.x - radius, window_bounds.left),
+            min(centre.x + radius, window_bounds.right),
+        )
+        top, bottom = (
+            max(centre.y - radius, window_bounds.top),
+            min(centre.y + radius, window_bounds.bottom),
+        )
         for row in range(top >> shift, (bottom >> shift) + 1):
-            line = level.window + (row - (reach.top >> shift)) * level.stride
+            line = level.window + (row - (window_bounds.top >> shift)) * level.stride
             for column in range(left >> shift, (right >> shift) + 1):
                 x, y = column << shift, row << shift
-                cost = _small_sad(level, line + ((x - reach.left) >> shift), width, height)
+                cost = _small_sad(level, line + ((x - window_bounds.left) >> shift), width, height)
                 cost <<= 2 * shift
-                cost += vector_cost(probe, self.start.x + 4 * x, self.start.y + 4 * y)
-                probe.tried += 1
+                cost += vector_cost(state, self.start.x + 4 * x, self.start.y + 4 * y)
+                state.tried += 1
                 if cost < self.least or (cost == self.least and not (x or y)):
                     self.least, self.found = cost, vector_of(x, y)
 

@@ -42,7 +42,7 @@ typedef struct {
     /* Eight times the orthonormal coefficients of source - prediction, in raster order. */
     void (*forward)(int16_t *out, const uint8_t *source, const uint8_t *prediction, int stride, const Basis *b);
     /* Bit i is set where |coefficients[i]| > thresholds[i]. */
-    uint64_t (*survivors)(const int16_t *coefficients, const int16_t *thresholds);
+    uint64_t (*significance_mask)(const int16_t *coefficients, const int16_t *thresholds);
     /* 16 samples of an edge; `across` steps over it and is either 1 or the stride. */
     void (*deblock_luma)(uint8_t *q0, int across, int stride, const Edge *edge);
     /* 8 samples of Cb, and of Cr half a stride on. */

@@ -1,0 +1,135 @@
+"""`run` and `compare`: from an experiment to its results and their folder."""
+
+import os
+import tempfile
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vidsim.core.profile import Profile
+from vidsim.errors import VidsimError
+from vidsim.experiments.plan import Overrides, Plan, make_plan
+from vidsim.experiments.pools import open_pool
+from vidsim.experiments.results import Results
+from vidsim.experiments.runner import Runner
+from vidsim.experiments.schema import Experiment, load_experiment
+from vidsim.experiments.store import Store
+from vidsim.media.open import Source
+from vidsim.media.video import Video
+from vidsim.report.folder import STORE, prepare_folder, write_folder
+from vidsim.support.output import StrPath
+
+Sources = Source | list[Source] | Mapping[str, Source]
+ProfileLike = str | Path | Profile
+
+
+def run(
+    experiment: str | Path | Mapping[str, Any],
+    output: StrPath | None = None,
+    *,
+    sequences: Sources = None,
+    frames: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Results:
+    """Run an experiment: a shipped one's name, a YAML file, or a mapping with the same keys.
+
+    `sequences` and `frames` take the place of the experiment's own. With `output`, a results
+    folder is written, and encodes that it already holds are not done again.
+    """
+    overrides = Overrides(_named(sequences), {"frames": frames})
+    plan = make_plan(*load_experiment(experiment), overrides)
+    return _whole(execute(plan, output, jobs, scheduler)[0])
+
+
+def compare(
+    sequences: Sources = None,
+    profiles: ProfileLike | Iterable[ProfileLike] | None = None,
+    *,
+    references: str | Iterable[str] = (),
+    qp: int | Iterable[int] | None = None,
+    frames: int | None = None,
+    preset: str = "medium",
+    settings: Mapping[str, Any] | None = None,
+    output: StrPath | None = None,
+    jobs: int | None = None,
+) -> Results:
+    """Rate-distortion curves of `profiles`, and their BD-rates against the first.
+
+    `sequences` is anything that `open_video` takes, a list of such, or a mapping from names.
+    """
+    aim = {} if qp is None else {"qp": _listed(qp)}
+    experiment = comparison(_listed(profiles), _listed(references), aim)
+    overrides = Overrides(_named(sequences), {"frames": frames}, settings or {}, preset)
+    return _whole(execute(make_plan(experiment, None, overrides), output, jobs)[0])
+
+
+def comparison(
+    profiles: list[ProfileLike], references: list[str], aim: Mapping[str, Any], **keys: Any
+) -> Experiment:
+    """The experiment that `compare` is short for. With no codec named, it has the ladder."""
+    given: list[Any] = [os.fspath(one) if isinstance(one, Path) else one for one in profiles]
+    if not (profiles or references):
+        given = [codec.profile for codec in load_experiment("standards")[0].codecs]
+    codecs = [{"profile": one} for one in given]
+    codecs += [{"reference": name} for name in references]
+    data = {"name": "compare", "codecs": [{**codec, **aim} for codec in codecs], **keys}
+    return load_experiment(data)[0]
+
+
+def execute(
+    plan: Plan,
+    output: StrPath | None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> tuple[Results, Path | None]:
+    """Returns the results, failures among them, and where earlier results were moved to."""
+    with ExitStack() as stack:
+        pool = stack.enter_context(closing(open_pool(jobs, scheduler)))
+        if output is None:
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="vidsim-")))
+        else:
+            prepare_folder(folder := Path(output).expanduser())
+        results = Runner(plan, Store(folder / STORE)).run(pool)
+    has_files = output is not None and results.rows
+    return results, write_folder(results, folder) if has_files else None
+
+
+def failure(results: Results) -> VidsimError:
+    failures = results.failures
+    more = [f"and {len(failures) - 10} more"] * (len(failures) > 10)
+    lines = "".join(f"\n  {line}" for line in failures[:10] + more)
+    return VidsimError(f"{len(failures)} of the encodes failed; the others are done.{lines}")
+
+
+def _whole(results: Results) -> Results:
+    if results.failures:
+        raise failure(results)
+    return results
+
+
+def _listed(given: Any) -> list[Any]:
+    if given is None:
+        return []
+    is_one = isinstance(given, str | Profile) or not isinstance(given, Iterable)
+    return [given] if is_one else list(given)
+
+
+def _named(sources: Any) -> list[tuple[str | None, Source]]:
+    if sources is None:
+        return []
+    if isinstance(sources, Mapping) and sources:
+        return [(str(name), source) for name, source in sources.items()]
+    if isinstance(sources, list | tuple) and sources and all(map(_is_clip, sources)):
+        return [(None, source) for source in sources]
+    return [(None, sources)]
+
+
+def _is_clip(item: Any) -> bool:
+    """Tells a list of clips from a list of one clip's frames."""
+    if isinstance(item, np.ndarray):
+        return item.ndim == 4 or (item.ndim == 3 and item.shape[2] not in (1, 3))
+    return isinstance(item, str | os.PathLike | Video | list)

@@ -1,0 +1,56 @@
+"""`encode` and `trace`: from any input to a stream, or to the encoder's decisions."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from vidsim.codec.profiles import load_profile
+from vidsim.codec.results import Encoding
+from vidsim.codec.run import EncodeRun
+from vidsim.codec.trace import PictureTrace, watch
+from vidsim.core.profile import Profile
+from vidsim.media.open import Source, open_video
+from vidsim.support.output import StrPath
+
+
+def encode(
+    source: Source = None,
+    profile: str | Path | Profile = "h264",
+    *,
+    qp: int | None = None,
+    bitrate: float | None = None,
+    preset: str = "medium",
+    settings: Mapping[str, Any] | None = None,
+    syntax: str | None = None,
+    output: StrPath | None = None,
+    recon: StrPath | None = None,
+    verify: bool = False,
+) -> Encoding:
+    """Encode a clip at quantiser `qp`, or at `bitrate` kbit/s.
+
+    `settings` overrides profile keys. The stream goes to `output`, whose suffix picks the syntax,
+    or else into the result's `data`. `recon` names a Y4M file for the reconstruction.
+    """
+    video, chosen = open_video(source), load_profile(profile, settings)
+    run = EncodeRun(video, chosen, preset, syntax, output)
+    run.set_target(qp, bitrate)
+    return run.run(recon, verify)
+
+
+def trace(
+    source: Source = None,
+    profile: str | Path | Profile = "h264",
+    *,
+    qp: int | None = None,
+    bitrate: float | None = None,
+    preset: str = "medium",
+    settings: Mapping[str, Any] | None = None,
+    syntax: str | None = None,
+) -> list[PictureTrace]:
+    """Encode as `encode` does, and return every picture's decisions in display order."""
+    run = EncodeRun(open_video(source), load_profile(profile, settings), preset, syntax)
+    run.set_target(qp, bitrate)
+    pictures: list[PictureTrace] = []
+    watch(run, pictures.append)
+    run.run()
+    return sorted(pictures, key=lambda picture: picture.frame)

@@ -1,0 +1,1 @@
+"""Mode decision by rate-distortion optimisation (RDO). No standard is named here."""

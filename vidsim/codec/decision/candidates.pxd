@@ -1,0 +1,32 @@
+cimport cython
+from vidsim.codec.decision.effort cimport Effort
+from vidsim.codec.reconstruction cimport Reconstruction
+from vidsim.codec.decision.residual cimport ResidualCoder, Candidate
+from vidsim.syntax.macroblocks cimport MacroblockSyntax
+from vidsim.tools.kernels cimport Compare
+from vidsim.core.macroblock cimport Macroblock
+from vidsim.core.native cimport Native
+
+@cython.final
+cdef class Rdo(Native):
+    cdef MacroblockSyntax syntax
+    cdef Reconstruction reconstruction
+    cdef ResidualCoder coder
+    cdef Effort effort
+    cdef Candidate slots[2]
+    cdef Candidate *best
+    cdef Candidate *trial  # the one being worked on
+    cdef int qp  # wanted for this macroblock
+    cdef int sad_lambda  # as in SearchState: for estimates by SAD or SATD
+    cdef Compare *compare  # [size]: the measure for estimates
+
+    cdef int bit_cost(self, int bits) noexcept nogil
+    cdef Macroblock *start(self, int kind) noexcept nogil
+    cdef Macroblock *start_from_best(self) noexcept nogil
+    cdef bint evaluate(self) noexcept nogil
+    cdef bint evaluate_bare(self) noexcept nogil
+    cdef void code_inter(self, int shape) noexcept nogil
+    cdef bint try_inter(self, Macroblock *mb, int shape) noexcept nogil
+    cdef void try_other_shapes(self, bint won) noexcept nogil
+
+cdef void copy_candidate(Candidate *target, Candidate *source) noexcept nogil

@@ -1,0 +1,107 @@
+"""Keeps the best way found so far to code a macroblock: the least distortion plus bits."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from cython import address, bint, int as cint, pointer, sizeof, void
+from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.vidsim.codec.decision.residual import Candidate, ResidualCoder, distortion_of
+from cython.cimports.vidsim.codec.reconstruction import Reconstruction
+from cython.cimports.vidsim.core.macroblock import (
+    DC_BLOCK,
+    MB_PIXELS,
+    Macroblock,
+    copy_decisions,
+    copy_macroblock,
+    reset_macroblock,
+)
+from cython.cimports.vidsim.core.native import Native, lowest_bit
+from cython.cimports.vidsim.tools.kernels import simd
+
+from vidsim.codec.presets import NEVER, Preset
+from vidsim.core.keys import Tools
+
+
+def copy_candidate(target: pointer[Candidate], source: pointer[Candidate]) -> void:
+    copy_macroblock(address(target.mb), address(source.mb))
+    memcpy(target.prediction, source.prediction, MB_PIXELS)
+    memcpy(target.error, source.error, sizeof(source.error))
+    memcpy(target.saved, source.saved, sizeof(source.saved))
+
+
+class Rdo(Native):
+    def __init__(self, tools: Tools, reconstruction: Reconstruction, preset: Preset) -> None:
+        self.reconstruction, self.syntax = reconstruction, reconstruction.syntax
+        self.coder = ResidualCoder(reconstruction)
+        effort: Any = asdict(preset if tools.quantiser.trellis else replace(preset, trellis=NEVER))
+        self.effort = effort
+        self.best, self.trial = self.slots, self.slots + 1
+        self.compare = simd.sad
+        if tools.motion.metric == "satd":
+            self.compare = simd.satd
+
+    def bit_cost(self, bits: cint) -> cint:
+        """What `bits` add to an estimate."""
+        return bits * self.sad_lambda >> 4
+
+    def start(self, kind: cint) -> pointer[Macroblock]:
+        """Begin a trial with an empty record."""
+        mb = address(self.trial.mb)
+        reset_macroblock(mb, kind)
+        mb.qp = self.syntax.nearest_qp(mb, self.qp)
+        return mb
+
+    def start_from_best(self) -> pointer[Macroblock]:
+        copy_candidate(self.trial, self.best)
+        return address(self.trial.mb)
+
+    def evaluate(self) -> bint:
+        """Count the bits of the coded trial, and keep it if it is the best."""
+        trial, mb = self.trial, address(self.trial.mb)
+        trial.cost = distortion_of(trial)
+        if trial.cost >= self.best.cost:
+            return False
+        self.syntax.infer_unsent(mb)
+        if not self.syntax.allows(mb):
+            return False
+        trial.cost += self.syntax.count(mb)
+        if trial.cost >= self.best.cost:
+            return False
+        self.best, self.trial = trial, self.best
+        return True
+
+    def evaluate_bare(self) -> bint:
+        """Judge the trial's prediction with no residual."""
+        self.coder.measure(self.trial, 0, 6)
+        self.trial.mb.coded[DC_BLOCK], self.trial.saved[DC_BLOCK] = 0, 0
+        memset(self.trial.mb.shape, self.syntax.default_shape, 6)
+        return self.evaluate()
+
+    def code_inter(self, shape: cint) -> void:
+        """Code the residual of the trial's prediction, in `shape` if the syntax lets it."""
+        mb = address(self.trial.mb)
+        shapes = self.syntax.shapes_for(mb)
+        mb.qp = self.syntax.nearest_qp(mb, self.qp)
+        self.coder.code_chroma(self.trial)
+        self.coder.code_luma(self.trial, shape if shapes >> shape & 1 else lowest_bit(shapes))
+
+    def try_inter(self, mb: pointer[Macroblock], shape: cint) -> bint:
+        """Predict, code and judge a candidate's motion."""
+        copy_decisions(address(self.trial.mb), mb)
+        self.reconstruction.predict(self.trial.prediction, address(self.trial.mb))
+        self.code_inter(shape)
+        return self.evaluate()
+
+    def try_other_shapes(self, won: bint) -> void:
+        """Recode the luma of the trial just judged with each other transform."""
+        if won:
+            self.start_from_best()
+        mb = address(self.trial.mb)
+        others = 0 if self.syntax.shape_per_block else self.syntax.shapes_for(mb)
+        others &= others - 1
+        while others:
+            mb.qp = self.syntax.nearest_qp(mb, self.qp)
+            self.coder.code_luma(self.trial, lowest_bit(others))
+            others &= others - 1
+            if self.evaluate() and others:
+                mb = self.start_from_best()

@@ -1,0 +1,22 @@
+from vidsim.codec.decision.candidates cimport Rdo
+from vidsim.codec.decision.inter_modes cimport InterModes
+from vidsim.codec.decision.intra_modes cimport IntraModes
+from vidsim.codec.decision.refinement cimport Refinement
+from vidsim.syntax.macroblocks cimport MacroblockSyntax
+from vidsim.core.macroblock cimport Macroblock
+from vidsim.core.native cimport Native
+
+cdef class ModeDecision(Native):
+    cdef Rdo rdo
+    cdef MacroblockSyntax syntax
+    cdef InterModes inter
+    cdef IntraModes intra
+    cdef Refinement refinement
+    cdef double step[64]  # [qp]
+    cdef double slope  # lambda / step ** 2
+    cdef double tolerance  # the ratio of steps within which the quantiser is left as it is
+    cdef public bint exact_qps  # take the quantisers as they are given, as when a user chose them
+
+    cdef void set_quantiser(self, int wanted, double ideal) noexcept nogil
+    cdef void decide(self, int wanted) noexcept nogil
+    cdef void commit(self, Macroblock *mb) noexcept nogil

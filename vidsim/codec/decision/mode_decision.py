@@ -1,0 +1,120 @@
+"""The encoder's loop over macroblocks. Each is coded to minimise D + λR; no standard is named."""
+
+import numpy as np
+from cython import (
+    address,
+    bint,
+    cast,
+    declare,
+    double,
+    float as cfloat,
+    int as cint,
+    pointer,
+    sizeof,
+    void,
+)
+from cython.cimports.libc.math import INFINITY, sqrt
+from cython.cimports.libc.stdint import uint8_t
+from cython.cimports.vidsim.codec.decision.candidates import Rdo
+from cython.cimports.vidsim.codec.decision.inter_modes import InterModes
+from cython.cimports.vidsim.codec.decision.intra_modes import IntraModes
+from cython.cimports.vidsim.codec.decision.refinement import Refinement
+from cython.cimports.vidsim.codec.reconstruction import Reconstruction
+from cython.cimports.vidsim.core.macroblock import (
+    ABSENT,
+    INTRA,
+    SKIP,
+    Macroblock,
+    Vector,
+    copy_macroblock,
+)
+from cython.cimports.vidsim.core.native import Native, address_of
+from cython.cimports.vidsim.core.picture import I_PICTURE, Picture, fetch_macroblock
+from cython.cimports.vidsim.tools.entropy.sink import BIT
+from cython.cimports.vidsim.tools.motion.state import MAX_COST
+
+from vidsim.codec.presets import ALWAYS, Preset
+from vidsim.core.keys import Tools
+from vidsim.core.scales import Scale
+
+# λ / step². The quantisers that reconstruct away from zero act like coarser ones.
+SLOPES = {"h263": 0.21, "mpeg1": 0.23, "mpeg2": 0.23, "vc1": 0.12, "h264": 0.12, "avs": 0.12}
+# A chroma error against a luma error. In the 6:1:1 mean of decibels it is 4/6 times the ratio of
+# the planes' mean squared errors, and luma's is commonly three to four times chroma's.
+CHROMA_WORTH = declare(double, 2.4)
+ALWAYS_TRELLIS = declare(cint, ALWAYS)
+
+
+class ModeDecision(Native):
+    def __init__(self, tools: Tools, reconstruction: Reconstruction, preset: Preset) -> None:
+        self.rdo, self.syntax = Rdo(tools, reconstruction, preset), reconstruction.syntax
+        self.inter, self.intra = InterModes(tools, self.rdo), IntraModes(tools, self.rdo)
+        self.refinement = Refinement(self.rdo)
+        scale = Scale(tools.quantiser)
+        self.slope = SLOPES[tools.quantiser.kind]
+        # λ does most of the work, so a quantiser that is nearly right is not worth changing.
+        self.tolerance = 1.22 + 0.025 * self.syntax.qp_delta_bits
+        for qp in scale.qps:
+            self.step[qp] = scale.steps[qp]
+
+    def code_picture(
+        self, source: Picture, qps: np.ndarray, steps: np.ndarray, seeds: np.ndarray
+    ) -> None:
+        """Code the picture that the layer has begun.
+
+        For each macroblock, `steps` (float32) is the ideal quantiser step, which sets λ, `qps`
+        (uint8) the nearest parameter, and `seeds` (int16 by list) a vector to search from.
+        """
+        count = self.syntax.frame.columns * self.syntax.frame.rows
+        wanted = cast(pointer[uint8_t], address_of(qps, count))
+        ideal = cast(pointer[cfloat], address_of(steps, count * sizeof(cfloat)))
+        vectors = cast(pointer[Vector], address_of(seeds, 2 * count * sizeof(Vector)))
+        self.inter.estimator.seeds[0], self.inter.estimator.seeds[1] = vectors, vectors + count
+        self.syntax.wanted_qps = wanted
+        for order in range(count):
+            index = self.syntax.index_at(order)
+            self.syntax.enter(index)
+            fetch_macroblock(
+                address(source.buffer), address(self.syntax.neighbours), self.rdo.coder.source
+            )
+            self.set_quantiser(wanted[index], ideal[index])
+            self.decide(wanted[index])
+            self.commit(self.syntax.frame.records + index)
+        self.inter.estimator.search.check()
+
+    def set_quantiser(self, wanted: cint, ideal: double) -> void:
+        held = self.syntax.qp
+        multiplier = self.slope * ideal * ideal
+        self.rdo.coder.sse_weight[0] = BIT / multiplier
+        self.rdo.coder.sse_weight[1] = BIT / multiplier * CHROMA_WORTH
+        self.rdo.sad_lambda = max(1, cast(cint, 16 * sqrt(multiplier) + 0.5))
+        ratio = self.step[held] / self.step[wanted]
+        near: bint = not self.exact_qps and 1 / self.tolerance < ratio < self.tolerance
+        self.rdo.qp = held if near or not self.syntax.varying_qp else wanted
+
+    def decide(self, wanted: cint) -> void:
+        forced = self.syntax.forced_kind()
+        first_qp = self.rdo.qp
+        self.rdo.best.cost, self.rdo.best.mb.kind = INFINITY, ABSENT
+        if forced == SKIP:
+            self.inter.try_skip()
+            return
+        self.rdo.coder.trellis = self.rdo.effort.trellis == ALWAYS_TRELLIS
+        inter_cost: cint = MAX_COST
+        if self.syntax.frame.type != I_PICTURE and forced != INTRA:
+            tries_intra = self.inter.decide()
+            if self.rdo.best.cost < INFINITY:
+                self.refinement.run(
+                    wanted if first_qp != wanted or self.exact_qps else self.syntax.qp
+                )
+                inter_cost = self.inter.least if tries_intra else 0
+        if inter_cost and self.syntax.has_intra:
+            self.rdo.qp, self.rdo.coder.trellis = first_qp, self.rdo.effort.trellis != 0
+            self.intra.decide(inter_cost)
+        self.intra.try_pcm()
+
+    def commit(self, mb: pointer[Macroblock]) -> void:
+        best = self.rdo.best
+        copy_macroblock(mb, address(best.mb))
+        self.rdo.reconstruction.finish(best.prediction, mb)
+        self.syntax.emit(mb)

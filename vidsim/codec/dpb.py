@@ -1,0 +1,50 @@
+"""Which pictures the encoder keeps for reference, and which of them a picture uses."""
+
+from typing import NamedTuple
+
+from vidsim.codec.lookahead.frame import LookaheadFrame
+from vidsim.codec.lookahead.gop import PictureJob, pyramid_depth
+from vidsim.core.keys import MAX_REFERENCES, Tools
+from vidsim.core.picture import Picture
+from vidsim.syntax.plan import PicturePlan
+
+
+class Reference(NamedTuple):
+    picture: Picture
+    source: LookaheadFrame
+    layer: int
+
+    @property
+    def order(self) -> int:
+        return self.source.order
+
+
+class Dpb:
+    def __init__(self, tools: Tools) -> None:
+        self.reorder = pyramid_depth(tools) if tools.gop.length > 2 else 0
+        self.count = min(tools.motion.references, MAX_REFERENCES - self.reorder)
+        self.capacity = self.count + self.reorder
+        self.max_age = 3 * self.count * (tools.gop.b_frames + 1)
+        self.pictures: list[Reference] = []
+
+    def lists(self, job: PictureJob) -> tuple[list[Reference], list[Reference]]:
+        """Earlier and later pictures, the nearest first."""
+        order = job.source.order
+        later = sorted((r for r in self.pictures if r.order > order), key=lambda r: r.order)
+        return self._best_before(order, self.pictures), later[: min(self.count, 2)]
+
+    def admit(self, current: Reference, plan: PicturePlan, rest: list[PictureJob]) -> None:
+        """Keep a new reference, and note in its plan those that the `rest` can do without."""
+        first = min([job.source.order for job in rest], default=current.order + MAX_REFERENCES + 1)
+        kept = self._best_before(first, [*self.pictures, current])
+        plan.dropped = tuple(r.order for r in self.pictures if r.order < first and r not in kept)
+        for reference in self.pictures:
+            reference.picture.refer_to((), ())  # or each would keep all its ancestors alive
+        self.pictures = [*(r for r in self.pictures if r.order not in plan.dropped), current]
+
+    def _best_before(self, order: int, references: list[Reference]) -> list[Reference]:
+        """The nearest, and then those that are near and of a low layer, which are the sharpest."""
+        earlier = sorted((r for r in references if r.order < order), key=lambda r: -r.order)
+        young = (r for r in earlier[1:] if order - r.order <= self.max_age)
+        others = sorted(young, key=lambda r: (order - r.order) * (1 + 2 * r.layer))
+        return earlier[:1] + sorted(others[: self.count - 1], key=lambda r: -r.order)

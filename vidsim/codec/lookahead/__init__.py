@@ -1,0 +1,1 @@
+"""The lookahead: picture types, coding order and quantiser offsets, from estimated costs."""

@@ -1,0 +1,218 @@
+"""The lookahead's loops. They work on half-size pictures, where a macroblock is 8x8."""
+
+from typing import Any
+
+import numpy as np
+from cython import (
+    address,
+    cast,
+    cfunc,
+    declare,
+    double,
+    exceptval,
+    float as cfloat,
+    int as cint,
+    nogil,
+    pointer,
+    sizeof,
+    void,
+)
+from cython.cimports.libc.math import sqrt
+from cython.cimports.libc.stdint import int64_t, uint8_t, uint16_t
+from cython.cimports.libc.string import memset
+from cython.cimports.vidsim.core.macroblock import MB_STRIDE, SIZE_8X4, SIZE_8X8, Vector, vector_of
+from cython.cimports.vidsim.core.native import address_of, median, pixel
+from cython.cimports.vidsim.core.picture import FrameBuffer, Picture, Surface
+from cython.cimports.vidsim.tools.interpolation import average_half_pels
+from cython.cimports.vidsim.tools.kernels import simd
+from cython.cimports.vidsim.tools.motion.search import Hexagon, Search
+from cython.cimports.vidsim.tools.motion.state import (
+    MAX_VECTOR,
+    SearchState,
+    begin_search,
+    refine,
+    try_starts,
+)
+
+from vidsim.syntax.macroblocks import MVDS, exp_golomb_bits
+
+BIT_WEIGHT = declare(cint, 16)  # as SearchState.weight
+INTRA_PENALTY = declare(cint, 5)
+MVD_BITS = np.ascontiguousarray(exp_golomb_bits(MVDS), np.uint8)
+
+
+def halve(source: Picture, lowres: Picture) -> None:
+    stride, width = source.buffer.luma.stride, 8 * source.buffer.columns
+    for y in range(16 * lowres.buffer.rows):
+        top = source.buffer.luma.origin + 2 * min(y, 8 * source.buffer.rows - 1) * stride
+        out = lowres.buffer.luma.origin + y * lowres.buffer.luma.stride
+        _halve_row(out, top, top + stride, width)
+        memset(out + width, out[width - 1], 16 * lowres.buffer.columns - width)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _halve_row(
+    out: pointer[pixel], top: pointer[pixel], bottom: pointer[pixel], width: cint
+) -> void:
+    for x in range(width):
+        out[x] = (
+            cast(uint16_t, top[2 * x] + top[2 * x + 1] + bottom[2 * x] + bottom[2 * x + 1] + 2) >> 2
+        )
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _intra_cost(block: pointer[pixel], stride: cint) -> cint:
+    """The best of predicting from above, from the left, and from their mean."""
+    guess = declare(pixel[64])
+    satd, total = simd.satd[SIZE_8X8], 8
+    for y in range(8):
+        memset(guess + 8 * y, block[y * stride - 1], 8)
+        total += block[y * stride - 1] + block[y - stride]
+    cost = min(satd(block, stride, block - stride, 0), satd(block, stride, guess, 8))
+    memset(guess, total >> 4, 8)
+    return min(cost, satd(block, stride, guess, 0)) + INTRA_PENALTY
+
+
+def moments(picture: Picture, plane: cint) -> tuple[float, float]:
+    """The mean and the standard deviation of a plane, from every other row."""
+    frame = address(picture.buffer)
+    stride, size = frame.luma.stride, 8 if plane else 16
+    start = frame.cb + (plane - 1) * (stride // 2) if plane else frame.luma.origin
+    zeros = declare(pixel[8])
+    memset(zeros, 0, 8)
+    total: int64_t = 0
+    squares: int64_t = 0
+    for y in range(size * frame.rows // 8):
+        for x in range(size * frame.columns // 8):
+            block = start + 8 * (y * stride + x)
+            total += simd.sad[SIZE_8X4](block, 2 * stride, zeros, 0)
+            squares += simd.sse[SIZE_8X4](block, 2 * stride, zeros, 0)
+    count: double = size * size * frame.rows * frame.columns // 2
+    return total / count, sqrt(max(squares / count - (total / count) * (total / count), 0))
+
+
+def intra_costs(lowres: Picture, rows: cint, columns: cint) -> np.ndarray:
+    costs = np.empty((rows, columns), np.int32)
+    out, surface = cast(pointer[cint], address_of(costs, 0)), lowres.buffer.luma
+    for row in range(rows):
+        for column in range(columns):
+            block = surface.origin + 8 * (row * surface.stride + column)
+            out[row * columns + column] = _intra_cost(block, surface.stride)
+    return costs
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _begin_search(
+    state: pointer[SearchState],
+    lowres: pointer[FrameBuffer],
+    reference: pointer[FrameBuffer],
+    x: cint,
+    y: cint,
+) -> void:
+    begin_search(state, address(reference.luma), x, y, SIZE_8X8)
+    state.source, state.source_stride = (
+        lowres.luma.origin + y * lowres.luma.stride + x,
+        lowres.luma.stride,
+    )
+    vector_range = MAX_VECTOR // 2
+    state.bounds.left, state.bounds.top = (
+        max(-4 * (x + 8), -vector_range),
+        max(-4 * (y + 8), -vector_range),
+    )
+    state.bounds.right = min(4 * (16 * lowres.columns - x), vector_range)
+    state.bounds.bottom = min(4 * (16 * lowres.rows - y), vector_range)
+
+
+def find_motion(
+    lowres: Picture, reference: Picture, vectors: np.ndarray, rounds: cint
+) -> np.ndarray:
+    """Search every block from the hints in `vectors`, which get the results. Return the costs."""
+    state = declare(SearchState)
+    starts = declare(Vector[6])
+    rows: cint = vectors.shape[0]
+    columns: cint = vectors.shape[1]
+    costs = np.empty((rows, columns), np.int32)
+    out = cast(pointer[cint], address_of(costs, 0))
+    field = cast(pointer[Vector], address_of(vectors, rows * columns * sizeof(Vector)))
+    state.mvd_bits = cast(pointer[uint8_t], address_of(MVD_BITS, 0)) + 2 * MAX_VECTOR + 2
+    state.sad_lambda, state.range = BIT_WEIGHT, 16
+    search: Search = Hexagon()
+    # Backwards, so that the encoder's seeds come from the side that its predictors cannot see.
+    for index in range(rows * columns - 1, -1, -1):
+        row, column = index // columns, index % columns
+        _begin_search(
+            address(state), address(lowres.buffer), address(reference.buffer), 8 * column, 8 * row
+        )
+        right = field[index + 1 if column + 1 < columns else index]
+        below = index + columns if row + 1 < rows else index
+        a, b = field[below], field[below - 1 if column else below]
+        state.predictor = vector_of(median(right.x, a.x, b.x), median(right.y, a.y, b.y))
+        starts[0], starts[1], starts[2] = state.predictor, field[index], vector_of(0, 0)
+        starts[3], starts[4], starts[5] = right, a, b
+        try_starts(address(state), starts, 6)
+        if state.cost > 64:
+            search.run(address(state))
+        refine(address(state), simd.satd[SIZE_8X8], 1, rounds)
+        field[index], out[index] = state.best, state.cost
+    return costs
+
+
+def average_costs(
+    lowres: Picture, references: tuple[Any, Any], fields: tuple[Any, Any], weight: cint
+) -> np.ndarray:
+    """The cost of each block when two references are averaged along their vectors."""
+    blocks = declare(pixel[256])
+    surfaces = declare(Surface[2])
+    vectors = declare(pointer[Vector][2])
+    rows: cint = fields[0].shape[0]
+    columns: cint = fields[0].shape[1]
+    costs = np.empty((rows, columns), np.int32)
+    out, stride = cast(pointer[cint], address_of(costs, 0)), lowres.buffer.luma.stride
+    for ref_list in range(2):
+        reference: Picture = references[ref_list]
+        surfaces[ref_list] = reference.buffer.luma
+        vectors[ref_list] = cast(
+            pointer[Vector], address_of(fields[ref_list], rows * columns * sizeof(Vector))
+        )
+    for index in range(rows * columns):
+        x, y = 8 * (index % columns), 8 * (index // columns)
+        source = lowres.buffer.luma.origin + y * stride + x
+        for ref_list in range(2):
+            vector = vectors[ref_list][index]
+            average_half_pels(
+                blocks + 128 * ref_list,
+                surfaces + ref_list,
+                4 * x + vector.x,
+                4 * y + vector.y,
+                SIZE_8X8,
+            )
+        simd.blend[SIZE_8X8](blocks, blocks, blocks + 128, MB_STRIDE, weight)
+        out[index] = simd.satd[SIZE_8X8](source, stride, blocks, MB_STRIDE) + 4
+    return costs
+
+
+def spread(amounts: np.ndarray, vectors: np.ndarray, totals: np.ndarray) -> None:
+    """Add each block's amount to the four blocks of `totals` that its vector lands on."""
+    rows: cint = totals.shape[0]
+    columns: cint = totals.shape[1]
+    size = rows * columns * sizeof(cfloat)
+    amount = cast(pointer[cfloat], address_of(amounts, size))
+    total = cast(pointer[cfloat], address_of(totals, size))
+    field = cast(pointer[Vector], address_of(vectors, size))
+    for row in range(rows):
+        for column in range(columns):
+            index = row * columns + column
+            if amount[index] > 0:
+                x, y = 32 * column + field[index].x, 32 * row + field[index].y
+                for corner in range(4):
+                    at_x, at_y = (x >> 5) + (corner & 1), (y >> 5) + (corner >> 1)
+                    if 0 <= at_x < columns and 0 <= at_y < rows:
+                        across = x & 31 if corner & 1 else 32 - (x & 31)
+                        down = y & 31 if corner >> 1 else 32 - (y & 31)
+                        total[at_y * columns + at_x] += amount[index] * (across * down / 1024.0)

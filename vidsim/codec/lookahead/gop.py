@@ -1,0 +1,142 @@
+"""Picture types and coding order. Every group of pictures is closed."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vidsim.codec.lookahead.frame import LookaheadFrame
+from vidsim.core.keys import Tools
+from vidsim.core.picture import PictureType
+from vidsim.core.profile import Profile
+
+# B pictures get coarser quantisers, so their estimated costs count for less.
+B_DISCOUNT = 0.55
+# At a cut, prediction saves less than this part of the intra cost, and much less than before.
+CUT_SAVING, CUT_DROP = 0.2, 0.4
+P_LAYERS = (0, 2, 1, 2, 1, 2, 1, 2)  # by place, in a stream without B pictures
+
+
+@dataclass(eq=False)
+class PictureJob:
+    """A picture to code, and the nearest references on either side."""
+
+    source: LookaheadFrame
+    past: LookaheadFrame | None = None
+    future: LookaheadFrame | None = None
+    layer: int = 0  # 0 for the pictures that most others rest on; B pictures start at 1
+    is_reference: bool = True
+    factors: NDArray[np.float32] = field(init=False)  # on the quantiser step, by macroblock
+
+    @property
+    def type(self) -> int:
+        return PictureType.B if self.future else PictureType.P if self.past else PictureType.I
+
+    @cached_property
+    def costs(self) -> NDArray[np.int32]:
+        return self.source.costs(self.past, self.future)
+
+    @cached_property
+    def least(self) -> NDArray[np.int32]:
+        """Each macroblock's cost with its best prediction."""
+        return self.costs.min(axis=0)
+
+
+def pyramid_depth(tools: Tools) -> int:
+    """How many layers of B pictures there can be."""
+    return tools.gop.b_frames.bit_length() if tools.gop.pyramid else min(tools.gop.b_frames, 1)
+
+
+class Planner:
+    """Splits pictures into groups, each an I or P picture and the B pictures shown before it."""
+
+    def __init__(self, profile: Profile) -> None:
+        self.gop, self.settings = profile.gop, profile.lookahead
+        self._start = 0  # of the group of pictures
+        self._jobs: dict[tuple[int, ...], PictureJob] = {}
+
+    def groups(self, frames: Iterable[LookaheadFrame]) -> Iterator[list[PictureJob]]:
+        """Each group in coding order."""
+        run: list[LookaheadFrame] = []  # the last anchor, then the pictures that have no type yet
+        for source in self._with_cuts(frames):
+            if not run or source.is_cut or source.order - self._start >= self.gop.length:
+                while len(run) > 1:
+                    yield self._take_group(run)
+                run, self._start = [source], source.order
+                yield [PictureJob(source)]
+                continue
+            run.append(source)
+            if len(run) > self.gop.b_frames + 1:
+                yield self._take_group(run)
+        while len(run) > 1:
+            yield self._take_group(run)
+
+    def _with_cuts(self, frames: Iterable[LookaheadFrame]) -> Iterator[LookaheadFrame]:
+        previous, saved_before = None, 0.0
+        for source in frames:
+            if previous and self.gop.length > 1:
+                saved = 1 - source.costs(previous).min(axis=0).sum() / source.intra.sum()
+                sudden = saved < CUT_SAVING and saved < CUT_DROP * saved_before
+                source.is_cut, saved_before = self.settings.scene_cuts and bool(sudden), saved
+            previous = source
+            yield source
+
+    def _take_group(self, run: list[LookaheadFrame]) -> list[PictureJob]:
+        length = len(run) - 1
+        if self.settings.adaptive_b and length > 1:
+            length = self._pyramid_length(run) if self.gop.pyramid else self._flat_length(run)
+        jobs = [self._job(run[length], run[0]), *self._between(run[: length + 1], 1)]
+        if not self.gop.b_frames:
+            jobs[0].layer = P_LAYERS[(run[1].order - self._start) % len(P_LAYERS)]
+        del run[:length]
+        self._jobs = {key: job for key, job in self._jobs.items() if key[1] >= run[0].order}
+        return jobs
+
+    def _job(
+        self, source: LookaheadFrame, past: LookaheadFrame, future: LookaheadFrame | None = None
+    ) -> PictureJob:
+        key = (source.order, past.order, future.order if future else -1)
+        return self._jobs.setdefault(key, PictureJob(source, past, future))
+
+    def _cost(
+        self, source: LookaheadFrame, past: LookaheadFrame, future: LookaheadFrame | None = None
+    ) -> float:
+        return float(self._job(source, past, future).least.sum()) * (B_DISCOUNT if future else 1)
+
+    def _between(self, run: list[LookaheadFrame], layer: int) -> list[PictureJob]:
+        """The B pictures strictly between the ends of `run`."""
+        middle = (len(run) - 1) // 2
+        splits = self.gop.pyramid and len(run) > 3
+        frames = [run[middle]] if splits else run[1:-1]
+        jobs = [self._job(source, run[0], run[-1]) for source in frames]
+        for job in jobs:
+            job.layer, job.is_reference = layer, splits
+        for half in (run[: middle + 1], run[middle:]) if splits else ():
+            jobs += self._between(half, layer + 1)
+        return jobs
+
+    def _flat_length(self, run: list[LookaheadFrame]) -> int:
+        """Shorten the group while its mean cost falls. The middle B picture stands for all."""
+
+        def mean_cost(length: int) -> float:
+            first, middle, last = run[0], run[length // 2], run[length]
+            between = (length - 1) * self._cost(middle, first, last) if length > 1 else 0
+            return (self._cost(last, first) + between) / length
+
+        length = len(run) - 1
+        while length > 1 and mean_cost(length * 2 // 3) < mean_cost(length):
+            length = length * 2 // 3
+        return length
+
+    def _pyramid_length(self, run: list[LookaheadFrame]) -> int:
+        """Halve the group while its middle is better off as a P picture. Lower layers are alike."""
+        length = len(run) - 1
+        while length > 1:
+            first, middle, last = run[0], run[length // 2], run[length]
+            whole = self._cost(last, first) + self._cost(middle, first, last)
+            if whole <= self._cost(middle, first) + self._cost(last, middle):
+                break
+            length //= 2
+        return length

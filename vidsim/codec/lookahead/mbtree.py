@@ -1,0 +1,78 @@
+"""Finds how much of later pictures rests on each macroblock, and a quantiser step to match.
+
+A macroblock's weight is 1 for itself, plus the weights of those that predict from it, each times
+the share of its errors that they take over. The idea is that of x264's macroblock tree.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vidsim.codec.lookahead import analysis
+from vidsim.codec.lookahead.gop import PictureJob
+
+Map = NDArray[np.float32]  # by macroblock
+# The step is LEAF * weight ** -STRENGTH times that of `--qp`, which a typical P picture so keeps.
+LEAF, STRENGTH = 1.95, 0.37
+# What the weights alone leave out, in sixths of an octave.
+I_OFFSET, B_OFFSET, LAYER_OFFSET = -2.0, 0.6, 0.5
+# Costs, in quantiser steps, of a residual that is hardly coded and of a block with real detail.
+UNCODED_COST, DETAILED_COST = 6, 20
+
+
+class _Traits(NamedTuple):
+    shares: list[Map]  # for each reference
+    error: float  # the logarithm of the error to expect, relative to that of a detailed picture
+
+
+class MbTree:
+    def __init__(self) -> None:
+        self._traits: WeakKeyDictionary[PictureJob, _Traits] = WeakKeyDictionary()
+        self._total_error, self._count = 0.0, 0
+
+    def factors(self, window: Sequence[PictureJob], step: float) -> list[Map]:
+        """For pictures in coding order, each macroblock's factor on `step`."""
+        for job in window:
+            if job not in self._traits:
+                self._traits[job] = _Traits(_shares(job, step), _expected_error(job, step))
+                self._total_error += self._traits[job].error
+                self._count += 1
+        weights = {job.source.order: np.ones(job.source.intra.shape, np.float32) for job in window}
+        for job in reversed(window):
+            for reference, share in zip(
+                (job.past, job.future), self._traits[job].shares, strict=False
+            ):
+                if reference and reference.order in weights:
+                    vectors = job.source.motion(reference).vectors
+                    analysis.spread(
+                        weights[job.source.order] * share, vectors, weights[reference.order]
+                    )
+        return [self._level(job) * weights[job.source.order] ** -STRENGTH for job in window]
+
+    def _level(self, job: PictureJob) -> float:
+        """A decibel costs less in a smooth scene, so that gets a finer step than a busy one."""
+        offset = B_OFFSET + LAYER_OFFSET * job.layer if job.future else 0 if job.past else I_OFFSET
+        busier = self._traits[job].error - self._total_error / self._count
+        return LEAF * 2 ** (offset / 6) * math.exp(busier / 2)
+
+
+def _expected_error(job: PictureJob, step: float) -> float:
+    detail = (job.source.intra / (DETAILED_COST * step)) ** 1.5
+    return math.log((detail / (1 + detail)).mean())
+
+
+def _shares(job: PictureJob, step: float) -> list[Map]:
+    """A block keeps its reference's errors where prediction works, or nothing is left to code."""
+    if not job.past:
+        return []
+    coded = 1 / (1 + (UNCODED_COST * step / (job.least + 1)) ** 2)
+    share = (1 - coded * job.least / job.source.intra).astype(np.float32)
+    if not job.future:
+        return [share]
+    later = (job.source.order - job.past.order) / (job.future.order - job.past.order)
+    backward = np.array([0, 0, 1, later], np.float32)[job.costs.argmin(axis=0)]
+    return [share - share * backward, share * backward]

@@ -1,0 +1,20 @@
+"""The decoder's loop over macroblocks."""
+
+from cython import declare
+from cython.cimports.vidsim.codec.reconstruction import Reconstruction
+from cython.cimports.vidsim.core.macroblock import MB_PIXELS
+from cython.cimports.vidsim.core.native import pixel
+from cython.cimports.vidsim.syntax.vsim.macroblocks import VsimMacroblocks
+
+
+def decode_picture(reconstruction: Reconstruction, syntax: VsimMacroblocks) -> bool:
+    """Read and reconstruct the picture that the layer has begun; false if its data is damaged."""
+    pixels = declare(pixel[MB_PIXELS])
+    for index in range(syntax.frame.columns * syntax.frame.rows):
+        mb = syntax.frame.records + index
+        syntax.enter(index)
+        if not syntax.read(mb):
+            return False
+        reconstruction.predict(pixels, mb)
+        reconstruction.finish(pixels, mb)
+    return True

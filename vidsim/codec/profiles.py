@@ -1,0 +1,145 @@
+"""Profiles: YAML files that pick the tools, and how they are found, extended and overridden."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from vidsim.codec.rate.schedules import SCHEDULES
+from vidsim.core.profile import Profile
+from vidsim.errors import VidsimError, suggest
+from vidsim.plugins.loading import advice, is_known
+from vidsim.support.arguments import as_path
+from vidsim.support.resources import shipped
+from vidsim.support.validation import validated
+from vidsim.support.yamlfile import parse_value, read_yaml
+from vidsim.tools.motion.search import SEARCHES
+
+MAX_EXTENDS = 16
+
+
+def profile_names() -> list[str]:
+    """The shipped profiles, the standards' ladder first."""
+    ladder = [
+        "h261",
+        "mpeg1",
+        "mpeg2",
+        "h263",
+        "h263p",
+        "mpeg4",
+        "vc1",
+        "avs",
+        "h264-baseline",
+        "h264",
+    ]
+    names = sorted(path.stem for path in (shipped("configs") / "profiles").glob("*.yaml"))
+    return [name for name in ladder if name in names] + [n for n in names if n not in ladder]
+
+
+def profile_path(name: str | Path, folder: Path | None = None) -> Path:
+    """A shipped profile's file, or else a file of the user's, relative to `folder`."""
+    names = profile_names()
+    if isinstance(name, str) and name.lower() in names:
+        return shipped("configs") / "profiles" / f"{name.lower()}.yaml"
+    path = (folder or Path()) / as_path(name, "A profile")
+    if not path.is_file():
+        hint = "Check the path." if path.suffix in (".yaml", ".yml") else suggest(str(name), names)
+        raise VidsimError(f"There is no profile '{name}'. {hint}")
+    return path
+
+
+def load_profile(
+    profile: str | Path | Profile, settings: Mapping[str, Any] | None = None
+) -> Profile:
+    """A profile by name or path, with `settings` such as {"motion.precision": "half"} on top."""
+    if isinstance(profile, Profile):
+        data, where = profile.model_dump(), profile.name
+    else:
+        path = profile_path(profile)
+        data, where = _read(path, ()), str(profile)
+    if settings:
+        data = _merged(data, _nested(settings, where))
+        where += " with " + ", ".join(f"{key}={value}" for key, value in settings.items())
+    return _checked(data, where)
+
+
+def profile_files(name: str | Path) -> list[Path]:
+    """The file of a profile that loads, and those that it extends."""
+    files = [profile_path(name)]
+    while (parent := read_yaml(files[-1]).get("extends")) is not None:
+        files.append(profile_path(str(parent), files[-1].parent))
+    return files
+
+
+def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
+    """The values of `--set KEY=VALUE` flags."""
+    settings = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals or not key.strip():
+            raise VidsimError(f"--set {assignment}: write KEY=VALUE, as in motion.precision=half.")
+        settings[key.strip()] = parse_value(value)
+    return settings
+
+
+def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
+    if path.resolve() in children:
+        raise VidsimError(f"{path} extends itself. Remove one `extends` from the circle.")
+    if len(children) >= MAX_EXTENDS:
+        raise VidsimError(
+            f"{path}: more than {MAX_EXTENDS} profiles extend each other. Merge some."
+        )
+    data = _nested(read_yaml(path), path)
+    parent = data.pop("extends", None)
+    if parent is not None:
+        try:
+            parent_path = profile_path(str(parent), path.parent)
+        except VidsimError as error:
+            raise VidsimError(f"{path}: extends: {error}") from None
+        inherited = _read(parent_path, (*children, path.resolve()))
+        data = _merged({**inherited, "name": path.stem, "description": ""}, data)
+    data.setdefault("name", path.stem)
+    if children:  # so that a fault is reported in the file that has it
+        _checked(data, path)
+    return data
+
+
+def _nested(flat: Mapping[str, Any], where: object) -> dict[str, Any]:
+    """Turn dotted keys into sections."""
+    data: dict[str, Any] = {}
+    for key, value in flat.items():
+        *sections, name = str(key).split(".")
+        for section in reversed(sections):
+            name, value = section, {name: value}
+        if name == "loop_filter" and not isinstance(value, Mapping):
+            value = {"kind": value}
+        if name in data:
+            if not (isinstance(value, Mapping) and isinstance(data[name], Mapping)):
+                raise VidsimError(f"{where}: {name} is given twice. Keep one.")
+            if twice := set(value) & set(data[name]):
+                raise VidsimError(f"{where}: {name}.{twice.pop()} is given twice. Keep one.")
+        data = _merged(data, {name: value})
+    return data
+
+
+def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        both = isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
+        merged[key] = _merged(base[key], value) if both else value
+    return merged
+
+
+def _checked(data: dict[str, Any], where: object) -> Profile:
+    """Validate the keys, and the names in them that a plug-in may supply."""
+    profile = validated(Profile, data, where)
+    for key, table in (("motion.search", SEARCHES), ("quantiser.schedule", SCHEDULES)):
+        if not is_known(name := profile.setting(key), table):
+            raise VidsimError(f"{where}: {key}: there is no '{name}'. {advice(name, table)}")
+    if profile.intra.coder != "native":
+        from vidsim.still.intra import intra_coder
+
+        try:
+            intra_coder(profile.intra.coder, profile.intra.options)
+        except VidsimError as error:
+            raise VidsimError(f"{where}: intra.coder: {error}") from None
+    return profile

@@ -1,0 +1,183 @@
+"""One encode: its passes, its output files, its metrics and, on request, its verification."""
+
+import io
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
+from numbers import Real
+from pathlib import Path
+from typing import BinaryIO
+
+from vidsim.codec.encoder import CodedPicture, Encoder
+from vidsim.codec.presets import find_preset
+from vidsim.codec.rate.control import BitrateControl, LoadModel, RateControl
+from vidsim.codec.reorder import DisplayQueue
+from vidsim.codec.results import Encoding, measure_picture
+from vidsim.core.profile import Profile
+from vidsim.core.scales import Scale
+from vidsim.errors import VidsimError
+from vidsim.media.frame import Frame
+from vidsim.media.open import open_video
+from vidsim.media.video import Video
+from vidsim.media.y4m import Y4mWriter
+from vidsim.support.output import StrPath, atomic_output
+from vidsim.syntax.registry import choose_syntax
+
+RATE_TOLERANCE = 0.03
+Observer = Callable[[CodedPicture], object]
+
+
+class EncodeRun:
+    """One encode. Each of `observers` sees every picture as it is coded."""
+
+    def __init__(
+        self,
+        video: Video,
+        profile: Profile,
+        preset: str = "medium",
+        syntax: str | None = None,
+        output: StrPath | None = None,
+    ) -> None:
+        self.video, self.profile, self.output = video, profile, output
+        self.preset = find_preset(preset)
+        self.syntax, notice = choose_syntax(profile, profile.syntax, video.format, syntax, output)
+        self.result = Encoding(profile, self.syntax.name, video.format, None)
+        self.result.notices += filter(None, [notice])
+        self.observers: list[Observer] = []
+        self.on_progress: Callable[[], object] = lambda: None
+        self.passes, self.keeps_predictions, self._clock = 1, False, _Clock()
+
+    def set_target(self, qp: int | None = None, bitrate: float | None = None) -> None:
+        """Set the quantiser or the rate in kbit/s. Call it once, before `run`."""
+        if bitrate is None:
+            self.result.qp = qp = self.profile.default_qps[1] if qp is None else qp
+            self.profile.check_qp(qp)
+            if self.profile.rate.passes > 1:
+                self.result.notices.append("Without a bit rate, a second pass has nothing to do.")
+            if self.profile.rate.buffer:
+                raise VidsimError(
+                    "rate.buffer needs a bit rate to fill it. Give one with --bitrate."
+                )
+            return
+        if qp is not None:
+            raise VidsimError("Give a quantiser or a bit rate, not both.")
+        if not isinstance(bitrate, Real) or not 0.01 <= bitrate <= 1e7:
+            raise VidsimError(f"{bitrate} is no bit rate. Give kbit/s from 0.01 to 10000000.")
+        self.result.target_kbps, self.passes = float(bitrate), self.profile.rate.passes
+        if self.passes > 1 and not self.video.repeatable:
+            raise VidsimError("Two passes cannot read a pipe twice. Save the clip to a file first.")
+
+    def _control(self, model: LoadModel) -> RateControl:
+        if self.result.target_kbps is None:
+            return RateControl(float(Scale(self.profile.quantiser).steps[int(self.result.qp or 0)]))
+        bitrate, frames = 1000 * self.result.target_kbps, self.video.frame_count
+        return BitrateControl(self.profile, bitrate, self.video.format.fps, frames, model)
+
+    def _pictures(self) -> Iterator[CodedPicture]:
+        """The pictures of the last pass."""
+        model = LoadModel()
+        for passes_left in range(self.passes, 0, -1):
+            control = self._control(model)
+            with self._clock:
+                self.encoder = Encoder(
+                    self.profile, self.video.format, self.syntax, self.preset, control
+                )
+            self.encoder.keeps_predictions = self.keeps_predictions
+            for coded in self._clock.timing(self.encoder.encode(self._clock.excusing(self.video))):
+                self.on_progress()
+                if passes_left == 1:
+                    yield coded
+            model = model.for_next_pass()
+
+    def run(self, recon: StrPath | None = None, verify: bool = False) -> Encoding:
+        if recon is not None and self.output is not None and _same_place(recon, self.output):
+            raise VidsimError(f"The stream and the reconstruction cannot both go to {recon}.")
+        with ExitStack() as stack:
+            outputs = [
+                None
+                if path is None
+                else stack.enter_context(atomic_output(path, self.video.sources))
+                for path in (self.output, recon)
+            ]
+            # Headers may be amended at the end, which a pipe would not allow.
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="vidsim-")))
+            stream = stack.enter_context((folder / "stream").open("w+b"))
+            recons = [outputs[1]] if outputs[1] else []
+            recons += [stack.enter_context((folder / "recon.y4m").open("wb"))] if verify else []
+            self._code(stream, recons)
+            if verify:
+                from vidsim.codec.verification import verify_stream
+
+                stream.flush()
+                recons[-1].flush()
+                verify_stream(folder / "stream", self.syntax, open_video(folder / "recon.y4m"))
+                self.result.verified = True
+            stream.seek(0)
+            if outputs[0]:
+                shutil.copyfileobj(stream, outputs[0])
+            else:
+                self.result.data = stream.read()
+        return self.result
+
+    def _code(self, stream: BinaryIO, recons: list[BinaryIO]) -> None:
+        format, result = self.video.format, self.result
+        writers = [Y4mWriter(file, format) for file in recons]
+        queue: DisplayQueue[Frame] = DisplayQueue()
+        for index, coded in enumerate(self._pictures()):
+            stream.write(coded.data)
+            result.pictures.append(measure_picture(coded, index))
+            for observer in self.observers:
+                observer(coded)
+            picture = coded.plan.picture
+            for frame in queue.push(picture.order, picture.frame(format)) if writers else ():
+                for writer in writers:
+                    writer.write(frame)
+        for offset, data in self.encoder.syntax.amendments().items():
+            stream.seek(offset, io.SEEK_SET)
+            stream.write(data)
+        result.pictures.sort(key=lambda picture: picture.frame)
+        result.seconds = self._clock.seconds
+        result.notices += self.encoder.syntax.notices
+        if result.target_kbps and abs(result.kbps / result.target_kbps - 1) > RATE_TOLERANCE:
+            one_pass = self.passes == 1 and self.video.repeatable
+            result.notices.append(
+                f"{result.target_kbps:g} kbit/s is out of vector_range for this clip and profile"
+                f"{' in one pass' * one_pass}: the stream has {result.kbps:.1f}. "
+                f"Try {'--passes 2, ' * one_pass}another rate or another size."
+            )
+
+
+class _Clock:
+    """CPU time of this thread, counted only while it is inside a `with` block."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+
+    def __enter__(self) -> None:
+        self.seconds -= time.thread_time()
+
+    def __exit__(self, *exception: object) -> None:
+        self.seconds += time.thread_time()
+
+    def timing(self, items: Iterator[CodedPicture]) -> Iterator[CodedPicture]:
+        while True:
+            with self:
+                item = next(items, None)
+            if item is None:
+                return
+            yield item
+
+    def excusing(self, frames: Iterable[Frame]) -> Iterator[Frame]:
+        """Leave out the time that reading the frames takes."""
+        self.__exit__()
+        for frame in frames:
+            with self:
+                yield frame
+        self.__enter__()
+
+
+def _same_place(first: StrPath, second: StrPath) -> bool:
+    return os.path.realpath(first) == os.path.realpath(second) != os.devnull

@@ -1,0 +1,71 @@
+from libc.stdint cimport int16_t
+from libc.string cimport memcpy
+from vidsim.core.macroblock cimport MAX_REFERENCES, Macroblock, Neighbours
+from vidsim.core.native cimport Native, pixel
+
+cpdef enum:  # Canvas.type
+    I_PICTURE = 0
+    P_PICTURE = 1
+    B_PICTURE = 2
+
+cpdef enum:
+    BORDER = 32  # luma samples repeated around a picture
+    FILTERED_BORDER = 24  # how far the half-pel planes reach into it
+    OVERHANG = 20  # a block further outside than this sees the same samples
+    UNIT_WEIGHT = 64
+
+# Four planes at one distance from each other: integer, right half, lower half, centre.
+cdef struct Surface:
+    pixel *origin
+    int stride
+    int plane_size
+
+cdef struct Weight:  # sample * gain / UNIT_WEIGHT + offset
+    int gain
+    int offset
+
+cdef struct FrameBuffer:
+    Surface luma
+    pixel *fields  # as luma.origin, but each field is interpolated on its own
+    pixel *cb  # luma's stride; Cr lies half a stride further on
+    int columns
+    int rows
+    Macroblock *records
+    int order  # in display order
+    int type
+    int rounding  # 1 where interpolation rounds halves down
+    int reference_count[2]
+    FrameBuffer *references[2][MAX_REFERENCES]
+    int16_t second_weight[MAX_REFERENCES][MAX_REFERENCES]  # list 1's share of UNIT_WEIGHT
+    bint weighted[MAX_REFERENCES]  # list 0 of a P picture
+    Weight weights[MAX_REFERENCES][3]
+
+cdef class Picture(Native):
+    cdef FrameBuffer buffer
+    cdef readonly object records, samples
+    cdef readonly tuple planes, lists
+    cdef public object interpolated
+
+cdef void locate(FrameBuffer *frame, int index, Neighbours *neighbours) noexcept nogil
+cdef Macroblock *no_neighbour() noexcept nogil
+cdef void fetch_macroblock(FrameBuffer *frame, Neighbours *neighbours, pixel *pixels) noexcept nogil
+cdef void store_macroblock(FrameBuffer *frame, Neighbours *neighbours, pixel *pixels) noexcept nogil
+
+cdef inline void copy_rows(
+    pixel *target, int target_stride, pixel *source, int source_stride, int width, int height
+) noexcept nogil:
+    # Constant sizes let the compiler replace each memcpy by one move.
+    cdef int y
+    for y in range(height):
+        if width == 16:
+            memcpy(target + y * target_stride, source + y * source_stride, 16)
+        elif width == 8:
+            memcpy(target + y * target_stride, source + y * source_stride, 8)
+        else:
+            memcpy(target + y * target_stride, source + y * source_stride, 4)
+
+cdef inline pixel *luma_at(FrameBuffer *frame, Neighbours *neighbours) noexcept nogil:
+    return frame.luma.origin + 16 * (neighbours.mb_y * frame.luma.stride + neighbours.mb_x)
+
+cdef inline pixel *chroma_at(FrameBuffer *frame, Neighbours *neighbours) noexcept nogil:
+    return frame.cb + 8 * (neighbours.mb_y * frame.luma.stride + neighbours.mb_x)

@@ -1,0 +1,207 @@
+"""A picture in memory: whole macroblocks, a border, half-pel planes and reference lists."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from cython import (
+    NULL,
+    address,
+    cast,
+    cfunc,
+    declare,
+    exceptval,
+    int as cint,
+    nogil,
+    pointer,
+    sizeof,
+    void,
+)
+from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.vidsim.core.macroblock import (
+    ABSENT,
+    MAX_REFERENCES,
+    MB_STRIDE,
+    Macroblock,
+    Neighbours,
+    reset_macroblock,
+)
+from cython.cimports.vidsim.core.native import Native, address_of, clip, pixel
+from cython.cimports.vidsim.core.picture import (
+    BORDER,
+    UNIT_WEIGHT,
+    FrameBuffer,
+    chroma_at,
+    copy_rows,
+    luma_at,
+)
+
+from vidsim.core.macroblock import RECORD
+from vidsim.media.frame import Frame, VideoFormat
+
+PictureType = IntEnum("PictureType", "I P B", start=0)  # as Canvas.type
+NO_NEIGHBOUR = declare(Macroblock)
+reset_macroblock(address(NO_NEIGHBOUR), ABSENT)
+
+
+def locate(frame: pointer[FrameBuffer], index: cint, neighbours: pointer[Neighbours]) -> void:
+    """Find a macroblock's neighbours in a picture that is one slice."""
+    columns = frame.columns
+    row, column = index // columns, index % columns
+    here, no_neighbour = frame.records + index, address(NO_NEIGHBOUR)
+    neighbours.mb_addr, neighbours.mb_y, neighbours.mb_x = index, row, column
+    neighbours.left = here - 1 if column else no_neighbour
+    neighbours.above = here - columns if row else no_neighbour
+    neighbours.above_left = here - columns - 1 if row and column else no_neighbour
+    neighbours.above_right = here - columns + 1 if row and column + 1 < columns else no_neighbour
+
+
+def no_neighbour() -> pointer[Macroblock]:
+    """The record that stands in for a neighbour that is not available."""
+    return address(NO_NEIGHBOUR)
+
+
+def fetch_macroblock(
+    frame: pointer[FrameBuffer], neighbours: pointer[Neighbours], pixels: pointer[pixel]
+) -> void:
+    stride, cb = frame.luma.stride, chroma_at(frame, neighbours)
+    copy_rows(pixels, MB_STRIDE, luma_at(frame, neighbours), stride, 16, 16)
+    copy_rows(pixels + 256, MB_STRIDE, cb, stride, 8, 8)
+    copy_rows(pixels + 264, MB_STRIDE, cb + stride // 2, stride, 8, 8)
+
+
+def store_macroblock(
+    frame: pointer[FrameBuffer], neighbours: pointer[Neighbours], pixels: pointer[pixel]
+) -> void:
+    stride, cb = frame.luma.stride, chroma_at(frame, neighbours)
+    copy_rows(luma_at(frame, neighbours), stride, pixels, MB_STRIDE, 16, 16)
+    copy_rows(cb, stride, pixels + 256, MB_STRIDE, 8, 8)
+    copy_rows(cb + stride // 2, stride, pixels + 264, MB_STRIDE, 8, 8)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _repeat_edges(
+    origin: pointer[pixel], stride: cint, width: cint, height: cint, border: cint
+) -> void:
+    for y in range(height):
+        row = origin + y * stride
+        memset(row - border, row[0], border)
+        memset(row + width, row[width - 1], border)
+    top, bottom = origin - border, origin - border + (height - 1) * stride
+    for y in range(1, border + 1):
+        memcpy(top - y * stride, top, width + 2 * border)
+        memcpy(bottom + y * stride, bottom, width + 2 * border)
+
+
+def _implicit_weight(order: int, first: int, second: int) -> int:
+    """List 1's weight from the distances in picture order counts (H.264 8.4.2.3.1)."""
+    near: cint = clip(2 * (order - first), -128, 127)
+    span: cint = clip(2 * (second - first), -128, 127)
+    if span == 0:
+        return UNIT_WEIGHT // 2
+    inverse: cint = (16384 + abs(span // 2)) // span
+    weight: cint = clip((near * inverse + 32) >> 6, -1024, 1023) >> 2
+    return weight if -64 <= weight <= 128 else UNIT_WEIGHT // 2
+
+
+class Picture(Native):
+    """`depth` luma planes: 1, or 4 with half pels, or 8 with those of the fields too.
+
+    Only a picture that is `coded` has records.
+    """
+
+    def __init__(self, columns: cint, rows: cint, depth: cint = 1, coded: bool = False) -> None:
+        stride, height = 16 * columns + 2 * BORDER, 16 * rows + 2 * BORDER
+        # One spare row lets SIMD loads run past the last sample.
+        self.samples = np.empty((depth * height + height // 2 + 1, stride), np.uint8)
+        self.records = np.zeros((rows if coded else 0, columns), RECORD)
+        chroma = self.samples[depth * height + BORDER // 2 :][: 8 * rows, BORDER // 2 :]
+        self.planes = (
+            self.samples[BORDER:, BORDER:][: 16 * rows, : 16 * columns],
+            chroma[:, : 8 * columns],
+            chroma[:, stride // 2 :][:, : 8 * columns],
+        )
+        self.refer_to((), ())
+        start = cast(pointer[pixel], address_of(self.samples, 0))
+        frame = address(self.buffer)
+        frame.luma.origin = start + BORDER * (stride + 1)
+        frame.luma.stride, frame.luma.plane_size = stride, stride * height
+        frame.fields = frame.luma.origin + 4 * stride * height if depth == 8 else NULL
+        frame.cb = start + depth * stride * height + BORDER // 2 * (stride + 1)
+        frame.columns, frame.rows = columns, rows
+        frame.records = cast(pointer[Macroblock], address_of(self.records, 0))
+
+    @property
+    def macroblocks(self) -> tuple[int, int]:
+        """Columns and rows."""
+        return self.buffer.columns, self.buffer.rows
+
+    @property
+    def order(self) -> int:
+        return self.buffer.order
+
+    @property
+    def type(self) -> int:
+        return self.buffer.type
+
+    @property
+    def rounding(self) -> int:
+        return self.buffer.rounding
+
+    def load(self, planes: Sequence[np.ndarray]) -> None:
+        """Take a frame's planes, and repeat their last row and column to whole macroblocks."""
+        for target, plane in zip(self.planes, planes, strict=False):
+            height, width = plane.shape
+            target[:height, :width] = plane
+            if target.shape != plane.shape:
+                target[:height, width:] = plane[:, width - 1 :]
+                target[height:] = target[height - 1]
+
+    def frame(self, format: VideoFormat) -> Frame:
+        """A copy of the visible area."""
+        shapes = zip(self.planes, format.shapes, strict=True)
+        return Frame(*[plane[:rows, :columns].copy() for plane, (rows, columns) in shapes])
+
+    def begin(self, order: cint, type: cint, rounding: cint = 0) -> None:
+        """Make this the picture that is being coded."""
+        self.buffer.order, self.buffer.type, self.buffer.rounding = order, type, rounding
+        self.interpolated = None
+        self.refer_to((), ())
+
+    def refer_to(
+        self, first: Sequence[Any], second: Sequence[Any], implicit_weights: bool = False
+    ) -> None:
+        """Set the two reference lists, with no explicit weights."""
+        if max(len(first), len(second)) > MAX_REFERENCES:
+            raise ValueError(f"a list holds {MAX_REFERENCES} references at most")
+        lists: Any = (tuple(first), tuple(second))
+        self.lists = lists
+        memset(self.buffer.weighted, 0, sizeof(self.buffer.weighted))
+        reference: Picture
+        for ref_list in range(2):
+            self.buffer.reference_count[ref_list] = len(self.lists[ref_list])
+            for i, reference in enumerate(self.lists[ref_list]):
+                self.buffer.references[ref_list][i] = address(reference.buffer)
+        for i, earlier in enumerate(first):
+            for j, later in enumerate(second):
+                weight = _implicit_weight(self.order, earlier.order, later.order)
+                self.buffer.second_weight[i][j] = weight if implicit_weights else UNIT_WEIGHT // 2
+
+    def weigh(self, reference: cint, weights: Sequence[tuple[int, int]]) -> None:
+        """Give a reference of a P picture its gain and offset for Y, Cb and Cr."""
+        if not 0 <= reference < self.buffer.reference_count[0]:
+            raise IndexError("no such reference")
+        self.buffer.weighted[reference] = True
+        for plane in range(3):
+            weight = address(self.buffer.weights[reference][plane])
+            weight.gain, weight.offset = weights[plane]
+
+    def fill_border(self) -> None:
+        frame = address(self.buffer)
+        stride, width, height = frame.luma.stride, 8 * frame.columns, 8 * frame.rows
+        _repeat_edges(frame.luma.origin, stride, 2 * width, 2 * height, BORDER)
+        _repeat_edges(frame.cb, stride, width, height, BORDER // 2)
+        _repeat_edges(frame.cb + stride // 2, stride, width, height, BORDER // 2)

@@ -1,0 +1,1 @@
+"""The steps of a compression course one at a time, and watermarks."""

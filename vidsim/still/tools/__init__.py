@@ -1,0 +1,1 @@
+"""The coding tools that only the still-image codecs use."""

@@ -1,0 +1,1 @@
+"""The entropy coders that only the still-image codecs use."""

@@ -1,0 +1,118 @@
+"""Symbols and bitmaps through the range coder, with probabilities from counts.
+
+A model is an array with a row for each context: how many zeros and ones it has seen. Counts
+reach far smaller probabilities than a running average does, which a white page needs.
+As in ArrayCoder, one walk serves both directions: a decoder is given zeros, and fills them in.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from cython import NULL, bint, cast, declare, int as cint, pointer
+from cython.cimports.libc.stdint import int64_t, uint8_t, uint32_t
+from cython.cimports.vidsim.core.native import address_of, clip
+from cython.cimports.vidsim.still.tools.entropy.contexts import MARGIN, MOST_NEIGHBOURS
+from cython.cimports.vidsim.still.tools.entropy.integers import ArrayCoder
+from cython.cimports.vidsim.tools.entropy.arithmetic import (
+    CERTAIN,
+    decode_decision,
+    encode_decision,
+)
+
+from vidsim.errors import DamagedStreamError
+
+MOST_CONTEXT_BITS = 24
+_MOST_BINS_IN_A_BYTE = 400_000  # each at the smallest probability there is, 1 / CERTAIN
+# The neighbours that make a pixel's context: layer (0: its own, 1: the guide), down, right.
+Template = Sequence[tuple[int, int, int]]
+
+
+def blank_model(context_bits: Any) -> np.ndarray:
+    return np.zeros((1 << context_bits, 2), np.uint32)
+
+
+def static_model(weights: Sequence[int], bits: Any) -> np.ndarray:
+    """The binary tree over symbols of these weights, whose sum is under 2**32."""
+    tree = np.zeros(2 << bits, np.uint32)
+    tree[1 << bits :][: len(weights)] = weights
+    for level in reversed(range(bits)):
+        tree[1 << level : 2 << level] = tree[2 << level : 4 << level].reshape(-1, 2).sum(axis=1)
+    return tree.reshape(-1, 2)  # row n holds the weights of node n's children
+
+
+class ContextCoder(ArrayCoder):
+    def code_counted(self, counts: pointer[uint32_t], bit: cint, adapt: bint) -> cint:
+        zeros: int64_t = counts[0]
+        ones: int64_t = counts[1]
+        # The Krichevsky-Trofimov estimate: half a count for each side to begin with.
+        one = clip((2 * ones + 1) * CERTAIN // (2 * (zeros + ones) + 2), 1, CERTAIN - 1)
+        if self.source:
+            bit = decode_decision(self.source, one)
+        else:
+            encode_decision(self.sink, one, bit)
+        if adapt:
+            if min(zeros, ones) >= 512 or zeros + ones >= 1 << 20:  # let the past fade
+                counts[0], counts[1] = zeros >> 1, ones >> 1
+            counts[bit] += 1
+        return bit
+
+    def symbols(self, values: Any, bits: cint, order: cint = 0, fixed: Any = None) -> np.ndarray:
+        """Symbols of `bits` bits, each down a binary tree that the `order` before it pick.
+
+        `fixed` is a static model. Without one, the model starts blank and adapts.
+        """
+        if bits < 1 or not 0 <= order < MOST_CONTEXT_BITS // bits:
+            raise ValueError(f"cannot model symbols of {bits} bits to order {order}")
+        adapt: bint = fixed is None
+        model = blank_model(bits * (order + 1)) if adapt else fixed
+        trees = cast(pointer[uint32_t], address_of(model, 8 << bits * (order + 1)))
+        array = np.array(values, np.int32, order="C")
+        count: int64_t = array.size
+        numbers = cast(pointer[cint], address_of(array, 4 * count))
+        past: cint = 0
+        for i in range(count):
+            if self.exhausted():
+                break
+            node: cint = 1
+            for place in range(bits - 1, -1, -1):
+                counts = trees + 2 * ((past << bits) + node)
+                node = 2 * node + self.code_counted(counts, numbers[i] >> place & 1, adapt)
+            numbers[i] = node - (1 << bits)
+            past = (past << bits | numbers[i]) & ((1 << bits * order) - 1)
+        self.check()
+        return array
+
+    def bitmap(self, pixels: Any, template: Template, model: Any, guide: Any = 0) -> np.ndarray:
+        """Rows x columns of booleans. `guide` is a like picture that the decoder has already."""
+        size: cint = len(template)
+        if size > MOST_NEIGHBOURS or np.abs(template).max() > MARGIN:
+            raise ValueError("the template is too large")
+        self.rows, self.columns = pixels.shape
+        framed = np.zeros((2, self.rows + 2 * MARGIN, self.columns + 2 * MARGIN), np.bool_)
+        inner = framed[:, MARGIN:-MARGIN, MARGIN:-MARGIN]
+        inner[0], inner[1] = pixels, guide
+        offsets = declare(int64_t[MOST_NEIGHBOURS])
+        for i, (layer, down, right) in enumerate(template):
+            offsets[i] = bool(layer) * framed.strides[0] + down * framed.strides[1] + right
+        stride: int64_t = framed.strides[1]
+        start = cast(pointer[uint8_t], address_of(framed, 0)) + MARGIN * stride + MARGIN
+        counts = cast(pointer[uint32_t], address_of(model, 8 << size))
+        for y in range(self.rows):
+            self.check()
+            for x in range(self.columns):
+                here = start + y * stride + x
+                context: cint = 0
+                for n in range(size):
+                    context = context << 1 | here[offsets[n]]
+                here[0] = self.code_counted(counts + 2 * context, here[0], True)
+        return inner[0]
+
+    def expect(self, bins: Any) -> None:
+        """Before a decoder makes room for a picture: could the data hold so many decisions?"""
+        if self.source != NULL and bins // _MOST_BINS_IN_A_BYTE > self.source.size:
+            raise DamagedStreamError("the data is too short for its picture's size")
+
+    def check(self) -> None:
+        if self.exhausted():
+            raise DamagedStreamError("the coded values are cut off")

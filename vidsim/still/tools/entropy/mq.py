@@ -1,0 +1,154 @@
+"""The MQ arithmetic coder of JPEG 2000 (ITU-T T.800 annex C). The common case is in the .pxd."""
+
+from cython import address, bint, cast, cfunc, exceptval, int as cint, nogil, pointer, void
+from cython.cimports.libc.stdint import int64_t, uint8_t, uint32_t
+from cython.cimports.vidsim.still.tools.entropy.mq import MQ_TABLE, Mq
+from cython.cimports.vidsim.tools.entropy.sink import Sink, append_byte
+
+# Table C.2: Qe, the next row after the more and after the less probable symbol.
+_ROWS = [
+    (0x5601, 1, 1), (0x3401, 2, 6), (0x1801, 3, 9), (0x0AC1, 4, 12), (0x0521, 5, 29),
+    (0x0221, 38, 33), (0x5601, 7, 6), (0x5401, 8, 14), (0x4801, 9, 14), (0x3801, 10, 14),
+    (0x3001, 11, 17), (0x2401, 12, 18), (0x1C01, 13, 20), (0x1601, 29, 21), (0x5601, 15, 14),
+    (0x5401, 16, 14), (0x5101, 17, 15), (0x4801, 18, 16), (0x3801, 19, 17), (0x3401, 20, 18),
+    (0x3001, 21, 19), (0x2801, 22, 19), (0x2401, 23, 20), (0x2201, 24, 21), (0x1C01, 25, 22),
+    (0x1801, 26, 23), (0x1601, 27, 24), (0x1401, 28, 25), (0x1201, 29, 26), (0x1101, 30, 27),
+    (0x0AC1, 31, 28), (0x09C1, 32, 29), (0x08A1, 33, 30), (0x0521, 34, 31), (0x0441, 35, 32),
+    (0x02A1, 36, 33), (0x0221, 37, 34), (0x0141, 38, 35), (0x0111, 39, 36), (0x0085, 40, 37),
+    (0x0049, 41, 38), (0x0025, 42, 39), (0x0015, 43, 40), (0x0009, 44, 41), (0x0005, 45, 42),
+    (0x0001, 45, 43), (0x5601, 46, 46),
+]  # fmt: skip
+_SWITCHING_ROWS = (0, 6, 14)
+
+
+def _fill_table() -> None:
+    for context in range(2 * len(_ROWS)):
+        row, symbol = context >> 1, context & 1
+        chance, likely, unlikely = _ROWS[row]
+        MQ_TABLE[context].chance = chance
+        MQ_TABLE[context].after_likely = 2 * likely + symbol
+        MQ_TABLE[context].after_unlikely = 2 * unlikely + (symbol ^ (row in _SWITCHING_ROWS))
+
+
+_fill_table()
+
+
+def mq_start_encoding(mq: pointer[Mq], sink: pointer[Sink]) -> void:
+    """The sink must be empty. Its first byte will be a spare one, which is no part of the code."""
+    append_byte(sink, 0)
+    mq.a, mq.c, mq.count, mq.sink, mq.at = 0x8000, 0, 12, sink, 0
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _byte_out(mq: pointer[Mq]) -> void:
+    """C.2.7: a byte after 0xFF holds seven bits, and room for a carry."""
+    if mq.sink.failed:
+        mq.count = 8
+        return
+    last = mq.sink.data + mq.at
+    if last[0] != 0xFF and mq.c >> 27:
+        last[0] += 1
+        mq.c &= 0x7FFFFFF
+    mq.count = 7 if last[0] == 0xFF else 8
+    append_byte(mq.sink, mq.c >> (27 - mq.count))
+    mq.c &= (1 << (27 - mq.count)) - 1
+    mq.at += 1
+
+
+def mq_encode_renormalising(mq: pointer[Mq], context: pointer[uint8_t], bit: cint) -> void:
+    state = address(MQ_TABLE[context[0]])
+    likely: bint = bit == context[0] & 1
+    if likely == (mq.a < state.chance):  # the likely symbol always takes the larger part
+        mq.a = state.chance
+    else:
+        mq.c += state.chance
+    context[0] = state.after_likely if likely else state.after_unlikely
+    while not mq.a & 0x8000:
+        mq.a <<= 1
+        mq.c <<= 1
+        mq.count -= 1
+        if not mq.count:
+            _byte_out(mq)
+
+
+def mq_flush(mq: pointer[Mq]) -> void:
+    """C.2.9."""
+    top: uint32_t = mq.c + mq.a
+    mq.c |= 0xFFFF
+    if mq.c >= top:
+        mq.c -= 0x8000
+    for _ in range(2):
+        mq.c <<= mq.count
+        _byte_out(mq)
+
+
+def mq_needed_bytes(then: pointer[Mq], last_byte: cint) -> cint:
+    """After the flush: how much of the code decodes all that came before the state `then`.
+
+    `last_byte` is what its last byte was at the time. A decoder continues a code with ones, so
+    the code may end as soon as that continuation lies within the interval of the time.
+    """
+    data, size = then.sink.data, then.sink.size
+    shift: cint = 27 - then.count + 24  # of the byte at hand, with 24 bits below the register
+    low: int64_t = (cast(int64_t, last_byte) << shift) + (cast(int64_t, then.c) << 24)
+    width: int64_t = cast(int64_t, then.a) << 24
+    at: int64_t = then.at
+    while at < size and shift >= 0:
+        low -= cast(int64_t, data[at]) << shift
+        if at and data[at] != 0xFF and low < cast(int64_t, 1) << shift <= low + width:
+            return at
+        shift -= 7 if data[at] == 0xFF else 8
+        at += 1
+    return size - 1 - (data[size - 1] == 0xFF)
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _byte_at(mq: pointer[Mq], at: int64_t) -> uint32_t:
+    return mq.data[at] if at < mq.size else 0xFF
+
+
+@cfunc
+@nogil
+@exceptval(check=False)
+def _byte_in(mq: pointer[Mq]) -> void:
+    """C.3.4: a marker, or the end of the data, is followed by ones for ever."""
+    following = _byte_at(mq, mq.at + 1)
+    mq.count = 7 if _byte_at(mq, mq.at) == 0xFF else 8
+    if mq.count == 7 and following > 0x8F:
+        mq.c += 0xFF00
+        mq.count = 8
+    else:
+        mq.c += following << (16 - mq.count)
+        mq.at += 1
+
+
+def mq_start_decoding(mq: pointer[Mq], data: pointer[uint8_t], size: int64_t) -> void:
+    mq.data, mq.size, mq.at = data, size, 0
+    mq.c = _byte_at(mq, 0) << 16
+    _byte_in(mq)
+    mq.a = 0x8000
+    mq.c <<= 7
+    mq.count -= 7
+
+
+def mq_decode_renormalising(mq: pointer[Mq], context: pointer[uint8_t]) -> cint:
+    state = address(MQ_TABLE[context[0]])
+    likely: bint = mq.a < state.chance
+    if mq.c >> 16 < state.chance:
+        mq.a = state.chance
+    else:
+        mq.c -= cast(uint32_t, state.chance) << 16
+        likely = not likely
+    bit: cint = context[0] & 1 if likely else 1 - (context[0] & 1)
+    context[0] = state.after_likely if likely else state.after_unlikely
+    while not mq.a & 0x8000:
+        if not mq.count:
+            _byte_in(mq)
+        mq.a <<= 1
+        mq.c <<= 1
+        mq.count -= 1
+    return bit

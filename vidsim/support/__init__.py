@@ -1,0 +1,1 @@
+"""What every layer uses: YAML, validation, CSV, atomic output and progress."""
