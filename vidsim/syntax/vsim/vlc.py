@@ -15,6 +15,7 @@ from cython import (
     sizeof,
     void,
 )
+from cython.cimports.libc.stdint import uint64_t
 from cython.cimports.vidsim.core.native import address_of, bit_at, count_bits, lowest_bit
 from cython.cimports.vidsim.syntax.vsim.symbols import SKIP_MODEL, Symbols, TransformBlock
 from cython.cimports.vidsim.syntax.vsim.vlc import LEVELS, RUNS, AdaptiveCode, AllCodes
