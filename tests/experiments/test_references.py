@@ -7,6 +7,7 @@ from tests.experiments.helpers import scene
 from vidsim import VidsimError
 from vidsim.experiments.references import REFERENCES
 from vidsim.media import ffmpeg
+from vidsim.media.container import decode_stream
 
 
 def run(codec, video, folder=None):
@@ -21,7 +22,7 @@ def test_size_and_psnr_are_those_of_the_kept_stream(name, tmp_path):
     results = run({"reference": name, "qp": 8, "preset": preset}, video, tmp_path)
     (row,), (stream,) = results.rows, (tmp_path / "streams" / "scene").iterdir()
     assert row["bytes"] == stream.stat().st_size == sum(f["bytes"] for f in results.frame_rows)
-    decoded = ffmpeg.decode_stream(stream, reference.demuxer, video.format)
+    decoded = decode_stream(stream, reference.demuxer, video.format)
     assert row["psnr_y"] == pytest.approx(vidsim.measure(video, decoded).summary["psnr_y"], abs=0.1)
     assert row["psnr_y"] > 29  # a stretched range, or frames out of order, would fall far below
     assert (row["stream"], results.frame_rows[0]["type"]) == ("real", "I")

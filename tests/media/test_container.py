@@ -10,6 +10,7 @@ from vidsim import encode, open_video
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media import ffmpeg as runner
 from vidsim.media.colour import picture_to_frame
+from vidsim.media.container import decode_stream
 from vidsim.media.frame import VideoFormat
 
 
@@ -181,8 +182,8 @@ def test_sound_streams_decode_strictly(stream):
     path, demuxer = stream
     expected = decoded(path, "-flags", "+bitexact", "-idct", "faani", "-f", demuxer)
     assert len(expected) == 10 * 38016
-    assert samples(runner.decode_stream(path, demuxer)) == expected
-    assert samples(runner.decode_stream(path, demuxer, VideoFormat(176, 144))) == expected
+    assert samples(decode_stream(path, demuxer)) == expected
+    assert samples(decode_stream(path, demuxer, VideoFormat(176, 144))) == expected
 
 
 def test_damaged_streams_are_rejected(stream, tmp_path):
@@ -191,7 +192,7 @@ def test_damaged_streams_are_rejected(stream, tmp_path):
     at = len(data) // 4
     (damaged := tmp_path / "damaged").write_bytes(data[:at] + b"\0\x08" * 40 + data[at + 300 :])
     with pytest.raises(DamagedStreamError, match="rejects"):
-        list(runner.decode_stream(damaged, demuxer, VideoFormat(176, 144)))
+        list(decode_stream(damaged, demuxer, VideoFormat(176, 144)))
 
 
 def test_damage_in_an_input_gets_a_notice(tmp_path):
@@ -204,11 +205,11 @@ def test_damage_in_an_input_gets_a_notice(tmp_path):
 def test_a_stream_of_another_size_or_of_nothing_is_rejected(tmp_path):
     ffmpeg(*PATTERN, path := tmp_path / "a.h264")
     with pytest.raises(DamagedStreamError, match="another size"):
-        list(runner.decode_stream(path, "h264", VideoFormat(32, 48)))
+        list(decode_stream(path, "h264", VideoFormat(32, 48)))
     path.write_bytes(b"")
     for format in (None, VideoFormat(64, 48)):
         with pytest.raises(DamagedStreamError):
-            list(runner.decode_stream(path, "h264", format))
+            list(decode_stream(path, "h264", format))
 
 
 def test_a_warning_of_the_raw_output_is_no_complaint_of_the_decoder():

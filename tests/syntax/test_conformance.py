@@ -12,7 +12,7 @@ from tests.mixes import random_profile
 from vidsim.codec.presets import PRESETS
 from vidsim.codec.profiles import profile_names
 from vidsim.core.scales import Scale
-from vidsim.media.ffmpeg import decode_stream
+from vidsim.media.container import decode_stream
 from vidsim.syntax.registry import find_syntax
 
 REAL = ["h261", "h263", "h263p", "mpeg1", "mpeg2", "mpeg4", "h264-baseline", "h264"]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from vidsim.cli import options
 from vidsim.cli.table import print_table
-from vidsim.media.colour import simplest
+from vidsim.media.colour import collapse_grey
 from vidsim.media.frame import Plane
 from vidsim.still.compare import ImageConfig, write_table
 from vidsim.still.lossless.compare import (
@@ -23,7 +23,7 @@ def compare_lossless(
 ) -> None:
     results: list[LosslessTrial] = []
     for name, pixels in pictures.items():
-        source = statistics(pixels := simplest(pixels))
+        source = statistics(pixels := collapse_grey(pixels))
         chosen = configs or default_configs(source)
         running = progress(chosen, len(chosen), name, "file")
         trials = [run_lossless(name, pixels, config, source) for config in running]

@@ -10,7 +10,7 @@ from vidsim.cli import options
 from vidsim.cli.table import print_table
 from vidsim.errors import VidsimError
 from vidsim.metrics.quality import Metrics, Quality, measure_pairs, paired
-from vidsim.metrics.rate import rate_figures
+from vidsim.metrics.rate import rate_metrics
 from vidsim.support.progress import progress
 
 _ROWS = {
@@ -51,7 +51,7 @@ def metrics(
         clips[1].note("Only one clip is marked as full range. Samples are compared as they are.")
     pairs = progress(paired(*clips), clips[0].frame_count or clips[1].frame_count)
     quality = measure_pairs(pairs, format, vmaf=vmaf)
-    rates = rate_figures(stream.stat().st_size, len(quality.frames), format) if stream else {}
+    rates = rate_metrics(stream.stat().st_size, len(quality.frames), format) if stream else {}
     if as_json:
         notices = [f"{clip.name}: {text}" for clip in clips for text in clip.notices]
         result = {"frames": len(quality.frames), "width": format.width, "height": format.height}

@@ -64,7 +64,7 @@ def decode(stream: bytes | StrPath) -> Video:
 
 
 def _through_ffmpeg(path: Path | None, data: bytes, demuxer: str) -> Video:
-    from vidsim.media.ffmpeg import decode_stream
+    from vidsim.media.container import decode_stream
 
     if path:
         return decode_stream(path, demuxer)

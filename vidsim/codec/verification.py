@@ -5,7 +5,7 @@ from pathlib import Path
 
 from vidsim.codec.decoder import decode
 from vidsim.errors import VidsimError
-from vidsim.media import ffmpeg
+from vidsim.media.container import decode_stream
 from vidsim.media.video import Video
 from vidsim.metrics.psnr import psnr, squared_error
 from vidsim.syntax.stream import Syntax
@@ -16,7 +16,7 @@ CLOSE_DB = 50
 
 def verify_stream(path: Path, syntax: type[Syntax], recon: Video) -> None:
     if syntax.demuxer:
-        decoded = ffmpeg.decode_stream(path, syntax.demuxer, recon.format)
+        decoded = decode_stream(path, syntax.demuxer, recon.format)
     else:
         decoded = decode(path)
     for index, (ours, theirs) in enumerate(zip_longest(recon, decoded)):

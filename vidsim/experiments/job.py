@@ -17,7 +17,7 @@ from vidsim.experiments.references import Reference, decode_reference, encode_re
 from vidsim.media.open import open_video
 from vidsim.media.video import Video
 from vidsim.metrics.quality import measure
-from vidsim.metrics.rate import rate_figures
+from vidsim.metrics.rate import rate_metrics
 from vidsim.syntax.registry import suffix_of
 
 Row = dict[str, Any]
@@ -85,7 +85,7 @@ def _run(job: Job, source: Path, stream: Path) -> Record:
         decoded, pictures, own, notices = _encode(job, job.coder, video, stream)
     quality = measure(video, decoded, vmaf=job.vmaf)
     size, count = stream.stat().st_size, len(quality.frames)
-    summary = {"frames": count, **rate_figures(size, count, video.format)}
+    summary = {"frames": count, **rate_metrics(size, count, video.format)}
     if isinstance(job.coder, Reference) and job.bitrate:  # our own encoder speaks for itself
         notices += _missed(job.bitrate, summary["kbps"])
     return {

@@ -44,7 +44,7 @@ def luma_of(picture: Plane) -> Plane:
     return picture if picture.ndim == 2 else np.ascontiguousarray(rgb_to_ycbcr(picture)[..., 0])
 
 
-def simplest(picture: Plane) -> Plane:
+def collapse_grey(picture: Plane) -> Plane:
     """A grey picture that was stored as RGB becomes one plane."""
     is_grey = picture.ndim == 3 and (picture == picture[..., :1]).all()
     return picture[..., 0] if is_grey else picture

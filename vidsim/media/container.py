@@ -13,8 +13,9 @@ from vidsim.media.colour import RGB_NOTICE, flatten_alpha, picture_to_frame
 from vidsim.media.frame import Frame, Plane, VideoFormat
 from vidsim.media.geometry import format_fps, parse_fps
 from vidsim.media.pixels import PixelFormat, find_pixel_format, read_bytes
-from vidsim.media.probe import FIRST_VIDEO, NoPictureError, SearchState, frame_intervals, probe
+from vidsim.media.probe import FIRST_VIDEO, NoPictureError, Probe, frame_intervals, probe
 from vidsim.media.video import Frames, Note, Video
+from vidsim.support.output import StrPath
 
 # faani is FFmpeg's floating-point IDCT, the nearest that it has to the standards' ideal one.
 _STRICT = "-xerror -err_detect explode -flags +bitexact -idct faani -threads 1"
@@ -132,8 +133,15 @@ def open_container(path: Path, fps: Fraction | None = None) -> Video:
     return Video(path.stem, format, decoding, None, notices, path, frame_estimate=estimate)
 
 
-def open_stream(path: Path, demuxer: str, format: VideoFormat | None, decoder: str | None) -> Video:
-    """See `ffmpeg.decode_stream`."""
+def decode_stream(
+    path: StrPath, demuxer: str, format: VideoFormat | None = None, decoder: str | None = None
+) -> Video:
+    """Decode an elementary stream strictly: any complaint raises DamagedStreamError.
+
+    Warnings are judged at the end, so read every frame.
+    With `format` given, the stream is not probed, and must have pictures of that size.
+    """
+    path = Path(path)
     if not path.is_file():
         raise VidsimError(f"There is no file {path}. Check the path.")
     source = ("-f", demuxer, *(("-c:v", decoder) if decoder else ()))
@@ -150,7 +158,7 @@ def open_stream(path: Path, demuxer: str, format: VideoFormat | None, decoder: s
     return Video(path.stem, decoding.format, decoding, None, decoding.pixels.notices, path)
 
 
-def _decoding(path: Path, found: SearchState) -> _Decoding:
+def _decoding(path: Path, found: Probe) -> _Decoding:
     path, format = path.absolute(), found.format
     if pixels := find_pixel_format(found.pix_fmt):
         return _Decoding(path, format, pixels, f"format={found.pix_fmt}")

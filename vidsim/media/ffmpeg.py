@@ -14,7 +14,6 @@ from typing import IO, BinaryIO, cast
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, VideoFormat
 from vidsim.media.pixels import write_frame
-from vidsim.media.video import Video
 from vidsim.support.output import StrPath
 
 _LOG_LINE = re.compile(r"(?P<origin>(?:\[[^]]* @ [^]]*\] )*)\[(?P<level>[a-z]+)\] (?P<text>.*)")
@@ -151,16 +150,3 @@ def _components(kind: str) -> frozenset[str]:
 @cache
 def version() -> str:
     return run(["-version"]).decode().split()[2]
-
-
-def decode_stream(
-    path: StrPath, demuxer: str, format: VideoFormat | None = None, decoder: str | None = None
-) -> Video:
-    """Decode an elementary stream strictly: any complaint raises DamagedStreamError.
-
-    Warnings are judged at the end, so read every frame.
-    With `format` given, the stream is not probed, and must have pictures of that size.
-    """
-    from vidsim.media.container import open_stream  # which is built on this module
-
-    return open_stream(Path(path), demuxer, format, decoder)

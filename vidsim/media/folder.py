@@ -15,7 +15,7 @@ from vidsim.media.colour import RGB_NOTICE, picture_to_frame
 from vidsim.media.frame import VideoFormat
 from vidsim.media.geometry import DEFAULT_FPS
 from vidsim.media.image import Picture, count_pages, read_image, read_pages
-from vidsim.media.open import IMAGE_SUFFIXES
+from vidsim.media.suffixes import IMAGE_SUFFIXES
 from vidsim.media.video import Frames, Note, Video
 
 # Yields the pictures from a given index on, each with a name for messages.

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageOps
 
 from vidsim.errors import VidsimError
-from vidsim.media.colour import flatten_alpha, simplest
+from vidsim.media.colour import collapse_grey, flatten_alpha
 from vidsim.media.frame import Plane
 from vidsim.media.geometry import check_size
 from vidsim.support.output import StrPath, atomic_output
@@ -120,7 +120,7 @@ def _convert(image: Image.Image, path: StrPath) -> Picture:
     else:
         pixels = np.atleast_3d(np.array(image.convert(mode)))
     if is_grey or is_palette:
-        pixels = simplest(pixels)
+        pixels = collapse_grey(pixels)
     return Picture(np.ascontiguousarray(pixels), notices)
 
 

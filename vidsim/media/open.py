@@ -18,17 +18,13 @@ from vidsim.media.edit import scaled, trimmed
 from vidsim.media.frame import Frame
 from vidsim.media.geometry import RateLike, SizeLike, parse_fps, parse_size
 from vidsim.media.pixels import parse_pixel_format
+from vidsim.media.suffixes import CONTAINER_SUFFIXES, IMAGE_SUFFIXES
 from vidsim.media.video import Video
 from vidsim.support.resources import shipped
 
 Source = str | os.PathLike[str] | Video | NDArray[Any] | Iterable[Frame] | None
 
 DEFAULT_SEQUENCE = "synthetic"
-IMAGE_SUFFIXES = {
-    ".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".pgm", ".ppm", ".pnm", ".pbm",
-    ".webp", ".tga", ".jp2", ".j2k",
-}  # fmt: skip
-_CONTAINER_SUFFIXES = {".mp4", ".mov", ".mkv", ".webm", ".avi", ".ts", ".mpg", ".y4m"}
 
 
 def open_video(
@@ -169,7 +165,7 @@ def _open_file(path: Path, flags: raw.Geometry) -> Video:
         try:
             video = open_container(path, flags.fps)
         except NoPictureError:
-            if not flags.size or suffix in _CONTAINER_SUFFIXES:
+            if not flags.size or suffix in CONTAINER_SUFFIXES:
                 raise
             return raw.open_raw(path, flags)
     if flags.pix_fmt:

@@ -25,14 +25,14 @@ class NoPictureError(VidsimError):
 
 
 @dataclass(frozen=True)
-class SearchState:
+class Probe:
     format: VideoFormat
     pix_fmt: str
     seconds: float | None
     notices: list[str]
 
 
-def probe(path: Path, options: Sequence[str] = ()) -> SearchState:
+def probe(path: Path, options: Sequence[str] = ()) -> Probe:
     """Decode the first picture. The container's header alone can be wrong about it."""
     arguments = [*options, *ffmpeg.file_input(path), *FIRST_VIDEO, "-frames:v", "1"]
     with ffmpeg.start([*arguments, "-vf", "showinfo", "-f", "null", "-"], "info") as process:
@@ -61,7 +61,7 @@ def probe(path: Path, options: Sequence[str] = ()) -> SearchState:
     )
     time = re.search(r"Duration: (\d+):(\d+):([\d.]+)", about)
     seconds = 3600 * int(time[1]) + 60 * int(time[2]) + float(time[3]) if time else None
-    return SearchState(format, pix_fmt, seconds, _notices(about, shown))
+    return Probe(format, pix_fmt, seconds, _notices(about, shown))
 
 
 def _notices(about: str, shown: str) -> list[str]:

@@ -12,9 +12,9 @@ from vidsim.errors import VidsimError
 from vidsim.media.frame import VideoFormat
 from vidsim.media.geometry import DEFAULT_FPS, NAMED_SIZES, format_fps, parse_fps, parse_size
 from vidsim.media.pixels import PixelFormat, find_pixel_format, parse_pixel_format, read_bytes
+from vidsim.media.suffixes import RAW_SUFFIXES
 from vidsim.media.video import Frames, Note, Video, no_frames
 
-_SUFFIXES = {".yuv", ".raw", ".cif", ".qcif", ".sif", ".4cif"}
 _USUAL_SIZES = [*NAMED_SIZES.values(), (416, 240), (720, 480), (720, 576), (832, 480), (1024, 768)]
 _USUAL_FORMATS = ("yuv420p", "yuv422p", "yuv444p", "yuv420p10le", "gray")
 _NAMED_SIZE = "|".join(NAMED_SIZES)
@@ -34,7 +34,7 @@ class Geometry:
 
 def has_raw_suffix(path: Path) -> bool:
     suffix = path.suffix.lower()
-    return suffix in _SUFFIXES or _is_format_name(suffix[1:])
+    return suffix in RAW_SUFFIXES or _is_format_name(suffix[1:])
 
 
 def open_raw(path: Path, flags: Geometry) -> Video:

@@ -46,7 +46,7 @@ def coding_measures(before: float, after: float, entropy: float) -> CodingMeasur
     return CodingMeasures(before / after, 1 - after / before, entropy / after)
 
 
-def rate_figures(stream_bytes: int, frames: int, format: VideoFormat) -> dict[str, float]:
+def rate_metrics(stream_bytes: int, frames: int, format: VideoFormat) -> dict[str, float]:
     return {
         "bytes": stream_bytes,
         "kbps": kbps(stream_bytes, frames, format),

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vidsim.errors import DamagedStreamError, VidsimError
-from vidsim.media.colour import simplest
+from vidsim.media.colour import collapse_grey
 from vidsim.media.frame import Plane
 from vidsim.media.geometry import MAX_PIXELS, MAX_SIDE, check_size
 from vidsim.media.image import check_picture, read_image
@@ -140,7 +140,7 @@ def _check_target(name: str, coder: StillCodec, bpp: Any, quality: Any) -> None:
 
 def _suited(name: str, coder: StillCodec, pixels: Plane) -> Plane:
     if pixels.ndim == 3 and (coder.bilevel or not coder.colour):
-        pixels = simplest(pixels)
+        pixels = collapse_grey(pixels)
         if pixels.ndim == 3:
             raise VidsimError(f"{name} cannot code colour. Convert the picture to grey.")
     if coder.bilevel and ((pixels != 0) & (pixels != 255)).any():
