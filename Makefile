@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
 .PHONY: demo test lint wheel-check build clean
 
@@ -14,14 +15,15 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python scripts/lint_imports.py
 
 wheel-check: $(VENV)/.dev build
 	$(BIN)/python scripts/check_install.py wheel
 
 # Compiles only the modules whose source, or whose imported declarations, changed.
 build: $(VENV)/.tools
-	$(BIN)/python setup.py -q build_ext --inplace
-	$(BIN)/python -m compileall -q vidsim
+	@$(BIN)/python setup.py -q build_ext --inplace
+	@$(BIN)/python -m compileall -q vidsim
 
 $(VENV)/.tools:
 	$(PYTHON) -m venv $(VENV)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 DIRECTIVES = {
     "language_level": 3,
@@ -35,18 +36,36 @@ def extension(pxd: Path) -> Extension:
     )
 
 
+class BuildWithProgress(build_ext):
+    """Continues the line of progress with a dot for each module."""
+
+    def build_extension(self, ext: Extension) -> None:
+        super().build_extension(ext)
+        print(".", end="", flush=True)
+
+    def run(self) -> None:
+        super().run()
+        print(" done")
+
+
 if __name__ == "__main__":
     modules = sorted(p for p in Path("vidsim").rglob("*.pxd") if p.with_suffix(".py").exists())
     if os.environ.get("VIDSIM_LINK_ONLY"):  # the Makefile compiles in a step of its own
         modules = []
     extensions = [extension(pxd) for pxd in modules]
+    print(f"Building {len(modules)} modules, about 2 minutes the first time ", end="", flush=True)
     setup(
         packages=[*find_packages(include=["vidsim*"]), "vidsim.configs", "vidsim.sequences"],
         package_dir={"vidsim.configs": "configs", "vidsim.sequences": "sequences"},
-        package_data={"": ["*.yaml", "*/*.yaml", "*.json", "templates/*"]},
+        package_data={"": ["*.yaml", "*/*.yaml", "*.json", "templates/*", "*.pyi", "py.typed"]},
         include_package_data=False,
         ext_modules=cythonize(
-            extensions, compiler_directives=DIRECTIVES, build_dir="build/c", nthreads=JOBS
+            extensions,
+            compiler_directives=DIRECTIVES,
+            build_dir="build/c",
+            nthreads=JOBS,
+            quiet=True,
         ),
+        cmdclass={"build_ext": BuildWithProgress},
         options={"build_ext": {"parallel": JOBS}},
     )

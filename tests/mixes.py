@@ -3,7 +3,7 @@
 import random
 
 from vidsim import VidsimError, load_profile
-from vidsim.tools.motion.search import SEARCHES
+from vidsim.tools.motion.registry import SEARCHES
 
 YES_OR_NO = [False, True]
 MATRIX = [random.Random(0).randrange(8, 60) + i for i in range(64)]

@@ -10,7 +10,7 @@ from tests.footage import clip, interlaced, texture
 from vidsim.experiments.motion import Method, MotionStudy, block_shape
 from vidsim.experiments.schema import load_experiment
 from vidsim.tools.motion.field import SIZES
-from vidsim.tools.motion.search import SEARCHES
+from vidsim.tools.motion.registry import SEARCHES
 
 NAMES = list(SEARCHES)
 

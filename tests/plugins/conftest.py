@@ -1,7 +1,7 @@
 import pytest
 
 from vidsim.plugins.loading import load_installed
-from vidsim.plugins.registry import forget_plugins
+from vidsim.plugins.registry import PLUGINS
 from vidsim.report import folder
 
 
@@ -10,5 +10,5 @@ def no_plugins(monkeypatch):
     monkeypatch.setattr(folder, "_plots", lambda results: ())
     load_installed.cache_clear()
     yield
-    forget_plugins()
+    PLUGINS.clear()
     load_installed.cache_clear()

@@ -11,7 +11,7 @@ from tests.experiments.helpers import ROOT, figures, read_csv, scene, vidsim as 
 from vidsim import VidsimError
 from vidsim.experiments import cluster
 from vidsim.media.image import write_image
-from vidsim.plugins.registry import forget_plugins
+from vidsim.plugins.registry import PLUGINS
 
 EXAMPLES = ROOT / "examples"
 SCHEDULE = "import vidsim\n\n@vidsim.register_schedule('mine')\ndef mine(picture):\n    return {}\n"
@@ -55,7 +55,7 @@ def test_the_examples_are_short_and_work_together(tmp_path):
     assert result["psnr_y"] > 28
     assert "schedule: variance" in command("profiles", "h264", *flags).stdout
 
-    forget_plugins()
+    PLUGINS.clear()
     decode = ["decode", stream, "-o", tmp_path / "b.y4m"]
     assert "'deflate', which is not built in. Load its plug-in" in command(*decode).stderr
     assert command(*decode, "--plugin", EXAMPLES / "deflate_codec.py").exit_code == 0
@@ -68,11 +68,11 @@ def test_the_image_commands_take_a_codec(tmp_path):
     write_image(picture, scene().arrays().y[0])
     plugin = ["--plugin", EXAMPLES / "deflate_codec.py"]
     assert "deflated" in command("image", "codecs", *plugin).stdout
-    forget_plugins()
+    PLUGINS.clear()
     assert (
         "PSNR" in command("image", "encode", picture, "-c", "deflate", "-o", coded, *plugin).stdout
     )
-    forget_plugins()
+    PLUGINS.clear()
     assert "--plugin" in command("image", "decode", coded, "-o", picture).stderr
     assert "from deflate" in command("image", "decode", coded, "-o", picture, *plugin).stdout
 

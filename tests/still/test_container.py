@@ -5,7 +5,7 @@ import vidsim
 from tests.still.pictures import noise, round_trip
 from vidsim import VidsimError, decode_image, encode_image
 from vidsim.errors import DamagedStreamError
-from vidsim.plugins.registry import forget_plugins
+from vidsim.plugins.registry import PLUGINS
 from vidsim.still import container
 from vidsim.still.api import read_coded
 from vidsim.still.intra import intra_coder
@@ -27,7 +27,7 @@ class Raw(vidsim.StillCodec):
 @pytest.fixture
 def register():
     yield lambda name, **members: vidsim.register_codec(name, type("Plugin", (Raw,), members))
-    forget_plugins()
+    PLUGINS.clear()
 
 
 def test_every_changed_byte_and_every_cut_is_noticed():

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from vidsim.plugins.registry import PLUGINS
 from vidsim.still import registry
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "still-images.md").read_text(encoding="utf-8")
@@ -24,5 +25,5 @@ def test_the_python_examples_run():
         for example in re.findall(r"```python\n(.*?)```", MANUAL, re.S):
             exec(example, names)
     finally:
-        registry.CODECS.pop("deflate", None)
+        PLUGINS.clear()
     assert names["errors"].tolist() == [0, 5, -5, -6] and names["decoded"][3, 3] == 200

@@ -124,7 +124,7 @@ def test_chroma(twins, width):
 
 @pytest.mark.parametrize("kind", ["dct", "h264", "vc1", "avs"])
 @pytest.mark.parametrize("size", [4, 8])
-def test_forward_and_survivors(twins, kind, size):
+def test_forward_and_significance_mask(twins, kind, size):
     matrix = tiled_basis(kind, size) * 2**14
     basis = np.rint(np.append(matrix, matrix.reshape(8, 4, 2).swapaxes(0, 1))).astype(np.int16)
 

@@ -143,6 +143,6 @@ class _Decoder:
             self.reconstruction.end(picture)
         picture.refer_to((), ())
         if plan.is_reference:
-            kept = [held for held in self.dpb if held.order in set(plan.dpb) - set(plan.dropped)]
+            kept = [other for other in self.dpb if other.order in set(plan.dpb) - set(plan.dropped)]
             self.dpb = [*kept, picture]
         return picture

@@ -1,4 +1,4 @@
-"""Which pictures the encoder keeps for reference, and which of them a picture uses."""
+"""The encoder's decoded picture buffer (DPB), and the reference lists that are built from it."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ class Dpb:
         self.reorder = pyramid_depth(tools) if tools.gop.length > 2 else 0
         self.count = min(tools.motion.references, MAX_REFERENCES - self.reorder)
         self.capacity = self.count + self.reorder
-        self.max_age = 3 * self.count * (tools.gop.b_frames + 1)
+        self.max_age = 3 * self.count * (tools.gop.b_frames + 1)  # bounds H.264's frame_num
         self.pictures: list[Reference] = []
 
     def lists(self, job: PictureJob) -> tuple[list[Reference], list[Reference]]:
@@ -43,7 +43,7 @@ class Dpb:
         self.pictures = [*(r for r in self.pictures if r.order not in plan.dropped), current]
 
     def _best_before(self, order: int, references: list[Reference]) -> list[Reference]:
-        """The nearest, and then those that are near and of a low layer, which are the sharpest."""
+        """The nearest, and then by distance; each temporal layer up counts as twice that more."""
         earlier = sorted((r for r in references if r.order < order), key=lambda r: -r.order)
         young = (r for r in earlier[1:] if order - r.order <= self.max_age)
         others = sorted(young, key=lambda r: (order - r.order) * (1 + 2 * r.layer))

@@ -47,9 +47,9 @@ class Encoder:
     ) -> None:
         self.profile = profile = profile.effective()
         self.control, self.dpb = control, Dpb(profile)
-        held, reorder = self.dpb.capacity, self.dpb.reorder
+        dpb_size, reorder = self.dpb.capacity, self.dpb.reorder
         self.stream = StreamPlan(
-            profile, format, held, reorder, control.bitrate, control.buffer, self.dpb.max_age
+            profile, format, dpb_size, reorder, control.bitrate, control.buffer, self.dpb.max_age
         )
         self.syntax = syntax(self.stream)
         self.scale = Scale(profile.quantiser)

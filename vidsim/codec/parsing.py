@@ -1,4 +1,4 @@
-"""The decoder's loop over macroblocks."""
+"""The decoder's macroblock loop: parsing and reconstruction."""
 
 from cython import declare
 from cython.cimports.vidsim.codec.reconstruction import Reconstruction
@@ -8,7 +8,7 @@ from cython.cimports.vidsim.syntax.vsim.macroblocks import VsimMacroblocks
 
 
 def decode_picture(reconstruction: Reconstruction, syntax: VsimMacroblocks) -> bool:
-    """Read and reconstruct the picture that the layer has begun; false if its data is damaged."""
+    """Read and reconstruct the picture that the syntax has begun; false if it is damaged."""
     pixels = declare(pixel[MB_PIXELS])
     for index in range(syntax.frame.columns * syntax.frame.rows):
         mb = syntax.frame.records + index

@@ -7,30 +7,19 @@ from typing import Any
 from vidsim.codec.rate.schedules import SCHEDULES
 from vidsim.core.profile import Profile
 from vidsim.errors import VidsimError, suggest
-from vidsim.plugins.loading import advice, is_known
 from vidsim.support.arguments import as_path
 from vidsim.support.resources import shipped
 from vidsim.support.validation import validated
 from vidsim.support.yamlfile import parse_value, read_yaml
-from vidsim.tools.motion.search import SEARCHES
+from vidsim.tools.motion.registry import SEARCHES
 
 MAX_EXTENDS = 16
+LADDER = "h261 mpeg1 mpeg2 h263 h263p mpeg4 vc1 avs h264-baseline h264"
 
 
 def profile_names() -> list[str]:
     """The shipped profiles, the standards' ladder first."""
-    ladder = [
-        "h261",
-        "mpeg1",
-        "mpeg2",
-        "h263",
-        "h263p",
-        "mpeg4",
-        "vc1",
-        "avs",
-        "h264-baseline",
-        "h264",
-    ]
+    ladder = LADDER.split()
     names = sorted(path.stem for path in (shipped("configs") / "profiles").glob("*.yaml"))
     return [name for name in ladder if name in names] + [n for n in names if n not in ladder]
 
@@ -133,8 +122,8 @@ def _checked(data: dict[str, Any], where: object) -> Profile:
     """Validate the keys, and the names in them that a plug-in may supply."""
     profile = validated(Profile, data, where)
     for key, table in (("motion.search", SEARCHES), ("quantiser.schedule", SCHEDULES)):
-        if not is_known(name := profile.setting(key), table):
-            raise VidsimError(f"{where}: {key}: there is no '{name}'. {advice(name, table)}")
+        if not table.knows(name := profile.setting(key)):
+            raise VidsimError(f"{where}: {key}: there is no '{name}'. {table.advice(name)}")
     if profile.intra.coder != "native":
         from vidsim.still.intra import intra_coder
 

@@ -235,7 +235,7 @@ class Reconstruction(Native):
     def add_transform_block(
         self, pixels: pointer[pixel], mb: pointer[Macroblock], block: cint, tb: cint, dc: cint
     ) -> void:
-        """Add the residual of one transform block. `dc` comes from the second stage, if any."""
+        """Add the residual of one transform block. `dc` comes from the DC transform, if any."""
         values = declare(cint[64])
         shape = mb.shape[block]
         count = levels_in(shape)
@@ -261,7 +261,7 @@ class Reconstruction(Native):
         self.transform.add_inverse(start, stride, values, shape)
 
     def inverse_dc_transform(self, mb: pointer[Macroblock], block: cint, dc: pointer[cint]) -> void:
-        """The DC values of all luma tiles (block 0) or of one chroma block, in raster order."""
+        """The DC values of the luma (block 0) or of one chroma block, in raster order."""
         count, start = 4 if block else 16, 16 * (block - 3) if block else 0
         table = self.quantiser.table(mb, block, CHROMA_DC if block else LUMA_DC)
         for place in range(count):

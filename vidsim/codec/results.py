@@ -19,7 +19,7 @@ class PictureResult:
     frame: int  # place in display order
     coding_order: int
     type: str  # I, P or B
-    layer: int  # 0 for the pictures that most others rest on
+    layer: int  # 0 for the pictures that most others predict from
     qp: float  # mean over macroblocks
     bytes: int  # with the headers and stuffing that travel with it
     bits: dict[str, int]  # by class; they add up to the bytes
@@ -71,7 +71,7 @@ class Encoding:
         return self.syntax != "vsim"
 
     def summary(self) -> dict[str, Any]:
-        """The figures of the whole encode, ready for JSON or a table's row."""
+        """The metrics of the whole encode, ready for JSON or a table's row."""
         return {
             "profile": self.profile.name,
             "syntax": self.syntax,

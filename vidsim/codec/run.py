@@ -86,7 +86,7 @@ class EncodeRun:
                     self.profile, self.video.format, self.syntax, self.preset, control
                 )
             self.encoder.keeps_predictions = self.keeps_predictions
-            for coded in self._clock.timing(self.encoder.encode(self._clock.excusing(self.video))):
+            for coded in self._clock.timing(self.encoder.encode(self._clock.excluding(self.video))):
                 self.on_progress()
                 if passes_left == 1:
                     yield coded
@@ -143,10 +143,10 @@ class EncodeRun:
         result.notices += self.encoder.syntax.notices
         if result.target_kbps and abs(result.kbps / result.target_kbps - 1) > RATE_TOLERANCE:
             one_pass = self.passes == 1 and self.video.repeatable
+            limit, cure = (" in one pass", "--passes 2, ") if one_pass else ("", "")
             result.notices.append(
-                f"{result.target_kbps:g} kbit/s is out of vector_range for this clip and profile"
-                f"{' in one pass' * one_pass}: the stream has {result.kbps:.1f}. "
-                f"Try {'--passes 2, ' * one_pass}another rate or another size."
+                f"{result.target_kbps:g} kbit/s is out of reach for this clip and profile{limit}: "
+                f"the stream has {result.kbps:.1f}. Try {cure}another rate or another size."
             )
 
 
@@ -170,7 +170,7 @@ class _Clock:
                 return
             yield item
 
-    def excusing(self, frames: Iterable[Frame]) -> Iterator[Frame]:
+    def excluding(self, frames: Iterable[Frame]) -> Iterator[Frame]:
         """Leave out the time that reading the frames takes."""
         self.__exit__()
         for frame in frames:

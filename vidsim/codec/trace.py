@@ -58,7 +58,7 @@ _WHOLE_MODES = np.array([0, 1, 2, INTRA_MODES.index("plane")])
 
 @dataclass(frozen=True, eq=False)
 class PictureTrace(PictureResult):
-    """One coded picture: its figures, its macroblocks and its pixels."""
+    """One coded picture: its metrics, its macroblocks and its pixels."""
 
     is_reference: bool
     references: tuple[tuple[int, ...], ...]  # the frames in list 0 and list 1

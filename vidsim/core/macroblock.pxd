@@ -34,7 +34,7 @@ cpdef enum:  # Macroblock.bits
     RESIDUAL_BITS = 3
 
 cpdef enum:
-    DC_BLOCK = 6  # second-stage DC levels: luma from 0, Cb from 16, Cr from 32
+    DC_BLOCK = 6  # levels of H.264's DC transforms: luma from 0, Cb from 16, Cr from 32
     MB_STRIDE = 16  # of a macroblock's pixel buffer: 16 luma rows, then 8 rows of Cb beside Cr
     MB_PIXELS = 384
     MAX_REFERENCES = 16
@@ -60,7 +60,7 @@ cdef struct Macroblock:
     uint8_t shape[8]  # [block]
     uint8_t intra_mode[16]  # [cell]
     Vector vector[2][16]  # [list][cell]
-    uint8_t mvd[2][16][2]  # size of each coded vector difference, for context modelling
+    uint8_t mvd[2][16][2]  # |mvd| by [list][cell][axis], for CABAC's contexts
     Vector correction  # added to the inferred vectors of a DIRECT macroblock
     int16_t dc_offset[6]  # [block]: added to the dequantised DC of an INTRA block
     uint64_t coded[7]  # [block]: bit i is set where levels[block][i] counts and is not zero

@@ -82,7 +82,7 @@ def copy_macroblock(target: pointer[Macroblock], source: pointer[Macroblock]) ->
 def set_motion(
     mb: pointer[Macroblock], part: Part, ref_list: cint, ref_idx: cint, vector: Vector
 ) -> void:
-    """Give a partition its reference and vector in list `side`."""
+    """Give a partition its ref_idx and vector in one reference list."""
     columns, rows = WIDTH_OF[part.size] >> 2, HEIGHT_OF[part.size] >> 2
     for y in range(part.y, part.y + rows):
         row = mb.vector[ref_list] + 4 * y + part.x

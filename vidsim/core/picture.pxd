@@ -3,7 +3,7 @@ from libc.string cimport memcpy
 from vidsim.core.macroblock cimport MAX_REFERENCES, Macroblock, Neighbours
 from vidsim.core.native cimport Native, pixel
 
-cpdef enum:  # Canvas.type
+cpdef enum:  # FrameBuffer.type
     I_PICTURE = 0
     P_PICTURE = 1
     B_PICTURE = 2

@@ -40,7 +40,7 @@ from cython.cimports.vidsim.core.picture import (
 from vidsim.core.macroblock import RECORD
 from vidsim.media.frame import Frame, VideoFormat
 
-PictureType = IntEnum("PictureType", "I P B", start=0)  # as Canvas.type
+PictureType = IntEnum("PictureType", "I P B", start=0)  # as FrameBuffer.type
 NO_NEIGHBOUR = declare(Macroblock)
 reset_macroblock(address(NO_NEIGHBOUR), ABSENT)
 

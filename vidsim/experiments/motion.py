@@ -16,10 +16,10 @@ from vidsim.media.open import Source, open_video
 from vidsim.media.video import MotionField, Video
 from vidsim.metrics.psnr import psnr, squared_error
 from vidsim.metrics.rate import entropy
-from vidsim.plugins.loading import advice, is_known, load_installed
+from vidsim.plugins.loading import load_installed
 from vidsim.tools.interpolation import make_interpolation
 from vidsim.tools.motion.field import SIZES, BlockMatcher
-from vidsim.tools.motion.search import SEARCHES
+from vidsim.tools.motion.registry import SEARCHES
 
 STEPS = {"integer": 4, "half": 2, "quarter": 1}  # in quarter pels
 FILTERS = ("h264", "bilinear")  # those whose prediction is exactly what the search measures
@@ -193,6 +193,6 @@ def _searches(names: Names | None) -> list[str]:
         return list(SEARCHES)
     chosen = list(dict.fromkeys(_listed(names)))
     for name in chosen or [""]:
-        if not is_known(name, SEARCHES):
-            raise VidsimError(f"There is no search '{name}'. {advice(name, SEARCHES)}")
+        if not SEARCHES.knows(name):
+            raise VidsimError(f"There is no search '{name}'. {SEARCHES.advice(name)}")
     return chosen

@@ -15,10 +15,11 @@ class PluginError(VidsimError):
 
 
 @contextmanager
-def plugin_errors(kind: str, name: str) -> Iterator[None]:
+def plugin_errors(kind: str, name: str, passed: type[Exception] = PluginError) -> Iterator[None]:
+    """Name the plug-in in whatever it raises, except errors of the type `passed`."""
     try:
         yield
-    except (PluginError, MemoryError):
+    except (passed, MemoryError):
         raise
     except Exception as error:
         raise PluginError(f"The plug-in {kind} '{name}' failed{explain(error)}") from error

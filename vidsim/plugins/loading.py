@@ -3,7 +3,6 @@
 import hashlib
 import os
 import sys
-from collections.abc import Collection
 from contextvars import ContextVar
 from functools import cache
 from importlib.util import decode_source
@@ -11,7 +10,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
-from vidsim.errors import VidsimError, suggest
+from vidsim.errors import VidsimError
 from vidsim.plugins.errors import PluginError, explain, plugin_errors
 from vidsim.support.arguments import as_path
 
@@ -77,14 +76,3 @@ def load_installed() -> None:
                     target()
     finally:
         running.reset(token)
-
-
-def is_known(name: str, table: Collection[str]) -> bool:
-    """Installed plug-ins are loaded only for a name that is not known without them."""
-    if name not in table:
-        load_installed()
-    return name in table
-
-
-def advice(name: str, table: Collection[str]) -> str:
-    return f"{suggest(name, table)} If it is a plug-in, load it with --plugin FILE.py."

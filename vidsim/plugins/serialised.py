@@ -1,16 +1,18 @@
-"""Plug-ins packed for other processes and machines. A parcel is also part of its job's key."""
+"""Plug-ins serialised for other processes and machines. Each is part of its job's key too."""
 
 import base64
 import hashlib
 import pickle
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from vidsim.core.keys import Tools
 from vidsim.errors import VidsimError
 from vidsim.plugins.errors import explain, plugin_errors
 from vidsim.plugins.loading import Script, run_script
-from vidsim.plugins.registry import KEYS, PLUGINS, forget_plugins, home_digest, register
+from vidsim.plugins.registry import PLUGINS, home_digest, register
+
+# The profile key that names each kind.
+KEYS = {"search": "motion.search", "schedule": "quantiser.schedule", "codec": "intra.coder"}
 
 
 class SerialisedPlugin(NamedTuple):
@@ -18,7 +20,7 @@ class SerialisedPlugin(NamedTuple):
 
     kind: str
     name: str
-    file: str = ""  # without its folder, which has no bearing on the results
+    file: str = ""  # without its folder, which does not affect the results
     source: str = ""
     pickled: str = ""
     digest: str = ""  # of the sources that it is imported from
@@ -31,9 +33,9 @@ class SerialisedPlugin(NamedTuple):
 _packed_here: set[SerialisedPlugin] = set()
 
 
-def pack(tools: Tools) -> tuple[SerialisedPlugin, ...]:
+def pack(profile: Any) -> tuple[SerialisedPlugin, ...]:
     """The plug-ins that a profile uses."""
-    used = [(kind, tools.setting(key)) for kind, key in KEYS.items()]
+    used = [(kind, profile.setting(key)) for kind, key in KEYS.items()]
     packed = tuple(_serialise(*one) for one in used if one in PLUGINS)
     _packed_here.update(packed)
     return packed
@@ -45,9 +47,9 @@ def unpack(packed: tuple[SerialisedPlugin, ...]) -> None:
         return
     found = []
     for serialised in packed:
-        forget_plugins()  # each file may register more than the job takes from it
-        found.append(_opened(serialised))
-    forget_plugins()
+        PLUGINS.clear()  # each file may register more than the job takes from it
+        found.append(_deserialise(serialised))
+    PLUGINS.clear()
     for serialised, code in zip(packed, found, strict=True):
         register(serialised.kind, serialised.name, code)
 
@@ -68,7 +70,7 @@ def _serialise(kind: str, name: str) -> SerialisedPlugin:
     return SerialisedPlugin(kind, name, pickled=pickled, digest=digest)
 
 
-def _opened(serialised: SerialisedPlugin) -> object:
+def _deserialise(serialised: SerialisedPlugin) -> object:
     kind, name = serialised.kind, serialised.name
     if serialised.file:
         run_script(Script(serialised.file, serialised.source))

@@ -22,9 +22,9 @@ from vidsim.still.rate import TooSmallError
 from vidsim.still.registry import (
     CODECS,
     codec_class,
+    codec_errors,
     decode_planes,
     make_codec,
-    plugin_errors,
     require_decoder,
 )
 from vidsim.support.arguments import as_array
@@ -64,7 +64,7 @@ def encode_image(
     picture = split_picture(_suited(name, coder, picture_of(image)), coder.space)
     layout, wrapped = picture.layout, coder.suffix == ".vsim"
     overhead = len(container.pack(name, layout, b"")) if wrapped else 0
-    with plugin_errors(name):
+    with codec_errors(name):
         if bpp is None:
             data = coder.encode_quality(picture, int(quality or DEFAULT_QUALITY))
         else:

@@ -9,7 +9,7 @@ from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, VideoFormat
 from vidsim.still.fields import FieldReader, join_parts, require, varint
 from vidsim.still.layout import Components, Layout
-from vidsim.still.registry import CODECS, codec_class, decode_planes, make_codec, plugin_errors
+from vidsim.still.registry import CODECS, codec_class, codec_errors, decode_planes, make_codec
 
 
 class IntraCoder:
@@ -26,7 +26,7 @@ class IntraCoder:
             pictures = [Components(planes, "ycbcr420")]
         else:
             pictures = [Components([plane], "grey") for plane in planes]
-        with plugin_errors(self.name):
+        with codec_errors(self.name):
             coded = join_parts(self.codec.encode(picture, float(step)) for picture in pictures)
         return b"".join(map(varint, frame.y.shape)) + coded
 

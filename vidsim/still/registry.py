@@ -1,7 +1,7 @@
 """The still-image codecs by name. A codec's module is imported when it is first used."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -9,8 +9,8 @@ import numpy as np
 
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Plane
-from vidsim.plugins.errors import explain
-from vidsim.plugins.loading import advice, is_known
+from vidsim.plugins.errors import plugin_errors
+from vidsim.plugins.tables import Table
 from vidsim.still.codec import StillCodec
 from vidsim.still.fields import require
 from vidsim.still.layout import Layout
@@ -24,7 +24,7 @@ class Entry(NamedTuple):
 
 
 _TIFF = (b"II*\0", b"MM\0*")
-CODECS = {
+_BUILT_IN = {
     "jpeg": Entry("jpeg.lossy:Jpeg", "JPEG (JFIF), baseline or progressive", (b"\xff\xd8",)),
     "jpeg-lossless": Entry("jpeg.lossless:LosslessJpeg", "JPEG's predictive mode", (b"\xff\xd8",)),
     "jpeg2000": Entry(
@@ -56,18 +56,16 @@ CODECS = {
 }
 
 
-def add_codec(name: str, codec: type[StillCodec]) -> None:
-    """Enter a plug-in's class. `vidsim.register_codec` is the way here."""
-    if name == "native":
-        raise VidsimError(f"'{name}' is a built-in codec. Choose another name.")
-    if not (isinstance(codec, type) and issubclass(codec, StillCodec)):
-        raise VidsimError(f"The codec '{name}' must be a subclass of vidsim.StillCodec.")
-    CODECS[name] = Entry(codec, (codec.__doc__ or "A plug-in").strip().splitlines()[0])
+def _plugin_entry(name: str, codec: type[StillCodec]) -> Entry:
+    return Entry(codec, (codec.__doc__ or "A plug-in").strip().splitlines()[0])
+
+
+CODECS = Table("codec", _BUILT_IN, _plugin_entry)
 
 
 def codec_class(name: str) -> type[StillCodec]:
-    if not is_known(name, CODECS):
-        raise VidsimError(f"There is no still-image codec '{name}'. {advice(name, CODECS)}")
+    if not CODECS.knows(name):
+        raise VidsimError(f"There is no still-image codec '{name}'. {CODECS.advice(name)}")
     home = CODECS[name].home
     if not isinstance(home, str):
         return home
@@ -77,7 +75,7 @@ def codec_class(name: str) -> type[StillCodec]:
 
 def require_decoder(name: str, label: str) -> None:
     """Refuse the file called `label` if the codec that it names is not at hand."""
-    if not is_known(name, CODECS):
+    if not CODECS.knows(name):
         raise VidsimError(
             f"{label} was coded with '{name}', which is not built in. "
             "Load its plug-in with --plugin FILE.py, or upgrade vidsim."
@@ -97,27 +95,19 @@ def make_codec(name: str, options: Mapping[str, Any] | None, suffix: str = ".vsi
     if options and not codec.Options.model_fields:
         raise VidsimError(f"{name} has no options. Leave out '{next(iter(options))}'.")
     checked = validated(codec.Options, dict(options or {}), f"Options of {name}")
-    with plugin_errors(name):
+    with codec_errors(name):
         return codec(checked, suffix)
 
 
-@contextmanager
-def plugin_errors(name: str) -> Iterator[None]:
-    """Name the plug-in in whatever it raises."""
-    try:
-        yield
-    except (VidsimError, MemoryError):
-        raise
-    except Exception as error:
-        if isinstance(CODECS[name].home, str):
-            raise
-        raise VidsimError(f"The plug-in codec '{name}' failed{explain(error)}") from error
+def codec_errors(name: str) -> AbstractContextManager[None]:
+    """A codec raises VidsimError for bad input; a plug-in's other errors get its name."""
+    return nullcontext() if name in _BUILT_IN else plugin_errors("codec", name, VidsimError)
 
 
 def decode_planes(name: str, data: bytes, layout: Layout) -> list[Plane]:
     """Run a codec's decoder on data that should hold a picture of this layout."""
     codec = codec_class(name)
-    with plugin_errors(name):
+    with codec_errors(name):
         if codec.suffixes:
             require(codec.probe(data) == layout, "the picture has another size or colour space")
         planes = list(codec.decode(data, layout))

@@ -1,4 +1,4 @@
-"""Tables that describe any quantiser in front of any transform.
+"""Quantisation tables, which describe any quantiser in front of any transform.
 
 With integers alone, a level l at one position becomes
 
@@ -34,11 +34,11 @@ QUANT_TABLE = np.dtype(
         ("bias", "i4"),
         ("mismatch", "i4"),
         ("rounding", "f4"),
-        ("quiet", "i4"),
+        ("zero_energy", "i4"),
     ]
 )
 Table = NDArray[np.void]
-LUMA_DC, CHROMA_DC = 4, 5  # shapes of the second stage, after those of Macroblock.shape
+LUMA_DC, CHROMA_DC = 4, 5  # shapes of the DC transform, after those of Macroblock.shape
 MISMATCH = {"h263": 1, "vc1": 1, "mpeg1": 2, "mpeg2": 3}  # as the enum in quantiser.pxd
 # Below this fraction of the first level, the trellis all but never keeps a coefficient.
 TRELLIS_CUTOFF = 0.56
@@ -120,7 +120,7 @@ class QuantTableBuilder:
                 table["addend"] = (steps // 32 - 1) | 1
 
     def _matrix(self, mode: Mode, shape: int) -> NDArray[np.int64]:
-        """The weighting matrix in scan order, sampled at a small tile's frequencies."""
+        """The weighting matrix in scan order, sampled at a small transform's frequencies."""
         matrix = np.array(self.scale.matrix(mode != Mode.INTER)).reshape(8, 8)
         if mode != Mode.INTER:
             matrix[0, 0] = 16
@@ -158,4 +158,4 @@ class QuantTableBuilder:
         dead_zone = np.maximum(first - table["rounding"][:, None] * table["step"], first / 2)
         for trellis, cutoff in enumerate((dead_zone, TRELLIS_CUTOFF * first)):
             table["cutoff"][:, trellis, scan] = np.minimum(cutoff, 32767)
-        table["quiet"] = np.square(table["cutoff"].min(axis=(1, 2)) / 8)
+        table["zero_energy"] = np.square(table["cutoff"].min(axis=(1, 2)) / 8)

@@ -2,17 +2,17 @@ from libc.stdint cimport int16_t, uint8_t
 from vidsim.core.macroblock cimport Macroblock
 from vidsim.core.native cimport Native, clip
 
-cdef enum:  # Steps.mismatch
+cdef enum:  # QuantTable.mismatch
     UNLIMITED = 0
     SATURATE = 1  # to 12 bits, as the next two do too
     ODDIFY = 2  # MPEG-1
     PARITY = 3  # MPEG-2
 
-cdef enum:  # shapes of the second stage
+cdef enum:  # shapes of the DC transform
     LUMA_DC = 4
     CHROMA_DC = 5
 
-# One quantiser setting for one shape; see steps.py. Arrays are in scan order unless noted,
+# One quantiser setting for one shape; see quant_tables.py. Arrays are in scan order unless noted,
 # and coefficients are in the forward transform's eighths.
 cdef struct QuantTable:
     int16_t cutoff[2][64]  # [with trellis][raster]: the largest coefficient that becomes zero
@@ -27,7 +27,7 @@ cdef struct QuantTable:
     int bias
     int mismatch
     float rounding
-    int quiet  # a residual with no more energy than this has no levels
+    int zero_energy  # a residual with no more energy than this has no levels
 
 cdef class Quantiser(Native):
     cdef QuantTable *tables[4][6]  # [mode][shape], each indexed by the quantiser parameter

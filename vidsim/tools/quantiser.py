@@ -1,4 +1,4 @@
-"""Finds the step table of a block."""
+"""Finds the quantisation table of a block."""
 
 from cython import cast, int as cint, pointer, sizeof
 from cython.cimports.vidsim.core.macroblock import INTRA, Macroblock
@@ -14,7 +14,7 @@ if QUANT_TABLE.itemsize != sizeof(QuantTable):
 
 
 def has_dc_transform(tools: Tools) -> bool:
-    """Whether the DC values of 4x4 tiles get a second transform, as in H.264."""
+    """Whether the DC values of 4x4 blocks get a second transform, as in H.264."""
     return tools.transform.kind == "h264" and "4x4" in tools.transform.sizes
 
 

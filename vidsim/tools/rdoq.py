@@ -1,4 +1,4 @@
-"""Rate-distortion choice of levels, one method for each family of entropy code.
+"""Rate-distortion optimised quantisation (RDOQ), one method for each family of entropy code.
 
 Each returns how much better its choice is than a block with no levels.
 """

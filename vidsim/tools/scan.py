@@ -26,7 +26,7 @@ ALTERNATE_HORIZONTAL = [8 * (position % 8) + position // 8 for position in ALTER
 
 
 def block_scan(width: int, height: int, alternate: bool = False) -> NDArray[np.uint8]:
-    """The scan of an 8x8 block tiled with width x height transforms, tile after tile."""
+    """The scan of an 8x8 block tiled with width x height transforms, one after another."""
     if alternate and width == height == 8:
         return np.array(ALTERNATE_VERTICAL, np.uint8)
     inside = [8 * (position // width) + position % width for position in zigzag(width, height)]

@@ -1,6 +1,6 @@
 """Block transforms.
 
-An 8x8 block is tiled with transforms of one shape, each tile's coefficients in its own place.
+An 8x8 block is tiled with transforms of one shape, each with its coefficients in its own place.
 Only the inverse has to be exact, so every forward transform is the same matrix kernel.
 """
 
@@ -30,7 +30,7 @@ from vidsim.tools.scan import block_scan
 
 
 def hadamard_4x4(values: pointer[cint]) -> void:
-    """H.264's second stage for luma DC (8.5.10), in place. Twice over, it scales by 16."""
+    """H.264's transform of luma DC (8.5.10), in place. Twice over, it scales by 16."""
     for first_pass in range(2):
         step = 4 if first_pass else 1
         for line in range(4):
@@ -59,7 +59,7 @@ class Transform(Native):
     def add_inverse(
         self, pixels: pointer[pixel], stride: cint, values: pointer[cint], shape: cint
     ) -> void:
-        """Add one tile's residual to `pixels`. `values` has a stride of 8, and is spoilt."""
+        """Add one transform block's residual to `pixels`. Overwrites `values` (stride 8)."""
 
 
 class MatrixTransform(Transform):

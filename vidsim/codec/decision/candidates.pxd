@@ -15,10 +15,10 @@ cdef class Rdo(Native):
     cdef Effort effort
     cdef Candidate slots[2]
     cdef Candidate *best
-    cdef Candidate *trial  # the one being worked on
+    cdef Candidate *trial  # the candidate that is being coded
     cdef int qp  # wanted for this macroblock
     cdef int sad_lambda  # as in SearchState: for estimates by SAD or SATD
-    cdef Compare *compare  # [size]: the measure for estimates
+    cdef Compare *compare  # [size]: SAD or SATD
 
     cdef int bit_cost(self, int bits) noexcept nogil
     cdef Macroblock *start(self, int kind) noexcept nogil

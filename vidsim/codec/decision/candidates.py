@@ -1,4 +1,4 @@
-"""Keeps the best way found so far to code a macroblock: the least distortion plus bits."""
+"""Rate-distortion optimisation (RDO): keeps a macroblock's best candidate, by D + λR."""
 
 from dataclasses import asdict, replace
 from typing import Any
@@ -41,7 +41,7 @@ class Rdo(Native):
             self.compare = simd.satd
 
     def bit_cost(self, bits: cint) -> cint:
-        """What `bits` add to an estimate."""
+        """λ times `bits`, in the units of a cost that is estimated by SAD or SATD."""
         return bits * self.sad_lambda >> 4
 
     def start(self, kind: cint) -> pointer[Macroblock]:
@@ -71,7 +71,7 @@ class Rdo(Native):
         return True
 
     def evaluate_bare(self) -> bint:
-        """Judge the trial's prediction with no residual."""
+        """Evaluate the trial's prediction with no residual."""
         self.coder.measure(self.trial, 0, 6)
         self.trial.mb.coded[DC_BLOCK], self.trial.saved[DC_BLOCK] = 0, 0
         memset(self.trial.mb.shape, self.syntax.default_shape, 6)
@@ -86,14 +86,14 @@ class Rdo(Native):
         self.coder.code_luma(self.trial, shape if shapes >> shape & 1 else lowest_bit(shapes))
 
     def try_inter(self, mb: pointer[Macroblock], shape: cint) -> bint:
-        """Predict, code and judge a candidate's motion."""
+        """Predict, code and evaluate a candidate's motion."""
         copy_decisions(address(self.trial.mb), mb)
         self.reconstruction.predict(self.trial.prediction, address(self.trial.mb))
         self.code_inter(shape)
         return self.evaluate()
 
     def try_other_shapes(self, won: bint) -> void:
-        """Recode the luma of the trial just judged with each other transform."""
+        """Recode the luma of the trial just evaluated with each other transform."""
         if won:
             self.start_from_best()
         mb = address(self.trial.mb)

@@ -39,7 +39,7 @@ class InterModes(Native):
         self.estimator = MotionEstimator(tools, rdo)
 
     def try_skip(self) -> bint:
-        """Judge the skipped macroblock, if there is one. Its prediction stays in the trial."""
+        """Evaluate the skipped macroblock, if there is one. Its prediction stays in the trial."""
         mb = self.rdo.start(SKIP)
         if not self.syntax.infer_skip(mb) or not self.syntax.allows(mb):
             return False
@@ -66,16 +66,16 @@ class InterModes(Native):
         else:
             return False
         self.rdo.code_inter(SHAPE_8X8)
-        quiet = not has_levels(mb)
-        if quiet and predicted and self.rdo.best.cost < self.rdo.effort.skip_bits * BIT:
+        all_zero = not has_levels(mb)
+        if all_zero and predicted and self.rdo.best.cost < self.rdo.effort.skip_bits * BIT:
             return True
         self.estimate_inferred()
-        if not (quiet and predicted):
+        if not (all_zero and predicted):
             self.finish_candidate(self.rdo.evaluate())
         return False
 
     def estimate_inferred(self) -> void:
-        self.least = self.rdo.bit_cost(1)
+        self.least = self.rdo.bit_cost(1)  # mb_type
         for quadrant in range(4):
             source = self.rdo.coder.source + block_offset(quadrant)
             prediction = self.rdo.trial.prediction + block_offset(quadrant)
@@ -84,18 +84,16 @@ class InterModes(Native):
             self.least += cost
 
     def finish_candidate(self, won: bint) -> void:
-        """Try the other transforms on the candidate just judged, if it came close."""
+        """Try the other transforms on the candidate just evaluated, if within 10% of the best."""
         if self.rdo.effort.both_shapes and (won or self.rdo.trial.cost < 1.1 * self.rdo.best.cost):
             self.rdo.try_other_shapes(won)
 
     def propose(self, mb: pointer[Macroblock], cost: cint) -> void:
         self.least = min(self.least, cost)
         slack = self.least * cast(int64_t, self.rdo.effort.margin - 100) // 100
-        # An estimate misses most of what few bits are worth, so cheap candidates get more room.
-        if (
-            cost <= self.least + slack + min(slack, self.rdo.bit_cost(4))
-            or self.rdo.best.cost == INFINITY
-        ):
+        # Estimates of cheap candidates are the least exact, so the margin grows by up to 4 bits.
+        slack += min(slack, self.rdo.bit_cost(4))
+        if cost <= self.least + slack or self.rdo.best.cost == INFINITY:
             self.finish_candidate(self.rdo.try_inter(mb, SHAPE_8X8))
             if self.syntax.prediction_filter:
                 mb.filtered = True
@@ -107,15 +105,13 @@ class InterModes(Native):
         whole = part_of(0, 0, SIZE_16X16)
         reset_macroblock(address(mb), INTER)
         best = self.estimator.search_whole(address(mb))
+        type_cost = self.rdo.bit_cost(3 if self.syntax.frame.type == B_PICTURE else 1)  # mb_type
         for turn in range(3):
             direction = 1 + (best - 1 + turn) % 3
             cost = self.estimator.costs[direction]
             if cost < MAX_COST:
                 self.estimator.adopt(address(mb), whole, direction)
-                self.propose(
-                    address(mb),
-                    cost + self.rdo.bit_cost(1 + 2 * (self.syntax.frame.type == B_PICTURE)),
-                )
+                self.propose(address(mb), cost + type_cost)
         if self.syntax.field_motion:
             self.estimator.adopt(address(mb), whole, best)
             self.try_fields(address(mb))
@@ -129,24 +125,21 @@ class InterModes(Native):
     def search_quadrants(self, mb: pointer[Macroblock]) -> cint:
         costs = declare(cint[4])
         is_b: bint = self.syntax.frame.type == B_PICTURE
-        total = self.rdo.bit_cost(8 if is_b else 4)
+        total = self.rdo.bit_cost(8 if is_b else 4)  # mb_type
         mb.partition = SIZE_8X8
         for quadrant in range(4):
             costs[quadrant] = self.estimator.search_quadrant(mb, quadrant)
-            if (
-                self.direct.kind
-                and self.direct_costs[quadrant] + self.rdo.bit_cost(1) < costs[quadrant]
-            ):
-                costs[quadrant] = self.direct_costs[quadrant] + self.rdo.bit_cost(1)
+            direct_cost = self.direct_costs[quadrant] + self.rdo.bit_cost(1)  # sub_mb_type
+            if self.direct.kind and direct_cost < costs[quadrant]:
+                costs[quadrant] = direct_cost
                 self.infer_quadrant(mb, quadrant)
             total += costs[quadrant]
         self.propose(mb, total)
-        if not is_b and self.rdo.effort.split_quadrants and total <= self.least + (self.least >> 4):
-            split = total
-            for quadrant in range(4 if self.syntax.partitions >> SIZE_8X4 else 0):
-                split += (
-                    self.estimator.split_quadrant(mb, quadrant, costs[quadrant]) - costs[quadrant]
-                )
+        splits: bint = self.rdo.effort.split_quadrants and self.syntax.partitions >> SIZE_8X4
+        if splits and not is_b and total <= self.least + (self.least >> 4):  # within 6% of the best
+            split = total - costs[0] - costs[1] - costs[2] - costs[3]
+            for quadrant in range(4):
+                split += self.estimator.split_quadrant(mb, quadrant, costs[quadrant])
             if split < total:
                 self.propose(mb, split)
         return total
@@ -163,6 +156,7 @@ class InterModes(Native):
         reset_macroblock(address(quadrants), INTER)
         if self.syntax.partitions >> SIZE_8X8 & 1:
             whole = self.least
+            # Halves send two vectors fewer than quadrants, which saves about 10 bits.
             cost = self.search_quadrants(address(quadrants)) - self.rdo.bit_cost(10)
             if cost > cast(int64_t, whole) * self.rdo.effort.split_slack // 100:
                 return
@@ -174,7 +168,7 @@ class InterModes(Native):
                 self.propose(address(halves), cost)
 
     def decide(self) -> bint:
-        """Return whether intra modes are still worth a look."""
+        """Return whether intra modes are still worth trying."""
         if self.try_inferred():
             return False
         self.try_whole()

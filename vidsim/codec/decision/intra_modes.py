@@ -80,19 +80,19 @@ class IntraModes(Native):
         self.has_pcm = tools.intra.pcm
 
     def decide(self, inter_cost: cint) -> void:
-        """`rival` is the estimate of the best inter candidate."""
+        """`inter_cost` is the estimate of the best inter candidate."""
         costs = declare(cint[4])
-        bar = cast(int64_t, inter_cost) * self.rdo.effort.intra_margin // 100
+        limit = cast(int64_t, inter_cost) * self.rdo.effort.intra_margin // 100
         if not (self.has_16x16 or self.has_8x8 or self.has_4x4):
-            if inter_cost == MAX_COST or self.estimate_plain() < bar:
+            if inter_cost == MAX_COST or self.estimate_plain() < limit:
                 self.try_plain()
             return
         self.estimate_whole(costs, 0)
         whole = costs[_cheapest(costs, 4)]
-        if whole >= bar:
+        if whole >= limit:
             return
         self.code_chroma()
-        if self.has_16x16 and whole < inter_cost + (bar - inter_cost) // 2:
+        if self.has_16x16 and whole < inter_cost + (limit - inter_cost) // 2:
             self.try_16x16(costs)
         close: bint = True
         if self.has_8x8:
@@ -103,7 +103,7 @@ class IntraModes(Native):
     def estimate_plain(self) -> cint:
         """The distance of each luma block from its own mean."""
         flat = declare(pixel[8])
-        cost = self.rdo.bit_cost(20)
+        cost = self.rdo.bit_cost(20)  # mb_type and the DC levels
         for block in range(4):
             source = self.coder.source + block_offset(block)
             memset(flat, 0, 8)
@@ -136,7 +136,7 @@ class IntraModes(Native):
                 costs[mode] = compare(
                     self.coder.source + start, MB_STRIDE, pixels + start, MB_STRIDE
                 )
-                costs[mode] += self.rdo.bit_cost(2 * (chroma and mode != DC))
+                costs[mode] += self.rdo.bit_cost(2 * (chroma and mode != DC))  # DC is shortest
 
     def code_chroma(self) -> void:
         costs = declare(cint[4])
@@ -155,17 +155,16 @@ class IntraModes(Native):
         return address(self.rdo.trial.mb)
 
     def try_16x16(self, costs: pointer[cint]) -> void:
+        frame, neighbours = self.syntax.frame, address(self.syntax.neighbours)
         least = costs[_cheapest(costs, 4)]
         for _ in range(self.rdo.effort.intra_trials):
             mode = _cheapest(costs, 4)
-            if costs[mode] > least + (least >> 2):
+            if costs[mode] > least + (least >> 2):  # 25% above the best estimate
                 return
             costs[mode] = MAX_COST
             self.start(INTRA_16X16).intra_mode[0] = mode
             trial = self.rdo.trial
-            predict_16x16(
-                trial.prediction, self.syntax.frame, address(self.syntax.neighbours), mode
-            )
+            predict_16x16(trial.prediction, frame, neighbours, mode)
             self.coder.code_luma(trial, self.syntax.default_shape)
             self.rdo.evaluate()
 
@@ -175,11 +174,11 @@ class IntraModes(Native):
         step = 4 if kind == INTRA_8X8 else 1
         memset(mb.shape, SHAPE_8X8 if step == 4 and self.syntax.shapes & 1 else SHAPE_4X4, 4)
         memset(trial.error, 0, 4 * sizeof(double))
-        bar, cost = self.rdo.best.cost, distortion_of(trial) + 4 * BIT
+        limit, cost = self.rdo.best.cost, distortion_of(trial) + 4 * BIT  # mb_type and cbp
         for i in range(16 // step):
             cost += self.code_block(trial, i * step)
-            if cost > bar:
-                return i * step == 12 and cost < 1.1 * bar
+            if cost > limit:
+                return i * step == 12 and cost < 1.1 * limit  # lost by 10% at the last block
         self.rdo.evaluate()
         return True
 
@@ -191,24 +190,23 @@ class IntraModes(Native):
         mb, cell = address(trial.mb), cell_at(order)
         self.reconstruction.border_of(address(border), mb, cell)
         size, usable = SIZE_4X4 if border.size == 4 else SIZE_8X8, usable_modes(address(border))
-        probable = most_probable_mode(address(self.syntax.neighbours), mb, cell)
+        mpm = most_probable_mode(address(self.syntax.neighbours), mb, cell)
         source, compare = self.coder.source + cell_offset(cell), self.rdo.compare[size]
         for mode in range(9):
             costs[mode] = MAX_COST
             if usable >> mode & 1:
                 predict_block(address(border), mode, blocks + 64 * mode)
                 costs[mode] = compare(source, MB_STRIDE, blocks + 64 * mode, border.size)
-                costs[mode] += self.rdo.bit_cost(0 if mode == probable else 3)
+                costs[mode] += self.rdo.bit_cost(0 if mode == mpm else 3)  # rem_intra_pred_mode
         best = mode = _cheapest(costs, 9)
-        bar, least = costs[best] + (costs[best] >> 2), INFINITY
+        limit, least = costs[best] + (costs[best] >> 2), INFINITY  # 25% above the best
         for _ in range(self.rdo.effort.intra_trials):
-            if costs[_cheapest(costs, 9)] > bar:
+            if costs[_cheapest(costs, 9)] > limit:
                 break
             mode = _cheapest(costs, 9)
             costs[mode] = MAX_COST
-            cost = self.code_mode(trial, order, blocks + 64 * mode) + BIT * (
-                1 if mode == probable else 3.7
-            )
+            mode_bits: double = 1 if mode == mpm else 3.7  # typical of CAVLC and CABAC
+            cost = self.code_mode(trial, order, blocks + 64 * mode) + BIT * mode_bits
             if cost < least:
                 best, least = mode, cost
         if best != mode:
@@ -216,9 +214,8 @@ class IntraModes(Native):
         set_intra_mode(mb, cell, best)
         self.reconstruction.finish_intra_block(trial.prediction, mb, order)
         error = simd.sse[size](source, MB_STRIDE, trial.prediction + cell_offset(cell), MB_STRIDE)
-        trial.error[order >> 2] = (
-            trial.error[order >> 2] if order & 3 else 0
-        ) + error * self.coder.sse_weight[0]
+        earlier: double = trial.error[order >> 2] if order & 3 else 0
+        trial.error[order >> 2] = earlier + error * self.coder.sse_weight[0]
         trial.saved[order >> 2] = 0
         return least
 

@@ -13,7 +13,7 @@ cdef class ModeDecision(Native):
     cdef IntraModes intra
     cdef Refinement refinement
     cdef double step[64]  # [qp]
-    cdef double slope  # lambda / step ** 2
+    cdef double lambda_factor  # lambda / step ** 2
     cdef double tolerance  # the ratio of steps within which the quantiser is left as it is
     cdef public bint exact_qps  # take the quantisers as they are given, as when a user chose them
 

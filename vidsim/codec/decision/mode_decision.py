@@ -38,11 +38,21 @@ from vidsim.core.keys import Tools
 from vidsim.core.scales import Scale
 
 # λ / step². The quantisers that reconstruct away from zero act like coarser ones.
-SLOPES = {"h263": 0.21, "mpeg1": 0.23, "mpeg2": 0.23, "vc1": 0.12, "h264": 0.12, "avs": 0.12}
-# A chroma error against a luma error. In the 6:1:1 mean of decibels it is 4/6 times the ratio of
-# the planes' mean squared errors, and luma's is commonly three to four times chroma's.
-CHROMA_WORTH = declare(double, 2.4)
+LAMBDA_FACTORS = {
+    "h263": 0.21,
+    "mpeg1": 0.23,
+    "mpeg2": 0.23,
+    "vc1": 0.12,
+    "h264": 0.12,
+    "avs": 0.12,
+}
+# The weight of a chroma error. In the 6:1:1 mean of decibels it is 4/6 times the ratio of the
+# planes' mean squared errors, and luma's is commonly three to four times chroma's.
+CHROMA_WEIGHT = declare(double, 2.4)
 ALWAYS_TRELLIS = declare(cint, ALWAYS)
+# λ does most of the work, so the previous macroblock's quantiser is kept while its step is within
+# this ratio of the wanted one. The ratio grows with the bits that a change costs.
+QP_TOLERANCE, QP_TOLERANCE_PER_BIT = 1.22, 0.025
 
 
 class ModeDecision(Native):
@@ -51,16 +61,15 @@ class ModeDecision(Native):
         self.inter, self.intra = InterModes(tools, self.rdo), IntraModes(tools, self.rdo)
         self.refinement = Refinement(self.rdo)
         scale = Scale(tools.quantiser)
-        self.slope = SLOPES[tools.quantiser.kind]
-        # λ does most of the work, so a quantiser that is nearly right is not worth changing.
-        self.tolerance = 1.22 + 0.025 * self.syntax.qp_delta_bits
+        self.lambda_factor = LAMBDA_FACTORS[tools.quantiser.kind]
+        self.tolerance = QP_TOLERANCE + QP_TOLERANCE_PER_BIT * self.syntax.qp_delta_bits
         for qp in scale.qps:
             self.step[qp] = scale.steps[qp]
 
     def code_picture(
         self, source: Picture, qps: np.ndarray, steps: np.ndarray, seeds: np.ndarray
     ) -> None:
-        """Code the picture that the layer has begun.
+        """Code the picture that the syntax has begun.
 
         For each macroblock, `steps` (float32) is the ideal quantiser step, which sets λ, `qps`
         (uint8) the nearest parameter, and `seeds` (int16 by list) a vector to search from.
@@ -83,14 +92,14 @@ class ModeDecision(Native):
         self.inter.estimator.search.check()
 
     def set_quantiser(self, wanted: cint, ideal: double) -> void:
-        held = self.syntax.qp
-        multiplier = self.slope * ideal * ideal
-        self.rdo.coder.sse_weight[0] = BIT / multiplier
-        self.rdo.coder.sse_weight[1] = BIT / multiplier * CHROMA_WORTH
-        self.rdo.sad_lambda = max(1, cast(cint, 16 * sqrt(multiplier) + 0.5))
-        ratio = self.step[held] / self.step[wanted]
+        previous = self.syntax.qp
+        sse_lambda = self.lambda_factor * ideal * ideal
+        self.rdo.coder.sse_weight[0] = BIT / sse_lambda
+        self.rdo.coder.sse_weight[1] = BIT / sse_lambda * CHROMA_WEIGHT
+        self.rdo.sad_lambda = max(1, cast(cint, 16 * sqrt(sse_lambda) + 0.5))
+        ratio = self.step[previous] / self.step[wanted]
         near: bint = not self.exact_qps and 1 / self.tolerance < ratio < self.tolerance
-        self.rdo.qp = held if near or not self.syntax.varying_qp else wanted
+        self.rdo.qp = previous if near or not self.syntax.varying_qp else wanted
 
     def decide(self, wanted: cint) -> void:
         forced = self.syntax.forced_kind()
@@ -104,9 +113,8 @@ class ModeDecision(Native):
         if self.syntax.frame.type != I_PICTURE and forced != INTRA:
             tries_intra = self.inter.decide()
             if self.rdo.best.cost < INFINITY:
-                self.refinement.run(
-                    wanted if first_qp != wanted or self.exact_qps else self.syntax.qp
-                )
+                tries_wanted: bint = first_qp != wanted or self.exact_qps
+                self.refinement.run(wanted if tries_wanted else self.syntax.qp)
                 inter_cost = self.inter.least if tries_intra else 0
         if inter_cost and self.syntax.has_intra:
             self.rdo.qp, self.rdo.coder.trellis = first_qp, self.rdo.effort.trellis != 0

@@ -24,7 +24,7 @@ cdef class MotionEstimator(Native):
     cdef Vector *seeds[2]  # [list][macroblock]: the lookahead's vectors to the nearest reference
     cdef Match whole[2][MAX_REFERENCES]  # 16x16
     cdef Vector quadrants[2][MAX_REFERENCES][4]
-    cdef int promising[2]  # a bit for each reference worth a look for smaller partitions
+    cdef int promising[2]  # a bit for each reference that smaller partitions search too
     cdef Match matches[2][3]  # of the last partition: [list] and, at [list][2], for bidirectional
     cdef int costs[4]  # of the last partition, by direction
     cdef pixel unweighted[256]
@@ -36,7 +36,7 @@ cdef class MotionEstimator(Native):
     cdef int list_starts(
         self, Vector *starts, Macroblock *mb, Part part, int ref_list, int index
     ) noexcept nogil
-    cdef int reference_cost(self, Macroblock *mb, Part part, int ref_list, int index) noexcept nogil
+    cdef int ref_idx_cost(self, Macroblock *mb, Part part, int ref_list, int index) noexcept nogil
     cdef Match search_list(self, Macroblock *mb, Part part, int ref_list, int references) noexcept nogil
     cdef int search_jointly(self, Macroblock *mb, Part part) noexcept nogil
     cdef bint move(self, SearchState *state, Match *match, int share) noexcept nogil

@@ -43,7 +43,7 @@ from cython.cimports.vidsim.tools.motion.state import (
 )
 
 from vidsim.core.keys import Tools
-from vidsim.tools.motion.search import SEARCHES
+from vidsim.tools.motion.registry import SEARCHES
 
 
 @cfunc
@@ -56,7 +56,7 @@ def _scaled(vector: Vector, numerator: cint, denominator: cint) -> Vector:
 
 class MotionEstimator(Native):
     def __init__(self, tools: Tools, rdo: Rdo) -> None:
-        self.rdo, self.syntax, self.search = (rdo, rdo.syntax, SEARCHES[tools.motion.search]())
+        self.rdo, self.syntax, self.search = rdo, rdo.syntax, SEARCHES[tools.motion.search]()
         self.range, self.bidirectional = tools.motion.range, tools.motion.bidirectional
 
     def set_up(
@@ -67,7 +67,7 @@ class MotionEstimator(Native):
         ref_list: cint,
         index: cint,
     ) -> void:
-        """Aim a probe at a reference picture or, for field motion, at a field of the nearest."""
+        """Begin a search in a reference picture or, for field motion, in a field of the nearest."""
         frame, neighbours = self.syntax.frame, address(self.syntax.neighbours)
         ref_idx = 0 if mb.field_motion else index
         surface = frame.references[ref_list][ref_idx].luma
@@ -121,20 +121,17 @@ class MotionEstimator(Native):
         nearest = frame.order - frame.references[ref_list][0].order
         distance = frame.order - frame.references[ref_list][index].order
         starts[0], starts[1] = vector_of(0, 0), neighbours.left.vector[ref_list][3]
-        starts[2], starts[3] = (
-            neighbours.above.vector[ref_list][12],
-            neighbours.above_right.vector[ref_list][12],
-        )
+        starts[2] = neighbours.above.vector[ref_list][12]
+        starts[3] = neighbours.above_right.vector[ref_list][12]
         if index:
             starts[4] = _scaled(self.whole[ref_list][0].vector, distance, nearest)
             return 5
         starts[4] = self.seeds[ref_list][neighbours.mb_addr]
-        starts[5] = self.seeds[ref_list][
-            min(neighbours.mb_addr + frame.columns, frame.columns * frame.rows - 1)
-        ]
+        below = min(neighbours.mb_addr + frame.columns, frame.columns * frame.rows - 1)
+        starts[5] = self.seeds[ref_list][below]
         return 6
 
-    def reference_cost(
+    def ref_idx_cost(
         self, mb: pointer[Macroblock], part: Part, ref_list: cint, index: cint
     ) -> cint:
         count = self.syntax.frame.reference_count[ref_list]
@@ -160,7 +157,7 @@ class MotionEstimator(Native):
             try_starts(address(state), starts, count)
             self.search.hint(starts, count, True)
             self.search.run(address(state))
-            extra = self.reference_cost(mb, part, ref_list, index)
+            extra = self.ref_idx_cost(mb, part, ref_list, index)
             least = min(least, state.cost + extra)
             match.cost = MAX_COST
             if state.cost + extra <= least + least * effort.reference_slack // 100:
@@ -201,6 +198,8 @@ class MotionEstimator(Native):
         for turn in range(self.rdo.effort.joint_rounds):
             ref_list = (turn + (1 if first.cost < second.cost else 0)) & 1
             share = weight if ref_list else UNIT_WEIGHT - weight
+            # Below 22/64 the blend's weight, 64 - 4096 / share, would pass -128. Above 56/64 the
+            # other list adds too little to change this one's best vector.
             if share < 22 or share > 56:
                 continue
             # What this list should predict, given the other: (source - other's part) / share.
@@ -208,10 +207,8 @@ class MotionEstimator(Native):
             simd.blend[part.size](target, source, other, MB_STRIDE, 64 - 4096 // share)
             states[ref_list].source, states[ref_list].source_stride = target, MB_STRIDE
             if self.move(states + ref_list, self.matches[ref_list] + 2, share):
-                vector, surface = (
-                    self.matches[ref_list][2].vector,
-                    address(states[ref_list].surface),
-                )
+                vector = self.matches[ref_list][2].vector
+                surface = address(states[ref_list].surface)
                 average_half_pels(blocks + 256 * ref_list, surface, vector.x, vector.y, part.size)
             elif turn:
                 break
@@ -243,7 +240,7 @@ class MotionEstimator(Native):
             self.costs[1 + ref_list] = self.matches[ref_list][0].cost
         best = 2 if self.costs[2] < self.costs[1] else 1
         if self.costs[2] < MAX_COST and self.bidirectional:
-            self.costs[3] = self.search_jointly(mb, part) + self.rdo.bit_cost(1)
+            self.costs[3] = self.search_jointly(mb, part) + self.rdo.bit_cost(1)  # a longer mb_type
         return 3 if self.costs[3] < self.costs[best] else best
 
     def adopt(self, mb: pointer[Macroblock], part: Part, direction: cint) -> void:
@@ -276,7 +273,7 @@ class MotionEstimator(Native):
         """Search both partitions of `mb`, in the references that `quadrants` chose, if any."""
         parts = declare(Part[2])
         references = declare(cint[2])
-        cost = self.rdo.bit_cost(5 if self.syntax.frame.type == B_PICTURE else 2)
+        cost = self.rdo.bit_cost(5 if self.syntax.frame.type == B_PICTURE else 2)  # mb_type
         for i in range(list_parts(mb, parts)):
             first = quadrant_of(4 * parts[i].y + parts[i].x)
             for ref_list in range(2):
@@ -297,16 +294,16 @@ class MotionEstimator(Native):
         mb.sub_partition[quadrant] = SIZE_8X8
         direction = self.search_part(mb, part, self.promising)
         self.adopt(mb, part, direction)
-        return self.costs[direction] + self.rdo.bit_cost(
-            3 if self.syntax.frame.type == B_PICTURE else 1
-        )
+        sub_mb_type_bits = 3 if self.syntax.frame.type == B_PICTURE else 1
+        return self.costs[direction] + self.rdo.bit_cost(sub_mb_type_bits)
 
     def split_quadrant(self, mb: pointer[Macroblock], quadrant: cint, cost: cint) -> cint:
         """Try the partitions below 8x8 in a P macroblock's quadrant; return its new cost."""
         parts = declare(Part[4])
         trial = declare(Macroblock)
         ref_idx = mb.ref_idx[0][quadrant]
-        base = self.rdo.bit_cost(3) + self.reference_cost(mb, part_of(0, 0, SIZE_8X8), 0, ref_idx)
+        base = self.rdo.bit_cost(3)  # sub_mb_type
+        base += self.ref_idx_cost(mb, part_of(0, 0, SIZE_8X8), 0, ref_idx)
         for size in range(SIZE_4X4, SIZE_8X8, -1):
             if not self.syntax.partitions >> size & 1:
                 continue
@@ -320,5 +317,5 @@ class MotionEstimator(Native):
                 copy_decisions(mb, address(trial))
                 cost = total
             elif size == SIZE_4X4 and total > cost + self.rdo.bit_cost(6):
-                break
+                break  # 8x4 and 4x8 save about 6 bits of vectors, which would not make up for it
         return cost

@@ -1,4 +1,4 @@
-"""Small changes to the winning inter candidate, each judged by its true cost."""
+"""Small changes to the winning inter candidate, each coded to find its true D + λR."""
 
 from cython import address, bint, declare, int as cint, void
 from cython.cimports.vidsim.codec.decision.candidates import Rdo
@@ -90,16 +90,16 @@ class Refinement(Native):
         predictor = self.syntax.predict_vector(best, part, ref_list, ref_idx)
         # A field's predictor is half a frame vector, so it can be finer than the precision.
         self.try_vector(part, ref_list, vector_of(predictor.x & -step, predictor.y & -step))
-        came = -1
+        last_way = -1
         for _ in range(self.rdo.effort.vector_rounds - 1 if part.size <= SIZE_8X8 else 0):
-            centre, back = self.rdo.best.mb.vector[ref_list][cell], came ^ 1
-            came = -1
+            centre, back = self.rdo.best.mb.vector[ref_list][cell], last_way ^ 1
+            last_way = -1
             for way in range(4):
                 move = step if way & 1 else -step
                 x, y = centre.x + (move if way & 2 else 0), centre.y + (0 if way & 2 else move)
                 if way != back and self.try_vector(part, ref_list, vector_of(x, y)):
-                    came = way
-            if came < 0:
+                    last_way = way
+            if last_way < 0:
                 return
 
     def move_vectors(self) -> void:

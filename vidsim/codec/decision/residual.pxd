@@ -7,16 +7,16 @@ from vidsim.tools.quantiser cimport Quantiser, QuantTable
 from vidsim.tools.transform cimport Transform
 from vidsim.tools.rdoq cimport LevelChoices
 
-# One way to code a macroblock. Distortion is in the sink's units of cost, so that a trial's
+# One way to code a macroblock. Distortion is in the sink's units of cost, so that its
 # cost is its distortion plus its bits.
 cdef struct Candidate:
     Macroblock mb
     pixel prediction[MB_PIXELS]
     double error[6]  # [block]: the distortion of the prediction
-    double saved[7]  # [block]: how much of it the levels take away
+    double saved[7]  # [block]: how much of it the levels remove
     double cost
 
-# One block's coefficients on their way to levels.
+# One block's transform coefficients, before quantisation.
 cdef struct Transformed:
     int16_t coefficients[64]
     uint8_t *scan

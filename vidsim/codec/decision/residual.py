@@ -51,11 +51,11 @@ MAX_GAIN = declare(cint, 1 << 22)  # keeps the sum of a block's gains within an 
 @nogil
 @exceptval(check=False)
 def _estimated_benefit(choices: pointer[LevelChoices]) -> cint:
-    """Without a trellis, a rough price for the levels still tells a worthless block."""
-    benefit: cint = -2 * BIT
+    """Without a trellis, a rough count of bits still shows a block that is not worth coding."""
+    benefit: cint = -2 * BIT  # the end of the block
     previous = -1
     for i in range(choices.count):
-        run = choices.place[i] - previous
+        run = choices.place[i] - previous  # a code has 3 bits, and more for its run and level
         benefit += choices.gain[i][0] - BIT * (3 + highest_bit(run * run * choices.level[i]))
         previous = choices.place[i]
     return benefit
@@ -170,12 +170,12 @@ class ResidualCoder(Native):
         return benefit
 
     def code_block(self, trial: pointer[Candidate], block: cint, dc: pointer[cint]) -> cint:
-        """Code a block's tiles. If `dc` is given, their DC values go there instead."""
+        """Code a block's transform blocks. If `dc` is given, their DC values go there instead."""
         transformed = declare(Transformed)
         mb = address(trial.mb)
         mb.coded[block], trial.saved[block] = 0, 0
-        quiet = self.quantiser.table(mb, block, mb.shape[block]).quiet
-        if dc == NULL and trial.error[block] <= quiet * self.sse_weight[block >> 2]:
+        zero_energy = self.quantiser.table(mb, block, mb.shape[block]).zero_energy
+        if dc == NULL and trial.error[block] <= zero_energy * self.sse_weight[block >> 2]:
             return 0
         self.analyse(address(transformed), trial, block)
         count = levels_in(mb.shape[block])
@@ -186,7 +186,7 @@ class ResidualCoder(Native):
                 dc[tb] = transformed.coefficients[transformed.scan[tb * count]]
             start = tb * count + first
             benefit += self.quantise(trial, address(transformed), block, start, count - first)
-        # The coded-block pattern has to be paid for too.
+        # The cbp bit, and with small transforms their coded flags, cost about 1 and 2 bits.
         if mb.coded[block] and mb.kind != INTRA_8X8:
             benefit -= BIT if count == 64 else 2 * BIT
             if benefit <= 0 and (self.trellis or not is_intra(mb)):
@@ -233,7 +233,7 @@ class ResidualCoder(Native):
         self.quantise(trial, address(transformed), DC_BLOCK, start, count)
 
     def code_chroma(self, trial: pointer[Candidate]) -> void:
-        """Comes before the luma, because it clears the second stage."""
+        """Comes before the luma, because it clears the DC transform's levels."""
         dc = declare(cint[4])
         mb = address(trial.mb)
         self.measure(trial, 4, 6)
@@ -247,7 +247,7 @@ class ResidualCoder(Native):
                     self.code_block(trial, block, NULL)
             elif (
                 trial.error[block]
-                > self.quantiser.table(mb, block, SHAPE_4X4).quiet * self.sse_weight[1]
+                > self.quantiser.table(mb, block, SHAPE_4X4).zero_energy * self.sse_weight[1]
             ):
                 self.code_block(trial, block, dc)
                 self.code_dc_transform(trial, block, dc)

@@ -36,8 +36,8 @@ from cython.cimports.vidsim.tools.motion.state import (
 
 from vidsim.syntax.macroblocks import MVDS, exp_golomb_bits
 
-BIT_WEIGHT = declare(cint, 16)  # as SearchState.weight
-INTRA_PENALTY = declare(cint, 5)
+SAD_LAMBDA = declare(cint, 16)  # as SearchState.sad_lambda: 1 for a bit
+INTRA_PENALTY = declare(cint, 5)  # for the mode's bits; it also keeps costs above zero
 MVD_BITS = np.ascontiguousarray(exp_golomb_bits(MVDS), np.uint8)
 
 
@@ -141,7 +141,7 @@ def find_motion(
     out = cast(pointer[cint], address_of(costs, 0))
     field = cast(pointer[Vector], address_of(vectors, rows * columns * sizeof(Vector)))
     state.mvd_bits = cast(pointer[uint8_t], address_of(MVD_BITS, 0)) + 2 * MAX_VECTOR + 2
-    state.sad_lambda, state.range = BIT_WEIGHT, 16
+    state.sad_lambda, state.range = SAD_LAMBDA, 16
     search: Search = Hexagon()
     # Backwards, so that the encoder's seeds come from the side that its predictors cannot see.
     for index in range(rows * columns - 1, -1, -1):
@@ -156,7 +156,7 @@ def find_motion(
         starts[0], starts[1], starts[2] = state.predictor, field[index], vector_of(0, 0)
         starts[3], starts[4], starts[5] = right, a, b
         try_starts(address(state), starts, 6)
-        if state.cost > 64:
+        if state.cost > 64:  # below 1 a pixel, a search cannot gain enough
             search.run(address(state))
         refine(address(state), simd.satd[SIZE_8X8], 1, rounds)
         field[index], out[index] = state.best, state.cost
@@ -193,7 +193,7 @@ def average_costs(
                 SIZE_8X8,
             )
         simd.blend[SIZE_8X8](blocks, blocks, blocks + 128, MB_STRIDE, weight)
-        out[index] = simd.satd[SIZE_8X8](source, stride, blocks, MB_STRIDE) + 4
+        out[index] = simd.satd[SIZE_8X8](source, stride, blocks, MB_STRIDE) + 4  # two mvds
     return costs
 
 

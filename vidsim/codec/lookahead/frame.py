@@ -13,10 +13,12 @@ from vidsim.syntax.plan import StreamPlan, Weights
 from vidsim.tools.interpolation import make_interpolation
 
 Costs = NDArray[np.int32]
+# A fade changes the mean luma by this much a frame, and weighting leaves this share of its cost.
+FADE_LEVELS, FADE_COST = 0.5, 0.95
 _BILINEAR = make_interpolation("bilinear")
 
 
-class Field(NamedTuple):
+class MotionField(NamedTuple):
     """Motion to one reference, by macroblock, in quarter pels of the half-size picture."""
 
     vectors: NDArray[np.int16]
@@ -35,9 +37,9 @@ class LookaheadFrame:
         self.intra: Costs = analysis.intra_costs(self.lowres, stream.rows, stream.columns)
         self.is_cut = False
         self._weighs = stream.tools.motion.explicit_weights
-        self._fields: dict[int, Field] = {}
+        self._fields: dict[int, MotionField] = {}
 
-    def motion(self, reference: "LookaheadFrame") -> Field:
+    def motion(self, reference: "LookaheadFrame") -> MotionField:
         if reference.order not in self._fields:
             self._fields[reference.order] = self._search(reference)
         return self._fields[reference.order]
@@ -56,7 +58,7 @@ class LookaheadFrame:
         return np.array(costs)
 
     def vector_range(self, reference: "LookaheadFrame") -> int:
-        """A length in pixels that all but a few of the useful vectors stay within."""
+        """In pixels, the range of 98% of the vectors that save a fifth of the intra cost."""
         vectors, costs, _ = self.motion(reference)
         lengths = np.sort(np.abs(vectors[5 * costs < 4 * self.intra]).max(axis=-1))
         return int(lengths[int(len(lengths) * 0.98)]) // 2 + 2 if len(lengths) else 0
@@ -81,13 +83,15 @@ class LookaheadFrame:
     def _deviation(self) -> float:
         return analysis.moments(self.lowres, 0)[1]
 
-    def _search(self, reference: "LookaheadFrame") -> Field:
+    def _search(self, reference: "LookaheadFrame") -> MotionField:
         vectors = self._hints(reference.order - self.order)
-        field = Field(vectors, analysis.find_motion(self.lowres, reference.lowres, vectors, 1))
+        field = MotionField(
+            vectors, analysis.find_motion(self.lowres, reference.lowres, vectors, 1)
+        )
         if not self._weighs or reference.order > self.order:
             return field
         brighter = abs(self._brightness - reference._brightness) / (self.order - reference.order)
-        if brighter < 0.5:
+        if brighter < FADE_LEVELS:
             return field
         gain, offset = self.weights(reference)[0]
         faded = Picture(*self.lowres.macroblocks, 4)
@@ -96,7 +100,8 @@ class LookaheadFrame:
         _BILINEAR.prepare(faded, 0)
         vectors = vectors.copy()
         costs = analysis.find_motion(self.lowres, faded, vectors, 1)
-        return Field(vectors, costs, True) if costs.sum() < 0.95 * field.costs.sum() else field
+        pays = costs.sum() < FADE_COST * field.costs.sum()
+        return MotionField(vectors, costs, True) if pays else field
 
     def _hints(self, distance: int) -> NDArray[np.int16]:
         """The motion already found over the most similar distance, scaled to this one."""

@@ -26,7 +26,7 @@ class PictureJob:
     source: LookaheadFrame
     past: LookaheadFrame | None = None
     future: LookaheadFrame | None = None
-    layer: int = 0  # 0 for the pictures that most others rest on; B pictures start at 1
+    layer: int = 0  # 0 for the pictures that most others predict from; B pictures start at 1
     is_reference: bool = True
     factors: NDArray[np.float32] = field(init=False)  # on the quantiser step, by macroblock
 
@@ -39,7 +39,7 @@ class PictureJob:
         return self.source.costs(self.past, self.future)
 
     @cached_property
-    def least(self) -> NDArray[np.int32]:
+    def best_costs(self) -> NDArray[np.int32]:
         """Each macroblock's cost with its best prediction."""
         return self.costs.min(axis=0)
 
@@ -103,7 +103,9 @@ class Planner:
     def _cost(
         self, source: LookaheadFrame, past: LookaheadFrame, future: LookaheadFrame | None = None
     ) -> float:
-        return float(self._job(source, past, future).least.sum()) * (B_DISCOUNT if future else 1)
+        return float(self._job(source, past, future).best_costs.sum()) * (
+            B_DISCOUNT if future else 1
+        )
 
     def _between(self, run: list[LookaheadFrame], layer: int) -> list[PictureJob]:
         """The B pictures strictly between the ends of `run`."""
@@ -118,7 +120,7 @@ class Planner:
         return jobs
 
     def _flat_length(self, run: list[LookaheadFrame]) -> int:
-        """Shorten the group while its mean cost falls. The middle B picture stands for all."""
+        """Shorten the group while its mean cost falls. The middle B picture is the sample."""
 
         def mean_cost(length: int) -> float:
             first, middle, last = run[0], run[length // 2], run[length]
@@ -131,7 +133,7 @@ class Planner:
         return length
 
     def _pyramid_length(self, run: list[LookaheadFrame]) -> int:
-        """Halve the group while its middle is better off as a P picture. Lower layers are alike."""
+        """Halve the group while its middle costs less as a P picture. Lower layers are equal."""
         length = len(run) - 1
         while length > 1:
             first, middle, last = run[0], run[length // 2], run[length]

@@ -1,4 +1,4 @@
-"""Finds how much of later pictures rests on each macroblock, and a quantiser step to match.
+"""MB-tree: lowers each macroblock's quantiser by how much later pictures predict from it.
 
 A macroblock's weight is 1 for itself, plus the weights of those that predict from it, each times
 the share of its errors that they take over. The idea is that of x264's macroblock tree.
@@ -24,39 +24,36 @@ I_OFFSET, B_OFFSET, LAYER_OFFSET = -2.0, 0.6, 0.5
 UNCODED_COST, DETAILED_COST = 6, 20
 
 
-class _Traits(NamedTuple):
-    shares: list[Map]  # for each reference
+class _Analysis(NamedTuple):
+    shares: list[Map]  # for each reference, the propagated fraction
     error: float  # the logarithm of the error to expect, relative to that of a detailed picture
 
 
 class MbTree:
     def __init__(self) -> None:
-        self._traits: WeakKeyDictionary[PictureJob, _Traits] = WeakKeyDictionary()
+        self._analyses: WeakKeyDictionary[PictureJob, _Analysis] = WeakKeyDictionary()
         self._total_error, self._count = 0.0, 0
 
     def factors(self, window: Sequence[PictureJob], step: float) -> list[Map]:
         """For pictures in coding order, each macroblock's factor on `step`."""
         for job in window:
-            if job not in self._traits:
-                self._traits[job] = _Traits(_shares(job, step), _expected_error(job, step))
-                self._total_error += self._traits[job].error
+            if job not in self._analyses:
+                self._analyses[job] = _Analysis(_shares(job, step), _expected_error(job, step))
+                self._total_error += self._analyses[job].error
                 self._count += 1
         weights = {job.source.order: np.ones(job.source.intra.shape, np.float32) for job in window}
         for job in reversed(window):
-            for reference, share in zip(
-                (job.past, job.future), self._traits[job].shares, strict=False
-            ):
+            shares, weight = self._analyses[job].shares, weights[job.source.order]
+            for reference, share in zip((job.past, job.future), shares, strict=False):
                 if reference and reference.order in weights:
                     vectors = job.source.motion(reference).vectors
-                    analysis.spread(
-                        weights[job.source.order] * share, vectors, weights[reference.order]
-                    )
+                    analysis.spread(weight * share, vectors, weights[reference.order])
         return [self._level(job) * weights[job.source.order] ** -STRENGTH for job in window]
 
     def _level(self, job: PictureJob) -> float:
         """A decibel costs less in a smooth scene, so that gets a finer step than a busy one."""
         offset = B_OFFSET + LAYER_OFFSET * job.layer if job.future else 0 if job.past else I_OFFSET
-        busier = self._traits[job].error - self._total_error / self._count
+        busier = self._analyses[job].error - self._total_error / self._count
         return LEAF * 2 ** (offset / 6) * math.exp(busier / 2)
 
 
@@ -69,8 +66,8 @@ def _shares(job: PictureJob, step: float) -> list[Map]:
     """A block keeps its reference's errors where prediction works, or nothing is left to code."""
     if not job.past:
         return []
-    coded = 1 / (1 + (UNCODED_COST * step / (job.least + 1)) ** 2)
-    share = (1 - coded * job.least / job.source.intra).astype(np.float32)
+    coded = 1 / (1 + (UNCODED_COST * step / (job.best_costs + 1)) ** 2)
+    share = (1 - coded * job.best_costs / job.source.intra).astype(np.float32)
     if not job.future:
         return [share]
     later = (job.source.order - job.past.order) / (job.future.order - job.past.order)

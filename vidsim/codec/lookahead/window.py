@@ -9,7 +9,7 @@ from vidsim.codec.lookahead.gop import PictureJob
 from vidsim.codec.lookahead.mbtree import MbTree
 from vidsim.core.profile import Profile
 
-BATCH = 8  # pictures that one pass of propagation serves
+BATCH = 8  # pictures that one pass of the MB-tree serves
 # Multiples of cascade.p, by the layer of a P picture. Their mean over eight pictures is near zero.
 P_OFFSETS = (-1.8, 0.2, 1.2)
 
@@ -57,9 +57,6 @@ class Lookahead:
         return 0 if job.past or self.gop.length == 1 else self.cascade.i
 
     def _by_place(self, job: PictureJob) -> float:
-        """Without B pictures, P pictures take turns at being the good reference."""
-        return (
-            0
-            if self.gop.b_frames or self.gop.length == 1
-            else self.cascade.p * P_OFFSETS[job.layer]
-        )
+        """Without B pictures, a cascade over P pictures gives some a finer quantiser."""
+        cascades = not self.gop.b_frames and self.gop.length > 1
+        return self.cascade.p * P_OFFSETS[job.layer] if cascades else 0

@@ -27,7 +27,7 @@ class PictureSize(NamedTuple):
     """In bits."""
 
     coded: int
-    rigid: int  # the part of `coded` that is neither motion nor residual
+    fixed: int  # the part of `coded` that is neither motion nor residual
     stuffing: int
 
 
@@ -35,7 +35,7 @@ class RateControl:
     """One step for the whole clip. The lookahead's factors come on top."""
 
     bitrate: float | None = None  # bits a second
-    buffer: float | None = None  # bits
+    buffer: float = 0  # bits; 0 for none
     fullness: float | None = None  # of the decoder's buffer, once the latest picture has left it
 
     def __init__(self, step: float) -> None:
@@ -73,7 +73,7 @@ class LoadModel:
     def guess(self, job: PictureJob) -> float:
         if job.source.order in self.earlier:
             return self.earlier[job.source.order]
-        return FIRST_GUESS[_class_of(job)] * float((job.least * job.factors**-FALL).sum())
+        return FIRST_GUESS[_class_of(job)] * float((job.best_costs * job.factors**-FALL).sum())
 
     def scale(self, kind: str = "all") -> float:
         loads, guesses = self._sums.get(kind) or self._sums.get("all") or (1, 1)
@@ -114,11 +114,11 @@ class BitrateControl(RateControl):
         self.limits = float(steps[1] / 4), float(steps[-1] * 16)
         self.count, self.spent, self.attempts, self.usual_loads = 0, 0, 0, [0.0, 0.0]
         self.earlier_left = sum(model.earlier.values())
-        self.size = self.level = math.inf  # of the buffer, and the bits in it
+        self.level = math.inf  # the bits in the buffer
         if profile.rate.buffer:
-            self.buffer = self.size = 1000 * profile.rate.buffer
-            self.level = START_FULLNESS * self.size
-            if self.size < 1.5 * self.share + 200:
+            self.buffer = 1000 * profile.rate.buffer
+            self.level = START_FULLNESS * self.buffer
+            if self.buffer < 1.5 * self.share + 200:
                 least = math.ceil((1.5 * self.share + 200) / 1000)
                 raise VidsimError(
                     f"rate.buffer is too small for this rate. Give {least} kbit or more."
@@ -168,10 +168,10 @@ class BitrateControl(RateControl):
         fixed = self.model.fixed_bits() * np.arange(1, len(loads) + 1)
         arrived = np.maximum(self.level + self.share * np.arange(len(loads)) - fixed, 1)
         totals = np.cumsum(loads)
-        excess = arrived + self.share - 0.97 * self.size
+        excess = arrived + self.share - 0.97 * self.buffer
         if excess[-1] > 0:
             step = min(step, float((totals[excess > 0] / excess[excess > 0]).min()) ** (1 / FALL))
-        room = np.maximum(arrived - RESERVE * self.size, 0.5 * arrived)
+        room = np.maximum(arrived - RESERVE * self.buffer, 0.5 * arrived)
         room[0] = min(room[0], 0.85 * self.level)
         return max(step, float((totals / room).max()) ** (1 / FALL))
 
@@ -207,15 +207,12 @@ class BitrateControl(RateControl):
         return max(step, MAX_FALL * self.step) if self.count else step
 
     def shortfall(self, bits: int) -> int:
-        return (
-            max(math.ceil((self.level - bits + self.share - self.size) / 8), 0)
-            if self.buffer
-            else 0
-        )
+        excess = self.level - bits + self.share - self.buffer if self.buffer else 0
+        return max(math.ceil(excess / 8), 0)
 
     def account(self, job: PictureJob, size: PictureSize) -> None:
         if job.past:
-            self.model.floor = min(self.model.floor, size.rigid)
+            self.model.floor = min(self.model.floor, size.fixed)
         bits, load = size.coded + size.stuffing, self.model.load_of(size.coded, self.step)
         self.model.measured[job.source.order] = size.coded, self.step
         self.earlier_left -= self.model.earlier.get(job.source.order, 0)

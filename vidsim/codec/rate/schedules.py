@@ -1,4 +1,4 @@
-"""Quantiser schedules: plug-ins that have the last word on what the encoder aims at."""
+"""Quantiser schedules: plug-ins that replace the quantisers that the encoder proposes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,10 +12,10 @@ from vidsim.core.picture import PictureType
 from vidsim.core.scales import Scale
 from vidsim.media.frame import Frame
 from vidsim.plugins.errors import PluginError, instance_of, plugin_errors, wrong_answer
+from vidsim.plugins.tables import Table
 
 Steps = NDArray[np.float32]
-# Plug-ins join this table.
-SCHEDULES: dict[str, Any] = {"none": None}
+SCHEDULES: Table[Any] = Table("schedule", {"none": None}, lambda name, code: code)
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Proposal:
 
     type: str  # I, P or B
     order: int  # in display order, from 0
-    layer: int  # 0 for the pictures that most others rest on
+    layer: int  # 0 for the pictures that most others predict from
     frame: Frame  # the source
     luma: NDArray[np.uint8]  # the source by macroblock: rows x columns x 16 x 16
     qps: NDArray[np.int64]  # what the encoder would use: rows x columns

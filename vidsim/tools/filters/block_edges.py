@@ -67,7 +67,7 @@ class EdgeFilter(LoopFilter):
         pass
 
     def filter_inside(self, edge: pointer[Boundary]) -> void:
-        """The edge between two tiles of block q."""
+        """The edge between two transform blocks of block q."""
 
     def moved(self, edge: pointer[Boundary]) -> bint:
         at_p, at_q = cell_at(4 * (edge.block_p & 3)), cell_at(4 * (edge.block_q & 3))

@@ -1,4 +1,4 @@
-"""Block matching outside an encoder: one block size, least SAD, and no price on the vectors."""
+"""Block matching outside an encoder: one block size, least SAD, and vectors cost no bits."""
 
 import numpy as np
 from cython import address, bint, cast, declare, int as cint, pointer, void

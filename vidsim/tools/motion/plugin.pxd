@@ -5,7 +5,7 @@ from vidsim.core.native cimport Native
 cdef class Block(Native):
     cdef SearchState *state  # NULL once the search has returned
     cdef SearchContext *context
-    cdef Bounds window_bounds
+    cdef Bounds bounds
     cdef dict costs, copies
     cdef set counted
     cdef readonly int x, y, width, height, range

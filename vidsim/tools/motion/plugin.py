@@ -43,10 +43,10 @@ class Block(Native):
     @property
     def limits(self) -> Limits:
         return Limits(
-            self.window_bounds.left,
-            self.window_bounds.right,
-            self.window_bounds.top,
-            self.window_bounds.bottom,
+            self.bounds.left,
+            self.bounds.right,
+            self.bounds.top,
+            self.bounds.bottom,
         )
 
     @property
@@ -56,8 +56,8 @@ class Block(Native):
         found = []
         for i in range(self.context.hint_count):
             hint = self.context.hints[i]
-            dx: cint = clip((hint.x + 2) >> 2, self.window_bounds.left, self.window_bounds.right)
-            dy: cint = clip((hint.y + 2) >> 2, self.window_bounds.top, self.window_bounds.bottom)
+            dx: cint = clip((hint.x + 2) >> 2, self.bounds.left, self.bounds.right)
+            dy: cint = clip((hint.y + 2) >> 2, self.bounds.top, self.bounds.bottom)
             found.append((dx, dy))
         return list(dict.fromkeys(found))
 
@@ -81,8 +81,8 @@ class Block(Native):
     def is_legal(self, dx: Any, dy: Any) -> bool:
         x, y = operator.index(dx), operator.index(dy)
         return (
-            self.window_bounds.left <= x <= self.window_bounds.right
-            and self.window_bounds.top <= y <= self.window_bounds.bottom
+            self.bounds.left <= x <= self.bounds.right
+            and self.bounds.top <= y <= self.bounds.bottom
         )
 
     def candidate(self, dx: Any, dy: Any) -> np.ndarray:
@@ -147,7 +147,7 @@ class PythonSearch(Search):
 
     def _describe(self, block: Block) -> None:
         state = self.state
-        block.state, block.context, block.window_bounds = (
+        block.state, block.context, block.bounds = (
             state,
             address(self.context),
             search_window(state),

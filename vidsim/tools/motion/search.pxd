@@ -3,14 +3,14 @@ from vidsim.core.macroblock cimport Vector
 from vidsim.tools.motion.state cimport Bounds, SearchState
 from vidsim.core.native cimport Native, pixel
 
-# What is known about a block besides its probe. Vectors are in quarter pels.
+# What is known about a block besides its SearchState. Vectors are in quarter pels.
 cdef struct SearchContext:
     int x  # of its corner, in pixels
     int y
     Vector left  # the vector of the block or macroblock to its left
     Vector *hints  # likely vectors, the likeliest first
     int hint_count
-    bint hints_tried  # the probe has been through them
+    bint hints_tried  # their costs have been measured
 
 cdef class Search(Native):
     cdef SearchContext context
@@ -71,7 +71,7 @@ cdef struct Level:
 
 cdef class Hierarchical(Stepwise):
     cdef Level levels[3]
-    cdef Bounds window_bounds  # of the window, in pixels from the start
+    cdef Bounds limits  # of the window, in pixels from the start
     cdef Vector found  # the best on the current level, likewise
     cdef int least  # its cost
     cdef pixel blocks[2][64]

@@ -1,6 +1,4 @@
-"""Whole-pixel searches. Each starts from the best vector that its probe has found so far."""
-
-from collections.abc import Callable
+"""Whole-pixel searches. Each starts from the best vector in its SearchState."""
 
 from cython import address, bint, cfunc, declare, exceptval, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import uint16_t, uint64_t
@@ -34,13 +32,13 @@ HEXAGON[:] = [-2, 0, -1, -2, 1, -2, 2, 0, 1, 2, -1, 2]
 
 def search_window(state: pointer[SearchState]) -> Bounds:
     """The legal vectors within the range of the best so far, in whole pixels."""
-    window_bounds = declare(Bounds)
+    limits = declare(Bounds)
     x, y = state.best.x >> 2, state.best.y >> 2
-    window_bounds.left = max(x - state.range, (state.bounds.left + 3) >> 2)
-    window_bounds.right = min(x + state.range, state.bounds.right >> 2)
-    window_bounds.top = max(y - state.range, (state.bounds.top + 3) >> 2)
-    window_bounds.bottom = min(y + state.range, state.bounds.bottom >> 2)
-    return window_bounds
+    limits.left = max(x - state.range, (state.bounds.left + 3) >> 2)
+    limits.right = min(x + state.range, state.bounds.right >> 2)
+    limits.top = max(y - state.range, (state.bounds.top + 3) >> 2)
+    limits.bottom = min(y + state.range, state.bounds.bottom >> 2)
+    return limits
 
 
 class Search(Native):
@@ -62,7 +60,7 @@ class Full(Search):
 
     def run(self, state: pointer[SearchState]) -> void:
         # This is try_vector, with all that a row has in common taken out of the loop.
-        window_bounds, compare, stride = search_window(state), state.compare, state.surface.stride
+        limits, compare, stride = search_window(state), state.compare, state.surface.stride
         source, source_stride, start = state.source, state.source_stride, state.best
         across = state.mvd_bits - state.predictor.x
         least, weight, tried = state.cost, state.sad_lambda, state.tried
@@ -71,10 +69,10 @@ class Full(Search):
         if in_halves:
             compare = simd.sad[SIZE_16X8]
         lower = source + 8 * source_stride
-        for y in range(window_bounds.top, window_bounds.bottom + 1):
+        for y in range(limits.top, limits.bottom + 1):
             row = state.surface.origin + y * stride
             down: cint = state.mvd_bits[4 * y - state.predictor.y]
-            for x in range(window_bounds.left, window_bounds.right + 1):
+            for x in range(limits.left, limits.right + 1):
                 cost: cint = (across[4 * x] + down) * weight >> 4
                 if cost < least and not (4 * y == start.y and 4 * x == start.x):
                     tried += 1
@@ -158,9 +156,9 @@ class Stepwise(Search):
 @cfunc
 @nogil
 @exceptval(check=False)
-def _first_step(window_bounds: cint) -> cint:
-    """The greatest power of two whose halvings add up to no more than `reach`."""
-    return 1 << (highest_bit(window_bounds + 1) - 1)
+def _first_step(search_range: cint) -> cint:
+    """The greatest power of two whose halvings add up to no more than the range."""
+    return 1 << (highest_bit(search_range + 1) - 1)
 
 
 class ThreeStep(Stepwise):
@@ -323,34 +321,32 @@ class Hierarchical(Stepwise):
 
     def build(self, state: pointer[SearchState], depth: cint) -> void:
         """The window is cut so that the start lies on the grid of every level."""
-        legal, window_bounds, grid = (
+        legal, limits, grid = (
             search_window(state),
-            address(self.window_bounds),
+            address(self.limits),
             -(1 << depth),
         )
         x, y = self.start.x >> 2, self.start.y >> 2
-        window_bounds.left, window_bounds.right = (
+        limits.left, limits.right = (
             -(max(x - legal.left, 0) & grid),
             max(legal.right - x, 0) & grid,
         )
-        window_bounds.top, window_bounds.bottom = (
+        limits.top, limits.bottom = (
             -(max(y - legal.top, 0) & grid),
             max(legal.bottom - y, 0) & grid,
         )
         level, stride = address(self.levels[0]), state.surface.stride
         level.block, level.block_stride, level.stride = state.source, state.source_stride, stride
-        level.window = (
-            state.surface.origin + (y + window_bounds.top) * stride + x + window_bounds.left
-        )
+        level.window = state.surface.origin + (y + limits.top) * stride + x + limits.left
         free = address(self.windows[0])
         for shift in range(1, depth + 1):
             finer, level = level, level + 1
             width, height = WIDTH_OF[state.size] >> shift, HEIGHT_OF[state.size] >> shift
-            rows = height + ((window_bounds.bottom - window_bounds.top) >> shift)
+            rows = height + ((limits.bottom - limits.top) >> shift)
             level.block, level.block_stride = self.blocks[shift - 1], width
             level.window, level.stride = (
                 free,
-                width + ((window_bounds.right - window_bounds.left) >> shift),
+                width + ((limits.right - limits.left) >> shift),
             )
             _halve(level.block, finer.block, finer.block_stride, width, height)
             _halve(level.window, finer.window, finer.stride, level.stride, rows)
@@ -358,38 +354,23 @@ class Hierarchical(Stepwise):
 
     def scan(self, state: pointer[SearchState], shift: cint, centre: Vector, radius: cint) -> void:
         """Try one level around `centre`, which is in full-size pixels from the start."""
-        level, window_bounds = self.levels + shift, address(self.window_bounds)
+        level, limits = self.levels + shift, address(self.limits)
         width, height = WIDTH_OF[state.size] >> shift, HEIGHT_OF[state.size] >> shift
         left, right = (
-            max(centre.x - radius, window_bounds.left),
-            min(centre.x + radius, window_bounds.right),
+            max(centre.x - radius, limits.left),
+            min(centre.x + radius, limits.right),
         )
         top, bottom = (
-            max(centre.y - radius, window_bounds.top),
-            min(centre.y + radius, window_bounds.bottom),
+            max(centre.y - radius, limits.top),
+            min(centre.y + radius, limits.bottom),
         )
         for row in range(top >> shift, (bottom >> shift) + 1):
-            line = level.window + (row - (window_bounds.top >> shift)) * level.stride
+            line = level.window + (row - (limits.top >> shift)) * level.stride
             for column in range(left >> shift, (right >> shift) + 1):
                 x, y = column << shift, row << shift
-                cost = _small_sad(level, line + ((x - window_bounds.left) >> shift), width, height)
+                cost = _small_sad(level, line + ((x - limits.left) >> shift), width, height)
                 cost <<= 2 * shift
                 cost += vector_cost(state, self.start.x + 4 * x, self.start.y + 4 * y)
                 state.tried += 1
                 if cost < self.least or (cost == self.least and not (x or y)):
                     self.least, self.found = cost, vector_of(x, y)
-
-
-# Plug-ins join this table.
-SEARCHES: dict[str, Callable[[], Search]] = {
-    "full": Full,
-    "three-step": ThreeStep,
-    "new-three-step": NewThreeStep,
-    "four-step": FourStep,
-    "logarithmic": Logarithmic,
-    "diamond": Diamond,
-    "hexagon": Hexagon,
-    "adaptive-rood": AdaptiveRood,
-    "hierarchical": Hierarchical,
-    "predictive-zonal": PredictiveZonal,
-}

@@ -38,19 +38,19 @@ def try_starts(state: pointer[SearchState], starts: pointer[Vector], count: cint
 
 def descend(state: pointer[SearchState], step: cint, rounds: cint) -> void:
     """Move to the best of the four neighbours at distance `step` until none is better."""
-    came_x, came_y = 0, 0
+    moved_x, moved_y = 0, 0
     for _ in range(rounds):
         x, y = state.best.x, state.best.y
-        if came_y <= 0:
+        if moved_y <= 0:
             try_vector(state, x, y - step)
-        if came_y >= 0:
+        if moved_y >= 0:
             try_vector(state, x, y + step)
-        if came_x <= 0:
+        if moved_x <= 0:
             try_vector(state, x - step, y)
-        if came_x >= 0:
+        if moved_x >= 0:
             try_vector(state, x + step, y)
-        came_x, came_y = state.best.x - x, state.best.y - y
-        if not (came_x or came_y):
+        moved_x, moved_y = state.best.x - x, state.best.y - y
+        if not (moved_x or moved_y):
             return
 
 

@@ -183,7 +183,7 @@ AVX2 void forward_avx2(int16_t *out, const uint8_t *source, const uint8_t *predi
     }
 }
 
-AVX2 uint64_t survivors_avx2(const int16_t *coefficients, const int16_t *thresholds) {
+AVX2 uint64_t significance_mask_avx2(const int16_t *coefficients, const int16_t *thresholds) {
     uint64_t mask = 0;
     for (int i = 0; i < 64; i += 32) {
         v256 low = _mm256_cmpgt_epi16(_mm256_abs_epi16(load32(coefficients + i)), load32(thresholds + i));

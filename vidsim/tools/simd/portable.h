@@ -86,7 +86,7 @@ static void forward_c(int16_t *out, const uint8_t *source, const uint8_t *predic
     }
 }
 
-static uint64_t survivors_c(const int16_t *coefficients, const int16_t *thresholds) {
+static uint64_t significance_mask_c(const int16_t *coefficients, const int16_t *thresholds) {
     uint64_t mask = 0;
     for (int i = 0; i < 64; i++) mask |= (uint64_t)(abs(coefficients[i]) > thresholds[i]) << i;
     return mask;

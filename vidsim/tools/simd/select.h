@@ -12,7 +12,7 @@
     k->sad[i] = sad##i##isa, k->satd[i] = satd##i##isa, k->sse[i] = sse##i##isa, k->blend[i] = blend##i##isa;
 #define INSTALL(k, isa) \
     FOR_EACH_SIZE(INSTALL_SIZE, k, isa) \
-    k->half_pels = half_pels_##isa, k->chroma = chroma_##isa, k->forward = forward_##isa, k->significance_mask = survivors_##isa; \
+    k->half_pels = half_pels_##isa, k->chroma = chroma_##isa, k->forward = forward_##isa, k->significance_mask = significance_mask_##isa; \
     k->deblock_luma = deblock_luma_##isa, k->deblock_chroma = deblock_chroma_##isa, k->gather = gather_##isa
 
 FOR_EACH_SIZE(DEFINE_SIZE, static, c)

@@ -1,4 +1,2 @@
-from vidsim.tools.kernels cimport Kernels
-
 cdef extern from "select.h":
-    bint select_kernels(Kernels *kernels, bint simd)
+    bint select_kernels(void *kernels, bint simd)  # a Kernels; see kernels.pxd

@@ -1,0 +1,53 @@
+# The public names. Editors read this file, and __init__.py imports each on its first use.
+from .api.experiments import compare as compare, run as run
+from .api.plugins import (
+    register_codec as register_codec,
+    register_schedule as register_schedule,
+    register_search as register_search,
+)
+from .api.video import encode as encode, trace as trace
+from .codec.decoder import decode as decode
+from .codec.profiles import load_profile as load_profile
+from .codec.results import Encoding as Encoding, PictureResult as PictureResult
+from .codec.trace import PictureTrace as PictureTrace
+from .core.profile import Profile as Profile
+from .course.bilevel import bit_planes as bit_planes, fax_modes as fax_modes
+from .course.image_coding import (
+    delta_modulate as delta_modulate,
+    jpeg_block as jpeg_block,
+    keep_coefficients as keep_coefficients,
+    optimal_predictor as optimal_predictor,
+    prediction_errors as prediction_errors,
+)
+from .course.symbol_coders import (
+    AdaptiveArithmetic as AdaptiveArithmetic,
+    Arithmetic as Arithmetic,
+    ExpGolomb as ExpGolomb,
+    Golomb as Golomb,
+    Huffman as Huffman,
+    Lzw as Lzw,
+)
+from .course.watermark.attacks import attack_watermark as attack_watermark
+from .course.watermark.marks import (
+    FragileMark as FragileMark,
+    RobustMark as RobustMark,
+    VisibleMark as VisibleMark,
+)
+from .course.wavelets import dwt as dwt, idwt as idwt, wavelet_filters as wavelet_filters
+from .errors import VidsimError as VidsimError
+from .experiments.motion import study_motion as study_motion
+from .experiments.results import Results as Results
+from .media.frame import Frame as Frame, VideoFormat as VideoFormat
+from .media.open import open_video as open_video
+from .media.video import Video as Video
+from .metrics.bd import Delta as Delta, bd_psnr as bd_psnr, bd_rate as bd_rate
+from .metrics.quality import Quality as Quality, measure as measure
+from .metrics.rate import coding_measures as coding_measures, entropy as entropy
+from .plugins.loading import load_plugin as load_plugin
+from .still.api import decode_image as decode_image, encode_image as encode_image
+from .still.codec import CodecOptions as CodecOptions, StillCodec as StillCodec
+from .still.tools.entropy.runs import run_lengths as run_lengths
+from .still.tools.lloyd_max import lloyd_max as lloyd_max
+from .still.wavelet.embedded import ezw_passes as ezw_passes
+
+__version__: str

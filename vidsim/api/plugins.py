@@ -1,0 +1,48 @@
+"""The functions that register plug-ins. Each works as a decorator too."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from vidsim.codec.rate.schedules import SCHEDULES
+from vidsim.errors import VidsimError
+from vidsim.plugins.registry import register
+from vidsim.plugins.tables import Table
+from vidsim.still.codec import StillCodec
+from vidsim.still.registry import CODECS
+from vidsim.tools.motion.registry import SEARCHES
+
+
+def register_search(name: str, search: Callable[..., Any] | None = None) -> Any:
+    """Make `search(block) -> (dx, dy)` a value of `motion.search`.
+
+    Of a class, each encode makes one instance, and calls that.
+    """
+    return _register(SEARCHES, name, search)
+
+
+def register_schedule(name: str, schedule: Callable[..., Any] | None = None) -> Any:
+    """Make `schedule(picture) -> quantisers` a value of `quantiser.schedule`, in the same way."""
+    return _register(SCHEDULES, name, schedule)
+
+
+def register_codec(name: str, codec: type[StillCodec] | None = None) -> Any:
+    """Make a subclass of StillCodec known to `vidsim image` and to `intra.coder`."""
+    return _register(CODECS, name, codec)
+
+
+def _register(table: Table[Any], name: str, code: Any) -> Any:
+    kind = table.kind
+    if not isinstance(name, str):
+        raise VidsimError(f'A {kind} needs a name. Write @vidsim.register_{kind}("its-name").')
+    if code is None:
+        return partial(_register, table, name)
+    if name in table.built_in or (table is CODECS and name == "native"):
+        raise VidsimError(f"'{name}' is a built-in {kind}. Choose another name.")
+    if table is CODECS:
+        if not (isinstance(code, type) and issubclass(code, StillCodec)):
+            raise VidsimError(f"The codec '{name}' must be a subclass of vidsim.StillCodec.")
+    elif not callable(code) or (isinstance(code, type) and "__call__" not in dir(code)):
+        raise VidsimError(f"The {kind} '{name}' must be a function, or a class with __call__.")
+    register(kind, name, code)
+    return code
