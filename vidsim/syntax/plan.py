@@ -42,6 +42,10 @@ class StreamPlan:
         tools = self.tools.motion.field or self.tools.transform.field
         return tools and self.format.field_order != "progressive"
 
+    @property
+    def alternate_scan(self) -> bool:
+        return self.interlaced and self.tools.transform.field
+
 
 @dataclass
 class PicturePlan:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from copy import copy
+from dataclasses import is_dataclass
 from typing import Any, ClassVar
 
 from vidsim.core.keys import Tools
@@ -86,4 +87,4 @@ class Syntax:
 
 
 def _is_data(value: Any) -> bool:
-    return isinstance(value, int | float | bytes | list | dict)
+    return isinstance(value, int | float | bytes | list | dict) or is_dataclass(value)

@@ -65,9 +65,11 @@ class H261Macroblocks(ClassicMacroblocks):
         ClassicMacroblocks.enter(self, index)
         if self.neighbours.mb_x % 11 == 0 and self.neighbours.mb_y % 3 == 0:
             self.qp, self.skipped = self.typical_qp(index, 11), 0
+            group = 1 + 2 * (self.neighbours.mb_y // 3) + self.neighbours.mb_x // 11
             put_bits(self.sink, 1, 16)  # GBSC
-            put_bits(self.sink, 1 + 2 * (self.neighbours.mb_y // 3) + self.neighbours.mb_x // 11, 4)
-            put_bits(self.sink, self.qp << 1, 6)  # GQUANT, and no extra information
+            put_bits(self.sink, group, 4)  # GN
+            put_bits(self.sink, self.qp, 5)  # GQUANT
+            put_bits(self.sink, 0, 1)  # GEI
 
     def limit_vectors(
         self, mb: pointer[Macroblock], part: Part, ref_list: cint, bounds: pointer[Bounds]

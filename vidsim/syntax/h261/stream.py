@@ -12,7 +12,7 @@ from vidsim.syntax.stream import Carries
 
 SIZES = [(176, 144), (352, 288)]
 RATES = [NTSC / ticks for ticks in range(1, 32)]
-GROUP_HEADER_BITS = 26
+GOB_HEADER_BITS = 26
 
 
 class H261Syntax(ClassicSyntax):
@@ -36,15 +36,21 @@ class H261Syntax(ClassicSyntax):
         return cls.rate_refusal(format.fps, RATES)
 
     def begin_picture(self, plan: PicturePlan) -> None:
-        bits = self.bits
-        bits.code("0000 0000 0000 0001 0000")
-        bits.put(plan.picture.order * self.ticks % 32, 5)
-        bits.code("0 0")  # no split screen or document camera
-        bits.put(plan.picture.type == PictureType.I)  # freeze picture release
-        bits.put(SIZES.index((self.format.width, self.format.height)))
-        bits.code("1 1 0")  # no still image mode; spare; no extra information
-        self.stuffing_at = len(bits) + GROUP_HEADER_BITS
+        self._write_picture_header(plan)
+        self.stuffing_at = len(self.bits) + GOB_HEADER_BITS
         self.macroblocks.begin(plan)
 
+    def _write_picture_header(self, plan: PicturePlan) -> None:
+        bits, size = self.bits, (self.format.width, self.format.height)
+        bits.put(0x10, 20)  # PSC
+        bits.put(plan.picture.order * self.ticks % 32, 5)  # TR
+        bits.put(0)  # PTYPE: split screen indicator
+        bits.put(0)  # PTYPE: document camera indicator
+        bits.put(plan.picture.type == PictureType.I)  # PTYPE: freeze picture release
+        bits.put(SIZES.index(size))  # PTYPE: source format
+        bits.put(1)  # PTYPE: still image mode HI_RES, off
+        bits.put(1)  # PTYPE: spare
+        bits.put(0)  # PEI
+
     def stuffed(self, data: bytes, size: int) -> bytes:
-        return self.with_stuffing(data, size, "0000 0001 111")
+        return self.with_stuffing(data, size, "0000 0001 111")  # MBA stuffing

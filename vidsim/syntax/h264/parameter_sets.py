@@ -5,85 +5,119 @@ from vidsim.syntax.ratios import nearest_ratio
 from vidsim.tools.entropy.sink import BitWriter
 
 INITIAL_QP = 26
+BASELINE, HIGH = 66, 100  # profile_idc
+SQUARE_SAR, EXTENDED_SAR = 1, 255  # table E-1
 
 
 class ParameterSets:
     def __init__(self, stream: StreamPlan) -> None:
         self.stream, tools = stream, stream.tools
         self.cabac = tools.entropy.coder == "arithmetic"
-        self.large_transform = "8x8" in tools.transform.sizes
+        self.transform_8x8 = "8x8" in tools.transform.sizes
         self.has_b = stream.reorder > 0
         self.high_profile = (
-            self.cabac or self.large_transform or self.has_b or tools.motion.explicit_weights
+            self.cabac or self.transform_8x8 or self.has_b or tools.motion.explicit_weights
         )
-        self.controls_filter = tools.loop_filter.kind == "none" or tools.loop_filter.offset != 0
-        # frame_num must tell apart all references held, and POC all pictures of two groups.
+        self.deblocking_control = tools.loop_filter.kind == "none" or tools.loop_filter.offset != 0
+        # frame_num must tell apart all pictures in the DPB, and POC all pictures of two groups.
         group = tools.gop.b_frames + 1
         span = stream.max_age + (3 * group if self.has_b else 0)
         self.frame_num_bits = max(4, span.bit_length())
-        self.order_bits = max(4, (8 * group).bit_length()) if self.has_b else 0
-        self.default_counts = (stream.dpb_size - stream.reorder, 1)
+        self.poc_type = 0 if self.has_b else 2  # 2: the POC follows from frame_num
+        self.poc_bits = max(4, (8 * group).bit_length())
+        self.default_ref_counts = (stream.dpb_size - stream.reorder, 1)
 
-    def write_sequence(self, bits: BitWriter, level: int) -> None:
+    def write_sps(self, bits: BitWriter, level_idc: int) -> None:
         stream, format = self.stream, self.stream.format
-        bits.put(100 if self.high_profile else 66, 8)
-        bits.put(0 if self.high_profile else 0xC0, 8)  # constraint_set0 and 1: Constrained Baseline
-        bits.put(level, 8)
+        right, bottom = 16 * stream.columns - format.width, 16 * stream.rows - format.height
+        bits.put(HIGH if self.high_profile else BASELINE, 8)  # profile_idc
+        bits.put(not self.high_profile)  # constraint_set0_flag
+        bits.put(not self.high_profile)  # constraint_set1_flag: Constrained Baseline
+        bits.put(0)  # constraint_set2_flag
+        bits.put(0)  # constraint_set3_flag
+        bits.put(0)  # constraint_set4_flag
+        bits.put(0)  # constraint_set5_flag
+        bits.put(0, 2)  # reserved_zero_2bits
+        bits.put(level_idc, 8)  # level_idc
         bits.ue(0)  # seq_parameter_set_id
         if self.high_profile:
-            bits.code("010 1 1 0 0")  # 4:2:0, 8 bits, no bypass, no scaling matrices
-        bits.ue(self.frame_num_bits - 4)
-        bits.ue(0 if self.has_b else 2)  # pic_order_cnt_type
-        if self.has_b:
-            bits.ue(self.order_bits - 4)
-        bits.ue(stream.dpb_size)
+            bits.ue(1)  # chroma_format_idc: 4:2:0
+            bits.ue(0)  # bit_depth_luma_minus8
+            bits.ue(0)  # bit_depth_chroma_minus8
+            bits.put(0)  # qpprime_y_zero_transform_bypass_flag
+            bits.put(0)  # seq_scaling_matrix_present_flag
+        bits.ue(self.frame_num_bits - 4)  # log2_max_frame_num_minus4
+        bits.ue(self.poc_type)  # pic_order_cnt_type
+        if self.poc_type == 0:
+            bits.ue(self.poc_bits - 4)  # log2_max_pic_order_cnt_lsb_minus4
+        bits.ue(stream.dpb_size)  # max_num_ref_frames
         bits.put(0)  # gaps_in_frame_num_value_allowed_flag
-        bits.ue(stream.columns - 1)
-        bits.ue(stream.rows - 1)
-        bits.code("1 1")  # frame_mbs_only_flag, direct_8x8_inference_flag
-        right, bottom = 16 * stream.columns - format.width, 16 * stream.rows - format.height
-        bits.put(bool(right or bottom))
-        for margin in (0, right, 0, bottom) if right or bottom else ():
-            bits.ue(margin // 2)
-        bits.put(1)
-        self._write_vui(bits)
+        bits.ue(stream.columns - 1)  # pic_width_in_mbs_minus1
+        bits.ue(stream.rows - 1)  # pic_height_in_map_units_minus1
+        bits.put(1)  # frame_mbs_only_flag
+        bits.put(1)  # direct_8x8_inference_flag
+        bits.put(bool(right or bottom))  # frame_cropping_flag
+        if right or bottom:
+            bits.ue(0)  # frame_crop_left_offset
+            bits.ue(right // 2)  # frame_crop_right_offset
+            bits.ue(0)  # frame_crop_top_offset
+            bits.ue(bottom // 2)  # frame_crop_bottom_offset
+        bits.put(1)  # vui_parameters_present_flag
+        self.write_vui(bits)
+        bits.put(1)  # rbsp_stop_one_bit
 
-    def _write_vui(self, bits: BitWriter) -> None:
+    def write_vui(self, bits: BitWriter) -> None:
         format = self.stream.format
-        bits.put(bool(format.aspect))
-        if format.aspect:
-            bits.put(1 if format.aspect == 1 else 255, 8)
-            for term in nearest_ratio(format.aspect, 65535) if format.aspect != 1 else ():
-                bits.put(term, 16)
-        bits.put(0)  # overscan_info_present_flag
-        bits.code("1 101 1 0" if format.full_range else "0")  # video_signal_type
-        bits.code("0 1")  # no chroma location; timing follows
         frames, seconds = nearest_ratio(format.fps, 2**31 - 1)
-        bits.put(seconds, 32)
-        bits.put(2 * frames, 32)
-        bits.code("1 0 0 0")  # a fixed rate; no HRD parameters or picture structure
-        bits.code("1 1 1 1")  # bitstream restrictions: vectors may cross edges; no size limits
-        for number in (
-            11,
-            11,
-            self.stream.reorder,
-            self.stream.dpb_size,
-        ):  # vectors within 512 pixels
-            bits.ue(number)
+        bits.put(bool(format.aspect))  # aspect_ratio_info_present_flag
+        if format.aspect:
+            bits.put(SQUARE_SAR if format.aspect == 1 else EXTENDED_SAR, 8)  # aspect_ratio_idc
+            if format.aspect != 1:
+                width, height = nearest_ratio(format.aspect, 65535)
+                bits.put(width, 16)  # sar_width
+                bits.put(height, 16)  # sar_height
+        bits.put(0)  # overscan_info_present_flag
+        bits.put(format.full_range)  # video_signal_type_present_flag
+        if format.full_range:
+            bits.put(5, 3)  # video_format: unspecified
+            bits.put(1)  # video_full_range_flag
+            bits.put(0)  # colour_description_present_flag
+        bits.put(0)  # chroma_loc_info_present_flag
+        bits.put(1)  # timing_info_present_flag
+        bits.put(seconds, 32)  # num_units_in_tick
+        bits.put(2 * frames, 32)  # time_scale: a frame lasts two ticks
+        bits.put(1)  # fixed_frame_rate_flag
+        bits.put(0)  # nal_hrd_parameters_present_flag
+        bits.put(0)  # vcl_hrd_parameters_present_flag
+        bits.put(0)  # pic_struct_present_flag
+        bits.put(1)  # bitstream_restriction_flag
+        bits.put(1)  # motion_vectors_over_pic_boundaries_flag
+        bits.ue(0)  # max_bytes_per_pic_denom: no limit
+        bits.ue(0)  # max_bits_per_mb_denom: no limit
+        bits.ue(11)  # log2_max_mv_length_horizontal: 512 pixels
+        bits.ue(11)  # log2_max_mv_length_vertical
+        bits.ue(self.stream.reorder)  # max_num_reorder_frames
+        bits.ue(self.stream.dpb_size)  # max_dec_frame_buffering
 
-    def write_picture(self, bits: BitWriter) -> None:
-        tools = self.stream.tools
-        bits.code("1 1")  # both parameter set ids are 0
-        bits.put(self.cabac)
-        bits.code("0 1")  # no bottom field order, one slice group
-        for count in self.default_counts:
-            bits.ue(count - 1)
-        bits.put(tools.motion.explicit_weights)
-        bits.put(2 if tools.motion.implicit_weights and self.has_b else 0, 2)
-        for number in (INITIAL_QP - 26, 0, tools.quantiser.chroma_offset):
-            bits.se(number)
-        bits.put(self.controls_filter)
-        bits.code("0 0")  # no constrained intra prediction, no redundant pictures
-        if self.large_transform:
-            bits.code("1 0")
-            bits.se(tools.quantiser.chroma_offset)
+    def write_pps(self, bits: BitWriter) -> None:
+        motion, quantiser = self.stream.tools.motion, self.stream.tools.quantiser
+        bits.ue(0)  # pic_parameter_set_id
+        bits.ue(0)  # seq_parameter_set_id
+        bits.put(self.cabac)  # entropy_coding_mode_flag
+        bits.put(0)  # bottom_field_pic_order_in_frame_present_flag
+        bits.ue(0)  # num_slice_groups_minus1
+        bits.ue(self.default_ref_counts[0] - 1)  # num_ref_idx_l0_default_active_minus1
+        bits.ue(self.default_ref_counts[1] - 1)  # num_ref_idx_l1_default_active_minus1
+        bits.put(motion.explicit_weights)  # weighted_pred_flag
+        bits.put(2 if motion.implicit_weights and self.has_b else 0, 2)  # weighted_bipred_idc
+        bits.se(INITIAL_QP - 26)  # pic_init_qp_minus26
+        bits.se(0)  # pic_init_qs_minus26
+        bits.se(quantiser.chroma_offset)  # chroma_qp_index_offset
+        bits.put(self.deblocking_control)  # deblocking_filter_control_present_flag
+        bits.put(0)  # constrained_intra_pred_flag
+        bits.put(0)  # redundant_pic_cnt_present_flag
+        if self.transform_8x8:
+            bits.put(1)  # transform_8x8_mode_flag
+            bits.put(0)  # pic_scaling_matrix_present_flag
+            bits.se(quantiser.chroma_offset)  # second_chroma_qp_index_offset
+        bits.put(1)  # rbsp_stop_one_bit

@@ -11,17 +11,25 @@ from vidsim.media.frame import VideoFormat
 from vidsim.syntax.h264.cabac import CabacMacroblocks
 from vidsim.syntax.h264.cavlc import CavlcMacroblocks
 from vidsim.syntax.h264.levels import LEVELS, LevelMeter
-from vidsim.syntax.h264.parameter_sets import INITIAL_QP, ParameterSets
+from vidsim.syntax.h264.parameter_sets import ParameterSets
+from vidsim.syntax.h264.slice_header import Numbering, write_slice_header
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.stream import Carries, Syntax
+from vidsim.tools.entropy.sink import BitWriter
 
-SLICE, IDR_SLICE, SEQUENCE_SET, PICTURE_SET, FILLER = 1, 5, 7, 8, 12
+SLICE, IDR_SLICE, SPS, PPS, FILLER = 1, 5, 7, 8, 12  # nal_unit_type
+START_CODE = b"\0\0\0\1"  # zero_byte and start_code_prefix_one_3bytes
 LEVEL_OFFSET = 7  # of level_idc, from the start code of the sequence parameter set
 
 
-def nal_unit(kind: int, is_reference: bool, payload: bytes) -> bytes:
+def nal_unit(nal_unit_type: int, is_reference: bool, payload: bytes) -> bytes:
+    """7.3.1, with a start code and with emulation prevention."""
+    header = BitWriter()
+    header.put(0)  # forbidden_zero_bit
+    header.put(3 if is_reference else 0, 2)  # nal_ref_idc
+    header.put(nal_unit_type, 5)  # nal_unit_type
     escaped = re.sub(b"\0\0(?=[\0-\3])", b"\0\0\3", payload)
-    return bytes([0, 0, 0, 1, 0x60 * is_reference | kind]) + escaped
+    return START_CODE + header.finish() + escaped
 
 
 class H264Syntax(Syntax):
@@ -56,8 +64,7 @@ class H264Syntax(Syntax):
         self.level = level
         coder = CabacMacroblocks if self.sets.cabac else CavlcMacroblocks
         self.macroblocks = coder(stream, self.bits, 4 * level.vertical_range)
-        self.frame_nums: dict[int, int] = {}  # of the references, by display order; not wrapped
-        self.frame_num = self.idr_order = self.idr_count = self.written = 0
+        self.numbering, self.written = Numbering(), 0
         self.level_offsets: list[int] = []
 
     @classmethod
@@ -83,13 +90,12 @@ class H264Syntax(Syntax):
     def begin_picture(self, plan: PicturePlan) -> None:
         self.plan, self.opening = plan, b""
         if plan.picture.type == PictureType.I:
-            self.frame_num, self.idr_order = 0, plan.picture.order
-            self.idr_count += 1
-            self.sets.write_sequence(self.bits, self.level.idc)
-            self.opening = self._parameter_set(SEQUENCE_SET)
-            self.sets.write_picture(self.bits)
-            self.opening += self._parameter_set(PICTURE_SET)
-        self._write_slice_header(plan)
+            self.numbering.start_idr(plan.picture.order)
+            self.sets.write_sps(self.bits, self.level.idc)
+            self.opening = nal_unit(SPS, True, self.bits.finish())
+            self.sets.write_pps(self.bits)
+            self.opening += nal_unit(PPS, True, self.bits.finish())
+        write_slice_header(self.bits, self.sets, plan, self.numbering)
         self.macroblocks.begin(plan)
 
     def end_picture(self) -> bytes:
@@ -100,9 +106,7 @@ class H264Syntax(Syntax):
             shortfall = 3 * (self.macroblocks.bins - spare_bins) / 32 - (len(unit) - 4)
             unit += b"\0\0\3" * max(math.ceil(shortfall / 3), 0)
         if plan.is_reference:
-            self.frame_nums = {order: self.frame_nums[order] for order in plan.dpb}
-            self.frame_nums[plan.picture.order] = self.frame_num
-            self.frame_num += 1
+            self.numbering.add_reference(plan)
         return self.opening + unit
 
     def stuffed(self, data: bytes, size: int) -> bytes:
@@ -120,92 +124,3 @@ class H264Syntax(Syntax):
         if level is None:
             self.notices.append("The rate is above every level of H.264; the stream says 6.2.")
         return dict.fromkeys(self.level_offsets, bytes([(level or LEVELS[-1]).idc]))
-
-    def _parameter_set(self, kind: int) -> bytes:
-        self.bits.put(1)
-        return nal_unit(kind, True, self.bits.finish())
-
-    def _write_slice_header(self, plan: PicturePlan) -> None:
-        bits, sets, picture = self.bits, self.sets, plan.picture
-        bits.ue(0)  # first_mb_in_slice
-        bits.ue((2, 0, 1)[picture.type])
-        bits.ue(0)  # pic_parameter_set_id
-        bits.put(self.frame_num % (1 << sets.frame_num_bits), sets.frame_num_bits)
-        if picture.type == PictureType.I:
-            bits.ue(1 - self.idr_count % 2)
-        bits.put(2 * (picture.order - self.idr_order) % (1 << sets.order_bits), sets.order_bits)
-        if picture.type == PictureType.B:
-            bits.put(1)  # direct_spatial_mv_pred_flag
-        if picture.type != PictureType.I:
-            self._write_lists(plan)
-        if picture.type == PictureType.P and self.tools.motion.explicit_weights:
-            self._write_weights(plan)
-        if plan.is_reference:
-            self._write_marking(plan)
-        if sets.cabac and picture.type != PictureType.I:
-            bits.ue(0)  # cabac_init_idc
-        bits.se(plan.qp - INITIAL_QP)
-        if sets.controls_filter:
-            off = self.tools.loop_filter.kind == "none"
-            bits.ue(off)
-            for _ in range(0 if off else 2):
-                bits.se(self.tools.loop_filter.offset)
-
-    def _write_lists(self, plan: PicturePlan) -> None:
-        order = plan.picture.order
-        lists = [
-            [reference.order for reference in ref_list]
-            for ref_list in plan.picture.lists
-            if ref_list
-        ]
-        override = any(
-            len(ref_list) != n for ref_list, n in zip(lists, self.sets.default_counts, strict=False)
-        )
-        self.bits.put(override)
-        for ref_list in lists if override else ():
-            self.bits.ue(len(ref_list) - 1)
-        earlier = sorted((held for held in plan.dpb if held < order), reverse=True)
-        later = sorted(held for held in plan.dpb if held > order)
-        defaults = (
-            [earlier + later, later + earlier] if later else [list(plan.dpb[::-1])]
-        )  # 8.2.4.2
-        for wanted, default in zip(lists, defaults, strict=True):
-            self._write_modification(wanted, default)
-
-    def _write_modification(self, wanted: list[int], default: list[int]) -> None:
-        """Name as few references as turn the default list into the wanted one (8.2.4.3)."""
-        for count in range(len(wanted) + 1):
-            rest = [order for order in default[: len(wanted)] if order not in wanted[:count]]
-            if (wanted[:count] + rest)[: len(wanted)] == wanted:
-                break
-        self.bits.put(count > 0)
-        previous = self.frame_num
-        for order in wanted[:count]:
-            difference, previous = self.frame_nums[order] - previous, self.frame_nums[order]
-            self.bits.ue(difference > 0)
-            self.bits.ue(abs(difference) - 1)
-        if count:
-            self.bits.ue(3)
-
-    def _write_weights(self, plan: PicturePlan) -> None:
-        for _ in range(2):
-            self.bits.ue(6 if plan.weights else 0)  # the denominators, as powers of two
-        for index in range(len(plan.picture.lists[0])):
-            weights = plan.weights.get(index, ())
-            for planes in (weights[:1], weights[1:]):
-                self.bits.put(bool(planes))
-                for gain, offset in planes:
-                    self.bits.se(gain)
-                    self.bits.se(offset)
-
-    def _write_marking(self, plan: PicturePlan) -> None:
-        if plan.picture.type == PictureType.I:
-            self.bits.code("0 0")  # earlier pictures are output; not a long-term reference
-            return
-        sliding = plan.dpb[:1] if len(plan.dpb) == self.stream.dpb_size else ()
-        self.bits.put(plan.dropped != sliding)
-        if plan.dropped != sliding:
-            for order in plan.dropped:
-                self.bits.ue(1)  # memory_management_control_operation
-                self.bits.ue(self.frame_num - self.frame_nums[order] - 1)
-            self.bits.ue(0)

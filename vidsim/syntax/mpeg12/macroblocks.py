@@ -85,8 +85,9 @@ class MpegMacroblocks(ClassicMacroblocks):
             memset(self.predictors, 0, sizeof(self.predictors))
             self.dc[0] = self.dc[1] = self.dc[2] = 128
             fill_byte(self.sink, 0)
-            put_bits(self.sink, 0x101 + self.neighbours.mb_y, 32)
-            put_bits(self.sink, self.qp << 1, 6)  # and no extra information
+            put_bits(self.sink, 0x101 + self.neighbours.mb_y, 32)  # slice_start_code
+            put_bits(self.sink, self.qp, 5)  # quantiser_scale_code
+            put_bits(self.sink, 0, 1)  # extra_bit_slice
 
     def predict_vector(
         self, mb: pointer[Macroblock], part: Part, ref_list: cint, ref_idx: cint

@@ -1,4 +1,4 @@
-"""The sequence, group and picture layers of MPEG-1 and MPEG-2 (H.262 6.2.2, 6.2.3)."""
+"""MPEG-1 and MPEG-2 video streams: their rates, levels and order of headers."""
 
 import math
 from fractions import Fraction
@@ -6,16 +6,15 @@ from typing import ClassVar
 
 from vidsim.core.keys import Tools
 from vidsim.core.picture import PictureType
-from vidsim.core.scales import FLAT, STANDARD_INTRA, Scale
+from vidsim.core.scales import Scale
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, NTSC, ClassicSyntax
+from vidsim.syntax.mpeg12 import headers
 from vidsim.syntax.mpeg12.macroblocks import MpegMacroblocks
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_label
 from vidsim.syntax.stream import Carries
-from vidsim.tools.scan import ZIGZAG
 
-PICTURE, SEQUENCE, EXTENSION, SEQUENCE_END, GROUP = 0x100, 0x1B3, 0x1B5, 0x1B7, 0x1B8
 # By frame_rate_code, from 1.
 RATES = [
     NTSC * 4 / 5,
@@ -52,7 +51,7 @@ LEVELS = [
     (4, 1920, 1152, 60, 62_668_800, 80, 597),
 ]
 # Table B-15 is shorter than table B-14 for intra blocks up to about this quantiser step.
-SECOND_TABLE_STEP = 14
+INTRA_VLC_STEP = 14
 
 
 class Mpeg1Syntax(ClassicSyntax):
@@ -72,8 +71,8 @@ class Mpeg1Syntax(ClassicSyntax):
         self.group_start, self.channel = 0, None
         if stream.bitrate and stream.buffer:  # a decoder draws pictures at the labelled rate
             bitrate = stream.bitrate * self.rate / self.format.fps
-            self.channel = math.ceil(bitrate / 400), math.ceil(stream.buffer / 16384)
-            if self.channel[0] >= 0x3FFFF or self.channel[1] > 1023:
+            rate, buffer = self.channel = math.ceil(bitrate / 400), math.ceil(stream.buffer / 16384)
+            if rate >= headers.MAX_BIT_RATE or buffer > headers.MAX_VBV_BUFFER_SIZE:
                 self.notices.append(
                     f"The {self.title} header cannot state so large a rate or buffer."
                 )
@@ -86,30 +85,21 @@ class Mpeg1Syntax(ClassicSyntax):
         return cls.rate_refusal(format.fps, RATES)
 
     def begin_picture(self, plan: PicturePlan) -> None:
-        bits, picture = self.bits, plan.picture
+        picture = plan.picture
         if picture.type == PictureType.I:
             self.group_start = picture.order
-            self.write_sequence_header()
-            self._write_group_header()
-        self.start(PICTURE)
-        bits.put((picture.order - self.group_start) % 1024, 10)
-        bits.put(1 + picture.type, 3)
-        bits.put(0xFFFF, 16)  # no vbv_delay is given
-        self.finish_picture_header(plan)
+            self.write_sequence_headers()
+            headers.write_group_of_pictures_header(self.bits, picture.order, round(self.rate))
+        self.write_picture_headers(plan, picture.order - self.group_start)
         self.macroblocks.begin(plan)
 
-    def finish_picture_header(self, plan: PicturePlan) -> None:
-        for f_code in self.macroblocks.fit_f_codes(plan, 7)[: plan.picture.type]:
-            self.bits.put(f_code, 4)  # after full_pel_vector
-        self.bits.put(0)
+    def write_picture_headers(self, plan: PicturePlan, temporal_reference: int) -> None:
+        f_codes = self.macroblocks.fit_f_codes(plan, 7)
+        headers.write_picture_header(self.bits, plan.picture.type, temporal_reference, f_codes)
         self.macroblocks.use_intra_table(False)
 
     def end_stream(self) -> bytes:
-        return SEQUENCE_END.to_bytes(4, "big")
-
-    def start(self, code: int) -> None:
-        self.bits.align()
-        self.bits.put(code, 32)
+        return headers.SEQUENCE_END_CODE
 
     def aspect_code(self) -> int:
         labels = [Fraction(10000, height) for height in PEL_HEIGHTS]
@@ -117,36 +107,11 @@ class Mpeg1Syntax(ClassicSyntax):
 
     def unconstrained(self) -> tuple[int, int]:
         """bit_rate and vbv_buffer_size for a stream that promises neither."""
-        return 0x3FFFF, 1023
+        return headers.MAX_BIT_RATE, headers.MAX_VBV_BUFFER_SIZE
 
-    def write_sequence_header(self) -> None:
-        bits = self.bits
-        self.start(SEQUENCE)
-        bits.put(self.format.width, 12)
-        bits.put(self.format.height, 12)
-        bits.put(self.aspect_code(), 4)
-        bits.put(1 + RATES.index(self.rate), 4)
-        rate, buffer = self.channel or self.unconstrained()
-        rate, buffer = min(rate, 0x3FFFF), min(buffer, 1023)
-        bits.put(rate, 18)
-        bits.put(1)
-        bits.put(buffer, 10)
-        bits.put(0)  # constrained_parameters_flag
-        for intra, default in ((True, STANDARD_INTRA), (False, FLAT)):
-            matrix = self.scale.matrix(intra)
-            bits.put(matrix != default)
-            for position in ZIGZAG if matrix != default else ():
-                bits.put(8 if intra and not position else matrix[position], 8)
-
-    def _write_group_header(self) -> None:
-        seconds, pictures = divmod(self.group_start, round(self.rate))
-        self.start(GROUP)
-        self.bits.put(seconds // 3600 % 24, 6)  # after drop_frame_flag
-        self.bits.put(seconds // 60 % 60, 6)
-        self.bits.put(1)
-        self.bits.put(seconds % 60, 6)
-        self.bits.put(pictures, 6)
-        self.bits.code("1 0")  # closed, not broken
+    def write_sequence_headers(self) -> None:
+        rate_code, vbv = 1 + RATES.index(self.rate), self.channel or self.unconstrained()
+        headers.write_sequence_header(self.bits, self.stream, self.aspect_code(), rate_code, vbv)
 
 
 class Mpeg2Syntax(Mpeg1Syntax):
@@ -183,39 +148,15 @@ class Mpeg2Syntax(Mpeg1Syntax):
         megabits, buffer = self.level[-2:]
         return 2500 * megabits, buffer
 
-    def write_sequence_header(self) -> None:
-        super().write_sequence_header()
-        self.start(EXTENSION)
-        self.bits.code("0001 0100")  # the sequence extension; Main profile
-        self.bits.put(self.level[0], 4)
-        self.bits.put(not self.stream.interlaced)
-        self.bits.code("01 00 00 0000 0000 0000 1 0000 0000")  # 4:2:0; no higher bits of any size
-        self.bits.put(not self.stream.reorder)  # low_delay
-        self.bits.put(0, 7)  # no frame rate extension
+    def write_sequence_headers(self) -> None:
+        super().write_sequence_headers()
+        headers.write_sequence_extension(self.bits, self.stream, self.level[0])
 
-    def finish_picture_header(self, plan: PicturePlan) -> None:
-        bits, interlaced, lists = self.bits, self.stream.interlaced, plan.picture.type
-        bits.code("0111" * lists + "0")
-        self.start(EXTENSION)
-        bits.code("1000")
-        for ref_list, f_code in enumerate(self.macroblocks.fit_f_codes(plan, 5)):
-            bits.put(0x11 * (f_code if ref_list < lists else 15), 8)
-        bits.code("00 11")  # 8-bit intra DC; a frame picture
-        second_table = (
-            self.tools.entropy.intra_table and self.scale.steps[plan.qp] <= SECOND_TABLE_STEP
-        )
-        self.macroblocks.use_intra_table(bool(second_table))
-        flags = (
-            interlaced and self.format.field_order == "top-first",
-            not interlaced,  # frame_pred_frame_dct
-            False,  # concealment_motion_vectors
-            self.tools.quantiser.nonlinear,
-            second_table,
-            self.macroblocks.alternate_scan,
-            False,  # repeat_first_field
-            not interlaced,  # chroma_420_type
-            not interlaced,  # progressive_frame
-            False,  # composite_display_flag
-        )
-        for flag in flags:
-            bits.put(bool(flag))
+    def write_picture_headers(self, plan: PicturePlan, temporal_reference: int) -> None:
+        """The f_codes are in the extension; those of the picture header must be 7."""
+        bits, kind, f_codes = self.bits, plan.picture.type, self.macroblocks.fit_f_codes(plan, 5)
+        is_fine = bool(self.scale.steps[plan.qp] <= INTRA_VLC_STEP)
+        intra_vlc = self.tools.entropy.intra_table and is_fine
+        headers.write_picture_header(bits, kind, temporal_reference, (7, 7))
+        headers.write_picture_coding_extension(bits, self.stream, kind, f_codes, intra_vlc)
+        self.macroblocks.use_intra_table(intra_vlc)

@@ -56,9 +56,13 @@ MATRICES = ("quantiser.intra_matrix", "quantiser.inter_matrix")
 
 def write_stream_header(bits: BitWriter, stream: StreamPlan) -> None:
     format, tools = stream.format, stream.tools
-    aspect = format.aspect.as_integer_ratio() if format.aspect else (0, 0)
-    for number in (format.width, format.height, *format.fps.as_integer_ratio(), *aspect):
-        bits.ue(number)
+    sar_width, sar_height = format.aspect.as_integer_ratio() if format.aspect else (0, 0)
+    bits.ue(format.width)
+    bits.ue(format.height)
+    bits.ue(format.fps.numerator)
+    bits.ue(format.fps.denominator)
+    bits.ue(sar_width)
+    bits.ue(sar_height)
     bits.put(format.full_range)
     bits.ue(FIELD_ORDERS.index(format.field_order))
     for key, choices in CHOICES.items():
@@ -78,11 +82,16 @@ def write_stream_header(bits: BitWriter, stream: StreamPlan) -> None:
 
 
 def read_stream_header(bits: BitReader) -> StreamPlan:
-    width, height, frames, seconds, wide, high = (bits.ue() for _ in range(6))
+    width = bits.ue()
+    height = bits.ue()
+    frames = bits.ue()
+    seconds = bits.ue()
+    sar_width = bits.ue()
+    sar_height = bits.ue()
     if not (frames and seconds):
         raise DamagedStreamError("it has no frame rate")
-    aspect = Fraction(wide, high) if wide and high else None
-    rest = aspect, bool(bits.get()), _pick(bits, FIELD_ORDERS)
+    full_range = bool(bits.get())
+    field_order = _pick(bits, FIELD_ORDERS)
     values: dict[str, Any] = {key: _pick(bits, choices) for key, choices in CHOICES.items()}
     values |= {key: [member for member in members if bits.get()] for key, members in SETS.items()}
     values |= {key: bool(bits.get()) for key in FLAGS}
@@ -98,7 +107,9 @@ def read_stream_header(bits: BitReader) -> StreamPlan:
         tools = validated(Tools, sections, "its tools")
     except VidsimError as error:
         raise DamagedStreamError(str(error).rstrip(".")) from None
-    return StreamPlan(tools, VideoFormat(width, height, Fraction(frames, seconds), *rest))
+    aspect = Fraction(sar_width, sar_height) if sar_width and sar_height else None
+    format = VideoFormat(width, height, Fraction(frames, seconds), aspect, full_range, field_order)
+    return StreamPlan(tools, format)
 
 
 def _pick(bits: BitReader, choices: Sequence[Any]) -> Any:
@@ -121,7 +132,7 @@ def write_picture_header(bits: BitWriter, plan: PicturePlan, tools: Tools, shown
     bits.put(picture.type, 2)
     bits.put(plan.qp, 6)
     bits.put(plan.varying_qp)
-    bits.ue(picture.order - shown)
+    bits.ue(picture.order - shown)  # order_offset
     if picture.type == PictureType.B:
         bits.put(plan.is_reference)
     used = {reference.order for ref_list in picture.lists for reference in ref_list}
@@ -143,20 +154,23 @@ def read_picture_header(
     bits: BitReader, stream: StreamPlan, dpb: list[Picture], shown: int
 ) -> PicturePlan:
     motion, scale = stream.tools.motion, Scale(stream.tools.quantiser)
-    kind, qp, varying_qp, wait = bits.get(2), bits.get(6), bool(bits.get()), bits.ue()
-    if kind > PictureType.B or not scale.lowest <= qp <= scale.highest or wait > 15:
+    kind = bits.get(2)
+    qp = bits.get(6)
+    varying_qp = bool(bits.get())
+    order_offset = bits.ue()
+    if kind > PictureType.B or not scale.lowest <= qp <= scale.highest or order_offset > 15:
         raise DamagedStreamError("a picture's type, quantiser or place is impossible")
     picture = Picture(stream.columns, stream.rows, stream.depth, coded=True)
-    plan = PicturePlan(picture, qp, kind != PictureType.B or bool(bits.get()), varying_qp)
+    is_reference = bool(bits.get()) if kind == PictureType.B else True
+    plan = PicturePlan(picture, qp, is_reference, varying_qp)
     used = _read_references(bits, plan, dpb if kind != PictureType.I else [])
-    order = shown + wait
+    order = shown + order_offset
     earlier = sorted((p for p in used if p.order < order), key=lambda p: -p.order)
     later = sorted((p for p in used if p.order > order), key=lambda p: p.order)
     if bool(earlier) + bool(later) != kind or (later and not earlier):
         raise DamagedStreamError("a picture lacks its references")
-    picture.begin(
-        order, kind, bits.get() if kind == PictureType.P and motion.rounding_control else 0
-    )
+    rounding = bits.get() if kind == PictureType.P and motion.rounding_control else 0
+    picture.begin(order, kind, rounding)
     picture.refer_to(earlier, later, motion.implicit_weights)
     if kind == PictureType.P and motion.explicit_weights and bits.get():
         for index in range(len(earlier)):
