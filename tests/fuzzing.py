@@ -95,7 +95,7 @@ def decodes(parser, data):
 def _read_y4m(data):
     """Files and pipes have a reader each."""
     if sum(data) % 2:
-        list(open_pipe(io.BytesIO(data), "the pipe", raw.Geometry(None, None, None)))
+        list(open_pipe(io.BytesIO(data), "the pipe", raw.InputFlags()))
         return
     with tempfile.NamedTemporaryFile(suffix=".y4m") as file:
         file.write(data)

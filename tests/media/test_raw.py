@@ -7,7 +7,7 @@ import pytest
 from tests.media.helpers import ffmpeg, noise, samples, write_y4m
 from vidsim import open_video
 from vidsim.errors import VidsimError
-from vidsim.media.raw import Geometry, resolve
+from vidsim.media.raw import InputFlags, _size_in, resolve
 
 FRAMES = noise()
 
@@ -33,7 +33,8 @@ FRAMES = noise()
     ],
 )
 def test_geometry_from_the_name(name, size, fps, pix_fmt):
-    format, found, notices = resolve(name, Geometry())
+    source, found = resolve(name, _size_in(name.lower()), InputFlags())
+    format, notices = source.format, source.notices
     assert ((format.width, format.height), format.fps, found) == (size, fps, pix_fmt)
     assert all(flag in " ".join(notices) for flag in ("--size", "--fps", "--pix-fmt"))
 

@@ -130,5 +130,5 @@ def test_entropy_refuses_reals():
 
 def test_rates():
     stream = 152_064, 30, VideoFormat(352, 288, Fraction(15))
-    assert rate.kbps(*stream) == 608.256
-    assert (rate.bits_per_pixel(*stream), rate.compression_ratio(*stream)) == (0.4, 30)
+    expected = {"bytes": 152_064, "kbps": 608.256, "bpp": 0.4, "compression_ratio": 30}
+    assert rate.rate_metrics(*stream) == expected

@@ -35,6 +35,7 @@ def test_encodings(read, encoding):
         ("1e3", 1000.0), ("-.5", -0.5), ("010", 10), ("off", False), ("ON", True), ("", None),
         ("30000/1001", "30000/1001"), ("4:3", "4:3"), ("0x16", "0x16"), ("'off'", "off"),
         ("2024-01-02", "2024-01-02"), ("[16x16, 8]", ["16x16", 8]), ("none", "none"),
+        ("yes", True), ("no", False), ("[4:3]", ["4:3"]),
     ],
 )  # fmt: skip
 def test_values(text, value):
@@ -50,6 +51,7 @@ def test_aliases_merges_and_empty_files(read):
     ("data", "message"),
     [
         ("a:\n  b: 1\n  c: 2\n  b: 3\n", "a.yaml, line 4: the key 'b' is already on line 2"),
+        ("<<: {a: 1}\nb: 2\nb: 3\n", "line 3: the key 'b' is already on line 2"),
         ("a:\n\tb: 1\n", "line 2.*spaces, not tabs"),
         ('a: 1\nb: "C:\\Users\\x"\n', "line 2.*single quotes"),
         ("a: [1, 2\nb: 3\n", "from line 1"),

@@ -1,1 +1,1 @@
-"""Frames, and the files and scenes that they come from."""
+"""Frames, pixel formats, and the readers of video files, images and synthetic scenes."""

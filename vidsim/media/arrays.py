@@ -46,22 +46,22 @@ def open_array(array: NDArray[Any]) -> Video:
 
 def open_frames(frames: Iterable[Any]) -> Video:
     """Frames, or grey or RGB pictures."""
-    held: list[Any] = [frames] if isinstance(frames, Frame) else list(frames)
-    if not held:
+    items: list[Any] = [frames] if isinstance(frames, Frame) else list(frames)
+    if not items:
         raise no_frames("The list")
-    if all(isinstance(item, np.ndarray) for item in held):
-        if len({item.shape for item in held}) > 1:
+    if all(isinstance(item, np.ndarray) for item in items):
+        if len({item.shape for item in items}) > 1:
             raise VidsimError("The pictures differ in shape. Give them all one size.")
-        if odd := [item.dtype for item in held if item.dtype.kind not in "biuf"]:
-            raise VidsimError(f"A picture holds {odd[0]} values. Give integers from 0 to 255.")
-        return open_array(np.stack(held))
-    first = held[0]
+        if invalid := [item.dtype for item in items if item.dtype.kind not in "biuf"]:
+            raise VidsimError(f"A picture holds {invalid[0]} values. Give integers from 0 to 255.")
+        return open_array(np.stack(items))
+    first = items[0]
     if not (isinstance(first, tuple | list) and first and as_array(first[0]).ndim == 2):
         raise VidsimError(
             f"The list holds a {type(first).__name__}. Give Frame(y, u, v) or arrays of pixels."
         )
     height, width = np.shape(first[0])
-    return Video.from_frames(held, VideoFormat(width, height))
+    return Video.from_frames(items, VideoFormat(width, height))
 
 
 def _read(array: NDArray[Any], start: int, note: Note) -> Frames:

@@ -31,17 +31,17 @@ class Sequence:
         """Its file on this machine, if it is here."""
         if self.origin == "built in":
             return Path(self.location)
-        path = _packaged(self.location) if self.origin == "clips" else _cached(self.name)
+        path = _packaged(self.location) if self.origin == "clips" else _cache_path(self.name)
         return path if path and path.is_file() else None
 
     def open(self, length: int | None = None) -> Video:
-        """`length` is the number of frames wanted, which only a scene can grow to."""
+        """A synthetic scene is extended to `length` frames. Recorded clips ignore it."""
         if self.origin == "built in":
             from vidsim.media.synthetic.render import open_scene
 
             return open_scene(Path(self.location), length)
         if self.origin == "xiph":
-            return y4m.open_y4m(self.path or _download(self.location, _cached(self.name)))
+            return y4m.open_y4m(self.path or _download(self.location, _cache_path(self.name)))
         from vidsim.media.container import open_container
 
         if (path := self.path) is None:
@@ -60,12 +60,11 @@ def all_sequences() -> Iterator[Sequence]:
         if path.name != _CATALOGUE:
             scene = read_yaml(path)
             width, height = parse_size(scene["size"])
-            about = scene["description"], f"{width}x{height}", scene["frames"]
-            yield Sequence(path.stem, "built in", str(path), *about)
+            description, size = scene["description"], f"{width}x{height}"
+            yield Sequence(path.stem, "built in", str(path), description, size, scene["frames"])
     catalogue = read_yaml(folder / _CATALOGUE)
     for name, clip in catalogue["clips"].items():
-        about = clip["description"], clip["size"], clip["frames"]
-        yield Sequence(name, "clips", clip["file"], *about)
+        yield Sequence(name, "clips", clip.pop("file"), **clip)
     address = os.environ.get("VIDSIM_XIPH_URL") or catalogue["xiph"]["address"]
     for name in catalogue["xiph"]["names"]:
         yield Sequence(name, "xiph", f"{address.rstrip('/')}/{name}.y4m")
@@ -83,7 +82,7 @@ def cache_folder() -> Path:
     return Path(pooch.os_cache("vidsim"))
 
 
-def _cached(name: str) -> Path:
+def _cache_path(name: str) -> Path:
     return cache_folder() / f"{name}.y4m"
 
 

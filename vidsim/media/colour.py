@@ -6,41 +6,36 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.media.frame import Frame, Plane, VideoFormat
-from vidsim.media.pixels import chroma_to_420
+from vidsim.media.pixels import PixelFormat, chroma_to_420
 
 RGB_NOTICE = "Converted from RGB to 8-bit 4:2:0 (BT.601, limited range)."
 
 _KR, _KG, _KB = 0.299, 0.587, 0.114
-_FORWARD = np.array([
+_RGB_TO_YCBCR = np.array([
     [_KR, _KG, _KB],
     [-_KR / (2 - 2 * _KB), -_KG / (2 - 2 * _KB), 0.5],
     [0.5, -_KG / (2 - 2 * _KR), -_KB / (2 - 2 * _KR)],
 ])  # fmt: skip
-_INVERSE = np.array([
-    [1, 0, 2 - 2 * _KR],
-    [1, -_KB * (2 - 2 * _KB) / _KG, -_KR * (2 - 2 * _KR) / _KG],
-    [1, 2 - 2 * _KB, 0],
-])  # fmt: skip
-_LIMITED_SPANS = np.array([219, 224, 224]) / 255
-_BITS = 16
+_LIMITED_SPANS = np.array([219, 224, 224]) / 255  # Y is 16 to 235, Cb and Cr 16 to 240
+_BITS = 16  # fractional bits of the fixed-point weights
 
 
 def rgb_to_ycbcr(rgb: Plane, full_range: bool = True) -> Plane:
     """H x W x 3 in and out. Full range is JPEG's (JFIF); limited range is video's."""
-    return _transform(rgb, rgb_to_ycbcr_matrix(full_range), (0, 0, 0), _zero_levels(full_range))
+    return _transform(rgb, rgb_to_ycbcr_matrix(full_range), (0, 0, 0), _offsets(full_range))
 
 
 def rgb_to_ycbcr_matrix(full_range: bool) -> NDArray[np.float64]:
-    return _FORWARD if full_range else _FORWARD * _LIMITED_SPANS[:, None]
+    return _RGB_TO_YCBCR if full_range else _RGB_TO_YCBCR * _LIMITED_SPANS[:, None]
 
 
 def ycbcr_to_rgb(ycbcr: Plane, full_range: bool = True) -> Plane:
-    matrix = _INVERSE if full_range else _INVERSE / _LIMITED_SPANS
-    return _transform(ycbcr, matrix, _zero_levels(full_range), (0, 0, 0))
+    matrix = np.linalg.inv(rgb_to_ycbcr_matrix(full_range))
+    return _transform(ycbcr, matrix, _offsets(full_range), (0, 0, 0))
 
 
 def luma_of(picture: Plane) -> Plane:
-    """Of a grey or RGB picture, in full range."""
+    """The full-range luma of a grey or RGB picture."""
     return picture if picture.ndim == 2 else np.ascontiguousarray(rgb_to_ycbcr(picture)[..., 0])
 
 
@@ -54,8 +49,7 @@ def picture_to_frame(picture: Plane, full_range: bool = False) -> Frame:
     """A 4:2:0 frame from RGB (H x W x 3), or from grey (H x W), which becomes luma unchanged."""
     format = VideoFormat(picture.shape[1], picture.shape[0])
     if picture.ndim == 2:
-        u, v = (np.full(format.shapes[1], 128, np.uint8) for _ in "uv")
-        return Frame(np.ascontiguousarray(picture), u, v)
+        return PixelFormat("mono").unpack(picture.ravel(), format)
     y, u, v = rgb_to_ycbcr(picture, full_range).transpose(2, 0, 1)
     u, v = (chroma_to_420(plane, (1, 1), format) for plane in (u, v))
     return Frame(np.ascontiguousarray(y), u, v)
@@ -70,14 +64,14 @@ def frame_to_rgb(frame: Frame, full_range: bool = False) -> Plane:
 def upsample_chroma(plane: Plane, shape: tuple[int, ...]) -> Plane:
     """Double a plane whose samples lie midway between luma samples, and crop it to `shape`."""
     total = plane.astype(np.uint16)
-    for _ in range(2):
+    for _ in range(2):  # weights 3:1 down, then across by transposing; they sum to 16
         padded = np.pad(total, ((1, 1), (0, 0)), mode="edge")
         halves = 3 * total + padded[:-2], 3 * total + padded[2:]
         total = np.stack(halves, axis=1).reshape(2 * len(total), -1).T
     return np.ascontiguousarray((total[: shape[0], : shape[1]] + 8) >> 4, np.uint8)
 
 
-def _zero_levels(full_range: bool) -> tuple[int, ...]:
+def _offsets(full_range: bool) -> tuple[int, ...]:
     return (0 if full_range else 16, 128, 128)
 
 

@@ -1,8 +1,7 @@
 """A part of a clip, or a clip at another size."""
 
-from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import islice
@@ -13,9 +12,7 @@ from numpy.typing import NDArray
 
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, Plane, VideoFormat
-from vidsim.media.video import Frames, MotionField, Note, Reader, Video
-
-_TrueMotion = Callable[[int, int], MotionField]
+from vidsim.media.video import Frames, MotionField, Note, Reader, TrueMotion, Video
 
 
 def trimmed(video: Video, start: int, frames: int | None) -> Video:
@@ -25,40 +22,35 @@ def trimmed(video: Video, start: int, frames: int | None) -> Video:
     if video.frame_count is not None and start >= video.frame_count:
         raise _past_the_end(video.name, start, f"has {video.frame_count} frames")
 
-    def left(total: int | None) -> int | None:
+    def remaining(total: int | None) -> int | None:
         return None if total is None else min(max(total - start, 1), frames or total)
 
     part = replace(
         video,
-        reader=_Part(video.reader, video.name, start, frames),
-        frame_count=left(video.frame_count),
-        frame_estimate=left(video.frame_estimate) or frames,
+        reader=partial(_read_trimmed, video.reader, video.name, start, frames),
+        frame_count=remaining(video.frame_count),
+        frame_estimate=remaining(video.frame_estimate) or frames,
         notices=list(video.notices),
-        true_motion=video.true_motion and partial(_later_motion, video.true_motion, start),
+        true_motion=video.true_motion and partial(_trimmed_motion, video.true_motion, start),
     )
     if frames and part.frame_count and part.frame_count < frames:
         part.note(_too_few(part.frame_count, frames))
     return part
 
 
-@dataclass(frozen=True)
-class _Part:
-    reader: Reader
-    name: str
-    start: int
-    frames: int | None
-
-    def __call__(self, start: int, note: Note) -> Frames:
-        count = start
-        wanted = None if self.frames is None else max(self.frames - start, 0)
-        with closing(self.reader(self.start + start, note)) as source:
-            for frame in islice(source, wanted):
-                count += 1
-                yield frame
-        if not count and self.start:
-            raise _past_the_end(self.name, self.start, "ends earlier")
-        if self.frames and start < count < self.frames:
-            note(_too_few(count, self.frames))
+def _read_trimmed(
+    reader: Reader, name: str, offset: int, limit: int | None, start: int, note: Note
+) -> Frames:
+    """`offset` and `limit` choose the part, and `start` is an index within it."""
+    count = start
+    with closing(reader(offset + start, note)) as frames:
+        for frame in islice(frames, None if limit is None else max(limit - start, 0)):
+            count += 1
+            yield frame
+    if not count and offset:
+        raise _past_the_end(name, offset, "ends earlier")
+    if limit and start < count < limit:
+        note(_too_few(count, limit))
 
 
 def _too_few(found: int, wanted: int) -> str:
@@ -69,7 +61,7 @@ def _past_the_end(name: str, start: int, length: str) -> VidsimError:
     return VidsimError(f"Cannot start at frame {start}: {name} {length}. Lower --start.")
 
 
-def _later_motion(motion: _TrueMotion, start: int, frame: int, reference: int) -> MotionField:
+def _trimmed_motion(motion: TrueMotion, start: int, frame: int, reference: int) -> MotionField:
     return motion(start + frame, start + reference)
 
 
@@ -78,7 +70,7 @@ def scaled(video: Video, width: int, height: int) -> Video:
     if (width, height) == (old.width, old.height):
         return video
     stretch = Fraction(old.width * height, old.height * width)
-    keeps_fields = old.height % 4 == height % 4 == 0
+    keeps_fields = old.height % 4 == height % 4 == 0  # both fields have whole chroma lines
     new = replace(
         old,
         width=width,
@@ -120,7 +112,7 @@ def _resize_fields(plane: Plane, shape: tuple[int, int]) -> Plane:
 
 
 def _scaled_motion(
-    motion: _TrueMotion, format: VideoFormat, frame: int, reference: int
+    motion: TrueMotion, format: VideoFormat, frame: int, reference: int
 ) -> MotionField:
     field = motion(frame, reference)
     factors = np.array([format.width / field.shape[1], format.height / field.shape[0]], np.float32)

@@ -6,10 +6,9 @@ import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import IO, BinaryIO, cast
+from typing import IO, BinaryIO, NamedTuple, cast
 
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, VideoFormat
@@ -19,9 +18,8 @@ from vidsim.support.output import StrPath
 _LOG_LINE = re.compile(r"(?P<origin>(?:\[[^]]* @ [^]]*\] )*)\[(?P<level>[a-z]+)\] (?P<text>.*)")
 
 
-@dataclass(frozen=True)
-class Message:
-    origin: str  # the parts of FFmpeg that spoke, such as `[h264 @ 0x55d0]`
+class Message(NamedTuple):
+    origin: str  # the components that logged it, such as `[h264 @ 0x55d0]`
     level: str
     text: str
 
@@ -67,7 +65,7 @@ def executable() -> str:
 def start(
     arguments: Sequence[object], level: str = "warning", output: IO[bytes] | None = None
 ) -> Iterator[Process]:
-    """Run FFmpeg for the length of a block. However the block ends, so does FFmpeg."""
+    """Start FFmpeg, and kill it when the `with` block ends."""
     command = [executable(), "-hide_banner", "-nostdin", "-nostats", "-y"]
     command += ["-loglevel", f"repeat+level+{level}", *map(str, arguments)]
     # The log goes to a file because a full pipe would stall FFmpeg.
@@ -81,7 +79,7 @@ def start(
                 f"Cannot run FFmpeg at {command[0]}: {error.strerror}. "
                 "Set IMAGEIO_FFMPEG_EXE to a working FFmpeg, or unset it."
             ) from error
-        atexit.register(popen.kill)  # for a block in a generator that nobody closed
+        atexit.register(popen.kill)  # in case the caller is a generator that is never closed
         try:
             yield Process(popen, log)
         finally:

@@ -22,31 +22,19 @@ from vidsim.media.video import Frames, Note, Video
 _Pictures = Callable[[int], Iterator[tuple[str, Picture]]]
 
 
-def open_folder(folder: Path, fps: Fraction | None) -> Video:
-    return _open_files(list(folder.iterdir()), folder, folder.resolve().name, fps)
-
-
-def open_pattern(pattern: Path, fps: Fraction | None) -> Video:
-    """The files that match `frames/*.png` or `frames/%04d.png`."""
-    if number := re.search(r"%0?\d*d", pattern.name):
-        before, after = pattern.name[: number.start()], pattern.name[number.end() :]
-        numbered = re.compile(rf"{re.escape(before)}\d+{re.escape(after)}")
-        files = [file for file in pattern.parent.glob("*") if numbered.fullmatch(file.name)]
-    elif pattern.parent.is_dir():  # whose own name may hold brackets
-        files = list(pattern.parent.glob(re.sub(r"\*+", "*", pattern.name)))
-    else:
-        files = [Path(name) for name in glob.glob(str(pattern))]  # noqa: PTH207
-    return _open_files(files, pattern, pattern.resolve().parent.name, fps)
-
-
 def open_image(path: Path, fps: Fraction | None) -> Video:
     video = _open_pictures(path.stem, partial(_pages, path.absolute()), count_pages(path), fps)
     video.path = path
     return video
 
 
-def _open_files(entries: list[Path], source: Path, name: str, fps: Fraction | None) -> Video:
-    entries = sorted((e for e in entries if not e.name.startswith(".")), key=_natural_order)
+def open_series(source: Path, fps: Fraction | None) -> Video:
+    """The images in a folder, or those that match `frames/*.png` or `frames/%04d.png`."""
+    if source.is_dir():
+        found, name = list(source.iterdir()), source.resolve().name
+    else:
+        found, name = _matches(source), source.resolve().parent.name
+    entries = sorted((e for e in found if not e.name.startswith(".")), key=_natural_order)
     images = [e for e in entries if e.suffix.lower() in IMAGE_SUFFIXES and e.is_file()]
     if not images:
         raise VidsimError(f"There are no images in {source}. Name a video file, or PNG files.")
@@ -54,12 +42,22 @@ def _open_files(entries: list[Path], source: Path, name: str, fps: Fraction | No
     absolute = [file.absolute() for file in files]
     video = _open_pictures(name, partial(_files, absolute), len(files), fps)
     video.path, video.files = source, tuple(absolute)
-    if strays := [entry.name for entry in sorted(set(entries) - set(files))]:
-        more = f" and {len(strays) - 3} more" if len(strays) > 3 else ""
-        video.note(f"Left out, as not part of the sequence: {', '.join(strays[:3])}{more}.")
+    if unused := [entry.name for entry in sorted(set(entries) - set(files))]:
+        more = f" and {len(unused) - 3} more" if len(unused) > 3 else ""
+        video.note(f"Left out, as not part of the sequence: {', '.join(unused[:3])}{more}.")
     if gap := _first_gap(files):
         video.note(f"The numbering jumps from {gap[0].name} to {gap[1].name}.")
     return video
+
+
+def _matches(pattern: Path) -> list[Path]:
+    if number := re.search(r"%0?\d*d", pattern.name):
+        before, after = pattern.name[: number.start()], pattern.name[number.end() :]
+        numbered = re.compile(rf"{re.escape(before)}\d+{re.escape(after)}")
+        return [file for file in pattern.parent.glob("*") if numbered.fullmatch(file.name)]
+    if pattern.parent.is_dir():  # brackets in an existing folder's name are not wildcards
+        return list(pattern.parent.glob(re.sub(r"\*+", "*", pattern.name)))
+    return [Path(name) for name in glob.glob(str(pattern))]  # noqa: PTH207
 
 
 def _natural_order(path: Path) -> tuple[list[str | int], str]:

@@ -46,16 +46,16 @@ def parse_size(size: SizeLike) -> tuple[int, int]:
     text = str(size).strip().lower()
     if text in NAMED_SIZES:
         return NAMED_SIZES[text]
-    if match := re.fullmatch(r"(\d{1,9}) *[x×*] *(\d{1,9})", text):
-        size = int(match[1]), int(match[2])
-    if not (isinstance(size, tuple | list) and [isinstance(n, Integral) for n in size] == [1, 1]):
-        raise VidsimError(
-            f"'{size}' is not a picture size. Write WIDTHxHEIGHT, such as 352x288, "
-            f"or one of: {', '.join(NAMED_SIZES)}."
-        )
-    width, height = int(size[0]), int(size[1])
-    check_size(width, height, "The size asked for")
-    return width, height
+    if found := re.fullmatch(r"(\d{1,9}) *[x×*] *(\d{1,9})", text):
+        size = int(found[1]), int(found[2])
+    match size:
+        case [Integral() as width, Integral() as height]:
+            check_size(int(width), int(height), "The size asked for")
+            return int(width), int(height)
+    raise VidsimError(
+        f"'{size}' is not a picture size. Write WIDTHxHEIGHT, such as 352x288, "
+        f"or one of: {', '.join(NAMED_SIZES)}."
+    )
 
 
 def parse_fps(fps: RateLike) -> Fraction:
@@ -70,7 +70,7 @@ def parse_fps(fps: RateLike) -> Fraction:
     rate = Fraction(text)
     if "/" in text or rate.denominator == 1:
         return rate
-    for nominal in (15, 24, 30, 48, 60, 120):
+    for nominal in (15, 24, 30, 48, 60, 120):  # an NTSC rate, rounded to two decimals or more
         if abs(rate - (ntsc := Fraction(1000 * nominal, 1001))) < 0.005:
             return ntsc
     return rate.limit_denominator(1001)

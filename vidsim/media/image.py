@@ -31,7 +31,7 @@ class Picture(NamedTuple):
 def read_image(path: StrPath) -> Picture:
     """The picture in a file, and a notice for each way in which it was changed."""
     with _opened(Path(path)) as image:
-        pages = _pages(image)
+        pages = _page_count(image)
         pixels, notices = _convert(image, path)
     if pages > 1:
         notices.append(f"The file holds {pages} pictures: the first is used.")
@@ -40,13 +40,13 @@ def read_image(path: StrPath) -> Picture:
 
 def count_pages(path: Path) -> int:
     with _opened(path) as image:
-        return _pages(image)
+        return _page_count(image)
 
 
 def read_pages(path: Path, start: int = 0) -> Iterator[Picture]:
     """Each picture of an animation or a many-paged TIFF file."""
     with _opened(path) as image:
-        for page in range(start, _pages(image)):
+        for page in range(start, _page_count(image)):
             image.seek(page)
             yield _convert(image, path)
 
@@ -81,7 +81,7 @@ def _opened(path: Path) -> Iterator[Image.Image]:
         raise VidsimError(f"There is no file {path}. Check the path.")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # we have a limit
+            warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # check_size decides
             opened = Image.open(path)
         with opened as image:
             yield image
@@ -93,7 +93,7 @@ def _opened(path: Path) -> Iterator[Image.Image]:
         raise VidsimError(f"Cannot read {path}: {error}. Copy or convert it again.") from error
 
 
-def _pages(image: Image.Image) -> int:
+def _page_count(image: Image.Image) -> int:
     # A camera's JPEG file may carry previews and depth maps after the picture.
     return 1 if image.format == "MPO" else getattr(image, "n_frames", 1)
 
@@ -101,22 +101,22 @@ def _pages(image: Image.Image) -> int:
 def _convert(image: Image.Image, path: StrPath) -> Picture:
     check_size(*image.size, str(path))
     notices = []
-    if image.mode.startswith("I") or _is_deep_colour(image):
+    if image.mode.startswith("I") or _is_16_bit_colour(image):
         notices.append("Reduced from 16 to 8 bits.")
     if image.getexif().get(ExifTags.Base.Orientation, 1) != 1:
         image = ImageOps.exif_transpose(image)
         notices.append("Turned upright, as the file asks.")
     if image.mode.startswith(("I", "F")):
-        return Picture(_from_deep_grey(np.asarray(image), path), notices)
+        return Picture(_from_16_bit_grey(np.asarray(image), path), notices)
     is_palette, is_grey = image.mode in ("P", "PA"), image.mode in ("1", "L", "LA")
     if not is_grey and not image.mode.startswith("RGB"):
         notices.append("Expanded from a palette." if is_palette else f"Read {image.mode} as RGB.")
     mode = "L" if is_grey else "RGB"
     if image.has_transparency_data:
-        layered = np.array(image.convert(mode + "A"))
-        if layered[..., -1].min() < 255:
+        with_alpha = np.array(image.convert(mode + "A"))
+        if with_alpha[..., -1].min() < 255:
             notices.append("Transparent parts were laid over white.")
-        pixels = flatten_alpha(layered)
+        pixels = flatten_alpha(with_alpha)
     else:
         pixels = np.atleast_3d(np.array(image.convert(mode)))
     if is_grey or is_palette:
@@ -124,7 +124,7 @@ def _convert(image: Image.Image, path: StrPath) -> Picture:
     return Picture(np.ascontiguousarray(pixels), notices)
 
 
-def _is_deep_colour(image: Image.Image) -> bool:
+def _is_16_bit_colour(image: Image.Image) -> bool:
     """Pillow keeps the top 8 bits of 16-bit colour, and only its decoder's arguments tell."""
     tiles = getattr(image, "tile", None)
     if not tiles:
@@ -135,7 +135,7 @@ def _is_deep_colour(image: Image.Image) -> bool:
     return image.format != "BMP" and ";16" in str(arguments)
 
 
-def _from_deep_grey(samples: NDArray[Any], path: StrPath) -> Plane:
+def _from_16_bit_grey(samples: NDArray[Any], path: StrPath) -> Plane:
     if samples.dtype.kind == "f" or samples.min() < 0 or samples.max() > 65535:
         raise VidsimError(
             f"{path} holds {samples.dtype} samples, whose black and white are unknown. "

@@ -1,10 +1,11 @@
-"""Turn whatever a user calls a clip into a Video. Each kind's reader is imported when needed."""
+"""Open any kind of input as a Video. Readers that are slow to import are imported on use."""
 
 import os
 import re
 import sys
 from collections.abc import Iterable
 from dataclasses import replace
+from difflib import get_close_matches
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,11 @@ from numpy.typing import NDArray
 
 from vidsim.errors import VidsimError
 from vidsim.media import raw, y4m
+from vidsim.media.arrays import open_array, open_frames
 from vidsim.media.edit import scaled, trimmed
 from vidsim.media.frame import Frame
 from vidsim.media.geometry import RateLike, SizeLike, parse_fps, parse_size
+from vidsim.media.pipe import open_pipe
 from vidsim.media.pixels import parse_pixel_format
 from vidsim.media.suffixes import CONTAINER_SUFFIXES, IMAGE_SUFFIXES
 from vidsim.media.video import Video
@@ -51,7 +54,7 @@ def open_video(
     if pix_fmt is not None:
         parse_pixel_format(pix_fmt)
     new_size = None if scale is None else parse_size(scale)
-    flags = raw.Geometry(
+    flags = raw.InputFlags(
         None if size is None else parse_size(size), None if fps is None else parse_fps(fps), pix_fmt
     )
     video = _open(source, flags, frames and int(start + frames))
@@ -72,11 +75,9 @@ def _check_count(name: str, value: Any, lowest: int) -> None:
         raise VidsimError(f"--{name} is {value!r}. Give a whole number from {lowest} to 999999999.")
 
 
-def _open(source: Any, flags: raw.Geometry, length: int | None) -> Video:
+def _open(source: Any, flags: raw.InputFlags, length: int | None) -> Video:
     if source is None:
-        from vidsim.media.synthetic.render import open_scene
-
-        return open_scene(shipped("sequences") / f"{DEFAULT_SEQUENCE}.yaml", length)
+        source = shipped("sequences") / f"{DEFAULT_SEQUENCE}.yaml"
     if isinstance(source, Video):
         return source
     if isinstance(source, str | os.PathLike):
@@ -84,8 +85,6 @@ def _open(source: Any, flags: raw.Geometry, length: int | None) -> Video:
             return _open_named(source, flags, length)
         except OSError as error:
             raise VidsimError(f"Cannot read {source}: {error.strerror}. Check the path.") from error
-    from vidsim.media.arrays import open_array, open_frames
-
     if isinstance(source, np.ndarray):
         return open_array(source)
     if isinstance(source, Iterable) and not isinstance(source, bytes):
@@ -96,14 +95,12 @@ def _open(source: Any, flags: raw.Geometry, length: int | None) -> Video:
     )
 
 
-def _open_named(source: str | os.PathLike[str], flags: raw.Geometry, length: int | None) -> Video:
+def _open_named(source: str | os.PathLike[str], flags: raw.InputFlags, length: int | None) -> Video:
     if os.fspath(source) == "-":
-        from vidsim.media.pipe import open_pipe
-
         if sys.stdin is None or sys.stdin.isatty():
             raise VidsimError("'-' reads standard input, but nothing is piped in. Name a file.")
         video = open_pipe(sys.stdin.buffer, "stdin", flags)
-        video.files = (Path("/dev/stdin"),)  # which the shell may have pointed at a file
+        video.files = (Path("/dev/stdin"),)  # it may be redirected from a file: protect that
         return video
     if not os.fspath(source) or "\0" in os.fspath(source):
         raise VidsimError(f"{source!r} is not a path. Name a file or a sequence.")
@@ -124,25 +121,19 @@ def _open_named(source: str | os.PathLike[str], flags: raw.Geometry, length: int
     return _open_path(path, flags)
 
 
-def _open_path(path: Path, flags: raw.Geometry) -> Video:
+def _open_path(path: Path, flags: raw.InputFlags) -> Video:
     if path.is_file():
         return _open_file(path, flags)
-    if path.is_dir():
-        from vidsim.media.folder import open_folder
-
-        return open_folder(path, flags.fps)
-    if path.exists():
-        from vidsim.media.pipe import open_pipe
-
+    if path.exists() and not path.is_dir():
         return open_pipe(path.open("rb"), path.name, flags, owned=True)
-    if re.search(r"[*?]|%0?\d*d", str(path)):
-        from vidsim.media.folder import open_pattern
+    if path.is_dir() or re.search(r"[*?]|%0?\d*d", str(path)):
+        from vidsim.media.folder import open_series
 
-        return open_pattern(path, flags.fps)
+        return open_series(path, flags.fps)
     raise _not_found(path)
 
 
-def _open_file(path: Path, flags: raw.Geometry) -> Video:
+def _open_file(path: Path, flags: raw.InputFlags) -> Video:
     with path.open("rb") as file:
         head = file.read(len(y4m.MAGIC))
     suffix = path.suffix.lower()
@@ -174,8 +165,6 @@ def _open_file(path: Path, flags: raw.Geometry) -> Video:
 
 
 def _not_found(path: Path) -> VidsimError:
-    from difflib import get_close_matches
-
     from vidsim.media.catalogue import all_sequences
 
     known = [str(path.parent / entry.name) for entry in path.parent.glob("*")]

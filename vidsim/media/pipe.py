@@ -1,15 +1,12 @@
 """Y4M or raw YUV from standard input or a named pipe, which can be read only once."""
 
 import io
-from collections.abc import Callable
 from contextlib import closing
-from functools import partial
 from itertools import islice
 from typing import Any, BinaryIO
 
 from vidsim.errors import VidsimError
 from vidsim.media import raw, y4m
-from vidsim.media.pixels import parse_pixel_format
 from vidsim.media.video import Frames, Note, Video, no_frames
 
 
@@ -31,22 +28,16 @@ class _Rewound(io.RawIOBase):
         super().close()
 
 
-def open_pipe(pipe: BinaryIO, name: str, flags: raw.Geometry, owned: bool = False) -> Video:
+def open_pipe(pipe: BinaryIO, name: str, flags: raw.InputFlags, owned: bool = False) -> Video:
     """`owned` says that the pipe is to be closed after reading."""
     head = pipe.read(len(y4m.MAGIC))
     file = io.BufferedReader(_Rewound(head, pipe, owned))
-    read: Callable[[Note], Frames]
     if not head:
         raise no_frames(name)
     if head == y4m.MAGIC:
-        header = y4m.read_header(file, name, flags.fps)
-        format, notices = header.format, header.notices
-        read = partial(y4m.read_frames, file, header)
+        source, read_frames = y4m.read_header(file, name, flags.fps), y4m.read_frames
     elif flags.size:
-        format, pix_fmt, notices = raw.resolve("", flags)
-
-        def read(note: Note) -> Frames:
-            return raw.read_frames(file, format, parse_pixel_format(pix_fmt))
+        source, read_frames = raw.resolve("", flags.size, flags)[0], raw.read_frames
     else:
         raise VidsimError(
             f"{name} is a pipe that does not carry Y4M. Give --size WxH for raw YUV, or convert "
@@ -60,7 +51,7 @@ def open_pipe(pipe: BinaryIO, name: str, flags: raw.Geometry, owned: bool = Fals
         if started:
             raise VidsimError(f"{name} is a pipe and can be read only once. Save it to a file.")
         started = True
-        with file, closing(read(note)) as frames:
+        with file, closing(read_frames(file, source, note)) as frames:
             yield from islice(frames, start, None)
 
-    return Video(name, format, reader, notices=notices, repeatable=False)
+    return Video(name, source.format, reader, notices=source.notices, repeatable=False)

@@ -44,7 +44,8 @@ class PixelFormat:
     def frame_bytes(self, format: VideoFormat) -> int:
         rows, columns = self.chroma_shape(format)
         luma = 2 * rows * columns if self.layout in _PACKED else format.width * format.height
-        return (luma * (1 + self.alpha) + 2 * rows * columns) * (1 + (self.depth > 8))
+        samples = luma + 2 * rows * columns + (luma if self.alpha else 0)
+        return 2 * samples if self.depth > 8 else samples
 
     def unpack(self, data: Plane, format: VideoFormat) -> Frame:
         """The frame that `frame_bytes` bytes hold."""
@@ -68,12 +69,12 @@ class PixelFormat:
             pair = chroma.reshape(rows, columns, 2).transpose(2, 0, 1)
         else:
             pair = chroma.reshape(2, rows, columns)
-        swapped = int(self.layout in ("yv12", "nv21"))
-        return samples[:area].reshape(format.shapes[0]), pair[swapped], pair[1 - swapped]
+        u, v = pair[::-1] if self.layout in ("yv12", "nv21") else pair
+        return samples[:area].reshape(format.shapes[0]), u, v
 
     def _to_8_bits(self, data: Plane, format: VideoFormat) -> Plane:
         wide = data.view(">u2" if self.big_endian else "<u2").astype(np.int32)
-        peak = (1 << self.depth) - 1
+        peak, shift = (1 << self.depth) - 1, self.depth - 8
         if wide.max() > peak:
             raise VidsimError(
                 f"A sample is {wide.max()}, more than {self.depth} bits can hold. "
@@ -85,7 +86,7 @@ class PixelFormat:
             wide[area:] += 128 * peak - 255 * (peak + 1) // 2  # neutral chroma stays neutral
             narrow = (wide + peak // 2) // peak
         else:
-            narrow = (wide + (1 << self.depth - 9)) >> self.depth - 8
+            narrow = (wide + (1 << (shift - 1))) >> shift
         return narrow.clip(0, 255).astype(np.uint8)
 
 
@@ -123,7 +124,7 @@ def parse_pixel_format(name: str) -> PixelFormat:
 def chroma_to_420(plane: Plane, subsampling: tuple[int, int], format: VideoFormat) -> Plane:
     """Average finer chroma in pairs, and repeat coarser chroma."""
     across, down = subsampling
-    total = plane.astype(np.uint16)
+    total = plane.astype(np.uint16)  # each axis doubles it, hence the final division by 4
     total = _pair_sums(total.T).T if across == 1 else 2 * total.repeat(across // 2, axis=1)
     if down > 1:
         total = 2 * total.repeat(down // 2, axis=0)

@@ -1,19 +1,19 @@
 """Raw YUV: samples and nothing else, so the geometry comes from flags or from the file's name."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from vidsim.errors import VidsimError
 from vidsim.media.frame import VideoFormat
 from vidsim.media.geometry import DEFAULT_FPS, NAMED_SIZES, format_fps, parse_fps, parse_size
 from vidsim.media.pixels import PixelFormat, find_pixel_format, parse_pixel_format, read_bytes
 from vidsim.media.suffixes import RAW_SUFFIXES
-from vidsim.media.video import Frames, Note, Video, no_frames
+from vidsim.media.video import Frames, Note, Video
 
 _USUAL_SIZES = [*NAMED_SIZES.values(), (416, 240), (720, 480), (720, 576), (832, 480), (1024, 768)]
 _USUAL_FORMATS = ("yuv420p", "yuv422p", "yuv444p", "yuv420p10le", "gray")
@@ -23,13 +23,38 @@ _END = r"(?![a-z0-9])"
 _DEPTH = rf"(?<!\d)(10|12|16)[_-]?b(?:its?)?{_END}"
 
 
-@dataclass(frozen=True)
-class Geometry:
-    """What the user's flags say; None where they say nothing."""
+class InputFlags(NamedTuple):
+    """--size, --fps and --pix-fmt; None where not given."""
 
     size: tuple[int, int] | None = None
     fps: Fraction | None = None
     pix_fmt: str | None = None
+
+
+class YuvSource(NamedTuple):
+    """How a raw or Y4M input stores its frames."""
+
+    name: str  # for messages
+    format: VideoFormat
+    pixels: PixelFormat
+    notices: list[str]
+
+    @property
+    def frame_bytes(self) -> int:
+        return self.pixels.frame_bytes(self.format)
+
+    def open_file(self, path: Path, offsets: Sequence[int]) -> Video:
+        """`offsets` say where each frame's samples start."""
+        reader = partial(self._read_file, path.absolute(), offsets)
+        return Video(path.stem, self.format, reader, len(offsets), list(self.notices), path)
+
+    def _read_file(self, path: Path, offsets: Sequence[int], start: int, note: Note) -> Frames:
+        with path.open("rb") as file:
+            for offset in offsets[start:]:
+                file.seek(offset)
+                if len(data := read_bytes(file, self.frame_bytes)) < self.frame_bytes:
+                    raise VidsimError(f"{path} became shorter while it was read. Run again.")
+                yield self.pixels.unpack(data, self.format)
 
 
 def has_raw_suffix(path: Path) -> bool:
@@ -37,70 +62,53 @@ def has_raw_suffix(path: Path) -> bool:
     return suffix in RAW_SUFFIXES or _is_format_name(suffix[1:])
 
 
-def open_raw(path: Path, flags: Geometry) -> Video:
+def open_raw(path: Path, flags: InputFlags) -> Video:
     length = path.stat().st_size
-    if flags.size is None and _size_in(path.name.lower()) is None:
+    if not (size := flags.size or _size_in(path.name.lower())):
         raise VidsimError(
             f"{path} is raw YUV, which does not record its picture size. Give --size WxH, "
             f"or put the size in the name (clip_352x288.yuv).{_sizes_that_fit(length, 'yuv420p')}"
         )
-    format, pix_fmt, notices = resolve(path.name, flags)
-    pixels = parse_pixel_format(pix_fmt)
-    frames, rest = divmod(length, pixels.frame_bytes(format))
+    source, pix_fmt = resolve(path.name, size, flags)
+    frames, rest = divmod(length, source.frame_bytes)
     if rest:
         raise VidsimError(
-            f"{path} has {length} bytes: {frames} frames of {format.width}x{format.height} "
+            f"{path} has {length} bytes: {frames} frames of {size[0]}x{size[1]} "
             f"{pix_fmt} and {rest} bytes over. Correct --size or --pix-fmt, or trim the file."
-            f"{_sizes_that_fit(length, pix_fmt)}{_formats_that_fit(length, format)}"
+            f"{_sizes_that_fit(length, pix_fmt)}{_formats_that_fit(length, source.format)}"
         )
-    if not frames:
-        raise no_frames(path)
-    reader = partial(_read_file, path.absolute(), format, pixels)
-    return Video(path.stem, format, reader, frames, notices, path)
+    return source.open_file(path, range(0, length, source.frame_bytes))
 
 
-def resolve(name: str, flags: Geometry) -> tuple[VideoFormat, str, list[str]]:
-    """Format, pixel format and notices: from the flags, else the name, else the defaults."""
-    name = name.lower()
-    size = flags.size or _size_in(name)
-    if size is None:
-        raise VidsimError("Raw YUV does not record its picture size. Give --size WxH.")
-    fps, pix_fmt = flags.fps or _rate_in(name), flags.pix_fmt or _format_in(name)
-    guessed: list[str] = []
+def resolve(name: str, size: tuple[int, int], flags: InputFlags) -> tuple[YuvSource, str]:
+    """The source and its pixel format's name: from the flags, else `name`, else the defaults."""
+    fps = flags.fps or _rate_in(name.lower())
+    pix_fmt = flags.pix_fmt or _format_in(name.lower())
+    from_name = [] if flags.size else [f"--size {size[0]}x{size[1]}"]
     assumed: list[str] = []
-    if not flags.size:
-        guessed.append(f"--size {size[0]}x{size[1]}")
     if not flags.fps:
-        (guessed if fps else assumed).append(f"--fps {format_fps(fps or DEFAULT_FPS)}")
+        (from_name if fps else assumed).append(f"--fps {format_fps(fps or DEFAULT_FPS)}")
     if not flags.pix_fmt:
-        (guessed if pix_fmt else assumed).append(f"--pix-fmt {pix_fmt or 'yuv420p'}")
-    notices = [f"Taken from the file's name: {' '.join(guessed)}."] if guessed else []
+        (from_name if pix_fmt else assumed).append(f"--pix-fmt {pix_fmt or 'yuv420p'}")
+    notices = [f"Taken from the file's name: {' '.join(from_name)}."] if from_name else []
     notices += [f"Assumed for raw YUV: {' '.join(assumed)}."] if assumed else []
     pix_fmt = (pix_fmt or "yuv420p").lower()
     format = VideoFormat(*size, fps or DEFAULT_FPS, full_range=pix_fmt.startswith("yuvj"))
-    return format, pix_fmt, notices + parse_pixel_format(pix_fmt).notices
+    pixels = parse_pixel_format(pix_fmt)
+    return YuvSource(name, format, pixels, notices + pixels.notices), pix_fmt
 
 
-def read_frames(file: BinaryIO, format: VideoFormat, pixels: PixelFormat) -> Frames:
-    frame_bytes = pixels.frame_bytes(format)
+def read_frames(file: BinaryIO, source: YuvSource, note: Note) -> Frames:
+    """The frames of a file that cannot seek."""
     for index in count():
-        data = read_bytes(file, frame_bytes)
-        if not len(data):
+        if not len(data := read_bytes(file, source.frame_bytes)):
             return
-        if len(data) < frame_bytes:
+        if len(data) < source.frame_bytes:
             raise VidsimError(
-                f"The raw input ends within frame {index} ({len(data)} of {frame_bytes} bytes). "
-                f"Correct --size or --pix-fmt, or give --frames {index}."
+                f"The raw input ends within frame {index} ({len(data)} of {source.frame_bytes} "
+                f"bytes). Correct --size or --pix-fmt, or give --frames {index}."
             )
-        yield pixels.unpack(data, format)
-
-
-def _read_file(
-    path: Path, format: VideoFormat, pixels: PixelFormat, start: int, note: Note
-) -> Frames:
-    with path.open("rb") as file:
-        file.seek(start * pixels.frame_bytes(format))
-        yield from read_frames(file, format, pixels)
+        yield source.pixels.unpack(data, source.format)
 
 
 def _size_in(name: str) -> tuple[int, int] | None:

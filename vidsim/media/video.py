@@ -15,10 +15,11 @@ from vidsim.media.geometry import check_size
 
 Frames = Generator[Frame, None, None]
 Note = Callable[[str], None]
-# Yields the frames from a given index on, and tells `Note` what it meets on the way.
+# Yields the frames from a given index on, and passes any notice for the user to `Note`.
 Reader = Callable[[int, Note], Frames]
 # For each pixel of one frame, the offset (x, y) in pixels to the same point in another frame.
 MotionField = NDArray[np.float32]
+TrueMotion = Callable[[int, int], MotionField]  # from the indices of a frame and its reference
 
 
 @dataclass(eq=False)
@@ -32,8 +33,8 @@ class Video:
     notices: list[str] = field(default_factory=list)  # guesses and conversions; reading may add
     path: Path | None = None
     repeatable: bool = True
-    files: tuple[Path, ...] = field(default=(), repr=False)  # where `path` is not the one file read
-    true_motion: Callable[[int, int], MotionField] | None = field(default=None, repr=False)
+    files: tuple[Path, ...] = field(default=(), repr=False)  # the files read, if not just `path`
+    true_motion: TrueMotion | None = field(default=None, repr=False)
     frame_estimate: int | None = field(default=None, repr=False)  # for progress bars alone
     on_notice: Note | None = field(default=None, repr=False)
 
@@ -43,18 +44,17 @@ class Video:
     ) -> "Video":
         """A clip of frames held in memory."""
         check_size(format.width, format.height)
-        held = [_checked(frame, format, index) for index, frame in enumerate(frames)]
-        if not held:
+        checked = [_checked(frame, format, index) for index, frame in enumerate(frames)]
+        if not checked:
             raise no_frames(name)
-        return cls(name, format, partial(_read_held, held), len(held))
+        return cls(name, format, partial(_read_list, checked), len(checked))
 
     def __iter__(self) -> Iterator[Frame]:
-        empty = True
+        frame = None
         with closing(self.reader(0, self.note)) as frames:
             for frame in frames:
-                empty = False
                 yield frame
-        if empty:
+        if frame is None:
             raise no_frames(self.name)
 
     @property
@@ -82,7 +82,7 @@ def no_frames(name: object) -> VidsimError:
     return VidsimError(f"{name} holds no whole frame. Give a clip of one frame or more.")
 
 
-def _read_held(frames: list[Frame], start: int, note: Note) -> Frames:
+def _read_list(frames: list[Frame], start: int, note: Note) -> Frames:
     yield from frames[start:]
 
 

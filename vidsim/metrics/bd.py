@@ -11,24 +11,23 @@ from numpy.typing import ArrayLike, NDArray
 from vidsim.errors import VidsimError
 
 MIN_POINTS = 3
-# Of the range that the two curves span together.
-SMALL_OVERLAP = 0.5
-_LOG_RATE, _QUALITY = 0, 1
+SMALL_OVERLAP = 0.5  # as a fraction of the range that the two curves span together
+_LOG_RATE, _QUALITY = 0, 1  # a curve's columns
 
 
 @dataclass(frozen=True)
 class Delta:
     """A BD-rate in percent or a BD-PSNR in decibels."""
 
-    value: float | None  # None where there is none to give
-    note: str = ""  # why there is none, or why it deserves caution
+    value: float | None  # None where it is undefined
+    note: str = ""  # why it is undefined or unreliable
 
     def __str__(self) -> str:
         return "n/a" if self.value is None else f"{self.value:+.2f}"
 
 
 class _UndefinedError(Exception):
-    pass
+    """A curve has no BD value. The message says why."""
 
 
 def bd_rate(anchor: ArrayLike, test: ArrayLike) -> Delta:

@@ -9,7 +9,7 @@ from vidsim.media.frame import Plane
 from vidsim.metrics.sums import plane_error
 
 PEAK = 255
-# A perfect picture would score infinity and swallow any mean that it entered.
+# The cap for a lossless picture, whose infinite PSNR would make any mean infinite.
 MAX_DB = 100.0
 
 
@@ -32,6 +32,7 @@ def decibels(signal: float, noise: float) -> float:
 
 
 def weighted_psnr(y: float, u: float, v: float) -> float:
+    """The 6:1:1 mean of the planes' PSNRs."""
     return (6 * y + u + v) / 8
 
 

@@ -12,16 +12,15 @@ from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, Plane, VideoFormat
 from vidsim.media.open import Source, open_video
 from vidsim.media.video import Video
-from vidsim.metrics import ssim as structural
 from vidsim.metrics.psnr import decibels, psnr, squared_error, weighted_psnr
+from vidsim.metrics.ssim import WINDOW, ssim as plane_ssim
 
 Metrics = dict[str, float]
-Pairs = Iterable[tuple[Frame, Frame]]
 
 
 @dataclass(frozen=True)
 class Quality:
-    """Figures by name (`psnr_y`, `ssim_y`...), for the whole clip and for each frame."""
+    """Metrics by name (`psnr_y`, `ssim_y`...), for the whole clip and for each frame."""
 
     summary: Metrics
     frames: list[Metrics]
@@ -59,24 +58,24 @@ def paired(reference: Video, distorted: Video) -> Iterator[tuple[Frame, Frame]]:
 
 
 def measure_pairs(
-    pairs: Pairs, format: VideoFormat, ssim: bool = True, vmaf: bool = False
+    pairs: Iterable[tuple[Frame, Frame]], format: VideoFormat, ssim: bool = True, vmaf: bool = False
 ) -> Quality:
     """Measure (reference, distorted) frames in one pass. Pictures under 11x11 have no SSIM."""
     frames: list[Metrics] = []
-    powers: list[Metrics] = []
-    ssim = ssim and min(format.width, format.height) >= structural.WINDOW
+    powers: list[Metrics] = []  # mean square of each distorted plane, for the SNR
+    ssim = ssim and min(format.width, format.height) >= WINDOW
 
     def measured() -> Iterator[tuple[Frame, Frame]]:
         for a, b in pairs:
-            frames.append(_frame_figures(a, b, ssim))
+            frames.append(_frame_metrics(a, b, ssim))
             powers.append({n: _mse(p, np.zeros_like(p)) for n, p in zip("yuv", b, strict=True)})
             yield a, b
 
     if vmaf:
         from vidsim.metrics.vmaf import vmaf as vmaf_scores
 
-        for score, figures in zip(vmaf_scores(measured(), format), frames, strict=True):
-            figures["vmaf"] = score
+        for score, metrics in zip(vmaf_scores(measured(), format), frames, strict=True):
+            metrics["vmaf"] = score
     else:
         for _ in measured():
             pass
@@ -85,10 +84,10 @@ def measure_pairs(
     return Quality(_summary(_means(frames), _means(powers)), frames)
 
 
-def _frame_figures(a: Frame, b: Frame, ssim: bool) -> Metrics:
+def _frame_metrics(a: Frame, b: Frame, ssim: bool) -> Metrics:
     errors = dict(zip("yuv", map(_mse, a, b), strict=True))
-    figures = _psnrs("psnr", errors) | {f"mse_{plane}": mse for plane, mse in errors.items()}
-    return figures | ({"ssim_y": structural.ssim(a.y, b.y)} if ssim else {})
+    metrics = _psnrs("psnr", errors) | {f"mse_{plane}": mse for plane, mse in errors.items()}
+    return metrics | ({"ssim_y": plane_ssim(a.y, b.y)} if ssim else {})
 
 
 def _summary(means: Metrics, powers: Metrics) -> Metrics:
@@ -102,8 +101,8 @@ def _summary(means: Metrics, powers: Metrics) -> Metrics:
 
 
 def _psnrs(name: str, errors: Metrics) -> Metrics:
-    figures = {f"{name}_{plane}": psnr(mse) for plane, mse in errors.items()}
-    return figures | {f"{name}_yuv": weighted_psnr(*figures.values())}
+    metrics = {f"{name}_{plane}": psnr(mse) for plane, mse in errors.items()}
+    return metrics | {f"{name}_yuv": weighted_psnr(*metrics.values())}
 
 
 def _mse(a: Plane, b: Plane) -> float:

@@ -28,8 +28,8 @@ def entropy(symbols: ArrayLike) -> float:
 def source_entropy(weights: ArrayLike) -> float:
     """The entropy of a source with these probabilities or counts, in bits a symbol."""
     counts = np.asarray(weights, np.float64)
-    shares = counts[counts > 0] / counts.sum()
-    return float(abs((shares * np.log2(shares)).sum()))
+    probabilities = counts[counts > 0] / counts.sum()
+    return float(abs((probabilities * np.log2(probabilities)).sum()))
 
 
 class CodingMeasures(NamedTuple):
@@ -51,7 +51,7 @@ def rate_metrics(stream_bytes: int, frames: int, format: VideoFormat) -> dict[st
         "bytes": stream_bytes,
         "kbps": kbps(stream_bytes, frames, format),
         "bpp": bits_per_pixel(stream_bytes, frames, format),
-        "compression_ratio": compression_ratio(stream_bytes, frames, format),
+        "compression_ratio": frames * format.frame_bytes / stream_bytes,  # against raw 8-bit 4:2:0
     }
 
 
@@ -61,8 +61,3 @@ def kbps(stream_bytes: int, frames: int, format: VideoFormat) -> float:
 
 def bits_per_pixel(stream_bytes: int, frames: int, format: VideoFormat) -> float:
     return 8 * stream_bytes / (frames * format.width * format.height)
-
-
-def compression_ratio(stream_bytes: int, frames: int, format: VideoFormat) -> float:
-    """Against the same frames as raw 8-bit 4:2:0."""
-    return frames * format.frame_bytes / stream_bytes

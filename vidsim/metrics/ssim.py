@@ -9,7 +9,7 @@ from vidsim.metrics.psnr import PEAK, check_pair
 
 WINDOW = 11
 _SIGMA = 1.5
-_C1, _C2 = (0.01 * PEAK) ** 2, (0.03 * PEAK) ** 2
+_C1, _C2 = (0.01 * PEAK) ** 2, (0.03 * PEAK) ** 2  # the paper's K1 and K2
 _MARGIN = WINDOW // 2
 _GAUSSIAN = np.exp(-0.5 * (np.arange(-_MARGIN, _MARGIN + 1) / _SIGMA) ** 2)
 _GAUSSIAN /= _GAUSSIAN.sum()
@@ -28,10 +28,10 @@ def ssim(a: Plane, b: Plane) -> float:
         return float(np.mean([ssim(a[..., i], b[..., i]) for i in range(a.shape[2])]))
     rows, columns = (side - WINDOW + 1 for side in a.shape)
     strips = (slice(top, top + _STRIP + WINDOW - 1) for top in range(0, rows, _STRIP))
-    return sum(_total(a[strip], b[strip]) for strip in strips) / (rows * columns)
+    return sum(_ssim_sum(a[strip], b[strip]) for strip in strips) / (rows * columns)
 
 
-def _total(a: Plane, b: Plane) -> float:
+def _ssim_sum(a: Plane, b: Plane) -> float:
     x, y = a.astype(np.float64), b.astype(np.float64)
     mean_x, mean_y = _window_means(x), _window_means(y)
     product, squares = mean_x * mean_y, mean_x * mean_x + mean_y * mean_y

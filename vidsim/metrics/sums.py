@@ -1,4 +1,4 @@
-"""The compiled loop behind PSNR, several times as fast as any form that NumPy allows."""
+"""The sum of squared differences. NumPy is several times slower, and OpenCV slow to import."""
 
 from cython import Py_ssize_t, address, cast, declare, int as cint, pointer, short
 from cython.cimports.cpython.buffer import (
@@ -14,7 +14,7 @@ def row_error(a: pointer[uint8_t], b: pointer[uint8_t], width: cint) -> int64_t:
     # 16-bit differences and a 32-bit sum are what compilers turn into multiply-and-add vectors.
     total = declare(int64_t, 0)
     while width > 0:
-        run: cint = min(width, 32768)
+        run: cint = min(width, 32768)  # so many squares of 255 still fit the sum
         part: cint = 0
         for x in range(run):
             difference: short = a[x] - b[x]

@@ -21,7 +21,7 @@ def vmaf(pairs: Iterable[tuple[Frame, Frame]], format: VideoFormat) -> list[floa
     ffmpeg.require("filter", "libvmaf")
     with TemporaryDirectory() as folder:
         log = Path(folder, "vmaf.json")
-        # Both clips go down one pipe, turn about, so neither has to be stored.
+        # Both clips share one pipe, frames alternating, so neither has to be stored.
         graph = (
             "select='1+mod(n,2)':outputs=2[a][b];[a]setpts=N[reference];[b]setpts=N[distorted];"
             f"[distorted][reference]libvmaf=log_fmt=json:log_path={ffmpeg.filter_path(log)}"

@@ -1,1 +1,1 @@
-"""What every layer uses: YAML, validation, CSV, atomic output and progress."""
+"""Utilities for every layer: YAML, validation, CSV, atomic output and progress."""

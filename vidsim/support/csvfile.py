@@ -1,4 +1,4 @@
-"""CSV files that a spreadsheet opens as they were meant."""
+"""CSV output that spreadsheets read in the right encoding, and never run as formulas."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""Write a file whole or not at all."""
+"""Atomic output: write a file whole or not at all."""
 
 import errno
 import io
@@ -32,7 +32,7 @@ def atomic_output(path: StrPath, inputs: Iterable[StrPath | None] = ()) -> Itera
         sys.stdout.buffer.flush()
         return
     path = Path(path)
-    with _explained(path):
+    with _write_errors(path):
         check_output(path, inputs)
         mode = path.stat().st_mode if path.exists() else None
     is_descriptor = path.as_posix().startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))
@@ -41,11 +41,12 @@ def atomic_output(path: StrPath, inputs: Iterable[StrPath | None] = ()) -> Itera
             yield file
         return
     target = path.resolve()  # write through a symbolic link, not over it
+    # The name is cut so that the temporary one stays within the file system's limit.
     temporary = target.with_name(f".{target.name[:40]}.{os.urandom(4).hex()}.part")
     try:
         with _opened(temporary, "x", path) as file:
             yield file
-        with _explained(path):
+        with _write_errors(path):
             if mode is not None:
                 temporary.chmod(stat.S_IMODE(mode))
             temporary.replace(target)
@@ -75,24 +76,24 @@ def make_folder(path: Path) -> None:
 
 
 class _File(io.FileIO):
-    """Explains its own write errors, which could not be told from others further up."""
+    """Converts write errors here: a caller could not tell them from an input's OSError."""
 
-    shown: Path
+    shown: Path  # the name for messages, not the temporary one
 
     def write(self, data: Any) -> int:
-        with _explained(self.shown):
+        with _write_errors(self.shown):
             return super().write(data)
 
 
 @contextmanager
 def _opened(path: Path, mode: str, shown: Path) -> Iterator[BinaryIO]:
-    with _explained(shown):
+    with _write_errors(shown):
         raw = _File(path, mode)
     raw.shown = shown
     file = io.BufferedWriter(raw, 1 << 16)
     try:
         yield file
-        with _explained(shown):
+        with _write_errors(shown):
             file.close()
     finally:
         with suppress(OSError, VidsimError):  # the first error is the one to report
@@ -100,7 +101,8 @@ def _opened(path: Path, mode: str, shown: Path) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _write_errors(path: Path) -> Iterator[None]:
+    """Turns an OSError into a VidsimError that names the cure."""
     try:
         yield
     except BrokenPipeError:

@@ -13,7 +13,7 @@ Item = TypeVar("Item")
 def progress_bar(
     total: int | None, label: str = "", unit: str = "frame"
 ) -> Iterator[Callable[..., object]]:
-    """Gives a function to call after each step."""
+    """Yields a function to call after each step."""
     if not sys.stderr.isatty():
         yield lambda steps=1: None
         return

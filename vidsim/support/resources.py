@@ -1,4 +1,4 @@
-"""What the package needs besides its Python: shipped data and compiled modules."""
+"""Locate the shipped data folders, and check that the extension modules are built."""
 
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Check data against a pydantic model, and turn its complaints into one that a user can act on."""
+"""Check data against a pydantic model, and reduce its errors to one message with a cure."""
 
 import re
 from collections import Counter
@@ -14,17 +14,17 @@ Model = TypeVar("Model", bound=BaseModel)
 _Key = str | int
 
 
-class _Fault(NamedTuple):
-    keys: tuple[_Key, ...]  # the way to the value in the data
-    branch: tuple[_Key, ...]  # the way to the member of a union that complains; else empty
-    error: Any
+class _Error(NamedTuple):
+    keys: tuple[_Key, ...]  # the path to the value in the data
+    branch: tuple[_Key, ...]  # the path to the union member that failed; empty outside a union
+    details: Any  # pydantic's ErrorDetails
 
     @property
     def choices(self) -> list[str]:
         """The values allowed here, if they are a fixed set."""
-        if self.error["type"] not in ("literal_error", "enum"):
+        if self.details["type"] not in ("literal_error", "enum"):
             return []
-        return [word.strip("'") for word in re.split(", | or ", self.error["ctx"]["expected"])]
+        return [word.strip("'") for word in re.split(", | or ", self.details["ctx"]["expected"])]
 
 
 def validated(model: type[Model], data: Any, where: object) -> Model:
@@ -33,85 +33,87 @@ def validated(model: type[Model], data: Any, where: object) -> Model:
         try:
             return model.model_validate(data)
         except ValidationError as failure:
-            faults = [_locate(error, data) for error in failure.errors()]
+            errors = [_locate(details, data) for details in failure.errors()]
         data = deepcopy(data)
-        if not [fault for fault in faults if _respell(fault, data)]:
-            fault = _most_telling(faults)
-            raise VidsimError(f"{where}: {_explain(fault, faults, model)}") from None
+        corrected = [error for error in errors if _correct_choice(error, data)]
+        if not corrected:
+            error = _most_relevant(errors)
+            raise VidsimError(f"{where}: {_explain(error, errors, model)}") from None
 
 
-def _locate(error: Any, data: Any) -> _Fault:
+def _locate(details: Any, data: Any) -> _Error:
     """Pydantic's location mixes the data's keys with the names of unions' members."""
     keys: list[_Key] = []
-    branch, location = (), error["loc"]
+    branch, location = (), details["loc"]
     for depth, part in enumerate(location, 1):
         in_list = isinstance(data, list | tuple) and isinstance(part, int) and part < len(data)
         if in_list or (isinstance(data, dict) and part in data):
             keys.append(part)
             data = data[part]
-        elif error["type"] == "missing" and depth == len(location):
+        elif details["type"] == "missing" and depth == len(location):
             keys.append(part)
         else:
             branch = location[:depth]
-    return _Fault(tuple(keys), branch, error)
+    return _Error(tuple(keys), branch, details)
 
 
-def _respell(fault: _Fault, data: Any) -> bool:
-    """Put right a choice in another letter case, or an `off` that YAML read as a boolean."""
-    written = fault.error["input"]
-    if not fault.keys or not fault.choices or not isinstance(written, str | bool):
+def _correct_choice(error: _Error, data: Any) -> bool:
+    """Correct in place a choice in another letter case, or `off` read as a boolean. True if so."""
+    written = error.details["input"]
+    if not error.keys or not error.choices or not isinstance(written, str | bool):
         return False
     if isinstance(written, bool):
         meanings = ["on"] if written else ["off", "none"]
     else:
-        meanings = [] if written in fault.choices else [written.lower()]
-    meant = next((choice for choice in fault.choices if choice.lower() in meanings), None)
-    for key in fault.keys[:-1]:
+        meanings = [] if written in error.choices else [written.lower()]
+    meant = next((choice for choice in error.choices if choice.lower() in meanings), None)
+    for key in error.keys[:-1]:
         data = data[key]
-    if meant is None or isinstance(data, tuple) or data[fault.keys[-1]] != written:
+    if meant is None or isinstance(data, tuple) or data[error.keys[-1]] != written:
         return False
-    data[fault.keys[-1]] = meant
+    data[error.keys[-1]] = meant
     return True
 
 
-def _most_telling(faults: list[_Fault]) -> _Fault:
-    """Of a union, the member that fits best; and a misspelt key before the one it left missing."""
-    per_branch = Counter(fault.branch for fault in faults if fault.branch)
-    parents = {fault.keys[:depth] for fault in faults for depth in range(len(fault.keys))}
+def _most_relevant(errors: list[_Error]) -> _Error:
+    """Prefer the deepest error, the union member with fewest errors, then an unknown key."""
+    per_branch = Counter(error.branch for error in errors if error.branch)
+    parents = {error.keys[:depth] for error in errors for depth in range(len(error.keys))}
     return min(
-        faults,
-        key=lambda fault: (
-            fault.keys in parents,
-            per_branch[fault.branch],
-            fault.error["type"] != "extra_forbidden",
-            bool(fault.branch) and not fault.choices,
-            fault.error["type"].endswith("_type"),
+        errors,
+        key=lambda error: (
+            error.keys in parents,
+            per_branch[error.branch],
+            error.details["type"] != "extra_forbidden",
+            bool(error.branch) and not error.choices,
+            error.details["type"].endswith("_type"),
         ),
     )
 
 
-def _explain(fault: _Fault, faults: list[_Fault], model: type[BaseModel]) -> str:
-    kind, written = fault.error["type"], fault.error["input"]
-    key = _dotted(fault.keys)
+def _explain(error: _Error, errors: list[_Error], model: type[BaseModel]) -> str:
+    kind, written = error.details["type"], error.details["input"]
+    key = _dotted(error.keys)
     if kind in ("extra_forbidden", "invalid_key"):
-        return f"unknown key '{key}'. {_suggest_key(fault.keys, model)}"
+        return f"unknown key '{key}'. {_suggest_key(error.keys, model)}"
     if kind == "missing":
         return f"the key '{key}' is missing. Add it."
     if kind in ("value_error", "assertion_error"):
-        reason = str(fault.error["ctx"]["error"])
+        reason = str(error.details["ctx"]["error"])
         return f"{key}: {reason}" if key else reason
-    choices = [choice for other in faults if other.keys == fault.keys for choice in other.choices]
+    choices = [choice for other in errors if other.keys == error.keys for choice in other.choices]
     if choices:
         cure = suggest(str(written), dict.fromkeys(choices))
     elif kind in ("model_type", "dict_type", "model_attributes_type"):
-        inner = ", ".join(_keys_under(fault.keys, model))
+        inner = ", ".join(_keys_under(error.keys, model))
         cure = f"It should hold keys{f' ({inner})' if inner else ''} and their values."
     elif kind in ("list_type", "tuple_type", "set_type", "frozen_set_type"):
         cure = "It should be a list, such as [a, b]."
     else:
-        cure = re.sub(r"^Input\b", "It", fault.error["msg"]).split(", unable to")[0] + "."
+        cure = re.sub(r"^Input\b", "It", error.details["msg"]).split(", unable to")[0] + "."
     shown = "empty" if written is None else repr(written)
-    return f"{key or 'the content'} cannot be {shown[:60]}{'...' * (len(shown) > 60)}. {cure}"
+    shown = shown if len(shown) <= 60 else f"{shown[:60]}..."
+    return f"{key or 'the content'} cannot be {shown}. {cure}"
 
 
 def _dotted(keys: tuple[_Key, ...]) -> str:
@@ -136,14 +138,14 @@ def _suggest_key(keys: tuple[_Key, ...], model: type[BaseModel]) -> str:
 def _keys_under(keys: tuple[_Key, ...], model: type[BaseModel]) -> list[str]:
     models = [model]
     for key in keys:
-        fields = [field for one in models for name, field in _fields(one) if name == key]
+        fields = [_fields(one)[key] for one in models if key in _fields(one)]
         if fields:  # else the key is an index into a list or a dictionary of these models
             models = [inner for field in fields for inner in _models_in(field.annotation)]
-    return list(dict.fromkeys(name for one in models for name, _ in _fields(one)))
+    return list(dict.fromkeys(str(name) for one in models for name in _fields(one)))
 
 
-def _fields(model: type[BaseModel]) -> list[tuple[str, Any]]:
-    return [(field.alias or name, field) for name, field in model.model_fields.items()]
+def _fields(model: type[BaseModel]) -> dict[_Key, Any]:
+    return {field.alias or name: field for name, field in model.model_fields.items()}
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:

@@ -1,6 +1,7 @@
 """Read YAML as people write it, and say exactly what is wrong with it."""
 
 import codecs
+import json
 import os
 import re
 from collections.abc import Hashable
@@ -21,12 +22,13 @@ _SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class _Loader(_SafeLoader):
-    """Scalars as in YAML 1.2, with on and off. YAML 1.1 reads 4:3 as 243, and 010 as 8."""
+    """Scalars as in YAML 1.2, with on and off. YAML 1.1 reads 4:3 as 243, and 010 as 8.
+
+    ruamel.yaml 0.19 needs the same resolvers (for on, off and dates), saves 11 lines and parses
+    half as fast. Its C parser rejects `[4:3]`, and it misses a duplicate key beside `<<`.
+    """
 
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}
-
-    def construct_decimal(self, node: yaml.ScalarNode) -> int:
-        return int(node.value)
 
 
 for _name, _pattern in {
@@ -37,7 +39,7 @@ for _name, _pattern in {
     "merge": r"<<",
 }.items():
     _Loader.add_implicit_resolver(_TAG + _name, re.compile(rf"(?:{_pattern})\Z", re.I), None)
-_Loader.add_constructor(_TAG + "int", _Loader.construct_decimal)
+_Loader.add_constructor(_TAG + "int", lambda loader, node: int(node.value))
 
 
 def read_yaml(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -61,12 +63,9 @@ def parse_value(text: str) -> Any:
 
 
 def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return data.decode("utf-32", "replace")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
-    if b"\0" in data[:2]:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
+    # YAML 1.2 (5.2) marks UTF-16 and UTF-32 as JSON does: by a byte-order mark or by zero bytes.
+    if not (encoding := json.detect_encoding(data)).startswith("utf-8"):
+        return data.decode(encoding, "replace")
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
@@ -77,7 +76,7 @@ def _decode(data: bytes) -> str:
 
 def _parse(text: str, where: str) -> Any:
     try:
-        _check_events(text)
+        _check_limits(text)
         loader = _Loader(text)
         root = loader.get_single_node()
         if root is None:
@@ -95,11 +94,12 @@ def _parse(text: str, where: str) -> Any:
 def _describe(error: yaml.MarkedYAMLError, text: str, where: str) -> str:
     line = error.problem_mark.line if error.problem_mark else 0
     place = f"{where}, line {line + 1}" if "\n" in text else where
-    if isinstance(error, _Refusal):
+    if isinstance(error, _Refused):
         return f"{place}: {error.problem}"
-    source = "".join(text.split("\n")[line : line + 1])
-    # A key whose colon is not plain runs on into the next line, where the parser stops.
-    nearby = "\n".join(text.split("\n")[max(line - 1, 0) : line + 1])
+    lines = text.split("\n")
+    source = "".join(lines[line : line + 1])
+    # After a full-width colon or a no-break space, the parser fails only on the next line.
+    nearby = "\n".join(lines[max(line - 1, 0) : line + 1])
     if "\t" in source:
         cure = "Indent with spaces, not tabs."
     elif re.search(r"(?m)^ *[\w.]*(:?[\u00a0\u3000]|\uff1a)", nearby):
@@ -114,16 +114,18 @@ def _describe(error: yaml.MarkedYAMLError, text: str, where: str) -> str:
     return f"{place}: {error.problem}{context}. {cure}"
 
 
-class _Refusal(yaml.MarkedYAMLError):
+class _Refused(yaml.MarkedYAMLError):
+    """Valid YAML that vidsim refuses. Its message includes the cure."""
+
     def __init__(self, item: Any, problem: str) -> None:
         super().__init__(problem=problem, problem_mark=item.start_mark)
 
 
-def _check_events(text: str) -> None:
+def _check_limits(text: str) -> None:
     """Apply the limits while parsing, before nesting or aliases can cost time or memory."""
     values = 0
-    sizes: dict[str | None, int] = {}  # of the anchors that are complete
-    parents: list[tuple[str | None, int]] = []
+    sizes: dict[str | None, int] = {}  # values under each complete anchor
+    parents: list[tuple[str | None, int]] = []  # each open collection's anchor and first value
     for event in yaml.parse(text, _Loader):
         if isinstance(event, yaml.CollectionStartEvent):
             parents.append((event.anchor, values))
@@ -133,17 +135,17 @@ def _check_events(text: str) -> None:
             sizes[anchor] = values - before
         elif isinstance(event, yaml.ScalarEvent):
             if _UNREADABLE in event.value:
-                raise _Refusal(event, "this text is not UTF-8. Save the file as UTF-8.")
+                raise _Refused(event, "this text is not UTF-8. Save the file as UTF-8.")
             sizes[event.anchor] = 1
             values += 1
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in sizes:
-                raise _Refusal(event, f"*{event.anchor} names no finished &anchor. Quote it?")
+                raise _Refused(event, f"*{event.anchor} names no finished &anchor. Quote it?")
             values += sizes[event.anchor]
         if len(parents) > MAX_DEPTH:
-            raise _Refusal(event, f"nesting is above the limit of {MAX_DEPTH} levels. Flatten it.")
+            raise _Refused(event, f"nesting is above the limit of {MAX_DEPTH} levels. Flatten it.")
         if values > MAX_VALUES:
-            raise _Refusal(
+            raise _Refused(
                 event, f"more than {MAX_VALUES} values, counting aliases in full. Split the file."
             )
 
@@ -156,10 +158,10 @@ def _check_keys(node: yaml.Node, loader: _Loader) -> None:
         lines: dict[Hashable, int] = {}
         for key, value in node.value:
             if not isinstance(key, yaml.ScalarNode):
-                raise _Refusal(key, "a key must be a plain word. Remove the brackets.")
+                raise _Refused(key, "a key must be a plain word. Remove the brackets.")
             name = key.value if key.tag == _TAG + "merge" else loader.construct_object(key)
             if name in lines:
                 problem = f"the key '{key.value}' is already on line {lines[name]}. Keep one."
-                raise _Refusal(key, problem)
+                raise _Refused(key, problem)
             lines[name] = key.start_mark.line + 1
             _check_keys(value, loader)

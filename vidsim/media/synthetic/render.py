@@ -1,4 +1,4 @@
-"""Draw a scene's frames, and tell the true motion of each pixel."""
+"""Draw a scene's frames, and compute the true motion of each pixel."""
 
 from fractions import Fraction
 from functools import lru_cache, partial
@@ -9,13 +9,14 @@ import numpy as np
 from vidsim.media.colour import rgb_to_ycbcr_matrix
 from vidsim.media.frame import Frame, VideoFormat
 from vidsim.media.synthetic.painters import PAINTERS
-from vidsim.media.synthetic.scene import Layer, Scene, load_scene
-from vidsim.media.synthetic.viewport import Field, Viewport
+from vidsim.media.synthetic.scene import Scene, SceneLayer, load_scene
+from vidsim.media.synthetic.texture import Field, Texture
 from vidsim.media.video import Frames, MotionField, Note, Video
 
-# The zoom, and whatever rises or sinks, turns back after this many frames, to stay in view.
-_TURN = 60
-_SMALL_AREA = 352 * 288
+# Zoom and vertical motion reverse after this many frames, so that the layers stay in view.
+_HALF_PERIOD = 60
+# An experiment reads the same short clip dozens of times, so its first frames are cached.
+_CACHED_FRAMES, _CACHED_AREA = 32, 352 * 288
 _X, _Y = 0, 1
 
 
@@ -33,9 +34,9 @@ def render(scene: Scene, index: int) -> Frame:
     luma = np.full((1, *luma_shape), 16, np.float32)
     chroma = np.full((2, *chroma_shape), 128, np.float32)
     for layer in scene.layers:
-        view = _View(scene, layer, index)
+        placement = _Placement(scene, layer, index)
         for planes, texture, step in zip((luma, chroma), _textures(layer), (1, 2), strict=True):
-            rows, columns, samples = view.sample(texture, step)
+            rows, columns, samples = placement.sample(texture, step)
             region = planes[:, rows, columns]
             region *= 1 - samples[-1]
             region += samples[:-1]
@@ -50,7 +51,7 @@ def true_motion(scene: Scene, index: int, reference: int) -> MotionField:
     width, height = scene.size
     field = np.zeros((height, width, 2), np.float32)
     for layer in scene.layers:
-        here, there = _View(scene, layer, index), _View(scene, layer, reference)
+        here, there = _Placement(scene, layer, index), _Placement(scene, layer, reference)
         rows, columns, alpha = here.sample(_textures(layer)[0][-1:], 1)
         for axis, span, shape in ((_X, columns, (1, -1)), (_Y, rows, (-1, 1))):
             pixels = np.arange(span.start, span.stop)
@@ -60,28 +61,28 @@ def true_motion(scene: Scene, index: int, reference: int) -> MotionField:
 
 
 def _read(scene: Scene, length: int, start: int, note: Note) -> Frames:
-    is_small = scene.size[0] * scene.size[1] <= _SMALL_AREA
+    is_small = scene.size[0] * scene.size[1] <= _CACHED_AREA
     for index in range(start, length):
-        if is_small and index < 32:  # a sweep reads the same short clip dozens of times
-            yield Frame(*(plane.copy() for plane in _remembered(scene, index)))
+        if is_small and index < _CACHED_FRAMES:
+            yield Frame(*(plane.copy() for plane in _cached_render(scene, index)))
         else:
             yield render(scene, index)
 
 
-_remembered = lru_cache(maxsize=32)(render)
+_cached_render = lru_cache(maxsize=_CACHED_FRAMES)(render)
 
 
-class _View:
+class _Placement:
     """Where one layer lies in one frame. Pan and zoom treat the two axes independently."""
 
-    def __init__(self, scene: Scene, layer: Layer, index: int) -> None:
-        to_and_fro = _TURN - abs(index % (2 * _TURN) - _TURN)
+    def __init__(self, scene: Scene, layer: SceneLayer, index: int) -> None:
+        triangle = _HALF_PERIOD - abs(index % (2 * _HALF_PERIOD) - _HALF_PERIOD)
         self._kind = PAINTERS[layer.paint].kind
         self._size = scene.size
-        self._zoom = 1 + scene.zoom * to_and_fro
+        self._zoom = 1 + scene.zoom * triangle
         self._origin = (
             layer.at[_X] + layer.velocity[_X] * index,
-            layer.at[_Y] + layer.velocity[_Y] * (index if self._kind == "tile" else to_and_fro),
+            layer.at[_Y] + layer.velocity[_Y] * (index if self._kind == "tile" else triangle),
         )
 
     def to_texture(self, pixels: Field, axis: int) -> Field:
@@ -132,25 +133,25 @@ def _cubic(texture: Field, points: Field, axis: int, wrap: bool) -> Field:
 
 
 @lru_cache(maxsize=64)
-def _textures(layer: Layer) -> tuple[Field, Field]:
+def _textures(layer: SceneLayer) -> tuple[Field, Field]:
     """Y and alpha; and U, V and alpha, smoothed for half the resolution."""
     painter = PAINTERS[layer.paint]
-    viewport = Viewport(painter.width, painter.height, layer.seed, layer.scale)
-    painter.paint(viewport)
-    red, green, blue, alpha = _soften(viewport.planes, 1 / 8, painter.kind == "tile")
+    texture = Texture(painter.width, painter.height, layer.seed, layer.scale)
+    painter.paint(texture)
+    red, green, blue, alpha = _blur(texture.planes, 1 / 8, painter.kind == "tile")
     y, u, v = (
         r * red + g * green + b * blue + zero * alpha
         for (r, g, b), zero in zip(rgb_to_ycbcr_matrix(False).tolist(), (16, 128, 128), strict=True)
     )
-    return np.stack([y, alpha]), _soften(np.stack([u, v, alpha]), 1 / 4, painter.kind == "tile")
+    return np.stack([y, alpha]), _blur(np.stack([u, v, alpha]), 1 / 4, painter.kind == "tile")
 
 
-def _soften(planes: Field, share: float, wrap_rows: bool) -> Field:
-    """Blur as a lens would. Detail near the sampling limit would not move cleanly."""
+def _blur(planes: Field, weight: float, wrap_rows: bool) -> Field:
+    """A 3-tap low-pass filter: detail near the Nyquist limit would alias as it moves."""
     for axis, wrap in ((1, wrap_rows), (2, True)):
         index = np.arange(planes.shape[axis])
         before, after = (
             planes.take(index + n, axis, mode="wrap" if wrap else "clip") for n in (-1, 1)
         )
-        planes = planes * (1 - 2 * share) + (before + after) * share
+        planes = planes * (1 - 2 * weight) + (before + after) * weight
     return planes

@@ -4,7 +4,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import BaseModel, Field, field_validator
 
 from vidsim.errors import VidsimError, suggest
 from vidsim.media.geometry import DEFAULT_FPS, parse_fps, parse_size
@@ -15,9 +15,7 @@ from vidsim.support.yamlfile import read_yaml
 _Pixels = Annotated[float, Field(ge=-16384, le=16384)]
 
 
-class Layer(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
+class SceneLayer(BaseModel, extra="forbid", frozen=True):
     paint: str
     at: tuple[_Pixels, _Pixels] = (0, 0)
     velocity: tuple[_Pixels, _Pixels] = (0, 0)
@@ -32,15 +30,13 @@ class Layer(BaseModel):
         return name.lower()
 
 
-class Scene(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
-
+class Scene(BaseModel, extra="forbid", frozen=True):
     description: str = ""
     size: tuple[int, int] = (352, 288)
     fps: Fraction = DEFAULT_FPS
     frames: int = Field(30, ge=1)
     zoom: float = Field(0, ge=0, le=0.1)
-    layers: tuple[Layer, ...] = Field(min_length=1, max_length=64)
+    layers: tuple[SceneLayer, ...] = Field(min_length=1, max_length=64)
 
     @field_validator("size", "fps", mode="plain")
     @classmethod

@@ -1,4 +1,4 @@
-"""Noise, shapes and a canvas to paint them on."""
+"""Procedural textures: value noise, and shapes as signed distance fields."""
 
 from typing import Any
 
@@ -9,9 +9,10 @@ Field = NDArray[Any]
 Colour = tuple[float, float, float] | Field
 
 
-def chance(seed: int, column: Any, row: Any = 0) -> Field:
+def lattice_hash(seed: int, column: Any, row: Any = 0) -> Field:
     """A repeatable number in [0, 1) for each point of the integer lattice."""
     x, y = (np.atleast_1d(n).astype(np.int64).astype(np.uint32) for n in (column, row))
+    # A multiply and xor-shift hash. The top 24 bits fit a float32 exactly.
     state = x * np.uint32(0x9E3779B1) + y * np.uint32(0x85EBCA77)
     state += np.uint32(seed * 0xC2B2AE3D % (1 << 32))
     for _ in range(2):
@@ -19,9 +20,9 @@ def chance(seed: int, column: Any, row: Any = 0) -> Field:
     return (state >> 8).astype(np.float32) / (1 << 24)
 
 
-def mix(a: Colour, b: Colour, share: Field) -> Field:
-    """Colour `a` where `share` is 0 or less, and `b` where it is 1 or more."""
-    return rgb(a) + (rgb(b) - rgb(a)) * share.clip(0, 1)
+def mix(a: Colour, b: Colour, weight: Field) -> Field:
+    """Colour `a` where `weight` is 0 or less, and `b` where it is 1 or more."""
+    return rgb(a) + (rgb(b) - rgb(a)) * weight.clip(0, 1)
 
 
 def rgb(colour: Colour) -> Field:
@@ -34,8 +35,8 @@ def length(x: Field, y: Field) -> Field:
     return np.sqrt(x * x + y * y)
 
 
-class Viewport:
-    """RGB multiplied by alpha, and alpha. A shape is each point's distance inside its outline."""
+class Texture:
+    """Premultiplied RGBA planes. A shape is each point's signed distance, positive inside."""
 
     def __init__(self, width: int, height: int, seed: int, scale: float = 1) -> None:
         rows, columns = round(height * scale), round(width * scale)
@@ -45,9 +46,9 @@ class Viewport:
         self.planes = np.zeros((4, rows, columns), np.float32)
 
     def fill(self, colour: Colour, shape: Field | None = None) -> None:
-        cover = np.ones_like(self.x) if shape is None else (shape * self.scale + 0.5).clip(0, 1)
-        self.planes[:3] += (rgb(colour) - self.planes[:3]) * cover
-        self.planes[3] += (1 - self.planes[3]) * cover
+        alpha = np.ones_like(self.x) if shape is None else (shape * self.scale + 0.5).clip(0, 1)
+        self.planes[:3] += (rgb(colour) - self.planes[:3]) * alpha
+        self.planes[3] += (1 - self.planes[3]) * alpha
 
     def box(self, left: Any, top: Any, right: Any, bottom: Any) -> Field:
         across = np.minimum(self.x - left, right - self.x)
@@ -56,25 +57,25 @@ class Viewport:
     def disc(self, x: Any, y: Any, radius: Any) -> Field:
         return radius - length(self.x - x, self.y - y)
 
-    def chance(self, column: Any, row: Any = 0) -> Field:
-        """Like `chance`, but with new numbers at each call."""
+    def random(self, column: Any, row: Any = 0) -> Field:
+        """`lattice_hash` with a new seed at each call."""
         self.seed += 1009
-        return chance(self.seed, column, row)
+        return lattice_hash(self.seed, column, row)
 
     def noise(self, across: float, down: float | None = None, octaves: int = 1) -> Field:
-        """Smooth noise within about ±1 that tiles the canvas. With no `down`, a single row."""
+        """Smooth noise within about ±1 that tiles the texture. With no `down`, a single row."""
         columns = max(1, round(self.width / across))
         rows = max(1, round(self.height / down)) if down else 1
-        lattice = self.chance(np.arange(columns)[None, :], np.arange(rows)[:, None]) * 2 - 1
-        field = _ease(lattice.T, self.x[0] * (columns / self.width)).T
+        lattice = self.random(np.arange(columns)[None, :], np.arange(rows)[:, None]) * 2 - 1
+        field = _smoothstep(lattice.T, self.x[0] * (columns / self.width)).T
         if down:
-            field = _ease(field, self.y[:, 0] * (rows / self.height))
+            field = _smoothstep(field, self.y[:, 0] * (rows / self.height))
         if octaves > 1:
             field = field + 0.55 * self.noise(across / 2, down and down / 2, octaves - 1)
         return field
 
 
-def _ease(lattice: Field, positions: Field) -> Field:
+def _smoothstep(lattice: Field, positions: Field) -> Field:
     whole = np.floor(positions)
     index, part = whole.astype(np.intp), (positions - whole)[:, None]
     before, after = lattice[index % len(lattice)], lattice[(index + 1) % len(lattice)]
