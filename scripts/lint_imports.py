@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-LINTER = "from importlinter.cli import lint_imports_command; lint_imports_command()"
+LINTER = "import sys, importlinter.cli as c; sys.exit(c.lint_imports(sys.argv[1], no_cache=True))"
 
 
 def as_python(path):
@@ -31,8 +31,8 @@ def main(package):
             copy.parent.mkdir(parents=True, exist_ok=True)
             with copy.open("a", encoding="utf-8") as file:
                 file.write(as_python(path))
-        options = ["--config", ROOT / "pyproject.toml", "--no-cache", "--no-logo"]
-        return subprocess.run([sys.executable, "-c", LINTER, *options], cwd=folder).returncode
+        command = [sys.executable, "-c", LINTER, ROOT / "pyproject.toml"]
+        return subprocess.run(command, cwd=folder).returncode
 
 
 if __name__ == "__main__":
