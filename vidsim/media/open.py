@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 from vidsim.errors import VidsimError
 from vidsim.media import raw, y4m
-from vidsim.media.arrays import open_array, open_frames
 from vidsim.media.edit import scaled, trimmed
 from vidsim.media.frame import Frame
 from vidsim.media.geometry import RateLike, SizeLike, parse_fps, parse_size
@@ -85,6 +84,8 @@ def _open(source: Any, flags: raw.InputFlags, length: int | None) -> Video:
             return _open_named(source, flags, length)
         except OSError as error:
             raise VidsimError(f"Cannot read {source}: {error.strerror}. Check the path.") from error
+    from vidsim.media.arrays import open_array, open_frames
+
     if isinstance(source, np.ndarray):
         return open_array(source)
     if isinstance(source, Iterable) and not isinstance(source, bytes):
