@@ -26,7 +26,7 @@ from vidsim.still.tools.entropy.codewords import (
     from_bits,
     unfold,
 )
-from vidsim.still.tools.entropy.contexts import MOST_CONTEXT_BITS, ContextCoder, static_model
+from vidsim.still.tools.entropy.contexts import MAX_CONTEXT_BITS, ContextCoder, static_model
 from vidsim.still.tools.entropy.lzw import lzw_decode, lzw_encode, single_symbols
 from vidsim.tools.entropy.huffman import MAX_SYMBOLS, huffman_codes
 from vidsim.tools.entropy.sink import BitWriter
@@ -34,7 +34,7 @@ from vidsim.tools.entropy.source import BitReader
 
 Message = Iterable[Any]
 Probabilities = Mapping[Any, Any] | Iterable[Any]
-_MOST_ARITHMETIC_SYMBOLS = 1 << 16
+_MAX_ARITHMETIC_SYMBOLS = 1 << 16
 
 
 class Huffman:
@@ -112,7 +112,7 @@ class Arithmetic(_RangeCoder):
     """Arithmetic coding with fixed probabilities: in exact fractions, or in bytes."""
 
     def __init__(self, probabilities: Probabilities) -> None:
-        alphabet, self._shares = _source(probabilities, _MOST_ARITHMETIC_SYMBOLS)
+        alphabet, self._shares = _source(probabilities, _MAX_ARITHMETIC_SYMBOLS)
         self._starts = [Fraction(0), *accumulate(self._shares)]
         self.entropy = source_entropy([float(share) for share in self._shares])
         weights = [math.ceil(share * 2**31) for share in self._shares]
@@ -141,8 +141,8 @@ class AdaptiveArithmetic(_RangeCoder):
     """Arithmetic coding that learns its probabilities, given the `order` symbols before each."""
 
     def __init__(self, alphabet: Message = range(256), order: int = 0) -> None:
-        symbols = _Alphabet(alphabet, _MOST_ARITHMETIC_SYMBOLS)
-        highest = MOST_CONTEXT_BITS // symbols.bits - 1
+        symbols = _Alphabet(alphabet, _MAX_ARITHMETIC_SYMBOLS)
+        highest = MAX_CONTEXT_BITS // symbols.bits - 1
         super().__init__(symbols, _whole("With this alphabet the order", order, 0, highest), None)
 
 

@@ -28,7 +28,7 @@ from vidsim.still.tools.prediction import (
 FRACTION = 6  # bits below the point in a lossy loop
 _WEIGHT_BITS = 12
 _HEAVIEST = 2 << _WEIGHT_BITS
-_MOST_LEVELS = 256
+_MAX_LEVELS = 256
 _HEADER = "?hhhhBHB"  # the predictor; the first sample; the step; how many levels follow
 
 # The weights of the samples to the left, above, above left, and two to the left.
@@ -52,7 +52,7 @@ class DpcmOptions(CodecOptions):
         "uniform", description="Lloyd-Max is for a Laplacian; delta modulation has two levels"
     )
     levels: int | None = Field(
-        None, ge=2, le=_MOST_LEVELS, multiple_of=2, description="Fixes Lloyd-Max's levels"
+        None, ge=2, le=_MAX_LEVELS, multiple_of=2, description="Fixes Lloyd-Max's levels"
     )
     step: float | None = Field(
         None, ge=0.5, le=255, description="Fixes the uniform or delta step, in grey levels"
@@ -172,7 +172,7 @@ class Dpcm(StillCodec):
         spread = float(np.std(plane - predict_plane(plane, predictor, int(plane[0, 0]))))
         # With N levels the error is about 4.5 spread² / N², against spacing² / 12.
         wanted = 2 * round(math.sqrt(54) / 2 * spread / spacing)
-        count = self.options.levels or min(max(wanted, 2), _MOST_LEVELS)
+        count = self.options.levels or min(max(wanted, 2), _MAX_LEVELS)
         levels = np.rint(np.multiply(lloyd_max(count).levels, spread * (1 << FRACTION)))
         return Quantiser(step, tuple(int(level) for level in levels.clip(0, 65535)))
 

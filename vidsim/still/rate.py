@@ -6,7 +6,7 @@ from collections.abc import Callable
 from vidsim.errors import VidsimError
 
 FINEST_STEP, COARSEST_STEP = 0.5, 2048.0
-_MOST_TRIALS = 14
+_MAX_TRIALS = 14
 
 
 class TooSmallError(VidsimError):
@@ -47,8 +47,8 @@ def fit(
     over, under = -math.inf, math.inf  # the log steps that bracket the answer
     best, smallest = None, 0
     at, previous = math.log(start), None
-    for trial in range(_MOST_TRIALS):
-        if best is None and trial == _MOST_TRIALS - 1:
+    for trial in range(_MAX_TRIALS):
+        if best is None and trial == _MAX_TRIALS - 1:
             at = highest
         data = encode(math.exp(at))
         if len(data) > size:

@@ -22,9 +22,9 @@ from vidsim.still.tools.entropy.integers import (
 from vidsim.still.tools.lbg import Codebook, design_codebook
 from vidsim.still.tools.prediction import median_predictor, predict_plane, reconstruct
 
-_MOST_WORDS = 4096
+_MAX_WORDS = 4096
 _LARGEST_BLOCK = 16
-_MOST_TRAINING = 1 << 15  # vectors; a larger picture is sampled
+_MAX_TRAINING = 1 << 15  # vectors; a larger picture is sampled
 _PRICE = 0.1  # the squared error that a bit is worth, over the square of the step
 _HEADER = "BHH"  # the block's side, the words, and their step in sixteenths
 
@@ -39,7 +39,7 @@ class VqOptions(CodecOptions):
     words: int | None = Field(
         None,
         ge=1,
-        le=_MOST_WORDS,
+        le=_MAX_WORDS,
         description="Plain LBG with this many words; else the codebook grows while that pays",
     )
 
@@ -60,9 +60,9 @@ class VectorQuantiser(StillCodec):
         vectors = to_blocks(plane, size).astype(np.float32) - 128
         price = 0 if self.options.words else _PRICE * step**2
         training = vectors
-        if len(vectors) > _MOST_TRAINING:
-            training = np.random.default_rng(0).choice(vectors, _MOST_TRAINING, replace=False)
-        book = design_codebook(training, self.options.words or _MOST_WORDS, price)
+        if len(vectors) > _MAX_TRAINING:
+            training = np.random.default_rng(0).choice(vectors, _MAX_TRAINING, replace=False)
+        book = design_codebook(training, self.options.words or _MAX_WORDS, price)
         # An error in a word is felt by every block that uses it.
         spacing = min(max(round(16 * math.sqrt(6 * price / np.median(book.counts))), 16), 1024)
         levels = np.rint((book.words + 128) * 16 / spacing).astype(np.int32)
@@ -83,7 +83,7 @@ class VectorQuantiser(StillCodec):
     def decode_plane(cls, data: bytes, shape: Shape) -> Plane:
         reader = FieldReader(data)
         size, count, spacing = reader.unpack(_HEADER)
-        require(1 <= size <= _LARGEST_BLOCK and 1 <= count <= _MOST_WORDS, "its codebook is wrong")
+        require(1 <= size <= _LARGEST_BLOCK and 1 <= count <= _MAX_WORDS, "its codebook is wrong")
         words = _words(_decode_words(reader.part(), count, size), spacing)
         indices = decode_indices(reader.rest(), grid_of(shape, size), _bits(count))
         require(indices.max() < count, "an index is outside the codebook")

@@ -15,7 +15,7 @@ from vidsim.still.tools.entropy.integers import decode_integers, encode_integers
 from vidsim.still.tools.lloyd_max import LEVEL_BITS, fixed_levels
 from vidsim.tools.bases import Matrix
 
-MOST_BITS = 12
+MAX_BITS = 12
 _SPREAD_UNIT = 16
 
 
@@ -26,7 +26,7 @@ def allocate_bits(coefficients: Matrix, step: float, keep: float | None) -> NDAr
     if keep is not None:
         bits = np.maximum(bits, 1) * zonal_mask(coefficients, keep)[0]
     bits[0] = max(bits[0], 1)
-    return bits.clip(0, MOST_BITS)
+    return bits.clip(0, MAX_BITS)
 
 
 def encode_zonal(coefficients: Matrix, bits: NDArray[np.int64]) -> bytes:
@@ -46,7 +46,7 @@ def encode_zonal(coefficients: Matrix, bits: NDArray[np.int64]) -> bytes:
 
 def decode_zonal(reader: FieldReader, blocks: int, size: int) -> NDArray[np.int64]:
     (bits,) = decode_integers(reader.part(), (1, size * size))
-    require(bits[0] and bits.min() >= 0 and bits.max() <= MOST_BITS, "its bit allocation is wrong")
+    require(bits[0] and bits.min() >= 0 and bits.max() <= MAX_BITS, "its bit allocation is wrong")
     require(blocks * int(bits.sum()) <= 8 * reader.remaining, "the data is cut off")
     coefficients = np.zeros((blocks, size * size), np.int64)
     for place in np.flatnonzero(bits).tolist():

@@ -20,7 +20,7 @@ from vidsim.still.tools.entropy.integers import decode_integers, encode_integers
 
 Flags = NDArray[np.bool_]
 _SIZES = (32, 16, 8, 4, 2)
-_MOST_POOL_BITS, _MOST_ITERATIONS = 16, 32
+_MAX_POOL_BITS, _MAX_ITERATIONS = 16, 32
 _PRICE = 0.1  # the squared error that a bit is worth, over the square of the step
 _MEAN_BITS, _SCALE_BITS = 5, 4  # about what they cost
 
@@ -29,9 +29,9 @@ class FractalOptions(CodecOptions):
     largest: Literal[2, 4, 8, 16, 32] = Field(16, description="Side of the largest range block")
     smallest: Literal[2, 4, 8, 16, 32] = Field(2, description="Side of the smallest")
     pool_bits: int = Field(
-        12, ge=0, le=_MOST_POOL_BITS, description="Search up to 2 to this power of domains"
+        12, ge=0, le=_MAX_POOL_BITS, description="Search up to 2 to this power of domains"
     )
-    iterations: int = Field(12, ge=1, le=_MOST_ITERATIONS, description="Rounds of decoding")
+    iterations: int = Field(12, ge=1, le=_MAX_ITERATIONS, description="Rounds of decoding")
 
     @model_validator(mode="after")
     def _refuse_crossed_sizes(self) -> Self:
@@ -83,7 +83,7 @@ class Fractal(PreparedCodec):
         reader = FieldReader(data)
         header = _Header(*reader.unpack("BBBBH"))
         sized = header.sizes and (header.sizes[0], header.sizes[-1]) == header[:2]
-        limited = header.pool_bits <= _MOST_POOL_BITS and 0 < header.iterations <= _MOST_ITERATIONS
+        limited = header.pool_bits <= _MAX_POOL_BITS and 0 < header.iterations <= _MAX_ITERATIONS
         require(sized and limited, "its header is wrong")
         canvas = header.canvas(shape)
         levels = _read_maps(reader, header, canvas)

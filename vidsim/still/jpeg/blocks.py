@@ -1,19 +1,7 @@
 """Runs the video coder's DCT and trellis over many 8x8 blocks, in zigzag order."""
 
 import numpy as np
-from cython import (
-    address,
-    cast,
-    cfunc,
-    declare,
-    double,
-    exceptval,
-    int as cint,
-    nogil,
-    pointer,
-    sizeof,
-    void,
-)
+from cython import address, cast, declare, double, int as cint, pointer, sizeof, void
 from cython.cimports.libc.stdint import int16_t, int64_t
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.vidsim.core.native import address_of, clip, pixel
@@ -27,6 +15,7 @@ from cython.cimports.vidsim.tools.rdoq import (
 )
 from cython.cimports.vidsim.tools.transform import Transform
 
+from vidsim.still.jpeg.tables import EOB, ZRL
 from vidsim.tools.transform import make_transform
 
 _DCT = make_transform("dct")
@@ -55,11 +44,11 @@ def inverse_blocks(levels: np.ndarray, table: np.ndarray) -> np.ndarray:
     result = np.full((count, 64), 128, np.uint8)
     pixels = cast(pointer[pixel], address_of(result, 64 * count))
     source = cast(pointer[int16_t], address_of(levels, 128 * count))
-    steps = cast(pointer[cint], address_of(table, 256))
+    quant = cast(pointer[cint], address_of(table, 256))
     values = declare(cint[64])
     for i in range(count):
         for k in range(64):
-            values[dct.scan[0][k]] = 16 * clip(source[64 * i + k] * steps[k], -4096, 4096)
+            values[dct.scan[0][k]] = 16 * clip(source[64 * i + k] * quant[k], -4096, 4096)
         dct.add_inverse(pixels + 64 * i, 8, values, 0)
     return result
 
@@ -72,37 +61,34 @@ def nearest_levels(coefficients: np.ndarray, table: np.ndarray) -> np.ndarray:
 
 
 def trellis_levels(
-    coefficients: np.ndarray, table: np.ndarray, lengths: np.ndarray, price: double
+    coefficients: np.ndarray, table: np.ndarray, lengths: np.ndarray, lambda_: double
 ) -> np.ndarray:
-    """The levels that minimise squared error + price * bits under these AC code lengths."""
+    """RDOQ: the levels that minimise squared error + λ * bits under these AC code lengths."""
     result, bits = nearest_levels(coefficients, table), _run_level_bits(lengths)
     count: int64_t = len(result)
     levels = cast(pointer[int16_t], address_of(result, 128 * count))
     values = cast(pointer[int16_t], address_of(coefficients, 128 * count))
-    steps = cast(pointer[cint], address_of(table, 256))
+    quant = cast(pointer[cint], address_of(table, 256))
     costs = declare(RunLevelCosts)
     memcpy(costs.bits, address_of(bits, sizeof(costs.bits)), sizeof(costs.bits))
-    costs.empty, costs.first_saving = lengths[0], 0
+    costs.empty, costs.first_saving = lengths[EOB], 0
     for i in range(count):
-        _choose(levels + 64 * i, values + 64 * i, steps, address(costs), BIT / price)
+        _rdoq_block(levels + 64 * i, values + 64 * i, quant, address(costs), BIT / lambda_)
     return result
 
 
 def _run_level_bits(lengths: np.ndarray) -> np.ndarray:
-    """[last][level][run]: the codes for sixteen zeros, the code, its extra bits, any block end."""
+    """[last][level][run]: the bits of the ZRLs, the code, its additional bits and any EOB."""
     runs = np.arange(64)
     sizes = np.array([level.bit_length() for level in range(PRICED_LEVELS)])[:, None]
-    bits = runs // 16 * lengths[0xF0] + lengths[runs % 16 * 16 + sizes] + sizes
-    return np.array([bits, bits + lengths[0]], np.uint8)
+    bits = runs // 16 * lengths[ZRL] + lengths[runs % 16 * 16 + sizes] + sizes
+    return np.array([bits, bits + lengths[EOB]], np.uint8)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
-def _choose(
+def _rdoq_block(
     levels: pointer[int16_t],
     values: pointer[int16_t],
-    steps: pointer[cint],
+    quant: pointer[cint],
     costs: pointer[RunLevelCosts],
     weight: double,
 ) -> void:
@@ -112,10 +98,10 @@ def _choose(
         if levels[k]:
             level: cint = abs(cast(cint, levels[k]))
             value: double = abs(cast(cint, values[k])) * 0.125
-            error: double = value - level * steps[k]
+            error: double = value - level * quant[k]
             # Gains past any possible saving in bits are capped, so that their sums fit.
             gain: double = min(weight * (value * value - error * error), 1e6)
-            loss: double = min(weight * steps[k] * (2 * error + steps[k]), 1e6)
+            loss: double = min(weight * quant[k] * (2 * error + quant[k]), 1e6)
             choices.place[n], choices.level[n] = k - 1, level
             choices.gain[n][0], choices.gain[n][1] = cast(cint, gain), cast(cint, gain - loss)
             n += 1

@@ -50,16 +50,16 @@ cdef class BlockCoder(Native):
     cdef uint16_t flags[MAX_BORDERED_AREA]
     cdef uint32_t magnitudes[MAX_BORDERED_AREA]  # the decoder's have one bit below the point
     cdef double exact[MAX_BORDERED_AREA]
-    cdef Mq marks[MAX_PASSES]
+    cdef Mq pass_ends[MAX_PASSES]  # the MQ coder's state after each pass
     cdef int last_bytes[MAX_PASSES]
 
-    cdef int place(self, int x, int y) noexcept nogil
+    cdef int index_of(self, int x, int y) noexcept nogil
     cdef int code(self, int context, int bit) noexcept nogil
     cdef void code_pass(self, int planes, int index) noexcept nogil
-    cdef void propagate(self, int at, int rows) noexcept nogil
-    cdef void refine(self, int at, int rows) noexcept nogil
+    cdef void propagate_significance(self, int at, int rows) noexcept nogil
+    cdef void refine_magnitudes(self, int at, int rows) noexcept nogil
     cdef void clean_up(self, int at, int rows) noexcept nogil
-    cdef bint is_quiet(self, int at) noexcept nogil
+    cdef bint starts_run_mode(self, int at) noexcept nogil
     cdef int bit_of(self, int at) noexcept nogil
     cdef double error(self, int at, int plane) noexcept nogil
     cdef void code_significance(self, int at) noexcept nogil

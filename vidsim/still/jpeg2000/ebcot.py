@@ -1,4 +1,4 @@
-"""The bit-plane coder of a code-block (ITU-T T.800 annex D). Both sides run the same passes."""
+"""EBCOT tier 1: the bit-plane coder of a code-block (T.800 annex D), for encoder and decoder."""
 
 from typing import Any
 
@@ -42,13 +42,13 @@ from cython.cimports.vidsim.still.tools.entropy.mq import (
 )
 
 
-def _significance_context(quarter: int, flags: int) -> int:
+def _significance_context(orient: int, flags: int) -> int:
     """Table D.1, for the bands LL, HL, LH and HH."""
     across, down, diagonal = ((flags & mask).bit_count() for mask in (0x03, 0x0C, 0xF0))
-    if quarter == 3:
+    if orient == 3:
         straight = across + down
         return min(3 * diagonal + min(straight, 2 if diagonal < 2 else 1), 8)
-    if quarter == 1:
+    if orient == 1:
         across, down = down, across
     if across:
         return 8 if across == 2 else 7 if down else 6 if diagonal else 5
@@ -69,7 +69,7 @@ SIGNS[:] = [_sign_context(n) for n in range(256)]
 
 
 class BlockCoder(Native):
-    """Codes one block after another. `quarter` is the band: 0 to 3 for LL, HL, LH and HH."""
+    """Codes code-blocks in turn. `orient` is 0 to 3 for the subbands LL, HL, LH, HH."""
 
     def __cinit__(self, roi_shift: cint = 0) -> None:
         self.roi_shift = roi_shift
@@ -77,13 +77,13 @@ class BlockCoder(Native):
     def __dealloc__(self) -> None:
         free(self.sink.data)
 
-    def encode(self, levels: Any, exact: Any, quarter: cint) -> Any:
+    def encode(self, levels: Any, exact: Any, orient: cint) -> Any:
         """Code signed levels, whose magnitudes before rounding were `exact`.
 
         Returns the number of bit planes, the code, and for each pass the bytes needed so far and
         the squared error that it removes.
         """
-        self._begin(levels.shape, quarter, False)
+        self._begin(levels.shape, orient, False)
         planes: cint = self._load(levels, exact)
         if not planes:
             return 0, b"", [], []
@@ -93,22 +93,22 @@ class BlockCoder(Native):
         for index in range(3 * planes - 2):
             self.gain = 0
             self.code_pass(planes, index)
-            self.marks[index] = self.mq
-            self.last_bytes[index] = 0 if self.sink.failed else self.sink.data[self.mq.at]
+            self.pass_ends[index] = self.mq
+            self.last_bytes[index] = 0 if self.sink.failed else self.sink.data[self.mq.bp]
             gains.append(self.gain)
         mq_flush(address(self.mq))
         if self.sink.failed:
             raise MemoryError("no memory left for the coded bits")
         lengths = []
         for index in range(3 * planes - 2):
-            lengths.append(mq_needed_bytes(address(self.marks[index]), self.last_bytes[index]))
+            lengths.append(mq_needed_bytes(address(self.pass_ends[index]), self.last_bytes[index]))
         return planes, self.sink.data[1 : self.sink.size], lengths, gains
 
-    def decode(self, data: bytes, shape: Any, quarter: cint, planes: cint, passes: cint) -> Any:
+    def decode(self, data: bytes, shape: Any, orient: cint, planes: cint, passes: cint) -> Any:
         """Twice the signed levels, each in the middle of the interval that its bits leave."""
         if not 0 < planes <= MAX_PLANES or passes > 3 * planes - 2:
             raise ValueError(f"{passes} passes over {planes} bit planes")
-        self._begin(shape, quarter, True)
+        self._begin(shape, orient, True)
         mq_start_decoding(address(self.mq), cast(pointer[uint8_t], address_of(data, 0)), len(data))
         for index in range(passes):
             self.code_pass(planes, index)
@@ -116,20 +116,20 @@ class BlockCoder(Native):
         out = cast(pointer[int32_t], address_of(result, 4 * self.width * self.height))
         for y in range(self.height):
             for x in range(self.width):
-                at = self.place(x, y)
+                at = self.index_of(x, y)
                 level: cint = self.magnitudes[at]
                 if self.roi_shift <= MAX_PLANES and level >> self.roi_shift > 1:  # H.1
                     level >>= self.roi_shift
                 out[y * self.width + x] = -level if self.flags[at] & NEGATIVE else level
         return result
 
-    def _begin(self, shape: Any, quarter: cint, decoding: bint) -> None:
+    def _begin(self, shape: Any, orient: cint, decoding: bint) -> None:
         height, width = shape
         area = (height + 2) * (width + 2)
         if min(shape) < 1 or height * width > MAX_AREA or area > MAX_BORDERED_AREA:
             raise ValueError(f"a code-block cannot be {width} x {height}")
         self.height, self.width, self.stride, self.decoding = height, width, width + 2, decoding
-        self.significance_contexts = address(SIGNIFICANCE[256 * (quarter & 3)])
+        self.significance_contexts = address(SIGNIFICANCE[256 * (orient & 3)])
         memset(self.flags, 0, 2 * area)
         memset(self.magnitudes, 0, 4 * area)
         memset(self.contexts, 0, BLOCK_CONTEXTS)
@@ -144,7 +144,7 @@ class BlockCoder(Native):
         bits: uint32_t = 0
         for y in range(self.height):
             for x in range(self.width):
-                at, n = self.place(x, y), y * self.width + x
+                at, n = self.index_of(x, y), y * self.width + x
                 self.magnitudes[at] = -signed[n] if signed[n] < 0 else signed[n]
                 self.flags[at] = NEGATIVE if signed[n] < 0 else 0
                 self.exact[at] = unrounded[n]
@@ -153,7 +153,7 @@ class BlockCoder(Native):
             raise ValueError(f"a level has more than {MAX_PLANES} bits")
         return highest_bit(bits) + 1 if bits else 0
 
-    def place(self, x: cint, y: cint) -> cint:
+    def index_of(self, x: cint, y: cint) -> cint:
         return (y + 1) * self.stride + x + 1
 
     def code(self, context: cint, bit: cint) -> cint:
@@ -167,18 +167,18 @@ class BlockCoder(Native):
         self.plane = planes - 1 - (index + 2) // 3
         for stripe in range((self.height + 3) // 4):
             rows = min(self.height - 4 * stripe, 4)
-            first = self.place(0, 4 * stripe)
+            first = self.index_of(0, 4 * stripe)
             if index % 3 == 0:
                 for at in range(first, first + self.width):
                     self.clean_up(at, rows)
             elif index % 3 == 1:
                 for at in range(first, first + self.width):
-                    self.propagate(at, rows)
+                    self.propagate_significance(at, rows)
             else:
                 for at in range(first, first + self.width):
-                    self.refine(at, rows)
+                    self.refine_magnitudes(at, rows)
 
-    def propagate(self, at: cint, rows: cint) -> void:
+    def propagate_significance(self, at: cint, rows: cint) -> void:
         """D.3.1: the insignificant samples of a column that have a significant neighbour."""
         for _ in range(rows):
             if self.flags[at] & NEIGHBOURS and not self.flags[at] & SIGNIFICANT:
@@ -186,7 +186,7 @@ class BlockCoder(Native):
                 self.flags[at] |= VISITED
             at += self.stride
 
-    def refine(self, at: cint, rows: cint) -> void:
+    def refine_magnitudes(self, at: cint, rows: cint) -> void:
         """D.3.3: one more bit of the samples that were significant before this plane."""
         for _ in range(rows):
             flags: cint = self.flags[at]
@@ -203,7 +203,7 @@ class BlockCoder(Native):
     def clean_up(self, at: cint, rows: cint) -> void:
         """D.3.4: all the rest. A column with nothing significant around it is coded as a run."""
         row: cint = 0
-        if rows == 4 and self.is_quiet(at):
+        if rows == 4 and self.starts_run_mode(at):
             while row < 4 and not self.bit_of(at + row * self.stride):
                 row += 1
             if not self.code(RUN_CONTEXT, row < 4):
@@ -219,7 +219,7 @@ class BlockCoder(Native):
             self.flags[at] &= ~VISITED
             at += self.stride
 
-    def is_quiet(self, at: cint) -> bint:
+    def starts_run_mode(self, at: cint) -> bint:
         flags: cint = 0
         for row in range(4):
             flags |= self.flags[at + row * self.stride]
@@ -238,7 +238,7 @@ class BlockCoder(Native):
             self.code_sign(at)
 
     def code_sign(self, at: cint) -> void:
-        """D.3.2. The sample becomes significant, and tells its neighbours."""
+        """D.3.2. The sample becomes significant, in its own flags and in its neighbours'."""
         flags: pointer[uint16_t] = address(self.flags[at])
         entry: cint = SIGNS[flags[0] & 15 | flags[0] >> (NEGATIVE_SHIFT - 4) & 0xF0]
         negative = self.code(entry >> 1, (flags[0] >> 15 ^ entry) & 1) ^ entry & 1

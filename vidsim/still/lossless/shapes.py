@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 Bitmap = NDArray[np.bool_]
 
 LARGEST = 120  # pixels on a side
-MOST_SHAPES, MOST_MARKS = 1 << 14, 1 << 18
-MOST_COVER = 4  # the marks' boxes may cover the page so many times
-_LEAST_INK = 6  # a speck costs less to draw than to place
-_LEAST_FAITHFUL_INK = 64  # in smaller print, a pixel or two are all that tells Q from O
-_MOST_TRIALS = 12  # among the shapes of each size
+MAX_SHAPES, MAX_MARKS = 1 << 14, 1 << 18
+MAX_COVER = 4  # the marks' boxes may cover the page so many times
+_MIN_INK = 6  # a speck costs less to draw than to place
+_MIN_FAITHFUL_INK = 64  # in smaller print, a pixel or two are all that tells Q from O
+_MAX_TRIALS = 12  # among the shapes of each size
 _ROW = 128  # a shape is compared as one integer, with this many bits to a row
 
 
@@ -46,8 +46,8 @@ def find_repeats(page: Bitmap, faithful: bool) -> tuple[list[Mark], Bitmap]:
 
     With `faithful`, a shape stands in for another only where a reader would not notice.
     """
-    dictionary, pairs, room = _Dictionary(faithful), [], MOST_COVER * page.size
-    for found in islice(_components(page), MOST_MARKS):
+    dictionary, pairs, room = _Dictionary(faithful), [], MAX_COVER * page.size
+    for found in islice(_components(page), MAX_MARKS):
         mark = dictionary.match(found)
         if mark and min(mark.top, mark.left) >= 0 and page[mark.box].size == mark.shape.bitmap.size:
             room -= mark.shape.bitmap.size
@@ -67,7 +67,7 @@ def _components(page: Bitmap) -> Iterator[Mark]:
     _, labels, stats, centres = cv2.connectedComponentsWithStats(page.astype(np.uint8))
     seen: dict[tuple[int, bytes], Shape] = {}
     for label, (left, top, columns, rows, ink) in enumerate(stats.tolist()):
-        if label and ink >= _LEAST_INK and max(rows, columns) <= LARGEST:
+        if label and ink >= _MIN_INK and max(rows, columns) <= LARGEST:
             bitmap = labels[top : top + rows, left : left + columns] == label
             if (key := (rows, bitmap.tobytes())) not in seen:
                 x, y = centres[label].tolist()
@@ -88,7 +88,7 @@ class _Dictionary:
         return Mark(mark.shape, found.top + mark.top, found.left + mark.left) if mark else None
 
     def _add(self, shape: Shape) -> Mark | None:
-        if self.count == MOST_SHAPES:
+        if self.count == MAX_SHAPES:
             return None
         self.count += 1
         self.by_size[shape.bitmap.shape].append(shape)
@@ -96,11 +96,11 @@ class _Dictionary:
 
     def _nearest(self, shape: Shape) -> Mark | None:
         """Of the shapes of nearly this size, the one that differs least, centre on centre."""
-        if self.faithful and shape.ink < _LEAST_FAITHFUL_INK:
+        if self.faithful and shape.ink < _MIN_FAITHFUL_INK:
             return None
         best, fewest = None, shape.ink // 5
         for size in product(*(range(side - 1, side + 2) for side in shape.bitmap.shape)):
-            for other in self.by_size[size][-_MOST_TRIALS:]:
+            for other in self.by_size[size][-_MAX_TRIALS:]:
                 if abs(other.ink - shape.ink) >= fewest:
                     continue
                 down = round(shape.centre[0] - other.centre[0])

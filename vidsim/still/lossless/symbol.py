@@ -16,9 +16,9 @@ from vidsim.still.layout import Components, Shape as Size
 from vidsim.still.lossless import bitplane
 from vidsim.still.lossless.shapes import (
     LARGEST,
-    MOST_COVER,
-    MOST_MARKS,
-    MOST_SHAPES,
+    MAX_COVER,
+    MAX_MARKS,
+    MAX_SHAPES,
     Bitmap,
     Mark,
     find_repeats,
@@ -67,9 +67,9 @@ class SymbolCodec(StillCodec):
 
     @classmethod
     def decode_plane(cls, data: bytes, shape: Size) -> Plane:
-        reader, room = FieldReader(data), MOST_COVER * math.prod(shape)
+        reader, room = FieldReader(data), MAX_COVER * math.prod(shape)
         flags, shape_count, mark_count = (reader.varint() for _ in range(3))
-        counts_fit = shape_count <= min(mark_count, MOST_SHAPES) and mark_count <= MOST_MARKS
+        counts_fit = shape_count <= min(mark_count, MAX_SHAPES) and mark_count <= MAX_MARKS
         require(flags < 4 and counts_fit, "its header is wrong")
         *numbers, coded = reader.parts(4)
         sizes = decode_integers(numbers[0], (2, shape_count)).T.astype(np.int64)

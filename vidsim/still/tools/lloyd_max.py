@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from vidsim.errors import VidsimError
 
-MOST_LEVELS = 4096
+MAX_LEVELS = 4096
 LEVEL_BITS = 12  # of fraction, in the levels that a decoder uses
 
 
@@ -23,8 +23,8 @@ class LloydMax(NamedTuple):
 
 def lloyd_max(levels: int) -> LloydMax:
     """The Lloyd-Max quantiser with this even number of levels, for a Laplacian of variance 1."""
-    if not isinstance(levels, Integral) or levels % 2 or not 2 <= levels <= MOST_LEVELS:
-        raise VidsimError(f"Cannot have {levels} levels. Give an even number up to {MOST_LEVELS}.")
+    if not isinstance(levels, Integral) or levels % 2 or not 2 <= levels <= MAX_LEVELS:
+        raise VidsimError(f"Cannot have {levels} levels. Give an even number up to {MAX_LEVELS}.")
     return _design(int(levels))
 
 

@@ -1,26 +1,22 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
-from vidsim.tools.entropy.sink cimport Context, Sink
-from vidsim.tools.entropy.source cimport Source
-from vidsim.core.native cimport Native
+from libc.stdint cimport int32_t
+from vidsim.still.tools.entropy.integers cimport BinCoder
+from vidsim.tools.entropy.sink cimport Context
 
 cdef enum:
-    LEVEL_MEMORY = 600
+    LEVEL_WINDOW = 600  # the bins over which a context averages
     LEVEL_ACTIVITIES = 14
-    GUIDES = 4
+    INTER_BANDS = 4
     UNARY_SIZES = 16  # larger magnitudes end in an exponential Golomb code
 
+cdef int _magnitude(int level) noexcept nogil
+
 @cython.final
-cdef class LevelCoder(Native):
-    cdef object stream
-    cdef Sink *sink  # NULL in the decoder
-    cdef Source *source
-    cdef Context zeros[LEVEL_ACTIVITIES][GUIDES]
+cdef class LevelCoder(BinCoder):
+    cdef Context zeros[LEVEL_ACTIVITIES][INTER_BANDS]
     cdef Context magnitudes[LEVEL_ACTIVITIES][UNARY_SIZES]
     cdef Context signs[4][9]
     cdef Context splits
 
-    cdef int64_t surplus(self) noexcept nogil
-    cdef int code(self, Context *context, int bit) noexcept nogil
-    cdef void code_level(self, int32_t *level, int stride, int guide, int quarter) noexcept nogil
+    cdef void code_level(self, int32_t *level, int stride, int inter_band, int orient) noexcept nogil
     cdef int code_magnitude(self, int magnitude, int activity) noexcept nogil

@@ -8,25 +8,25 @@ cpdef enum:
 
 cdef enum:
     MAX_BANDS = 129  # three planes of 14 levels
-    TREE_MEMORY = 400
+    TREE_WINDOW = 400  # the bins over which a context averages
 
 # A coefficient's flags.
 cdef enum:
-    MINUS = 1
-    UNDER_SIGNIFICANT = 2  # its parent is significant
-    OPEN = 4  # a descendant is known to be significant; for EZW, it has been an isolated zero
-    DEEP = 8  # SPIHT: so is a descendant below its children
-    DUE = 16  # EZW: this dominant pass has yet to visit it
+    NEGATIVE = 1
+    PARENT_SIGNIFICANT = 2
+    D_SIGNIFICANT = 4  # the set D of its descendants; for EZW, it has been an isolated zero
+    L_SIGNIFICANT = 8  # SPIHT: the set L of the descendants below its children
+    TO_VISIT = 16  # EZW: this dominant pass has yet to visit it
 
 cdef enum:
     ACTIVITIES = 10
-    SITUATIONS = 12
+    CONTEXT_SETS = 12
 
 # Bands lie one after another in one array, each inside a border of zeros.
 cdef struct Subband:
     int first  # where its top left coefficient lies
     int width, height, stride
-    int quarter  # 0 for the approximation, whose coefficients are the roots
+    int orient  # LL, HL, LH or HH as 0 to 3; LL's coefficients are the roots
     int children[3]  # the bands of its children; 0 for none
 
 cdef class TreeCoder(Native):
@@ -38,30 +38,30 @@ cdef class TreeCoder(Native):
     cdef uint8_t *precision  # the lowest plane that is known
     cdef uint32_t *known  # the bits of each magnitude that have been coded
     cdef int32_t *levels  # the encoder's; zeros in the decoder
-    cdef uint32_t *below  # the encoder's: the planes in which descendants become significant
+    cdef uint32_t *tree_planes  # the encoder's: the planes in which descendants become significant
     cdef int32_t *significant  # the subordinate list, or LSP
     cdef int significant_count
     cdef Sink *sink  # NULL in the decoder
     cdef Source *source
     cdef int64_t limit
     cdef bint arithmetic, stopped
-    cdef Context significance[SITUATIONS][ACTIVITIES]
+    cdef Context significance[CONTEXT_SETS][ACTIVITIES]
     cdef Context signs[4][9]
     cdef Context refinements[3]
-    cdef Context sets[SITUATIONS][4][6]
+    cdef Context sets[CONTEXT_SETS][4][6]
 
     cdef void code_plane(self) noexcept nogil
-    cdef void survey(self) noexcept nogil
-    cdef int place(self, Subband *band, int n) noexcept nogil
+    cdef void find_tree_planes(self) noexcept nogil
+    cdef int index_of(self, Subband *band, int n) noexcept nogil
     cdef int children_of(self, int at, int *children) noexcept nogil
     cdef int generations_below(self, int at) noexcept nogil
     cdef int magnitude(self, int at) noexcept nogil
     cdef int sign_of(self, int at) noexcept nogil
     cdef int weight(self, int at) noexcept nogil
     cdef int activity(self, int at) noexcept nogil
-    cdef int marked_around(self, int at, int flag) noexcept nogil
+    cdef int neighbour_class(self, int at, int flag) noexcept nogil
     cdef int code(self, Context *context, int bit) noexcept nogil
-    cdef bint code_significance(self, int at, int situation) noexcept nogil
+    cdef bint code_significance(self, int at, int ctx_set) noexcept nogil
     cdef void mark_children(self, int at, int flag) noexcept nogil
     cdef int refine(self, int at, int plane) noexcept nogil
 
@@ -69,21 +69,21 @@ cdef class EzwCoder(TreeCoder):
     cdef int32_t *scratch
     cdef Sink *trace
 
-    cdef void note(self, int letter) noexcept nogil
+    cdef void trace_symbol(self, int letter) noexcept nogil
     cdef void code_plane(self) noexcept nogil
-    cdef void dominant(self, int at) noexcept nogil
-    cdef bint is_isolated(self, int at, int situation) noexcept nogil
-    cdef void subordinate(self) noexcept nogil
+    cdef void code_dominant(self, int at) noexcept nogil
+    cdef bint is_isolated(self, int at, int ctx_set) noexcept nogil
+    cdef void subordinate_pass(self) noexcept nogil
 
 cdef class SpihtCoder(TreeCoder):
-    cdef int32_t *pixels  # LIP
-    cdef int32_t *trees  # LIS: all descendants, or once the root is OPEN, those below its children
-    cdef int pixel_count, tree_count
+    cdef int32_t *lip  # the list of insignificant pixels
+    cdef int32_t *lis  # the list of insignificant sets: D, or L once D is significant
+    cdef int lip_count, lis_count
 
-    cdef void add_pixel(self, int at) noexcept nogil
-    cdef void add_tree(self, int at) noexcept nogil
+    cdef void add_to_lip(self, int at) noexcept nogil
+    cdef void add_to_lis(self, int at) noexcept nogil
     cdef void code_plane(self) noexcept nogil
-    cdef void sort_pixels(self) noexcept nogil
-    cdef void sort_trees(self) noexcept nogil
-    cdef bint split_descendants(self, int at, int new) noexcept nogil
-    cdef bint split_lower_set(self, int at, int new) noexcept nogil
+    cdef void sort_lip(self) noexcept nogil
+    cdef void sort_lis(self) noexcept nogil
+    cdef bint split_type_a(self, int at, int new) noexcept nogil
+    cdef bint split_type_b(self, int at, int new) noexcept nogil

@@ -1,38 +1,27 @@
 """The passes of EZW (Shapiro, 1993) and SPIHT (Said and Pearlman, 1996) over trees of any size.
 
 The encoder and the decoder run the same code: `code` writes the bit that it is given, or reads
-one. Once the bytes run out it returns zeros and nothing more is learnt.
+one. Once the bytes run out it returns zeros, and no coefficient changes.
 """
 
 from typing import Any
 
 import numpy as np
-from cython import (
-    NULL,
-    address,
-    bint,
-    cast,
-    declare,
-    double,
-    float as cfloat,
-    int as cint,
-    pointer,
-    void,
-)
+from cython import NULL, address, bint, cast, declare, float as cfloat, int as cint, pointer, void
 from cython.cimports.libc.stdint import int32_t, int64_t, uint8_t, uint32_t
 from cython.cimports.libc.string import memcpy
 from cython.cimports.vidsim.core.native import Native, address_of, clip, highest_bit
 from cython.cimports.vidsim.still.wavelet.zerotree import (
     ACTIVITIES,
-    DEEP,
-    DUE,
+    CONTEXT_SETS,
+    D_SIGNIFICANT,
+    L_SIGNIFICANT,
     MAX_BANDS,
     MAX_TREE_PLANES,
-    MINUS,
-    OPEN,
-    SITUATIONS,
-    TREE_MEMORY,
-    UNDER_SIGNIFICANT,
+    NEGATIVE,
+    PARENT_SIGNIFICANT,
+    TO_VISIT,
+    TREE_WINDOW,
     Subband,
 )
 from cython.cimports.vidsim.tools.entropy.arithmetic import (
@@ -56,7 +45,7 @@ ACTIVITY_CLASS[:] = [sum(n >= edge for edge in (1, 2, 3, 5, 7, 10, 14, 20, 28)) 
 
 
 class TreeCoder(Native):
-    """Codes one picture once. `bands` holds (height, width, quarter, children), parents first."""
+    """Codes one picture. `bands` holds height, width, orientation and children, parents first."""
 
     def __init__(self, bands: Any, arithmetic: bint) -> None:
         self.arrays = list[Any]()  # keeps alive what the pointers point at
@@ -64,9 +53,9 @@ class TreeCoder(Native):
         if not 0 < len(bands) <= MAX_BANDS:
             raise ValueError(f"{len(bands)} bands")
         for index in range(self.band_count):
-            height, width, quarter, children = bands[index]
+            height, width, orient, children = bands[index]
             band: pointer[Subband] = address(self.bands[index])
-            band.height, band.width, band.stride, band.quarter = height, width, width + 2, quarter
+            band.height, band.width, band.stride, band.orient = height, width, width + 2, orient
             band.first = self.size + band.stride + 1
             self.size += (height + 2) * (width + 2)
             for n in range(min(len(children), 3)):
@@ -78,12 +67,12 @@ class TreeCoder(Native):
         self.flags = cast(pointer[uint8_t], address_of(self._array(np.uint8), 0))
         self.precision = cast(pointer[uint8_t], address_of(self._array(np.uint8), 0))
         self.known = cast(pointer[uint32_t], address_of(self._array(np.uint32), 0))
-        self.below = cast(pointer[uint32_t], address_of(self._array(np.uint32), 0))
+        self.tree_planes = cast(pointer[uint32_t], address_of(self._array(np.uint32), 0))
         self.significant = cast(pointer[int32_t], address_of(self._array(np.int32), 0))
-        reset_contexts(address(self.significance[0][0]), SITUATIONS * ACTIVITIES)
+        reset_contexts(address(self.significance[0][0]), CONTEXT_SETS * ACTIVITIES)
         reset_contexts(address(self.signs[0][0]), 4 * 9)
         reset_contexts(self.refinements, 3)
-        reset_contexts(address(self.sets[0][0][0]), SITUATIONS * 4 * 6)
+        reset_contexts(address(self.sets[0][0][0]), CONTEXT_SETS * 4 * 6)
 
     def encode(self, bands: Any, planes: cint, limit: int64_t) -> bytes:
         """Code bands of whole numbers below 2**planes, in `limit` bytes or fewer."""
@@ -91,11 +80,11 @@ class TreeCoder(Native):
         for index in range(self.band_count):
             self._view(levels, index)[:] = bands[index]
         self.levels = cast(pointer[int32_t], address_of(levels, 0))
-        self.survey()
+        self.find_tree_planes()
         writer: BitWriter = BitWriter()
         self.sink, self.limit = address(writer.sink), limit
         if self.arithmetic:
-            start_encoding(self.sink, TREE_MEMORY)
+            start_encoding(self.sink, TREE_WINDOW)
         self._run(planes)
         if self.arithmetic:
             stop_encoding(self.sink)
@@ -108,14 +97,14 @@ class TreeCoder(Native):
         reader: BitReader = BitReader(data)
         self.source = address(reader.source)
         if self.arithmetic:
-            start_decoding(self.source, TREE_MEMORY)
+            start_decoding(self.source, TREE_WINDOW)
         self._run(planes)
         result = self._array(np.float32)
         values = cast(pointer[cfloat], address_of(result, 0))
         for n in range(self.significant_count):
             at = self.significant[n]
-            # Magnitudes crowd towards the threshold, most of all before they are refined.
-            offset: double = 0.40625 if self.known[at] >> self.precision[at] == 1 else 0.46875
+            # The centroid is below the interval's middle, and lowest before any refinement.
+            offset = 13.0 / 32 if self.known[at] >> self.precision[at] == 1 else 15.0 / 32
             values[at] = (self.known[at] + offset * (1 << self.precision[at])) * self.sign_of(at)
         return [self._view(result, index) for index in range(self.band_count)]
 
@@ -140,19 +129,19 @@ class TreeCoder(Native):
     def code_plane(self) -> void:
         pass
 
-    def survey(self) -> void:
-        """Fill in `below`, from the leaves up."""
+    def find_tree_planes(self) -> void:
+        """Fill in `tree_planes`, from the leaves up."""
         children = declare(cint[9])
         for index in range(self.band_count - 1, -1, -1):
             band = address(self.bands[index])
             for n in range(band.width * band.height if band.children[0] else 0):
-                at = self.place(band, n)
+                at = self.index_of(band, n)
                 for k in range(self.children_of(at, address(children[0]))):
-                    self.below[at] |= self.below[children[k]]
+                    self.tree_planes[at] |= self.tree_planes[children[k]]
                     if self.levels[children[k]]:
-                        self.below[at] |= 1 << highest_bit(self.magnitude(children[k]))
+                        self.tree_planes[at] |= 1 << highest_bit(self.magnitude(children[k]))
 
-    def place(self, band: pointer[Subband], n: cint) -> cint:
+    def index_of(self, band: pointer[Subband], n: cint) -> cint:
         return band.first + n // band.width * band.stride + n % band.width
 
     def children_of(self, at: cint, children: pointer[cint]) -> cint:
@@ -165,7 +154,7 @@ class TreeCoder(Native):
         if not band.children[0]:
             return 0
         y, x = (at - band.first) // band.stride, (at - band.first) % band.stride
-        if not band.quarter:
+        if not band.orient:
             for n in range(3):
                 finer = address(self.bands[band.children[n]])
                 if x < finer.width and y < finer.height:
@@ -188,7 +177,7 @@ class TreeCoder(Native):
         return -self.levels[at] if self.levels[at] < 0 else self.levels[at]
 
     def sign_of(self, at: cint) -> cint:
-        return 0 if not self.known[at] else -1 if self.flags[at] & MINUS else 1
+        return 0 if not self.known[at] else -1 if self.flags[at] & NEGATIVE else 1
 
     def weight(self, at: cint) -> cint:
         return min(self.known[at] >> self.plane, 3)
@@ -199,13 +188,13 @@ class TreeCoder(Native):
         above, below = at - band.stride, at + band.stride
         across = self.weight(at - 1) + self.weight(at + 1)
         down = self.weight(above) + self.weight(below)
-        total = 2 * (across + down) + (down if band.quarter == 1 else 0)
-        total += across if band.quarter == 2 else 0
+        total = 2 * (across + down) + (down if band.orient == 1 else 0)
+        total += across if band.orient == 2 else 0
         total += self.weight(above - 1) + self.weight(above + 1)
         total += self.weight(below - 1) + self.weight(below + 1)
         return ACTIVITY_CLASS[min(total, 31)]
 
-    def marked_around(self, at: cint, flag: cint) -> cint:
+    def neighbour_class(self, at: cint, flag: cint) -> cint:
         """A class from 0 to 5 for how many neighbours have a flag."""
         stride = self.bands[self.band_of[at]].stride
         here = self.flags + at - 1
@@ -231,25 +220,25 @@ class TreeCoder(Native):
             put_bits(self.sink, bit, 1)
         return bit
 
-    def code_significance(self, at: cint, situation: cint) -> bint:
+    def code_significance(self, at: cint, ctx_set: cint) -> bint:
         """Whether a coefficient reaches the threshold now and, if so, its sign."""
-        context = address(self.significance[situation][self.activity(at)])
+        context = address(self.significance[ctx_set][self.activity(at)])
         if not self.code(context, self.magnitude(at) >> self.plane & 1):
             return False
         band = address(self.bands[self.band_of[at]])
         across = clip(self.sign_of(at - 1) + self.sign_of(at + 1), -1, 1)
         down = clip(self.sign_of(at - band.stride) + self.sign_of(at + band.stride), -1, 1)
         flip: cint = 3 * across + down < 0
-        context = address(self.signs[band.quarter][(1 - 2 * flip) * (3 * across + down)])
+        context = address(self.signs[band.orient][(1 - 2 * flip) * (3 * across + down)])
         flip &= self.arithmetic
         negative = self.code(context, (self.levels[at] < 0) ^ flip) ^ flip
         if self.stopped:
             return False
-        self.flags[at] |= negative * MINUS
+        self.flags[at] |= negative * NEGATIVE
         self.known[at], self.precision[at] = 1 << self.plane, self.plane
         self.significant[self.significant_count] = at
         self.significant_count += 1
-        self.mark_children(at, UNDER_SIGNIFICANT)
+        self.mark_children(at, PARENT_SIGNIFICANT)
         return True
 
     def mark_children(self, at: cint, flag: cint) -> void:
@@ -269,7 +258,7 @@ class TreeCoder(Native):
 
 
 class EzwCoder(TreeCoder):
-    """With a `trace`, notes each pass there as a line of the textbook's letters or bits."""
+    """With a `trace`, writes each pass there as a line of the textbook's letters or bits."""
 
     def __init__(self, bands: Any, arithmetic: bint, trace: BitWriter = None) -> None:
         TreeCoder.__init__(self, bands, arithmetic)
@@ -278,7 +267,7 @@ class EzwCoder(TreeCoder):
             self.arrays.append(trace)
             self.trace = address(trace.sink)
 
-    def note(self, letter: cint) -> void:
+    def trace_symbol(self, letter: cint) -> void:
         if self.trace != NULL:
             append_byte(self.trace, letter)
 
@@ -288,37 +277,37 @@ class EzwCoder(TreeCoder):
             for y in range(band.height):
                 first = band.first + y * band.stride
                 for at in range(first, first if self.stopped else first + band.width):
-                    if self.flags[at] & DUE or not band.quarter:
-                        self.dominant(at)
-        self.note(ord("\n"))
+                    if self.flags[at] & TO_VISIT or not band.orient:
+                        self.code_dominant(at)
+        self.trace_symbol(ord("\n"))
         if self.plane and not self.stopped:
-            self.subordinate()
-        self.note(ord("\n"))
+            self.subordinate_pass()
+        self.trace_symbol(ord("\n"))
 
-    def dominant(self, at: cint) -> void:
+    def code_dominant(self, at: cint) -> void:
         """One symbol, in two decisions. A coefficient that is already significant gets none."""
-        self.flags[at] &= ~DUE
+        self.flags[at] &= ~TO_VISIT
         if not self.known[at]:
             generations = self.generations_below(at)
-            situation: cint = 2 * generations + (self.flags[at] & UNDER_SIGNIFICANT != 0)
-            if self.code_significance(at, situation + 6 * (self.flags[at] & OPEN != 0)):
-                self.note(ord("n") if self.flags[at] & MINUS else ord("p"))
-            elif generations and self.is_isolated(at, situation):
-                self.note(ord("z"))
+            ctx_set: cint = 2 * generations + (self.flags[at] & PARENT_SIGNIFICANT != 0)
+            if self.code_significance(at, ctx_set + 6 * (self.flags[at] & D_SIGNIFICANT != 0)):
+                self.trace_symbol(ord("n") if self.flags[at] & NEGATIVE else ord("p"))
+            elif generations and self.is_isolated(at, ctx_set):
+                self.trace_symbol(ord("z"))
             else:
-                self.note(ord("t"))
+                self.trace_symbol(ord("t"))
                 return
-        self.mark_children(at, DUE)
+        self.mark_children(at, TO_VISIT)
 
-    def is_isolated(self, at: cint, situation: cint) -> bint:
-        situation += 6 * (self.flags[at] & OPEN != 0)
-        around = self.marked_around(at, OPEN)
-        context = address(self.sets[situation][(self.activity(at) + 2) // 3][around])
-        isolated = self.code(context, self.below[at] >> self.plane & 1)
-        self.flags[at] |= isolated * OPEN
+    def is_isolated(self, at: cint, ctx_set: cint) -> bint:
+        ctx_set += 6 * (self.flags[at] & D_SIGNIFICANT != 0)
+        around = self.neighbour_class(at, D_SIGNIFICANT)
+        context = address(self.sets[ctx_set][(self.activity(at) + 2) // 3][around])
+        isolated = self.code(context, self.tree_planes[at] >> self.plane & 1)
+        self.flags[at] |= isolated * D_SIGNIFICANT
         return isolated
 
-    def subordinate(self) -> void:
+    def subordinate_pass(self) -> void:
         """Halve each magnitude's interval, and keep the list in the order of falling magnitude."""
         done: cint = 0
         while done < self.significant_count:
@@ -328,7 +317,7 @@ class EzwCoder(TreeCoder):
             while n < self.significant_count and self.known[self.significant[n]] == equal:
                 at = self.significant[n]
                 bit = self.refine(at, self.plane - 1)
-                self.note(ord("0") + bit)
+                self.trace_symbol(ord("0") + bit)
                 if bit:
                     self.significant[done] = at
                     done += 1
@@ -343,93 +332,94 @@ class EzwCoder(TreeCoder):
 class SpihtCoder(TreeCoder):
     def __init__(self, bands: Any, arithmetic: bint) -> None:
         TreeCoder.__init__(self, bands, arithmetic)
-        self.pixel_count = self.tree_count = 0
-        self.pixels = cast(pointer[int32_t], address_of(self._array(np.int32), 0))
-        self.trees = cast(pointer[int32_t], address_of(self._array(np.int32, 2), 0))
+        self.lip_count = self.lis_count = 0
+        self.lip = cast(pointer[int32_t], address_of(self._array(np.int32), 0))
+        self.lis = cast(pointer[int32_t], address_of(self._array(np.int32, 2), 0))
         for index in range(self.band_count):
             band = address(self.bands[index])
-            for n in range(0 if band.quarter else band.width * band.height):
-                self.add_pixel(self.place(band, n))
+            for n in range(0 if band.orient else band.width * band.height):
+                self.add_to_lip(self.index_of(band, n))
                 if band.children[0]:
-                    self.add_tree(self.place(band, n))
+                    self.add_to_lis(self.index_of(band, n))
 
-    def add_pixel(self, at: cint) -> void:
-        self.pixels[self.pixel_count] = at
-        self.pixel_count += 1
+    def add_to_lip(self, at: cint) -> void:
+        self.lip[self.lip_count] = at
+        self.lip_count += 1
 
-    def add_tree(self, at: cint) -> void:
-        self.trees[self.tree_count] = at
-        self.tree_count += 1
+    def add_to_lis(self, at: cint) -> void:
+        self.lis[self.lis_count] = at
+        self.lis_count += 1
 
     def code_plane(self) -> void:
         older = self.significant_count
-        self.sort_pixels()
-        self.sort_trees()
+        self.sort_lip()
+        self.sort_lis()
         for n in range(older):
             self.refine(self.significant[n], self.plane)
 
-    def sort_pixels(self) -> void:
-        count = self.pixel_count
-        self.pixel_count = 0
+    def sort_lip(self) -> void:
+        count = self.lip_count
+        self.lip_count = 0
         for n in range(count):
-            at = self.pixels[n]
-            if not self.code_significance(at, self.flags[at] & UNDER_SIGNIFICANT != 0):
-                self.add_pixel(at)
+            at = self.lip[n]
+            if not self.code_significance(at, self.flags[at] & PARENT_SIGNIFICANT != 0):
+                self.add_to_lip(at)
 
-    def sort_trees(self) -> void:
+    def sort_lis(self) -> void:
         """The list grows while it is read. A root enters it twice at most, once as each type."""
         n: cint = 0
         kept: cint = 0
-        older = self.tree_count
-        while n < self.tree_count:
-            at = self.trees[n]
-            if self.flags[at] & OPEN:
-                split = self.split_lower_set(at, n >= older)
+        older = self.lis_count
+        while n < self.lis_count:
+            at = self.lis[n]
+            if self.flags[at] & D_SIGNIFICANT:
+                split = self.split_type_b(at, n >= older)
             else:
-                split = self.split_descendants(at, n >= older)
+                split = self.split_type_a(at, n >= older)
             if not split:
-                self.trees[kept] = at
+                self.lis[kept] = at
                 kept += 1
             n += 1
-        self.tree_count = kept
+        self.lis_count = kept
 
-    def split_descendants(self, at: cint, new: cint) -> bint:
+    def split_type_a(self, at: cint, new: cint) -> bint:
         """Type A. If the set is significant, test the children and leave the rest as type B."""
         deeper: cint = self.generations_below(at) > 1
-        situation: cint = 4 * new + 2 * deeper + (self.activity(at) > 3)
-        context = address(self.sets[situation][self.weight(at)][self.marked_around(at, OPEN)])
-        if not self.code(context, self.below[at] >> self.plane & 1):
+        ctx_set: cint = 4 * new + 2 * deeper + (self.activity(at) > 3)
+        around = self.neighbour_class(at, D_SIGNIFICANT)
+        context = address(self.sets[ctx_set][self.weight(at)][around])
+        if not self.code(context, self.tree_planes[at] >> self.plane & 1):
             return False
-        self.flags[at] |= OPEN
+        self.flags[at] |= D_SIGNIFICANT
         children = declare(cint[9])
         count = self.children_of(at, address(children[0]))
         found: bint = False
         for k in range(count):
-            # The fewer children are left to explain the set, the likelier each is.
-            if self.code_significance(
-                children[k], 2 + 5 * deeper + (0 if found else min(count - k, 4))
-            ):
+            # Until one is significant, each child is likelier to be so the fewer are left.
+            left: cint = 0 if found else min(count - k, 4)
+            if self.code_significance(children[k], 2 + 5 * deeper + left):
                 found = True
             else:
-                self.add_pixel(children[k])
+                self.add_to_lip(children[k])
         if deeper:
-            self.add_tree(at)
+            self.add_to_lis(at)
         return True
 
-    def split_lower_set(self, at: cint, new: cint) -> bint:
+    def split_type_b(self, at: cint, new: cint) -> bint:
         """Type B. If the set is significant, each child's descendants become a set of type A."""
         children = declare(cint[9])
         count = self.children_of(at, address(children[0]))
         planes: uint32_t = 0
         weight: cint = 0
         for k in range(count):
-            planes |= self.below[children[k]]
+            planes |= self.tree_planes[children[k]]
             weight += self.weight(children[k])
-        situation: cint = 8 + 2 * new + (weight > 3)
-        context = address(self.sets[situation][min(weight, 3)][self.marked_around(at, DEEP)])
+        ctx_set: cint = 8 + 2 * new + (weight > 3)
+        around = self.neighbour_class(at, L_SIGNIFICANT)
+        context = address(self.sets[ctx_set][min(weight, 3)][around])
         if not self.code(context, planes >> self.plane & 1):
             return False
-        self.flags[at] |= DEEP
+        self.flags[at] |= L_SIGNIFICANT
         for k in range(count):
-            self.add_tree(children[k])
+            self.add_to_lis(children[k])
         return True

@@ -2,7 +2,7 @@
 
 A model is an array with a row for each context: how many zeros and ones it has seen. Counts
 reach far smaller probabilities than a running average does, which a white page needs.
-As in ArrayCoder, one walk serves both directions: a decoder is given zeros, and fills them in.
+The encoder and the decoder run the same code: a decoder is given zeros, and fills them in.
 """
 
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ import numpy as np
 from cython import NULL, bint, cast, declare, int as cint, pointer
 from cython.cimports.libc.stdint import int64_t, uint8_t, uint32_t
 from cython.cimports.vidsim.core.native import address_of, clip
-from cython.cimports.vidsim.still.tools.entropy.contexts import MARGIN, MOST_NEIGHBOURS
+from cython.cimports.vidsim.still.tools.entropy.contexts import MARGIN, MAX_NEIGHBOURS
 from cython.cimports.vidsim.still.tools.entropy.integers import ArrayCoder
 from cython.cimports.vidsim.tools.entropy.arithmetic import (
     CERTAIN,
@@ -22,9 +22,9 @@ from cython.cimports.vidsim.tools.entropy.arithmetic import (
 
 from vidsim.errors import DamagedStreamError
 
-MOST_CONTEXT_BITS = 24
-_MOST_BINS_IN_A_BYTE = 400_000  # each at the smallest probability there is, 1 / CERTAIN
-# The neighbours that make a pixel's context: layer (0: its own, 1: the guide), down, right.
+MAX_CONTEXT_BITS = 24
+_MAX_BINS_IN_A_BYTE = 400_000  # each at the smallest probability there is, 1 / CERTAIN
+# The neighbours that make a pixel's context: layer (0: its own, 1: the reference), down, right.
 Template = Sequence[tuple[int, int, int]]
 
 
@@ -52,17 +52,17 @@ class ContextCoder(ArrayCoder):
         else:
             encode_decision(self.sink, one, bit)
         if adapt:
-            if min(zeros, ones) >= 512 or zeros + ones >= 1 << 20:  # let the past fade
+            if min(zeros, ones) >= 512 or zeros + ones >= 1 << 20:  # rescale, to keep adapting
                 counts[0], counts[1] = zeros >> 1, ones >> 1
             counts[bit] += 1
         return bit
 
     def symbols(self, values: Any, bits: cint, order: cint = 0, fixed: Any = None) -> np.ndarray:
-        """Symbols of `bits` bits, each down a binary tree that the `order` before it pick.
+        """Symbols of `bits` bits, binarised as a tree, in the context of the `order` before.
 
         `fixed` is a static model. Without one, the model starts blank and adapts.
         """
-        if bits < 1 or not 0 <= order < MOST_CONTEXT_BITS // bits:
+        if bits < 1 or not 0 <= order < MAX_CONTEXT_BITS // bits:
             raise ValueError(f"cannot model symbols of {bits} bits to order {order}")
         adapt: bint = fixed is None
         model = blank_model(bits * (order + 1)) if adapt else fixed
@@ -70,33 +70,33 @@ class ContextCoder(ArrayCoder):
         array = np.array(values, np.int32, order="C")
         count: int64_t = array.size
         numbers = cast(pointer[cint], address_of(array, 4 * count))
-        past: cint = 0
+        history: cint = 0
         for i in range(count):
             if self.exhausted():
                 break
             node: cint = 1
             for place in range(bits - 1, -1, -1):
-                counts = trees + 2 * ((past << bits) + node)
+                counts = trees + 2 * ((history << bits) + node)
                 node = 2 * node + self.code_counted(counts, numbers[i] >> place & 1, adapt)
             numbers[i] = node - (1 << bits)
-            past = (past << bits | numbers[i]) & ((1 << bits * order) - 1)
+            history = (history << bits | numbers[i]) & ((1 << bits * order) - 1)
         self.check()
         return array
 
-    def bitmap(self, pixels: Any, template: Template, model: Any, guide: Any = 0) -> np.ndarray:
-        """Rows x columns of booleans. `guide` is a like picture that the decoder has already."""
+    def bitmap(self, pixels: Any, template: Template, model: Any, ref: Any = 0) -> np.ndarray:
+        """Rows x columns of booleans. `ref` is a reference bitmap that the decoder has."""
         size: cint = len(template)
-        if size > MOST_NEIGHBOURS or np.abs(template).max() > MARGIN:
+        if size > MAX_NEIGHBOURS or np.abs(template).max() > MARGIN:
             raise ValueError("the template is too large")
         self.rows, self.columns = pixels.shape
-        framed = np.zeros((2, self.rows + 2 * MARGIN, self.columns + 2 * MARGIN), np.bool_)
-        inner = framed[:, MARGIN:-MARGIN, MARGIN:-MARGIN]
-        inner[0], inner[1] = pixels, guide
-        offsets = declare(int64_t[MOST_NEIGHBOURS])
+        bordered = np.zeros((2, self.rows + 2 * MARGIN, self.columns + 2 * MARGIN), np.bool_)
+        inner = bordered[:, MARGIN:-MARGIN, MARGIN:-MARGIN]
+        inner[0], inner[1] = pixels, ref
+        offsets = declare(int64_t[MAX_NEIGHBOURS])
         for i, (layer, down, right) in enumerate(template):
-            offsets[i] = bool(layer) * framed.strides[0] + down * framed.strides[1] + right
-        stride: int64_t = framed.strides[1]
-        start = cast(pointer[uint8_t], address_of(framed, 0)) + MARGIN * stride + MARGIN
+            offsets[i] = bool(layer) * bordered.strides[0] + down * bordered.strides[1] + right
+        stride: int64_t = bordered.strides[1]
+        start = cast(pointer[uint8_t], address_of(bordered, 0)) + MARGIN * stride + MARGIN
         counts = cast(pointer[uint32_t], address_of(model, 8 << size))
         for y in range(self.rows):
             self.check()
@@ -109,8 +109,8 @@ class ContextCoder(ArrayCoder):
         return inner[0]
 
     def expect(self, bins: Any) -> None:
-        """Before a decoder makes room for a picture: could the data hold so many decisions?"""
-        if self.source != NULL and bins // _MOST_BINS_IN_A_BYTE > self.source.size:
+        """Refuse data too short for so many bins, before the decoder allocates the picture."""
+        if self.source != NULL and bins // _MAX_BINS_IN_A_BYTE > self.source.size:
             raise DamagedStreamError("the data is too short for its picture's size")
 
     def check(self) -> None:

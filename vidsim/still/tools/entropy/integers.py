@@ -1,31 +1,20 @@
 """Arrays of integers through the range coder, with contexts from their neighbours.
 
-One walk serves both directions: each `code` method takes a value when encoding, and returns it.
+The encoder and the decoder run the same code: each `code_` method writes the value that it is
+given, or reads one, and returns it.
 """
 
 import math
 from typing import Any
 
 import numpy as np
-from cython import (
-    NULL,
-    address,
-    bint,
-    cast,
-    cfunc,
-    exceptval,
-    int as cint,
-    nogil,
-    pointer,
-    sizeof,
-    void,
-)
+from cython import NULL, address, bint, cast, int as cint, pointer, sizeof, void
 from cython.cimports.libc.stdint import int64_t
 from cython.cimports.vidsim.core.native import Native, address_of, highest_bit
 from cython.cimports.vidsim.still.tools.entropy.integers import (
     ACTIVITIES,
     BAND_CLASSES,
-    LONGEST,
+    MAX_LENGTH,
     SYMBOL_CLASSES,
     MagnitudeModel,
 )
@@ -41,9 +30,9 @@ from cython.cimports.vidsim.tools.entropy.source import BitReader, get_bits
 
 from vidsim.errors import DamagedStreamError
 
-_MEMORY = 255
+_WINDOW = 255  # the bins over which a context averages
 # No value is cheaper than the range coder's least likely bin allows.
-_MOST_VALUES_IN_A_BYTE = 12000
+_MAX_VALUES_IN_A_BYTE = 12000
 
 
 def encode_integers(values: np.ndarray) -> bytes:
@@ -51,8 +40,8 @@ def encode_integers(values: np.ndarray) -> bytes:
 
     The shape is rows x columns, or V x U x rows x columns for the bands of a block transform.
     """
-    if values.size and np.abs(values).max() >> LONGEST:
-        raise ValueError(f"cannot code values of more than {LONGEST} bits")
+    if values.size and np.abs(values).max() >> MAX_LENGTH:
+        raise ValueError(f"cannot code values of more than {MAX_LENGTH} bits")
     coder = ArrayCoder(None)
     coder.integers(np.array(values, np.int32, order="C", ndmin=4))
     return coder.finish()
@@ -82,14 +71,11 @@ def decode_indices(data: bytes, shape: tuple, bits: cint) -> np.ndarray:
 
 
 def _empty(shape: tuple, size: Any) -> np.ndarray:
-    if math.prod(shape) // _MOST_VALUES_IN_A_BYTE > size:
+    if math.prod(shape) // _MAX_VALUES_IN_A_BYTE > size:
         raise DamagedStreamError("the data is too short for its picture's size")
     return np.zeros(shape, np.int32)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _activity_class(total: cint) -> cint:
     """Every value up to 7, then two classes to an octave."""
     if total < 8:
@@ -98,34 +84,47 @@ def _activity_class(total: cint) -> cint:
     return min(2 * octave + 2 + (total >> octave - 1 & 1), ACTIVITIES - 1)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _sign_class(value: cint) -> cint:
     return (value > 0) + 2 * (value < 0)
 
 
-class ArrayCoder(Native):
-    def __init__(self, data: Any) -> None:
-        """An encoder if `data` is None."""
+class BinCoder(Native):
+    """The binary range coder: a decoder of `data`, or an encoder if that is None."""
+
+    def __init__(self, data: Any, window: cint) -> None:
         if data is None:
-            self.owner = writer = BitWriter()
-            self.sink = address(cast(BitWriter, writer).sink)
-            start_encoding(self.sink, _MEMORY)
+            self.stream = BitWriter()
+            self.sink = address(cast(BitWriter, self.stream).sink)
+            start_encoding(self.sink, window)
         else:
-            self.owner = reader = BitReader(data)
-            self.source = address(cast(BitReader, reader).source)
-            start_decoding(self.source, _MEMORY)
-        reset_contexts(cast(pointer[Context], self.models), sizeof(self.models) // sizeof(Context))
-        reset_contexts(cast(pointer[Context], self.signs), sizeof(self.signs) // sizeof(Context))
+            self.stream = BitReader(data)
+            self.source = address(cast(BitReader, self.stream).source)
+            start_decoding(self.source, window)
 
     def finish(self) -> bytes:
+        """The encoder's code. The decoder checks that it has used all of it."""
         if self.sink:
             stop_encoding(self.sink)
-            return self.owner.take()
-        if self.source.position != 8 * (self.source.size + 3):
+            return self.stream.take()
+        if self.source.position != 8 * (self.source.size + 3):  # it reads three bytes ahead
             raise DamagedStreamError("the coded values are cut off or damaged")
         return b""
+
+    def exhausted(self) -> bint:
+        return self.source != NULL and self.source.position > 8 * (self.source.size + 3)
+
+    def code_bin(self, context: pointer[Context], bit: cint) -> cint:
+        if self.source:
+            return get_bin(self.source, context)
+        put_bin(self.sink, context, bit)
+        return bit
+
+
+class ArrayCoder(BinCoder):
+    def __init__(self, data: Any) -> None:
+        BinCoder.__init__(self, data, _WINDOW)
+        reset_contexts(cast(pointer[Context], self.models), sizeof(self.models) // sizeof(Context))
+        reset_contexts(cast(pointer[Context], self.signs), sizeof(self.signs) // sizeof(Context))
 
     def integers(self, array: np.ndarray) -> None:
         down: cint = array.shape[0]
@@ -138,7 +137,7 @@ class ArrayCoder(Native):
         for v in range(down):
             for u in range(across):
                 band = values + (v * across + u) * area
-                # DC says little about its neighbours in frequency, unless it is all there is.
+                # The contexts use the two bands next below in frequency, or the only one twice.
                 left = band - area if u else band - across * area if v else NULL
                 above = band - across * area if v else left
                 kind = min(highest_bit(u + v) + 1, BAND_CLASSES - 1) if u + v else 0
@@ -160,29 +159,21 @@ class ArrayCoder(Native):
                 near: cint = (left + above) * SYMBOL_CLASSES >> bits + 1
                 row[x] = self.code_index(trees + (near + 1 << bits), trees, row[x], bits)
 
-    def exhausted(self) -> bint:
-        return self.source != NULL and self.source.position > 8 * (self.source.size + 3)
-
-    def code_bin(self, context: pointer[Context], bit: cint) -> cint:
-        if self.source:
-            return get_bin(self.source, context)
-        put_bin(self.sink, context, bit)
-        return bit
-
     def code_index(
         self, tree: pointer[Context], shared: pointer[Context], index: cint, bits: cint
     ) -> cint:
-        """Down a binary tree. Below its top the counts would be too thin to keep apart."""
+        """Binarise as a tree. Nodes below the eighth level are rare, so they share contexts."""
         node: cint = 1
         for bit in range(bits - 1, -1, -1):
-            node = 2 * node + self.code_bin(
-                (tree if node < 256 else shared) + node, index >> bit & 1
-            )
+            contexts = tree if node < 256 else shared
+            node = 2 * node + self.code_bin(contexts + node, index >> bit & 1)
         return node - (1 << bits)
 
     def code_magnitude(self, model: pointer[MagnitudeModel], magnitude: cint) -> cint:
         length: cint = 0
-        while length < LONGEST and self.code_bin(model.longer + length, magnitude >> length != 0):
+        while length < MAX_LENGTH and self.code_bin(
+            model.longer + length, magnitude >> length != 0
+        ):
             length += 1
         if length < 2:
             return length
