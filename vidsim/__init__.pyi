@@ -33,7 +33,12 @@ from .course.watermark.marks import (
     RobustMark as RobustMark,
     VisibleMark as VisibleMark,
 )
-from .course.wavelets import dwt as dwt, idwt as idwt, wavelet_filters as wavelet_filters
+from .course.wavelets import (
+    dwt as dwt,
+    ezw_passes as ezw_passes,
+    idwt as idwt,
+    wavelet_filters as wavelet_filters,
+)
 from .errors import VidsimError as VidsimError
 from .experiments.motion import study_motion as study_motion
 from .experiments.results import Results as Results
@@ -48,6 +53,5 @@ from .still.api import decode_image as decode_image, encode_image as encode_imag
 from .still.codec import CodecOptions as CodecOptions, StillCodec as StillCodec
 from .still.tools.entropy.runs import run_lengths as run_lengths
 from .still.tools.lloyd_max import lloyd_max as lloyd_max
-from .still.wavelet.embedded import ezw_passes as ezw_passes
 
 __version__: str

@@ -120,6 +120,6 @@ def test_lossless_restarts_begin_prediction_afresh():
     frame, start = markers.read_frame(strip), strip.index(b"\xff\xda")
     tables = strip[strip.index(b"\xff\xc4") : start] + markers.segment(markers.DRI, b"\0\x24")
     coded = strip[start + 10 : -2]
-    scan = strip[start:-2] + b"\xff\xd0" + coded + b"\xff\xd1" + coded + markers.END
+    scan = strip[start:-2] + b"\xff\xd0" + coded + b"\xff\xd1" + coded + markers.EOI
     data = markers.write_frame(frame._replace(height=12), [], False) + tables + scan
     assert np.array_equal(decode_image(data), pixels)

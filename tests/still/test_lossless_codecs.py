@@ -14,7 +14,7 @@ from vidsim import VidsimError, decode_image, encode_image
 from vidsim.errors import DamagedStreamError
 from vidsim.still import container
 from vidsim.still.compare import parse_config
-from vidsim.still.lossless.shapes import find_repeats
+from vidsim.still.lossless.symbol_matching import find_repeats
 
 GREY_CODECS = ("huffman", "golomb", "arithmetic", "lzw", "rle", "bitplane")
 GREY_VARIANTS = [*(v for v in VARIANTS if v.split(":")[0] in GREY_CODECS), "rle"]
@@ -159,10 +159,10 @@ def test_no_letter_stands_in_for_another(size):
                 (2 * size * place + 4, top), letter, 0, ImageFont.load_default(size)
             )
     black = np.asarray(sheet) < 160
-    marks, drawn = find_repeats(black, faithful=True)
-    for mark in marks:
-        drawn[mark.box] |= mark.shape.bitmap
-    assert len(marks) >= len(letters)
+    instances, drawn = find_repeats(black, faithful=True)
+    for instance in instances:
+        drawn[instance.box] |= instance.symbol.bitmap
+    assert len(instances) >= len(letters)
     assert np.array_equal(drawn, black)
 
 

@@ -15,7 +15,7 @@ from vidsim.still.api import decode_image, encode_image
 from vidsim.still.intra import intra_coder
 from vidsim.still.registry import decode_planes
 from vidsim.still.tools.wavelets.banks import WAVELETS
-from vidsim.still.wavelet.embedded import Forest
+from vidsim.still.wavelet.embedded import SubbandScan
 from vidsim.still.wavelet.zerotree import EzwCoder, SpihtCoder
 
 EMBEDDED = [(name, {"arithmetic": on}) for name in ("ezw", "spiht") for on in (True, False)]
@@ -76,7 +76,7 @@ def test_every_prefix_decodes_as_the_file_of_that_size(codec, options):
 @pytest.mark.parametrize("coder", [EzwCoder, SpihtCoder])
 @pytest.mark.parametrize("arithmetic", [True, False])
 def test_no_prefix_decodes_a_bit_that_was_not_sent(coder, arithmetic):
-    layout, rng = Forest.of([(13, 18)], WAVELETS["9/7"], 3).bands, np.random.default_rng(5)
+    layout, rng = SubbandScan.of([(13, 18)], WAVELETS["9/7"], 3).bands, np.random.default_rng(5)
     bands = [rng.laplace(0, 9, band[:2]).astype(int) for band in layout]
     data = coder(layout, arithmetic).encode(bands, 7, 10_000)
     truth = np.concatenate([band.ravel() for band in bands])

@@ -7,14 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.errors import VidsimError
-from vidsim.media.frame import Plane
-from vidsim.still.api import picture_of
+from vidsim.still.api import ImageSource, picture_of
 from vidsim.still.lossless.bitplane import split_planes
-from vidsim.still.lossless.fax_rows import FaxStep, changes_of, code_against
-from vidsim.support.output import StrPath
+from vidsim.still.lossless.fax_rows import FaxStep, changes_of, code_2d
 
 
-def bit_planes(image: Plane | StrPath, gray: bool = False) -> NDArray[np.uint8]:
+def bit_planes(image: ImageSource, gray: bool = False) -> NDArray[np.uint8]:
     """Eight pictures of 0 and 1, from the lowest bit to the highest, in binary or Gray code."""
     return split_planes(picture_of(image), gray)
 
@@ -26,7 +24,7 @@ def fax_modes(row: str | Iterable[int], above: str | Iterable[int]) -> list[FaxS
         raise VidsimError(
             f"The rows have {len(black)} and {len(reference)} pixels. Make them equal."
         )
-    return list(code_against(changes_of(black), changes_of(reference), len(black)))
+    return list(code_2d(changes_of(black), changes_of(reference), len(black)))
 
 
 def _bits(row: str | Iterable[int]) -> NDArray[np.bool_]:

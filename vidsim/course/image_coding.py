@@ -8,20 +8,20 @@ from numpy.typing import ArrayLike, NDArray
 from vidsim.errors import VidsimError, suggest
 from vidsim.media.frame import Plane
 from vidsim.still import dpcm
-from vidsim.still.api import check_quality, picture_of
+from vidsim.still.api import ImageSource, check_quality, picture_of
 from vidsim.still.block.codec import BlockOptions
-from vidsim.still.block.masks import MASKS
+from vidsim.still.block.masks import largest_mask, threshold_mask, zonal_mask
 from vidsim.still.jpeg.blocks import forward_blocks, inverse_blocks, nearest_levels
 from vidsim.still.jpeg.tables import LUMINANCE, scaled_table
 from vidsim.still.rate import quality_percent
 from vidsim.still.tiles import from_blocks, to_blocks
 from vidsim.still.tools.basis_images import fixed_images, klt_factors, klt_images
 from vidsim.still.tools.prediction import predict_plane
-from vidsim.support.output import StrPath
 from vidsim.support.validation import validated
 from vidsim.tools.scan import ZIGZAG
 
 Floats = NDArray[np.float64]
+_MASKS = {"threshold": threshold_mask, "largest": largest_mask, "zonal": zonal_mask}
 
 
 class JpegBlock(NamedTuple):
@@ -46,7 +46,7 @@ def jpeg_block(block: ArrayLike, quality: int = 50) -> JpegBlock:
 
 
 def keep_coefficients(
-    image: Plane | StrPath, keep: float, transform: str = "dct", size: int = 8, by: str = "largest"
+    image: ImageSource, keep: float, transform: str = "dct", size: int = 8, by: str = "largest"
 ) -> Floats:
     """A grey picture rebuilt from a share of its block coefficients, unquantised.
 
@@ -55,35 +55,35 @@ def keep_coefficients(
     plane = _grey(image)
     settings = {"transform": transform, "size": size, "keep": keep}
     options = validated(BlockOptions, settings, "keep_coefficients")
-    if by not in MASKS:
-        raise VidsimError(f"Cannot keep coefficients by '{by}'. {suggest(by, MASKS)}")
+    if by not in _MASKS:
+        raise VidsimError(f"Cannot keep coefficients by '{by}'. {suggest(by, _MASKS)}")
     blocks, kind, size = to_blocks(plane, options.size) - 128.0, options.transform, options.size
     adaptive = kind.startswith("klt")
     basis = klt_images(klt_factors(kind, blocks, size)) if adaptive else fixed_images(kind, size)
     coefficients = blocks @ basis.T
-    kept = coefficients * MASKS[by](coefficients, keep)
+    kept = coefficients * _MASKS[by](coefficients, keep)
     return from_blocks(kept @ basis + 128, size, plane.shape)
 
 
 def prediction_errors(samples: ArrayLike, predictor: str = "left") -> NDArray[np.int32]:
-    """What a predictor of the `dpcm` codec leaves of a row or a grey picture.
+    """The errors of a predictor of the `dpcm` codec on a row or a grey picture.
 
     The first sample is predicted as itself, and a missing neighbour is the nearest that exists.
     """
     values = _samples(samples)
     name = validated(dpcm.DpcmOptions, {"predictor": predictor}, "prediction_errors").predictor
     plane = np.atleast_2d(values)
-    guesses = predict_plane(plane, dpcm.named_predictor(name or "left", plane), int(plane[0, 0]))
-    return (plane - guesses).reshape(values.shape)
+    predicted = predict_plane(plane, dpcm.named_predictor(name or "left", plane), int(plane[0, 0]))
+    return (plane - predicted).reshape(values.shape)
 
 
-def optimal_predictor(image: Plane | StrPath) -> Floats:
+def optimal_predictor(image: ImageSource) -> Floats:
     """The weights of the left, upper and upper left neighbours that leave the least error."""
     return dpcm.optimal_weights(_grey(image))
 
 
 def delta_modulate(samples: ArrayLike, step: float, alpha: float = 1.0) -> Floats:
-    """What delta modulation makes of a row or a grey picture. A zero error steps down."""
+    """The reconstruction of a row or a grey picture. A zero error steps down."""
     values = _samples(samples)
     if not (0 < step <= 255 and 0 <= alpha <= 1):
         raise VidsimError("Delta modulation takes a step up to 255, and an alpha from 0 to 1.")
@@ -104,7 +104,7 @@ def _samples(samples: ArrayLike) -> Plane:
     return values.astype(np.uint8)
 
 
-def _grey(image: Plane | StrPath) -> Plane:
+def _grey(image: ImageSource) -> Plane:
     pixels = picture_of(image)
     if pixels.ndim != 2:
         raise VidsimError(

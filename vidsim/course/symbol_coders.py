@@ -10,30 +10,23 @@ from collections.abc import Hashable, Iterable, Mapping
 from fractions import Fraction
 from itertools import accumulate
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, SupportsFloat, SupportsIndex
 
 import numpy as np
 
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.metrics.rate import source_entropy
-from vidsim.still.tools.entropy.codewords import (
-    Code,
-    ExpGolombCode,
-    GolombCode,
-    HuffmanCode,
-    bit_string,
-    fold,
-    from_bits,
-    unfold,
-)
+from vidsim.still.fields import index_bits
+from vidsim.still.tools.entropy import codewords
+from vidsim.still.tools.entropy.codewords import Code, ExpGolombCode, GolombCode, HuffmanCode
 from vidsim.still.tools.entropy.contexts import MAX_CONTEXT_BITS, ContextCoder, static_model
 from vidsim.still.tools.entropy.lzw import lzw_decode, lzw_encode, single_symbols
 from vidsim.tools.entropy.huffman import MAX_SYMBOLS, huffman_codes
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
 
-Message = Iterable[Any]
-Probabilities = Mapping[Any, Any] | Iterable[Any]
+Message = Iterable[Hashable]
+Probabilities = Mapping[Any, SupportsFloat] | Iterable[SupportsFloat]
 _MAX_ARITHMETIC_SYMBOLS = 1 << 16
 
 
@@ -41,12 +34,12 @@ class Huffman:
     """An optimal prefix code, in canonical form. `table` holds each symbol's word."""
 
     def __init__(self, probabilities: Probabilities) -> None:
-        self._alphabet, shares = _source(probabilities, MAX_SYMBOLS)
-        lengths = [len(word) for word in huffman_codes([math.ceil(p * 2**60) for p in shares])]
+        self._alphabet, exact = _source(probabilities, MAX_SYMBOLS)
+        lengths = [len(word) for word in huffman_codes([math.ceil(p * 2**60) for p in exact])]
         self._code = HuffmanCode(lengths)
         self.table = {s: self._code.word(i) for i, s in enumerate(self._alphabet.symbols)}
-        self.entropy = source_entropy([float(share) for share in shares])
-        self.mean_length = float(sum(p * n for p, n in zip(shares, lengths, strict=True)))
+        self.entropy = source_entropy([float(p) for p in exact])
+        self.mean_length = float(sum(p * n for p, n in zip(exact, lengths, strict=True)))
 
     def encode(self, message: Message) -> str:
         return _write(self._code, self._alphabet.numbers(message))
@@ -59,18 +52,18 @@ class _IntegerCoder:
     def __init__(self, code: Code, signed: bool) -> None:
         self._code, self._signed = code, signed
 
-    def table(self, numbers: Iterable[int]) -> dict[int, str]:
+    def table(self, numbers: Iterable[SupportsIndex]) -> dict[int, str]:
         return {number: self.encode([number]) for number in _listed(numbers)}
 
-    def encode(self, numbers: Iterable[int]) -> str:
+    def encode(self, numbers: Iterable[SupportsIndex]) -> str:
         size = self._code.size
         low, high = (-size // 2, size // 2 - 1) if self._signed else (0, size - 1)
         values = np.array([_whole("A number to code", n, low, high) for n in _listed(numbers)], int)
-        return _write(self._code, fold(values) if self._signed else values)
+        return _write(self._code, codewords.fold(values) if self._signed else values)
 
     def decode(self, bits: str) -> list[int]:
         values = _read(self._code, bits)
-        return (unfold(values) if self._signed else values).tolist()
+        return (codewords.unfold(values) if self._signed else values).tolist()
 
 
 class Golomb(_IntegerCoder):
@@ -97,8 +90,8 @@ class _RangeCoder:
         coder.symbols(self._alphabet.numbers(message), *self._model)
         return coder.finish()
 
-    def decode(self, data: bytes, length: int) -> list[Any]:
-        """The data does not say how long the message is."""
+    def decode(self, data: bytes | bytearray, length: int) -> list[Any]:
+        """`length` is the number of symbols, which the data does not hold."""
         if not isinstance(data, bytes | bytearray):
             raise VidsimError(f"Give the bytes that `encode` made, not a {type(data).__name__}.")
         coder = ContextCoder(bytes(data))
@@ -112,17 +105,17 @@ class Arithmetic(_RangeCoder):
     """Arithmetic coding with fixed probabilities: in exact fractions, or in bytes."""
 
     def __init__(self, probabilities: Probabilities) -> None:
-        alphabet, self._shares = _source(probabilities, _MAX_ARITHMETIC_SYMBOLS)
-        self._starts = [Fraction(0), *accumulate(self._shares)]
-        self.entropy = source_entropy([float(share) for share in self._shares])
-        weights = [math.ceil(share * 2**31) for share in self._shares]
+        alphabet, self._probabilities = _source(probabilities, _MAX_ARITHMETIC_SYMBOLS)
+        self._starts = [Fraction(0), *accumulate(self._probabilities)]
+        self.entropy = source_entropy([float(p) for p in self._probabilities])
+        weights = [math.ceil(p * 2**31) for p in self._probabilities]
         super().__init__(alphabet, 0, static_model(weights, alphabet.bits))
 
     def intervals(self, message: Message) -> list[tuple[Fraction, Fraction]]:
         """[low, high) after each symbol. Any number in the last one stands for the message."""
         low, width, steps = Fraction(0), Fraction(1), []
         for number in self._alphabet.numbers(message):
-            low, width = low + width * self._starts[number], width * self._shares[number]
+            low, width = low + width * self._starts[number], width * self._probabilities[number]
             steps.append((low, low + width))
         return steps
 
@@ -133,7 +126,7 @@ class Arithmetic(_RangeCoder):
             raise VidsimError(f"{point} is in no interval. Give a number from 0 to below 1.")
         for _ in range(_whole("The length", length, 0, 1 << 30)):
             numbers.append(number := bisect_right(self._starts, rest) - 1)
-            rest = (rest - self._starts[number]) / self._shares[number]
+            rest = (rest - self._starts[number]) / self._probabilities[number]
         return self._alphabet.message(numbers)
 
 
@@ -157,18 +150,16 @@ class Lzw:
     def encode(self, message: Message) -> list[int]:
         return [code for code, _ in lzw_encode(bytes(self._alphabet.numbers(message)), self._free)]
 
-    def decode(self, codes: Iterable[int]) -> list[Any]:
+    def decode(self, codes: Iterable[SupportsIndex]) -> list[Any]:
         return self._alphabet.message(self._expand(codes)[0])
 
     def dictionary(self, message: Message) -> dict[int, tuple[Any, ...]]:
         """The phrases that coding this message adds, by their codes."""
-        learnt = self._expand(self.encode(message))[1][self._free.start :]
-        return {
-            code: tuple(self._alphabet.message(p))
-            for code, p in enumerate(learnt, self._free.start)
-        }
+        phrases = self._expand(self.encode(message))[1]
+        added = range(self._free.start, len(phrases))
+        return {code: tuple(self._alphabet.message(phrases[code])) for code in added}
 
-    def _expand(self, codes: Iterable[int]) -> tuple[bytes, list[bytes]]:
+    def _expand(self, codes: Iterable[SupportsIndex]) -> tuple[bytes, list[bytes]]:
         checked = [_whole("A code", code, 0, self._free.stop - 1) for code in _listed(codes)]
         phrases = single_symbols(self._free.start)
         return b"".join(lzw_decode(checked, phrases, self._free.stop)), phrases
@@ -177,13 +168,13 @@ class Lzw:
 class _Alphabet:
     """Numbers a set of symbols, in the order given."""
 
-    def __init__(self, symbols: Message, most: int) -> None:
+    def __init__(self, symbols: Message, limit: int) -> None:
         listed = _listed(symbols)
         hashable = all(isinstance(symbol, Hashable) for symbol in listed)
         self.symbols = list(dict.fromkeys(listed)) if hashable else []
-        if not 0 < len(self.symbols) <= most:
-            raise VidsimError(f"This coder takes 1 to {most} symbols, such as numbers or letters.")
-        self.bits = max(len(self.symbols) - 1, 1).bit_length()
+        if not 0 < len(self.symbols) <= limit:
+            raise VidsimError(f"This coder takes 1 to {limit} symbols, such as numbers or letters.")
+        self.bits = index_bits(len(self.symbols))
         self._numbers = {symbol: number for number, symbol in enumerate(self.symbols)}
 
     def numbers(self, message: Message) -> list[int]:
@@ -203,8 +194,8 @@ class _Alphabet:
             raise DamagedStreamError("the data holds a symbol outside the alphabet") from None
 
 
-def _source(probabilities: Probabilities, most: int) -> tuple[_Alphabet, list[Fraction]]:
-    """The symbols that can occur, and their shares."""
+def _source(probabilities: Probabilities, limit: int) -> tuple[_Alphabet, list[Fraction]]:
+    """The symbols that can occur, and their probabilities."""
     if not isinstance(probabilities, Mapping):
         probabilities = dict(enumerate(_listed(probabilities)))
     weights = {symbol: exact for symbol, w in probabilities.items() if (exact := _exact(w))}
@@ -213,7 +204,7 @@ def _source(probabilities: Probabilities, most: int) -> tuple[_Alphabet, list[Fr
         raise VidsimError(
             f"The probabilities add up to {float(total):g}. Make it 1, or give counts."
         )
-    return _Alphabet(weights, most), [weight / total for weight in weights.values()]
+    return _Alphabet(weights, limit), [weight / total for weight in weights.values()]
 
 
 def _exact(number: Any) -> Fraction:
@@ -238,11 +229,11 @@ def _whole(what: str, value: Any, low: int, high: int) -> int:
 def _write(code: Code, values: Any) -> str:
     writer = BitWriter()
     code.write(writer, values)
-    return bit_string(writer)
+    return codewords.bit_string(writer)
 
 
 def _read(code: Code, bits: str) -> np.ndarray:
     if not isinstance(bits, str) or set(bits) - set("01 "):
         raise VidsimError("Give the bits as a string of 0 and 1. Spaces are passed over.")
     bits = bits.replace(" ", "")
-    return code.read(BitReader(from_bits(bits)), len(bits), len(bits))
+    return code.read(BitReader(codewords.from_bits(bits)), len(bits), len(bits))

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.colour import collapse_grey
@@ -18,7 +19,7 @@ from vidsim.still import container
 from vidsim.still.codec import StillCodec
 from vidsim.still.fields import require
 from vidsim.still.layout import Components, join_picture, split_picture
-from vidsim.still.rate import TooSmallError
+from vidsim.still.rate import TooSmallError, within
 from vidsim.still.registry import (
     CODECS,
     codec_class,
@@ -33,6 +34,10 @@ from vidsim.support.output import StrPath
 DEFAULT_QUALITY = 75
 _VIDEO_MAGIC = b"VSIM"
 
+# A path, or an array of uint8. Type checkers see arithmetic on those as any kind of integer.
+ImageSource = NDArray[np.integer[Any]] | StrPath
+CodedSource = bytes | bytearray | memoryview | NDArray[np.uint8] | StrPath
+
 
 class RateError(VidsimError):
     """The codec cannot reach so low a rate on this picture."""
@@ -45,7 +50,7 @@ class Decoded(NamedTuple):
 
 
 def encode_image(
-    image: Plane | StrPath,
+    image: ImageSource,
     codec: str = "jpeg",
     *,
     bpp: float | None = None,
@@ -61,28 +66,28 @@ def encode_image(
     name = codec.lower()
     coder = make_codec(name, options, file_suffix(name, suffix))
     _check_target(name, coder, bpp, quality)
-    picture = split_picture(_suited(name, coder, picture_of(image)), coder.space)
-    layout, wrapped = picture.layout, coder.suffix == ".vsim"
-    overhead = len(container.pack(name, layout, b"")) if wrapped else 0
+    picture = split_picture(_checked_for(name, coder, picture_of(image)), coder.space)
+    layout, in_container = picture.layout, coder.suffix == ".vsim"
+    overhead = len(container.pack(name, layout, b"")) if in_container else 0
     with codec_errors(name):
         if bpp is None:
             data = coder.encode_quality(picture, int(quality or DEFAULT_QUALITY))
         else:
-            data = _within(name, coder, picture, bpp, overhead)
-        return container.pack(name, layout, data) if wrapped else data
+            data = _at_rate(name, coder, picture, bpp, overhead)
+        return container.pack(name, layout, data) if in_container else data
 
 
-def decode_image(source: bytes | StrPath) -> Plane:
+def decode_image(source: CodedSource) -> Plane:
     """The grey or RGB pixels of a coded file, given as its bytes or its path."""
     return read_coded(source).pixels
 
 
-def read_coded(source: bytes | StrPath) -> Decoded:
+def read_coded(source: CodedSource) -> Decoded:
     if isinstance(source, str | os.PathLike):
         if not Path(source).is_file():
             raise VidsimError(f"There is no file {source}. Check the path.")
         data, label = Path(source).read_bytes(), str(source)
-    elif isinstance(source, bytes | bytearray | memoryview) or _is_octets(source):
+    elif isinstance(source, bytes | bytearray | memoryview) or _is_byte_array(source):
         data, label = bytes(source), "The data"
     else:
         raise VidsimError(f"Cannot decode a {type(source).__name__}. Give bytes or a file's path.")
@@ -98,7 +103,7 @@ def read_coded(source: bytes | StrPath) -> Decoded:
     return Decoded(join_picture(Components(planes, layout.space)), name, missing)
 
 
-def picture_of(image: Plane | StrPath) -> Plane:
+def picture_of(image: ImageSource) -> Plane:
     """A checked array of pixels, from an array or a file."""
     if isinstance(image, str | os.PathLike):
         return read_image(image).pixels
@@ -138,7 +143,7 @@ def _check_target(name: str, coder: StillCodec, bpp: Any, quality: Any) -> None:
         raise VidsimError(f"{name} is lossless with these options. Leave out the quality.")
 
 
-def _suited(name: str, coder: StillCodec, pixels: Plane) -> Plane:
+def _checked_for(name: str, coder: StillCodec, pixels: Plane) -> Plane:
     if pixels.ndim == 3 and (coder.bilevel or not coder.colour):
         pixels = collapse_grey(pixels)
         if pixels.ndim == 3:
@@ -148,23 +153,20 @@ def _suited(name: str, coder: StillCodec, pixels: Plane) -> Plane:
     return pixels
 
 
-def _within(name: str, coder: StillCodec, picture: Components, bpp: float, overhead: int) -> bytes:
+def _at_rate(name: str, coder: StillCodec, picture: Components, bpp: float, header: int) -> bytes:
     area = picture.planes[0].size
-    size = math.floor(bpp * area / 8) - overhead
+    size = math.floor(bpp * area / 8) - header
     try:
-        data = coder.encode_within(picture, max(size, 0))
-        if len(data) > size:
-            raise TooSmallError(len(data))
+        return within(coder.encode_within(picture, max(size, 0)), size)
     except TooSmallError as error:
-        least = math.ceil(8000 * (error.smallest + overhead) / area) / 1000
+        least = math.ceil(8000 * (error.smallest + header) / area) / 1000
         raise RateError(
             f"{name} cannot code this picture in {bpp:g} bits per pixel: it needs {least:g}. "
             "Raise the rate, or change the codec's options."
         ) from None
-    return data
 
 
-def _is_octets(source: Any) -> bool:
+def _is_byte_array(source: Any) -> bool:
     return isinstance(source, np.ndarray) and source.dtype == np.uint8 and source.ndim == 1
 
 

@@ -1,6 +1,6 @@
 """The interface of a still-image codec.
 
-The least that a codec defines is `encode_plane` and `decode_plane`. One that codes its planes
+A codec defines at least `encode_plane` and `decode_plane`. One that codes its planes
 together defines `encode` and `decode` instead; one with a standard file, `suffixes` and `probe`.
 """
 
@@ -12,7 +12,7 @@ from vidsim.core.keys import Section
 from vidsim.media.frame import Plane
 from vidsim.still.fields import FieldReader, join_parts
 from vidsim.still.layout import Components, Layout, Shape, Space
-from vidsim.still.rate import TooSmallError, fit, quality_step
+from vidsim.still.rate import fit, quality_step, within
 
 
 class CodecOptions(Section):
@@ -20,7 +20,7 @@ class CodecOptions(Section):
 
 
 class StillCodec:
-    """An instance encodes with one set of options. Decoding needs none: the data says all.
+    """An instance encodes with one set of options. Decoding needs none: they are in the data.
 
     A decoder gives the same pixels on every machine, and raises DamagedStreamError for bad data.
     """
@@ -58,10 +58,7 @@ class StillCodec:
         """Code as well as `size` bytes allow, or raise TooSmallError."""
         if not self.lossless:
             return fit(partial(self.encode, picture), size)
-        data = self.encode(picture, 1.0)
-        if len(data) > size:
-            raise TooSmallError(len(data))
-        return data
+        return within(self.encode(picture, 1.0), size)
 
     @classmethod
     def decode(cls, data: bytes, layout: Layout) -> list[Plane]:
@@ -82,8 +79,14 @@ class StillCodec:
         raise NotImplementedError("define decode_plane, or decode")
 
 
+class LosslessCodec(StillCodec):
+    @property
+    def lossless(self) -> bool:
+        return True
+
+
 class PreparedCodec(StillCodec):
-    """A codec of single planes whose analysis serves every step that the rate search tries."""
+    """A codec of single planes that analyses each once for all steps of the rate search."""
 
     def prepare(self, plane: Plane) -> Callable[[float], bytes]:
         """Analyse the plane, and return a function that codes it at a step."""

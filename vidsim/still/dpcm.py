@@ -25,11 +25,11 @@ from vidsim.still.tools.prediction import (
     reconstruct,
 )
 
-FRACTION = 6  # bits below the point in a lossy loop
+FRACTION = 6  # fractional bits of the samples in the lossy prediction loop
 _WEIGHT_BITS = 12
-_HEAVIEST = 2 << _WEIGHT_BITS
+_MAX_WEIGHT = 2 << _WEIGHT_BITS
 _MAX_LEVELS = 256
-_HEADER = "?hhhhBHB"  # the predictor; the first sample; the step; how many levels follow
+_HEADER = "?hhhhBHB"  # adaptive; four weights; the first sample; the step; how many levels follow
 
 # The weights of the samples to the left, above, above left, and two to the left.
 WEIGHTS = {
@@ -59,7 +59,7 @@ class DpcmOptions(CodecOptions):
     )
 
     @model_validator(mode="after")
-    def _refuse_idle_options(self) -> Self:
+    def _check_combination(self) -> Self:
         if self.lossless and (self.quantiser != "uniform" or self.step or self.levels):
             raise ValueError("lossless coding has no quantiser. Leave out its options.")
         if (self.step if self.quantiser == "lloyd-max" else self.levels) is not None:
@@ -76,14 +76,14 @@ class LinearPredictor:
 
     @classmethod
     def of(cls, weights: Any, adaptive: bool = False) -> Self:
-        fixed = np.rint(np.multiply(weights, 1 << _WEIGHT_BITS)).clip(-_HEAVIEST, _HEAVIEST)
+        fixed = np.rint(np.multiply(weights, 1 << _WEIGHT_BITS)).clip(-_MAX_WEIGHT, _MAX_WEIGHT)
         return cls(adaptive, tuple(int(weight) for weight in fixed))
 
-    def __call__(self, a: Samples, b: Samples, c: Samples, far: Samples) -> Samples:
+    def __call__(self, a: Samples, b: Samples, c: Samples, aa: Samples) -> Samples:
         if self.adaptive:
             a = np.where(np.abs(b - c) <= np.abs(a - c), a, b)
         total = self.weights[0] * a + ((1 << _WEIGHT_BITS - 1) - 1)  # halves round down
-        for weight, samples in zip(self.weights[1:], (b, c, far), strict=True):
+        for weight, samples in zip(self.weights[1:], (b, c, aa), strict=True):
             if weight:
                 total += weight * samples
         return total >> _WEIGHT_BITS
@@ -127,11 +127,11 @@ def quantise_plane(
     targets = plane.astype(np.int32).ravel() << FRACTION
     indices, first = np.zeros_like(targets), int(targets[0])
 
-    def correct(where: slice, guess: Samples) -> Samples:
+    def correct(where: slice, prediction: Samples) -> Samples:
         if where.start == 0:
             return targets[where]
-        indices[where] = chosen = quantiser.index(targets[where] - guess)
-        return _in_range(guess + quantiser.value(chosen))
+        indices[where] = chosen = quantiser.index(targets[where] - prediction)
+        return _clipped(prediction + quantiser.value(chosen))
 
     return indices.reshape(plane.shape), closed_loop(plane.shape, predictor, first, correct)
 
@@ -146,16 +146,17 @@ class Dpcm(StillCodec):
     def encode_within(self, picture: Components, size: int) -> bytes:
         if self.lossless:
             return super().encode_within(picture, size)
-        # Each trial runs the whole loop, so start near and settle early.
+        # Each trial runs the whole loop, so start from an estimate of the step, and stop within 1%.
         bpp = max(8 * size / sum(plane.size for plane in picture.planes), 0.1)
         return fit(partial(self.encode, picture), size, max(20 / bpp**1.7, 0.5), slack=0.01)
 
     def encode_plane(self, plane: Plane, step: float) -> bytes:
-        # A transform coder zeroes most coefficients of a coarse step, so its error grows slower.
+        # A transform coder zeroes most coefficients at a coarse step, so its error grows more
+        # slowly than DPCM's. The power law gives the spacing of about the same error.
         spacing = self.options.step or min(max(step, 1), 2.3 * step**0.62 + 0.01, 255)
-        usual = "left" if self.options.quantiser == "delta" else "optimal"
+        default = "left" if self.options.quantiser == "delta" else "optimal"
         noise, first = 0 if self.lossless else spacing**2 / 12, int(plane[0, 0])
-        predictor = named_predictor(self.options.predictor or usual, plane, noise)
+        predictor = named_predictor(self.options.predictor or default, plane, noise)
         if self.lossless:
             quantiser, indices = Quantiser(0), plane - predict_plane(plane, predictor, first)
         else:
@@ -169,18 +170,18 @@ class Dpcm(StillCodec):
         step = round(spacing * (1 << FRACTION))
         if self.options.quantiser != "lloyd-max":
             return Quantiser(step, (step,) if self.options.quantiser == "delta" else ())
-        spread = float(np.std(plane - predict_plane(plane, predictor, int(plane[0, 0]))))
-        # With N levels the error is about 4.5 spread² / N², against spacing² / 12.
-        wanted = 2 * round(math.sqrt(54) / 2 * spread / spacing)
+        sigma = float(np.std(plane - predict_plane(plane, predictor, int(plane[0, 0]))))
+        # With N levels the error is about 4.5 sigma² / N², against spacing² / 12.
+        wanted = 2 * round(math.sqrt(54) / 2 * sigma / spacing)
         count = self.options.levels or min(max(wanted, 2), _MAX_LEVELS)
-        levels = np.rint(np.multiply(lloyd_max(count).levels, spread * (1 << FRACTION)))
+        levels = np.rint(np.multiply(lloyd_max(count).levels, sigma * (1 << FRACTION)))
         return Quantiser(step, tuple(int(level) for level in levels.clip(0, 65535)))
 
     @classmethod
     def decode_plane(cls, data: bytes, shape: Shape) -> Plane:
         reader = FieldReader(data)
         adaptive, *weights, first, step, count = reader.unpack(_HEADER)
-        require(max(map(abs, weights)) <= _HEAVIEST, "its predictor is wrong")
+        require(max(map(abs, weights)) <= _MAX_WEIGHT, "its predictor is wrong")
         predictor = LinearPredictor(adaptive, tuple(weights))
         quantiser = Quantiser(step, reader.unpack(f"{count}H"))
         indices = decode_integers(reader.rest(), shape)
@@ -191,12 +192,12 @@ class Dpcm(StillCodec):
             return samples.astype(np.uint8)
         errors, start = quantiser.value(indices).ravel(), np.array([first << FRACTION], np.int32)
 
-        def correct(where: slice, guess: Samples) -> Samples:
-            return _in_range(guess + errors[where]) if where.start else start
+        def correct(where: slice, prediction: Samples) -> Samples:
+            return _clipped(prediction + errors[where]) if where.start else start
 
         samples = closed_loop(shape, predictor, first << FRACTION, correct)
         return (samples + (1 << FRACTION - 1) >> FRACTION).astype(np.uint8)
 
 
-def _in_range(samples: Samples) -> Samples:
+def _clipped(samples: Samples) -> Samples:
     return np.minimum(np.maximum(samples, 0), 255 << FRACTION)

@@ -1,13 +1,15 @@
 """Byte-aligned fields of a coded picture. Reading never passes the end of the data."""
 
 import struct
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.errors import DamagedStreamError
+
+T = TypeVar("T")
 
 
 def require(condition: object, fault: str) -> None:
@@ -69,6 +71,12 @@ class FieldReader:
             values = values << 1 | column
         return values
 
+    def choice(self, choices: Sequence[T], fault: str) -> T:
+        """The entry that the next byte is the index of."""
+        (index,) = self.take(1)
+        require(index < len(choices), fault)
+        return choices[index]
+
     def part(self) -> bytes:
         return self.take(self.varint())
 
@@ -84,6 +92,15 @@ class FieldReader:
 
 
 def pack_bits(values: NDArray[Any], bits: int) -> bytes:
-    """Numbers in codes of one length, up to 32 bits."""
+    """Numbers in fixed-length codes, up to 32 bits."""
     octets = values.astype(">u4").reshape(-1, 1).view(np.uint8)
     return np.packbits(np.unpackbits(octets, axis=1)[:, 32 - bits :]).tobytes()
+
+
+def index_bits(count: int) -> int:
+    """The bits of an index into so many entries: one at least."""
+    return max(count - 1, 1).bit_length()
+
+
+# Big-endian unsigned fields, for the standards' headers.
+u8, u16, u32 = (struct.Struct(format).pack for format in (">B", ">H", ">I"))

@@ -12,6 +12,7 @@ from vidsim.still.layout import Shape
 
 class Pcm(StillCodec):
     def encode_plane(self, plane: Plane, step: float) -> bytes:
+        # The largest power of two that is no coarser than the step is the spacing of the levels.
         bits = min(max(round(8.5 - math.log2(step)), 1), 8)
         return bytes([bits]) + pack_bits(plane >> 8 - bits, bits)
 

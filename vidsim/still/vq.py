@@ -1,4 +1,4 @@
-"""The `vq` codec: each block becomes the index of a word in a codebook that the file holds."""
+"""The `vq` codec: each block becomes the index of a codeword in a codebook that the file holds."""
 
 import math
 import struct
@@ -9,23 +9,18 @@ from pydantic import Field
 
 from vidsim.media.frame import Plane
 from vidsim.still.codec import CodecOptions, StillCodec
-from vidsim.still.fields import FieldReader, part, require
+from vidsim.still.fields import FieldReader, index_bits, part, require
 from vidsim.still.layout import Components, Shape
 from vidsim.still.rate import fit
 from vidsim.still.tiles import from_blocks, grid_of, to_blocks
-from vidsim.still.tools.entropy.integers import (
-    decode_indices,
-    decode_integers,
-    encode_indices,
-    encode_integers,
-)
+from vidsim.still.tools.entropy import integers
 from vidsim.still.tools.lbg import Codebook, design_codebook
 from vidsim.still.tools.prediction import median_predictor, predict_plane, reconstruct
 
 _MAX_WORDS = 4096
-_LARGEST_BLOCK = 16
+_MAX_BLOCK = 16
 _MAX_TRAINING = 1 << 15  # vectors; a larger picture is sampled
-_PRICE = 0.1  # the squared error that a bit is worth, over the square of the step
+_LAMBDA_FACTOR = 0.1  # λ, the squared error that a bit is worth, over the square of the step
 _HEADER = "BHH"  # the block's side, the words, and their step in sixteenths
 
 
@@ -33,7 +28,7 @@ class VqOptions(CodecOptions):
     size: int | None = Field(
         None,
         ge=1,
-        le=_LARGEST_BLOCK,
+        le=_MAX_BLOCK,
         description="Side of a block: by default 4, less at high rates",
     )
     words: int | None = Field(
@@ -48,65 +43,61 @@ class VectorQuantiser(StillCodec):
     Options = VqOptions
 
     def encode_within(self, picture: Components, size: int) -> bytes:
-        # Every trial trains a codebook, so start near and settle early.
+        # Every trial trains a codebook, so start from an estimate of the step, and stop within 3%.
         bpp = max(8 * size / picture.planes[0].size, 1e-3)
         side = self.options.size or (1 if bpp > 5 else 2 if bpp > 1.2 else 4)
         codec = VectorQuantiser(self.options.model_copy(update={"size": side}))
         return fit(lambda step: codec.encode(picture, step), size, min(14 / bpp, 1000), slack=0.03)
 
     def encode_plane(self, plane: Plane, step: float) -> bytes:
-        # No codebook of large words is large enough for a fine step.
+        # At a fine step, large blocks would need more codewords than a codebook can hold.
         size = self.options.size or (1 if step < 3 else 2 if step < 10 else 4)
         vectors = to_blocks(plane, size).astype(np.float32) - 128
-        price = 0 if self.options.words else _PRICE * step**2
+        lambda_ = 0 if self.options.words else _LAMBDA_FACTOR * step**2
         training = vectors
         if len(vectors) > _MAX_TRAINING:
             training = np.random.default_rng(0).choice(vectors, _MAX_TRAINING, replace=False)
-        book = design_codebook(training, self.options.words or _MAX_WORDS, price)
-        # An error in a word is felt by every block that uses it.
-        spacing = min(max(round(16 * math.sqrt(6 * price / np.median(book.counts))), 16), 1024)
-        levels = np.rint((book.words + 128) * 16 / spacing).astype(np.int32)
-        stored = Codebook(_words(levels, spacing).astype(np.float32) - 128, book.counts)
-        indices = stored.nearest(vectors, price)
+        codebook = design_codebook(training, self.options.words or _MAX_WORDS, lambda_)
+        # A codeword's error recurs in each block that uses it, so more use means a finer step.
+        ideal = math.sqrt(6 * lambda_ / np.median(codebook.counts))
+        spacing = min(max(round(16 * ideal), 16), 1024)  # in sixteenths
+        levels = np.rint((codebook.words + 128) * 16 / spacing).astype(np.int32)
+        stored = Codebook(_dequantise(levels, spacing).astype(np.float32) - 128, codebook.counts)
+        indices = stored.nearest(vectors, lambda_)
         # In order of brightness, neighbouring blocks have indices that are near each other.
         used = np.unique(indices)
         order = used[np.argsort(levels[used].sum(axis=1), kind="stable")]
-        places = np.zeros(len(levels), np.int32)
-        places[order] = np.arange(len(order))
+        ranks = np.zeros(len(levels), np.int32)
+        ranks[order] = np.arange(len(order))
         header = struct.pack(">" + _HEADER, size, len(order), spacing)
-        coded = encode_indices(
-            places[indices].reshape(grid_of(plane.shape, size)), _bits(len(order))
-        )
+        index_map = ranks[indices].reshape(grid_of(plane.shape, size))
+        coded = integers.encode_indices(index_map, index_bits(len(order)))
         return header + part(_encode_words(levels[order], size)) + coded
 
     @classmethod
     def decode_plane(cls, data: bytes, shape: Shape) -> Plane:
         reader = FieldReader(data)
         size, count, spacing = reader.unpack(_HEADER)
-        require(1 <= size <= _LARGEST_BLOCK and 1 <= count <= _MAX_WORDS, "its codebook is wrong")
-        words = _words(_decode_words(reader.part(), count, size), spacing)
-        indices = decode_indices(reader.rest(), grid_of(shape, size), _bits(count))
+        require(1 <= size <= _MAX_BLOCK and 1 <= count <= _MAX_WORDS, "its codebook is wrong")
+        words = _dequantise(_decode_words(reader.part(), count, size), spacing)
+        indices = integers.decode_indices(reader.rest(), grid_of(shape, size), index_bits(count))
         require(indices.max() < count, "an index is outside the codebook")
         return from_blocks(words[indices], size, shape)
 
 
-def _bits(count: int) -> int:
-    return max((count - 1).bit_length(), 1)
-
-
-def _words(levels: NDArray[np.int32], spacing: int) -> Plane:
+def _dequantise(levels: NDArray[np.int32], spacing: int) -> Plane:
     return (levels.astype(np.int64) * spacing + 8 >> 4).clip(0, 255).astype(np.uint8)
 
 
 def _encode_words(levels: NDArray[np.int32], size: int) -> bytes:
-    """Each sample is predicted within its word, and the first from the word before."""
+    """Each sample is predicted within its codeword, and the first from the codeword before."""
     squares = levels.T.reshape(size, size, -1)
     errors = squares - predict_plane(squares, median_predictor, 0)
     errors[0, 0] = np.diff(errors[0, 0], prepend=0)
-    return encode_integers(errors[:, :, None])
+    return integers.encode_integers(errors[:, :, None])
 
 
 def _decode_words(data: bytes, count: int, size: int) -> NDArray[np.int32]:
-    errors = decode_integers(data, (size, size, 1, count))[:, :, 0]
+    errors = integers.decode_integers(data, (size, size, 1, count))[:, :, 0]
     errors[0, 0] = np.cumsum(errors[0, 0])
     return reconstruct(errors, median_predictor, 0).reshape(size * size, count).T

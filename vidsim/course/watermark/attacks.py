@@ -1,4 +1,4 @@
-"""What a marked picture may go through, and whether the mark survives it."""
+"""Attacks on a marked picture, and the detector's result after each."""
 
 import tempfile
 from collections.abc import Callable, Iterator
@@ -12,12 +12,12 @@ import numpy as np
 from vidsim.codec.profiles import load_profile
 from vidsim.codec.run import EncodeRun
 from vidsim.core.profile import Profile
-from vidsim.course.watermark.marks import Image, Watermark, rounded
+from vidsim.course.watermark.marks import Watermark, rounded
 from vidsim.media.colour import frame_to_rgb, rgb_to_ycbcr, ycbcr_to_rgb
 from vidsim.media.frame import Plane
 from vidsim.media.open import open_video
 from vidsim.metrics.psnr import psnr, squared_error
-from vidsim.still.api import decode_image, encode_image, picture_of
+from vidsim.still.api import ImageSource, decode_image, encode_image, picture_of
 
 Attack = Callable[[Plane], Plane]
 
@@ -31,7 +31,10 @@ class Outcome(NamedTuple):
 
 
 def attack_watermark(
-    mark: Watermark, original: Image, profile: str | Path = "h264", qp: int | None = None
+    mark: Watermark,
+    original: ImageSource,
+    profile: str | Path | Profile = "h264",
+    qp: int | None = None,
 ) -> list[Outcome]:
     """Mark a picture, and run the detector after each attack on it.
 
@@ -50,7 +53,7 @@ def outcomes(mark: Watermark, original: Plane, attacks: dict[str, Attack]) -> It
         yield Outcome(name, decibels, *mark.detect(attacked, original))
 
 
-def video_attacks(profile: str | Path, qp: int | None) -> dict[str, Attack]:
+def video_attacks(profile: str | Path | Profile, qp: int | None) -> dict[str, Attack]:
     chosen = load_profile(profile)
     qps = [chosen.default_qps[0], chosen.default_qps[-1]] if qp is None else [qp]
     chosen.check_qp(qps[0])

@@ -1,4 +1,4 @@
-"""Visible, fragile and robust watermarks. Each can embed itself, and look for itself."""
+"""Visible, fragile and robust watermarks. Each has `embed` and `detect`."""
 
 import hashlib
 import math
@@ -13,11 +13,11 @@ from scipy.fft import dctn, idctn
 from vidsim.errors import VidsimError
 from vidsim.media.colour import luma_of
 from vidsim.media.frame import Plane
-from vidsim.still.api import picture_of
-from vidsim.support.output import StrPath
+from vidsim.still.api import ImageSource, picture_of
 
-Image = Plane | StrPath
 Floats = NDArray[np.float64]
+_VISIBLE_THRESHOLD = 0.5
+_TWO_BIT_STEP = np.uint8(85)  # spreads 0 to 3 over 0 to 255
 
 
 class Detection(NamedTuple):
@@ -29,42 +29,42 @@ class Detection(NamedTuple):
 class VisibleMark:
     """(1 - alpha) f + alpha w, with the picture `mark` stretched over the picture f."""
 
-    def __init__(self, mark: Image, alpha: float = 0.3) -> None:
-        self.mark, self.alpha = _mark_picture(mark), _share("alpha", alpha)
+    def __init__(self, mark: ImageSource, alpha: float = 0.3) -> None:
+        self.mark, self.alpha = _mark_picture(mark), _fraction("alpha", alpha)
 
-    def embed(self, image: Image) -> Plane:
+    def embed(self, image: ImageSource) -> Plane:
         pixels = picture_of(image)
         return rounded((1 - self.alpha) * pixels + self.alpha * _stretched(self.mark, pixels))
 
-    def detect(self, image: Image, original: Image | None = None) -> Detection:
-        """Correlates only what the original leaves unexplained: it may resemble the mark."""
+    def detect(self, image: ImageSource, original: ImageSource | None = None) -> Detection:
+        """The partial correlation given the original, which may itself resemble the mark."""
         suspect, source = _luma_pair(image, original)
         mark = _stretched(luma_of(self.mark), source)
-        found = correlation(_unexplained(suspect, source), _unexplained(mark, source))
-        return Detection(found >= 0.5, found, 0.5)
+        found = correlation(_residual(suspect, source), _residual(mark, source))
+        return Detection(found >= _VISIBLE_THRESHOLD, found, _VISIBLE_THRESHOLD)
 
 
 class FragileMark:
     """The two highest bits of the picture `mark` replace the two lowest bits of every sample."""
 
-    def __init__(self, mark: Image) -> None:
+    def __init__(self, mark: ImageSource) -> None:
         self.mark = _mark_picture(mark)
         if not np.ptp(self.mark >> 6):
             raise VidsimError("The mark has too little contrast for two bits. Use black on white.")
 
-    def embed(self, image: Image) -> Plane:
+    def embed(self, image: ImageSource) -> Plane:
         pixels = picture_of(image)
         return (pixels & 0b11111100 | _stretched(self.mark, pixels) >> 6).astype(np.uint8)
 
     @staticmethod
-    def extract(image: Image) -> Plane:
+    def extract(image: ImageSource) -> Plane:
         """The two lowest bits, as a picture. It shows where a marked picture was changed."""
-        return (picture_of(image) & 3) * np.uint8(85)
+        return (picture_of(image) & 3) * _TWO_BIT_STEP
 
-    def detect(self, image: Image, original: Image | None = None) -> Detection:
+    def detect(self, image: ImageSource, original: ImageSource | None = None) -> Detection:
         """Needs no original. The mark is found only if it is whole."""
         extracted = self.extract(image)
-        mark = (_stretched(self.mark, extracted) >> 6) * np.uint8(85)
+        mark = (_stretched(self.mark, extracted) >> 6) * _TWO_BIT_STEP
         return Detection(np.array_equal(extracted, mark), correlation(extracted, mark), 1.0)
 
 
@@ -74,37 +74,43 @@ class RobustMark:
     w is Gaussian noise from the key. The method is that of Cox, Kilian, Leighton and Shamoon.
     """
 
-    def __init__(self, key: str | int, alpha: float = 0.1, count: int = 1000) -> None:
+    def __init__(
+        self, key: str | int | np.integer[Any], alpha: float = 0.1, count: int = 1000
+    ) -> None:
         if not isinstance(key, str | int | np.integer) or key == "":
             raise VidsimError("A key is a word, a phrase or a whole number. Give one.")
         if count not in range(100, 1_000_001):
             raise VidsimError(f"Cannot mark {count} coefficients. Choose from 100 to 1000000.")
-        self.alpha, self.sequence = _share("alpha", alpha), gaussian_sequence(str(key), int(count))
-        # Another key's correlation has a standard deviation of 1 / sqrt(count).
+        self.alpha, self.sequence = (
+            _fraction("alpha", alpha),
+            gaussian_sequence(str(key), int(count)),
+        )
+        # Another key's correlation has a standard deviation of 1 / sqrt(count): take six of them.
         self.threshold = 6 / math.sqrt(count)
 
-    def embed(self, image: Image) -> Plane:
+    def embed(self, image: ImageSource) -> Plane:
         pixels = picture_of(image)
         coefficients = dctn(luma_of(pixels).astype(float), norm="ortho")
-        places, change = self._places(coefficients), np.zeros_like(coefficients)
-        change.flat[places] = self.alpha * self.sequence * coefficients.flat[places]
+        positions, change = self._positions(coefficients), np.zeros_like(coefficients)
+        change.flat[positions] = self.alpha * self.sequence * coefficients.flat[positions]
         brighter = idctn(change, norm="ortho")  # the same in R, G and B, so that only luma changes
         marked = rounded(pixels + (brighter if pixels.ndim == 2 else brighter[..., None]))
         if not self.detect(marked, pixels).found:
             raise VidsimError("Rounding to 8 bits erases so faint a mark. Raise alpha.")
         return marked
 
-    def extract(self, image: Image, original: Image | None) -> Floats:
+    def extract(self, image: ImageSource, original: ImageSource | None) -> Floats:
         """The estimate of w, which does not depend on the key."""
         suspect, source = (dctn(p.astype(float), norm="ortho") for p in _luma_pair(image, original))
-        places = self._places(source)
-        return (suspect.flat[places] - source.flat[places]) / (self.alpha * source.flat[places])
+        positions = self._positions(source)
+        unmarked = source.flat[positions]
+        return (suspect.flat[positions] - unmarked) / (self.alpha * unmarked)
 
-    def detect(self, image: Image, original: Image | None = None) -> Detection:
+    def detect(self, image: ImageSource, original: ImageSource | None = None) -> Detection:
         found = correlation(self.extract(image, original), self.sequence)
         return Detection(found >= self.threshold, found, self.threshold)
 
-    def _places(self, coefficients: Floats) -> NDArray[np.intp]:
+    def _positions(self, coefficients: Floats) -> NDArray[np.intp]:
         # Rounding makes the order of equal magnitudes the same on every machine.
         magnitudes = np.abs(coefficients).ravel().round(4)
         magnitudes[0] = 0
@@ -123,8 +129,8 @@ Watermark = VisibleMark | FragileMark | RobustMark
 def gaussian_sequence(key: str, count: int) -> Floats:
     """From a hash, since NumPy's generators may change and a mark must be found years later."""
     digest = hashlib.shake_256(key.encode(errors="surrogateescape")).digest(4 * count)
-    shares = (np.frombuffer(digest, ">u4") + 0.5) / 2**32
-    return np.array(list(map(NormalDist().inv_cdf, shares.tolist())))
+    quantiles = (np.frombuffer(digest, ">u4") + 0.5) / 2**32
+    return np.array(list(map(NormalDist().inv_cdf, quantiles.tolist())))
 
 
 def correlation(a: NDArray[Any], b: NDArray[Any]) -> float:
@@ -138,7 +144,7 @@ def rounded(samples: NDArray[Any]) -> Plane:
     return np.rint(samples).clip(0, 255).astype(np.uint8)
 
 
-def _luma_pair(image: Image, original: Image | None) -> tuple[Plane, Plane]:
+def _luma_pair(image: ImageSource, original: ImageSource | None) -> tuple[Plane, Plane]:
     if original is None:
         raise VidsimError("This mark is found by comparison. Give the unmarked original too.")
     suspect, source = luma_of(picture_of(image)), luma_of(picture_of(original))
@@ -148,14 +154,14 @@ def _luma_pair(image: Image, original: Image | None) -> tuple[Plane, Plane]:
     return suspect, source
 
 
-def _unexplained(samples: Plane, source: Plane) -> Floats:
-    """What is left of `samples` after the best straight-line fit to `source`."""
+def _residual(samples: Plane, source: Plane) -> Floats:
+    """The residual of a linear regression of `samples` on `source`."""
     x, y = source - source.mean(), samples - samples.mean()
     return y - x * np.vdot(x, y) / (np.vdot(x, x) or 1)
 
 
 def _stretched(mark: Plane, like: Plane) -> Plane:
-    """The mark in a picture's shape. Whole-number arithmetic gives every machine the same."""
+    """The mark in a picture's shape. Integer arithmetic gives the same on every machine."""
     mark = luma_of(mark) if like.ndim == 2 else np.atleast_3d(mark)
     rows, columns = (
         (2 * np.arange(new) + 1) * old // (2 * new)
@@ -164,14 +170,14 @@ def _stretched(mark: Plane, like: Plane) -> Plane:
     return np.broadcast_to(mark[rows][:, columns], like.shape)
 
 
-def _mark_picture(mark: Image) -> Plane:
+def _mark_picture(mark: ImageSource) -> Plane:
     pixels = picture_of(mark)
     if (pixels == pixels[0, 0]).all():
         raise VidsimError("The mark is one flat colour. Give a picture, such as a logo.")
     return pixels
 
 
-def _share(name: str, value: Any) -> float:
+def _fraction(name: str, value: Any) -> float:
     if not (isinstance(value, Real) and 0 < float(value) <= 1):
         raise VidsimError(f"{name} cannot be {value}. Choose above 0 and up to 1.")
     return float(value)

@@ -9,11 +9,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from vidsim.media.frame import Plane
-from vidsim.still.block.threshold import Rule, decode_threshold, encode_threshold
-from vidsim.still.block.transform import LARGEST_SIZE, BlockTransform
+from vidsim.still.block.threshold import Selection, decode_threshold, encode_threshold
+from vidsim.still.block.transform import MAX_SIZE, BlockTransform
 from vidsim.still.block.zonal import allocate_bits, decode_zonal, encode_zonal
 from vidsim.still.codec import CodecOptions, PreparedCodec
-from vidsim.still.fields import FieldReader, require
+from vidsim.still.fields import FieldReader
 from vidsim.still.layout import Shape
 from vidsim.still.tiles import from_blocks, grid_of, to_blocks
 from vidsim.still.tools.basis_images import DYADIC, Kind
@@ -24,7 +24,7 @@ _CODINGS: tuple[Coding, ...] = get_args(Coding)
 
 class BlockOptions(CodecOptions):
     transform: Kind = Field("dct", description="A KLT is sent in the file; `klt` is separable")
-    size: int = Field(8, ge=2, le=LARGEST_SIZE, description="Side of a block")
+    size: int = Field(8, ge=2, le=MAX_SIZE, description="Side of a block")
     coding: Coding = Field(
         "threshold",
         description="One threshold, the N largest of each block, a normalisation matrix, or a zone",
@@ -37,7 +37,7 @@ class BlockOptions(CodecOptions):
     )
 
     @model_validator(mode="after")
-    def _refuse_impossible_mixes(self) -> Self:
+    def _check_combination(self) -> Self:
         if self.transform in DYADIC and self.size.bit_count() > 1:
             raise ValueError(f"{self.transform} needs a size of 2, 4, 8, 16 or 32.")
         if self.keep is not None and (self.coding == "matrix" or self.allocation is not None):
@@ -59,17 +59,15 @@ class BlockCodec(PreparedCodec):
 
     def prepare(self, plane: Plane) -> Callable[[float], bytes]:
         options, size = self.options, self.options.size
-        blocks = to_blocks(plane, size) - 128.0
+        blocks, grid = to_blocks(plane, size) - 128.0, grid_of(plane.shape, size)
         transform = BlockTransform.for_blocks(options.transform, size, blocks)
         coefficients = transform.forward(blocks)
         header = transform.header + bytes([_CODINGS.index(options.coding)])
 
         def encode(step: float) -> bytes:
             if options.coding != "zonal":
-                rule = Rule(options.coding, step, options.keep)
-                return header + encode_threshold(
-                    coefficients, grid_of(plane.shape, size), size, rule
-                )
+                selection = Selection(options.coding, step, options.keep)
+                return header + encode_threshold(coefficients, grid, size, selection)
             if options.allocation is None:
                 bits = allocate_bits(coefficients, step, options.keep)
             else:
@@ -83,10 +81,9 @@ class BlockCodec(PreparedCodec):
         reader = FieldReader(data)
         transform = BlockTransform.read(reader)
         size, grid = transform.size, grid_of(shape, transform.size)
-        (number,) = reader.unpack("B")
-        require(number < len(_CODINGS), "its kind of coding is unknown")
-        if _CODINGS[number] == "zonal":
+        coding = reader.choice(_CODINGS, "its kind of coding is unknown")
+        if coding == "zonal":
             coefficients = decode_zonal(reader, math.prod(grid), size)
         else:
-            coefficients = decode_threshold(reader, grid, size, _CODINGS[number] == "matrix")
+            coefficients = decode_threshold(reader, grid, size, coding == "matrix")
         return from_blocks(transform.inverse(coefficients), size, shape)

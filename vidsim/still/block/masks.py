@@ -12,8 +12,8 @@ def largest_mask(coefficients: Matrix, keep: float) -> Mask:
     """The same number in each block."""
     dropped = coefficients.shape[1] - max(round(keep * coefficients.shape[1]), 1)
     mask = np.zeros(coefficients.shape, bool)
-    places = np.argpartition(np.abs(coefficients), dropped, axis=1)[:, dropped:]
-    np.put_along_axis(mask, places, True, axis=1)
+    positions = np.argpartition(np.abs(coefficients), dropped, axis=1)[:, dropped:]
+    np.put_along_axis(mask, positions, True, axis=1)
     return mask
 
 
@@ -23,8 +23,5 @@ def threshold_mask(coefficients: Matrix, keep: float) -> Mask:
 
 
 def zonal_mask(coefficients: Matrix, keep: float) -> Mask:
-    """The same places in each block: those of most energy. One row serves for all."""
+    """The same positions in each block: those of most energy. One row serves for all."""
     return largest_mask(np.square(coefficients).mean(axis=0, keepdims=True), keep)
-
-
-MASKS = {"threshold": threshold_mask, "largest": largest_mask, "zonal": zonal_mask}

@@ -16,20 +16,21 @@ from vidsim.still.tools.prediction import median_predictor, predict_plane, recon
 from vidsim.tools.bases import Matrix
 
 _ROUNDING = 0.36  # the video coder's dead zone: the threshold is 0.64 steps
-_LARGEST_STEP = 1 << 24
+_MAX_STEP = 1 << 24
+_DC_WEIGHT = 16  # in JPEG's luminance table; the step that is stored is DC's
 
 
-class Rule(NamedTuple):
+class Selection(NamedTuple):
     coding: str  # threshold, largest or matrix
     step: float
     keep: float | None
 
 
-def encode_threshold(coefficients: Matrix, grid: Shape, size: int, rule: Rule) -> bytes:
+def encode_threshold(coefficients: Matrix, grid: Shape, size: int, rule: Selection) -> bytes:
     weighted = rule.coding == "matrix"
-    scale = step_percent(rule.step) * 16 / 100 if weighted else rule.step
-    stored = min(max(round(scale * UNIT), UNIT // 16), _LARGEST_STEP)
-    levels = _quantise(coefficients * (UNIT / _steps(stored, size, weighted)), rule)
+    scale = step_percent(rule.step) * _DC_WEIGHT / 100 if weighted else rule.step
+    stored = min(max(round(scale * UNIT), UNIT // 16), _MAX_STEP)
+    levels = _quantise(coefficients * (UNIT / _quant_table(stored, size, weighted)), rule)
     bands = levels.T.reshape(size, size, *grid).copy()
     bands[0, 0] -= predict_plane(bands[0, 0], median_predictor, 0)
     return varint(stored) + encode_integers(bands)
@@ -39,13 +40,13 @@ def decode_threshold(
     reader: FieldReader, grid: Shape, size: int, weighted: bool
 ) -> NDArray[np.int64]:
     stored = reader.varint()
-    require(0 < stored <= _LARGEST_STEP, "its step is wrong")
+    require(0 < stored <= _MAX_STEP, "its step is wrong")
     bands = decode_integers(reader.rest(), (size, size, *grid))
     bands[0, 0] = reconstruct(bands[0, 0], median_predictor, 0)
-    return bands.reshape(size * size, -1).T * _steps(stored, size, weighted)
+    return bands.reshape(size * size, -1).T * _quant_table(stored, size, weighted)
 
 
-def _quantise(values: Matrix, rule: Rule) -> NDArray[np.int32]:
+def _quantise(values: Matrix, rule: Selection) -> NDArray[np.int32]:
     if rule.coding == "threshold" and rule.keep is None:
         levels = np.trunc(values + np.copysign(_ROUNDING, values))
         levels[:, 0] = np.rint(values[:, 0])
@@ -53,15 +54,15 @@ def _quantise(values: Matrix, rule: Rule) -> NDArray[np.int32]:
     if rule.coding == "threshold" and rule.keep:
         values = values * threshold_mask(values, rule.keep)
     elif rule.coding == "largest":
-        # Unless told, as many in every block as the step leaves in the mean block.
+        # Without `keep`, each block keeps the mean number of nonzero levels at this step.
         values = values * largest_mask(values, rule.keep or float((np.abs(values) > 0.5).mean()))
     return np.rint(values).astype(np.int32)
 
 
-def _steps(stored: int, size: int, weighted: bool) -> NDArray[np.int64]:
+def _quant_table(stored: int, size: int, weighted: bool) -> NDArray[np.int64]:
     """The normalisation matrix is JPEG's for luminance, stretched to the block."""
     if not weighted:
         return np.full(size * size, stored, np.int64)
     nearest = np.arange(size) * 8 // size
     weights = LUMINANCE.reshape(8, 8)[np.ix_(nearest, nearest)].ravel().astype(np.int64)
-    return np.maximum(weights * stored // 16, UNIT // 2)
+    return np.maximum(weights * stored // _DC_WEIGHT, UNIT // 2)

@@ -13,10 +13,10 @@ from vidsim.still.tools.entropy.integers import decode_integers, encode_integers
 from vidsim.tools.bases import Matrix
 
 UNIT = 256  # decoded coefficients are whole numbers of 1 / UNIT
-LARGEST_SIZE = 32
+MAX_SIZE = 32
 _KINDS: tuple[Kind, ...] = get_args(Kind)
 _BASIS_UNIT = 1 << 20
-_KLT_UNIT = 256  # a KLT travels in the file, at this precision
+_KLT_UNIT = 256  # a KLT is sent in the file, at this precision
 _CHUNK = 1 << 18  # coefficients at a time
 
 
@@ -32,7 +32,7 @@ class BlockTransform:
     @classmethod
     def read(cls, reader: FieldReader) -> Self:
         number, size = reader.unpack("BB")
-        require(number < len(_KINDS) and 2 <= size <= LARGEST_SIZE, "its transform is unknown")
+        require(number < len(_KINDS) and 2 <= size <= MAX_SIZE, "its transform is unknown")
         kind = _KINDS[number]
         require(kind not in DYADIC or size.bit_count() == 1, "its block size is wrong")
         sides = {"klt": [size, size], "klt-full": [size * size]}.get(kind, [])
@@ -49,14 +49,13 @@ class BlockTransform:
         if not self.factors:
             return blocks @ fixed_images(self.kind, self.size).T
         # Rounding has left the KLT a little short of orthogonal.
-        return blocks @ klt_images(
-            [np.linalg.inv(rows).astype(np.float64) for rows in self.factors]
-        )
+        inverses = [np.linalg.inv(rows).astype(np.float64) for rows in self.factors]
+        return blocks @ klt_images(inverses)
 
     def inverse(self, coefficients: NDArray[np.int64]) -> Plane:
         """Every sum is a whole number under 2**53, so floating point is exact in any order."""
         images = klt_images(self.factors) if self.factors else fixed_images(self.kind, self.size)
-        basis, limit = np.rint(images * _BASIS_UNIT), 256 * LARGEST_SIZE * UNIT
+        basis, limit = np.rint(images * _BASIS_UNIT), 256 * MAX_SIZE * UNIT
         pixels, count = np.empty(coefficients.shape, np.uint8), _CHUNK // len(basis)
         for start in range(0, len(pixels), count):
             values = coefficients[start : start + count].clip(-limit, limit).astype(np.float64)

@@ -16,13 +16,14 @@ from vidsim.still.tools.lloyd_max import LEVEL_BITS, fixed_levels
 from vidsim.tools.bases import Matrix
 
 MAX_BITS = 12
-_SPREAD_UNIT = 16
+_SIGMA_UNIT = 16  # standard deviations are sent in sixteenths
+_BITS_AT_STEP = 3  # for a coefficient whose standard deviation equals the step
 
 
 def allocate_bits(coefficients: Matrix, step: float, keep: float | None) -> NDArray[np.int64]:
     """A bit for each doubling of the standard deviation, which leaves equal errors."""
-    spreads = np.sqrt(np.square(coefficients).mean(axis=0))
-    bits = np.rint(np.log2(np.maximum(spreads, 1e-3) / step) + 3).astype(np.int64)
+    sigmas = np.sqrt(np.square(coefficients).mean(axis=0))
+    bits = np.rint(np.log2(np.maximum(sigmas, 1e-3) / step) + _BITS_AT_STEP).astype(np.int64)
     if keep is not None:
         bits = np.maximum(bits, 1) * zonal_mask(coefficients, keep)[0]
     bits[0] = max(bits[0], 1)
@@ -31,14 +32,14 @@ def allocate_bits(coefficients: Matrix, step: float, keep: float | None) -> NDAr
 
 def encode_zonal(coefficients: Matrix, bits: NDArray[np.int64]) -> bytes:
     parts = [part(encode_integers(bits[None]))]
-    for place in np.flatnonzero(bits).tolist():
-        values, length = coefficients[:, place], int(bits[place])
-        if place:
-            spread = min(round(_SPREAD_UNIT * np.sqrt(np.square(values).mean())), 65535)
-            header = struct.pack(">H", spread)
+    for position in np.flatnonzero(bits).tolist():
+        values, length = coefficients[:, position], int(bits[position])
+        if position:
+            sigma = min(round(_SIGMA_UNIT * np.sqrt(np.square(values).mean())), 65535)
+            header = struct.pack(">H", sigma)
         else:
             header = struct.pack(">hh", int(np.floor(values.min())), int(np.ceil(values.max())))
-        levels = _read_levels(FieldReader(header), place, length) / UNIT
+        levels = _read_levels(FieldReader(header), position, length) / UNIT
         indices = np.searchsorted((levels[1:] + levels[:-1]) / 2, values)
         parts += [header, pack_bits(indices, length)]
     return b"".join(parts)
@@ -49,18 +50,17 @@ def decode_zonal(reader: FieldReader, blocks: int, size: int) -> NDArray[np.int6
     require(bits[0] and bits.min() >= 0 and bits.max() <= MAX_BITS, "its bit allocation is wrong")
     require(blocks * int(bits.sum()) <= 8 * reader.remaining, "the data is cut off")
     coefficients = np.zeros((blocks, size * size), np.int64)
-    for place in np.flatnonzero(bits).tolist():
-        levels = _read_levels(reader, place, int(bits[place]))
-        coefficients[:, place] = levels[reader.bits(blocks, int(bits[place]))]
+    for position in np.flatnonzero(bits).tolist():
+        levels = _read_levels(reader, position, int(bits[position]))
+        coefficients[:, position] = levels[reader.bits(blocks, int(bits[position]))]
     reader.finish()
     return coefficients
 
 
-def _read_levels(reader: FieldReader, place: int, bits: int) -> NDArray[np.int64]:
-    if place:
-        (spread,) = reader.unpack("H")
-        return fixed_levels(1 << bits) * spread * (UNIT // _SPREAD_UNIT) >> LEVEL_BITS
+def _read_levels(reader: FieldReader, position: int, bits: int) -> NDArray[np.int64]:
+    if position:
+        (sigma,) = reader.unpack("H")
+        return fixed_levels(1 << bits) * sigma * (UNIT // _SIGMA_UNIT) >> LEVEL_BITS
     low, high = reader.unpack("hh")
-    return low * UNIT + (
-        (2 * np.arange(1 << bits, dtype=np.int64) + 1) * (high - low) * UNIT >> bits + 1
-    )
+    midpoints = 2 * np.arange(1 << bits, dtype=np.int64) + 1
+    return low * UNIT + (midpoints * (high - low) * UNIT >> bits + 1)

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from vidsim.media.frame import Plane
 from vidsim.metrics.rate import entropy
-from vidsim.still.codec import CodecOptions, StillCodec
+from vidsim.still.codec import CodecOptions, LosslessCodec
 from vidsim.still.fields import require
 from vidsim.still.jpeg import markers
 from vidsim.still.jpeg.markers import CodedScan, Component, FrameHeader, ScanHeader
@@ -27,7 +27,7 @@ PREDICTORS: dict[int, Predictor] = {
     6: lambda a, b, c, _: b + ((a - c) >> 1),
     7: lambda a, b, c, _: (a + b) >> 1,
 }
-_NO_UNITS = np.empty(0, np.int32)
+_NO_MCUS = np.empty(0, np.int32)
 
 
 class LosslessOptions(CodecOptions):
@@ -36,14 +36,10 @@ class LosslessOptions(CodecOptions):
     )
 
 
-class LosslessJpeg(StillCodec):
+class LosslessJpeg(LosslessCodec):
     Options = LosslessOptions
     suffixes = (".jpg", ".jpeg")
     subsampled = False
-
-    @property
-    def lossless(self) -> bool:
-        return True
 
     @property
     def space(self) -> Space:
@@ -54,18 +50,18 @@ class LosslessJpeg(StillCodec):
         if number == "best":
             number = min(PREDICTORS, key=lambda n: entropy(_differences(picture, n)))
         width, height, space = picture.layout
-        labels = b"RGB" if space == "rgb" else b"\1"
-        components = tuple(Component(label) for label in labels)
+        ids = b"RGB" if space == "rgb" else b"\1"
+        components = tuple(map(Component, ids))
         frame = FrameHeader(markers.LOSSLESS, width, height, components, space == "rgb")
-        places = tuple(range(len(labels)))
-        header = ScanHeader(places, tuple((place, AC) for place in places), number, 0)
+        indices = tuple(range(len(ids)))
+        header = ScanHeader(indices, tuple((i, AC) for i in indices), ss=number, se=0)
         writer, differences = ScanWriter(header, lossless=True), _differences(picture, number)
-        counts = writer.count(differences, _NO_UNITS)
-        codes = {place: optimal_table(counts[place]) for place in places}
+        counts = writer.count(differences, _NO_MCUS)
+        codes = {i: optimal_table(counts[i]) for i in indices}
         writer.use(codes)
-        scan = markers.write_scan(frame, header, writer.write(differences, _NO_UNITS))
-        head = markers.write_frame(frame, [], labelled=False) + markers.write_huffman(codes)
-        return head + scan + markers.END
+        scan = markers.write_scan(frame, header, writer.write(differences, _NO_MCUS))
+        head = markers.write_frame(frame, [], jfif=False) + markers.write_huffman(codes)
+        return head + scan + markers.EOI
 
     @classmethod
     def probe(cls, data: bytes) -> Layout | None:
@@ -92,18 +88,19 @@ def _differences(picture: Components, number: int) -> NDArray[np.int16]:
 
 def _read_scan(scan: CodedScan, frame: FrameHeader) -> list[Plane]:
     header = scan.header
-    require(header.start in PREDICTORS and header.low < 8, "a scan's header is wrong")
-    rows, partial = divmod(scan.interval or frame.width * frame.height, frame.width)
-    require(not partial and len(scan.pieces) == -(-frame.height // rows), "its restarts are wrong")
+    require(header.ss in PREDICTORS and header.al < 8, "a scan's header is wrong")
+    rows, partial = divmod(scan.restart_interval or frame.width * frame.height, frame.width)
+    complete = not partial and len(scan.segments) == -(-frame.height // rows)
+    require(complete, "its restarts are wrong")
     reader = ScanReader(header, lossless=True)
     reader.use(scan.huffman)
-    # Prediction starts afresh at each restart, so the strips are rebuilt side by side.
+    # Prediction starts afresh at each restart, so the restart intervals are rebuilt in parallel.
     rows, count = min(rows, frame.height), len(header.components)
-    strips = np.zeros((len(scan.pieces), rows, frame.width, count), np.int16)
-    for index, piece in enumerate(scan.pieces):
-        reader.read(piece, strips[index, : frame.height - index * rows], _NO_UNITS)
+    strips = np.zeros((len(scan.segments), rows, frame.width, count), np.int16)
+    for index, segment in enumerate(scan.segments):
+        reader.read(segment, strips[index, : frame.height - index * rows], _NO_MCUS)
     errors = strips.transpose(1, 2, 3, 0)
-    samples = reconstruct(errors, PREDICTORS[header.start], 128 >> header.low)
+    samples = reconstruct(errors, PREDICTORS[header.ss], 128 >> header.al)
     planes = samples.transpose(2, 3, 0, 1).reshape(count, -1, frame.width)[:, : frame.height]
-    require(planes.min() >= 0 and planes.max() < 256 >> header.low, "a sample is out of range")
-    return list((planes << header.low).astype(np.uint8))
+    require(planes.min() >= 0 and planes.max() < 256 >> header.al, "a sample is out of range")
+    return list((planes << header.al).astype(np.uint8))

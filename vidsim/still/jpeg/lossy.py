@@ -12,8 +12,8 @@ from vidsim.still.codec import CodecOptions, StillCodec
 from vidsim.still.jpeg import markers
 from vidsim.still.jpeg.blocks import forward_blocks, nearest_levels, trellis_levels
 from vidsim.still.jpeg.decoder import decode_dct
-from vidsim.still.jpeg.grid import BlockGrid
 from vidsim.still.jpeg.markers import Component, FrameHeader, ScanHeader
+from vidsim.still.jpeg.mcus import BlockGrid
 from vidsim.still.jpeg.scans import ScanWriter
 from vidsim.still.jpeg.tables import (
     AC,
@@ -28,7 +28,7 @@ from vidsim.still.rate import fit, quality_percent, step_percent
 from vidsim.still.tiles import to_blocks
 from vidsim.tools.scan import ZIGZAG
 
-_PRICE = 0.14  # the squared error that a bit is worth, over the square of a typical step
+_LAMBDA_FACTOR = 0.14  # λ, the squared error that a bit is worth, over the square of a typical step
 
 
 class JpegOptions(CodecOptions):
@@ -81,10 +81,10 @@ class _Encoder:
     """Transforms a picture once, and codes it with any tables."""
 
     def __init__(self, codec: Jpeg, picture: Components) -> None:
-        self.options, self.labelled = codec.options, codec.suffix != ".vsim"
+        self.options, self.jfif = codec.options, codec.suffix != ".vsim"
         width, height, space = picture.layout
         factor = 2 if space == "ycbcr420" else 1
-        components = (Component(1, factor, factor), Component(2, table=1), Component(3, table=1))
+        components = (Component(1, factor, factor), Component(2, tq=1), Component(3, tq=1))
         mode = markers.PROGRESSIVE if self.options.progressive else markers.BASELINE
         self.frame = FrameHeader(mode, width, height, components[: len(picture.planes)])
         self.grid = BlockGrid(self.frame)
@@ -104,37 +104,36 @@ class _Encoder:
     def _file(self, tables: list[NDArray[np.int32]]) -> bytes:
         tables = tables[: len(self.coefficients)]
         levels, optimised = self._levels(tables), self.options.huffman == "optimised"
-        data = markers.write_frame(self.frame, tables, self.labelled)
+        data = markers.write_frame(self.frame, tables, self.jfif)
         codes = {n: table for n, table in STANDARD_HUFFMAN.items() if n % AC < len(tables)}
         if not optimised:
             data += markers.write_huffman(codes)
         for header in self._scans():
-            writer, units = ScanWriter(header), self.grid.units(header.components)
+            writer, mcus = ScanWriter(header), self.grid.mcus(header.components)
             if optimised:
-                counts = writer.count(levels, units)
+                counts = writer.count(levels, mcus)
                 codes = {n: optimal_table(row) for n, row in enumerate(counts) if row.any()}
                 data += markers.write_huffman(codes)
             writer.use(codes)
-            data += markers.write_scan(self.frame, header, writer.write(levels, units, optimised))
-        return data + markers.END
+            data += markers.write_scan(self.frame, header, writer.write(levels, mcus, optimised))
+        return data + markers.EOI
 
     def _levels(self, tables: list[NDArray[np.int32]]) -> NDArray[np.int16]:
-        pairs = list(zip(self.coefficients, (c.table for c in self.frame.components), strict=True))
+        pairs = list(zip(self.coefficients, (c.tq for c in self.frame.components), strict=True))
         if not self.options.rdo:
             return np.concatenate([nearest_levels(values, tables[n]) for values, n in pairs])
-        price = _price(self.coefficients[0], tables[0])
+        lambda_ = _lambda(self.coefficients[0], tables[0])
 
         def choose(lengths: list[NDArray[np.int64]]) -> NDArray[np.int16]:
-            return np.concatenate(
-                [trellis_levels(v, tables[n], lengths[n], price) for v, n in pairs]
-            )
+            levels = [trellis_levels(v, tables[n], lengths[n], lambda_) for v, n in pairs]
+            return np.concatenate(levels)
 
         levels = choose([STANDARD_HUFFMAN[AC + n].lengths for n in range(2)])
         if self.options.huffman == "standard":
             return levels
-        # Choose again, at the prices of the codes that the first choice would get.
+        # Choose again, with the lengths of the codes that the first choice would get.
         whole = _scan(tuple(range(len(pairs))))
-        counts = ScanWriter(whole).count(levels, self.grid.units(whole.components))
+        counts = ScanWriter(whole).count(levels, self.grid.mcus(whole.components))
         return choose([optimal_table(counts[AC + n]).lengths for n in range(2)])
 
     def _scans(self) -> Iterator[ScanHeader]:
@@ -142,20 +141,20 @@ class _Encoder:
         if not self.options.progressive:
             yield _scan(everything)
             return
-        yield _scan(everything, 0, 0, 0, 1)
-        yield _scan((0,), 1, 5, 0, 1)
-        yield from (_scan((chroma,), 1, 63) for chroma in everything[1:])
-        yield _scan((0,), 6, 63, 0, 1)
-        yield _scan(everything, 0, 0, 1, 0)
-        yield _scan((0,), 1, 63, 1, 0)
+        yield _scan(everything, ss=0, se=0, al=1)
+        yield _scan((0,), ss=1, se=5, al=1)
+        yield from (_scan((chroma,), ss=1, se=63) for chroma in everything[1:])
+        yield _scan((0,), ss=6, se=63, al=1)
+        yield _scan(everything, ss=0, se=0, ah=1)
+        yield _scan((0,), ss=1, se=63, ah=1)
 
 
-def _price(coefficients: NDArray[np.int16], table: NDArray[np.int32]) -> float:
-    """The typical step is that of the AC levels which the picture uses."""
+def _lambda(coefficients: NDArray[np.int16], table: NDArray[np.int32]) -> float:
+    """The typical step is the mean over the nonzero AC levels. Coefficients are in eighths."""
     uses = np.count_nonzero(np.abs(coefficients[:, 1:]) > 4 * table[1:], axis=0) + 1e-3
-    return _PRICE * float(np.average(table[1:], weights=uses)) ** 2
+    return _LAMBDA_FACTOR * float(np.average(table[1:], weights=uses)) ** 2
 
 
-def _scan(components: tuple[int, ...], *band: int) -> ScanHeader:
+def _scan(components: tuple[int, ...], **band: int) -> ScanHeader:
     """Luma has the first pair of Huffman tables, and chroma the second."""
-    return ScanHeader(components, tuple((min(c, 1), AC + min(c, 1)) for c in components), *band)
+    return ScanHeader(components, tuple((min(c, 1), AC + min(c, 1)) for c in components), **band)

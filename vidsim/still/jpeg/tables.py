@@ -27,18 +27,18 @@ CHROMINANCE = np.array([
 ])  # fmt: skip
 
 AC = 4  # Huffman tables are numbered 0 to 3 for DC, and from here for AC
-END_OF_BLOCK, SIXTEEN_ZEROS = 0x00, 0xF0
+EOB, ZRL = 0x00, 0xF0  # the AC symbols for the end of a block and for sixteen zeros
 
 
 class HuffmanTable(NamedTuple):
-    population: bytes  # how many codes have each length from 1 to 16
-    symbols: bytes  # in the order of their codes
+    bits: bytes  # BITS: how many codes have each length from 1 to 16
+    huffval: bytes  # HUFFVAL: the symbols, in the order of their codes
 
     @property
     def lengths(self) -> NDArray[np.int64]:
         """Each symbol's code length; 16 for one that has no code."""
         lengths = np.full(256, 16)
-        lengths[list(self.symbols)] = np.repeat(np.arange(1, 17), list(self.population))
+        lengths[list(self.huffval)] = np.repeat(np.arange(1, 17), list(self.bits))
         return lengths
 
 
@@ -50,15 +50,15 @@ def optimal_table(counts: NDArray[Any]) -> HuffmanTable:
     """K.2: a 257th symbol, rarest of all, takes the code of all ones, which is forbidden."""
     codes = huffman_codes([*counts.tolist(), 1], 16)[:256]
     symbols = sorted((i for i, code in enumerate(codes) if code), key=codes.__getitem__)
-    population = np.bincount([len(code) for code in codes], minlength=17)[1:]
-    return HuffmanTable(bytes(population.tolist()), bytes(symbols))
+    bits = np.bincount([len(code) for code in codes], minlength=17)[1:]
+    return HuffmanTable(bytes(bits.tolist()), bytes(symbols))
 
 
-def _ac_table(population: list[int], shorter: str) -> HuffmanTable:
+def _ac_table(bits: list[int], shorter: str) -> HuffmanTable:
     """The symbols (run, size) with codes under 16 bits; the others follow in numerical order."""
     head = bytes.fromhex(shorter)
     rest = [symbol for symbol in range(256) if 1 <= symbol & 15 <= 10 and symbol not in head]
-    return HuffmanTable(bytes(population), head + bytes(rest))
+    return HuffmanTable(bytes(bits), head + bytes(rest))
 
 
 # Tables K.3 to K.6.

@@ -1,21 +1,40 @@
 """The JP2 file: boxes around a codestream (annex I)."""
 
-import struct
-
-from vidsim.still.fields import FieldReader, require
-from vidsim.still.jpeg2000.parameters import DEPTH, refuse
+from vidsim.still.fields import FieldReader, require, u8, u16, u32
+from vidsim.still.jpeg2000.parameters import BIT_DEPTH, refuse
 from vidsim.still.layout import Layout
 
 SIGNATURE = b"\0\0\0\x0cjP  \r\n\x87\n"
 SRGB, GREY, SYCC = 16, 17, 18  # table I.10
+_ENUMERATED = 1  # the method that names one of those
 
 
 def wrap(codestream: bytes, layout: Layout) -> bytes:
     count = len(layout.shapes)
-    image = struct.pack(">IIH4B", layout.height, layout.width, count, DEPTH - 1, 7, 0, 0)
-    colour = struct.pack(">3BI", 1, 0, 0, GREY if count == 1 else SRGB)
-    header = _box(b"jp2h", _box(b"ihdr", image) + _box(b"colr", colour))
-    return SIGNATURE + _box(b"ftyp", b"jp2 \0\0\0\0jp2 ") + header + _box(b"jp2c", codestream)
+    file_type = _box(
+        b"ftyp",
+        b"jp2 ",  # BR, the brand
+        u32(0),  # MinV
+        b"jp2 ",  # CL, the compatibility list
+    )
+    image_header = _box(
+        b"ihdr",
+        u32(layout.height),  # HEIGHT
+        u32(layout.width),  # WIDTH
+        u16(count),  # NC
+        u8(BIT_DEPTH - 1),  # BPC
+        u8(7),  # C, the compression type: JPEG 2000
+        u8(0),  # UnkC: the colour space is known
+        u8(0),  # IPR: no intellectual property box
+    )
+    colour = _box(
+        b"colr",
+        u8(_ENUMERATED),  # METH
+        u8(0),  # PREC
+        u8(0),  # APPROX
+        u32(GREY if count == 1 else SRGB),  # EnumCS
+    )
+    return SIGNATURE + file_type + _box(b"jp2h", image_header, colour) + _box(b"jp2c", codestream)
 
 
 def unwrap(data: bytes) -> tuple[bytes, int | None]:
@@ -30,29 +49,31 @@ def unwrap(data: bytes) -> tuple[bytes, int | None]:
     if b"cdef" in header:
         channels = FieldReader(header[b"cdef"])
         for _ in range(channels.unpack("H")[0]):
-            channel, kind, colour = channels.unpack("HHH")
-            if kind or colour != channel + 1:
+            cn, typ, asoc = channels.unpack("HHH")
+            if typ or asoc != cn + 1:
                 refuse("alpha or reordered channels")
     colour_box = FieldReader(header.get(b"colr", b""))
+    meth, _prec, _approx = colour_box.unpack("3B")
     # An ICC profile leaves the samples grey or RGB.
-    space = colour_box.unpack("I")[0] if colour_box.unpack("3B")[0] == 1 else None
+    space = colour_box.unpack("I")[0] if meth == _ENUMERATED else None
     if space not in (None, SRGB, GREY, SYCC):
         refuse(f"colour space {space}")
     return boxes[b"jp2c"], space
 
 
-def _box(kind: bytes, contents: bytes) -> bytes:
-    return struct.pack(">I4s", len(contents) + 8, kind) + contents
+def _box(tbox: bytes, *fields: bytes) -> bytes:
+    contents = b"".join(fields)
+    return u32(len(contents) + 8) + tbox + contents  # LBox, TBox, DBox
 
 
 def _boxes(data: bytes) -> dict[bytes, bytes]:
     """The contents of the first box of each kind."""
     reader, boxes = FieldReader(data), dict[bytes, bytes]()
     while reader.remaining:
-        length, kind = reader.unpack("I4s")
-        if length == 1:
+        lbox, tbox = reader.unpack("I4s")
+        if lbox == 1:  # XLBox follows
             contents = reader.take(reader.unpack("Q")[0] - 16)
         else:
-            contents = reader.take(length - 8) if length else reader.rest()
-        boxes.setdefault(kind, contents)
+            contents = reader.take(lbox - 8) if lbox else reader.rest()
+        boxes.setdefault(tbox, contents)
     return boxes

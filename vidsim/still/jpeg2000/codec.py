@@ -6,15 +6,16 @@ from vidsim.still.fields import FieldReader
 from vidsim.still.jpeg2000 import boxes
 from vidsim.still.jpeg2000.decoder import decode_codestream
 from vidsim.still.jpeg2000.encoder import FINEST_STEP, Encoder
-from vidsim.still.jpeg2000.markers import read_canvas
+from vidsim.still.jpeg2000.markers import read_siz
 from vidsim.still.jpeg2000.options import Jpeg2000Options
 from vidsim.still.jpeg2000.parameters import refuse
 from vidsim.still.jpeg2000.truncation import best_within
 from vidsim.still.layout import Components, Layout, Space
-from vidsim.still.wavelet.bands import LAST_THRESHOLD
+from vidsim.still.rate import LAST_THRESHOLD
 
-# Segments are worth their bytes down to about the slope at the end of the last threshold's plane.
+# The rate-distortion slope at the end of a bit plane, over the square of that plane's threshold.
 _SLOPE_PER_SQUARED_THRESHOLD = 1.8
+_HEADROOM = 1.25  # truncation needs this many times the target size to choose from
 
 
 class Jpeg2000(StillCodec):
@@ -33,8 +34,8 @@ class Jpeg2000(StillCodec):
         encoder, threshold = Encoder(picture, self.options), LAST_THRESHOLD * step
         segments = encoder.code_blocks(threshold / 2)
         if not self.lossless:
-            least = _SLOPE_PER_SQUARED_THRESHOLD * threshold * threshold
-            segments = [segment for segment in segments if segment.slope >= least]
+            min_slope = _SLOPE_PER_SQUARED_THRESHOLD * threshold * threshold
+            segments = [segment for segment in segments if segment.slope >= min_slope]
         return self._file(encoder.write(segments), picture)
 
     def encode_within(self, picture: Components, size: int) -> bytes:
@@ -43,7 +44,7 @@ class Jpeg2000(StillCodec):
         encoder = Encoder(picture, self.options)
         step = encoder.step_for(size)
         segments = encoder.code_blocks(step)
-        if step > FINEST_STEP and sum(segment.size for segment in segments) < 1.25 * size:
+        if step > FINEST_STEP and sum(segment.size for segment in segments) < _HEADROOM * size:
             segments = encoder.code_blocks(FINEST_STEP)
         return best_within(segments, lambda some: self._file(encoder.write(some), picture), size)
 
@@ -53,7 +54,7 @@ class Jpeg2000(StillCodec):
     @classmethod
     def probe(cls, data: bytes) -> Layout:
         codestream, colours = boxes.unwrap(data)
-        area, _, sampling = read_canvas(FieldReader(codestream))
+        area, _, sampling = read_siz(FieldReader(codestream))
         height, width = area.shape
         if sampling == ((1, 1),):
             return Layout(width, height, "grey")

@@ -1,4 +1,4 @@
-"""What the headers of a codestream say."""
+"""The geometry and the coding parameters that a codestream's headers hold."""
 
 import math
 from dataclasses import dataclass, field
@@ -7,9 +7,9 @@ from typing import NamedTuple, NoReturn
 from vidsim.errors import DamagedStreamError
 from vidsim.still.tools.wavelets.lifting import IRREVERSIBLE_9_7, REVERSIBLE_5_3, Lifting
 
-DEPTH = 8  # bits in a sample
-ORDERS = ("LRCP", "RLCP", "RPCL", "PCRL", "CPRL")  # table A.16
-WHOLE = 15  # the exponent of a precinct that holds all of its resolution
+BIT_DEPTH = 8  # bits in a sample
+PROGRESSIONS = ("LRCP", "RLCP", "RPCL", "PCRL", "CPRL")  # table A.16
+MAX_PRECINCT = 15  # the largest exponent of a precinct's side: in effect, no precinct partition
 
 Pair = tuple[int, int]  # along x, along y
 
@@ -40,9 +40,9 @@ class Rect(NamedTuple):
     def reduced(self, across: int, down: int) -> "Rect":
         return Rect(*map(ceil_div, self, (across, down, across, down)))
 
-    def quarter(self, quarter: int) -> "Rect":
-        """The band LL, HL, LH or HH (0 to 3) of one split of this area (B-15)."""
-        x, y = quarter & 1, quarter >> 1
+    def subband(self, orient: int) -> "Rect":
+        """The subband LL, HL, LH or HH (0 to 3) of one decomposition of this area (B-15)."""
+        x, y = orient & 1, orient >> 1
         return Rect(self.x0 - x, self.y0 - y, self.x1 - x, self.y1 - y).reduced(2, 2)
 
     def clipped(self, other: "Rect") -> "Rect":
@@ -55,7 +55,7 @@ class Rect(NamedTuple):
         return rows, slice(self.x0 - outer.x0, self.x1 - outer.x0)
 
     def cells(self, exponents: Pair) -> tuple[range, range]:
-        """The columns and rows that this area touches in a grid whose sides are powers of two."""
+        """The columns and rows that this area touches in a partition into powers of two."""
         if not all(self.shape):
             return range(0), range(0)
         x, y = exponents
@@ -63,7 +63,7 @@ class Rect(NamedTuple):
         return columns, range(self.y0 >> y, ceil_div(self.y1, 1 << y))
 
     def cell(self, column: int, row: int, exponents: Pair) -> "Rect":
-        """The part of this area in one cell of such a grid."""
+        """The part of this area in one cell of such a partition."""
         x, y = exponents
         return self.clipped(Rect(column << x, row << y, column + 1 << x, row + 1 << y))
 
@@ -76,72 +76,72 @@ class ReferenceGrid(NamedTuple):
     sampling: tuple[Pair, ...]
 
     @property
-    def tile_grid(self) -> Pair:
-        (height, width), first = self.first_tile.shape, self.first_tile
-        return ceil_div(self.area.x1 - first.x0, width), ceil_div(self.area.y1 - first.y0, height)
+    def tile_columns(self) -> int:
+        return ceil_div(self.area.x1 - self.first_tile.x0, self.first_tile.shape[1])
 
     @property
     def tile_count(self) -> int:
-        return math.prod(self.tile_grid)
+        rows = ceil_div(self.area.y1 - self.first_tile.y0, self.first_tile.shape[0])
+        return rows * self.tile_columns
 
     def tile(self, index: int) -> Rect:
-        (height, width), (row, column) = self.first_tile.shape, divmod(index, self.tile_grid[0])
+        (height, width), (row, column) = self.first_tile.shape, divmod(index, self.tile_columns)
         x, y = self.first_tile.x0 + column * width, self.first_tile.y0 + row * height
         return Rect(x, y, x + width, y + height).clipped(self.area)
 
 
-class Style(NamedTuple):
+class CodingStyle(NamedTuple):
     """COD or COC: how a component is transformed and divided."""
 
     levels: int
-    block: Pair  # exponents
+    block: Pair  # exponents of the code-block size
     reversible: bool
-    precincts: tuple[Pair, ...]  # exponents, for each resolution
+    precincts: tuple[Pair, ...]  # PPx and PPy, for each resolution
 
     @property
     def wavelet(self) -> Lifting:
         return REVERSIBLE_5_3 if self.reversible else IRREVERSIBLE_9_7
 
 
-class Step(NamedTuple):
-    """A band's quantiser step, relative to its nominal range (E-3)."""
+class StepSize(NamedTuple):
+    """A subband's quantisation step size, relative to its nominal dynamic range (E-3)."""
 
     exponent: int
     mantissa: int = 0
 
     @classmethod
-    def near(cls, size: float, quarter: int) -> "Step":
+    def near(cls, size: float, orient: int) -> "StepSize":
         fraction, power = math.frexp(size)
-        exponent = nominal_bits(quarter) - power + 1
+        exponent = nominal_bits(orient) - power + 1
         return cls(exponent, int(fraction * 4096) - 2048) if exponent >= 0 else cls(0, 2047)
 
-    def size(self, quarter: int) -> float:
-        return math.ldexp(1 + self.mantissa / 2048, nominal_bits(quarter) - self.exponent)
+    def size(self, orient: int) -> float:
+        return math.ldexp(1 + self.mantissa / 2048, nominal_bits(orient) - self.exponent)
 
 
-def nominal_bits(quarter: int) -> int:
-    return DEPTH + quarter.bit_count()
+def nominal_bits(orient: int) -> int:
+    return BIT_DEPTH + orient.bit_count()
 
 
 class Quantisation(NamedTuple):
     """QCD or QCC."""
 
     guard_bits: int
-    steps: tuple[Step, ...]  # from the coarsest band to the finest
+    steps: tuple[StepSize, ...]  # from the coarsest band to the finest
 
 
 @dataclass
-class Coding:
-    """How a tile is coded. The dictionaries go by component."""
+class TileCoding:
+    """How a tile is coded. The dictionaries' keys are components."""
 
-    styles: dict[int, Style] = field(default_factory=dict)
+    styles: dict[int, CodingStyle] = field(default_factory=dict)
     quantisations: dict[int, Quantisation] = field(default_factory=dict)
     roi_shifts: dict[int, int] = field(default_factory=dict)
-    order: str = "LRCP"
+    progression: str = "LRCP"
     layers: int = 1
     colour_transform: bool = False
 
     def planes(self, component: int, band: int) -> int:
-        """The most bit planes that a block of a band can have (E-2, H-3)."""
+        """The most bit planes that a code-block of a subband can have (E-2, H-3)."""
         guard_bits, steps = self.quantisations[component]
         return guard_bits + steps[band].exponent - 1 + self.roi_shifts.get(component, 0)

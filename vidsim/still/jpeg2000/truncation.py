@@ -1,6 +1,6 @@
-"""Where to cut each block's code: post-compression rate-distortion optimisation (Taubman).
+"""PCRD-opt: Taubman's post-compression rate-distortion optimisation of truncation points.
 
-Each block offers the segments of its convex hull of error against bytes. Taking all blocks'
+A code-block's passes form the segments of a convex hull of error against bytes. Taking all blocks'
 segments in the order of falling slope gives the least error at every size on the way.
 """
 
@@ -10,16 +10,16 @@ from collections.abc import Callable
 from itertools import accumulate
 from typing import NamedTuple
 
-from vidsim.still.jpeg2000.tile import Block
-from vidsim.still.rate import TooSmallError
+from vidsim.still.jpeg2000.partition import CodeBlock
+from vidsim.still.rate import within
 
-_TOP_UP_TRIALS = 6
+_TOP_UP_TRIALS = 6  # each writes the whole codestream
 
 
-class Code(NamedTuple):
+class CodedBlock(NamedTuple):
     """All of a block's passes."""
 
-    block: Block
+    block: CodeBlock
     data: bytes
     lengths: list[int]  # [n]: the bytes that the first n passes need
     gains: list[float]  # the squared error that each pass removes
@@ -28,7 +28,7 @@ class Code(NamedTuple):
 class Segment(NamedTuple):
     """The passes from `start` up to `stop`."""
 
-    code: Code
+    code: CodedBlock
     start: int
     stop: int
 
@@ -45,7 +45,7 @@ class Segment(NamedTuple):
         return self.gain / self.size if self.size else math.inf
 
 
-def hull(code: Code) -> list[Segment]:
+def convex_hull(code: CodedBlock) -> list[Segment]:
     """A block's passes, as segments of falling slope."""
     segments: list[Segment] = []
     for start in range(len(code.gains)):
@@ -56,7 +56,7 @@ def hull(code: Code) -> list[Segment]:
     return segments
 
 
-def assign_layers(blocks: list[Block], segments: list[Segment], layers: int) -> None:
+def assign_layers(blocks: list[CodeBlock], segments: list[Segment], layers: int) -> None:
     """Share the segments out so that each layer doubles the bytes so far."""
     for block in blocks:
         block.layers = {}
@@ -74,8 +74,7 @@ def best_within(
     segments: list[Segment], write: Callable[[list[Segment]], bytes], size: int
 ) -> bytes:
     """The file of the steepest segments that fit, topped up with single passes that still do."""
-    if len(best := write([])) > size:
-        raise TooSmallError(len(best))
+    best = within(write([]), size)
     ends = [0, *accumulate(segment.size for segment in segments)]
     count, too_many = 0, bisect_right(ends, size - len(best))
     headers = len(best)
@@ -90,7 +89,7 @@ def best_within(
             too_many = trial
     chosen, rest, room = segments[:count], segments[count:], size - len(best)
     for _ in range(_TOP_UP_TRIALS):
-        if not (extra := _most_gainful(rest, room - 1)):
+        if not (extra := _best_extension(rest, room - 1)):
             break
         if len(data := write([*chosen, extra])) <= size:
             chosen, best, room = [*chosen, extra], data, size - len(data)
@@ -100,7 +99,7 @@ def best_within(
     return best
 
 
-def _most_gainful(rest: list[Segment], room: int) -> Segment | None:
+def _best_extension(rest: list[Segment], room: int) -> Segment | None:
     """The best few passes within `room` bytes that continue some block, on its hull or not."""
     following = {segment.code.block: segment for segment in reversed(rest)}
     parts = [

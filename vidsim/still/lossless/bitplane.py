@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from vidsim.media.frame import Plane
-from vidsim.still.codec import CodecOptions
-from vidsim.still.fields import FieldReader, require
+from vidsim.still.codec import CodecOptions, LosslessCodec
+from vidsim.still.fields import FieldReader
 from vidsim.still.layout import Shape
-from vidsim.still.lossless.base import LosslessCodec
 from vidsim.still.tools.entropy.contexts import ContextCoder, blank_model
 
+# The context template of the pixel at ?:
 #   . x x x .
 #   x x x x x
 #   x x ?
@@ -52,8 +52,7 @@ class BitPlaneCodec(LosslessCodec):
     @classmethod
     def decode_plane(cls, data: bytes, shape: Shape) -> Plane:
         reader = FieldReader(data)
-        (gray,) = reader.unpack("B")
-        require(gray < 2, "the code of its planes is unknown")
+        gray = reader.choice((False, True), "the code of its planes is unknown")
         coder = ContextCoder(reader.rest())
         coder.expect(8 * math.prod(shape))
         blank = np.zeros(shape, bool)

@@ -7,15 +7,8 @@ from vidsim.media.frame import Plane
 from vidsim.still.codec import CodecOptions
 from vidsim.still.fields import require
 from vidsim.still.layout import Components, Layout
-from vidsim.still.lossless.fax_codes import END_OF_LINE
-from vidsim.still.lossless.fax_rows import (
-    Changes,
-    RowReader,
-    changes_of,
-    code_against,
-    code_alone,
-    row_of,
-)
+from vidsim.still.lossless.fax_codes import EOFB, EOL
+from vidsim.still.lossless.fax_rows import Changes, RowReader, changes_of, code_1d, code_2d, row_of
 from vidsim.still.lossless.tiff import BLACK_IS_ZERO, WHITE_IS_ZERO, Tag, TiffCodec, TiffFile
 from vidsim.still.tools.entropy.codewords import from_bits, to_bits
 
@@ -48,7 +41,7 @@ class FaxCodec(TiffCodec):
         raise NotImplementedError
 
     @classmethod
-    def read_row(cls, reader: RowReader, above: Changes, file: TiffFile) -> Changes:
+    def read_row(cls, reader: RowReader, reference: Changes, file: TiffFile) -> Changes:
         raise NotImplementedError
 
 
@@ -62,7 +55,7 @@ class Group3Options(CodecOptions):
 
 
 class Group3(FaxCodec):
-    """Each row follows an end-of-line code, where a receiver can recover from an error."""
+    """T.4 (MH, or MR if k > 1). Each row follows an EOL, where a receiver can resynchronise."""
 
     Options = Group3Options
     compression = 3
@@ -74,31 +67,31 @@ class Group3(FaxCodec):
         words, k = [], self.options.k
         for y, row in enumerate(rows):
             if y % k:
-                words += [END_OF_LINE, "0", _two_dimensional(row, rows[y - 1], width)]
+                words += [EOL, "0", _two_dimensional(row, rows[y - 1], width)]
             else:
-                words += [END_OF_LINE, "1" if k > 1 else "", code_alone(row, width)]
+                words += [EOL, "1" if k > 1 else "", code_1d(row, width)]
         return "".join(words)
 
     @classmethod
-    def read_row(cls, reader: RowReader, above: Changes, file: TiffFile) -> Changes:
-        reader.end_of_line()
-        is_flagged = file.get(Tag.T4_OPTIONS, 0) & 1
-        return reader.against(above) if is_flagged and not reader.flag() else reader.alone()
+    def read_row(cls, reader: RowReader, reference: Changes, file: TiffFile) -> Changes:
+        reader.read_eol()
+        is_2d = file.get(Tag.T4_OPTIONS, 0) & 1
+        return reader.read_2d(reference) if is_2d and not reader.tag_bit() else reader.read_1d()
 
 
 class Group4(FaxCodec):
-    """Every row is coded against the one above, and the first against a white one."""
+    """T.6 (MMR): each row's reference line is the row above; the first row's is white."""
 
     compression = 4
 
     def write_rows(self, rows: list[Changes], width: int) -> str:
         pairs = zip(rows, [[], *rows], strict=False)
-        return "".join(_two_dimensional(*pair, width) for pair in pairs) + 2 * END_OF_LINE
+        return "".join(_two_dimensional(*pair, width) for pair in pairs) + EOFB
 
     @classmethod
-    def read_row(cls, reader: RowReader, above: Changes, file: TiffFile) -> Changes:
-        return reader.against(above)
+    def read_row(cls, reader: RowReader, reference: Changes, file: TiffFile) -> Changes:
+        return reader.read_2d(reference)
 
 
-def _two_dimensional(row: Changes, above: Changes, width: int) -> str:
-    return "".join(step.bits for step in code_against(row, above, width))
+def _two_dimensional(row: Changes, reference: Changes, width: int) -> str:
+    return "".join(step.bits for step in code_2d(row, reference, width))

@@ -1,6 +1,7 @@
 """The code words of ITU-T T.4, which T.6 shares."""
 
-END_OF_LINE = "000000000001"
+EOL = "000000000001"
+EOFB = EOL + EOL  # the end of a facsimile block, in T.6
 
 # Two-dimensional modes. A vertical mode is named by a1 - b1: to the right is positive.
 MODES: dict[str | int, str] = {
@@ -56,12 +57,12 @@ BLACK = {
     1344: "0000001010011", 1408: "0000001010100", 1472: "0000001010101", 1536: "0000001011010",
     1600: "0000001011011", 1664: "0000001100100", 1728: "0000001100101",
 }  # fmt: skip
-EITHER_COLOUR = {
+EXTENDED_MAKE_UP = {
     1792: "00000001000", 1856: "00000001100", 1920: "00000001101", 1984: "000000010010",
     2048: "000000010011", 2112: "000000010100", 2176: "000000010101", 2240: "000000010110",
     2304: "000000010111", 2368: "000000011100", 2432: "000000011101", 2496: "000000011110",
     2560: "000000011111",
 }  # fmt: skip
 
-RUNS = (WHITE | EITHER_COLOUR, BLACK | EITHER_COLOUR)  # by colour: 0 is white
-LONGEST_RUN = max(EITHER_COLOUR)
+RUNS = (WHITE | EXTENDED_MAKE_UP, BLACK | EXTENDED_MAKE_UP)  # by colour: 0 is white
+LONGEST_RUN = max(EXTENDED_MAKE_UP)

@@ -1,8 +1,8 @@
-"""One row of a fax, by itself (T.4 clause 4.1) or against the row above (clause 4.2).
+"""One row of a fax, in one-dimensional (T.4 clause 4.1) or two-dimensional coding (clause 4.2).
 
 A row is held as its changing elements: the columns where the colour changes, starting from white.
-Coding stands at a0; a1 and a2 are the next changes in this row. In the row above, b1 is the next
-change to the colour of a1, and b2 the one after it.
+Coding starts from a0; a1 and a2 are the next changes in the coding line. In the reference line,
+which is the row above, b1 is the next change to the colour of a1, and b2 the one after it.
 """
 
 import re
@@ -43,17 +43,17 @@ def code_run(length: int, colour: int) -> str:
     return bits + RUNS[colour][length]
 
 
-def code_alone(row: Changes, width: int) -> str:
+def code_1d(row: Changes, width: int) -> str:
     lengths = np.diff([0, *row, width]).tolist()
     return "".join(code_run(length, index % 2) for index, length in enumerate(lengths))
 
 
-def code_against(row: Changes, above: Changes, width: int) -> Iterator[FaxStep]:
-    row, above = row + [width] * 2, above + [width] * 3
+def code_2d(row: Changes, reference: Changes, width: int) -> Iterator[FaxStep]:
+    row, reference = row + [width] * 2, reference + [width] * 3
     a0, index = -1, 0
     while a0 < width:
         a1, a2, colour = row[index], row[index + 1], index % 2
-        b1, b2 = _next_above(above, a0, colour)
+        b1, b2 = _find_b1_b2(reference, a0, colour)
         if b2 < a1:
             yield FaxStep("pass", MODES["pass"])
             a0 = b2
@@ -66,46 +66,46 @@ def code_against(row: Changes, above: Changes, width: int) -> Iterator[FaxStep]:
             a0, index = a2, index + 2
 
 
-def _next_above(above: Changes, a0: int, colour: int) -> tuple[int, int]:
-    """b1 and b2. Changes to black have the even places."""
-    index = bisect_right(above, a0)
+def _find_b1_b2(reference: Changes, a0: int, colour: int) -> tuple[int, int]:
+    """b1 and b2. Changes to black have the even indices."""
+    index = bisect_right(reference, a0)
     index += index % 2 != colour
-    return above[index], above[index + 1]
+    return reference[index], reference[index + 1]
 
 
 class _Table:
     def __init__(self, words: Mapping[Any, str]) -> None:
-        self.meanings = {word: meaning for meaning, word in words.items()}
-        self.pattern = re.compile("|".join(sorted(self.meanings, key=len)))
+        self.values = {word: value for value, word in words.items()}
+        self.pattern = re.compile("|".join(sorted(self.values, key=len)))
 
 
 _MODES, _RUNS = _Table(MODES), [_Table(words) for words in RUNS]
-_END_OF_LINE, _BIT = re.compile("0{11,}1"), re.compile("[01]")  # zeros may fill before a line ends
+_EOL, _BIT = re.compile("0{11,}1"), re.compile("[01]")  # fill bits may precede an EOL
 
 
 class RowReader:
     def __init__(self, bits: str, width: int) -> None:
         self.bits, self.width, self.position = bits, width, 0
 
-    def end_of_line(self) -> None:
-        self._take(_END_OF_LINE)
+    def read_eol(self) -> None:
+        self._take(_EOL)
 
-    def flag(self) -> bool:
+    def tag_bit(self) -> bool:
         return self._take(_BIT) == "1"
 
-    def alone(self) -> Changes:
+    def read_1d(self) -> Changes:
         row: Changes = []
         a0 = 0
         while a0 < self.width:
             a0 = self._change(row, a0 + self._run(len(row) % 2))
         return row
 
-    def against(self, above: Changes) -> Changes:
+    def read_2d(self, reference: Changes) -> Changes:
         row: Changes = []
-        above, a0 = above + [self.width] * 3, -1
+        reference, a0 = reference + [self.width] * 3, -1
         while a0 < self.width:
             mode, colour = self._word(_MODES), len(row) % 2
-            b1, b2 = _next_above(above, a0, colour)
+            b1, b2 = _find_b1_b2(reference, a0, colour)
             if mode == "pass":
                 a0 = b2
             elif mode == "horizontal":
@@ -131,7 +131,7 @@ class RowReader:
         return length + part
 
     def _word(self, table: _Table) -> Any:
-        return table.meanings[self._take(table.pattern)]
+        return table.values[self._take(table.pattern)]
 
     def _take(self, pattern: re.Pattern[str]) -> str:
         found = pattern.match(self.bits, self.position)

@@ -16,9 +16,9 @@ from vidsim.still.tools.entropy.lzw import lzw_decode, lzw_encode, single_symbol
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
 
-CLEAR, END = 256, 257
+CLEAR, EOI = 256, 257  # ClearCode and EndOfInformation
 FREE = range(258, 4094)  # when these are used up, the dictionary is cleared
-# The width of each code after a CLEAR. It grows one code before it has to.
+# The width of each code after a CLEAR. TIFF widens the codes one code early.
 WIDTHS = [min(code.bit_length(), 12) for code in range(FREE.start, 4098)]
 _DIFFERENCING = 2
 
@@ -42,8 +42,8 @@ class LzwCodec(TiffCodec):
     @classmethod
     def decode(cls, data: bytes, layout: Layout) -> list[Plane]:
         file, count = TiffFile(data), len(layout.shapes)
-        meanings = (RGB,) if count == 3 else (BLACK_IS_ZERO, WHITE_IS_ZERO)
-        inverted = file.expect(Tag.PHOTOMETRIC, *meanings) == WHITE_IS_ZERO
+        photometrics = (RGB,) if count == 3 else (BLACK_IS_ZERO, WHITE_IS_ZERO)
+        inverted = file.expect(Tag.PHOTOMETRIC, *photometrics) == WHITE_IS_ZERO
         strips = [expand(strip, rows * layout.width * count) for strip, rows in file.strips(8)]
         samples = np.frombuffer(bytearray().join(strips), np.uint8).reshape(-1, layout.width, count)
         if file.expect(Tag.PREDICTOR, 1, _DIFFERENCING) == _DIFFERENCING:
@@ -59,7 +59,7 @@ def compress(data: bytes) -> bytes:
         for (code, _), width in zip(coded, WIDTHS, strict=False):
             writer.put(code, width)
         position = coded[-1][1]
-        writer.put(CLEAR if position < len(data) else END, WIDTHS[len(coded)])
+        writer.put(CLEAR if position < len(data) else EOI, WIDTHS[len(coded)])
     return writer.finish()
 
 
@@ -71,7 +71,7 @@ def expand(strip: bytes, size: int) -> bytearray:
         *codes, last = _codes_of_one_dictionary(reader)
         for phrase in lzw_decode(codes, start.copy(), 4096):
             data += phrase
-        if last == END or len(data) > size:
+        if last == EOI or len(data) > size:
             require(len(data) == size, "a strip has the wrong length")
             return data
 
@@ -79,6 +79,6 @@ def expand(strip: bytes, size: int) -> bytearray:
 def _codes_of_one_dictionary(reader: BitReader) -> Iterator[int]:
     for width in WIDTHS:
         yield (code := reader.get(width))
-        if code in (CLEAR, END):
+        if code in (CLEAR, EOI):
             return
     raise DamagedStreamError("its LZW dictionary overflows")

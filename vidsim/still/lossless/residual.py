@@ -10,10 +10,10 @@ from pydantic import Field
 
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Plane
-from vidsim.still.codec import CodecOptions
+from vidsim.still.codec import CodecOptions, LosslessCodec
 from vidsim.still.fields import FieldReader, pack_bits, require, varint
 from vidsim.still.layout import Shape, Space
-from vidsim.still.lossless.base import LosslessCodec
+from vidsim.still.tiles import grid_of
 from vidsim.still.tools.entropy.codewords import (
     Code,
     ExpGolombCode,
@@ -31,7 +31,7 @@ from vidsim.tools.entropy.source import BitReader
 
 Symbols = NDArray[np.int32]  # folded errors, 0 to 255
 
-# Files hold places in these tables: add only at the end.
+# Files hold indices into these tables: add only at the end.
 PREDICTORS: dict[str, Predictor] = {
     "none": lambda a, b, c, _: np.full_like(a, 128),
     "left": lambda a, b, c, _: a,
@@ -41,10 +41,11 @@ MODELS = ("static", "adaptive", "context")
 GOLOMB_BLOCK = 8
 _DIVISORS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 20, 28, 40, 64, 128)
 _ORDERS = tuple(range(8))
+_LENGTH_BITS = 5  # of each code length in a Huffman table
 
 
 def prediction_symbols(plane: Plane, predictor: str) -> Symbols:
-    """The errors modulo 256, which loses nothing, with the small ones first."""
+    """The errors modulo 256, folded to unsigned so that small errors are small symbols."""
     errors = plane - predict_plane(plane, PREDICTORS[predictor], 128)
     return fold((errors + 128) % 256 - 128)
 
@@ -71,12 +72,11 @@ class ResidualCodec(LosslessCodec):
     @classmethod
     def decode_plane(cls, data: bytes, shape: Shape) -> Plane:
         reader = FieldReader(data)
-        (number,) = reader.unpack("B")
-        require(number < len(PREDICTORS), "its predictor is unknown")
-        symbols, predictor = cls.read(reader, shape).ravel(), list(PREDICTORS.values())[number]
+        predictor = reader.choice(list(PREDICTORS.values()), "its predictor is unknown")
+        symbols = cls.read(reader, shape).ravel()
         require(0 <= symbols.min() <= symbols.max() < 256, "a prediction error is out of range")
         errors = unfold(symbols)
-        plane = closed_loop(shape, predictor, 128, lambda at, guess: (guess + errors[at]) % 256)
+        plane = closed_loop(shape, predictor, 128, lambda at, pred: (pred + errors[at]) % 256)
         return plane.astype(np.uint8)
 
     def write(self, symbols: Symbols) -> bytes:
@@ -89,14 +89,16 @@ class ResidualCodec(LosslessCodec):
 
 class HuffmanCodec(ResidualCodec):
     def write(self, symbols: Symbols) -> bytes:
-        lengths = [len(word) for word in huffman_codes(np.bincount(symbols.ravel()).tolist(), 31)]
+        words = huffman_codes(np.bincount(symbols.ravel()).tolist(), (1 << _LENGTH_BITS) - 1)
+        lengths = [len(word) for word in words]
         writer = BitWriter()
         HuffmanCode(lengths).write(writer, symbols)
-        return bytes([len(lengths) - 1]) + pack_bits(np.array(lengths), 5) + writer.finish()
+        table = bytes([len(lengths) - 1]) + pack_bits(np.array(lengths), _LENGTH_BITS)
+        return table + writer.finish()
 
     @classmethod
     def read(cls, reader: FieldReader, shape: Shape) -> Symbols:
-        code = HuffmanCode(reader.bits(reader.unpack("B")[0] + 1, 5).tolist())
+        code = HuffmanCode(reader.bits(reader.unpack("B")[0] + 1, _LENGTH_BITS).tolist())
         return _read_words(reader.rest(), [code], [math.prod(shape)])[0]
 
 
@@ -122,7 +124,7 @@ class GolombCodec(ResidualCodec):
         parameters = _ORDERS if exponential else (m,) if m else _DIVISORS
         costs = [_block_sums(_word_lengths(exponential, p)[symbols]) for p in parameters]
         choices = np.argmin(costs, axis=0)
-        chosen, writer = _spread(choices, symbols.shape), BitWriter()
+        chosen, writer = _per_pixel(choices, symbols.shape), BitWriter()
         for choice, parameter in enumerate(parameters):
             _golomb(exponential, parameter).write(writer, symbols[chosen == choice])
         header = bytes([exponential, len(parameters), *parameters])
@@ -135,10 +137,10 @@ class GolombCodec(ResidualCodec):
         parameters, allowed = reader.take(count), _ORDERS if exponential else range(1, 256)
         valid = exponential < 2 and 0 < count <= 16 and all(p in allowed for p in parameters)
         require(valid, "its Golomb codes are wrong")
-        rows, columns = (-(-side // GOLOMB_BLOCK) for side in shape)
+        rows, columns = grid_of(shape, GOLOMB_BLOCK)
         choices = reader.bits(rows * columns, (count - 1).bit_length()).reshape(rows, columns)
         require(choices.max() < count, "a block's code is wrong")
-        chosen, symbols = _spread(choices, shape), np.empty(shape, np.int32)
+        chosen, symbols = _per_pixel(choices, shape), np.empty(shape, np.int32)
         codes = [_golomb(exponential, parameter) for parameter in parameters]
         sizes = np.bincount(chosen.ravel(), minlength=count).tolist()
         for choice, group in enumerate(_read_words(reader.rest(), codes, sizes)):
@@ -171,11 +173,10 @@ class ArithmeticCodec(ResidualCodec):
 
     @classmethod
     def read(cls, reader: FieldReader, shape: Shape) -> Symbols:
-        (number,), fixed = reader.unpack("B"), None
-        require(number < len(MODELS), "its model is unknown")
-        if MODELS[number] == "context":
+        model, fixed = reader.choice(MODELS, "its model is unknown"), None
+        if model == "context":
             return fold(decode_integers(reader.rest(), shape))
-        if MODELS[number] == "static":
+        if model == "static":
             counts = [reader.varint() for _ in range(reader.unpack("B")[0] + 1)]
             require(sum(counts) == math.prod(shape), "its histogram is wrong")
             fixed = static_model(counts, 8)
@@ -187,7 +188,7 @@ class ArithmeticCodec(ResidualCodec):
 
 
 def _read_words(data: bytes, codes: list[Code], counts: list[int]) -> list[Symbols]:
-    """So many values in each code, which must use up the data."""
+    """Read `counts[i]` values in each `codes[i]`. They must use up the data."""
     bits, end = BitReader(data), 8 * len(data)
     groups = [code.read(bits, count, end) for code, count in zip(codes, counts, strict=True)]
     require([len(group) for group in groups] == counts, "it is cut off")
@@ -211,7 +212,7 @@ def _block_sums(values: NDArray[Any]) -> NDArray[Any]:
     return values
 
 
-def _spread(choices: NDArray[Any], shape: tuple[int, ...]) -> Plane:
+def _per_pixel(choices: NDArray[Any], shape: tuple[int, ...]) -> Plane:
     """Each block's choice, at each of its pixels."""
-    spread = choices.astype(np.uint8).repeat(GOLOMB_BLOCK, 0).repeat(GOLOMB_BLOCK, 1)
-    return spread[: shape[0], : shape[1]]
+    pixels = choices.astype(np.uint8).repeat(GOLOMB_BLOCK, 0).repeat(GOLOMB_BLOCK, 1)
+    return pixels[: shape[0], : shape[1]]

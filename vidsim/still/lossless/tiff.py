@@ -7,18 +7,19 @@ from typing import ClassVar
 
 import numpy as np
 
+from vidsim.still.codec import LosslessCodec
 from vidsim.still.fields import require
 from vidsim.still.layout import Layout, Space
-from vidsim.still.lossless.base import LosslessCodec
 
 WHITE_IS_ZERO, BLACK_IS_ZERO, RGB = range(3)
-_SHORT, _LONG, _RATIONAL = 3, 4, 5
-_FORMATS = {1: "B", _SHORT: "H", _LONG: "I"}
+_BYTE, _SHORT, _LONG, _RATIONAL = 1, 3, 4, 5  # field types
+_HEADER_SIZE, _ENTRY_SIZE = 8, 12
+_FORMATS = {_BYTE: "B", _SHORT: "H", _LONG: "I"}
 
 
 class Tag(IntEnum):
-    WIDTH = 256
-    HEIGHT = 257
+    IMAGE_WIDTH = 256
+    IMAGE_LENGTH = 257
     BITS_PER_SAMPLE = 258
     COMPRESSION = 259
     PHOTOMETRIC = 262
@@ -27,10 +28,10 @@ class Tag(IntEnum):
     ORIENTATION = 274
     SAMPLES_PER_PIXEL = 277
     ROWS_PER_STRIP = 278
-    STRIP_BYTES = 279
+    STRIP_BYTE_COUNTS = 279
     X_RESOLUTION = 282
     Y_RESOLUTION = 283
-    PLANAR = 284
+    PLANAR_CONFIGURATION = 284
     T4_OPTIONS = 292
     RESOLUTION_UNIT = 296
     PREDICTOR = 317
@@ -38,7 +39,7 @@ class Tag(IntEnum):
 
 
 _KNOWN = frozenset(Tag)
-_LONGS = {Tag.STRIP_OFFSETS, Tag.STRIP_BYTES, Tag.T4_OPTIONS}
+_LONGS = {Tag.STRIP_OFFSETS, Tag.STRIP_BYTE_COUNTS, Tag.T4_OPTIONS}
 _RATIONALS = {Tag.X_RESOLUTION, Tag.Y_RESOLUTION}
 
 
@@ -57,33 +58,34 @@ class TiffCodec(LosslessCodec):
         return file.layout if file.get(Tag.COMPRESSION, 1) == cls.compression else None
 
     def file(self, layout: Layout, strip: bytes, tags: Mapping[Tag, Sequence[int]]) -> bytes:
-        """The header, the picture in one strip, and the directory."""
+        """The header, the picture in one strip, and the image file directory (IFD)."""
         samples = len(layout.shapes)
         fields = {
-            Tag.WIDTH: [layout.width],
-            Tag.HEIGHT: [layout.height],
+            Tag.IMAGE_WIDTH: [layout.width],
+            Tag.IMAGE_LENGTH: [layout.height],
             Tag.BITS_PER_SAMPLE: [1 if self.bilevel else 8] * samples,
             Tag.COMPRESSION: [self.compression],
-            Tag.STRIP_OFFSETS: [8],
+            Tag.STRIP_OFFSETS: [_HEADER_SIZE],
             Tag.SAMPLES_PER_PIXEL: [samples],
             Tag.ROWS_PER_STRIP: [layout.height],
-            Tag.STRIP_BYTES: [len(strip)],
+            Tag.STRIP_BYTE_COUNTS: [len(strip)],
             Tag.X_RESOLUTION: [1, 1],  # square pixels, of no stated size
             Tag.Y_RESOLUTION: [1, 1],
-            Tag.RESOLUTION_UNIT: [1],
+            Tag.RESOLUTION_UNIT: [1],  # none
             **tags,
         }
         body, entries = strip + bytes(len(strip) % 2), b""
         for tag, values in sorted(fields.items()):
-            kind = _RATIONAL if tag in _RATIONALS else _LONG if tag in _LONGS else _SHORT
-            packed = struct.pack(f"<{len(values)}{_FORMATS.get(kind, 'I')}", *values)
-            if len(packed) > 4:  # too long for its entry, which then says where it lies
-                body, packed = body + packed, struct.pack("<I", 8 + len(body))
-            entries += struct.pack(
-                "<HHI4s", tag, kind, 1 if kind == _RATIONAL else len(values), packed
-            )
-        directory = struct.pack("<H", len(fields)) + entries + bytes(4)
-        return b"II*\0" + struct.pack("<I", 8 + len(body)) + body + directory
+            type_ = _RATIONAL if tag in _RATIONALS else _LONG if tag in _LONGS else _SHORT
+            packed = struct.pack(f"<{len(values)}{_FORMATS.get(type_, 'I')}", *values)
+            if len(packed) > 4:  # the entry then holds the offset of the value
+                body, packed = body + packed, struct.pack("<I", _HEADER_SIZE + len(body))
+            count = 1 if type_ == _RATIONAL else len(values)
+            entries += struct.pack("<HHI4s", tag, type_, count, packed)
+        byte_order, version, ifd_offset, next_ifd_offset = b"II", 42, _HEADER_SIZE + len(body), 0
+        header = struct.pack("<2sHI", byte_order, version, ifd_offset)
+        ifd = struct.pack("<H", len(fields)) + entries + struct.pack("<I", next_ifd_offset)
+        return header + body + ifd
 
 
 class TiffFile:
@@ -91,16 +93,15 @@ class TiffFile:
         require(data[:4] in (b"II*\0", b"MM\0*"), "it is no TIFF file")
         self.data, self.order = data, "<" if data[:2] == b"II" else ">"
         self.fields: dict[int, tuple[int, ...]] = {}
-        (start,) = self._read(4, "I")
-        end = start + 2 + 12 * self._read(start, "H")[0]
-        for at in range(start + 2, end, 12):
-            tag, kind, count, offset = self._read(at, "HHII")
+        (ifd_offset,) = self._read(4, "I")
+        end = ifd_offset + 2 + _ENTRY_SIZE * self._read(ifd_offset, "H")[0]
+        for at in range(ifd_offset + 2, end, _ENTRY_SIZE):
+            tag, type_, count, offset = self._read(at, "HHII")
             if tag in _KNOWN and tag not in _RATIONALS:
-                require(kind in _FORMATS and count and tag not in self.fields, "a tag is wrong")
-                format = f"{count}{_FORMATS[kind]}"
-                self.fields[tag] = self._read(
-                    offset if struct.calcsize(format) > 4 else at + 8, format
-                )
+                require(type_ in _FORMATS and count and tag not in self.fields, "a tag is wrong")
+                format = f"{count}{_FORMATS[type_]}"
+                value_at = offset if struct.calcsize(format) > 4 else at + 8
+                self.fields[tag] = self._read(value_at, format)
         require(self._read(end, "I") == (0,), "it holds more than one picture")
 
     def get(self, tag: Tag, default: int | None = None) -> int:
@@ -117,17 +118,18 @@ class TiffFile:
 
     @property
     def layout(self) -> Layout:
-        is_grey = self.expect(Tag.SAMPLES_PER_PIXEL, 1, 3) == 1
-        return Layout(self.get(Tag.WIDTH), self.get(Tag.HEIGHT), "grey" if is_grey else "rgb")
+        space: Space = "grey" if self.expect(Tag.SAMPLES_PER_PIXEL, 1, 3) == 1 else "rgb"
+        return Layout(self.get(Tag.IMAGE_WIDTH), self.get(Tag.IMAGE_LENGTH), space)
 
     def strips(self, bits: int) -> Iterator[tuple[bytes, int]]:
         """Each strip's data, and how many rows it holds."""
         require(self.get(Tag.BITS_PER_SAMPLE, 1) == bits, f"its samples are not of {bits} bits")
-        for tag in (Tag.ORIENTATION, Tag.PLANAR, Tag.SAMPLE_FORMAT):
+        for tag in (Tag.ORIENTATION, Tag.PLANAR_CONFIGURATION, Tag.SAMPLE_FORMAT):
             self.expect(tag, 1)
-        height = self.get(Tag.HEIGHT)
+        height = self.get(Tag.IMAGE_LENGTH)
         rows = self.get(Tag.ROWS_PER_STRIP, height)
-        offsets, sizes = (self.fields.get(tag, ()) for tag in (Tag.STRIP_OFFSETS, Tag.STRIP_BYTES))
+        offsets = self.fields.get(Tag.STRIP_OFFSETS, ())
+        sizes = self.fields.get(Tag.STRIP_BYTE_COUNTS, ())
         complete = rows and len(offsets) == len(sizes) == -(-height // rows)
         require(complete and sum(sizes) <= len(self.data), "its strips are wrong")
         for top, offset, size in zip(range(0, height, rows), offsets, sizes, strict=True):

@@ -58,11 +58,7 @@ def fixed_images(kind: Kind, size: int) -> Matrix:
         return fourier_images(size)
     makers = {"dct": dct_basis, "walsh-hadamard": walsh_basis, "haar": haar_basis}
     rows = makers.get(kind, slant_basis)(size)
-    return separable_images(rows, rows)
-
-
-def separable_images(vertical: Matrix, horizontal: Matrix) -> Matrix:
-    return np.kron(vertical, horizontal).astype(np.float64, copy=False)
+    return np.kron(rows, rows).astype(np.float64, copy=False)
 
 
 def klt_factors(kind: Kind, blocks: Matrix, size: int) -> list[Matrix]:
@@ -74,7 +70,7 @@ def klt_factors(kind: Kind, blocks: Matrix, size: int) -> list[Matrix]:
 
 
 def klt_images(factors: list[Matrix]) -> Matrix:
-    return separable_images(*factors) if len(factors) == 2 else factors[0]
+    return np.kron(*factors).astype(np.float64, copy=False) if len(factors) == 2 else factors[0]
 
 
 def _eigenvectors(vectors: Matrix) -> Matrix:

@@ -1,4 +1,4 @@
-"""Codebook design by Linde, Buzo and Gray's splitting, with an optional price on bits."""
+"""Codebook design by Linde, Buzo and Gray's splitting; entropy-constrained (ECVQ) if λ > 0."""
 
 from typing import NamedTuple
 
@@ -16,9 +16,9 @@ class Codebook(NamedTuple):
     words: Vectors
     counts: Cells  # training vectors in each cell
 
-    def nearest(self, vectors: Vectors, price: float = 0) -> Cells:
-        """For each vector, the word of least squared error + price * the bits of its index."""
-        constants = np.square(self.words).sum(axis=1) - price * np.log2(self.counts)
+    def nearest(self, vectors: Vectors, lambda_: float = 0) -> Cells:
+        """For each vector, the codeword of least squared error + λ * the bits of its index."""
+        constants = np.square(self.words).sum(axis=1) - lambda_ * np.log2(self.counts)
         weights = np.vstack([-2 * self.words.T, constants]).astype(np.float32)
         extended = np.hstack([vectors, np.ones((len(vectors), 1), np.float32)])
         chunk = max(_SCORES // len(self.words), 16)
@@ -26,18 +26,18 @@ class Codebook(NamedTuple):
         return np.concatenate([(extended[i : i + chunk] @ weights).argmin(axis=1) for i in starts])
 
 
-def design_codebook(vectors: Vectors, most: int, price: float = 0) -> Codebook:
-    """Split cells and run Lloyd's iteration, until `most` words or until no split pays."""
+def design_codebook(vectors: Vectors, size: int, lambda_: float = 0) -> Codebook:
+    """Split cells and run Lloyd's iteration, up to `size` codewords or until no split gains."""
     cells = np.zeros(len(vectors), np.intp)
     book, cells = _centroids(vectors, cells)
-    while len(book.words) < most:
+    while len(book.words) < size:
         before = len(book.words)
-        book, cells = _centroids(vectors, _split(vectors, cells, book, most, price))
-        for _ in range(1 if price else 4):
-            book, cells = _centroids(vectors, book.nearest(vectors, price))
-        if len(book.words) <= before * (1.05 if price else 1):
+        book, cells = _centroids(vectors, _split(vectors, cells, book, size, lambda_))
+        for _ in range(1 if lambda_ else 4):  # ECVQ designs a codebook for every trial of a rate
+            book, cells = _centroids(vectors, book.nearest(vectors, lambda_))
+        if len(book.words) <= before * (1.05 if lambda_ else 1):  # it has stopped growing
             break
-    return _centroids(vectors, book.nearest(vectors, price))[0]
+    return _centroids(vectors, book.nearest(vectors, lambda_))[0]
 
 
 def _sums(vectors: Vectors, cells: Cells, count: int) -> Vectors:
@@ -52,7 +52,7 @@ def _centroids(vectors: Vectors, cells: Cells) -> tuple[Codebook, Cells]:
     return Codebook(words.astype(np.float32), counts), cells
 
 
-def _split(vectors: Vectors, cells: Cells, book: Codebook, most: int, price: float) -> Cells:
+def _split(vectors: Vectors, cells: Cells, book: Codebook, size: int, lambda_: float) -> Cells:
     """Cut the cells that gain most across their principal axes, found by power iteration."""
     count, errors = len(book.words), vectors - book.words[cells]
     farthest = np.zeros(count, np.intp)
@@ -69,7 +69,7 @@ def _split(vectors: Vectors, cells: Cells, book: Codebook, most: int, price: flo
     shift = np.square(_sums(errors[side], cells[side], count)).sum(axis=1)
     saved = shift / (book.counts * share * (1 - share)) * ((moved > 0) & (moved < book.counts))
     index_bits = -book.counts * (share * np.log2(share) + (1 - share) * np.log2(1 - share))
-    gains = saved - price * (index_bits / 2 + _BITS_PER_SAMPLE * vectors.shape[1])
+    gains = saved - lambda_ * (index_bits / 2 + _BITS_PER_SAMPLE * vectors.shape[1])
     chosen = np.zeros(count, bool)
-    chosen[np.argsort(-gains)[: most - count]] = True
+    chosen[np.argsort(-gains)[: size - count]] = True
     return cells + count * (side & (chosen & (gains > 1e-3))[cells])

@@ -1,4 +1,4 @@
-"""What the wavelet codecs share: pixels to bands in which an error weighs the same, and back."""
+"""What the wavelet codecs share: options, the header, and subbands scaled to unit norm."""
 
 import struct
 from collections.abc import Mapping
@@ -17,8 +17,6 @@ from vidsim.still.tools.wavelets.base import Samples, Wavelet
 from vidsim.still.tools.wavelets.packets import PacketTree, band_norm, recompose
 
 MAX_LEVELS = 14
-# Bit planes down to this fraction of a step leave about the error of that step on a DCT.
-LAST_THRESHOLD = 0.7
 _MAX_MAGNITUDE = 1 << 28
 _FIELDS = "BBf"  # the length of the wavelet's name, the levels, the step
 
@@ -47,7 +45,7 @@ class Header(NamedTuple):
         return struct.pack(">" + _FIELDS, len(name), self.levels, self.step) + name
 
     @staticmethod
-    def is_cut(data: bytes, extra: int) -> bool:
+    def is_truncated(data: bytes, extra: int) -> bool:
         """Whether the data ends before a header and `extra` more bytes do."""
         return not data or len(data) < struct.calcsize(">" + _FIELDS) + data[0] + extra
 

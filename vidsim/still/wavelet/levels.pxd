@@ -18,5 +18,5 @@ cdef class LevelCoder(BinCoder):
     cdef Context signs[4][9]
     cdef Context splits
 
-    cdef void code_level(self, int32_t *level, int stride, int inter_band, int orient) noexcept nogil
+    cdef void code_level(self, int32_t *level, int stride, int inter, int orient) noexcept nogil
     cdef int code_magnitude(self, int magnitude, int activity) noexcept nogil

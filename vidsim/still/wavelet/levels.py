@@ -14,7 +14,7 @@ from cython.cimports.vidsim.still.wavelet.levels import (
     UNARY_SIZES,
 )
 from cython.cimports.vidsim.tools.entropy.arithmetic import reset_contexts
-from cython.cimports.vidsim.tools.entropy.sink import Context, put_exp_golomb
+from cython.cimports.vidsim.tools.entropy.sink import put_exp_golomb
 from cython.cimports.vidsim.tools.entropy.source import get_exp_golomb
 
 from vidsim.errors import DamagedStreamError
@@ -56,28 +56,25 @@ class LevelCoder(BinCoder):
         inter_bands = cast(pointer[uint8_t], address_of(inter_band, width * height))
         for y in range(height):
             for x in range(width):
-                self.code_level(
-                    first + y * stride + x, stride, inter_bands[y * width + x], orient & 3
-                )
+                inter: cint = inter_bands[y * width + x]
+                self.code_level(first + y * stride + x, stride, inter, orient & 3)
             if self.source != NULL and (self.source.damaged or self.exhausted()):
                 raise DamagedStreamError("the data is cut off or damaged")
         return bordered[2:, 2 : width + 2]
 
-    def code_level(
-        self, level: pointer[int32_t], stride: cint, inter_band: cint, orient: cint
-    ) -> void:
+    def code_level(self, level: pointer[int32_t], stride: cint, inter: cint, orient: cint) -> void:
         left, above = level - 2, level - stride - 1
         across = 2 * _magnitude(left[1]) + _magnitude(left[0])
         down = 2 * _magnitude(above[1]) + _magnitude(level[-2 * stride])
         total = across + down + _magnitude(above[0]) + _magnitude(above[2])
         total += _magnitude(above[1]) if orient == 1 else _magnitude(left[1]) if orient == 2 else 0
         activity: cint = ACTIVITY_CLASS[min(total, 255)]
-        zero = address(self.zeros[activity][min((inter_band + 1) // 2, INTER_BANDS - 1)])
+        zero = address(self.zeros[activity][min((inter + 1) // 2, INTER_BANDS - 1)])
         if not self.code_bin(zero, level[0] != 0):
             return
         signs = 3 * clip(left[1], -1, 1) + clip(above[1], -1, 1) + 4
         negative = self.code_bin(address(self.signs[orient][signs]), level[0] < 0)
-        activity = ACTIVITY_CLASS[min(total + inter_band // 2, 255)]
+        activity = ACTIVITY_CLASS[min(total + inter // 2, 255)]
         magnitude = self.code_magnitude(-level[0] if negative else level[0], activity)
         level[0] = -magnitude if negative else magnitude
 

@@ -15,7 +15,7 @@ from vidsim.still.layout import Components, Layout, Shape
 from vidsim.still.rate import fit
 from vidsim.still.tools.wavelets.banks import WAVELETS
 from vidsim.still.tools.wavelets.base import Samples
-from vidsim.still.tools.wavelets.packets import QUARTERS, PacketTree, band_shape
+from vidsim.still.tools.wavelets.packets import ORIENTATIONS, PacketTree, band_shape
 from vidsim.still.wavelet.bands import Header, WaveletOptions, in_steps, rebuild, to_samples
 from vidsim.still.wavelet.levels import LevelCoder
 
@@ -23,7 +23,7 @@ Levels = NDArray[np.int32]
 
 # Bands other than the approximation split only so deep, and only if both sides are this long.
 _PACKET_DEPTH, _PACKET_SIDE = 4, 16
-_SPLIT_HANDICAP = 0.02
+_SPLIT_PENALTY = 0.02  # the share that a band's cost rises by for each further split
 _OFFSET_UNIT = 64  # reconstruction offsets are sent in these fractions of a step
 
 
@@ -54,9 +54,9 @@ class Subband(StillCodec):
             shape, levels = tree[""].shape, {}
             for path in self._basis(tree, header):
                 values = in_steps(tree, path, step)
-                dead_zone = self.options.dead_zone if path.strip("a") else 1
+                dead_zone = self.options.dead_zone if _is_detail(path) else 1
                 levels[path] = _quantise(values, dead_zone)
-                if path.strip("a"):
+                if _is_detail(path):
                     errors += _errors(values, levels[path])
             _code_plane(coder, header, (shape[0], shape[1]), levels)
         offsets = np.rint(_OFFSET_UNIT * errors[0, 1:] / np.maximum(errors[1, 1:], 1))
@@ -66,7 +66,7 @@ class Subband(StillCodec):
         may_split = partial(_may_split, header, tree[""].shape)
         if self.options.packets:
             return tree.best_basis(partial(_cost, tree, header.step), may_split)
-        return _walk(lambda path: not path.strip("a") and may_split(path))
+        return _leaves(lambda path: not _is_detail(path) and may_split(path))
 
     @classmethod
     def decode(cls, data: bytes, layout: Layout) -> list[Plane]:
@@ -82,24 +82,28 @@ class Subband(StillCodec):
         ]
 
 
+def _is_detail(path: str) -> bool:
+    return bool(path.strip("a"))
+
+
 def _may_split(header: Header, shape: tuple[int, ...], path: str) -> bool:
     side = min(band_shape(shape, WAVELETS[header.wavelet], path))
-    if path.strip("a"):
+    if _is_detail(path):
         return len(path) < min(header.levels, _PACKET_DEPTH) and side >= _PACKET_SIDE
     return len(path) < header.levels and side > 1
 
 
-def _walk(splits: Callable[[str], bool], path: str = "") -> list[str]:
+def _leaves(splits: Callable[[str], bool], path: str = "") -> list[str]:
     """The basis that a rule for splitting makes, depth first."""
-    return (
-        [p for letter in QUARTERS for p in _walk(splits, path + letter)] if splits(path) else [path]
-    )
+    if not splits(path):
+        return [path]
+    return [leaf for letter in ORIENTATIONS for leaf in _leaves(splits, path + letter)]
 
 
 def _cost(tree: PacketTree, step: float, path: str) -> float:
-    """Rises as a band's bits and error do. Each split of a detail band also blurs the contexts."""
+    """An estimate of a band's rate-distortion cost. Splitting details weakens the contexts."""
     values, splits = in_steps(tree, path, step), max(len(path.lstrip("a")) - 1, 0)
-    return float(np.log2(1 + 3 * values * values).sum()) * (1 + _SPLIT_HANDICAP * splits)
+    return float(np.log2(1 + 3 * values * values).sum()) * (1 + _SPLIT_PENALTY * splits)
 
 
 def _quantise(values: Samples, dead_zone: float) -> Levels:
@@ -118,7 +122,7 @@ def _dequantise(bands: Mapping[str, Levels], offsets: Samples) -> dict[str, Samp
     """Details are rebuilt at the centroids of their intervals."""
     values = {path: levels.astype(np.float32) for path, levels in bands.items()}
     for path, band in values.items():
-        if path.strip("a"):
+        if _is_detail(path):
             band += np.sign(band) * offsets[np.minimum(np.abs(bands[path]), 2)]
     return dict(values)
 
@@ -127,7 +131,7 @@ def _code_plane(
     coder: LevelCoder, header: Header, shape: Shape, given: Mapping[str, Levels]
 ) -> dict[str, Levels]:
     """Code a plane's basis and its bands, and return them. The decoder is given none."""
-    basis = _walk(
+    basis = _leaves(
         lambda path: _may_split(header, shape, path) and coder.code_split(path not in given)
     )
     bands: dict[str, Levels] = {}
@@ -135,25 +139,24 @@ def _code_plane(
         size = band_shape(shape, WAVELETS[header.wavelet], path)
         levels = given.get(path, np.zeros(size, np.int32))
         if details := path.lstrip("a"):
-            bands[path] = coder.code_band(
-                levels, _guide(bands, path, size), QUARTERS.index(details[0])
-            )
+            orient = ORIENTATIONS.index(details[0])
+            bands[path] = coder.code_band(levels, _inter_band_context(bands, path, size), orient)
         else:
             # The approximation is predicted from the left, and its first column from above.
-            steps = np.diff(levels, axis=1, prepend=np.insert(levels[:-1, :1], 0, 0, axis=0))
-            steps = coder.code_band(steps, np.zeros(size, np.uint8), 0)
-            steps[:, 0] = steps[:, 0].cumsum(dtype=np.int32)
-            bands[path] = steps.cumsum(axis=1, dtype=np.int32)
+            differences = np.diff(levels, axis=1, prepend=np.insert(levels[:-1, :1], 0, 0, axis=0))
+            differences = coder.code_band(differences, np.zeros(size, np.uint8), 0)
+            differences[:, 0] = differences[:, 0].cumsum(dtype=np.int32)
+            bands[path] = differences.cumsum(axis=1, dtype=np.int32)
     return bands
 
 
-def _guide(bands: dict[str, Levels], path: str, shape: tuple[int, ...]) -> Levels:
-    """The magnitudes at each place in the band's parent and in the band that was coded last."""
-    guide = np.zeros(shape, np.int32)
+def _inter_band_context(bands: dict[str, Levels], path: str, shape: tuple[int, ...]) -> Levels:
+    """The magnitudes at each position in the band's parent and in the band that was coded last."""
+    context = np.zeros(shape, np.int32)
     for other in ("a" + path, next(reversed(bands))):
-        if other in bands and other.strip("a"):
-            sizes = np.minimum(np.abs(bands[other]), 60)
+        if other in bands and _is_detail(other):
+            sizes = np.minimum(np.abs(bands[other]), 60)  # so that the sum fits in a byte
             for axis, (have, want) in enumerate(zip(sizes.shape, shape, strict=True)):
                 sizes = sizes if have == want else sizes.take(np.arange(want) * have // want, axis)
-            guide += 2 * sizes
-    return guide
+            context += 2 * sizes
+    return context

@@ -5,12 +5,12 @@ from vidsim.core.native cimport Native
 cdef enum:
     BAND_CLASSES = 8
     ACTIVITIES = 32
-    MAX_LENGTH = 18  # bits in a magnitude
+    MAX_BITS = 18  # bits in a magnitude
     SYMBOL_CLASSES = 16
 
 cdef struct MagnitudeModel:
-    Context longer[MAX_LENGTH]  # the length in bits, in unary
-    Context second[MAX_LENGTH]  # [length - 1]: the bit after the leading one
+    Context longer[MAX_BITS]  # the length in bits, in unary
+    Context second[MAX_BITS]  # [length - 1]: the bit after the leading one
 
 cdef int _activity_class(int total) noexcept nogil
 cdef int _sign_class(int value) noexcept nogil

@@ -14,7 +14,7 @@ from cython.cimports.vidsim.core.native import Native, address_of, highest_bit
 from cython.cimports.vidsim.still.tools.entropy.integers import (
     ACTIVITIES,
     BAND_CLASSES,
-    MAX_LENGTH,
+    MAX_BITS,
     SYMBOL_CLASSES,
     MagnitudeModel,
 )
@@ -40,8 +40,8 @@ def encode_integers(values: np.ndarray) -> bytes:
 
     The shape is rows x columns, or V x U x rows x columns for the bands of a block transform.
     """
-    if values.size and np.abs(values).max() >> MAX_LENGTH:
-        raise ValueError(f"cannot code values of more than {MAX_LENGTH} bits")
+    if values.size and np.abs(values).max() >> MAX_BITS:
+        raise ValueError(f"cannot code values of more than {MAX_BITS} bits")
     coder = ArrayCoder(None)
     coder.integers(np.array(values, np.int32, order="C", ndmin=4))
     return coder.finish()
@@ -171,9 +171,7 @@ class ArrayCoder(BinCoder):
 
     def code_magnitude(self, model: pointer[MagnitudeModel], magnitude: cint) -> cint:
         length: cint = 0
-        while length < MAX_LENGTH and self.code_bin(
-            model.longer + length, magnitude >> length != 0
-        ):
+        while length < MAX_BITS and self.code_bin(model.longer + length, magnitude >> length != 0):
             length += 1
         if length < 2:
             return length

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vidsim.errors import VidsimError, suggest
 from vidsim.still.tools.wavelets.base import Samples, Wavelet
 from vidsim.still.tools.wavelets.lifting import IRREVERSIBLE_9_7, LINEAR_5_3
 from vidsim.still.tools.wavelets.taps import ALIASES, BIORTHOGONAL, ORTHOGONAL
@@ -16,7 +15,7 @@ Taps = tuple[float, ...]
 
 @dataclass(frozen=True)
 class FilterBank(Wavelet):
-    """Both low-pass filters, of one even length, in the order of the samples that they weigh.
+    """Both low-pass filters, of one even length, in the order of the samples that they multiply.
 
     A signal of odd length first repeats its last sample. The signal must start at 0.
     """
@@ -29,28 +28,28 @@ class FilterBank(Wavelet):
 
     def analyse(self, signal: Samples, start: int = 0) -> tuple[Samples, Samples]:
         length, taps = len(signal) + len(signal) % 2, len(self.analysis)
-        places = (np.arange(length + taps) - (taps // 2 - 1)) % length
-        wrapped = signal[np.minimum(places, len(signal) - 1)]
+        indices = (np.arange(length + taps) - (taps // 2 - 1)) % length
+        wrapped = signal[np.minimum(indices, len(signal) - 1)]
         views = [wrapped[tap : tap + length : 2] for tap in range(taps)]
-        return _weighed(views, self.analysis), _weighed(views, _alternated(self.synthesis))
+        return _weighted_sum(views, self.analysis), _weighted_sum(views, _high_pass(self.synthesis))
 
     def synthesise(self, low: Samples, high: Samples, start: int = 0) -> Samples:
-        length, reach = len(low), len(self.synthesis) // 2
-        places = np.arange(-reach, length + reach) % length
-        bands = (low[places], self.synthesis), (high[places], _alternated(self.analysis))
+        length, half_length = len(low), len(self.synthesis) // 2
+        indices = np.arange(-half_length, length + half_length) % length
+        bands = (low[indices], self.synthesis), (high[indices], _high_pass(self.analysis))
         signal = np.empty((2 * length, *low.shape[1:]), low.dtype)
         for phase in (0, 1):
             views, weights = [], []
             for band, taps in bands:
-                for tap in range((phase + reach - 1) % 2, 2 * reach, 2):
-                    first = reach + (phase + reach - 1 - tap) // 2
+                for tap in range((phase + half_length - 1) % 2, 2 * half_length, 2):
+                    first = half_length + (phase + half_length - 1 - tap) // 2
                     views.append(band[first : first + length])
                     weights.append(taps[tap])
-            signal[phase::2] = _weighed(views, weights)
+            signal[phase::2] = _weighted_sum(views, weights)
         return signal
 
 
-def _weighed(views: list[Samples], weights: Sequence[float]) -> Samples:
+def _weighted_sum(views: list[Samples], weights: Sequence[float]) -> Samples:
     total = np.zeros(views[0].shape, views[0].dtype)
     for view, weight in zip(views, weights, strict=True):
         if weight:
@@ -58,7 +57,7 @@ def _weighed(views: list[Samples], weights: Sequence[float]) -> Samples:
     return total
 
 
-def _alternated(low: Taps) -> Taps:
+def _high_pass(low: Taps) -> Taps:
     """The high-pass filter that cancels the aliasing of the other side's low-pass filter."""
     return tuple(-tap if n & 1 else tap for n, tap in enumerate(reversed(low)))
 
@@ -68,7 +67,7 @@ def _biorthogonal(*filters: Sequence[float]) -> FilterBank:
 
     def centred(taps: Sequence[float]) -> Taps:
         gain, spare = math.sqrt(2) / math.fsum(taps), length - len(taps)
-        return (0.0,) * (spare // 2) + tuple(t * gain for t in taps) + (0.0,) * -(-spare // 2)
+        return tuple(np.pad(np.multiply(taps, gain), (spare // 2, (spare + 1) // 2)).tolist())
 
     return FilterBank(*map(centred, filters))
 
@@ -80,9 +79,3 @@ WAVELETS: dict[str, Wavelet] = {
     **{name: _biorthogonal(*filters) for name, filters in BIORTHOGONAL.items()},
 }
 WAVELETS |= {alias: WAVELETS[name] for alias, name in ALIASES.items()}
-
-
-def wavelet_named(name: str) -> Wavelet:
-    if not isinstance(name, str) or name not in WAVELETS:
-        raise VidsimError(f"There is no wavelet '{name}'. {suggest(str(name), WAVELETS)}")
-    return WAVELETS[name]

@@ -1,13 +1,10 @@
-"""What every wavelet can do: split a signal in two along its first axis, and merge the halves."""
+"""A wavelet's interface: two-channel analysis and synthesis along a signal's first axis."""
 
 from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
-from vidsim.errors import VidsimError
-from vidsim.support.arguments import as_array
+from numpy.typing import NDArray
 
 Samples = NDArray[np.floating[Any]]
 
@@ -26,12 +23,3 @@ class Wavelet(ABC):
     @abstractmethod
     def synthesise(self, low: Samples, high: Samples, start: int = 0) -> Samples:
         """The signal, with one sample too many where `analyse` had to add one."""
-
-
-def as_plane(values: ArrayLike) -> Samples:
-    array = as_array(values)
-    if array.ndim != 2 or not array.size or array.dtype.kind not in "biuf":
-        raise VidsimError(f"Give a 2-D array of real numbers, not {array.dtype} {array.shape}.")
-    if not np.isfinite(array).all():
-        raise VidsimError("The array holds NaN or infinity. Replace those with numbers.")
-    return array.astype(np.float64)

@@ -46,7 +46,7 @@ class Lifting(Wavelet):
         return signal
 
     def _correction(self, step: int, low: Samples, high: Samples, odd: int) -> Samples:
-        """What a step adds to each sample of one band: its two neighbours in the other, weighed."""
+        """What a lifting step adds to a band: the weighted sum of two neighbours in the other."""
         source, length, leads = (high, len(low), 1 - odd) if step & 1 else (low, len(high), odd)
         mirrored = np.concatenate([source[:leads], source, source[-1:]])
         correction = mirrored[:length] + mirrored[1 : length + 1]

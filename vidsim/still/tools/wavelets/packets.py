@@ -13,18 +13,18 @@ import numpy as np
 
 from vidsim.still.tools.wavelets.base import Samples, Wavelet
 
-QUARTERS = "avhd"  # bit 0 of the index: high-pass along x; bit 1: along y
+ORIENTATIONS = "avhd"  # bit 0 of the index: high-pass along x; bit 1: along y
 Bands = dict[str, Samples]
 Shape = tuple[int, ...]
 
 
 def split(plane: Samples, wavelet: Wavelet, x: int = 0, y: int = 0) -> list[Samples]:
-    """One level: the four QUARTERS of a plane whose first sample lies at (x, y)."""
+    """One level: the subbands LL, HL, LH and HH of a plane whose first sample lies at (x, y)."""
     return [band.T for half in wavelet.analyse(plane, y) for band in wavelet.analyse(half.T, x)]
 
 
-def merge(quarters: Sequence[Samples], wavelet: Wavelet, x: int = 0, y: int = 0) -> Samples:
-    low, high = (wavelet.synthesise(quarters[n].T, quarters[n + 1].T, x).T for n in (0, 2))
+def merge(bands: Sequence[Samples], wavelet: Wavelet, x: int = 0, y: int = 0) -> Samples:
+    low, high = (wavelet.synthesise(bands[n].T, bands[n + 1].T, x).T for n in (0, 2))
     return wavelet.synthesise(low, high, y)
 
 
@@ -41,8 +41,8 @@ def possible_levels(shape: Shape) -> int:
 
 def band_shape(shape: Shape, wavelet: Wavelet, path: str) -> Shape:
     height, width = shape
-    for quarter in map(QUARTERS.index, path):
-        height, width = wavelet.halves(height)[quarter >> 1], wavelet.halves(width)[quarter & 1]
+    for orient in map(ORIENTATIONS.index, path):
+        height, width = wavelet.halves(height)[orient >> 1], wavelet.halves(width)[orient & 1]
     return height, width
 
 
@@ -53,14 +53,14 @@ def recompose(
     if path in bands:
         return bands[path]
     height, width = band_shape(shape, wavelet, path)
-    quarters = [recompose(bands, wavelet, shape, path + letter) for letter in QUARTERS]
-    return merge(quarters, wavelet)[:height, :width]
+    children = [recompose(bands, wavelet, shape, path + letter) for letter in ORIENTATIONS]
+    return merge(children, wavelet)[:height, :width]
 
 
 def band_norm(wavelet: Wavelet, path: str) -> float:
     """The norm of a band's synthesis function: an error of 1 there is this much in the picture."""
-    quarters = [QUARTERS.index(letter) for letter in path]
-    across, down = tuple(q & 1 for q in quarters), tuple(q >> 1 for q in quarters)
+    orients = [ORIENTATIONS.index(letter) for letter in path]
+    across, down = tuple(q & 1 for q in orients), tuple(q >> 1 for q in orients)
     return _norm(wavelet, across) * _norm(wavelet, down)
 
 
@@ -69,8 +69,8 @@ def _norm(wavelet: Wavelet, highs: tuple[int, ...]) -> float:
     signal: Samples = np.zeros(48)  # no filter reaches the edges from the middle of this
     signal[24] = 1
     for high in reversed(highs):
-        silence = np.zeros_like(signal)
-        signal = wavelet.synthesise(*((silence, signal) if high else (signal, silence)))
+        zeros = np.zeros_like(signal)
+        signal = wavelet.synthesise(*((zeros, signal) if high else (signal, zeros)))
     return math.sqrt(math.fsum((signal * signal).tolist()))
 
 
@@ -84,8 +84,9 @@ class PacketTree:
     def __getitem__(self, path: str) -> Samples:
         if path not in self.nodes:
             parent = path[:-1]
-            quarters = split(self[parent], self.wavelet)
-            self.nodes.update(zip((parent + letter for letter in QUARTERS), quarters, strict=True))
+            children = split(self[parent], self.wavelet)
+            for letter, child in zip(ORIENTATIONS, children, strict=True):
+                self.nodes[parent + letter] = child
         return self.nodes[path]
 
     def best_basis(
@@ -97,7 +98,7 @@ class PacketTree:
             whole = cost(path), [path]
             if not may_split(path):
                 return whole
-            parts = [search(path + letter) for letter in QUARTERS]
+            parts = [search(path + letter) for letter in ORIENTATIONS]
             total = sum(part[0] for part in parts)
             return (total, [p for part in parts for p in part[1]]) if total < whole[0] else whole
 
