@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.errors import DamagedStreamError
+from vidsim.support.varint import read_varint, varint
 
 T = TypeVar("T")
 
@@ -16,15 +17,6 @@ def require(condition: object, fault: str) -> None:
     """A decoder's check on what it has read."""
     if not condition:
         raise DamagedStreamError(fault)
-
-
-def varint(value: int) -> bytes:
-    """7-bit groups, lowest first; the top bit says that another follows."""
-    groups = bytearray()
-    while value >= 128:
-        groups.append(128 | value & 127)
-        value >>= 7
-    return bytes([*groups, value])
 
 
 def part(data: bytes) -> bytes:
@@ -55,13 +47,7 @@ class FieldReader:
         return struct.unpack(">" + format, self.take(struct.calcsize(">" + format)))
 
     def varint(self) -> int:
-        value = 0
-        for shift in range(0, 35, 7):
-            byte = self.take(1)[0]
-            value |= (byte & 127) << shift
-            if byte < 128:
-                return value
-        raise DamagedStreamError("a length is too long")
+        return read_varint(self.take)
 
     def bits(self, count: int, bits: int) -> NDArray[np.int64]:
         """Undo `pack_bits`."""

@@ -7,9 +7,10 @@ import numpy as np
 
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, VideoFormat
-from vidsim.still.fields import FieldReader, join_parts, require, varint
+from vidsim.still.fields import FieldReader, join_parts, require
 from vidsim.still.layout import Components, Layout
 from vidsim.still.registry import CODECS, codec_class, codec_errors, decode_planes, make_codec
+from vidsim.support.varint import varint
 
 
 class IntraCoder:

@@ -1,11 +1,13 @@
 """What the streams of H.261, H.263 and MPEG-1, -2 and -4 have in common."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar
 
+from vidsim.core.picture import PictureType
 from vidsim.media.geometry import format_fps
-from vidsim.syntax.plan import StreamPlan
+from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_label
 from vidsim.syntax.stream import Carries, Syntax
 
@@ -43,23 +45,47 @@ ANY = (False, True)
 NTSC = Fraction(30000, 1001)
 
 
+@dataclass
+class ClassicState:
+    stuffing_at: int = 0  # the bit of the latest picture where stuffing codes may stand
+    is_intra: bool = True  # the latest picture
+    gop_start: int = 0  # display order of the latest I picture
+    anchors: tuple[int, int] = (0, 0)  # display order of the latest two I or P pictures
+
+
 class ClassicSyntax(Syntax):
     exact: ClassVar[bool] = False
-    stuffing_at = 0  # the bit of the latest picture where stuffing codes may stand
-
-    labels_range: ClassVar[bool] = False
+    labels_range: ClassVar[bool] = False  # whether the headers can signal full range
+    first_gob_header_bits: ClassVar[int] = 0  # between picture header and first macroblock
+    state: ClassicState
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
+        self.state = ClassicState()
         if self.format.full_range and not self.labels_range:
             self.notices.append(
                 f"{self.title} has no label for full range. The samples are kept as they are, "
                 "but players will take them for limited range."
             )
 
+    def write_headers(self, plan: PicturePlan) -> None:
+        """Write all that precedes the picture's first slice or macroblock."""
+        raise NotImplementedError
+
+    def begin_picture(self, plan: PicturePlan) -> None:
+        state, picture = self.state, plan.picture
+        state.is_intra = picture.type == PictureType.I
+        if state.is_intra:
+            state.gop_start = picture.order
+        if picture.type != PictureType.B:
+            state.anchors = state.anchors[1], picture.order
+        self.write_headers(plan)
+        state.stuffing_at = len(self.bits) + self.first_gob_header_bits
+        self.macroblocks.begin(plan)
+
     @classmethod
     def rate_refusal(cls, fps: Fraction, labels: Collection[Fraction]) -> str | None:
-        """A label that is out by more than a factor of two would be a lie, not a rounding."""
+        """Refuse a frame rate that the headers would misstate by more than a factor of two."""
         label = nearest_label(fps, labels)
         if max(label / fps, fps / label) <= 2.01:
             return None
@@ -83,7 +109,7 @@ class ClassicSyntax(Syntax):
         """Insert `code` at `stuffing_at`, eight at a time so that the bytes stay whole."""
         code = code.replace(" ", "")
         count = -(-size // len(code))
-        filler, after = int(code * 8 * count, 2), 8 * len(data) - self.stuffing_at
+        filler, after = int(code * 8 * count, 2), 8 * len(data) - self.state.stuffing_at
         head, tail = divmod(int.from_bytes(data, "big"), 1 << after)
         joined = (head << 8 * count * len(code) | filler) << after | tail
         return joined.to_bytes(len(data) + count * len(code), "big")

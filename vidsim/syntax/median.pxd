@@ -9,6 +9,9 @@ cdef enum:
     UNAVAILABLE = -2
 
 cdef class MedianMacroblocks(MacroblockSyntax):
+    cdef bint qp_changed  # the previous macroblock sent a QP delta other than 0
+
+    cdef void advance(self, Macroblock *mb) noexcept nogil
     cdef Vector predict_vector(
         self, Macroblock *mb, Part part, int ref_list, int ref_idx
     ) noexcept nogil

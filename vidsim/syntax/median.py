@@ -18,6 +18,7 @@ from cython.cimports.vidsim.core.macroblock import (
     HEIGHT_OF,
     INFERRED,
     MAX_REFERENCES,
+    PCM,
     SIZE_8X8,
     SIZE_8X16,
     SIZE_16X8,
@@ -39,6 +40,8 @@ from cython.cimports.vidsim.core.native import median
 from cython.cimports.vidsim.core.picture import B_PICTURE, no_neighbour
 from cython.cimports.vidsim.syntax.macroblocks import MacroblockSyntax
 from cython.cimports.vidsim.syntax.median import UNAVAILABLE, Motion
+
+from vidsim.syntax.plan import PicturePlan
 
 
 @cfunc
@@ -131,6 +134,14 @@ def store_mvd(mb: pointer[Macroblock], part: Part, ref_list: cint, x: cint, y: c
 
 
 class MedianMacroblocks(MacroblockSyntax):
+    def begin(self, plan: PicturePlan) -> None:
+        super().begin(plan)
+        self.qp_changed = False
+
+    def advance(self, mb: pointer[Macroblock]) -> void:
+        self.qp_changed = mb.kind != PCM and mb.qp != self.qp
+        MacroblockSyntax.advance(self, mb)
+
     def predict_vector(
         self, mb: pointer[Macroblock], part: Part, ref_list: cint, ref_idx: cint
     ) -> Vector:

@@ -3,45 +3,46 @@
 import os
 from importlib import import_module
 from pathlib import Path
+from typing import NamedTuple
 
 from vidsim.core.keys import Tools
 from vidsim.errors import VidsimError, suggest
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.stream import Syntax
 
-# Each syntax's package and class, imported on use, and its files' suffixes.
+
+class Entry(NamedTuple):
+    package: str  # its stream.py holds the class, and is imported on use
+    class_name: str
+    suffixes: tuple[str, ...]
+    demuxer: str = ""  # FFmpeg's name for the stream; empty where we decode it
+    start_codes: tuple[str, ...] = ()  # how a stream may begin, in hexadecimal digits
+
+
 SYNTAXES = {
-    "vsim": ("vsim", "VsimSyntax", (".vsim",)),
-    "h261": ("h261", "H261Syntax", (".h261",)),
-    "h263": ("h263", "H263Syntax", (".h263",)),
-    "mpeg1": ("mpeg12", "Mpeg1Syntax", (".m1v",)),
-    "mpeg2": ("mpeg12", "Mpeg2Syntax", (".m2v",)),
-    "mpeg4": ("mpeg4", "Mpeg4Syntax", (".m4v",)),
-    "h264": ("h264", "H264Syntax", (".h264", ".264")),
-}
-# The first start code of an elementary stream, as a prefix of its hexadecimal digits.
-DEMUXERS = {
-    "000001b3": "mpegvideo",
-    "000001b0": "m4v",
-    "00000100": "m4v",
-    "00000120": "m4v",
-    "00000001": "h264",
-    "000001": "h264",
-    "00008": "h263",
-    "00010": "h261",
+    "vsim": Entry("vsim", "VsimSyntax", (".vsim",)),
+    "h261": Entry("h261", "H261Syntax", (".h261",), "h261", ("00010",)),
+    "h263": Entry("h263", "H263Syntax", (".h263",), "h263", ("00008",)),
+    "mpeg1": Entry("mpeg12", "Mpeg1Syntax", (".m1v",), "mpegvideo", ("000001b3",)),
+    "mpeg2": Entry("mpeg12", "Mpeg2Syntax", (".m2v",), "mpegvideo", ("000001b3",)),
+    "mpeg4": Entry("mpeg4", "Mpeg4Syntax", (".m4v",), "m4v", ("000001b0", "00000100", "00000120")),
+    # After the MPEGs, whose start codes also begin with 000001.
+    "h264": Entry("h264", "H264Syntax", (".h264", ".264"), "h264", ("00000001", "000001")),
 }
 
 
 def find_syntax(name: str) -> type[Syntax]:
     if name not in SYNTAXES:
         raise VidsimError(f"There is no syntax '{name}'. {suggest(name, SYNTAXES)}")
-    package, title, _ = SYNTAXES[name]
-    syntax: type[Syntax] = getattr(import_module(f"vidsim.syntax.{package}.stream"), title)
+    entry = SYNTAXES[name]
+    module = import_module(f"vidsim.syntax.{entry.package}.stream")
+    syntax: type[Syntax] = getattr(module, entry.class_name)
+    syntax.name, syntax.demuxer = name, entry.demuxer
     return syntax
 
 
 def suffix_of(name: str) -> str:
-    return SYNTAXES[name][2][0]
+    return SYNTAXES[name].suffixes[0]
 
 
 def choose_syntax(
@@ -71,8 +72,8 @@ def choose_syntax(
 
 def _named_by(output: str | os.PathLike[str]) -> str | None:
     path = Path(output)
-    for name, (_, _, suffixes) in SYNTAXES.items():
-        if path.suffix.lower() in suffixes:
+    for name, entry in SYNTAXES.items():
+        if path.suffix.lower() in entry.suffixes:
             return name
     if os.fspath(output) == "-" or (path.exists() and not path.is_file()):
         return None
@@ -82,8 +83,9 @@ def _named_by(output: str | os.PathLike[str]) -> str | None:
 
 def demuxer_of(head: bytes, name: str) -> str:
     """FFmpeg's name for the elementary stream that starts with these bytes."""
-    for prefix, demuxer in DEMUXERS.items():
-        if head.hex().startswith(prefix):
-            return demuxer
+    for entry in SYNTAXES.values():
+        if head.hex().startswith(entry.start_codes):
+            return entry.demuxer
+    *others, last = map(suffix_of, SYNTAXES)
     what = "is empty" if not head else "does not start as any stream that vidsim writes"
-    raise VidsimError(f"{name} {what}. Give a .vsim, .h261, .h263, .m1v, .m2v, .m4v or .h264 file.")
+    raise VidsimError(f"{name} {what}. Give a {', '.join(others)} or {last} file.")

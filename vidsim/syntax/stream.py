@@ -1,8 +1,7 @@
 """A syntax above the macroblock: what it can carry, and its headers."""
 
-from collections.abc import Collection
-from copy import copy
-from dataclasses import is_dataclass
+from collections.abc import Collection, Hashable
+from copy import deepcopy
 from typing import Any, ClassVar
 
 from vidsim.core.keys import Tools
@@ -15,19 +14,29 @@ Carries = dict[str, Collection[Any]]
 
 
 class Syntax:
-    name: ClassVar[str]
+    """All that changes from picture to picture is in `state`; other attributes are constants."""
+
+    name: ClassVar[str]  # this and `demuxer` come from the registry
+    demuxer: ClassVar[str]
     title: ClassVar[str]  # as people write it
-    demuxer: ClassVar[str] = ""  # FFmpeg's name for the stream; empty where we decode it
     exact: ClassVar[bool] = True  # whether the standard fixes the inverse transform to the bit
     # The values that each profile key may take. For a list, each of its items must be among them.
     carries: ClassVar[Carries] = {}
 
     macroblocks: MacroblockSyntax
+    state: Any  # a dataclass of the syntax's own
 
     def __init__(self, stream: StreamPlan) -> None:
         self.stream, self.tools, self.format = stream, stream.tools, stream.format
         self.bits = BitWriter()
         self.notices: list[str] = []
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Refuse a variable or a mutable container that `restore` would miss."""
+        is_constant = name not in vars(self) and isinstance(value, Hashable)
+        if not is_constant and name not in ("state", "notices"):
+            raise AttributeError(f"{type(self).__name__}.{name} can change: keep it in `state`")
+        super().__setattr__(name, value)
 
     @classmethod
     def refusal(cls, tools: Tools, format: VideoFormat) -> str | None:
@@ -41,7 +50,7 @@ class Syntax:
 
     @classmethod
     def mix_refusal(cls, tools: Tools) -> str | None:
-        """Objections that involve more than one key."""
+        """A refusal that involves more than one key."""
         return None
 
     @classmethod
@@ -49,7 +58,7 @@ class Syntax:
         return None
 
     def begin_picture(self, plan: PicturePlan) -> None:
-        """Write the headers, and make `layer` ready for the macroblocks."""
+        """Write the headers, and make `macroblocks` ready for the picture."""
         raise NotImplementedError
 
     def end_picture(self) -> bytes:
@@ -66,7 +75,7 @@ class Syntax:
         return data + bytes(size)
 
     def note_size(self, size: int) -> None:
-        """Learn how many bytes the latest picture has in the end."""
+        """Record the latest picture's final size in bytes, stuffing included."""
 
     def end_stream(self) -> bytes:
         return b""
@@ -77,14 +86,7 @@ class Syntax:
 
     def checkpoint(self) -> Any:
         """What `restore` needs to let the next picture be coded a second time."""
-        state = {name: copy(value) for name, value in vars(self).items() if _is_data(value)}
-        return state, self.macroblocks.adaptive_state.copy()
+        return deepcopy((self.state, self.notices, self.macroblocks.adaptive_state))
 
     def restore(self, checkpoint: Any) -> None:
-        state, memory = checkpoint
-        vars(self).update({name: copy(value) for name, value in state.items()})
-        self.macroblocks.adaptive_state[:] = memory
-
-
-def _is_data(value: Any) -> bool:
-    return isinstance(value, int | float | bytes | list | dict) or is_dataclass(value)
+        self.state, self.notices, self.macroblocks.adaptive_state[:] = deepcopy(checkpoint)

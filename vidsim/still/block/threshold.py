@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 
 from vidsim.still.block.masks import largest_mask, threshold_mask
 from vidsim.still.block.transform import UNIT
-from vidsim.still.fields import FieldReader, require, varint
+from vidsim.still.fields import FieldReader, require
 from vidsim.still.jpeg.tables import LUMINANCE
 from vidsim.still.layout import Shape
 from vidsim.still.rate import step_percent
 from vidsim.still.tools.entropy.integers import decode_integers, encode_integers
 from vidsim.still.tools.prediction import median_predictor, predict_plane, reconstruct
+from vidsim.support.varint import varint
 from vidsim.tools.bases import Matrix
 
 _ROUNDING = 0.36  # the video coder's dead zone: the threshold is 0.64 steps

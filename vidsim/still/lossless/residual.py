@@ -11,7 +11,7 @@ from pydantic import Field
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Plane
 from vidsim.still.codec import CodecOptions, LosslessCodec
-from vidsim.still.fields import FieldReader, pack_bits, require, varint
+from vidsim.still.fields import FieldReader, pack_bits, require
 from vidsim.still.layout import Shape, Space
 from vidsim.still.tiles import grid_of
 from vidsim.still.tools.entropy.codewords import (
@@ -25,6 +25,7 @@ from vidsim.still.tools.entropy.codewords import (
 from vidsim.still.tools.entropy.contexts import ContextCoder, static_model
 from vidsim.still.tools.entropy.integers import decode_integers, encode_integers
 from vidsim.still.tools.prediction import Predictor, closed_loop, median_predictor, predict_plane
+from vidsim.support.varint import varint
 from vidsim.tools.entropy.huffman import huffman_codes
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader

@@ -11,13 +11,14 @@ from pydantic import Field
 
 from vidsim.media.frame import Plane
 from vidsim.still.codec import CodecOptions, StillCodec
-from vidsim.still.fields import FieldReader, index_bits, join_parts, require, varint
+from vidsim.still.fields import FieldReader, index_bits, join_parts, require
 from vidsim.still.layout import Components, Shape
 from vidsim.still.lossless import bitplane, symbol_matching as matching
 from vidsim.still.lossless.symbol_matching import Bitmap, Instance, find_repeats
 from vidsim.still.rate import within
 from vidsim.still.tools.entropy.contexts import ContextCoder, blank_model
 from vidsim.still.tools.entropy.integers import decode_integers, encode_integers
+from vidsim.support.varint import varint
 
 GENERIC = [*bitplane.TEMPLATE, (0, -2, -2), (0, -2, 2), (0, 0, -3)]
 REFINEMENT = [

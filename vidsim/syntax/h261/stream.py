@@ -12,11 +12,11 @@ from vidsim.syntax.stream import Carries
 
 SIZES = [(176, 144), (352, 288)]
 RATES = [NTSC / ticks for ticks in range(1, 32)]
-GOB_HEADER_BITS = 26
 
 
 class H261Syntax(ClassicSyntax):
-    name, title, demuxer = "h261", "H.261", "h261"
+    title = "H.261"
+    first_gob_header_bits = 26
     carries: ClassVar[Carries] = {
         **CLASSIC_TOOLS,
         "motion.precision": ["integer"],
@@ -35,12 +35,7 @@ class H261Syntax(ClassicSyntax):
             return f"H.261 cannot carry {size}, only CIF and QCIF (try --scale cif or --scale qcif)"
         return cls.rate_refusal(format.fps, RATES)
 
-    def begin_picture(self, plan: PicturePlan) -> None:
-        self._write_picture_header(plan)
-        self.stuffing_at = len(self.bits) + GOB_HEADER_BITS
-        self.macroblocks.begin(plan)
-
-    def _write_picture_header(self, plan: PicturePlan) -> None:
+    def write_headers(self, plan: PicturePlan) -> None:
         bits, size = self.bits, (self.format.width, self.format.height)
         bits.put(0x10, 20)  # PSC
         bits.put(plan.picture.order * self.ticks % 32, 5)  # TR

@@ -3,7 +3,6 @@
 from typing import ClassVar
 
 from vidsim.core.keys import Tools
-from vidsim.core.picture import PictureType
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicSyntax
 from vidsim.syntax.h263.headers import CLOCKS, RATES, SIZES, PictureHeader, annexes, is_version_2
@@ -15,7 +14,7 @@ MCBPC_STUFFING = "0000 0000 1"
 
 
 class H263Syntax(ClassicSyntax):
-    name, title, demuxer = "h263", "H.263", "h263"
+    title = "H.263"
     carries: ClassVar[Carries] = {
         **CLASSIC_TOOLS,
         "motion.partitions": ["16x16", "8x8"],
@@ -58,11 +57,9 @@ class H263Syntax(ClassicSyntax):
             return f"H.263 cannot carry {width}x{height} (try --scale {near})"
         return cls.rate_refusal(format.fps, [*RATES, *CLOCKS])
 
-    def begin_picture(self, plan: PicturePlan) -> None:
+    def write_headers(self, plan: PicturePlan) -> None:
         self.header.write(self.bits, plan)
-        self.stuffing_at, self.is_intra = len(self.bits), plan.picture.type == PictureType.I
-        self.macroblocks.begin(plan)
 
     def stuffed(self, data: bytes, size: int) -> bytes:
-        cod = "" if self.is_intra else "0"
+        cod = "" if self.state.is_intra else "0"
         return self.with_stuffing(data, size, cod + MCBPC_STUFFING)

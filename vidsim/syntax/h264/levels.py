@@ -7,22 +7,22 @@ from vidsim.syntax.plan import StreamPlan
 
 class Level(NamedTuple):
     idc: int
-    macroblock_rate: int
-    frame_size: int  # macroblocks
-    picture_buffer: int  # macroblocks
-    kbps: int
-    coded_buffer: int  # kbit
-    vertical_range: int  # pixels
-    compression: int  # the least ratio of a picture
+    max_mbps: int  # macroblocks a second
+    max_fs: int  # macroblocks
+    max_dpb_mbs: int  # macroblocks
+    max_br: int  # kbit/s
+    max_cpb: int  # kbit
+    max_vmv_range: int  # pixels
+    min_cr: int  # the least compression ratio of a picture
 
     def holds(self, stream: StreamPlan) -> bool:
         size = stream.columns * stream.rows
         return (
-            size <= self.frame_size
-            and max(stream.columns, stream.rows) ** 2 <= 8 * self.frame_size
-            and size * stream.format.fps <= self.macroblock_rate
+            size <= self.max_fs
+            and max(stream.columns, stream.rows) ** 2 <= 8 * self.max_fs
+            and size * stream.format.fps <= self.max_mbps
             and stream.format.fps <= (300 if self.idc >= 60 else 172)
-            and size * stream.dpb_size <= self.picture_buffer
+            and size * stream.dpb_size <= self.max_dpb_mbs
         )
 
 
@@ -56,20 +56,24 @@ class LevelMeter:
     def __init__(self, stream: StreamPlan, high_profile: bool) -> None:
         self.seconds, self.size = float(1 / stream.format.fps), stream.columns * stream.rows
         self.unit = 1250 if high_profile else 1000  # table A-2
-        self.backlogs = {level: 0.0 for level in LEVELS if level.holds(stream)}
+        # Bits in the CPB, by the index in LEVELS of each level that the stream still fits.
+        self.backlogs = {i: 0.0 for i, level in enumerate(LEVELS) if level.holds(stream)}
         self.pictures = self.bits = 0
 
     def add(self, size: int) -> None:
-        for level, backlog in list(self.backlogs.items()):
-            backlog = max(backlog - level.kbps * self.unit * self.seconds, 0) + 8 * size
-            allowed = level.macroblock_rate * self.seconds
+        for index, backlog in list(self.backlogs.items()):
+            level = LEVELS[index]
+            backlog = max(backlog - level.max_br * self.unit * self.seconds, 0) + 8 * size
+            allowed = level.max_mbps * self.seconds
             if not self.pictures:  # A.3.1 (c)
-                allowed = max(self.size, level.macroblock_rate / 172)
-            self.backlogs[level] = backlog
-            if backlog > level.coded_buffer * self.unit or size > 384 * allowed / level.compression:
-                del self.backlogs[level]
+                allowed = max(self.size, level.max_mbps / 172)
+            self.backlogs[index] = backlog
+            if backlog > level.max_cpb * self.unit or size > 384 * allowed / level.min_cr:
+                del self.backlogs[index]
         self.pictures, self.bits = self.pictures + 1, self.bits + 8 * size
 
     def lowest(self) -> Level | None:
         rate = self.bits / max(self.pictures, 1) / self.seconds
-        return next((level for level in self.backlogs if rate <= level.kbps * self.unit), None)
+        return next(
+            (LEVELS[i] for i in self.backlogs if rate <= LEVELS[i].max_br * self.unit), None
+        )

@@ -18,11 +18,9 @@ cdef enum:
 
 cdef class H264Macroblocks(MedianMacroblocks):
     cdef bint has_8x8
-    cdef bint qp_changed
 
     cdef int shapes_for(self, Macroblock *mb) noexcept nogil
     cdef bint allows(self, Macroblock *mb) noexcept nogil
-    cdef void advance(self, Macroblock *mb) noexcept nogil
     cdef void write(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef void intra_prediction(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef void inter_prediction(self, Macroblock *mb, Sink *sink) noexcept nogil

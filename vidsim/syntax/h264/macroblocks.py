@@ -38,7 +38,7 @@ from cython.cimports.vidsim.tools.intra import most_probable_mode
 from cython.cimports.vidsim.tools.motion.state import MAX_VECTOR
 
 from vidsim.syntax.macroblocks import MVDS, exp_golomb_bits
-from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.plan import StreamPlan
 
 # Table 7-14: the 16x8 mb_type, by the directions of the two partitions.
 TWO_PART_TYPES = declare(uint8_t[9])
@@ -83,10 +83,6 @@ class H264Macroblocks(MedianMacroblocks):
         for ref_list in range(2):
             self.set_vector_code(ref_list, exp_golomb_bits(MVDS), MAX_VECTOR, vertical_range)
 
-    def begin(self, plan: PicturePlan) -> None:
-        super().begin(plan)
-        self.qp_changed = False
-
     def shapes_for(self, mb: pointer[Macroblock]) -> cint:
         return 1 << SHAPE_4X4 if _has_sub_8x8(mb) else self.shapes
 
@@ -95,10 +91,6 @@ class H264Macroblocks(MedianMacroblocks):
         if _has_sub_8x8(mb) and list_parts(mb, parts) > MAX_VECTORS:
             return False
         return MedianMacroblocks.allows(self, mb)
-
-    def advance(self, mb: pointer[Macroblock]) -> void:
-        self.qp_changed = mb.kind != PCM and mb.qp != self.qp
-        MedianMacroblocks.advance(self, mb)
 
     def write(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         if self.frame.type != I_PICTURE:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 from vidsim.core.keys import Tools
@@ -32,8 +33,17 @@ def nal_unit(nal_unit_type: int, is_reference: bool, payload: bytes) -> bytes:
     return START_CODE + header.finish() + escaped
 
 
+@dataclass
+class H264State:
+    meter: LevelMeter
+    numbering: Numbering = field(default_factory=Numbering)
+    parameter_sets: bytes = b""  # the NAL units before the latest picture, if it is IDR
+    is_reference: bool = True  # the latest picture
+    level_offsets: list[int] = field(default_factory=list)  # of each level_idc in the stream
+
+
 class H264Syntax(Syntax):
-    name, title, demuxer = "h264", "H.264", "h264"
+    title = "H.264"
     carries: ClassVar[Carries] = {
         "motion.interpolation": ["h264"],
         "motion.rounding_control": [False],
@@ -50,12 +60,13 @@ class H264Syntax(Syntax):
         "loop_filter.kind": ["none", "h264"],
         "entropy.intra_table": [False],
     }
+    state: H264State
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
         self.sets = ParameterSets(stream)
-        self.meter = LevelMeter(stream, self.sets.high_profile)
-        level = self.meter.lowest()
+        self.state = H264State(LevelMeter(stream, self.sets.high_profile))
+        level = self.state.meter.lowest()
         if level is None:
             raise VidsimError(
                 f"No level of H.264 holds {stream.dpb_size} reference pictures of this size. "
@@ -63,9 +74,7 @@ class H264Syntax(Syntax):
             )
         self.level = level
         coder = CabacMacroblocks if self.sets.cabac else CavlcMacroblocks
-        self.macroblocks = coder(stream, self.bits, 4 * level.vertical_range)
-        self.numbering, self.written = Numbering(), 0
-        self.level_offsets: list[int] = []
+        self.macroblocks = coder(stream, self.bits, 4 * level.max_vmv_range)
 
     @classmethod
     def mix_refusal(cls, tools: Tools) -> str | None:
@@ -88,39 +97,39 @@ class H264Syntax(Syntax):
         return None
 
     def begin_picture(self, plan: PicturePlan) -> None:
-        self.plan, self.opening = plan, b""
+        state = self.state
+        state.parameter_sets, state.is_reference = b"", plan.is_reference
         if plan.picture.type == PictureType.I:
-            self.numbering.start_idr(plan.picture.order)
+            state.numbering.start_idr(plan.picture.order)
             self.sets.write_sps(self.bits, self.level.idc)
-            self.opening = nal_unit(SPS, True, self.bits.finish())
+            state.parameter_sets = nal_unit(SPS, True, self.bits.finish())
             self.sets.write_pps(self.bits)
-            self.opening += nal_unit(PPS, True, self.bits.finish())
-        write_slice_header(self.bits, self.sets, plan, self.numbering)
+            state.parameter_sets += nal_unit(PPS, True, self.bits.finish())
+        write_slice_header(self.bits, self.sets, plan, state.numbering)
+        if plan.is_reference:
+            state.numbering.add_reference(plan)
         self.macroblocks.begin(plan)
 
     def end_picture(self) -> bytes:
-        plan, idr = self.plan, self.plan.picture.type == PictureType.I
-        unit = nal_unit(IDR_SLICE if idr else SLICE, plan.is_reference, super().end_picture())
+        nal_unit_type = IDR_SLICE if self.state.parameter_sets else SLICE
+        unit = nal_unit(nal_unit_type, self.state.is_reference, super().end_picture())
         if isinstance(self.macroblocks, CabacMacroblocks):  # cabac_zero_words, as 7.4.2.10 demands
             spare_bins = 96 * self.stream.columns * self.stream.rows
             shortfall = 3 * (self.macroblocks.bins - spare_bins) / 32 - (len(unit) - 4)
             unit += b"\0\0\3" * max(math.ceil(shortfall / 3), 0)
-        if plan.is_reference:
-            self.numbering.add_reference(plan)
-        return self.opening + unit
+        return self.state.parameter_sets + unit
 
     def stuffed(self, data: bytes, size: int) -> bytes:
         return data + nal_unit(FILLER, False, b"\xff" * max(size - 6, 0) + b"\x80")
 
     def note_size(self, size: int) -> None:
-        if self.opening:
-            self.level_offsets.append(self.written + LEVEL_OFFSET)
-        self.written += size
-        self.meter.add(size)
+        if self.state.parameter_sets:
+            self.state.level_offsets.append(self.state.meter.bits // 8 + LEVEL_OFFSET)
+        self.state.meter.add(size)
 
     def amendments(self) -> dict[int, bytes]:
         """The level, now that the rate is known."""
-        level = self.meter.lowest()
+        level = self.state.meter.lowest()
         if level is None:
             self.notices.append("The rate is above every level of H.264; the stream says 6.2.")
-        return dict.fromkeys(self.level_offsets, bytes([(level or LEVELS[-1]).idc]))
+        return dict.fromkeys(self.state.level_offsets, bytes([(level or LEVELS[-1]).idc]))

@@ -16,33 +16,11 @@ from vidsim.syntax.ratios import nearest_label
 from vidsim.syntax.stream import Carries
 
 # By frame_rate_code, from 1.
-RATES = [
-    NTSC * 4 / 5,
-    Fraction(24),
-    Fraction(25),
-    NTSC,
-    Fraction(30),
-    Fraction(50),
-    2 * NTSC,
-    Fraction(60),
-]
+RATES = [Fraction(r) for r in (NTSC * 4 / 5, 24, 25, NTSC, 30, 50, 2 * NTSC, 60)]
 # MPEG-1's pel_aspect_ratio from 1: a pixel's height in ten-thousandths of its width.
 PEL_HEIGHTS = (
-    10000,
-    6735,
-    7031,
-    7615,
-    8055,
-    8437,
-    8935,
-    9157,
-    9815,
-    10255,
-    10695,
-    10950,
-    11575,
-    12015,
-)
+    10000, 6735, 7031, 7615, 8055, 8437, 8935, 9157, 9815, 10255, 10695, 10950, 11575, 12015,
+)  # fmt: skip
 # Main profile's levels (H.262 tables 8-11 to 8-14): code, width, height, frames/s, luma
 # samples/s, Mbit/s, and the buffer in units of 16384 bits.
 LEVELS = [
@@ -54,44 +32,46 @@ LEVELS = [
 INTRA_VLC_STEP = 14
 
 
+def _vbv_parameters(stream: StreamPlan, labelled_rate: Fraction) -> tuple[int, int] | None:
+    """bit_rate and vbv_buffer_size, for a decoder that removes pictures at the labelled rate."""
+    if not (stream.bitrate and stream.buffer):
+        return None
+    bitrate = stream.bitrate * labelled_rate / stream.format.fps
+    return math.ceil(bitrate / 400), math.ceil(stream.buffer / 16384)
+
+
 class Mpeg1Syntax(ClassicSyntax):
-    name, title, demuxer = "mpeg1", "MPEG-1", "mpegvideo"
+    title = "MPEG-1"
     carries: ClassVar[Carries] = {
         **CLASSIC_TOOLS,
         "gop.b_frames": range(16),
         "quantiser.kind": ["mpeg1"],
     }
-    largest: ClassVar[tuple[int, int]] = (4095, 4095)
+    max_size: ClassVar[tuple[int, int]] = (4095, 4095)
     macroblocks: MpegMacroblocks
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
-        self.macroblocks = MpegMacroblocks(stream, self.bits, self.name == "mpeg2")
+        self.macroblocks = MpegMacroblocks(stream, self.bits, isinstance(self, Mpeg2Syntax))
         self.rate, self.scale = self.label_rate(RATES), Scale(self.tools.quantiser)
-        self.group_start, self.channel = 0, None
-        if stream.bitrate and stream.buffer:  # a decoder draws pictures at the labelled rate
-            bitrate = stream.bitrate * self.rate / self.format.fps
-            rate, buffer = self.channel = math.ceil(bitrate / 400), math.ceil(stream.buffer / 16384)
-            if rate >= headers.MAX_BIT_RATE or buffer > headers.MAX_VBV_BUFFER_SIZE:
-                self.notices.append(
-                    f"The {self.title} header cannot state so large a rate or buffer."
-                )
+        self.vbv = _vbv_parameters(stream, self.rate)
+        rate, buffer = self.vbv or (0, 0)
+        if rate >= headers.MAX_BIT_RATE or buffer > headers.MAX_VBV_BUFFER_SIZE:
+            self.notices.append(f"The {self.title} header cannot state so large a rate or buffer.")
 
     @classmethod
     def format_refusal(cls, tools: Tools, format: VideoFormat) -> str | None:
-        width, height = cls.largest
+        width, height = cls.max_size
         if format.width > width or format.height > height:
             return f"{cls.title} cannot carry more than {width}x{height} (try --scale 1920x1080)"
         return cls.rate_refusal(format.fps, RATES)
 
-    def begin_picture(self, plan: PicturePlan) -> None:
+    def write_headers(self, plan: PicturePlan) -> None:
         picture = plan.picture
         if picture.type == PictureType.I:
-            self.group_start = picture.order
             self.write_sequence_headers()
             headers.write_group_of_pictures_header(self.bits, picture.order, round(self.rate))
-        self.write_picture_headers(plan, picture.order - self.group_start)
-        self.macroblocks.begin(plan)
+        self.write_picture_headers(plan, picture.order - self.state.gop_start)
 
     def write_picture_headers(self, plan: PicturePlan, temporal_reference: int) -> None:
         f_codes = self.macroblocks.fit_f_codes(plan, 7)
@@ -105,17 +85,17 @@ class Mpeg1Syntax(ClassicSyntax):
         labels = [Fraction(10000, height) for height in PEL_HEIGHTS]
         return 1 + labels.index(nearest_label(self.format.aspect or Fraction(1), labels))
 
-    def unconstrained(self) -> tuple[int, int]:
+    def default_vbv(self) -> tuple[int, int]:
         """bit_rate and vbv_buffer_size for a stream that promises neither."""
         return headers.MAX_BIT_RATE, headers.MAX_VBV_BUFFER_SIZE
 
     def write_sequence_headers(self) -> None:
-        rate_code, vbv = 1 + RATES.index(self.rate), self.channel or self.unconstrained()
+        rate_code, vbv = 1 + RATES.index(self.rate), self.vbv or self.default_vbv()
         headers.write_sequence_header(self.bits, self.stream, self.aspect_code(), rate_code, vbv)
 
 
 class Mpeg2Syntax(Mpeg1Syntax):
-    name, title = "mpeg2", "MPEG-2"
+    title = "MPEG-2"
     carries: ClassVar[Carries] = {
         **Mpeg1Syntax.carries,
         "motion.field": ANY,
@@ -124,12 +104,12 @@ class Mpeg2Syntax(Mpeg1Syntax):
         "quantiser.nonlinear": ANY,
         "entropy.intra_table": ANY,
     }
-    largest = (1920, 1152)
+    max_size = (1920, 1152)
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
         width, height, fps = self.format.width, self.format.height, float(self.rate)
-        rate, buffer = self.channel or ((stream.bitrate or 0) / 400, 0)
+        rate, buffer = self.vbv or ((stream.bitrate or 0) / 400, 0)
         needs = width, height, fps, width * height * fps, rate / 2500, buffer
         fitting = [
             row for row in LEVELS if all(a <= b for a, b in zip(needs, row[1:], strict=True))
@@ -144,7 +124,7 @@ class Mpeg2Syntax(Mpeg1Syntax):
         labels = [shape, Fraction(4, 3), Fraction(16, 9), Fraction(221, 100)]
         return 1 + labels.index(nearest_label(shape * (self.format.aspect or 1), labels))
 
-    def unconstrained(self) -> tuple[int, int]:
+    def default_vbv(self) -> tuple[int, int]:
         megabits, buffer = self.level[-2:]
         return 2500 * megabits, buffer
 

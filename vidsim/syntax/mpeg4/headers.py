@@ -25,10 +25,6 @@ class Headers:
         self.resolution, self.increment = rate.as_integer_ratio()  # ticks a second, and a frame
         self.time_bits = max((self.resolution - 1).bit_length(), 1)
 
-    def time_of(self, order: int) -> tuple[int, int]:
-        """A frame's time in whole seconds and ticks."""
-        return divmod(order * self.increment, self.resolution)
-
     def write_visual_object_sequence(self, bits: BitWriter) -> None:
         size = self.stream.columns * self.stream.rows
         level = next((level for level, most in LEVELS.items() if size <= most), max(LEVELS))
@@ -102,14 +98,14 @@ class Headers:
         next_start_code(bits)
 
     def write_vop_header(
-        self, bits: BitWriter, plan: PicturePlan, time_base: int, f_codes: Sequence[int]
+        self, bits: BitWriter, plan: PicturePlan, anchor: int, f_codes: Sequence[int]
     ) -> None:
-        """`time_base` is the whole second that modulo_time_base counts from."""
+        """modulo_time_base counts the seconds since the I or P picture with order `anchor`."""
         picture = plan.picture
-        seconds, ticks = self.time_of(picture.order)
+        seconds, ticks = divmod(picture.order * self.increment, self.resolution)
         bits.put(0x1B6, 32)  # vop_start_code
         bits.put(picture.type, 2)  # vop_coding_type
-        for _ in range(seconds - time_base):
+        for _ in range(seconds - anchor * self.increment // self.resolution):
             bits.put(1)  # modulo_time_base
         bits.put(0)  # modulo_time_base: its end
         bits.put(1)  # marker_bit

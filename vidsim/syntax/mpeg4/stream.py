@@ -22,7 +22,7 @@ def _labels(fps: Fraction) -> list[Fraction]:
 
 
 class Mpeg4Syntax(ClassicSyntax):
-    name, title, demuxer = "mpeg4", "MPEG-4", "m4v"
+    title = "MPEG-4"
     labels_range = True
     carries: ClassVar[Carries] = {
         **CLASSIC_TOOLS,
@@ -43,7 +43,6 @@ class Mpeg4Syntax(ClassicSyntax):
         super().__init__(stream)
         self.macroblocks = Mpeg4Macroblocks(stream, self.bits)
         self.headers = Headers(stream, self.label_rate(_labels(self.format.fps)))
-        self.anchor_seconds = [0, 0]  # of the last two I or P pictures
 
     @classmethod
     def mix_refusal(cls, tools: Tools) -> str | None:
@@ -57,16 +56,11 @@ class Mpeg4Syntax(ClassicSyntax):
             return "MPEG-4 cannot carry more than 8191 pixels a side (try --scale 1920x1080)"
         return cls.rate_refusal(format.fps, _labels(format.fps))
 
-    def begin_picture(self, plan: PicturePlan) -> None:
-        bits, picture = self.bits, plan.picture
-        if picture.type == PictureType.I:
-            self.headers.write_visual_object_sequence(bits)
-        if picture.type != PictureType.B:
-            self.anchor_seconds = [self.anchor_seconds[1], self.headers.time_of(picture.order)[0]]
+    def write_headers(self, plan: PicturePlan) -> None:
+        if plan.picture.type == PictureType.I:
+            self.headers.write_visual_object_sequence(self.bits)
         f_codes = self.macroblocks.fit_f_codes(plan, 7)
-        self.headers.write_vop_header(bits, plan, self.anchor_seconds[0], f_codes)
-        self.stuffing_at, self.is_intra = len(bits), picture.type == PictureType.I
-        self.macroblocks.begin(plan)
+        self.headers.write_vop_header(self.bits, plan, self.state.anchors[0], f_codes)
 
     def end_picture(self) -> bytes:
         next_start_code(self.bits)
@@ -74,6 +68,6 @@ class Mpeg4Syntax(ClassicSyntax):
 
     def stuffed(self, data: bytes, size: int) -> bytes:
         """Stuffing bytes must follow an earlier picture, which an I picture may not have."""
-        if self.is_intra:
+        if self.state.is_intra:
             return self.with_stuffing(data, size, MCBPC_STUFFING)
         return STUFFING_START_CODE + b"\xff" * max(size - 4, 0) + data

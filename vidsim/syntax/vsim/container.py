@@ -1,9 +1,10 @@
-"""The outer layer of a `.vsim` video: a signature, then records with checksums."""
+"""The container of a `.vsim` video: a signature, then records with checksums."""
 
 import zlib
 from typing import BinaryIO
 
 from vidsim.errors import DamagedStreamError, VidsimError
+from vidsim.support.varint import read_varint, varint
 
 MAGIC = b"VSIM"
 VERSION = 1
@@ -12,12 +13,8 @@ END = b"\0"  # an empty record, which has no checksum
 
 
 def record(payload: bytes) -> bytes:
-    """The payload's length in 7-bit groups, lowest first; the payload; its CRC-32."""
-    length, head = len(payload), bytearray()
-    while length >= 128:
-        head.append(128 | length & 127)
-        length >>= 7
-    return bytes([*head, length]) + payload + zlib.crc32(payload).to_bytes(4, "big")
+    """The payload's length, the payload and its CRC-32."""
+    return varint(len(payload)) + payload + zlib.crc32(payload).to_bytes(4, "big")
 
 
 def read_signature(file: BinaryIO, name: str) -> None:
@@ -33,12 +30,7 @@ def read_signature(file: BinaryIO, name: str) -> None:
 
 def read_record(file: BinaryIO) -> bytes:
     """The next payload; empty at the stream's end."""
-    length = 0
-    for shift in range(0, 35, 7):
-        byte = _read(file, 1)[0]
-        length |= (byte & 127) << shift
-        if byte < 128:
-            break
+    length = read_varint(lambda size: _read(file, size))
     if not length:
         return b""
     payload = _read(file, length)

@@ -91,13 +91,13 @@ def read_stream_header(bits: BitReader) -> StreamPlan:
     if not (frames and seconds):
         raise DamagedStreamError("it has no frame rate")
     full_range = bool(bits.get())
-    field_order = _pick(bits, FIELD_ORDERS)
-    values: dict[str, Any] = {key: _pick(bits, choices) for key, choices in CHOICES.items()}
+    field_order = _read_choice(bits, FIELD_ORDERS)
+    values: dict[str, Any] = {key: _read_choice(bits, choices) for key, choices in CHOICES.items()}
     values |= {key: [member for member in members if bits.get()] for key, members in SETS.items()}
     values |= {key: bool(bits.get()) for key in FLAGS}
     values |= {key: bits.se() for key in NUMBERS}
-    values |= {key: list(_octets(bits)) or None for key in MATRICES}
-    values["intra.coder"] = _octets(bits).decode(errors="replace") or "native"
+    values |= {key: list(_read_octets(bits)) or None for key in MATRICES}
+    values["intra.coder"] = _read_octets(bits).decode(errors="replace") or "native"
     sections: dict[str, dict[str, Any]] = {}
     for key, value in values.items():
         section, name = key.split(".")
@@ -112,27 +112,29 @@ def read_stream_header(bits: BitReader) -> StreamPlan:
     return StreamPlan(tools, format)
 
 
-def _pick(bits: BitReader, choices: Sequence[Any]) -> Any:
+def _read_choice(bits: BitReader, choices: Sequence[Any]) -> Any:
     index = bits.ue()
     if index >= len(choices):
         raise DamagedStreamError("it names a tool that does not exist")
     return choices[index]
 
 
-def _octets(bits: BitReader) -> bytes:
+def _read_octets(bits: BitReader) -> bytes:
     count = bits.ue()
     if count > 255:
         raise DamagedStreamError("a name or a matrix is too long")
     return bytes(bits.get(8) for _ in range(count))
 
 
-def write_picture_header(bits: BitWriter, plan: PicturePlan, tools: Tools, shown: int) -> None:
-    """`shown` is how many frames a decoder has put out before this picture."""
+def write_picture_header(
+    bits: BitWriter, plan: PicturePlan, tools: Tools, next_output: int
+) -> None:
+    """`next_output` is how many frames a decoder has output before this picture."""
     picture = plan.picture
     bits.put(picture.type, 2)
     bits.put(plan.qp, 6)
     bits.put(plan.varying_qp)
-    bits.ue(picture.order - shown)  # order_offset
+    bits.ue(picture.order - next_output)  # order_offset
     if picture.type == PictureType.B:
         bits.put(plan.is_reference)
     used = {reference.order for ref_list in picture.lists for reference in ref_list}
@@ -151,7 +153,7 @@ def write_picture_header(bits: BitWriter, plan: PicturePlan, tools: Tools, shown
 
 
 def read_picture_header(
-    bits: BitReader, stream: StreamPlan, dpb: list[Picture], shown: int
+    bits: BitReader, stream: StreamPlan, dpb: list[Picture], next_output: int
 ) -> PicturePlan:
     motion, scale = stream.tools.motion, Scale(stream.tools.quantiser)
     kind = bits.get(2)
@@ -164,7 +166,7 @@ def read_picture_header(
     is_reference = bool(bits.get()) if kind == PictureType.B else True
     plan = PicturePlan(picture, qp, is_reference, varying_qp)
     used = _read_references(bits, plan, dpb if kind != PictureType.I else [])
-    order = shown + order_offset
+    order = next_output + order_offset
     earlier = sorted((p for p in used if p.order < order), key=lambda p: -p.order)
     later = sorted((p for p in used if p.order > order), key=lambda p: p.order)
     if bool(earlier) + bool(later) != kind or (later and not earlier):
@@ -174,7 +176,9 @@ def read_picture_header(
     picture.refer_to(earlier, later, motion.implicit_weights)
     if kind == PictureType.P and motion.explicit_weights and bits.get():
         for index in range(len(earlier)):
-            plan.weights[index] = tuple((64 + _small(bits), _small(bits)) for _ in range(3))
+            plan.weights[index] = tuple(
+                (64 + _weight_term(bits), _weight_term(bits)) for _ in range(3)
+            )
             picture.weigh(index, plan.weights[index])
     return plan
 
@@ -183,7 +187,8 @@ def _read_references(bits: BitReader, plan: PicturePlan, dpb: list[Picture]) -> 
     used = []
     for reference in dpb:
         plan.dpb += (reference.order,)
-        used += [reference] * bits.get()
+        if bits.get():
+            used.append(reference)
         if plan.is_reference and bits.get():
             plan.dropped += (reference.order,)
     if plan.is_reference and len(plan.dpb) - len(plan.dropped) >= MAX_REFERENCES:
@@ -191,7 +196,7 @@ def _read_references(bits: BitReader, plan: PicturePlan, dpb: list[Picture]) -> 
     return used
 
 
-def _small(bits: BitReader) -> int:
+def _weight_term(bits: BitReader) -> int:
     value = bits.se()
     if not -128 <= value <= 127:
         raise DamagedStreamError("a weight is out of range")

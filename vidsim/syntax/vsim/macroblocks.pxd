@@ -21,7 +21,6 @@ cdef class VsimMacroblocks(MedianMacroblocks):
     cdef int splits[3][5]  # [picture type]: the sizes that a quadrant may take
     cdef int split_count[3]
     cdef int block_modes, lowest_qp, highest_qp, skip_class
-    cdef bint qp_changed
     cdef object reader
 
     cdef bint infer_skip(self, Macroblock *mb) noexcept nogil
@@ -29,7 +28,6 @@ cdef class VsimMacroblocks(MedianMacroblocks):
     cdef void infer_unsent(self, Macroblock *mb) noexcept nogil
     cdef void write(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef bint read(self, Macroblock *mb) noexcept nogil
-    cdef void advance(self, Macroblock *mb) noexcept nogil
     cdef void macroblock(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef bint skipped(self, Macroblock *mb) noexcept nogil
     cdef int macroblock_type(self, Macroblock *mb) noexcept nogil

@@ -65,8 +65,7 @@ class VsimMacroblocks(MedianMacroblocks):
         tools = stream.tools
         self.symbols = HuffmanSymbols() if tools.entropy.coder == "vlc" else ArithmeticSymbols()
         self.adaptive_state = self.symbols.adaptive_state
-        self.residual = ResidualSyntax(tools, self.symbols)
-        self.residual.neighbours = address(self.neighbours)
+        self.residual = ResidualSyntax(tools, self.symbols, self)
         self.block_modes = 5 if tools.intra.modes == "avs" else 9
         scale = Scale(tools.quantiser)
         self.lowest_qp, self.highest_qp = scale.lowest, scale.highest
@@ -97,7 +96,7 @@ class VsimMacroblocks(MedianMacroblocks):
     def begin(self, plan: PicturePlan, reader: BitReader = None) -> None:
         """Start writing a picture's macroblocks or, given a reader, reading them."""
         super().begin(plan)
-        self.reader, self.qp_changed = reader, False
+        self.reader = reader  # keeps its source alive
         self.skip_class = 0 if self.frame.type != B_PICTURE else 1 if plan.is_reference else 2
         self.symbols.sink = self.sink
         self.symbols.source = NULL if reader is None else address(reader.source)
@@ -138,10 +137,6 @@ class VsimMacroblocks(MedianMacroblocks):
         self.macroblock(mb, address(self.counter))
         self.advance(mb)
         return not source.damaged and source.position <= 8 * (source.size + 3)
-
-    def advance(self, mb: pointer[Macroblock]) -> void:
-        self.qp_changed = mb.kind != PCM and mb.qp != self.qp
-        MedianMacroblocks.advance(self, mb)
 
     def macroblock(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         reading: bint = self.symbols.source != NULL

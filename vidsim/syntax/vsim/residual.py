@@ -23,6 +23,7 @@ from cython.cimports.vidsim.syntax.coefficients import (
     left_of,
     subtract_prediction,
 )
+from cython.cimports.vidsim.syntax.macroblocks import MacroblockSyntax
 from cython.cimports.vidsim.syntax.vsim.symbols import (
     CBP_MODEL,
     DC_FLAGS_MODEL,
@@ -39,8 +40,6 @@ from cython.cimports.vidsim.syntax.vsim.symbols import (
 from cython.cimports.vidsim.tools.rdoq import LevelChoices
 
 from vidsim.core.keys import Tools
-from vidsim.core.macroblock import SHAPE_NAMES
-from vidsim.tools.quantiser import has_dc_transform
 
 
 @cfunc
@@ -51,14 +50,14 @@ def _has_ac(neighbour: Adjacent) -> cint:
 
 
 class ResidualSyntax(Native):
-    def __init__(self, tools: Tools, symbols: Symbols) -> None:
+    def __init__(self, tools: Tools, symbols: Symbols, owner: MacroblockSyntax) -> None:
         self.symbols, self.predictor = symbols, LevelPredictor(tools)
-        shapes = sorted({SHAPE_NAMES.index(size) for size in tools.transform.sizes})
-        for i, shape in enumerate(shapes):
-            self.shapes[i] = shape
-        self.shape_count, self.dc_transform = len(shapes), has_dc_transform(tools)
-        self.default_shape = SHAPE_4X4 if SHAPE_4X4 in shapes else SHAPE_8X8
-        self.shape_per_block = tools.transform.switch == "block"
+        self.neighbours, self.dc_transform = address(owner.neighbours), owner.dc_transform
+        self.default_shape, self.shape_per_block = owner.default_shape, owner.shape_per_block
+        for shape in range(4):
+            if owner.shapes >> shape & 1:
+                self.shapes[self.shape_count] = shape
+                self.shape_count += 1
 
     def has_separate_dc(self, mb: pointer[Macroblock], block: cint) -> bint:
         """Whether a block's DC levels are in the second stage."""

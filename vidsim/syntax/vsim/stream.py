@@ -1,5 +1,7 @@
 """Writes a `.vsim` video."""
 
+from dataclasses import dataclass, field
+
 from vidsim.core.keys import Tools
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.plan import PicturePlan, StreamPlan
@@ -8,16 +10,22 @@ from vidsim.syntax.vsim import container, headers
 from vidsim.syntax.vsim.macroblocks import VsimMacroblocks
 
 
+@dataclass
+class VsimState:
+    stream_header: bytes  # until it leaves with the first picture
+    next_output: int = 0  # display order of the frame that a decoder outputs next
+    reordered: set[int] = field(default_factory=set)  # coded pictures that wait for that frame
+
+
 class VsimSyntax(Syntax):
-    name, title = "vsim", "The vsim syntax"
+    title = "The vsim syntax"
+    state: VsimState
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
         self.macroblocks = VsimMacroblocks(stream, self.bits)
         headers.write_stream_header(self.bits, stream)
-        self.opening = container.SIGNATURE + container.record(self.bits.finish())
-        self.shown = 0
-        self.waiting: list[int] = []
+        self.state = VsimState(container.SIGNATURE + container.record(self.bits.finish()))
 
     @classmethod
     def format_refusal(cls, tools: Tools, format: VideoFormat) -> str | None:
@@ -44,12 +52,13 @@ class VsimSyntax(Syntax):
         return container.END
 
     def _write_header(self, plan: PicturePlan) -> None:
-        headers.write_picture_header(self.bits, plan, self.tools, self.shown)
-        self.waiting.append(plan.picture.order)
-        while self.shown in self.waiting:
-            self.waiting.remove(self.shown)
-            self.shown += 1
+        state = self.state
+        headers.write_picture_header(self.bits, plan, self.tools, state.next_output)
+        state.reordered.add(plan.picture.order)
+        while state.next_output in state.reordered:
+            state.reordered.remove(state.next_output)
+            state.next_output += 1
 
     def _record(self, payload: bytes) -> bytes:
-        opening, self.opening = self.opening, b""
-        return opening + container.record(payload)
+        header, self.state.stream_header = self.state.stream_header, b""
+        return header + container.record(payload)

@@ -1,0 +1,81 @@
+"""Rate control may code a picture again: checkpoint and restore must undo the first attempt."""
+
+import pickle
+from fractions import Fraction
+
+import pytest
+
+import vidsim
+from tests import footage
+from vidsim.codec.encoder import Encoder
+from vidsim.syntax.plan import StreamPlan
+from vidsim.syntax.registry import SYNTAXES, find_syntax
+from vidsim.syntax.stream import Syntax
+
+CASES = [
+    *((name, name) for name in SYNTAXES if name != "vsim"),
+    ("h263", "h263p"),
+    ("h264", "h264-baseline"),
+    ("vsim", "h264"),
+    ("vsim", "mpeg4"),
+    ("vsim", "mjpeg"),
+]
+
+
+def encode(syntax, profile, frames=30, length=13):
+    size = {"h261": (176, 144), "h263": (128, 96)}.get(profile, (48, 32))
+    video = footage.clip(size=size, frames=frames, fps=Fraction(15))
+    settings = {} if profile == "mjpeg" else {"gop.length": length}
+    return vidsim.encode(video, profile, syntax=syntax, preset="fast", settings=settings).data
+
+
+def constants(syntax):
+    saved = ("state", "notices", "bits", "macroblocks")
+    return pickle.dumps({name: value for name, value in vars(syntax).items() if name not in saved})
+
+
+@pytest.fixture
+def code_twice(monkeypatch):
+    """Once called, every picture is coded and undone before it is coded for the stream."""
+    code_at = Encoder._code_at
+
+    def twice(self, job, plan, step):
+        before, checkpoint = constants(self.syntax), self.syntax.checkpoint()
+        for factor in (1.5, 0.7):
+            code_at(self, job, plan, factor * step)
+            self.syntax.restore(checkpoint)
+        assert constants(self.syntax) == before
+        return code_at(self, job, plan, step)
+
+    return lambda: monkeypatch.setattr(Encoder, "_code_at", twice)
+
+
+@pytest.mark.parametrize(("syntax", "profile"), CASES)
+def test_coding_every_picture_again_gives_the_same_bytes(syntax, profile, code_twice):
+    once = encode(syntax, profile)
+    code_twice()
+    assert encode(syntax, profile) == once
+
+
+def test_forced_intra_updates_do_not_count_undone_attempts(code_twice):
+    once = encode("mpeg4", "mpeg4", 140, 140), encode("h263", "h263p", 140, 140)
+    code_twice()
+    assert (encode("mpeg4", "mpeg4", 140, 140), encode("h263", "h263p", 140, 140)) == once
+
+
+@pytest.mark.parametrize(("syntax", "profile"), [("h264", "h264"), ("vsim", "h264")])
+def test_the_bytes_differ_without_restore(syntax, profile, code_twice, monkeypatch):
+    once = encode(syntax, profile)
+    code_twice()
+    monkeypatch.setattr(Syntax, "restore", lambda self, checkpoint: None)
+    assert encode(syntax, profile) != once
+
+
+def test_state_outside_the_state_object_is_refused():
+    stream = StreamPlan(vidsim.load_profile("mpeg2"), footage.clip(frames=1).format)
+    syntax = find_syntax("mpeg2")(stream)
+    with pytest.raises(AttributeError, match="keep it in `state`"):
+        syntax.seen = set()
+    syntax.count = 0
+    with pytest.raises(AttributeError, match="keep it in `state`"):
+        syntax.count += 1
