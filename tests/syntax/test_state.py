@@ -1,6 +1,7 @@
 """Rate control may code a picture again: checkpoint and restore must undo the first attempt."""
 
 import pickle
+from copy import deepcopy
 from fractions import Fraction
 
 import pytest
@@ -57,18 +58,17 @@ def test_coding_every_picture_again_gives_the_same_bytes(syntax, profile, code_t
     assert encode(syntax, profile) == once
 
 
-def test_forced_intra_updates_do_not_count_undone_attempts(code_twice):
-    once = encode("mpeg4", "mpeg4", 140, 140), encode("h263", "h263p", 140, 140)
+@pytest.mark.parametrize("case", [("vsim", "h264"), ("h263", "h263p", 140, 140)])
+def test_adaptive_codes_and_forced_update_counts_are_restored(case, code_twice, monkeypatch):
+    once = encode(*case)
     code_twice()
-    assert (encode("mpeg4", "mpeg4", 140, 140), encode("h263", "h263p", 140, 140)) == once
+    assert encode(*case) == once
 
+    def restore_state_alone(self, checkpoint):
+        self.state = deepcopy(checkpoint[0])
 
-@pytest.mark.parametrize(("syntax", "profile"), [("h264", "h264"), ("vsim", "h264")])
-def test_the_bytes_differ_without_restore(syntax, profile, code_twice, monkeypatch):
-    once = encode(syntax, profile)
-    code_twice()
-    monkeypatch.setattr(Syntax, "restore", lambda self, checkpoint: None)
-    assert encode(syntax, profile) != once
+    monkeypatch.setattr(Syntax, "restore", restore_state_alone)
+    assert encode(*case) != once
 
 
 def test_state_outside_the_state_object_is_refused():

@@ -14,7 +14,7 @@ from cython.cimports.vidsim.core.macroblock import (
 )
 from cython.cimports.vidsim.core.native import address_of, clip, highest_bit
 from cython.cimports.vidsim.core.picture import B_PICTURE, P_PICTURE
-from cython.cimports.vidsim.syntax.classic import ADDRESS_INCREMENTS, PATTERNS
+from cython.cimports.vidsim.syntax.classic import ADDRESS_INCREMENTS, CBP_CODES
 from cython.cimports.vidsim.syntax.codes import put_code
 from cython.cimports.vidsim.syntax.macroblocks import MacroblockSyntax
 from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, put_bits
@@ -25,18 +25,18 @@ from vidsim.syntax.codes import pack
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 
 ADDRESS_INCREMENTS[:] = [0, *map(pack, shared_tables.ADDRESS_INCREMENTS)]
-PATTERNS[:] = [pack(code) for code in shared_tables.PATTERNS]
+CBP_CODES[:] = [pack(code) for code in shared_tables.CBP_CODES]
 # Inverse DCTs may differ, so a macroblock must be intra once in so many codings (H.261 3.4).
-REFRESH = declare(cint, 132)
+FORCED_UPDATE_PERIOD = declare(cint, 132)
 
 
 def put_intra_dc(sink: pointer[Sink], level: cint) -> void:
-    """H.261 table 6 and H.263 table 15."""
+    """INTRADC: H.261 table 6 and H.263 table 15."""
     put_bits(sink, 255 if level == 128 else level, 8)
 
 
 def put_dc_difference(sink: pointer[Sink], sizes: pointer[uint32_t], difference: cint) -> cint:
-    """MPEG's size and differential. Return the size."""
+    """dct_dc_size and dct_dc_differential. Return the size."""
     size = highest_bit(abs(difference)) + 1 if difference else 0
     put_code(sink, sizes[size])
     put_bits(sink, difference - (difference < 0), size)
@@ -52,10 +52,8 @@ class ClassicMacroblocks(MacroblockSyntax):
 
     def set_f_code(self, ref_list: cint, f_code: cint) -> None:
         self.f_code[ref_list] = f_code
-        vector_range = self.unit * self.vector_code.span << (f_code - 1)
-        self.set_vector_code(
-            ref_list, self.vector_code.lengths(f_code, self.unit), vector_range, vector_range
-        )
+        limit = self.unit * self.vector_code.span << (f_code - 1)
+        self.set_vector_code(ref_list, self.vector_code.lengths(f_code, self.unit), limit, limit)
 
     def fit_f_codes(self, plan: PicturePlan, largest: int) -> list[int]:
         """Choose each list's f_code for the motion that the picture has, and return them."""
@@ -68,10 +66,9 @@ class ClassicMacroblocks(MacroblockSyntax):
         return codes
 
     def forced_kind(self) -> cint:
-        """Refreshes are staggered, so that they do not all fall in one picture."""
-        due: bint = self.ages[self.neighbours.mb_addr] >= REFRESH - 1 - (
-            5 * self.neighbours.mb_addr & 15
-        )
+        """Forced updates are staggered, so that they do not all fall in one picture."""
+        mb_addr: cint = self.neighbours.mb_addr
+        due: bint = self.ages[mb_addr] >= FORCED_UPDATE_PERIOD - 1 - (5 * mb_addr & 15)
         return INTRA if due and self.frame.type == P_PICTURE else ABSENT
 
     def set_dc(self, mb: pointer[Macroblock], block: cint, ideal: double) -> void:
@@ -82,19 +79,17 @@ class ClassicMacroblocks(MacroblockSyntax):
             return rdoq_run_level(choices, address(self.intra_code.costs))
         return rdoq_run_level(choices, address(self.inter_code.costs))
 
-    def typical_qp(self, first: cint, count: cint) -> cint:
-        """For a slice's header: the mean of what some macroblocks in a row want."""
+    def mean_qp(self, first: cint, count: cint) -> cint:
+        """For a slice header: the rounded mean of the QPs wanted for `count` macroblocks."""
         total = count // 2
         for index in range(first, first + count):
             total += self.wanted_qps[index]
         return total // count
 
-    def put_vector(
-        self, sink: pointer[Sink], vector: Vector, predictor: Vector, ref_list: cint
-    ) -> void:
+    def put_mvd(self, sink: pointer[Sink], vector: Vector, mvp: Vector, ref_list: cint) -> void:
         shift = self.unit >> 1
-        self.vector_code.put(sink, (vector.x - predictor.x) >> shift, self.f_code[ref_list])
-        self.vector_code.put(sink, (vector.y - predictor.y) >> shift, self.f_code[ref_list])
+        self.vector_code.put(sink, (vector.x - mvp.x) >> shift, self.f_code[ref_list])
+        self.vector_code.put(sink, (vector.y - mvp.y) >> shift, self.f_code[ref_list])
 
     def put_inter_blocks(self, sink: pointer[Sink], mb: pointer[Macroblock]) -> void:
         for block in range(6):
@@ -103,8 +98,7 @@ class ClassicMacroblocks(MacroblockSyntax):
 
     def advance(self, mb: pointer[Macroblock]) -> void:
         if self.frame.type != B_PICTURE:
-            aged: cint = mb.kind != SKIP if self.ages_without_levels else has_levels(mb)
-            self.ages[self.neighbours.mb_addr] = (
-                0 if mb.kind == INTRA else self.ages[self.neighbours.mb_addr] + aged
-            )
+            increment: cint = mb.kind != SKIP if self.ages_without_levels else has_levels(mb)
+            age = self.ages + self.neighbours.mb_addr
+            age[0] = 0 if mb.kind == INTRA else age[0] + increment
         self.qp = mb.qp

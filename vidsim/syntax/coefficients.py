@@ -64,13 +64,8 @@ class LevelPredictor(Native):
     ) -> cint:
         """Predict along the smaller gradient of the DC values."""
         left, above = left_of(neighbours, mb, block), above_of(neighbours, mb, block)
-        diagonal = (
-            neighbours.above
-            if block == 1
-            else neighbours.left
-            if block == 2
-            else neighbours.above_left
-        )
+        beside = neighbours.left if block == 2 else neighbours.above_left
+        diagonal = neighbours.above if block == 1 else beside
         corner = self.dc_of(mb if block == 3 else diagonal, block ^ 3 if block < 4 else block)
         a, c = self.dc_of(left.mb, left.block), self.dc_of(above.mb, above.block)
         return FROM_ABOVE if abs(a - corner) < abs(corner - c) else FROM_LEFT
@@ -84,11 +79,10 @@ class LevelPredictor(Native):
     ) -> cint:
         """Fill `out` with predicted levels in zigzag order; return the direction of the scan."""
         direction = self.direction(neighbours, mb, block)
-        source = (
-            above_of(neighbours, mb, block)
-            if direction == FROM_ABOVE
-            else left_of(neighbours, mb, block)
-        )
+        if direction == FROM_ABOVE:
+            source = above_of(neighbours, mb, block)
+        else:
+            source = left_of(neighbours, mb, block)
         memset(out, 0, 64 * sizeof(int16_t))
         dc_step: cint = self.dc_step[block >= 4][mb.qp]
         out[0] = _divide_rounded(self.dc_of(source.mb, source.block), dc_step)

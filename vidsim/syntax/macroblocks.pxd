@@ -11,23 +11,23 @@ cdef class MacroblockSyntax(Native):
     cdef Neighbours neighbours
     cdef Sink *sink
     cdef Sink counter
-    cdef int qp  # the quantiser that a decoder holds before this macroblock
+    cdef int qp  # the quantiser in force before this macroblock
     cdef uint8_t *mvd_bits[2]  # [list]: see SearchState
-    cdef int vector_range[2][2]  # [list][vertical]: vectors lie in -reach to reach - 1
+    cdef int vector_range[2][2]  # [list][vertical]: vectors lie in -range to range - 1, in quarter pels
     cdef int overhang  # pixels that a block may lie outside the picture
     cdef int mv_step  # quarter pels in the smallest step of a vector
     cdef int partitions  # a bit for each block size that this picture may use
     cdef int shapes  # a bit for each transform shape
     cdef int default_shape  # of a block whose shape is not sent
     cdef int ac_modes  # values that Macroblock.ac_prediction may take
-    cdef int qp_delta_bits  # roughly
+    cdef int qp_delta_bits  # an estimate of what a change of quantiser costs
     cdef int max_bits  # of a macroblock that is not PCM
     cdef uint8_t *wanted_qps  # by macroblock, for slice headers
     cdef bint has_intra, has_skip, has_direct, corrects_direct, varying_qp, shape_per_block, dc_transform
     cdef bint field_motion, field_transform, prediction_filter
     cdef readonly int max_level
     cdef readonly bint alternate_scan
-    cdef readonly object adaptive_state  # an array of all that lasts from one picture to the next
+    cdef readonly object adaptive_state  # an array of all that lasts between pictures; see checkpoint
     cdef object writer, picture, vector_tables
 
     cdef int index_at(self, int order) noexcept nogil

@@ -61,13 +61,11 @@ class MacroblockSyntax(Native):
         self.default_shape = SHAPE_4X4 if SHAPE_4X4 in shapes else SHAPE_8X8
         self.shape_per_block = tools.transform.switch == "block"
         self.dc_transform = has_dc_transform(tools)
-        self.has_intra, self.has_skip, self.has_direct = (
-            True,
-            tools.motion.skip,
-            tools.motion.direct,
-        )
+        self.has_intra = True
+        self.has_skip, self.has_direct = tools.motion.skip, tools.motion.direct
         self.field_motion = stream.interlaced and tools.motion.field
-        self.field_transform = self.alternate_scan = stream.interlaced and tools.transform.field
+        self.field_transform = stream.interlaced and tools.transform.field
+        self.alternate_scan = stream.alternate_scan
         self.prediction_filter = tools.loop_filter.kind == "h261"
         self.ac_modes = 2 if tools.intra.ac_prediction else 1
         self.max_level, self.max_bits, self.qp_delta_bits = 32767, 1 << 20, 3
@@ -75,16 +73,18 @@ class MacroblockSyntax(Native):
             self.set_vector_code(ref_list, exp_golomb_bits(MVDS // self.mv_step))
 
     def set_vector_code(
-        self, ref_list: cint, bits: np.ndarray, across: cint = MAX_VECTOR, down: cint = MAX_VECTOR
+        self,
+        ref_list: cint,
+        bits: np.ndarray,
+        range_x: cint = MAX_VECTOR,
+        range_y: cint = MAX_VECTOR,
     ) -> None:
-        """Say what each of MVDS costs in a list, and how far its vectors reach."""
+        """Set the bits that each of MVDS costs in a list, and the list's vector range."""
         self.vector_tables[ref_list] = table = np.ascontiguousarray(bits, np.uint8)
         start = cast(pointer[uint8_t], address_of(table, len(MVDS)))
         self.mvd_bits[ref_list] = start + 2 * MAX_VECTOR + 2
-        self.vector_range[ref_list][0], self.vector_range[ref_list][1] = (
-            min(across, MAX_VECTOR),
-            min(down, MAX_VECTOR),
-        )
+        self.vector_range[ref_list][0] = min(range_x, MAX_VECTOR)
+        self.vector_range[ref_list][1] = min(range_y, MAX_VECTOR)
 
     def begin(self, plan: PicturePlan) -> None:
         """Start a picture's macroblocks."""
@@ -110,7 +110,7 @@ class MacroblockSyntax(Native):
     def predict_vector(
         self, mb: pointer[Macroblock], part: Part, ref_list: cint, ref_idx: cint
     ) -> Vector:
-        """The predictor of a partition's vector. Earlier partitions of `mb` are filled in."""
+        """A partition's vector predictor (mvp). Earlier partitions of `mb` are filled in."""
         return vector_of(0, 0)
 
     def chroma_vector(self, mb: pointer[Macroblock], ref_list: cint, cell: cint) -> Vector:
@@ -123,7 +123,7 @@ class MacroblockSyntax(Native):
         return True
 
     def infer_direct(self, mb: pointer[Macroblock]) -> bint:
-        """The same for direct mode."""
+        """Fill in the motion of direct mode; false if this macroblock cannot use it."""
         return False
 
     def limit_vectors(
@@ -131,14 +131,16 @@ class MacroblockSyntax(Native):
     ) -> void:
         x, y = 16 * self.neighbours.mb_x + 4 * part.x, 16 * self.neighbours.mb_y + 4 * part.y
         width, height = 16 * self.frame.columns, 16 * self.frame.rows
-        down, below = self.vector_range[ref_list][1], self.overhang
+        range_y, overhang_y = self.vector_range[ref_list][1], self.overhang
         if mb.field_motion:
-            y, height, down, below = 8 * self.neighbours.mb_y, height // 2, down // 2, below // 2
+            y, height = 8 * self.neighbours.mb_y, height // 2
+            range_y, overhang_y = range_y // 2, overhang_y // 2
         bounds.left = max(-self.vector_range[ref_list][0], -4 * (x + self.overhang))
-        bounds.top = max(-down, -4 * (y + below))
+        bounds.top = max(-range_y, -4 * (y + overhang_y))
         right = 4 * (width - WIDTH_OF[part.size] - x + self.overhang)
         bounds.right = min(self.vector_range[ref_list][0] - self.mv_step, right)
-        bounds.bottom = min(down - self.mv_step, 4 * (height - HEIGHT_OF[part.size] - y + below))
+        bottom = 4 * (height - HEIGHT_OF[part.size] - y + overhang_y)
+        bounds.bottom = min(range_y - self.mv_step, bottom)
 
     def within_bounds(self, mb: pointer[Macroblock]) -> bint:
         parts = declare(Part[16])
@@ -154,7 +156,7 @@ class MacroblockSyntax(Native):
         return True
 
     def allows(self, mb: pointer[Macroblock]) -> bint:
-        """The last word on a candidate. Searched vectors are already within limit_vectors."""
+        """Whether the syntax can carry a candidate. Searched vectors obey limit_vectors."""
         return mb.kind > DIRECT or self.overhang or self.within_bounds(mb)
 
     def shapes_for(self, mb: pointer[Macroblock]) -> cint:
@@ -184,7 +186,7 @@ class MacroblockSyntax(Native):
             mb.field_transform = False
 
     def write(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
-        """Write a macroblock. With a counting sink, this must leave the layer unchanged."""
+        """Write a macroblock. With a counting sink, this must change no state."""
 
     def advance(self, mb: pointer[Macroblock]) -> void:
         """Update the predictors after a macroblock was emitted."""

@@ -57,47 +57,44 @@ def _motion_of(mb: pointer[Macroblock], ref_list: cint, cell: cint) -> Motion:
 @cfunc
 @nogil
 @exceptval(check=False)
-def _neighbours(
+def _neighbour_motion(
     neighbours: pointer[Neighbours],
     mb: pointer[Macroblock],
     part: Part,
     ref_list: cint,
-    found: pointer[Motion],
+    abc: pointer[Motion],
 ) -> void:
     """A to the left, B above, and C above to the right or else D above to the left."""
     x, y, right = part.x, part.y, part.x + (WIDTH_OF[part.size] >> 2)
     here, up = 4 * y + x, 4 * (y - 1) & 15
-    found[0] = _motion_of(mb if x else neighbours.left, ref_list, 4 * y + ((x - 1) & 3))
-    found[1] = _motion_of(mb if y else neighbours.above, ref_list, up + x)
+    abc[0] = _motion_of(mb if x else neighbours.left, ref_list, 4 * y + ((x - 1) & 3))
+    abc[1] = _motion_of(mb if y else neighbours.above, ref_list, up + x)
     if y:
         corner = mb if right < 4 and cell_at(up + right) < cell_at(here) else no_neighbour()
     else:
         corner = neighbours.above if right < 4 else neighbours.above_right
     if corner.kind != ABSENT:
-        found[2] = _motion_of(corner, ref_list, up + (right & 3))
+        abc[2] = _motion_of(corner, ref_list, up + (right & 3))
     else:
-        corner = (
-            (mb if y else neighbours.above)
-            if x
-            else neighbours.left
-            if y
-            else neighbours.above_left
-        )
-        found[2] = _motion_of(corner, ref_list, up + ((x - 1) & 3))
+        if x:
+            corner = mb if y else neighbours.above
+        else:
+            corner = neighbours.left if y else neighbours.above_left
+        abc[2] = _motion_of(corner, ref_list, up + ((x - 1) & 3))
 
 
 @cfunc
 @nogil
 @exceptval(check=False)
-def _median(found: pointer[Motion], ref_idx: cint) -> Vector:
-    a, b, c = found[0], found[1], found[2]
+def _median(abc: pointer[Motion], ref_idx: cint) -> Vector:
+    a, b, c = abc[0], abc[1], abc[2]
     if b.ref_idx == UNAVAILABLE and c.ref_idx == UNAVAILABLE:
         return a.vector
     matches: cint = 0
     for i in range(3):
-        matches |= (found[i].ref_idx == ref_idx) << i
+        matches |= (abc[i].ref_idx == ref_idx) << i
     if matches in (1, 2, 4):
-        return found[matches >> 1].vector
+        return abc[matches >> 1].vector
     return vector_of(
         median(a.vector.x, b.vector.x, c.vector.x), median(a.vector.y, b.vector.y, c.vector.y)
     )
@@ -110,9 +107,8 @@ def _col_zero_flag(colocated: pointer[Macroblock], quadrant: cint) -> bint:
     """colZeroFlag, from the quadrant's outer corner."""
     ref_list: cint = colocated.ref_idx[0][quadrant] < 0
     vector = colocated.vector[ref_list][6 * (quadrant & 2) + 3 * (quadrant & 1)]
-    return (
-        colocated.ref_idx[ref_list][quadrant] == 0 and -1 <= vector.x <= 1 and -1 <= vector.y <= 1
-    )
+    is_small: bint = -1 <= vector.x <= 1 and -1 <= vector.y <= 1
+    return colocated.ref_idx[ref_list][quadrant] == 0 and is_small
 
 
 def mvd_context(
@@ -145,63 +141,63 @@ class MedianMacroblocks(MacroblockSyntax):
     def predict_vector(
         self, mb: pointer[Macroblock], part: Part, ref_list: cint, ref_idx: cint
     ) -> Vector:
-        found = declare(Motion[3])
-        _neighbours(address(self.neighbours), mb, part, ref_list, found)
+        abc = declare(Motion[3])
+        _neighbour_motion(address(self.neighbours), mb, part, ref_list, abc)
         if part.size == SIZE_16X8 or part.size == SIZE_8X16:
-            favoured = 0 if part.y else 1 if part.size == SIZE_16X8 else part.x
-            if found[favoured].ref_idx == ref_idx:
-                return found[favoured].vector
-        return _median(found, ref_idx)
+            directional = 0 if part.y else 1 if part.size == SIZE_16X8 else part.x
+            if abc[directional].ref_idx == ref_idx:
+                return abc[directional].vector
+        return _median(abc, ref_idx)
 
     def infer_skip(self, mb: pointer[Macroblock]) -> bint:
         if self.frame.type == B_PICTURE:
             return self.has_direct and self.infer_direct(mb)
-        found = declare(Motion[3])
+        abc = declare(Motion[3])
         whole = part_of(0, 0, SIZE_16X16)
-        _neighbours(address(self.neighbours), mb, whole, 0, found)
-        vector = _median(found, 0)
+        _neighbour_motion(address(self.neighbours), mb, whole, 0, abc)
+        vector = _median(abc, 0)
         for i in range(2):
-            ref_idx = found[i].ref_idx
-            if ref_idx == UNAVAILABLE or (ref_idx == 0 and is_zero(found[i].vector)):
+            ref_idx = abc[i].ref_idx
+            if ref_idx == UNAVAILABLE or (ref_idx == 0 and is_zero(abc[i].vector)):
                 vector = vector_of(0, 0)
         set_motion(mb, whole, 0, 0, vector)
         return True
 
     def infer_direct(self, mb: pointer[Macroblock]) -> bint:
         """Spatial direct mode with direct_8x8_inference (8.4.1.2.2)."""
-        found = declare(Motion[3])
+        abc = declare(Motion[3])
         whole = part_of(0, 0, SIZE_16X16)
         mb.partition = SIZE_16X16
         for ref_list in range(2):
-            _neighbours(address(self.neighbours), mb, whole, ref_list, found)
+            _neighbour_motion(address(self.neighbours), mb, whole, ref_list, abc)
             ref_idx: cint = MAX_REFERENCES
             for i in range(3):
-                if found[i].ref_idx >= 0:
-                    ref_idx = min(ref_idx, found[i].ref_idx)
+                if abc[i].ref_idx >= 0:
+                    ref_idx = min(ref_idx, abc[i].ref_idx)
             if ref_idx < MAX_REFERENCES:
-                set_motion(mb, whole, ref_list, ref_idx, _median(found, ref_idx))
+                set_motion(mb, whole, ref_list, ref_idx, _median(abc, ref_idx))
         if not direction_of(mb, 0):
             memset(mb.ref_idx, 0, sizeof(mb.ref_idx))
         self.apply_col_zero(mb)
         return True
 
     def apply_col_zero(self, mb: pointer[Macroblock]) -> void:
-        moving: cint = 0
+        """Zero the vectors with ref_idx 0 in each quadrant whose colZeroFlag is set."""
+        nonzero_lists: cint = 0
         for ref_list in range(2):
-            moving |= (
-                mb.ref_idx[ref_list][0] == 0 and not is_zero(mb.vector[ref_list][0])
-            ) << ref_list
-        if not moving:
+            if mb.ref_idx[ref_list][0] == 0 and not is_zero(mb.vector[ref_list][0]):
+                nonzero_lists |= 1 << ref_list
+        if not nonzero_lists:
             return
         colocated = self.frame.references[1][0].records + self.neighbours.mb_addr
-        stopped = 0
+        zeroed = 0
         for quadrant in range(4):
             if _col_zero_flag(colocated, quadrant):
-                stopped += 1
+                zeroed += 1
                 part = part_of(2 * (quadrant & 1), quadrant & 2, SIZE_8X8)
                 for ref_list in range(2):
-                    if moving >> ref_list & 1:
+                    if nonzero_lists >> ref_list & 1:
                         set_motion(mb, part, ref_list, 0, vector_of(0, 0))
-        if stopped & 3:
+        if 0 < zeroed < 4:
             mb.partition = SIZE_8X8
             memset(mb.sub_partition, INFERRED, 4)

@@ -14,10 +14,8 @@ Weights = tuple[tuple[int, int], ...]  # gain in 64ths and offset, for Y, Cb and
 class StreamPlan:
     tools: Tools
     format: VideoFormat
-    dpb_size: int = 0  # the most reference pictures held at once
-    reorder: int = (
-        0  # the most pictures that come before one in coding order but after it on screen
-    )
+    dpb_size: int = 0  # the most reference pictures in the DPB at once
+    reorder: int = 0  # the most pictures that precede one in coding order and follow it on screen
     bitrate: float | None = None  # bits a second
     buffer: float | None = None  # bits
     max_age: int = 0  # in frames: a reference further behind the next picture to show is dropped
@@ -53,7 +51,7 @@ class PicturePlan:
     qp: int
     is_reference: bool = True
     varying_qp: bool = False
-    dpb: tuple[int, ...] = ()  # the reference pictures in store, by display order, oldest first
+    dpb: tuple[int, ...] = ()  # the reference pictures in the DPB, by display order, oldest first
     dropped: tuple[int, ...] = ()  # those of them that no later picture uses
     weights: dict[int, Weights] = field(default_factory=dict)  # by index in list 0
     # Gives the longest vectors worth having in each list, in pixels.

@@ -12,7 +12,7 @@ cdef class RunLevelCode(Native):
     cdef bint short_first
     cdef RunLevelCosts costs
 
-    cdef void price(self) noexcept nogil
+    cdef void tabulate_costs(self) noexcept nogil
     cdef uint32_t code_of(self, int last, int run, int magnitude) noexcept nogil
     cdef void put_signed(self, Sink *sink, uint32_t code, int level) noexcept nogil
     cdef void put_event(self, Sink *sink, int last, int run, int level) noexcept nogil
@@ -22,6 +22,6 @@ cdef class RunLevelCode(Native):
 cdef class VectorCode(Native):
     cdef uint32_t codes[33]
     cdef int span  # magnitudes that have a code
-    cdef dict bits
+    cdef dict bits  # the results of `lengths`
 
-    cdef void put(self, Sink *sink, int difference, int f_code) noexcept nogil
+    cdef void put(self, Sink *sink, int mvd, int f_code) noexcept nogil

@@ -29,20 +29,20 @@ class RunLevelCode(Native):
         for (*flag, run, level), code in table.items():
             for last in flag or (0, 1):
                 self.codes[last][run][level] = pack(code)
-        self.price()
+        self.tabulate_costs()
 
-    def price(self) -> void:
+    def tabulate_costs(self) -> void:
         sink = declare(Sink)
         sink.counting = True
-        ending: cint = self.end_of_block & 255
+        eob_bits: cint = self.end_of_block & 255
         for last in range(2):
             for level in range(1, PRICED_LEVELS):
                 for run in range(64):
                     sink.cost = 0
                     self.put_event(address(sink), last, run, level)
-                    self.costs.bits[last][level][run] = sink.cost // BIT + last * ending
+                    self.costs.bits[last][level][run] = sink.cost // BIT + last * eob_bits
         self.costs.first_saving = self.short_first
-        self.costs.empty = 0 if self.short_first else ending
+        self.costs.empty = 0 if self.short_first else eob_bits
 
     def code_of(self, last: cint, run: cint, magnitude: cint) -> uint32_t:
         return self.codes[last][run][magnitude] if magnitude < TABLED_LEVELS else 0
@@ -58,7 +58,7 @@ class RunLevelCode(Native):
             self.put_escape(sink, last, run, level)
 
     def put_escape(self, sink: pointer[Sink], last: cint, run: cint, level: cint) -> void:
-        """H.261's, which MPEG-1 extends to levels past 127."""
+        """ESCAPE, RUN and LEVEL of H.261, which MPEG-1 extends to levels past 127."""
         put_bits(sink, 1 << 6 | run, 12)
         if abs(level) > 127:
             put_bits(sink, 128 if level < 0 else 0, 8)
@@ -78,25 +78,25 @@ class RunLevelCode(Native):
 
 
 class VectorCode(Native):
-    """A code for a difference's magnitude, scaled by f_code; a sign; then the remainder."""
+    """One component of an mvd: motion_code with its sign, then motion_residual."""
 
     def __init__(self, table: Sequence[str]) -> None:
-        known: Any = {}
-        self.span, self.bits = len(table) - 1, known
+        cache: Any = {}
+        self.span, self.bits = len(table) - 1, cache
         for magnitude, code in enumerate(table):
             self.codes[magnitude] = pack(code)
 
-    def put(self, sink: pointer[Sink], difference: cint, f_code: cint) -> void:
+    def put(self, sink: pointer[Sink], mvd: cint, f_code: cint) -> void:
         """Differences wrap around, because only one of the two vectors they give is in range."""
-        shift = f_code - 1
-        vector_range = self.span << shift
-        difference = ((difference + vector_range) & (2 * vector_range - 1)) - vector_range
-        if not difference:
+        r_size = f_code - 1
+        vector_range = self.span << r_size
+        mvd = ((mvd + vector_range) & (2 * vector_range - 1)) - vector_range
+        if not mvd:
             put_code(sink, self.codes[0])
             return
-        rest: cint = abs(difference) - 1
-        put_code(sink, self.codes[(rest >> shift) + 1])
-        put_bits(sink, (difference < 0) << shift | rest & ((1 << shift) - 1), shift + 1)
+        rest: cint = abs(mvd) - 1
+        put_code(sink, self.codes[(rest >> r_size) + 1])
+        put_bits(sink, (mvd < 0) << r_size | rest & ((1 << r_size) - 1), r_size + 1)
 
     def lengths(self, f_code: cint, unit: cint) -> np.ndarray:
         """The bits of each of MVDS, when vectors are sent in `unit` quarter pels."""
@@ -112,5 +112,5 @@ class VectorCode(Native):
         return self.bits[f_code, unit]
 
     def f_code_for(self, vector_range: int, unit: int, largest: int) -> int:
-        """The smallest f_code whose vectors cover `reach` pixels."""
+        """The smallest f_code whose vectors cover `vector_range` pixels."""
         return min(1 + (4 * vector_range // (unit * self.span)).bit_length(), largest)

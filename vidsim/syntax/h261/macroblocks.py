@@ -19,7 +19,7 @@ from cython.cimports.vidsim.core.macroblock import (
 )
 from cython.cimports.vidsim.syntax.classic import (
     ADDRESS_INCREMENTS,
-    PATTERNS,
+    CBP_CODES,
     ClassicMacroblocks,
     put_intra_dc,
 )
@@ -30,12 +30,11 @@ from cython.cimports.vidsim.tools.motion.state import Bounds
 
 from vidsim.syntax import shared_tables
 from vidsim.syntax.codes import pack
-from vidsim.syntax.h261 import tables
 from vidsim.syntax.plan import StreamPlan
 
-# Table 2: [intra, inter, inter + MC, inter + MC + filter][no levels, levels, levels + MQUANT].
-TYPES = declare(uint32_t[12])
-TYPES[:] = [
+# MTYPE, table 2: [intra, inter, inter + MC, with filter][no levels, levels, levels + MQUANT].
+MB_TYPES = declare(uint32_t[12])
+MB_TYPES[:] = [
     pack(code)
     for code in (
         *("", "0001", "0000 001"),
@@ -49,25 +48,25 @@ TYPES[:] = [
 class H261Macroblocks(ClassicMacroblocks):
     def __init__(self, stream: StreamPlan, writer: BitWriter) -> None:
         super().__init__(stream, writer)
-        self.inter_code = RunLevelCode(tables.LEVELS, "10", short_first=True)
-        self.intra_code = RunLevelCode(tables.LEVELS, "10")
+        self.inter_code = RunLevelCode(shared_tables.H261_LEVELS, "10", short_first=True)
+        self.intra_code = RunLevelCode(shared_tables.H261_LEVELS, "10")
         self.vector_code, self.unit = VectorCode(shared_tables.MOTION_CODES), 4
         self.ages_without_levels = True
         self.set_f_code(0, 1)
 
     def index_at(self, order: cint) -> cint:
-        """Groups of 11 x 3 macroblocks; CIF has them two abreast."""
-        group, inside, abreast = order // 33, order % 33, self.frame.columns // 11
-        row, column = 3 * (group // abreast) + inside // 11, 11 * (group % abreast) + inside % 11
+        """A GOB is 11 x 3 macroblocks; CIF has two in a row."""
+        gob, mba, gobs_per_row = order // 33, order % 33, self.frame.columns // 11
+        row, column = 3 * (gob // gobs_per_row) + mba // 11, 11 * (gob % gobs_per_row) + mba % 11
         return row * self.frame.columns + column
 
     def enter(self, index: cint) -> void:
         ClassicMacroblocks.enter(self, index)
         if self.neighbours.mb_x % 11 == 0 and self.neighbours.mb_y % 3 == 0:
-            self.qp, self.skipped = self.typical_qp(index, 11), 0
-            group = 1 + 2 * (self.neighbours.mb_y // 3) + self.neighbours.mb_x // 11
+            self.qp, self.skip_run = self.mean_qp(index, 11), 0
+            gob = 1 + 2 * (self.neighbours.mb_y // 3) + self.neighbours.mb_x // 11
             put_bits(self.sink, 1, 16)  # GBSC
-            put_bits(self.sink, group, 4)  # GN
+            put_bits(self.sink, gob, 4)  # GN
             put_bits(self.sink, self.qp, 5)  # GQUANT
             put_bits(self.sink, 0, 1)  # GEI
 
@@ -90,27 +89,27 @@ class H261Macroblocks(ClassicMacroblocks):
         if mb.kind == SKIP:
             return
         cbp = 63 if mb.kind == INTRA else cbp_of(mb)
-        still: bint = cbp != 0 and is_zero(mb.vector[0][0])
-        row = 0 if mb.kind == INTRA else 3 if mb.filtered else 1 if still else 2
-        put_code(sink, ADDRESS_INCREMENTS[self.skipped + 1])
-        put_code(sink, TYPES[3 * row + (cbp != 0) + (mb.qp != self.qp)])
+        zero_vector: bint = cbp != 0 and is_zero(mb.vector[0][0])
+        row = 0 if mb.kind == INTRA else 3 if mb.filtered else 1 if zero_vector else 2
+        put_code(sink, ADDRESS_INCREMENTS[self.skip_run + 1])
+        put_code(sink, MB_TYPES[3 * row + (cbp != 0) + (mb.qp != self.qp)])
         if mb.qp != self.qp:
             put_bits(sink, mb.qp, 5)
         charge(sink, mb.bits + MODE_BITS)
         if row >= 2:
-            predictor = self.predict_vector(mb, part_of(0, 0, SIZE_16X16), 0, 0)
-            self.put_vector(sink, mb.vector[0][0], predictor, 0)
+            mvp = self.predict_vector(mb, part_of(0, 0, SIZE_16X16), 0, 0)
+            self.put_mvd(sink, mb.vector[0][0], mvp, 0)
             charge(sink, mb.bits + MOTION_BITS)
         if mb.kind == INTRA:
             for block in range(6):
                 put_intra_dc(sink, mb.levels[block][0])
                 self.intra_code.put_block(sink, mb.levels[block] + 1, mb.coded[block] >> 1)
         elif cbp:
-            put_code(sink, PATTERNS[cbp])
+            put_code(sink, CBP_CODES[cbp])
             charge(sink, mb.bits + MODE_BITS)
             self.put_inter_blocks(sink, mb)
         charge(sink, mb.bits + RESIDUAL_BITS)
 
     def advance(self, mb: pointer[Macroblock]) -> void:
-        self.skipped = self.skipped + 1 if mb.kind == SKIP else 0
+        self.skip_run = self.skip_run + 1 if mb.kind == SKIP else 0
         ClassicMacroblocks.advance(self, mb)

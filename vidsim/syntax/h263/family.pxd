@@ -18,6 +18,6 @@ cdef class H263Family(ClassicMacroblocks):
     cdef void put_mb_type(self, Sink *sink, Macroblock *mb, int cbp) noexcept nogil
     cdef void put_cbpy(self, Sink *sink, int cbp, bint inverted) noexcept nogil
     cdef void put_qp_delta(self, Sink *sink, int qp) noexcept nogil
-    cdef void put_vectors(self, Sink *sink, Macroblock *mb) noexcept nogil
-    cdef void differences(self, Macroblock *mb, int16_t *levels, uint64_t *masks) noexcept nogil
-    cdef bint differences_fit(self, Macroblock *mb, int largest) noexcept nogil
+    cdef void put_mvds(self, Sink *sink, Macroblock *mb) noexcept nogil
+    cdef void predict_levels(self, Macroblock *mb, int16_t *levels, uint64_t *masks) noexcept nogil
+    cdef bint predicted_levels_fit(self, Macroblock *mb, int largest) noexcept nogil

@@ -1,4 +1,4 @@
-"""What H.263's macroblock layer passed on to MPEG-4: types, patterns and median prediction."""
+"""What the macroblock layers of H.263 and MPEG-4 share: MCBPC, CBPY and median prediction."""
 
 from cython import bint, cfunc, declare, exceptval, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint32_t, uint64_t
@@ -42,10 +42,8 @@ def _chroma_component(total: cint) -> cint:
 class H263Family(ClassicMacroblocks):
     def __init__(self, stream: StreamPlan, writer: BitWriter) -> None:
         super().__init__(stream, writer)
-        self.vector_code, self.predictor = (
-            VectorCode(tables.MOTION_CODES),
-            LevelPredictor(stream.tools),
-        )
+        self.vector_code = VectorCode(tables.MOTION_CODES)
+        self.predictor = LevelPredictor(stream.tools)
         self.width, self.height = stream.format.width, stream.format.height
         self.qp_delta_bits = 5
 
@@ -59,10 +57,8 @@ class H263Family(ClassicMacroblocks):
         elif self.neighbours.mb_y == 0:
             return a
         else:
-            b, c = (
-                self.neighbours.above.vector[0][8 + part.x],
-                self.neighbours.above_right.vector[0][8],
-            )
+            b = self.neighbours.above.vector[0][8 + part.x]
+            c = self.neighbours.above_right.vector[0][8]
         return vector_of(median(a.x, b.x, c.x), median(a.y, b.y, c.y))
 
     def chroma_vector(self, mb: pointer[Macroblock], ref_list: cint, cell: cint) -> Vector:
@@ -74,7 +70,7 @@ class H263Family(ClassicMacroblocks):
         return vector_of(_chroma_component(x), _chroma_component(y))
 
     def allows(self, mb: pointer[Macroblock]) -> bint:
-        """FFmpeg clamps 8x8 blocks to the visible size, not to whole macroblocks: keep clear."""
+        """Refuse 8x8 blocks that start outside the visible picture: FFmpeg clamps them to it."""
         if mb.kind < INTRA and mb.partition == SIZE_8X8 and (self.width | self.height) & 15:
             for ref_list in range(2):
                 if mb.ref_idx[ref_list][0] >= 0 and not self.starts_in_view(mb, ref_list):
@@ -85,13 +81,9 @@ class H263Family(ClassicMacroblocks):
         left, top = 16 * self.neighbours.mb_x, 16 * self.neighbours.mb_y
         for quadrant in range(4):
             vector = mb.vector[ref_list][cell_at(4 * quadrant)]
-            x, y = (
-                left + 8 * (quadrant & 1) + (vector.x >> 2),
-                top + 4 * (quadrant & 2) + (vector.y >> 2),
-            )
-            if (self.width & 15 and x >= self.width - 1) or (
-                self.height & 15 and y >= self.height - 1
-            ):
+            if self.width & 15 and left + 8 * (quadrant & 1) + (vector.x >> 2) >= self.width - 1:
+                return False
+            if self.height & 15 and top + 4 * (quadrant & 2) + (vector.y >> 2) >= self.height - 1:
                 return False
         return True
 
@@ -108,23 +100,23 @@ class H263Family(ClassicMacroblocks):
         put_code(sink, CBPY[cbp >> 2 ^ (15 if inverted else 0)])
 
     def put_qp_delta(self, sink: pointer[Sink], qp: cint) -> void:
-        """Table 12."""
+        """DQUANT, table 12."""
         put_bits(sink, 1 + qp - self.qp if qp > self.qp else self.qp - qp - 1, 2)
 
-    def put_vectors(self, sink: pointer[Sink], mb: pointer[Macroblock]) -> void:
+    def put_mvds(self, sink: pointer[Sink], mb: pointer[Macroblock]) -> void:
         parts = declare(Part[16])
         for i in range(list_parts(mb, parts)):
             vector = mb.vector[0][4 * parts[i].y + parts[i].x]
-            self.put_vector(sink, vector, self.predict_vector(mb, parts[i], 0, 0), 0)
+            self.put_mvd(sink, vector, self.predict_vector(mb, parts[i], 0, 0), 0)
 
-    def differences(
+    def predict_levels(
         self, mb: pointer[Macroblock], levels: pointer[int16_t], masks: pointer[uint64_t]
     ) -> void:
         """The six blocks of an intra macroblock as they are sent, after prediction."""
 
-    def differences_fit(self, mb: pointer[Macroblock], largest: cint) -> bint:
+    def predicted_levels_fit(self, mb: pointer[Macroblock], largest: cint) -> bint:
         levels, masks = declare(int16_t[384]), declare(uint64_t[6])
-        self.differences(mb, levels, masks)
+        self.predict_levels(mb, levels, masks)
         for i in range(384):
             if not -largest <= levels[i] <= largest:
                 return False

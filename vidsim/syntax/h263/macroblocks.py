@@ -55,18 +55,18 @@ SMALL_STEPS[:] = tables.SMALL_STEPS[0] + tables.SMALL_STEPS[1]
 @cfunc
 @nogil
 @exceptval(check=False)
-def _put_reversible(sink: pointer[Sink], difference: cint) -> void:
+def _put_reversible(sink: pointer[Sink], mvd: cint) -> void:
     """Table D.3."""
-    put_bits(sink, not difference, 1)
-    if difference:
-        for i in range(highest_bit(abs(difference)) - 1, -1, -1):
-            put_bits(sink, (abs(difference) >> i & 1) << 1 | 1, 2)
-        put_bits(sink, (difference < 0) << 1, 2)
+    put_bits(sink, not mvd, 1)
+    if mvd:
+        for i in range(highest_bit(abs(mvd)) - 1, -1, -1):
+            put_bits(sink, (abs(mvd) >> i & 1) << 1 | 1, 2)
+        put_bits(sink, (mvd < 0) << 1, 2)
 
 
 class H263LevelCode(RunLevelCode):
     def put_escape(self, sink: pointer[Sink], last: cint, run: cint, level: cint) -> void:
-        put_bits(sink, (6 | last) << 6 | run, 14)
+        put_bits(sink, (6 | last) << 6 | run, 14)  # ESCAPE, LAST and RUN
         if abs(level) > 127:  # T.4: eleven bits, the lowest five first
             put_bits(sink, 128 << 11 | (level & 31) << 6 | level >> 5 & 63, 19)
         else:
@@ -77,24 +77,20 @@ class H263Macroblocks(H263Family):
     def __init__(self, stream: StreamPlan, writer: BitWriter) -> None:
         super().__init__(stream, writer)
         tools = stream.tools
-        self.unlimited_vectors, self.advanced_intra = (
-            tools.motion.unrestricted,
-            tools.intra.ac_prediction,
-        )
-        self.alternative_codes = tools.entropy.intra_table
+        self.unrestricted_vectors = tools.motion.unrestricted
+        self.advanced_intra = tools.intra.ac_prediction
+        self.alternative_inter_vlc = tools.entropy.intra_table
         self.modified_quantiser = tools.quantiser.finer_chroma
         self.inter_code = H263LevelCode(tables.LEVELS)
-        self.intra_code = H263LevelCode(
-            tables.INTRA_LEVELS if self.advanced_intra else tables.LEVELS
-        )
-        self.alternative = H263LevelCode(tables.INTRA_LEVELS)
+        self.annex_i_code = H263LevelCode(tables.INTRA_LEVELS)
+        self.intra_code = self.annex_i_code if self.advanced_intra else self.inter_code
         runs = {code: run for (_, run, _), code in tables.LEVELS.items()}
         for (last, run, level), code in tables.INTRA_LEVELS.items():
             self.inter_run[last][run][level] = runs[code]
         self.ac_modes = 3 if self.advanced_intra else 1
         self.max_level = 1023 if self.modified_quantiser else 127
         self.set_f_code(0, 1)
-        if self.unlimited_vectors:
+        if self.unrestricted_vectors:
             self.set_vector_code(0, exp_golomb_bits(MVDS // 2))
 
     def nearest_qp(self, mb: pointer[Macroblock], wanted: cint) -> cint:
@@ -108,13 +104,11 @@ class H263Macroblocks(H263Family):
         else:
             put_bits(sink, qp, 6)
 
-    def put_vector(
-        self, sink: pointer[Sink], vector: Vector, predictor: Vector, ref_list: cint
-    ) -> void:
-        if not self.unlimited_vectors:
-            H263Family.put_vector(self, sink, vector, predictor, ref_list)
+    def put_mvd(self, sink: pointer[Sink], vector: Vector, mvp: Vector, ref_list: cint) -> void:
+        if not self.unrestricted_vectors:
+            H263Family.put_mvd(self, sink, vector, mvp, ref_list)
             return
-        x, y = (vector.x - predictor.x) >> 1, (vector.y - predictor.y) >> 1
+        x, y = (vector.x - mvp.x) >> 1, (vector.y - mvp.y) >> 1
         _put_reversible(sink, x)
         _put_reversible(sink, y)
         if x == 1 and y == 1:  # six zeros could begin a start code
@@ -137,13 +131,11 @@ class H263Macroblocks(H263Family):
         above = self.dc_of(above_of(neighbours, mb, block)) if mb.ac_prediction != FROM_LEFT else 0
         predicted = (left + above) >> 1 if left and above else left + above or 1024
         distance = ideal - cast(double, predicted) / step
+        # Rounding up from 0.62, not 0.5, gives the DC difference a dead zone.
         level = cast(cint, distance + (0.38 if distance > 0 else -0.38))
-        level = clip(
-            level,
-            -min(predicted // step, self.max_level),
-            min((2047 - predicted) // step, self.max_level),
-        )
-        set_level(mb, block, 0, level)
+        lowest: cint = -min(predicted // step, self.max_level)
+        highest: cint = min((2047 - predicted) // step, self.max_level)
+        set_level(mb, block, 0, clip(level, lowest, highest))
         mb.dc_offset[block] = predicted | 1
 
     def source_of(self, mb: pointer[Macroblock], block: cint) -> Adjacent:
@@ -152,15 +144,14 @@ class H263Macroblocks(H263Family):
         return left_of(address(self.neighbours), mb, block)
 
     def allows(self, mb: pointer[Macroblock]) -> bint:
-        """The standard predicts dequantised AC values and FFmpeg levels: alike at one quantiser."""
+        """Annex I predicts dequantised AC values, FFmpeg levels. They agree only at equal QPs."""
         if not mb.ac_prediction:
             return H263Family.allows(self, mb)
         source = self.source_of(mb, 0).mb
-        return (source.kind != INTRA or source.qp == mb.qp) and self.differences_fit(
-            mb, self.max_level
-        )
+        same_qp: bint = source.kind != INTRA or source.qp == mb.qp
+        return same_qp and self.predicted_levels_fit(mb, self.max_level)
 
-    def differences(
+    def predict_levels(
         self, mb: pointer[Macroblock], levels: pointer[int16_t], masks: pointer[uint64_t]
     ) -> void:
         memset(levels, 0, 384 * sizeof(int16_t))
@@ -172,7 +163,7 @@ class H263Macroblocks(H263Family):
 
     def write(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         if self.frame.type == P_PICTURE:
-            put_bits(sink, mb.kind == SKIP, 1)
+            put_bits(sink, mb.kind == SKIP, 1)  # COD
         if mb.kind == SKIP:
             charge(sink, mb.bits + MODE_BITS)
         elif mb.kind == INTRA and self.advanced_intra:
@@ -180,7 +171,7 @@ class H263Macroblocks(H263Family):
         else:
             self.put_modes(sink, mb, cbp_of(mb))
             if mb.kind == INTER:
-                self.put_vectors(sink, mb)
+                self.put_mvds(sink, mb)
                 charge(sink, mb.bits + MOTION_BITS)
             for block in range(6):
                 self.put_block(sink, mb, block)
@@ -189,18 +180,17 @@ class H263Macroblocks(H263Family):
     def put_modes(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
         self.put_mb_type(sink, mb, cbp)
         if mb.kind == INTRA and self.advanced_intra:
-            put_bits(
-                sink, mb.ac_prediction + 1 if mb.ac_prediction else 0, 2 if mb.ac_prediction else 1
-            )
-        busy: bint = self.alternative_codes and cbp & 3 == 3  # S.3
-        self.put_cbpy(sink, cbp, mb.kind != INTRA and not busy)
+            mode: cint = mb.ac_prediction
+            put_bits(sink, mode + 1 if mode else 0, 2 if mode else 1)  # INTRA_MODE
+        intra_cbpy: bint = self.alternative_inter_vlc and cbp & 3 == 3  # S.3
+        self.put_cbpy(sink, cbp, mb.kind != INTRA and not intra_cbpy)
         if mb.qp != self.qp:
             self.put_qp_delta(sink, mb.qp)
         charge(sink, mb.bits + MODE_BITS)
 
     def write_advanced_intra(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         levels, masks = declare(int16_t[384]), declare(uint64_t[6])
-        self.differences(mb, levels, masks)
+        self.predict_levels(mb, levels, masks)
         cbp: cint = 0
         for block in range(6):
             cbp = cbp << 1 | (masks[block] != 0)
@@ -214,28 +204,23 @@ class H263Macroblocks(H263Family):
         if mb.kind == INTRA:
             put_intra_dc(sink, levels[0])
             self.intra_code.put_block(sink, levels + 1, mask >> 1)
-        elif mask and self.alternative_codes and self.alternative_pays(levels, mask):
-            self.alternative.put_block(sink, levels, mask)
+        elif mask and self.alternative_inter_vlc and self.prefers_intra_table(levels, mask):
+            self.annex_i_code.put_block(sink, levels, mask)
         elif mask:
             self.inter_code.put_block(sink, levels, mask)
 
-    def alternative_pays(self, levels: pointer[int16_t], mask: uint64_t) -> bint:
+    def prefers_intra_table(self, levels: pointer[int16_t], mask: uint64_t) -> bint:
         """S.2: the intra table may be used if reading it as the inter one overruns the block."""
-        saved, misread, start = 0, 0, 0
+        saved, length_as_inter, start = 0, 0, 0
         while mask:
             place = lowest_bit(mask)
             mask &= mask - 1
             last: cint = not mask
             level: cint = levels[place]
             run, size = place - start, min(abs(level), PRICED_LEVELS - 1)
-            saved += (
-                self.inter_code.costs.bits[last][size][run]
-                - self.alternative.costs.bits[last][size][run]
-            )
-            misread += 1 + (
-                self.inter_run[last][run][size]
-                if self.alternative.code_of(last, run, size)
-                else run
-            )
+            saved += self.inter_code.costs.bits[last][size][run]
+            saved -= self.annex_i_code.costs.bits[last][size][run]
+            has_code: bint = self.annex_i_code.code_of(last, run, size) != 0
+            length_as_inter += 1 + (self.inter_run[last][run][size] if has_code else run)
             start = place + 1
-        return saved > 0 and misread > 64
+        return saved > 0 and length_as_inter > 64

@@ -15,20 +15,20 @@ cdef class CabacMacroblocks(H264Macroblocks):
     cdef void put_unary(self, Sink *sink, int value, int first, int second) noexcept nogil
     cdef void put_skip(self, Sink *sink, bint skipped) noexcept nogil
     cdef void put_mb_type(self, Sink *sink, Macroblock *mb, int cbp) noexcept nogil
-    cdef void put_b_type(self, Sink *sink, int number) noexcept nogil
+    cdef void put_b_type(self, Sink *sink, int mb_type) noexcept nogil
     cdef void put_intra_type(self, Sink *sink, Macroblock *mb, int cbp) noexcept nogil
     cdef void put_pcm_samples(self, Sink *sink, pixel *pixels) noexcept nogil
-    cdef void put_sub_mb_type(self, Sink *sink, int number) noexcept nogil
-    cdef void put_transform_size(self, Sink *sink, bint large) noexcept nogil
-    cdef void put_intra_mode(self, Sink *sink, int remainder) noexcept nogil
+    cdef void put_sub_mb_type(self, Sink *sink, int sub_mb_type) noexcept nogil
+    cdef void put_transform_8x8(self, Sink *sink, bint is_8x8) noexcept nogil
+    cdef void put_intra_mode(self, Sink *sink, int rem_mode) noexcept nogil
     cdef void put_chroma_mode(self, Sink *sink, int mode) noexcept nogil
     cdef void put_ref_idx(self, Sink *sink, Macroblock *mb, int ref_list, int quadrant) noexcept nogil
     cdef void put_mvd(
-        self, Sink *sink, Macroblock *mb, Part part, int ref_list, Vector change
+        self, Sink *sink, Macroblock *mb, Part part, int ref_list, Vector mvd
     ) noexcept nogil
     cdef void put_cbp(self, Sink *sink, Macroblock *mb, int cbp) noexcept nogil
-    cdef void put_qp_delta(self, Sink *sink, int change) noexcept nogil
-    cdef Context *flag_context(self, Macroblock *mb, int block, int start) noexcept nogil
+    cdef void put_mb_qp_delta(self, Sink *sink, int qp_delta) noexcept nogil
+    cdef Context *cbf_context(self, Macroblock *mb, int block, int start) noexcept nogil
     cdef void put_block(
         self, Sink *sink, Macroblock *mb, int block, int start, int size
     ) noexcept nogil

@@ -1,4 +1,7 @@
-"""H.264's elements as bins with their contexts (9.3.2, 9.3.3.1). Numbers are ctxIdx values."""
+"""H.264's elements as bins with their contexts (9.3.2, 9.3.3.1).
+
+Numbers added to `contexts` are ctxIdxOffset values, and `inc` is ctxIdxInc.
+"""
 
 from cython import address, bint, cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
 from cython.cimports.vidsim.core.macroblock import (
@@ -69,7 +72,7 @@ def _neighbour_cbp(mb: pointer[Macroblock]) -> cint:
 @cfunc
 @nogil
 @exceptval(check=False)
-def _has_large_transform(mb: pointer[Macroblock]) -> cint:
+def _has_8x8_transform(mb: pointer[Macroblock]) -> cint:
     return mb.kind != ABSENT and mb.shape[0] == SHAPE_8X8
 
 
@@ -103,7 +106,7 @@ def _is_coded(neighbour: Adjacent, start: cint, intra: bint) -> cint:
 class CabacMacroblocks(H264Macroblocks):
     def __init__(self, stream: StreamPlan, writer: BitWriter, vertical_range: int) -> None:
         super().__init__(stream, writer, vertical_range)
-        # Tables 9-34 and 9-40: the first contexts of the map, of its end, and of the levels.
+        # Tables 9-34 and 9-40: the first ctxIdx of the significance map, last flags and levels.
         firsts = [
             (105 + at, 166 + at, 227 + level)
             for at, level in ((0, 0), (15, 10), (29, 20), (44, 30), (47, 39))
@@ -130,7 +133,7 @@ class CabacMacroblocks(H264Macroblocks):
 
     @property
     def bins(self) -> int:
-        """How many the latest picture has."""
+        """The number of bins in the latest picture."""
         return self.sink.bin_count
 
     def enter(self, index: cint) -> void:
@@ -163,31 +166,28 @@ class CabacMacroblocks(H264Macroblocks):
         if is_intra(mb):
             self.put_intra_type(sink, mb, cbp)
 
-    def put_b_type(self, sink: pointer[Sink], number: cint) -> void:
+    def put_b_type(self, sink: pointer[Sink], mb_type: cint) -> void:
         """Table 9-37 (b)."""
-        context: cint = (
-            27 + (self.neighbours.left.kind > DIRECT) + (self.neighbours.above.kind > DIRECT)
-        )
-        put_bin(sink, self.contexts + context, number > 0)
-        if number:
-            put_bin(sink, self.contexts + 30, number > 2)
-        if 0 < number <= 2:
-            put_bin(sink, self.contexts + 32, number - 1)
-        elif number:
-            length = 5 if 12 <= number <= 21 else 4
-            bins = number + 4 if length == 5 else number - 3
-            bins = 14 if number == 11 else 15 if number == 22 else 13 if number == 23 else bins
+        inc: cint = (self.neighbours.left.kind > DIRECT) + (self.neighbours.above.kind > DIRECT)
+        put_bin(sink, self.contexts + 27 + inc, mb_type > 0)
+        if mb_type:
+            put_bin(sink, self.contexts + 30, mb_type > 2)
+        if 0 < mb_type <= 2:
+            put_bin(sink, self.contexts + 32, mb_type - 1)
+        elif mb_type:
+            length = 5 if 12 <= mb_type <= 21 else 4
+            bins = mb_type + 4 if length == 5 else mb_type - 3
+            bins = 14 if mb_type == 11 else 15 if mb_type == 22 else 13 if mb_type == 23 else bins
             for i in range(length):
                 put_bin(sink, self.contexts + (32 if i else 31), bins >> (length - 1 - i) & 1)
 
     def put_intra_type(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
         """Table 9-36. An I slice has more contexts for it."""
-        more: cint = self.frame.type == I_PICTURE
-        first: pointer[Context] = self.contexts + (
-            3 if more else 17 if self.frame.type == P_PICTURE else 32
-        )
-        rest = first + 1 + 2 * more
-        if more:
+        i_slice: cint = self.frame.type == I_PICTURE
+        offset: cint = 3 if i_slice else 17 if self.frame.type == P_PICTURE else 32
+        first: pointer[Context] = self.contexts + offset
+        rest = first + 1 + 2 * i_slice
+        if i_slice:
             first += self.neighbours.left.kind == INTRA_16X16 or self.neighbours.left.kind == PCM
             first += self.neighbours.above.kind == INTRA_16X16 or self.neighbours.above.kind == PCM
         put_bin(sink, first, mb.kind == INTRA_16X16 or mb.kind == PCM)
@@ -197,118 +197,105 @@ class CabacMacroblocks(H264Macroblocks):
             put_bin(sink, rest, cbp & 1)
             put_bin(sink, rest + 1, cbp >= 16)
             if cbp >= 16:
-                put_bin(sink, rest + 1 + more, cbp >= 32)
-            put_bin(sink, rest + 2 + more, mb.intra_mode[0] >> 1)
-            put_bin(sink, rest + 2 + 2 * more, mb.intra_mode[0] & 1)
+                put_bin(sink, rest + 1 + i_slice, cbp >= 32)
+            put_bin(sink, rest + 2 + i_slice, mb.intra_mode[0] >> 1)
+            put_bin(sink, rest + 2 + 2 * i_slice, mb.intra_mode[0] & 1)
 
     def put_pcm_samples(self, sink: pointer[Sink], pixels: pointer[pixel]) -> void:
         H264Macroblocks.put_pcm_samples(self, sink, pixels)
         if not sink.counting:
             start_cabac(sink)
 
-    def put_sub_mb_type(self, sink: pointer[Sink], number: cint) -> void:
+    def put_sub_mb_type(self, sink: pointer[Sink], sub_mb_type: cint) -> void:
         """Table 9-38. B quadrants are never split."""
         if self.frame.type == P_PICTURE:
-            put_bin(sink, self.contexts + 21, number == 0)
-            if number:
-                put_bin(sink, self.contexts + 22, number > 1)
-            if number > 1:
-                put_bin(sink, self.contexts + 23, number == 2)
+            put_bin(sink, self.contexts + 21, sub_mb_type == 0)
+            if sub_mb_type:
+                put_bin(sink, self.contexts + 22, sub_mb_type > 1)
+            if sub_mb_type > 1:
+                put_bin(sink, self.contexts + 23, sub_mb_type == 2)
             return
-        put_bin(sink, self.contexts + 36, number > 0)
-        if number:
-            put_bin(sink, self.contexts + 37, number == 3)
-            if number == 3:
+        put_bin(sink, self.contexts + 36, sub_mb_type > 0)
+        if sub_mb_type:
+            put_bin(sink, self.contexts + 37, sub_mb_type == 3)
+            if sub_mb_type == 3:
                 put_bin(sink, self.contexts + 38, 0)
                 put_bin(sink, self.contexts + 39, 0)
-            put_bin(sink, self.contexts + 39, number == 2)
+            put_bin(sink, self.contexts + 39, sub_mb_type == 2)
 
-    def put_transform_size(self, sink: pointer[Sink], large: bint) -> void:
-        near = _has_large_transform(self.neighbours.left) + _has_large_transform(
-            self.neighbours.above
-        )
-        put_bin(sink, self.contexts + 399 + near, large)
+    def put_transform_8x8(self, sink: pointer[Sink], is_8x8: bint) -> void:
+        inc = _has_8x8_transform(self.neighbours.left) + _has_8x8_transform(self.neighbours.above)
+        put_bin(sink, self.contexts + 399 + inc, is_8x8)
 
-    def put_intra_mode(self, sink: pointer[Sink], remainder: cint) -> void:
-        put_bin(sink, self.contexts + 68, remainder < 0)
-        for i in range(3 if remainder >= 0 else 0):
-            put_bin(sink, self.contexts + 69, remainder >> i & 1)
+    def put_intra_mode(self, sink: pointer[Sink], rem_mode: cint) -> void:
+        put_bin(sink, self.contexts + 68, rem_mode < 0)
+        if rem_mode >= 0:
+            for i in range(3):
+                put_bin(sink, self.contexts + 69, rem_mode >> i & 1)
 
     def put_chroma_mode(self, sink: pointer[Sink], mode: cint) -> void:
-        near = _has_chroma_mode(self.neighbours.left) + _has_chroma_mode(self.neighbours.above)
+        inc = _has_chroma_mode(self.neighbours.left) + _has_chroma_mode(self.neighbours.above)
         for step in range(min(mode + 1, 3)):
-            put_bin(sink, self.contexts + (67 if step else 64 + near), mode > step)
+            put_bin(sink, self.contexts + (67 if step else 64 + inc), mode > step)
 
     def put_ref_idx(
         self, sink: pointer[Sink], mb: pointer[Macroblock], ref_list: cint, quadrant: cint
     ) -> void:
-        left = _ref_idx_above_zero(
-            mb if quadrant & 1 else self.neighbours.left, ref_list, quadrant ^ 1
-        )
-        above = _ref_idx_above_zero(
-            mb if quadrant & 2 else self.neighbours.above, ref_list, quadrant ^ 2
-        )
+        mb_a = mb if quadrant & 1 else self.neighbours.left
+        mb_b = mb if quadrant & 2 else self.neighbours.above
+        left = _ref_idx_above_zero(mb_a, ref_list, quadrant ^ 1)
+        above = _ref_idx_above_zero(mb_b, ref_list, quadrant ^ 2)
         self.put_unary(sink, mb.ref_idx[ref_list][quadrant], 54 + left + 2 * above, 58)
 
     def put_mvd(
-        self,
-        sink: pointer[Sink],
-        mb: pointer[Macroblock],
-        part: Part,
-        ref_list: cint,
-        change: Vector,
+        self, sink: pointer[Sink], mb: pointer[Macroblock], part: Part, ref_list: cint, mvd: Vector
     ) -> void:
         for axis in range(2):
-            value: cint = change.y if axis else change.x
+            value: cint = mvd.y if axis else mvd.x
             contexts, size = self.contexts + 40 + 7 * axis, abs(value)
-            put_bin(
-                sink,
-                contexts + mvd_context(address(self.neighbours), mb, part, ref_list, axis),
-                size > 0,
-            )
+            inc = mvd_context(address(self.neighbours), mb, part, ref_list, axis)
+            put_bin(sink, contexts + inc, size > 0)
             for step in range(1, min(size + 1, 9)):
                 put_bin(sink, contexts + min(2 + step, 6), size > step)
             if size >= 9:
                 put_exp_golomb(sink, size - 9, 3, 1)
             if size:
                 put_bits(sink, value < 0, 1)
-        store_mvd(mb, part, ref_list, change.x, change.y)
+        store_mvd(mb, part, ref_list, mvd.x, mvd.y)
 
     def put_cbp(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
         for quadrant in range(4):
             left = (cbp if quadrant & 1 else self.left_cbp) >> (quadrant ^ 1) & 1
             above = (cbp if quadrant & 2 else self.above_cbp) >> (quadrant ^ 2) & 1
             put_bin(sink, self.contexts + 76 - left - 2 * above, cbp >> quadrant & 1)
-        near: cint = (self.left_cbp >= 16) + 2 * (self.above_cbp >= 16)
-        put_bin(sink, self.contexts + 77 + near, cbp >= 16)
+        inc: cint = (self.left_cbp >= 16) + 2 * (self.above_cbp >= 16)
+        put_bin(sink, self.contexts + 77 + inc, cbp >= 16)
         if cbp >= 16:
-            near = (self.left_cbp >> 5) + 2 * (self.above_cbp >> 5)
-            put_bin(sink, self.contexts + 81 + near, cbp >> 5)
+            inc = (self.left_cbp >> 5) + 2 * (self.above_cbp >> 5)
+            put_bin(sink, self.contexts + 81 + inc, cbp >> 5)
 
-    def put_qp_delta(self, sink: pointer[Sink], change: cint) -> void:
-        self.put_unary(sink, signed_code(change), 60 + self.qp_changed, 62)
+    def put_mb_qp_delta(self, sink: pointer[Sink], qp_delta: cint) -> void:
+        self.put_unary(sink, signed_code(qp_delta), 60 + self.qp_changed, 62)
 
-    def flag_context(self, mb: pointer[Macroblock], block: cint, start: cint) -> pointer[Context]:
-        """Of a block's coded_block_flag."""
-        here, left, above = declare(Adjacent), declare(Adjacent), declare(Adjacent)
+    def cbf_context(self, mb: pointer[Macroblock], block: cint, start: cint) -> pointer[Context]:
+        """The context of a block's coded_block_flag."""
+        here = declare(Adjacent)
         here.mb, here.block = mb, block
         at_left = at_above = at = start & 48
-        left, above = (
-            left_of(address(self.neighbours), mb, block),
-            above_of(address(self.neighbours), mb, block),
-        )
+        left = left_of(address(self.neighbours), mb, block)
+        above = above_of(address(self.neighbours), mb, block)
         if block != DC_BLOCK:
             left, above = here if at & 16 else left, here if at & 32 else above
             at_left, at_above = at ^ 16, at ^ 32
-        near = _is_coded(left, at_left, is_intra(mb)) + 2 * _is_coded(above, at_above, is_intra(mb))
-        return self.contexts + 85 + 4 * category_of(mb, block, start) + near
+        inc = _is_coded(left, at_left, is_intra(mb)) + 2 * _is_coded(above, at_above, is_intra(mb))
+        return self.contexts + 85 + 4 * category_of(mb, block, start) + inc
 
     def put_block(
         self, sink: pointer[Sink], mb: pointer[Macroblock], block: cint, start: cint, size: cint
     ) -> void:
         mask = bit_range(mb.coded[block], start, size)
         if size < 64:
-            put_bin(sink, self.flag_context(mb, block, start), mask != 0)
+            put_bin(sink, self.cbf_context(mb, block, start), mask != 0)
         if mask:
             model = self.models + category_of(mb, block, start)
             put_levels(sink, model, mb.levels[block] + start, mask, size)
@@ -316,7 +303,7 @@ class CabacMacroblocks(H264Macroblocks):
     def rdoq(self, mb: pointer[Macroblock], choices: pointer[LevelChoices]) -> cint:
         flag_cost: cint = 0
         if choices.size < 64:
-            flag = self.flag_context(mb, choices.block, choices.start)
+            flag = self.cbf_context(mb, choices.block, choices.start)
             flag_cost = flag.cost[1] - flag.cost[0]
         model = self.models + category_of(mb, choices.block, choices.start)
         return rdoq_significance(choices, model, flag_cost)

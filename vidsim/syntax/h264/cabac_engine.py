@@ -24,13 +24,13 @@ from vidsim.syntax.h264 import cabac_tables as tables
 RANGE_LPS = declare(uint8_t[256])
 NEXT = declare(uint8_t[256])  # [state][bin]
 COSTS = declare(uint16_t[128])  # [state ^ bin]
-INIT = declare(int8_t[1744])  # [predicted][ctxIdx][m, n]
+INIT = declare(int8_t[1744])  # [P or B slice][ctxIdx][m, n]
 
 
-def _next_state(index: int, probable: int, bit: int) -> int:
-    if bit == probable:
-        return 2 * min(index + 1, 62) + probable
-    return 2 * tables.NEXT_LPS[index] + (probable ^ (index == 0))
+def _next_state(index: int, mps: int, bit: int) -> int:
+    if bit == mps:
+        return 2 * min(index + 1, 62) + mps
+    return 2 * tables.NEXT_LPS[index] + (mps ^ (index == 0))
 
 
 def _flat(table: dict[int, list[tuple[int, int]]]) -> list[int]:
@@ -38,11 +38,11 @@ def _flat(table: dict[int, list[tuple[int, int]]]) -> list[int]:
     return [value for pair in pairs for value in pair]
 
 
-# 9.3.1.1: the less probable bin's chance falls from 0.5 to 0.01875 in 63 equal ratios.
-_RARE = [0.5 * (0.01875 / 0.5) ** (index / 63) for index in range(64)]
+# 9.3.1.1: the probability of the LPS falls from 0.5 to 0.01875 in 63 equal ratios.
+_P_LPS = [0.5 * (0.01875 / 0.5) ** (index / 63) for index in range(64)]
 RANGE_LPS[:] = [value for row in tables.RANGE_LPS for value in row]
 NEXT[:] = [_next_state(state >> 1, state & 1, bit) for state in range(128) for bit in range(2)]
-COSTS[:] = [round(-BIT * math.log2(p)) for rare in _RARE for p in (1 - rare, rare)]
+COSTS[:] = [round(-BIT * math.log2(p)) for lps in _P_LPS for p in (1 - lps, lps)]
 INIT[:] = [v for t in (tables.INIT_I, tables.INIT_0) for v in _flat(t)]
 
 
@@ -53,9 +53,9 @@ def _set_state(context: pointer[Context], state: cint) -> void:
     context.state, context.cost[0], context.cost[1] = state, COSTS[state], COSTS[state ^ 1]
 
 
-def initialise_contexts(contexts: pointer[Context], predicted: bint, qp: cint) -> void:
+def initialise_contexts(contexts: pointer[Context], inter_slice: bint, qp: cint) -> void:
     for i in range(CONTEXTS):
-        pair = INIT + 2 * (CONTEXTS * predicted + i)
+        pair = INIT + 2 * (CONTEXTS * inter_slice + i)
         start = clip((pair[0] * qp >> 4) + pair[1], 1, 126)
         _set_state(contexts + i, 2 * (63 - start) if start <= 63 else 2 * (start - 64) + 1)
 
@@ -77,10 +77,10 @@ def _shift(sink: pointer[Sink], shift: cint) -> void:
 @cfunc
 @nogil
 @exceptval(check=False)
-def _renormalise(sink: pointer[Sink], narrowed: cint) -> void:
-    shift = 8 - highest_bit(narrowed)
-    sink.cost += fixed_log2(sink.range) - fixed_log2(narrowed)
-    sink.range, sink.bin_count = narrowed << shift, sink.bin_count + 1
+def _renormalise(sink: pointer[Sink], new_range: cint) -> void:
+    shift = 8 - highest_bit(new_range)
+    sink.cost += fixed_log2(sink.range) - fixed_log2(new_range)
+    sink.range, sink.bin_count = new_range << shift, sink.bin_count + 1
     sink.low <<= shift
     _shift(sink, shift)
 
@@ -90,11 +90,11 @@ def _renormalise(sink: pointer[Sink], narrowed: cint) -> void:
 @exceptval(check=False)
 def _encode_bin(sink: pointer[Sink], context: pointer[Context], bit: cint) -> void:
     state = context.state
-    rare: cint = RANGE_LPS[4 * (state >> 1) + (sink.range >> 6 & 3)]
-    common: cint = sink.range - rare
-    surprising: bint = bit != state & 1
-    sink.low += common if surprising else 0
-    _renormalise(sink, rare if surprising else common)
+    range_lps: cint = RANGE_LPS[4 * (state >> 1) + (sink.range >> 6 & 3)]
+    range_mps: cint = sink.range - range_lps
+    is_lps: bint = bit != state & 1
+    sink.low += range_mps if is_lps else 0
+    _renormalise(sink, range_lps if is_lps else range_mps)
     _set_state(context, NEXT[2 * state + bit])
 
 
@@ -109,7 +109,7 @@ def _encode_bypass(sink: pointer[Sink], value: uint32_t, length: cint) -> void:
 
 
 def start_cabac(sink: pointer[Sink]) -> void:
-    """The sink must be at a byte boundary. Its `memory` counts the bins."""
+    """The sink must be at a byte boundary. Its bin_count is not reset."""
     sink.low, sink.range, sink.queued, sink.start = 0, 510, -1, sink.size
     sink.encode_bin, sink.encode_raw = _encode_bin, _encode_bypass
 

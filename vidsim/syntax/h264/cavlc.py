@@ -27,87 +27,80 @@ from vidsim.syntax.codes import pack, pack_rows
 from vidsim.syntax.h264 import cavlc_tables as tables
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 
-TOKENS = declare(uint32_t[340])  # [table][TotalCoeff][TrailingOnes]
+COEFF_TOKENS = declare(uint32_t[340])  # [table][TotalCoeff][TrailingOnes]
 TOTAL_ZEROS = declare(uint32_t[288])  # [TotalCoeff - 1], then the three rows of chroma DC
 RUN_BEFORE = declare(uint32_t[112])
 CBP_CODE_NUMBERS = declare(uint8_t[96])  # [intra][coded_block_pattern]
-TOKENS[:] = [
-    pack(table.get((total, ones), ""))
-    for table in (
-        tables.TOKENS_0,
-        tables.TOKENS_2,
-        tables.TOKENS_4,
-        tables.TOKENS_8,
-        tables.TOKENS_CHROMA_DC,
-    )
+COEFF_TOKENS[:] = [
+    pack(table.get((total, t1s), ""))
+    for table in tables.COEFF_TOKENS
     for total in range(17)
-    for ones in range(4)
+    for t1s in range(4)
 ]
 TOTAL_ZEROS[:] = pack_rows(tables.TOTAL_ZEROS + tables.TOTAL_ZEROS_CHROMA_DC, 16)
 RUN_BEFORE[:] = pack_rows(tables.RUN_BEFORE, 16)
 CBP_CODE_NUMBERS[:] = [
-    patterns.index(cbp)
-    for patterns in (tables.INTER_PATTERNS, tables.INTRA_PATTERNS)
-    for cbp in range(48)
+    cbps.index(cbp) for cbps in (tables.INTER_CBPS, tables.INTRA_CBPS) for cbp in range(48)
 ]
 
 
 @cfunc
 @nogil
 @exceptval(check=False)
-def _put_level(sink: pointer[Sink], code: cint, suffix: cint) -> void:
+def _put_level(sink: pointer[Sink], code: cint, suffix_length: cint) -> void:
     """level_prefix and level_suffix (9.2.2.1)."""
-    if code >> suffix < (15 if suffix else 14):
-        put_bits(sink, 1 << suffix | code & ((1 << suffix) - 1), (code >> suffix) + 1 + suffix)
-    elif not suffix and code < 30:
+    if code >> suffix_length < (15 if suffix_length else 14):
+        suffix = code & ((1 << suffix_length) - 1)
+        put_bits(sink, 1 << suffix_length | suffix, (code >> suffix_length) + 1 + suffix_length)
+    elif not suffix_length and code < 30:
         put_bits(sink, 16 | (code - 14), 19)
     else:
-        put_bits(sink, 4096 | (code - (15 << suffix if suffix else 30)), 28)
+        put_bits(sink, 4096 | (code - (15 << suffix_length if suffix_length else 30)), 28)
 
 
 @cfunc
 @nogil
 @exceptval(check=False)
-def _put_levels(sink: pointer[Sink], values: pointer[cint], total: cint, ones: cint) -> void:
-    suffix: cint = total > 10 and ones < 3
-    for i in range(ones):
+def _put_levels(sink: pointer[Sink], values: pointer[cint], total: cint, t1s: cint) -> void:
+    suffix_length: cint = total > 10 and t1s < 3
+    for i in range(t1s):
         put_bits(sink, values[i] < 0, 1)
-    for i in range(ones, total):
+    for i in range(t1s, total):
         code: cint = 2 * abs(values[i]) - 2 + (values[i] < 0)
-        _put_level(sink, code - 2 if i == ones and ones < 3 else code, suffix)
-        suffix = max(suffix, 1)
-        suffix += abs(values[i]) > 3 << (suffix - 1) and suffix < 6
+        _put_level(sink, code - 2 if i == t1s and t1s < 3 else code, suffix_length)
+        suffix_length = max(suffix_length, 1)
+        suffix_length += abs(values[i]) > 3 << (suffix_length - 1) and suffix_length < 6
 
 
 @cfunc
 @nogil
 @exceptval(check=False)
 def _put_residual(block: pointer[Residual], levels: pointer[int16_t], mask: uint64_t) -> void:
-    """residual_block_cavlc()."""
+    """residual_block_cavlc(). `total` is TotalCoeff, and `t1s` TrailingOnes."""
     values, places = declare(cint[16]), declare(cint[16])
-    sink, near = block.sink, block.nc
-    total, ones = 0, 0
+    sink, nc = block.sink, block.nc
+    total, t1s = 0, 0
     while mask:
         places[total] = highest_bit(mask)
         values[total] = levels[places[total]]
         mask -= bit_at(places[total])
-        if ones == total and ones < 3 and abs(values[total]) == 1:
-            ones += 1
+        if t1s == total and t1s < 3 and abs(values[total]) == 1:
+            t1s += 1
         total += 1
-    table = 4 if near < 0 else 0 if near < 2 else 1 if near < 4 else 2 if near < 8 else 3
-    put_code(sink, TOKENS[68 * table + 4 * total + ones])
+    table = 4 if nc < 0 else 0 if nc < 2 else 1 if nc < 4 else 2 if nc < 8 else 3
+    put_code(sink, COEFF_TOKENS[68 * table + 4 * total + t1s])
     if not total:
         return
-    _put_levels(sink, values, total, ones)
-    zeros = places[0] + 1 - total
+    _put_levels(sink, values, total, t1s)
+    zeros_left = places[0] + 1 - total
     if total < block.size:
-        put_code(sink, TOTAL_ZEROS[16 * (total + (14 if near < 0 else -1)) + zeros])
+        put_code(sink, TOTAL_ZEROS[16 * (total + (14 if nc < 0 else -1)) + zeros_left])
     for i in range(total - 1):
-        if not zeros:
+        if not zeros_left:
             return
         run = places[i] - places[i + 1] - 1
-        put_code(sink, RUN_BEFORE[16 * (min(zeros, 7) - 1) + run])
-        zeros -= run
+        put_code(sink, RUN_BEFORE[16 * (min(zeros_left, 7) - 1) + run])
+        zeros_left -= run
 
 
 @cfunc
@@ -132,7 +125,7 @@ def _put_interleaved(
 @nogil
 @exceptval(check=False)
 def _every_fourth(mask: uint64_t, tb: cint) -> uint64_t:
-    return mask >> tb & ~cast(uint64_t, 0) // 15
+    return mask >> tb & ~cast(uint64_t, 0) // 15  # 0x1111...
 
 
 @cfunc
@@ -172,20 +165,20 @@ class CavlcMacroblocks(H264Macroblocks):
 
     def begin(self, plan: PicturePlan) -> None:
         super().begin(plan)
-        self.run = 0
+        self.mb_skip_run = 0
 
     def end(self) -> None:
-        if self.run:
-            put_ue(self.sink, self.run)
+        if self.mb_skip_run:
+            put_ue(self.sink, self.mb_skip_run)
         put_bits(self.sink, 1, 1)  # rbsp_stop_one_bit
 
     def advance(self, mb: pointer[Macroblock]) -> void:
-        self.run = self.run + 1 if mb.kind == SKIP else 0
+        self.mb_skip_run = self.mb_skip_run + 1 if mb.kind == SKIP else 0
         H264Macroblocks.advance(self, mb)
 
     def put_skip(self, sink: pointer[Sink], skipped: bint) -> void:
         if not skipped:
-            put_ue(sink, self.run)
+            put_ue(sink, self.mb_skip_run)
 
     def put_mb_type(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
         picture = self.frame.type
@@ -195,14 +188,14 @@ class CavlcMacroblocks(H264Macroblocks):
         else:
             put_ue(sink, b_type(mb) if picture == B_PICTURE else mb.partition)
 
-    def put_sub_mb_type(self, sink: pointer[Sink], number: cint) -> void:
-        put_ue(sink, number)
+    def put_sub_mb_type(self, sink: pointer[Sink], sub_mb_type: cint) -> void:
+        put_ue(sink, sub_mb_type)
 
-    def put_transform_size(self, sink: pointer[Sink], large: bint) -> void:
-        put_bits(sink, large, 1)
+    def put_transform_8x8(self, sink: pointer[Sink], is_8x8: bint) -> void:
+        put_bits(sink, is_8x8, 1)
 
-    def put_intra_mode(self, sink: pointer[Sink], remainder: cint) -> void:
-        put_bits(sink, remainder if remainder >= 0 else 1, 4 if remainder >= 0 else 1)
+    def put_intra_mode(self, sink: pointer[Sink], rem_mode: cint) -> void:
+        put_bits(sink, rem_mode if rem_mode >= 0 else 1, 4 if rem_mode >= 0 else 1)
 
     def put_chroma_mode(self, sink: pointer[Sink], mode: cint) -> void:
         put_ue(sink, mode)
@@ -216,21 +209,16 @@ class CavlcMacroblocks(H264Macroblocks):
             put_ue(sink, mb.ref_idx[ref_list][quadrant])
 
     def put_mvd(
-        self,
-        sink: pointer[Sink],
-        mb: pointer[Macroblock],
-        part: Part,
-        ref_list: cint,
-        change: Vector,
+        self, sink: pointer[Sink], mb: pointer[Macroblock], part: Part, ref_list: cint, mvd: Vector
     ) -> void:
-        put_se(sink, change.x)
-        put_se(sink, change.y)
+        put_se(sink, mvd.x)
+        put_se(sink, mvd.y)
 
     def put_cbp(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
         put_ue(sink, CBP_CODE_NUMBERS[48 * is_intra(mb) + cbp])
 
-    def put_qp_delta(self, sink: pointer[Sink], change: cint) -> void:
-        put_se(sink, change)
+    def put_mb_qp_delta(self, sink: pointer[Sink], qp_delta: cint) -> void:
+        put_se(sink, qp_delta)
 
     def nc(self, mb: pointer[Macroblock], block: cint, start: cint) -> cint:
         """nC (9.2.1)."""

@@ -22,8 +22,8 @@ cdef class H264Macroblocks(MedianMacroblocks):
     cdef int shapes_for(self, Macroblock *mb) noexcept nogil
     cdef bint allows(self, Macroblock *mb) noexcept nogil
     cdef void write(self, Macroblock *mb, Sink *sink) noexcept nogil
-    cdef void intra_prediction(self, Macroblock *mb, Sink *sink) noexcept nogil
-    cdef void inter_prediction(self, Macroblock *mb, Sink *sink) noexcept nogil
+    cdef void put_intra_pred(self, Macroblock *mb, Sink *sink) noexcept nogil
+    cdef void put_inter_pred(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef void write_mvd(
         self, Macroblock *mb, Sink *sink, Part part, int ref_list
     ) noexcept nogil
@@ -31,16 +31,16 @@ cdef class H264Macroblocks(MedianMacroblocks):
     cdef void put_pcm_samples(self, Sink *sink, pixel *pixels) noexcept nogil
     cdef void put_skip(self, Sink *sink, bint skipped) noexcept nogil
     cdef void put_mb_type(self, Sink *sink, Macroblock *mb, int cbp) noexcept nogil
-    cdef void put_sub_mb_type(self, Sink *sink, int number) noexcept nogil
-    cdef void put_transform_size(self, Sink *sink, bint large) noexcept nogil
-    cdef void put_intra_mode(self, Sink *sink, int remainder) noexcept nogil
+    cdef void put_sub_mb_type(self, Sink *sink, int sub_mb_type) noexcept nogil
+    cdef void put_transform_8x8(self, Sink *sink, bint is_8x8) noexcept nogil
+    cdef void put_intra_mode(self, Sink *sink, int rem_mode) noexcept nogil
     cdef void put_chroma_mode(self, Sink *sink, int mode) noexcept nogil
     cdef void put_ref_idx(self, Sink *sink, Macroblock *mb, int ref_list, int quadrant) noexcept nogil
     cdef void put_mvd(
-        self, Sink *sink, Macroblock *mb, Part part, int ref_list, Vector change
+        self, Sink *sink, Macroblock *mb, Part part, int ref_list, Vector mvd
     ) noexcept nogil
     cdef void put_cbp(self, Sink *sink, Macroblock *mb, int cbp) noexcept nogil
-    cdef void put_qp_delta(self, Sink *sink, int change) noexcept nogil
+    cdef void put_mb_qp_delta(self, Sink *sink, int qp_delta) noexcept nogil
     cdef void put_block(
         self, Sink *sink, Macroblock *mb, int block, int start, int size
     ) noexcept nogil
@@ -48,7 +48,7 @@ cdef class H264Macroblocks(MedianMacroblocks):
 cdef int intra_type(Macroblock *mb, int cbp) noexcept nogil
 cdef int b_type(Macroblock *mb) noexcept nogil
 
-# Where a block's levels lie in a record, as Choices has it, tells its category.
+# Where a block's levels lie in a record, as LevelChoices has it, gives its ctxBlockCat.
 cdef inline int category_of(Macroblock *mb, int block, int start) noexcept nogil:
     if block == DC_BLOCK:
         return CHROMA_DC_BLOCK if start else LUMA_DC_BLOCK

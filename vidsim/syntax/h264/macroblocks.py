@@ -69,9 +69,10 @@ def b_type(mb: pointer[Macroblock]) -> cint:
 @nogil
 @exceptval(check=False)
 def _has_sub_8x8(mb: pointer[Macroblock]) -> bint:
-    for quadrant in range(4 if mb.partition == SIZE_8X8 else 0):
-        if SIZE_8X8 < mb.sub_partition[quadrant] < INFERRED:
-            return True
+    if mb.partition == SIZE_8X8:
+        for quadrant in range(4):
+            if SIZE_8X8 < mb.sub_partition[quadrant] < INFERRED:
+                return True
     return False
 
 
@@ -105,44 +106,45 @@ class H264Macroblocks(MedianMacroblocks):
             charge(sink, mb.bits + RESIDUAL_BITS)
             return
         if is_intra(mb):
-            self.intra_prediction(mb, sink)
+            self.put_intra_pred(mb, sink)
         elif mb.kind == INTER:
-            self.inter_prediction(mb, sink)
+            self.put_inter_pred(mb, sink)
         if mb.kind != INTRA_16X16:
             self.put_cbp(sink, mb, cbp)
         if cbp & 15 and self.has_8x8 and not is_intra(mb) and not _has_sub_8x8(mb):
-            self.put_transform_size(sink, mb.shape[0] == SHAPE_8X8)
+            self.put_transform_8x8(sink, mb.shape[0] == SHAPE_8X8)
         if cbp or mb.kind == INTRA_16X16:
-            self.put_qp_delta(sink, (mb.qp - self.qp + 78) % 52 - 26)
+            self.put_mb_qp_delta(sink, (mb.qp - self.qp + 78) % 52 - 26)
             charge(sink, mb.bits + MODE_BITS)
             self.residual(mb, sink, cbp)
         charge(sink, mb.bits + (RESIDUAL_BITS if cbp or mb.kind == INTRA_16X16 else MODE_BITS))
 
-    def intra_prediction(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
+    def put_intra_pred(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         if mb.kind != INTRA_16X16:
             if self.has_8x8:
-                self.put_transform_size(sink, mb.kind == INTRA_8X8)
+                self.put_transform_8x8(sink, mb.kind == INTRA_8X8)
             step = 4 if mb.kind == INTRA_8X8 else 1
             for block in range(16 // step):
                 cell = cell_at(block * step)
-                mode, probable = (
-                    mb.intra_mode[cell],
-                    most_probable_mode(address(self.neighbours), mb, cell),
-                )
+                mode = mb.intra_mode[cell]
+                probable = most_probable_mode(address(self.neighbours), mb, cell)
                 self.put_intra_mode(sink, -1 if mode == probable else mode - (mode > probable))
         # Chroma numbers DC and vertical the other way round.
         self.put_chroma_mode(sink, mb.chroma_mode if mb.chroma_mode & 1 else 2 - mb.chroma_mode)
 
-    def inter_prediction(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
+    def put_inter_pred(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         parts = declare(Part[16])
         count, list_count = list_parts(mb, parts), 2 if self.frame.type == B_PICTURE else 1
-        for quadrant in range(4 if mb.partition == SIZE_8X8 else 0):
-            size = mb.sub_partition[quadrant]
-            b_sub_type = 0 if size == INFERRED else direction_of(mb, quadrant)
-            self.put_sub_mb_type(sink, b_sub_type if list_count == 2 else size - SIZE_8X8)
+        if mb.partition == SIZE_8X8:
+            for quadrant in range(4):
+                size = mb.sub_partition[quadrant]
+                b_sub_type = 0 if size == INFERRED else direction_of(mb, quadrant)
+                self.put_sub_mb_type(sink, b_sub_type if list_count == 2 else size - SIZE_8X8)
         charge(sink, mb.bits + MODE_BITS)
         for ref_list in range(list_count):
-            for i in range(count if self.frame.reference_count[ref_list] > 1 else 0):
+            if self.frame.reference_count[ref_list] <= 1:
+                continue
+            for i in range(count):
                 quadrant = quadrant_of(4 * parts[i].y + parts[i].x)
                 first: bint = not (parts[i].x | parts[i].y) & 1
                 if first and parts[i].size != INFERRED and mb.ref_idx[ref_list][quadrant] >= 0:
@@ -158,8 +160,8 @@ class H264Macroblocks(MedianMacroblocks):
         cell = 4 * part.y + part.x
         ref_idx, vector = mb.ref_idx[ref_list][quadrant_of(cell)], mb.vector[ref_list][cell]
         if ref_idx >= 0 and part.size != INFERRED:
-            predictor = self.predict_vector(mb, part, ref_list, ref_idx)
-            mvd = vector_of(vector.x - predictor.x, vector.y - predictor.y)
+            mvp = self.predict_vector(mb, part, ref_list, ref_idx)
+            mvd = vector_of(vector.x - mvp.x, vector.y - mvp.y)
             self.put_mvd(sink, mb, part, ref_list, mvd)
 
     def residual(self, mb: pointer[Macroblock], sink: pointer[Sink], cbp: cint) -> void:
@@ -172,10 +174,12 @@ class H264Macroblocks(MedianMacroblocks):
             elif cbp >> block & 1:
                 for tb in range(4):
                     self.put_block(sink, mb, block, 16 * tb + first, 16 - first)
-        for plane in range(2 if cbp >> 4 else 0):
-            self.put_block(sink, mb, DC_BLOCK, 16 + 16 * plane, 4)
-        for tb in range(8 if cbp & 32 else 0):
-            self.put_block(sink, mb, 4 + (tb >> 2), 16 * (tb & 3) + 1, 15)
+        if cbp >> 4:
+            for plane in range(2):
+                self.put_block(sink, mb, DC_BLOCK, 16 + 16 * plane, 4)
+        if cbp & 32:
+            for tb in range(8):
+                self.put_block(sink, mb, 4 + (tb >> 2), 16 * (tb & 3) + 1, 15)
 
     def put_pcm_samples(self, sink: pointer[Sink], pixels: pointer[pixel]) -> void:
         fill_byte(sink, 0)
@@ -190,14 +194,14 @@ class H264Macroblocks(MedianMacroblocks):
     def put_mb_type(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
         pass
 
-    def put_sub_mb_type(self, sink: pointer[Sink], number: cint) -> void:
+    def put_sub_mb_type(self, sink: pointer[Sink], sub_mb_type: cint) -> void:
         pass
 
-    def put_transform_size(self, sink: pointer[Sink], large: bint) -> void:
+    def put_transform_8x8(self, sink: pointer[Sink], is_8x8: bint) -> void:
         pass
 
-    def put_intra_mode(self, sink: pointer[Sink], remainder: cint) -> void:
-        """-1 for the most probable mode."""
+    def put_intra_mode(self, sink: pointer[Sink], rem_mode: cint) -> void:
+        """rem_intra_pred_mode, or -1 for the most probable mode."""
 
     def put_chroma_mode(self, sink: pointer[Sink], mode: cint) -> void:
         pass
@@ -208,19 +212,14 @@ class H264Macroblocks(MedianMacroblocks):
         pass
 
     def put_mvd(
-        self,
-        sink: pointer[Sink],
-        mb: pointer[Macroblock],
-        part: Part,
-        ref_list: cint,
-        change: Vector,
+        self, sink: pointer[Sink], mb: pointer[Macroblock], part: Part, ref_list: cint, mvd: Vector
     ) -> void:
         pass
 
     def put_cbp(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
         pass
 
-    def put_qp_delta(self, sink: pointer[Sink], change: cint) -> void:
+    def put_mb_qp_delta(self, sink: pointer[Sink], qp_delta: cint) -> void:
         pass
 
     def put_block(

@@ -8,9 +8,9 @@ cdef class Mpeg2LevelCode(RunLevelCode):
 
 cdef class MpegMacroblocks(ClassicMacroblocks):
     cdef bint mpeg2
-    cdef int slice_length, skipped, direction
-    cdef Vector predictors[2][2]  # PMV, by [list][first or second vector]
-    cdef int dc[3]
+    cdef int slice_length, skip_run, direction
+    cdef Vector pmv[2][2]  # vector predictors, by [list][first or second vector]
+    cdef int dc_pred[3]
     cdef tuple intra_codes
 
     cdef void enter(self, int index) noexcept nogil
@@ -23,5 +23,6 @@ cdef class MpegMacroblocks(ClassicMacroblocks):
     cdef int motion_sent(self, Macroblock *mb) noexcept nogil
     cdef void write(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef void put_modes(self, Sink *sink, Macroblock *mb, int cbp, int motion) noexcept nogil
+    cdef void put_motion_vectors(self, Sink *sink, Macroblock *mb, int ref_list) noexcept nogil
     cdef void put_intra_blocks(self, Sink *sink, Macroblock *mb) noexcept nogil
     cdef void advance(self, Macroblock *mb) noexcept nogil

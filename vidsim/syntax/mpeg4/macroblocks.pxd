@@ -11,7 +11,7 @@ cdef class Mpeg4LevelCode(RunLevelCode):
     cdef void put_escape(self, Sink *sink, int last, int run, int level) noexcept nogil
 
 cdef class Mpeg4Macroblocks(H263Family):
-    cdef Vector predictors[2]  # of a B picture, by list
+    cdef Vector pmv[2]  # of a B picture, by list
     cdef bint four_vectors
 
     cdef void enter(self, int index) noexcept nogil
@@ -25,7 +25,7 @@ cdef class Mpeg4Macroblocks(H263Family):
     cdef int nearest_qp(self, Macroblock *mb, int wanted) noexcept nogil
     cdef void set_dc(self, Macroblock *mb, int block, double ideal) noexcept nogil
     cdef bint allows(self, Macroblock *mb) noexcept nogil
-    cdef void differences(self, Macroblock *mb, int16_t *levels, uint64_t *masks) noexcept nogil
+    cdef void predict_levels(self, Macroblock *mb, int16_t *levels, uint64_t *masks) noexcept nogil
     cdef void write(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef void put_modes(self, Sink *sink, Macroblock *mb, int cbp) noexcept nogil
     cdef void write_intra(self, Macroblock *mb, Sink *sink) noexcept nogil

@@ -61,14 +61,12 @@ DC_SIZES[:] = pack_rows([tables.DC_SIZES_LUMA, tables.DC_SIZES_CHROMA], 13)
 @cfunc
 @nogil
 @exceptval(check=False)
-def _direct_component(
-    colocated: cint, correction: cint, near: cint, span: cint, ref_list: cint
-) -> cint:
-    """7.6.9.5.2."""
-    forward = near * colocated // span + correction
+def _direct_component(colocated: cint, mvd: cint, trb: cint, trd: cint, ref_list: cint) -> cint:
+    """7.6.9.5.2: scale the colocated vector by the temporal distances, and add the mvd."""
+    forward = trb * colocated // trd + mvd
     if ref_list == 0:
         return forward
-    return forward - colocated if correction else (near - span) * colocated // span
+    return forward - colocated if mvd else (trb - trd) * colocated // trd
 
 
 class Mpeg4LevelCode(RunLevelCode):
@@ -81,12 +79,10 @@ class Mpeg4LevelCode(RunLevelCode):
         """7.4.1.3: a code for a smaller level, or for a shorter run, or else plain numbers."""
         size: cint = abs(level)
         by_level = self.code_of(last, run, size - self.largest_level[last][run])
-        by_run = (
-            self.code_of(last, run - self.run_count[last][size], size)
-            if size < TABLED_LEVELS
-            else 0
-        )
-        put_bits(sink, 3, 7)
+        by_run: uint32_t = 0
+        if size < TABLED_LEVELS:
+            by_run = self.code_of(last, run - self.run_count[last][size], size)
+        put_bits(sink, 3, 7)  # ESC
         if by_level and (not by_run or by_level & 255 <= (by_run & 255) + 1):
             put_bits(sink, 0, 1)
             self.put_signed(sink, by_level, level)
@@ -94,17 +90,15 @@ class Mpeg4LevelCode(RunLevelCode):
             put_bits(sink, 2, 2)
             self.put_signed(sink, by_run, level)
         else:
-            put_bits(sink, (6 | last) << 6 | run, 9)
-            put_bits(sink, 1 << 13 | (level & 4095) << 1 | 1, 14)
+            put_bits(sink, (6 | last) << 6 | run, 9)  # type 3, last and run
+            put_bits(sink, 1 << 13 | (level & 4095) << 1 | 1, 14)  # the level between marker bits
 
 
 class Mpeg4Macroblocks(H263Family):
     def __init__(self, stream: StreamPlan, writer: BitWriter) -> None:
         super().__init__(stream, writer)
-        self.inter_code, self.intra_code = (
-            Mpeg4LevelCode(LEVELS),
-            Mpeg4LevelCode(tables.INTRA_LEVELS),
-        )
+        self.inter_code = Mpeg4LevelCode(LEVELS)
+        self.intra_code = Mpeg4LevelCode(tables.INTRA_LEVELS)
         self.unit = 1 if stream.tools.motion.interpolation == "mpeg4" else 2
         self.max_level, self.four_vectors = 2047, "8x8" in stream.tools.motion.partitions
 
@@ -112,13 +106,15 @@ class Mpeg4Macroblocks(H263Family):
         """A B picture has no intra macroblocks, and four vectors only in direct mode."""
         super().begin(plan)
         self.has_intra = self.frame.type != B_PICTURE
-        self.partitions = 1 << SIZE_16X16 | (self.four_vectors and self.has_intra) << SIZE_8X8
+        self.partitions = 1 << SIZE_16X16
+        if self.four_vectors and self.frame.type != B_PICTURE:
+            self.partitions |= 1 << SIZE_8X8
         self.corrects_direct = self.has_direct and not self.has_intra
 
     def enter(self, index: cint) -> void:
         H263Family.enter(self, index)
         if self.neighbours.mb_x == 0:
-            self.predictors[0] = self.predictors[1] = vector_of(0, 0)
+            self.pmv[0] = self.pmv[1] = vector_of(0, 0)
 
     def colocated(self) -> pointer[Macroblock]:
         return self.frame.references[1][0].records + self.neighbours.mb_addr
@@ -135,11 +131,8 @@ class Mpeg4Macroblocks(H263Family):
 
     def infer_direct(self, mb: pointer[Macroblock]) -> bint:
         colocated, past = self.colocated(), self.frame.references[0][0].order
-        near, span, unit = (
-            self.frame.order - past,
-            self.frame.references[1][0].order - past,
-            self.unit,
-        )
+        trb, trd = self.frame.order - past, self.frame.references[1][0].order - past
+        unit = self.unit
         if unit == 1 or colocated.partition == SIZE_8X8:
             mb.partition = SIZE_8X8
             memset(mb.sub_partition, INFERRED, 4)
@@ -147,12 +140,8 @@ class Mpeg4Macroblocks(H263Family):
             part = part_of(2 * (quadrant & 1), quadrant & 2, SIZE_8X8)
             vector = colocated.vector[0][cell_at(4 * quadrant)]
             for ref_list in range(2):
-                x = _direct_component(
-                    vector.x // unit, mb.correction.x // unit, near, span, ref_list
-                )
-                y = _direct_component(
-                    vector.y // unit, mb.correction.y // unit, near, span, ref_list
-                )
+                x = _direct_component(vector.x // unit, mb.correction.x // unit, trb, trd, ref_list)
+                y = _direct_component(vector.y // unit, mb.correction.y // unit, trb, trd, ref_list)
                 set_motion(mb, part, ref_list, 0, vector_of(unit * x, unit * y))
         return True
 
@@ -160,7 +149,7 @@ class Mpeg4Macroblocks(H263Family):
         self, mb: pointer[Macroblock], part: Part, ref_list: cint, ref_idx: cint
     ) -> Vector:
         if self.frame.type == B_PICTURE:
-            return self.predictors[ref_list]
+            return self.pmv[ref_list]
         return H263Family.predict_vector(self, mb, part, ref_list, ref_idx)
 
     def nearest_qp(self, mb: pointer[Macroblock], wanted: cint) -> cint:
@@ -175,15 +164,16 @@ class Mpeg4Macroblocks(H263Family):
         set_level(mb, block, 0, min(cast(cint, ideal + 0.5), largest))
 
     def allows(self, mb: pointer[Macroblock]) -> bint:
-        return self.differences_fit(mb, 2047) if mb.ac_prediction else H263Family.allows(self, mb)
+        if mb.ac_prediction:
+            return self.predicted_levels_fit(mb, 2047)
+        return H263Family.allows(self, mb)
 
-    def differences(
+    def predict_levels(
         self, mb: pointer[Macroblock], levels: pointer[int16_t], masks: pointer[uint64_t]
     ) -> void:
+        neighbours = address(self.neighbours)
         for block in range(6):
-            direction = self.predictor.predict(
-                address(self.neighbours), mb, block, levels + 64 * block
-            )
+            direction = self.predictor.predict(neighbours, mb, block, levels + 64 * block)
             masks[block] = subtract_prediction(mb, block, direction, levels + 64 * block)
 
     def write(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
@@ -192,14 +182,14 @@ class Mpeg4Macroblocks(H263Family):
                 self.write_b(mb, sink)
             return
         if self.frame.type == P_PICTURE:
-            put_bits(sink, mb.kind == SKIP, 1)
+            put_bits(sink, mb.kind == SKIP, 1)  # not_coded
         if mb.kind == SKIP:
             charge(sink, mb.bits + MODE_BITS)
         elif mb.kind == INTRA:
             self.write_intra(mb, sink)
         else:
             self.put_modes(sink, mb, cbp_of(mb))
-            self.put_vectors(sink, mb)
+            self.put_mvds(sink, mb)
             charge(sink, mb.bits + MOTION_BITS)
             self.put_inter_blocks(sink, mb)
             charge(sink, mb.bits + RESIDUAL_BITS)
@@ -207,7 +197,7 @@ class Mpeg4Macroblocks(H263Family):
     def put_modes(self, sink: pointer[Sink], mb: pointer[Macroblock], cbp: cint) -> void:
         self.put_mb_type(sink, mb, cbp)
         if mb.kind == INTRA:
-            put_bits(sink, mb.ac_prediction, 1)
+            put_bits(sink, mb.ac_prediction, 1)  # ac_pred_flag
         self.put_cbpy(sink, cbp, mb.kind != INTRA)
         if mb.qp != self.qp:
             self.put_qp_delta(sink, mb.qp)
@@ -215,33 +205,33 @@ class Mpeg4Macroblocks(H263Family):
 
     def write_intra(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         levels, masks = declare(int16_t[384]), declare(uint64_t[6])
-        self.differences(mb, levels, masks)
+        self.predict_levels(mb, levels, masks)
         cbp: cint = 0
         for block in range(6):
             cbp = cbp << 1 | (masks[block] > 1)
         self.put_modes(sink, mb, cbp)
         for block in range(6):
             if put_dc_difference(sink, DC_SIZES + 13 * (block >> 2), levels[64 * block]) > 8:
-                put_bits(sink, 1, 1)
+                put_bits(sink, 1, 1)  # marker_bit
             self.intra_code.put_block(sink, levels + 64 * block + 1, masks[block] >> 1)
         charge(sink, mb.bits + RESIDUAL_BITS)
 
     def write_b(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         cbp, direction = cbp_of(mb), direction_of(mb, 0) if mb.kind == INTER else 0
-        bare: bint = not (cbp or direction) and is_zero(mb.correction)
-        put_bits(sink, not cbp, 1 if bare else 2)  # modb
-        if not bare:
+        modb_only: bint = not (cbp or direction) and is_zero(mb.correction)
+        put_bits(sink, not cbp, 1 if modb_only else 2)  # modb
+        if not modb_only:
             put_bits(sink, 1, 5 - direction if direction else 1)  # mb_type
         if cbp:
-            put_bits(sink, cbp, 6)
+            put_bits(sink, cbp, 6)  # cbpb
             if direction:
-                change = mb.qp - self.qp
-                put_bits(sink, 3 if change > 0 else 2 if change else 0, 2 if change else 1)
+                dbquant = mb.qp - self.qp
+                put_bits(sink, 3 if dbquant > 0 else 2 if dbquant else 0, 2 if dbquant else 1)
         charge(sink, mb.bits + MODE_BITS)
         for ref_list in range(2):
             if direction >> ref_list & 1:
-                self.put_vector(sink, mb.vector[ref_list][0], self.predictors[ref_list], ref_list)
-        if not (bare or direction):
+                self.put_mvd(sink, mb.vector[ref_list][0], self.pmv[ref_list], ref_list)
+        if not (modb_only or direction):
             self.vector_code.put(sink, mb.correction.x // self.unit, 1)
             self.vector_code.put(sink, mb.correction.y // self.unit, 1)
         charge(sink, mb.bits + MOTION_BITS)
@@ -251,5 +241,5 @@ class Mpeg4Macroblocks(H263Family):
     def advance(self, mb: pointer[Macroblock]) -> void:
         for ref_list in range(2):
             if mb.kind == INTER and mb.ref_idx[ref_list][0] >= 0:
-                self.predictors[ref_list] = mb.vector[ref_list][0]
+                self.pmv[ref_list] = mb.vector[ref_list][0]
         H263Family.advance(self, mb)

@@ -20,7 +20,7 @@ cdef class ArithmeticSymbols(Symbols):
     cdef void end(self) noexcept nogil
     cdef int decision(self, Context *context, int bit) noexcept nogil
     cdef int symbol(self, int model, int value, int count) noexcept nogil
-    cdef int flags(self, int model, int value, int count, int hints) noexcept nogil
+    cdef int flags(self, int model, int value, int count, int nearby) noexcept nogil
     cdef bint skip(self, int model, bint skipped) noexcept nogil
     cdef void levels(self, TransformBlock *tb) noexcept nogil
     cdef int rdoq(self, TransformBlock *tb, LevelChoices *choices) noexcept nogil

@@ -42,14 +42,14 @@ from cython.cimports.vidsim.tools.entropy.significance import (
 from cython.cimports.vidsim.tools.entropy.sink import BIT, Context, put_bin
 from cython.cimports.vidsim.tools.rdoq import LevelChoices, rdoq_significance
 
-MEMORY = declare(cint, 126)
+ADAPTATION_WINDOW = declare(cint, 126)  # bins
 
 
 @cfunc
 @nogil
 @exceptval(check=False)
 def _bias(contexts: pointer[Context], count: cint, percent: cint) -> void:
-    """Start contexts with an opinion that is worth a few bins."""
+    """Set an initial probability, with the weight of four coded bins."""
     for i in range(count):
         set_probability(contexts + i, percent * CERTAIN // 100)
         contexts[i].age = 4
@@ -76,9 +76,9 @@ class ArithmeticSymbols(Symbols):
 
     def begin(self) -> void:
         if self.source != NULL:
-            start_decoding(self.source, MEMORY)
+            start_decoding(self.source, ADAPTATION_WINDOW)
         else:
-            start_encoding(self.sink, MEMORY)
+            start_encoding(self.sink, ADAPTATION_WINDOW)
 
     def end(self) -> void:
         if self.source == NULL:
@@ -98,11 +98,11 @@ class ArithmeticSymbols(Symbols):
                 return step
         return count - 1
 
-    def flags(self, model: cint, value: cint, count: cint, hints: cint) -> cint:
-        """A flag's context is its place, its hint, and how many flags were set before it."""
+    def flags(self, model: cint, value: cint, count: cint, nearby: cint) -> cint:
+        """A flag's context is its place, its set neighbours, and the flags set before it."""
         result, ones = 0, 0
         for i in range(count):
-            contexts = self.contexts.symbols[model + (hints >> 2 * i & 3)]
+            contexts = self.contexts.symbols[model + (nearby >> 2 * i & 3)]
             bit = self.decision(contexts + 3 * i + min(ones, 2), value >> i & 1)
             result |= bit << i
             ones += bit

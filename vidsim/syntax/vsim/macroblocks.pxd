@@ -7,7 +7,7 @@ from vidsim.core.macroblock cimport Macroblock, Part
 from vidsim.tools.rdoq cimport LevelChoices
 
 # A macroblock type that the tools allow.
-cdef struct Choice:
+cdef struct MbType:
     uint8_t kind
     uint8_t partition
     uint8_t direction  # of a 16x16 partition
@@ -16,10 +16,10 @@ cdef struct Choice:
 cdef class VsimMacroblocks(MedianMacroblocks):
     cdef Symbols symbols
     cdef ResidualSyntax residual
-    cdef Choice types[3][16]  # [picture type]
+    cdef MbType types[3][16]  # [picture type]
     cdef int type_count[3]
-    cdef int splits[3][5]  # [picture type]: the sizes that a quadrant may take
-    cdef int split_count[3]
+    cdef int sub_types[3][5]  # [picture type]: the sizes that a quadrant may take
+    cdef int sub_type_count[3]
     cdef int block_modes, lowest_qp, highest_qp, skip_class
     cdef object reader
 
@@ -29,13 +29,13 @@ cdef class VsimMacroblocks(MedianMacroblocks):
     cdef void write(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef bint read(self, Macroblock *mb) noexcept nogil
     cdef void macroblock(self, Macroblock *mb, Sink *sink) noexcept nogil
-    cdef bint skipped(self, Macroblock *mb) noexcept nogil
+    cdef bint skip_flag(self, Macroblock *mb) noexcept nogil
     cdef int macroblock_type(self, Macroblock *mb) noexcept nogil
-    cdef int detailed(self, Macroblock *neighbour) noexcept nogil
+    cdef int type_context(self, Macroblock *neighbour) noexcept nogil
     cdef void intra_modes(self, Macroblock *mb) noexcept nogil
-    cdef int split(self, int size) noexcept nogil
+    cdef int sub_mb_type(self, int size) noexcept nogil
     cdef void motion(self, Macroblock *mb, int direction, Sink *sink) noexcept nogil
     cdef void inferred_quadrant(self, Macroblock *mb, Part part) noexcept nogil
-    cdef void references(self, Macroblock *mb, Part part, int direction) noexcept nogil
-    cdef void vector(self, Macroblock *mb, Part part, int ref_list) noexcept nogil
+    cdef void ref_indices(self, Macroblock *mb, Part part, int direction) noexcept nogil
+    cdef void mvd(self, Macroblock *mb, Part part, int ref_list) noexcept nogil
     cdef void levels(self, Macroblock *mb, Sink *sink) noexcept nogil

@@ -38,14 +38,14 @@ from cython.cimports.vidsim.syntax.vsim.residual import ResidualSyntax
 from cython.cimports.vidsim.syntax.vsim.symbols import (
     BLOCK_MODE_MODEL,
     DIRECTION_MODEL,
+    FLAG_MODEL,
+    MB_MODE_MODEL,
+    MVD_MODEL,
     QP_MODEL,
-    REFERENCE_MODEL,
+    REF_IDX_MODEL,
     SKIP_MODEL,
-    SPLIT_MODEL,
-    SWITCH_MODEL,
+    SUB_TYPE_MODEL,
     TYPE_MODEL,
-    VECTOR_MODEL,
-    WHOLE_MODE_MODEL,
 )
 from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge
 from cython.cimports.vidsim.tools.entropy.source import BitReader
@@ -73,25 +73,31 @@ class VsimMacroblocks(MedianMacroblocks):
             self.list_types(tools, picture_type)
 
     def list_types(self, tools: Tools, picture_type: cint) -> None:
-        types, splits = [], [INFERRED] * (picture_type == B_PICTURE and self.has_direct)
-        if splits:
+        """List the macroblock and sub-macroblock types that the tools allow, as numbered."""
+        types, sub_types = [], []
+        if picture_type == B_PICTURE and self.has_direct:
+            sub_types.append(INFERRED)
             types.append((DIRECT, 0, 0, 0))
         if picture_type != I_PICTURE:
             directions = 3 if picture_type == B_PICTURE else 1
             types += [(INTER, SIZE_16X16, direction + 1, 0) for direction in range(directions)]
             sizes = [size for size in range(1, 7) if self.partitions >> size & 1]
             types += [(INTER, size, 0, 0) for size in sizes if size <= SIZE_8X8]
-            types += [(INTER, SIZE_16X8, 0, 1)] * self.field_motion
-            splits += [size for size in sizes if size >= SIZE_8X8]
+            if self.field_motion:
+                types.append((INTER, SIZE_16X8, 0, 1))
+            sub_types += [size for size in sizes if size >= SIZE_8X8]
         kinds = {"8x8": INTRA_8X8, "4x4": INTRA_4X4, "16x16": INTRA_16X16}
         intra = [kind for size, kind in kinds.items() if size in tools.intra.prediction]
-        types += [(kind, 0, 0, 0) for kind in (intra or [INTRA]) + [PCM] * tools.intra.pcm]
-        self.type_count[picture_type], self.split_count[picture_type] = len(types), len(splits)
+        types += [(kind, 0, 0, 0) for kind in intra or [INTRA]]
+        if tools.intra.pcm:
+            types.append((PCM, 0, 0, 0))
+        self.type_count[picture_type] = len(types)
+        self.sub_type_count[picture_type] = len(sub_types)
         for i, values in enumerate(types):
-            choice = self.types[picture_type] + cast(cint, i)
-            choice.kind, choice.partition, choice.direction, choice.field_motion = values
-        for i, size in enumerate(splits):
-            self.splits[picture_type][i] = size
+            mb_type = self.types[picture_type] + cast(cint, i)
+            mb_type.kind, mb_type.partition, mb_type.direction, mb_type.field_motion = values
+        for i, size in enumerate(sub_types):
+            self.sub_types[picture_type][i] = size
 
     def begin(self, plan: PicturePlan, reader: BitReader = None) -> None:
         """Start writing a picture's macroblocks or, given a reader, reading them."""
@@ -140,7 +146,7 @@ class VsimMacroblocks(MedianMacroblocks):
 
     def macroblock(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         reading: bint = self.symbols.source != NULL
-        if self.frame.type != I_PICTURE and self.has_skip and self.skipped(mb):
+        if self.frame.type != I_PICTURE and self.has_skip and self.skip_flag(mb):
             if reading:
                 mb.kind, mb.qp = SKIP, self.qp
                 self.infer_skip(mb)
@@ -151,7 +157,7 @@ class VsimMacroblocks(MedianMacroblocks):
         if mb.kind > INTRA and mb.kind != PCM:
             self.intra_modes(mb)
         if mb.kind < INTRA and self.prediction_filter:
-            mb.filtered = self.symbols.symbol(SWITCH_MODEL, mb.filtered, 2)
+            mb.filtered = self.symbols.symbol(FLAG_MODEL, mb.filtered, 2)
         charge(sink, mb.bits + MODE_BITS)
         if mb.kind == DIRECT and reading:
             self.infer_direct(mb)
@@ -166,7 +172,7 @@ class VsimMacroblocks(MedianMacroblocks):
             self.levels(mb, sink)
         charge(sink, mb.bits + RESIDUAL_BITS)
 
-    def skipped(self, mb: pointer[Macroblock]) -> bint:
+    def skip_flag(self, mb: pointer[Macroblock]) -> bint:
         coded: cint = self.neighbours.left.kind > SKIP
         coded += self.neighbours.above.kind > SKIP
         return self.symbols.skip(SKIP_MODEL + 3 * self.skip_class + coded, mb.kind == SKIP)
@@ -184,52 +190,48 @@ class VsimMacroblocks(MedianMacroblocks):
             and types[index].field_motion == mb.field_motion
         ):
             index += 1
-        model = TYPE_MODEL + 3 * self.frame.type + self.detailed(self.neighbours.left)
-        choice = types + self.symbols.symbol(
-            model + self.detailed(self.neighbours.above), index, count
-        )
-        mb.kind, mb.field_motion = choice.kind, choice.field_motion
+        model = TYPE_MODEL + 3 * self.frame.type + self.type_context(self.neighbours.left)
+        model += self.type_context(self.neighbours.above)
+        mb_type = types + self.symbols.symbol(model, index, count)
+        mb.kind, mb.field_motion = mb_type.kind, mb_type.field_motion
         if mb.kind == INTER:
-            mb.partition = choice.partition
-        return choice.direction
+            mb.partition = mb_type.partition
+        return mb_type.direction
 
-    def detailed(self, neighbour: pointer[Macroblock]) -> cint:
+    def type_context(self, neighbour: pointer[Macroblock]) -> cint:
+        """1 for an Intra_4x4 neighbour in an I picture; elsewhere, for an intra or split one."""
         if self.frame.type == I_PICTURE:
             return neighbour.kind == INTRA_4X4
-        return is_intra(neighbour) or (
-            neighbour.kind == INTER and neighbour.partition != SIZE_16X16
-        )
+        is_split: bint = neighbour.kind == INTER and neighbour.partition != SIZE_16X16
+        return is_intra(neighbour) or is_split
 
     def intra_modes(self, mb: pointer[Macroblock]) -> void:
         if mb.kind == INTRA_16X16:
-            mb.intra_mode[0] = self.symbols.symbol(WHOLE_MODE_MODEL, mb.intra_mode[0], 4)
+            mb.intra_mode[0] = self.symbols.symbol(MB_MODE_MODEL, mb.intra_mode[0], 4)
         else:
             step = 4 if mb.kind == INTRA_8X8 else 1
             for block in range(16 // step):
                 cell = cell_at(block * step)
-                probable, mode = (
-                    most_probable_mode(address(self.neighbours), mb, cell),
-                    mb.intra_mode[cell],
-                )
+                probable = most_probable_mode(address(self.neighbours), mb, cell)
+                mode: cint = mb.intra_mode[cell]
                 rank: cint = 0 if mode == probable else mode + 1 if mode < probable else mode
                 rank = self.symbols.symbol(BLOCK_MODE_MODEL + step // 4, rank, self.block_modes)
-                set_intra_mode(
-                    mb, cell, rank if rank > probable else rank - 1 if rank else probable
-                )
-        mb.chroma_mode = DC ^ self.symbols.symbol(WHOLE_MODE_MODEL + 1, DC ^ mb.chroma_mode, 4)
+                mode = rank if rank > probable else rank - 1 if rank else probable
+                set_intra_mode(mb, cell, mode)
+        mb.chroma_mode = DC ^ self.symbols.symbol(MB_MODE_MODEL + 1, DC ^ mb.chroma_mode, 4)
 
-    def split(self, size: cint) -> cint:
-        sizes, count = self.splits[self.frame.type], self.split_count[self.frame.type]
+    def sub_mb_type(self, size: cint) -> cint:
+        sizes, count = self.sub_types[self.frame.type], self.sub_type_count[self.frame.type]
         index = 0
         while index + 1 < count and sizes[index] != size:
             index += 1
-        return sizes[self.symbols.symbol(SPLIT_MODEL + self.frame.type - 1, index, count)]
+        return sizes[self.symbols.symbol(SUB_TYPE_MODEL + self.frame.type - 1, index, count)]
 
     def motion(self, mb: pointer[Macroblock], direction: cint, sink: pointer[Sink]) -> void:
         parts = declare(Part[16])
         if mb.partition == SIZE_8X8:
             for quadrant in range(4):
-                mb.sub_partition[quadrant] = self.split(mb.sub_partition[quadrant])
+                mb.sub_partition[quadrant] = self.sub_mb_type(mb.sub_partition[quadrant])
             charge(sink, mb.bits + MODE_BITS)
         for i in range(list_parts(mb, parts)):
             part = parts[i]
@@ -237,10 +239,10 @@ class VsimMacroblocks(MedianMacroblocks):
                 self.inferred_quadrant(mb, part)
                 continue
             if not (part.x | part.y) & 1:
-                self.references(mb, part, direction)
+                self.ref_indices(mb, part, direction)
             for ref_list in range(2):
                 if mb.ref_idx[ref_list][quadrant_of(4 * part.y + part.x)] >= 0:
-                    self.vector(mb, part, ref_list)
+                    self.mvd(mb, part, ref_list)
         charge(sink, mb.bits + MOTION_BITS)
 
     def inferred_quadrant(self, mb: pointer[Macroblock], part: Part) -> void:
@@ -253,54 +255,50 @@ class VsimMacroblocks(MedianMacroblocks):
                 ref_idx = direct.ref_idx[ref_list][quadrant_of(cell)]
                 set_motion(mb, part, ref_list, ref_idx, direct.vector[ref_list][cell])
 
-    def references(self, mb: pointer[Macroblock], part: Part, direction: cint) -> void:
+    def ref_indices(self, mb: pointer[Macroblock], part: Part, direction: cint) -> void:
         quadrant = quadrant_of(4 * part.y + part.x)
         if not direction and self.frame.type == B_PICTURE:
             model: cint = DIRECTION_MODEL + (part.size >= SIZE_8X8)
             direction = 1 + self.symbols.symbol(model, max(direction_of(mb, quadrant) - 1, 0), 3)
         for ref_list in range(2):
             if (direction or 1) >> ref_list & 1:
-                count, left = (
-                    self.frame.reference_count[ref_list],
-                    mb if part.x else self.neighbours.left,
-                )
-                model = REFERENCE_MODEL + 2 * count + (left.ref_idx[ref_list][quadrant ^ 1] > 0)
+                count = self.frame.reference_count[ref_list]
+                left = mb if part.x else self.neighbours.left
+                model = REF_IDX_MODEL + 2 * count + (left.ref_idx[ref_list][quadrant ^ 1] > 0)
                 ref_idx = self.symbols.symbol(model, mb.ref_idx[ref_list][quadrant], count)
                 mb.ref_idx[ref_list][quadrant] = ref_idx
                 if mb.field_motion:
                     parity = mb.field_select[ref_list] + (part.y >> 1)
-                    parity[0] = self.symbols.symbol(SWITCH_MODEL + 3, parity[0], 2)
+                    parity[0] = self.symbols.symbol(FLAG_MODEL + 3, parity[0], 2)
 
-    def vector(self, mb: pointer[Macroblock], part: Part, ref_list: cint) -> void:
+    def mvd(self, mb: pointer[Macroblock], part: Part, ref_list: cint) -> void:
         cell, neighbours = 4 * part.y + part.x, address(self.neighbours)
         ref_idx, vector = mb.ref_idx[ref_list][quadrant_of(cell)], mb.vector[ref_list][cell]
-        predictor = self.predict_vector(mb, part, ref_list, ref_idx)
+        mvp = self.predict_vector(mb, part, ref_list, ref_idx)
         shift = self.mv_step >> 1
-        model = VECTOR_MODEL + mvd_context(neighbours, mb, part, ref_list, 0)
-        x = self.symbols.signed_number(model, (vector.x - predictor.x) >> shift)
-        model = VECTOR_MODEL + 3 + mvd_context(neighbours, mb, part, ref_list, 1)
-        y = self.symbols.signed_number(model, (vector.y - predictor.y) >> shift)
+        model = MVD_MODEL + mvd_context(neighbours, mb, part, ref_list, 0)
+        x = self.symbols.signed_number(model, (vector.x - mvp.x) >> shift)
+        model = MVD_MODEL + 3 + mvd_context(neighbours, mb, part, ref_list, 1)
+        y = self.symbols.signed_number(model, (vector.y - mvp.y) >> shift)
         store_mvd(mb, part, ref_list, x, y)
         if self.symbols.source != NULL:
-            vector = vector_of(predictor.x + x * self.mv_step, predictor.y + y * self.mv_step)
+            vector = vector_of(mvp.x + x * self.mv_step, mvp.y + y * self.mv_step)
             set_motion(mb, part, ref_list, ref_idx, vector)
 
     def levels(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         cbp = 63 if mb.kind == INTRA else self.residual.code_cbp(mb)
         if mb.kind == INTRA:
-            mb.ac_prediction = self.symbols.symbol(
-                SWITCH_MODEL + 2, mb.ac_prediction, self.ac_modes
-            )
+            mb.ac_prediction = self.symbols.symbol(FLAG_MODEL + 2, mb.ac_prediction, self.ac_modes)
         else:
-            self.residual.choose_shapes(mb, cbp)
+            self.residual.code_shapes(mb, cbp)
         if self.field_transform and cbp & 15 and mb.kind <= INTRA:
-            mb.field_transform = self.symbols.symbol(SWITCH_MODEL + 1, mb.field_transform, 2)
-        change: cint = 0
+            mb.field_transform = self.symbols.symbol(FLAG_MODEL + 1, mb.field_transform, 2)
+        qp_delta: cint = 0
         if self.varying_qp and (cbp or mb.kind == INTRA_16X16):
-            change = self.symbols.signed_number(QP_MODEL + self.qp_changed, mb.qp - self.qp)
-        mb.qp = clip(self.qp + change, self.lowest_qp, self.highest_qp)
+            qp_delta = self.symbols.signed_number(QP_MODEL + self.qp_changed, mb.qp - self.qp)
+        mb.qp = clip(self.qp + qp_delta, self.lowest_qp, self.highest_qp)
         charge(sink, mb.bits + MODE_BITS)
         if mb.kind == INTRA:
-            self.residual.plain_blocks(mb)
+            self.residual.predicted_blocks(mb)
         else:
             self.residual.blocks(mb, cbp)

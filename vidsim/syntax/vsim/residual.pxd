@@ -24,11 +24,11 @@ cdef class ResidualSyntax(Native):
     cdef int cbp(self, Macroblock *mb, int own) noexcept nogil
     cdef int code_cbp(self, Macroblock *mb) noexcept nogil
     cdef int shape(self, int model, int shape) noexcept nogil
-    cdef void choose_shapes(self, Macroblock *mb, int cbp) noexcept nogil
+    cdef void code_shapes(self, Macroblock *mb, int cbp) noexcept nogil
     cdef void block(self, Macroblock *mb, int block) noexcept nogil
     cdef void chroma_dc_and_ac(self, Macroblock *mb, int block) noexcept nogil
     cdef void blocks(self, Macroblock *mb, int cbp) noexcept nogil
-    cdef void plain_blocks(self, Macroblock *mb) noexcept nogil
-    cdef uint64_t plain_block(
+    cdef void predicted_blocks(self, Macroblock *mb) noexcept nogil
+    cdef uint64_t predicted_block(
         self, Macroblock *mb, int block, int16_t *levels, uint64_t mask
     ) noexcept nogil

@@ -60,7 +60,7 @@ class ResidualSyntax(Native):
                 self.shape_count += 1
 
     def has_separate_dc(self, mb: pointer[Macroblock], block: cint) -> bint:
-        """Whether a block's DC levels are in the second stage."""
+        """Whether a block's DC levels pass through the second-stage DC transform."""
         return self.dc_transform and mb.kind != INTRA and (block >= 4 or mb.kind == INTRA_16X16)
 
     def describe(
@@ -80,11 +80,11 @@ class ResidualSyntax(Native):
         if block == DC_BLOCK:
             return
         left, above = left_of(self.neighbours, mb, block), above_of(self.neighbours, mb, block)
-        busy = count_bits(left.mb.coded[left.block]) + count_bits(above.mb.coded[above.block])
+        count = count_bits(left.mb.coded[left.block]) + count_bits(above.mb.coded[above.block])
         if start >= 16:
             own = count_bits(mb.coded[block] & (bit_at(start) - 1))
-            busy = (busy + 128 * own // (start & -16)) // 2
-        tb.density = 0 if busy < 9 else 1 if busy < 28 else 2
+            count = (count + 128 * own // (start & -16)) // 2
+        tb.density = 0 if count < 9 else 1 if count < 28 else 2
 
     def tb(self, mb: pointer[Macroblock], block: cint, start: cint, size: cint) -> void:
         tb = declare(TransformBlock)
@@ -98,17 +98,17 @@ class ResidualSyntax(Native):
         return self.symbols.rdoq(address(tb), choices)
 
     def cbp(self, mb: pointer[Macroblock], own: cint) -> cint:
-        """Which blocks have levels, block 0 lowest. Hints come from other macroblocks alone."""
-        hints: cint = 0
+        """Which blocks have levels, block 0 lowest. Contexts use other macroblocks only."""
+        nearby: cint = 0
         for block in range(6):
             left, above = left_of(self.neighbours, mb, block), above_of(self.neighbours, mb, block)
             outside: cint = _has_ac(left) if left.mb != mb else 0
-            hints |= (outside + (_has_ac(above) if above.mb != mb else 0)) << 2 * block
+            nearby |= (outside + (_has_ac(above) if above.mb != mb else 0)) << 2 * block
         mode = 0 if mb.kind < INTRA else 2 if mb.kind == INTRA_16X16 else 1
-        return self.symbols.flags(CBP_MODEL + 3 * mode, own, 6, hints)
+        return self.symbols.flags(CBP_MODEL + 3 * mode, own, 6, nearby)
 
     def code_cbp(self, mb: pointer[Macroblock]) -> cint:
-        """Code the pattern, and return it with the second stage's flags above it."""
+        """Code the cbp, and return it with the luma DC block's flag in bit DC_BLOCK."""
         own: cint = 0
         for block in range(6):
             chroma_dc: bint = block >= 4 and bit_range(mb.coded[DC_BLOCK], 16 * (block - 3), 4) != 0
@@ -125,21 +125,18 @@ class ResidualSyntax(Native):
             index += 1
         return self.shapes[self.symbols.symbol(SHAPE_MODEL + model, index, self.shape_count)]
 
-    def choose_shapes(self, mb: pointer[Macroblock], cbp: cint) -> void:
+    def code_shapes(self, mb: pointer[Macroblock], cbp: cint) -> void:
         """Inter blocks send their shapes; those of intra blocks follow from the prediction."""
         whole = self.default_shape
         if mb.kind == INTRA_8X8:
             whole = SHAPE_8X8 if self.shapes[0] == SHAPE_8X8 else SHAPE_4X4
         elif mb.kind < INTRA and cbp & 15 and not self.shape_per_block:
             left: cint = self.neighbours.left.shape[0] != self.default_shape
-            whole = self.shape(
-                left + (self.neighbours.above.shape[0] != self.default_shape), mb.shape[0]
-            )
+            above: cint = self.neighbours.above.shape[0] != self.default_shape
+            whole = self.shape(left + above, mb.shape[0])
+        per_block: bint = self.shape_per_block and mb.kind < INTRA
         for block in range(6):
-            free: bint = (
-                self.shape_per_block and mb.kind < INTRA and not self.has_separate_dc(mb, block)
-            )
-            if free and cbp >> block & 1:
+            if per_block and not self.has_separate_dc(mb, block) and cbp >> block & 1:
                 mb.shape[block] = self.shape(3 if block >= 4 else 0, mb.shape[block])
             else:
                 mb.shape[block] = whole if block < 4 else self.default_shape
@@ -154,12 +151,11 @@ class ResidualSyntax(Native):
         for i in range(64 // size):
             tbs |= (bit_range(mb.coded[block], i * size, size) != 0) << i
         left, above = left_of(self.neighbours, mb, block), above_of(self.neighbours, mb, block)
-        busy = count_bits(left.mb.coded[left.block]) + count_bits(above.mb.coded[above.block])
-        hints = 0 if busy < 4 else 0x55 if busy < 16 else 0xAA
+        count = count_bits(left.mb.coded[left.block]) + count_bits(above.mb.coded[above.block])
+        nearby = 0 if count < 4 else 0x55 if count < 16 else 0xAA
         model: cint = 4 * is_intra(mb) + 2 * (block >= 4) + (size == 16)
-        tbs = self.symbols.flags(
-            TB_FLAGS_MODEL + 3 * model, tbs, 64 // size, hints >> (size >> 5) * 4
-        )
+        nearby >>= (size >> 5) * 4  # two bits for each transform block
+        tbs = self.symbols.flags(TB_FLAGS_MODEL + 3 * model, tbs, 64 // size, nearby)
         for i in range(64 // size):
             if tbs >> i & 1:
                 self.tb(mb, block, i * size + first, size - first)
@@ -184,30 +180,30 @@ class ResidualSyntax(Native):
                 else:
                     self.block(mb, block)
 
-    def plain_blocks(self, mb: pointer[Macroblock]) -> void:
+    def predicted_blocks(self, mb: pointer[Macroblock]) -> void:
         """An INTRA macroblock sends the differences from the predicted levels."""
         levels = declare(int16_t[384])
         masks = declare(uint64_t[6])
         cbp: cint = 0
         reading: bint = self.symbols.source != NULL
-        for block in range(0 if reading else 6):
-            direction = self.predictor.predict(self.neighbours, mb, block, levels + 64 * block)
-            masks[block] = subtract_prediction(mb, block, direction, levels + 64 * block)
-            cbp |= (masks[block] > 1) << block
+        if not reading:
+            for block in range(6):
+                direction = self.predictor.predict(self.neighbours, mb, block, levels + 64 * block)
+                masks[block] = subtract_prediction(mb, block, direction, levels + 64 * block)
+                cbp |= (masks[block] > 1) << block
         cbp = self.cbp(mb, cbp)
         for block in range(6):
             sent = address(mb.levels[block][0]) if reading else levels + 64 * block
             dc = self.symbols.signed_number(DC_MODEL + (block >= 4), 0 if reading else sent[0])
             mask: uint64_t = 0 if reading else masks[block]
             if cbp >> block & 1:
-                mask = self.plain_block(mb, block, sent, mask)
+                mask = self.predicted_block(mb, block, sent, mask)
             if reading:
                 mb.coded[block], sent[0] = mask | 1, clip(dc, -32767, 32767)
-                add_prediction(
-                    mb, block, self.predictor.predict(self.neighbours, mb, block, levels), levels
-                )
+                direction = self.predictor.predict(self.neighbours, mb, block, levels)
+                add_prediction(mb, block, direction, levels)
 
-    def plain_block(
+    def predicted_block(
         self, mb: pointer[Macroblock], block: cint, levels: pointer[int16_t], mask: uint64_t
     ) -> uint64_t:
         tb = declare(TransformBlock)

@@ -7,13 +7,13 @@ from vidsim.tools.rdoq cimport LevelChoices
 cdef enum:  # the first model of each syntax element; the gap to the next is its contexts
     SKIP_MODEL = 0  # 3 classes of picture x 3 neighbourhoods
     TYPE_MODEL = 9  # 3 picture types x 3 neighbourhoods
-    SPLIT_MODEL = 18  # 2 picture types
+    SUB_TYPE_MODEL = 18  # 2 picture types
     DIRECTION_MODEL = 20  # 2 sizes
-    REFERENCE_MODEL = 22  # 17 list lengths x 2 neighbourhoods
-    VECTOR_MODEL = 56  # 2 axes x 3 neighbourhoods
+    REF_IDX_MODEL = 22  # 17 list lengths x 2 neighbourhoods
+    MVD_MODEL = 56  # 2 axes x 3 neighbourhoods
     BLOCK_MODE_MODEL = 62  # 2 sizes
-    WHOLE_MODE_MODEL = 64  # luma, chroma
-    SWITCH_MODEL = 66  # loop filter, field transform, AC prediction, field select
+    MB_MODE_MODEL = 64  # luma, chroma
+    FLAG_MODEL = 66  # loop filter, field transform, AC prediction, field select
     SHAPE_MODEL = 70  # 2 planes x 3 neighbourhoods
     QP_MODEL = 76  # 2 histories
     DC_MODEL = 78  # 2 planes
@@ -45,7 +45,7 @@ cdef class Symbols(Native):
     cdef void begin(self) noexcept nogil
     cdef void end(self) noexcept nogil
     cdef int symbol(self, int model, int value, int count) noexcept nogil
-    cdef int flags(self, int model, int value, int count, int hints) noexcept nogil
+    cdef int flags(self, int model, int value, int count, int nearby) noexcept nogil
     cdef bint skip(self, int model, bint skipped) noexcept nogil
     cdef void levels(self, TransformBlock *tb) noexcept nogil
     cdef int rdoq(self, TransformBlock *tb, LevelChoices *choices) noexcept nogil

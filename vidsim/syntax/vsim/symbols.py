@@ -23,8 +23,8 @@ class Symbols(Native):
         """A value below `count`, which is 32 at most and the same each time a model is used."""
         return 0
 
-    def flags(self, model: cint, value: cint, count: cint, hints: cint) -> cint:
-        """Up to six flags. `hints` has two bits for each: how many of its neighbours are set."""
+    def flags(self, model: cint, value: cint, count: cint, nearby: cint) -> cint:
+        """Up to six flags. `nearby` has two bits for each: how many of its neighbours are set."""
         return 0
 
     def skip(self, model: cint, skipped: bint) -> bint:

@@ -20,17 +20,17 @@ cdef struct AllCodes:
     AdaptiveCode symbols[MODELS]
     AdaptiveCode levels[LEVEL_CODES]
     RunLevelCosts costs[LEVEL_CODES]
-    bint priced[LEVEL_CODES]  # `costs` matches the current code
+    bint costs_valid[LEVEL_CODES]  # `costs` matches the current code
 
 cdef class HuffmanSymbols(Symbols):
     cdef AllCodes *codes
-    cdef int run  # skipped macroblocks not yet written; when reading, those left, or -1
+    cdef int skip_run  # skipped macroblocks not yet written; when reading, those left, or -1
 
     cdef void begin(self) noexcept nogil
     cdef void end(self) noexcept nogil
     cdef int coded(self, AdaptiveCode *adaptive, int symbol) noexcept nogil
     cdef int symbol(self, int model, int value, int count) noexcept nogil
-    cdef int flags(self, int model, int value, int count, int hints) noexcept nogil
+    cdef int flags(self, int model, int value, int count, int nearby) noexcept nogil
     cdef bint skip(self, int model, bint skipped) noexcept nogil
     cdef AdaptiveCode *level_code(self, TransformBlock *tb) noexcept nogil
     cdef int escape(self, int value) noexcept nogil

@@ -24,7 +24,7 @@ from cython.cimports.vidsim.tools.entropy.sink import put_bits, put_exp_golomb, 
 from cython.cimports.vidsim.tools.entropy.source import get_bit, get_exp_golomb
 from cython.cimports.vidsim.tools.rdoq import PRICED_LEVELS, LevelChoices, rdoq_run_level
 
-SEEN = declare(cint, 64)  # the weight of a symbol that was coded, against the starting weights
+INCREMENT = declare(cint, 64)  # the weight of a symbol that was coded, against the starting weights
 
 
 @cfunc
@@ -33,7 +33,7 @@ SEEN = declare(cint, 64)  # the weight of a symbol that was coded, against the s
 def _rebuild(adaptive: pointer[AdaptiveCode]) -> void:
     build_code(address(adaptive.code), adaptive.weights, adaptive.count, 20)
     adaptive.due = adaptive.period = min(2 * adaptive.period + 4, 2 * adaptive.count + 32)
-    if adaptive.weights[adaptive.code.ranked[0]] > cast(uint64_t, 256 * SEEN):
+    if adaptive.weights[adaptive.code.ranked[0]] > cast(uint64_t, 256 * INCREMENT):
         for symbol in range(adaptive.count):
             adaptive.weights[symbol] -= adaptive.weights[symbol] >> 2
 
@@ -41,25 +41,27 @@ def _rebuild(adaptive: pointer[AdaptiveCode]) -> void:
 @cfunc
 @nogil
 @exceptval(check=False)
-def _start_falling(adaptive: pointer[AdaptiveCode], count: cint, flags: bint) -> void:
+def _init_symbol_code(adaptive: pointer[AdaptiveCode], count: cint, flags: bint) -> void:
     """Small values, or few flags, are the likeliest at first."""
     adaptive.count = count
     for symbol in range(count):
-        adaptive.weights[symbol] = 1 + 2 * SEEN // (1 + (count_bits(symbol) if flags else symbol))
+        adaptive.weights[symbol] = 1 + 2 * INCREMENT // (
+            1 + (count_bits(symbol) if flags else symbol)
+        )
     _rebuild(adaptive)
 
 
 @cfunc
 @nogil
 @exceptval(check=False)
-def _start_levels(adaptive: pointer[AdaptiveCode], density: cint) -> void:
+def _init_level_code(adaptive: pointer[AdaptiveCode], density: cint) -> void:
     """Short runs and small levels are the likeliest; a sparse block ends sooner."""
     adaptive.count = 2 * RUNS * LEVELS
     for symbol in range(adaptive.count):
         last, run, level = symbol >> 7, symbol >> 3 & 15, symbol & 7
-        weight = 16 * SEEN // ((2 + run) * (2 + run * density) // 2)
-        fading = level * (3 - density + min(run, 2) + last) + last * (1 + density)
-        adaptive.weights[symbol] = 1 + (weight >> min(fading, 20))
+        weight = 16 * INCREMENT // ((2 + run) * (2 + run * density) // 2)
+        decay = level * (3 - density + min(run, 2) + last) + last * (1 + density)
+        adaptive.weights[symbol] = 1 + (weight >> min(decay, 20))
     _rebuild(adaptive)
 
 
@@ -84,11 +86,11 @@ class HuffmanSymbols(Symbols):
         self.codes = cast(pointer[AllCodes], address_of(self.adaptive_state, 0))
 
     def begin(self) -> void:
-        self.run = 0 if self.source == NULL else -1
+        self.skip_run = 0 if self.source == NULL else -1
 
     def end(self) -> void:
-        if self.source == NULL and self.run:
-            self.number(SKIP_MODEL, self.run)
+        if self.source == NULL and self.skip_run:
+            self.number(SKIP_MODEL, self.skip_run)
 
     def coded(self, adaptive: pointer[AdaptiveCode], symbol: cint) -> cint:
         if self.source != NULL:
@@ -97,7 +99,7 @@ class HuffmanSymbols(Symbols):
             put_symbol(self.sink, address(adaptive.code), symbol)
             if self.sink.counting:
                 return symbol
-        adaptive.weights[symbol] += SEEN
+        adaptive.weights[symbol] += INCREMENT
         adaptive.due -= 1
         if not adaptive.due:
             _rebuild(adaptive)
@@ -108,32 +110,34 @@ class HuffmanSymbols(Symbols):
             return 0
         adaptive = self.codes.symbols + model
         if not adaptive.count:
-            _start_falling(adaptive, count, False)
+            _init_symbol_code(adaptive, count, False)
         return self.coded(adaptive, value)
 
-    def flags(self, model: cint, value: cint, count: cint, hints: cint) -> cint:
-        """One symbol for all the flags, in a code chosen by how busy the neighbours are."""
-        busy = count_bits(hints & 0x555) + 2 * count_bits(hints & 0xAAA)
-        adaptive = self.codes.symbols + model + (0 if busy <= 1 else 1 if busy <= count else 2)
+    def flags(self, model: cint, value: cint, count: cint, nearby: cint) -> cint:
+        """One symbol for all the flags, in a code chosen by how many neighbours are set."""
+        set_nearby = count_bits(nearby & 0x555) + 2 * count_bits(nearby & 0xAAA)
+        adaptive = (
+            self.codes.symbols + model + (0 if set_nearby <= 1 else 1 if set_nearby <= count else 2)
+        )
         if not adaptive.count:
-            _start_falling(adaptive, 1 << count, True)
+            _init_symbol_code(adaptive, 1 << count, True)
         return self.coded(adaptive, value)
 
     def skip(self, model: cint, skipped: bint) -> bint:
         """Each coded macroblock follows the number of those skipped before it."""
         if self.source != NULL:
-            self.run = (self.number(SKIP_MODEL, 0) if self.run < 0 else self.run) - 1
-            return self.run >= 0
+            self.skip_run = (self.number(SKIP_MODEL, 0) if self.skip_run < 0 else self.skip_run) - 1
+            return self.skip_run >= 0
         if not skipped:
-            self.number(SKIP_MODEL, self.run)
+            self.number(SKIP_MODEL, self.skip_run)
         if not self.sink.counting:
-            self.run = self.run + 1 if skipped else 0
+            self.skip_run = self.skip_run + 1 if skipped else 0
         return skipped
 
     def level_code(self, tb: pointer[TransformBlock]) -> pointer[AdaptiveCode]:
         adaptive = self.codes.levels + 3 * tb.kind + tb.density
         if not adaptive.count:
-            _start_levels(adaptive, tb.density)
+            _init_level_code(adaptive, tb.density)
         return adaptive
 
     def escape(self, value: cint) -> cint:
@@ -154,7 +158,7 @@ class HuffmanSymbols(Symbols):
             level: cint = tb.levels[place]
             self.coded(adaptive, _run_level_symbol(not mask, place - start, abs(level)))
             if adaptive.due == adaptive.period and not self.sink.counting:
-                self.codes.priced[3 * tb.kind + tb.density] = False
+                self.codes.costs_valid[3 * tb.kind + tb.density] = False
             if place - start >= RUNS - 1:
                 self.escape(place - start - RUNS + 1)
             if abs(level) >= LEVELS:
@@ -178,8 +182,8 @@ class HuffmanSymbols(Symbols):
     def rdoq(self, tb: pointer[TransformBlock], choices: pointer[LevelChoices]) -> cint:
         index, lengths = 3 * tb.kind + tb.density, self.level_code(tb).code.lengths
         costs = self.codes.costs + index
-        if not self.codes.priced[index]:
-            self.codes.priced[index] = True
+        if not self.codes.costs_valid[index]:
+            self.codes.costs_valid[index] = True
             for last in range(2):
                 for level in range(1, PRICED_LEVELS):
                     for run in range(tb.size + (tb.size & 1)):
