@@ -14,9 +14,9 @@ import numpy as np
 
 from scripts.benchmark_stills import Runner, our_runner, pillow_decode, pillow_encode, timed
 from tests.still.pages import page
+from vidsim.experiments.stills import parse_config
 from vidsim.media.frame import Plane
 from vidsim.media.image import read_image
-from vidsim.still.compare import parse_config
 
 GREY = (
     "huffman:predictor=none", "huffman", "golomb", "golomb:exponential=true",

@@ -14,13 +14,13 @@ import numpy as np
 
 import vidsim
 from vidsim.cli.table import print_table
-from vidsim.experiments.motion import Method, MotionStudy
+from vidsim.experiments.motion import plan_motion, samples_of
 
 
-def numpy_costs(current: np.ndarray, reference: np.ndarray, reach: int) -> np.ndarray:
+def numpy_costs(current: np.ndarray, reference: np.ndarray, search_range: int) -> np.ndarray:
     """The SAD of every block at every vector, a whole frame at a time: dy x dx x rows x columns."""
     height, width = current.shape
-    padded = np.pad(reference, reach, mode="edge").astype(np.int16)
+    padded = np.pad(reference, search_range, mode="edge").astype(np.int16)
     shifted = np.lib.stride_tricks.sliding_window_view(padded, current.shape)
     blocks = (height // 16, 16, width // 16, 16)
     return np.array(
@@ -28,16 +28,16 @@ def numpy_costs(current: np.ndarray, reference: np.ndarray, reach: int) -> np.nd
     )
 
 
-def numpy_seconds(video: vidsim.Video, reach: int) -> float:
+def numpy_seconds(video: vidsim.Video, search_range: int) -> float:
     """For the last frame, on which it also checks vidsim's vectors."""
     reference, current = video.arrays().y[-2:]
     start = time.thread_time()
-    costs = numpy_costs(current, reference, reach)
+    costs = numpy_costs(current, reference, search_range)
     least = costs.min((0, 1))
     seconds = time.thread_time() - start
-    study = MotionStudy("full", "16x16", "integer", reach, "h264")
-    study.run(video)
-    x, y = np.moveaxis(study.last.vectors[Method("full", "16x16", "integer")] // 4 + reach, 2, 0)
+    study = plan_motion("full", "16x16", "integer", search_range, "h264")
+    _, last = study.run(samples_of(video))
+    x, y = np.moveaxis(last.vectors["full"] // 4 + search_range, 2, 0)
     if not np.array_equal(costs[y, x, *np.indices(least.shape)], least):
         sys.exit("The full searches disagree.")
     return seconds

@@ -24,10 +24,10 @@ import numpy as np
 from PIL import Image
 
 from vidsim import VidsimError, decode_image, encode_image
+from vidsim.experiments.stills import ImageConfig, lossy_configs, measure_file, parse_config
 from vidsim.media.frame import Plane
 from vidsim.media.image import read_image
 from vidsim.still.api import RateError
-from vidsim.still.compare import ImageConfig, lossy_configs, measure_file, parse_config
 
 EXTRA = ("jpeg:rdo=true", "jpeg:rdo=true,tables=flat", "jpeg-lossless", "dpcm:lossless=true")
 PEERS = {"jpeg": "libjpeg", "jpeg2000": "OpenJPEG"}

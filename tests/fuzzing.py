@@ -14,10 +14,10 @@ import numpy as np
 import vidsim
 from tests.golden import corpus
 from tests.still.pictures import scene
+from vidsim.experiments.stills import parse_config
 from vidsim.media import raw, y4m
 from vidsim.media.pipe import open_pipe
 from vidsim.still import container
-from vidsim.still.compare import parse_config
 from vidsim.still.registry import CODECS, codec_class
 from vidsim.tools.quant_tables import QuantTableBuilder
 from vidsim.tools.transform import make_transform

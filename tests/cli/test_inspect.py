@@ -6,8 +6,10 @@ from typer.testing import CliRunner
 import vidsim
 from tests.footage import clip
 from tests.media.helpers import write_y4m
+from vidsim.api import inspect as inspection
 from vidsim.cli.main import app
-from vidsim.report.inspector import page, recording
+from vidsim.codec.run import EncodeRun
+from vidsim.report.inspector import page
 
 SMALL = ["--frames", 5, "--scale", "70x50"]
 
@@ -80,13 +82,13 @@ def test_mistakes_name_their_cure_and_write_nothing(tmp_path, flags, cure):
 
 
 def test_too_many_frames_are_refused_before_encoding(monkeypatch):
-    monkeypatch.delattr(recording.EncodeRun, "run")
+    monkeypatch.delattr(EncodeRun, "run")
     result = inspect("--frames", 40, "--scale", "1920x1080")
     assert result.exit_code == 1 and "--frames 32" in result.stderr
 
 
 @pytest.mark.parametrize(
-    "module, limit, value", [(recording, "MAX_SAMPLES", 45_000), (page, "MAX_PAGE_BYTES", 35_000)]
+    "module, limit, value", [(inspection, "MAX_SAMPLES", 45_000), (page, "MAX_PAGE_BYTES", 35_000)]
 )
 def test_limits_hold_for_a_pipe_and_the_cure_works(tmp_path, monkeypatch, module, limit, value):
     piped = write_y4m(tmp_path / "a.y4m", list(clip(size=(48, 32), frames=12))).read_bytes()

@@ -33,9 +33,9 @@ def test_help_imports_no_command():
 def test_reading_y4m_imports_nothing_heavy(tmp_path):
     path = str(write_y4m(tmp_path / "a.y4m", noise()))
     imports = (
-        "from vidsim.cli.options import open_input; from vidsim.support.progress import progress"
+        "from vidsim.cli.options import InputFlags; from vidsim.support.progress import progress"
     )
-    code = f"{imports}; list(progress(open_input({path!r})))"
+    code = f"{imports}; list(progress(InputFlags().open({path!r})))"
     assert not modules_after(code) & HEAVY
 
 

@@ -8,7 +8,7 @@ import yaml
 from tests.experiments.helpers import ROOT, read_csv, vidsim, write_clip
 from vidsim import load_profile
 from vidsim.experiments import ablation, schema
-from vidsim.experiments.configs import spelt
+from vidsim.experiments.configs import format_value
 from vidsim.experiments.references import REFERENCES
 from vidsim.report import folder
 
@@ -75,8 +75,8 @@ def test_the_manual_lists_every_key_and_name():
     assert all(name in vidsim("run").stdout for name in schema.experiment_names())
     assert first_column("Ablations") == {*ablation.OFF, "transform.sizes"}
     for key, value in ablation.OFF.items():
-        assert f"| `{key}` | `{spelt(value)}` |" in MANUAL
-        assert spelt(load_profile("h264", {key: value}).setting(key)) == spelt(value)
+        assert f"| `{key}` | `{format_value(value)}` |" in MANUAL
+        assert format_value(load_profile("h264", {key: value}).setting(key)) == format_value(value)
 
 
 def test_the_published_schema_is_current_and_has_every_key_of_the_shipped_files():

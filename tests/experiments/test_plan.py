@@ -29,7 +29,7 @@ def test_a_sweep_is_the_product_of_its_keys_and_may_label_its_values():
 @pytest.mark.parametrize(
     ("precisions", "syntax"), [(["integer", "half"], "mpeg2"), (["half", "quarter"], "vsim")]
 )
-def test_all_arms_of_a_sweep_share_one_syntax(precisions, syntax):
+def test_all_curves_of_a_sweep_share_one_syntax(precisions, syntax):
     swept = {"profile": "mpeg2", "sweep": {"motion.precision": precisions}}
     made = plan(codecs=[swept, "mpeg1"])
     assert list(made.syntaxes.values()) == [syntax, syntax, "mpeg1"]
@@ -152,6 +152,20 @@ def test_a_mistake_is_refused_with_the_file_and_the_cure(tmp_path, keys, message
     path = write_experiment(tmp_path, **keys)
     with pytest.raises(VidsimError, match=f"trial.yaml.*{re.escape(message)}"):
         make_plan(*load_experiment(path), Overrides())
+
+
+@pytest.mark.parametrize(
+    ("keys", "in_file", "alone"),
+    [
+        ({"codecs": "vc2"}, "codecs[0]: There is no profile", "There is no profile"),
+        ({"codecs": "vc1", "anchor": "x"}, "the anchor 'x'", "The anchor 'x'"),
+    ],
+)
+def test_a_mistake_reads_as_a_sentence_with_or_without_a_file(tmp_path, keys, in_file, alone):
+    with pytest.raises(VidsimError, match=re.escape(f"trial.yaml: {in_file}")):
+        make_plan(*load_experiment(write_experiment(tmp_path, **keys)), Overrides())
+    with pytest.raises(VidsimError, match=f"^{alone}"):
+        make_plan(*load_experiment(keys), Overrides())
 
 
 def test_other_sequences_take_the_experiments_length_unless_a_flag_says_otherwise():

@@ -1,12 +1,12 @@
 import json
-from dataclasses import replace
 
 import pytest
 
 import vidsim
 from tests.experiments.helpers import figures, read_csv, write_clip, write_experiment
 from vidsim import VidsimError
-from vidsim.experiments import build, job
+from vidsim.experiments import profile_job
+from vidsim.experiments.profile_job import ProfileJob
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def run(tmp_path):
 def test_a_stored_run_encodes_nothing_and_an_added_quantiser_only_itself(run, monkeypatch):
     first = run()
     assert (first.encoded, run({"qp": [5, 9, 20]}).encoded) == (2, 1)
-    monkeypatch.delattr(job, "EncodeRun")
+    monkeypatch.delattr(profile_job, "EncodeRun")
     again = run()
     assert (again.encoded, again.reused, again.rows) == (0, 2, first.rows)
 
@@ -49,25 +49,6 @@ def test_a_changed_source_profile_or_setting_is_never_served(run, tmp_path):
         assert run(**keys).encoded == 2
 
 
-@pytest.mark.parametrize("name", ["encoder.py", f"kernels{build.EXTENSION_SUFFIXES[0]}"])
-def test_a_changed_build_is_never_served(run, tmp_path, monkeypatch, name):
-    (package := tmp_path / "package").mkdir()
-    monkeypatch.setattr(build, "_PACKAGE", package)
-    monkeypatch.setattr(build, "_digest", build._digest.__wrapped__)
-    (package / name).write_text("old")
-    assert (run().encoded, run().encoded) == (2, 0)
-    (package / name).write_text("new")
-    assert run().encoded == 2
-
-
-def test_a_worker_with_other_code_refuses_the_job():
-    ours = build.current_build(with_ffmpeg=True)
-    ours.enter()
-    for change, message in (({"sources": "0"}, "not the same code"), ({"ffmpeg": "1"}, "FFmpeg")):
-        with pytest.raises(VidsimError, match=message):
-            replace(ours, **change).enter()
-
-
 def test_a_damaged_entry_or_one_of_another_version_is_encoded_again(run, tmp_path):
     first = run()
     cut, later = (tmp_path / "out" / "store").glob("*.json")
@@ -89,9 +70,11 @@ def test_kept_streams_decode_and_have_the_reported_size(run, tmp_path):
 def test_a_failed_job_is_reported_the_rest_finish_and_it_alone_is_retried(
     run, tmp_path, monkeypatch
 ):
-    real = job._run
+    real = ProfileJob.run
     with monkeypatch.context() as patch:
-        patch.setattr(job, "_run", lambda one, *paths: 1 / 0 if one.qp == 5 else real(one, *paths))
+        patch.setattr(
+            ProfileJob, "run", lambda one, *paths: 1 / 0 if one.qp == 5 else real(one, *paths)
+        )
         with pytest.raises(VidsimError, match="clip, mine, qp 5: ZeroDivisionError"):
             run()
     assert [row["qp"] for row in read_csv(tmp_path / "out" / "results.csv")] == ["9"]

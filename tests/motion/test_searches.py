@@ -7,7 +7,7 @@ from scipy import ndimage
 
 import vidsim
 from tests.footage import clip, interlaced, texture
-from vidsim.experiments.motion import Method, MotionStudy, block_shape
+from vidsim.experiments.motion import block_shape, plan_motion, samples_of
 from vidsim.experiments.schema import load_experiment
 from vidsim.tools.motion.field import SIZES
 from vidsim.tools.motion.registry import SEARCHES
@@ -24,9 +24,9 @@ def video_of(*lumas):
 
 def found(video, search, block="16x16", reach=7, precision="integer"):
     """The last frame's vectors in pixels, and the study's row."""
-    study = MotionStudy(search, block, precision, reach, "h264")
-    row = study.run(video)[1]
-    return study.last.vectors[Method(search, block, precision)] / 4, row
+    study = plan_motion(search, block, precision, reach, "h264")
+    rows, last = study.run(samples_of(video))
+    return last.vectors[search] / 4, rows[1]
 
 
 def brute_force(current, reference, block, reach):
@@ -127,9 +127,10 @@ def test_on_the_pan_a_search_finds_the_true_quarter_pel_vector(search):
 def test_half_pel_prediction_equals_scipys():
     reference = texture(np.random.default_rng(2), 48, 64).clip(0, 255).astype(np.uint8)
     current = np.floor(ndimage.shift(reference / 1.0, (0.5, -1.5), order=1, mode="nearest") + 0.5)
-    study = MotionStudy("full", "16x16", "half", 4, "bilinear")
-    assert study.run(video_of(reference, current))[1]["psnr_y"] == 100
-    assert (study.last.vectors["full", "16x16", "half"] == (6, -2)).all()
+    study = plan_motion("full", "16x16", "half", 4, "bilinear")
+    rows, last = study.run(samples_of(video_of(reference, current)))
+    assert rows[1]["psnr_y"] == 100
+    assert (last.vectors["full"] == (6, -2)).all()
 
 
 @pytest.mark.parametrize("search", NAMES)

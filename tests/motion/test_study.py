@@ -9,7 +9,8 @@ from skimage.metrics import peak_signal_noise_ratio
 import vidsim
 from tests.experiments.helpers import read_csv, vidsim as command, write_clip
 from tests.footage import clip
-from vidsim.report import motion
+from vidsim.api import motion
+from vidsim.experiments.publish import MOTION_FILES
 
 
 def test_the_residual_of_real_footage_shrinks_with_each_step_of_precision():
@@ -23,7 +24,7 @@ def test_the_residual_of_real_footage_shrinks_with_each_step_of_precision():
     assert (np.diff([row["entropy"] for row in rows]) < -0.05).all()
 
 
-def test_the_figures_without_compensation_equal_those_of_other_libraries():
+def test_the_metrics_without_compensation_equal_those_of_other_libraries():
     video = clip(size=(37, 21), frames=3)
     lumas = video.arrays().y
     row = vidsim.study_motion(video, "hexagon", 4)[0]
@@ -51,7 +52,7 @@ def test_any_size_at_the_greatest_range(size):
 def test_the_command_prints_what_it_writes(tmp_path):
     flags = ["--frames", 2, "--scale", "64x48", "-s", "full,diamond", "-b", "8x4"]
     result = command("motion", *flags, "--precision", "half", "-o", tmp_path)
-    assert sorted(path.name for path in tmp_path.iterdir()) == sorted(motion.FILES)
+    assert {path.name for path in tmp_path.iterdir()} == {*MOTION_FILES, "store"}
     lines = [line.split() for line in result.stdout.splitlines()[4:] if line]
     assert [line[:4] for line in lines] == [
         [row["search"], row["block"], row["precision"], f"{float(row['psnr_y']):.2f}"]
@@ -66,6 +67,26 @@ def test_json(tmp_path, monkeypatch):
     monkeypatch.setattr(motion, "write_study", lambda *arguments: None)
     result = command("motion", write_clip(tmp_path / "a.y4m"), "--json", "-o", tmp_path)
     assert [row["frames"] for row in json.loads(result.stdout)] == [3] * 61
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_jobs_give_the_rows_of_the_function_and_times_are_stored_together(
+    tmp_path, monkeypatch, jobs
+):
+    def rows(*more):
+        flags = ["--frames", 3, "--scale", "64x48", "-s", "full,diamond", "--json", "-j", jobs]
+        return json.loads(command("motion", *flags, *more, "-o", tmp_path).stdout)
+
+    def untimed(rows):
+        return [row | {"ms_per_frame": 0} for row in rows]
+
+    monkeypatch.setattr(motion, "write_study", lambda *arguments: None)
+    first, video = rows(), vidsim.open_video(frames=3, scale="64x48")
+    assert untimed(first) == untimed(vidsim.study_motion(video, "full,diamond"))
+    assert [row for row in rows("-b", "16,8,4") if row["block"] != "4x4"] == first
+    assert len(list((tmp_path / "store").glob("*.json"))) == 3
+    rows("-s", "hexagon")  # the other searches are timed again beside it
+    assert len(list((tmp_path / "store").glob("*.json"))) == 5
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from scripts.browser import (
 )
 from vidsim.cli.main import app
 from vidsim.media.colour import ycbcr_to_rgb
-from vidsim.report.inspector.look import TYPES
+from vidsim.report.inspector.views import TYPES
 
 SIZE = (107, 75)  # odd, and no whole number of macroblocks
 INPUT = ["--frames", "6", "--scale", "107x75"]

@@ -10,7 +10,9 @@ from matplotlib.text import Text
 
 import vidsim
 from tests.experiments.helpers import read_csv, scene
-from vidsim.report import exports, folder, plots, style
+from vidsim.experiments.names import file_stems
+from vidsim.experiments.publish import publish
+from vidsim.report import folder, plots, style
 
 HOSTILE = '=1+1 <script>"$x^$" 视频/..'
 
@@ -88,11 +90,12 @@ def test_no_frame_falls_outside_its_plot(written):
 
 
 def test_the_same_results_give_the_same_files(written):
-    assert folder.write_folder(*written) is None
+    results, path = written
+    assert publish(path, lambda new: folder.write_folder(results, new)) is None
 
 
 def test_file_names_differ_even_where_letter_case_does_not_count():
-    stems = exports.file_stems(["a b", "A/b", "..", "视频"])
+    stems = file_stems(["a b", "A/b", "..", "视频"])
     assert list(stems.values()) == ["a_b", "A_b-2", "unnamed", "视频"]
 
 

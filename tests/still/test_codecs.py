@@ -7,9 +7,9 @@ from tests.still.pictures import grey_scene, noise, photograph, psnr, round_trip
 from tests.still.variants import VARIANTS
 from vidsim import VidsimError, decode_image, encode_image
 from vidsim.errors import DamagedStreamError
+from vidsim.experiments.stills import parse_config
 from vidsim.still import container
 from vidsim.still.api import RateError
-from vidsim.still.compare import parse_config
 from vidsim.still.rate import TooSmallError, fit
 
 LOSSY = ("jpeg", "block", "dpcm", "vq", "fractal")

@@ -12,8 +12,8 @@ from tests.still.pictures import grey_scene, noise, photograph, round_trip, scen
 from tests.still.variants import BILEVEL_VARIANTS, VARIANTS
 from vidsim import VidsimError, decode_image, encode_image
 from vidsim.errors import DamagedStreamError
+from vidsim.experiments.stills import parse_config
 from vidsim.still import container
-from vidsim.still.compare import parse_config
 from vidsim.still.lossless.symbol_matching import find_repeats
 
 GREY_CODECS = ("huffman", "golomb", "arithmetic", "lzw", "rle", "bitplane")

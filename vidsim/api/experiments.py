@@ -1,25 +1,22 @@
 """`run` and `compare`: from an experiment to its results and their folder."""
 
 import os
-import tempfile
 from collections.abc import Iterable, Mapping
-from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from vidsim.core.profile import Profile
-from vidsim.errors import VidsimError
 from vidsim.experiments.plan import Overrides, Plan, make_plan
-from vidsim.experiments.pools import open_pool
 from vidsim.experiments.results import Results
-from vidsim.experiments.runner import Runner
+from vidsim.experiments.runner import execute
 from vidsim.experiments.schema import Experiment, load_experiment
-from vidsim.experiments.store import Store
+from vidsim.experiments.video import run_video
 from vidsim.media.open import Source
 from vidsim.media.video import Video
-from vidsim.report.folder import STORE, prepare_folder, write_folder
+from vidsim.report.folder import write_folder
 from vidsim.support.output import StrPath
 
 Sources = Source | list[Source] | Mapping[str, Source]
@@ -42,7 +39,7 @@ def run(
     """
     overrides = Overrides(_named(sequences), {"frames": frames})
     plan = make_plan(*load_experiment(experiment), overrides)
-    return _whole(execute(plan, output, jobs, scheduler)[0])
+    return _without_failures(run_plan(plan, output, jobs, scheduler))
 
 
 def compare(
@@ -61,53 +58,34 @@ def compare(
 
     `sequences` is anything that `open_video` takes, a list of such, or a mapping from names.
     """
-    aim = {} if qp is None else {"qp": _listed(qp)}
-    experiment = comparison(_listed(profiles), _listed(references), aim)
+    targets = {} if qp is None else {"qp": _listed(qp)}
+    experiment = comparison(_listed(profiles), _listed(references), targets)
     overrides = Overrides(_named(sequences), {"frames": frames}, settings or {}, preset)
-    return _whole(execute(make_plan(experiment, None, overrides), output, jobs)[0])
+    return _without_failures(run_plan(make_plan(experiment, None, overrides), output, jobs))
 
 
 def comparison(
-    profiles: list[ProfileLike], references: list[str], aim: Mapping[str, Any], **keys: Any
+    profiles: list[ProfileLike], references: list[str], targets: Mapping[str, Any], **keys: Any
 ) -> Experiment:
-    """The experiment that `compare` is short for. With no codec named, it has the ladder."""
+    """The experiment that `compare` is short for. By default, of the `standards` profiles."""
     given: list[Any] = [os.fspath(one) if isinstance(one, Path) else one for one in profiles]
     if not (profiles or references):
         given = [codec.profile for codec in load_experiment("standards")[0].codecs]
     codecs = [{"profile": one} for one in given]
     codecs += [{"reference": name} for name in references]
-    data = {"name": "compare", "codecs": [{**codec, **aim} for codec in codecs], **keys}
+    data = {"name": "compare", "codecs": [{**codec, **targets} for codec in codecs], **keys}
     return load_experiment(data)[0]
 
 
-def execute(
-    plan: Plan,
-    output: StrPath | None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-) -> tuple[Results, Path | None]:
-    """Returns the results, failures among them, and where earlier results were moved to."""
-    with ExitStack() as stack:
-        pool = stack.enter_context(closing(open_pool(jobs, scheduler)))
-        if output is None:
-            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="vidsim-")))
-        else:
-            prepare_folder(folder := Path(output).expanduser())
-        results = Runner(plan, Store(folder / STORE)).run(pool)
-    has_files = output is not None and results.rows
-    return results, write_folder(results, folder) if has_files else None
+def run_plan(
+    plan: Plan, output: StrPath | None, jobs: int | None, scheduler: str | None = None
+) -> Results:
+    """Failed encodes are listed in the results, not raised."""
+    return execute(partial(run_video, plan), write_folder, output, jobs, scheduler)
 
 
-def failure(results: Results) -> VidsimError:
-    failures = results.failures
-    more = [f"and {len(failures) - 10} more"] * (len(failures) > 10)
-    lines = "".join(f"\n  {line}" for line in failures[:10] + more)
-    return VidsimError(f"{len(failures)} of the encodes failed; the others are done.{lines}")
-
-
-def _whole(results: Results) -> Results:
-    if results.failures:
-        raise failure(results)
+def _without_failures(results: Results) -> Results:
+    results.raise_failures()
     return results
 
 

@@ -1,24 +1,12 @@
 """The flags that say how to encode, shared by the commands that do."""
 
-from typing import Annotated
+from dataclasses import dataclass
+from typing import Annotated, Any
 
 from typer import Option
 
-ProfileName = Annotated[
-    str, Option("--profile", "-p", metavar="PROFILE", help="A profile's name, or a YAML file.")
-]
-Qp = Annotated[
-    int | None, Option("--qp", metavar="N", help="Quantiser, on the profile's own scale.")
-]
-Bitrate = Annotated[
-    float | None, Option("--bitrate", metavar="KBPS", help="Target rate in kbit/s.")
-]
-Passes = Annotated[
-    int | None, Option("--passes", metavar="1|2", help="Short for --set rate.passes=N.")
-]
-Buffer = Annotated[
-    float | None, Option("--buffer", metavar="KBIT", help="Short for --set rate.buffer=KBIT.")
-]
+from vidsim.codec.profiles import parse_settings
+
 PresetName = Annotated[
     str, Option("--preset", metavar="NAME", help="How hard to search: fast, medium or best.")
 ]
@@ -26,3 +14,20 @@ Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Override a profile key. May be repeated."),
 ]
+
+
+@dataclass(frozen=True)
+class CodingFlags:
+    passes: Annotated[int | None, Option(metavar="1|2", help="Short for --set rate.passes=N.")] = (
+        None
+    )
+    buffer: Annotated[
+        float | None, Option(metavar="KBIT", help="Short for --set rate.buffer=KBIT.")
+    ] = None
+    preset: PresetName = "medium"
+    settings: Settings = None
+
+    def profile_keys(self) -> dict[str, Any]:
+        rate = {"rate.passes": self.passes, "rate.buffer": self.buffer}
+        given = {key: value for key, value in rate.items() if value is not None}
+        return parse_settings(self.settings or ()) | given

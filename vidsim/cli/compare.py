@@ -1,13 +1,13 @@
 """`vidsim compare`."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from vidsim.api.experiments import comparison
-from vidsim.cli import coding, experiment, options
+from vidsim.cli import coding, options
+from vidsim.cli.experiment import RunFlags, run_and_print
 from vidsim.codec.profiles import parse_settings
 from vidsim.errors import VidsimError
 from vidsim.experiments.configs import qp_range
@@ -39,7 +39,9 @@ Metric = Annotated[
 Verify = Annotated[bool, Option("--verify/--no-verify", help="Decode and check each stream.")]
 
 
+@options.flag_groups
 def compare(
+    *,
     sources: Inputs = None,
     profiles: Profiles = None,
     references: References = None,
@@ -49,19 +51,10 @@ def compare(
     settings: coding.Settings = None,
     anchor: Anchor = None,
     metric: Metric = "psnr_yuv",
-    output: experiment.Output = None,
-    jobs: experiment.Jobs = None,
-    scheduler: experiment.Scheduler = None,
+    running: RunFlags,
     verify: Verify = True,
-    keep_streams: experiment.KeepStreams = False,
-    dry_run: experiment.DryRun = False,
     plugins: options.Plugins = None,
-    frames: options.Frames = None,
-    start: options.Start = 0,
-    scale: options.Scale = None,
-    size: options.Size = None,
-    fps: options.Fps = None,
-    pix_fmt: options.PixFmt = None,
+    flags: options.InputFlags,
 ) -> None:
     """Draw rate-distortion curves and print BD-rates.
 
@@ -69,24 +62,16 @@ def compare(
     """
     if qps and bitrates:
         raise VidsimError("Give --qp or --bitrate, not both.")
-    aim = {"qp": _numbers("--qp", qps, int), "bitrate": _numbers("--bitrate", bitrates, float)}
-    keys = {"anchor": anchor, "metric": metric, "verify": verify, "keep_streams": keep_streams}
-    described = comparison([*(profiles or ())], references or [], aim, **keys)
-    flags = {"frames": frames, "start": start, "scale": scale, "size": size, "fps": fps}
-    overrides = Overrides(
-        [(None, source) for source in sources or ()],
-        flags | {"pix_fmt": pix_fmt},
-        parse_settings(settings or ()),
-        preset,
-    )
+    rates = {"qp": _numbers("--qp", qps, int), "bitrate": _numbers("--bitrate", bitrates, float)}
+    keys = {"anchor": anchor, "metric": metric, "verify": verify}
+    keys["keep_streams"] = running.keep_streams
+    described = comparison([*(profiles or ())], references or [], rates, **keys)
+    inputs = [(None, source) for source in sources or ()]
+    overrides = Overrides(inputs, vars(flags), parse_settings(settings or ()), preset)
     plan = make_plan(described, None, overrides)
     if qps and len({qp_range(config.coder)[-1] for config in plan.configs}) > 1:
         options.notice("These codecs read --qp on different scales, so their curves may not meet.")
-    folder = output or Path("results", described.name)
-    if dry_run:
-        experiment.list_jobs(plan, folder)
-    else:
-        experiment.carry_out(plan, folder, jobs, scheduler)
+    run_and_print(plan, running)
 
 
 def _numbers(
@@ -95,7 +80,5 @@ def _numbers(
     try:
         return [kind(word) for words in lists for word in words.split(",")] if lists else None
     except ValueError:
-        raise VidsimError(
-            f"{flag} {' '.join(lists or ())}: give {'whole ' * (kind is int)}numbers "
-            "with commas between them."
-        ) from None
+        given, wanted = " ".join(lists or ()), "whole numbers" if kind is int else "numbers"
+        raise VidsimError(f"{flag} {given}: give {wanted} with commas between them.") from None

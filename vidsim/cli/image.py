@@ -1,24 +1,24 @@
 """`vidsim image`: the still-image codecs."""
 
 import json
-from collections import Counter
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from typer import Argument, Option, Typer
 
+from vidsim.api import stills
 from vidsim.cli import options
-from vidsim.cli.pictures import read_picture
-from vidsim.cli.table import print_table
+from vidsim.cli.options import read_picture
+from vidsim.cli.table import print_results, print_table
 from vidsim.cli.watermark import watermark
 from vidsim.codec.profiles import parse_settings
 from vidsim.errors import VidsimError
+from vidsim.experiments.publish import LOSSLESS_TABLE, protect_inputs, still_files
+from vidsim.experiments.stills import picture_names
 from vidsim.media.image import write_image
 from vidsim.plugins.loading import load_installed
-from vidsim.still import api, compare as trials, registry
-from vidsim.support.output import atomic_output, check_output, make_folder
-from vidsim.support.progress import progress_bar, stopwatch
+from vidsim.still import registry
+from vidsim.support.output import atomic_output, check_output
 
 image = Typer(help="Code still pictures.", no_args_is_help=True, rich_markup_mode=None)
 image.add_typer(watermark, name="watermark")
@@ -52,23 +52,21 @@ def encode(
     """Encode a picture, and measure what it decodes to."""
     check_output(output, [source])
     name = (codec or registry.codec_for_suffix(output.suffix)).lower()
-    suffix, chosen = api.file_suffix(name, output.suffix), parse_settings(settings or [])
+    suffix, chosen = stills.file_suffix(name, output.suffix), parse_settings(settings or [])
     pixels = read_picture(source)
-    with stopwatch(f"coding with {name}"):
-        data = api.encode_image(
-            pixels, name, bpp=bpp, quality=quality, options=chosen, suffix=suffix
-        )
-        figures = trials.measure_file(pixels, api.decode_image(data), len(data))
+    data, metrics = stills.encode_and_measure(
+        pixels, name, bpp=bpp, quality=quality, options=chosen, suffix=suffix
+    )
     with atomic_output(output, [source]) as file:
         file.write(data)
     if as_json:
         height, width = pixels.shape[:2]
-        print(json.dumps({"codec": name, "width": width, "height": height, **figures._asdict()}))
+        print(json.dumps({"codec": name, "width": width, "height": height, **metrics._asdict()}))
         return
     print(
-        f"{output}: {name}, {figures.bytes} bytes, {figures.bpp:.4f} bits per pixel, "
-        f"compression ratio {figures.compression_ratio:.2f}, "
-        + ("lossless" if figures.exact else f"PSNR {figures.psnr:.2f} dB")
+        f"{output}: {name}, {metrics.bytes} bytes, {metrics.bpp:.4f} bits per pixel, "
+        f"compression ratio {metrics.compression_ratio:.2f}, "
+        + ("lossless" if metrics.exact else f"PSNR {metrics.psnr:.2f} dB")
     )
 
 
@@ -82,7 +80,7 @@ def decode(
 ) -> None:
     """Decode a file, which is recognised by its first bytes."""
     check_output(output, [source])
-    pixels, codec, missing = api.read_coded(source)
+    pixels, codec, missing = stills.read_coded(source)
     if missing:
         options.notice(
             f"{source} lacks its last {missing} bytes: the rest gives a coarser picture."
@@ -118,41 +116,28 @@ def compare(
     lossless: Annotated[
         bool, Option("--lossless", help="Tabulate the lossless codecs beside the entropy instead.")
     ] = False,
+    jobs: options.Jobs = None,
     as_json: options.Json = False,
     plugins: options.Plugins = None,
 ) -> None:
     """Plot rate-distortion curves, and show the errors at one rate."""
+    if lossless and (rates or sheet is not None):
+        raise VidsimError("A lossless codec has no rate to aim at. Leave out --bpp and --sheet.")
+    pictures = dict(zip(picture_names(sources), map(read_picture, sources), strict=True))
+    codecs = list(dict.fromkeys(codecs or []))
     if lossless:
-        if rates or sheet is not None:
-            raise VidsimError(
-                "A lossless codec has no rate to aim at. Leave out --bpp and --sheet."
-            )
-        _compare_lossless(sources, codecs or [], output, as_json)
-        return
-    from vidsim.report.images import Comparison
-
-    configs = [trials.parse_config(text) for text in dict.fromkeys(codecs or [])]
-    rates = sorted({*(rates or trials.DEFAULT_RATES), *([] if sheet is None else [sheet])})
-    for rate in rates:
-        api.check_rate(rate)
-    plan = Comparison(
-        configs or trials.lossy_configs(), rates, sheet or rates[len(rates) // 2], output
-    )
-    pictures = dict(zip(_names(sources), map(read_picture, sources), strict=True))
-    make_folder(output)
-    check_output(output / "results.csv", sources)
-    for name in pictures:
-        for ending in ("rd.png", "rd.svg", "sheet.png"):
-            check_output(output / f"{name}-{ending}", sources)
-    with progress_bar(len(pictures) * len(plan.jobs), unit="file") as advance:
-        results = [t for name, pixels in pictures.items() for t in plan.run(name, pixels, advance)]
-    trials.write_trials(output / "results.csv", results)
-    if as_json:
-        print(json.dumps([trial.row() for trial in results]))
+        protect_inputs(output, [LOSSLESS_TABLE], sources)
+        results, rows, tables = stills.compare_lossless(pictures, codecs, output, jobs)
+        closing = f"The figures are in {output / LOSSLESS_TABLE}"
     else:
-        for name in pictures:
-            _print_trials(name, [t for t in results if t.image == name], plan.configs, rates)
-    options.notice(f"Curves, sheets and results.csv are in {output}")
+        protect_inputs(output, still_files(pictures), sources)
+        results, rows, tables = stills.compare_lossy(
+            pictures, codecs, rates or (), sheet, output, jobs
+        )
+        closing = f"Curves, sheets and results.csv are in {output}"
+    if as_json and (rows or not results.failures):
+        print(json.dumps(rows))
+    print_results(results, [] if as_json else tables, closing)
 
 
 @image.command("codecs")
@@ -164,7 +149,7 @@ def list_codecs(
     if name is None:
         load_installed()
         rows = [
-            (n, api.file_suffix(n, None), entry.summary) for n, entry in registry.CODECS.items()
+            (n, stills.file_suffix(n, None), entry.summary) for n, entry in registry.CODECS.items()
         ]
         print_table(["codec", "file", "method"], rows)
     elif fields := registry.codec_class(name.lower()).Options.model_fields:
@@ -174,23 +159,6 @@ def list_codecs(
             print(f"    {field.description or ''}".rstrip())
     else:
         print(f"{name} has no options.")
-
-
-def _compare_lossless(sources: list[Path], codecs: list[str], output: Path, as_json: bool) -> None:
-    from vidsim.cli.lossless import compare_lossless
-    from vidsim.still.lossless.compare import lossless_config
-
-    configs = [lossless_config(text) for text in dict.fromkeys(codecs)]
-    pictures = dict(zip(_names(sources), map(read_picture, sources), strict=True))
-    make_folder(output)
-    check_output(output / "lossless.csv", sources)
-    compare_lossless(pictures, configs, output / "lossless.csv", as_json)
-
-
-def _names(paths: list[Path]) -> list[str]:
-    """The files' stems, numbered where they are alike."""
-    counts = Counter(path.stem for path in paths)
-    return [p.stem if counts[p.stem] == 1 else f"{p.stem}-{i}" for i, p in enumerate(paths, 1)]
 
 
 def _values(annotation: Any) -> list[str]:
@@ -204,27 +172,3 @@ def _values(annotation: Any) -> list[str]:
         members = members[:1] if origin is Annotated else members
         return [value for member in members for value in _values(member)]
     return {bool: ["true", "false"], int: ["N"], float: ["X"], str: ["TEXT"]}.get(annotation, [])
-
-
-def _print_trials(
-    name: str,
-    results: list[trials.Trial],
-    configs: Sequence[trials.ImageConfig],
-    rates: list[float],
-) -> None:
-    found = {(trial.codec, trial.target_bpp): trial.figures for trial in results}
-    lossy = [config.label for config in configs if not config.lossless]
-    rows = [[label, *(_cell(found.get((label, rate)), rate) for rate in rates)] for label in lossy]
-    if rows:
-        print(
-            f"{name}: PSNR in dB. n/a: the codec cannot go so low. *: under 90% of the rate used."
-        )
-        print_table(["codec", *(f"{rate:g} bpp" for rate in rates)], rows)
-    for trial in results:
-        if trial.target_bpp is None:
-            print(f"{name}: {trial.codec} is lossless in {trial.figures.bpp:.3f} bpp")
-    print()
-
-
-def _cell(figures: trials.ImageMetrics | None, rate: float) -> str:
-    return f"{figures.psnr:.2f}{'*' * (figures.bpp < 0.9 * rate)}" if figures else "n/a"

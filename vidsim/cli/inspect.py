@@ -3,20 +3,17 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import Annotated, TypeVar
 
 from typer import Option
 
-from vidsim.cli import coding, options
+from vidsim.api.encodes import EncodeSettings
+from vidsim.cli import options
+from vidsim.cli.coding import CodingFlags
 from vidsim.codec.profiles import load_profile, parse_settings
-from vidsim.codec.run import EncodeRun
 from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
 from vidsim.support.output import check_output
-from vidsim.support.progress import progress_bar
-
-if TYPE_CHECKING:
-    from vidsim.report.inspector.recording import Side
 
 Value = TypeVar("Value")
 
@@ -60,15 +57,14 @@ VectorScale = Annotated[
 Speed = Annotated[float, Option("--speed", metavar="FPS", help="An animation's frames a second.")]
 
 
+@options.flag_groups
 def inspect(
+    *,
     source: options.Input = None,
     profiles: Profiles = None,
     qps: Qps = None,
     bitrates: Bitrates = None,
-    passes: coding.Passes = None,
-    buffer: coding.Buffer = None,
-    preset: coding.PresetName = "medium",
-    settings: coding.Settings = None,
+    coding: CodingFlags,
     versus: Versus = None,
     plugins: options.Plugins = None,
     output: Output = Path("inspect.html"),
@@ -78,12 +74,7 @@ def inspect(
     overlays: Overlays = None,
     vector_scale: VectorScale = 1,
     speed: Speed = 5.0,
-    frames: options.Frames = None,
-    start: options.Start = 0,
-    scale: options.Scale = None,
-    size: options.Size = None,
-    fps: options.Fps = None,
-    pix_fmt: options.PixFmt = None,
+    flags: options.InputFlags,
 ) -> None:
     """Encode a clip, and show what the encoder decided: as a page, a figure or an animation.
 
@@ -91,39 +82,29 @@ def inspect(
     INPUT, a synthetic scene.
     """
     # These import matplotlib, which --help should not wait for.
-    from vidsim.report.inspector.look import choose_look
-    from vidsim.report.inspector.output import Request, write
-    from vidsim.report.inspector.recording import Side, record
+    from vidsim.api.inspect import inspect_encodes
+    from vidsim.report.inspector.output import Request
+    from vidsim.report.inspector.views import choose_display
 
-    look = choose_look(view, overlays or [], vector_scale)
-    request = Request(output, frame, _parse_range(show), look, speed)
-    rate = {"rate.passes": passes, "rate.buffer": buffer}
-    shared = parse_settings(settings or ()) | {k: v for k, v in rate.items() if v is not None}
-    video = options.open_input(
-        source, frames=frames, start=start, scale=scale, size=size, fps=fps, pix_fmt=pix_fmt
-    )
+    display = choose_display(view, overlays or [], vector_scale)
+    request = Request(output, frame, _parse_range(show), display, speed)
+    shared, video = coding.profile_keys(), flags.open(source)
     check_output(output, video.sources)
-    sides = []
-    for index in range(_count_sides(profiles or [], qps or [], bitrates or [], bool(versus))):
+    encodes = []
+    for index in range(_count_encodes(profiles or [], qps or [], bitrates or [], bool(versus))):
         own = versus if versus and index else []
         profile = load_profile(_pick(profiles, index) or "h264", shared | parse_settings(own))
-        run = EncodeRun(video, profile, preset)
-        run.set_target(_pick(qps, index), _pick(bitrates, index))
-        sides.append(Side(" ".join([profile.name, *own]), run))
-    if qps and len(qps) == 1:
-        _warn_of_scales(sides)
-    total = video.expected_frames
-    passes = sum(side.run.passes for side in sides)
-    with progress_bar(total and total * passes, "encoding") as advance:
-        for side in sides:
-            side.run.on_progress = advance
-        record(sides, request.shown, frame)
-    with progress_bar(len(sides[0].pictures), "writing") as advance:
-        write(request, sides, advance)
-    for side in sides:
-        for text in side.run.result.notices:
-            options.notice(text)
-        print(f"{side.label}: {side.summary}")
+        settings = EncodeSettings(profile, coding.preset, _pick(qps, index), _pick(bitrates, index))
+        encodes.append((" ".join([profile.name, *own]), settings))
+    scales = {Scale(settings.profile.quantiser).highest for _, settings in encodes}
+    if qps and len(qps) == 1 and len(scales) > 1:
+        options.notice(
+            "The two profiles count their quantisers on different scales. "
+            "Give --qp once for each, or compare them at one --bitrate."
+        )
+    for recording in inspect_encodes(video, encodes, request):
+        options.notice(*recording.result.notices)
+        print(f"{recording.label}: {recording.summary}")
     print(f"Wrote {output} ({output.stat().st_size / 1e6:.1f} MB).")
 
 
@@ -136,22 +117,14 @@ def _parse_range(text: str | None) -> range | None:
     return shown
 
 
-def _count_sides(profiles: list[str], qps: list[int], bitrates: list[float], versus: bool) -> int:
+def _count_encodes(profiles: list[str], qps: list[int], bitrates: list[float], versus: bool) -> int:
     counts = {"--profile": len(profiles), "--qp": len(qps), "--bitrate": len(bitrates)}
     for flag, count in counts.items():
         if count > 2:
             raise VidsimError(f"{flag} is given {count} times. Two encodes fit side by side.")
-    return max(1 + versus, *counts.values())
+    return max(2 if versus else 1, *counts.values())
 
 
-def _pick(values: Sequence[Value] | None, side: int) -> Value | None:
-    """A flag that is given once holds for both sides."""
-    return values[min(side, len(values) - 1)] if values else None
-
-
-def _warn_of_scales(sides: Sequence["Side"]) -> None:
-    if len({Scale(side.run.profile.quantiser).highest for side in sides}) > 1:
-        options.notice(
-            "The two profiles count their quantisers on different scales. "
-            "Give --qp once for each, or compare them at one --bitrate."
-        )
+def _pick(values: Sequence[Value] | None, index: int) -> Value | None:
+    """A flag that is given once holds for both encodes."""
+    return values[min(index, len(values) - 1)] if values else None

@@ -106,7 +106,7 @@ def _root(
 
 
 def _terminate(number: int, frame: object) -> NoReturn:
-    """Unwind as an error would, which removes half-written files and ends FFmpeg."""
+    """Exit by an exception, which removes half-written files and ends FFmpeg."""
     raise SystemExit(128 + number)
 
 

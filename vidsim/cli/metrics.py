@@ -22,7 +22,9 @@ _ROWS = {
 }
 
 
+@options.flag_groups
 def metrics(
+    *,
     reference: Annotated[str, Argument(metavar="REFERENCE", help=options.INPUT_HELP)],
     distorted: Annotated[str, Argument(metavar="DISTORTED", help="The same clip after coding.")],
     vmaf: Annotated[bool, Option("--vmaf", help="Measure VMAF too.")] = False,
@@ -32,20 +34,14 @@ def metrics(
     ] = None,
     per_frame: Annotated[bool, Option("--per-frame", help="List every frame.")] = False,
     as_json: options.Json = False,
-    frames: options.Frames = None,
-    start: options.Start = 0,
-    scale: options.Scale = None,
-    size: options.Size = None,
-    fps: options.Fps = None,
-    pix_fmt: options.PixFmt = None,
+    flags: options.InputFlags,
 ) -> None:
     """Measure a clip's quality against its original. The input flags apply to both."""
     if reference == distorted == "-":
         raise VidsimError("Only one clip can come from standard input. Save the other to a file.")
     if stream and not (stream.is_file() and stream.stat().st_size):
         raise VidsimError(f"The stream {stream} is missing or empty. Check the path.")
-    flags = {"frames": frames, "start": start, "scale": scale, "size": size, "fps": fps}
-    clips = [options.open_input(name, pix_fmt=pix_fmt, **flags) for name in (reference, distorted)]
+    clips = [flags.open(reference), flags.open(distorted)]
     format = clips[0].format
     if format.full_range != clips[1].format.full_range:
         clips[1].note("Only one clip is marked as full range. Samples are compared as they are.")
@@ -72,8 +68,8 @@ def metrics(
 def _print_frames(quality: Quality) -> None:
     names = [name for name in quality.frames[0] if not name.startswith("mse")]
     rows = [
-        [index, *(f"{figures[name]:.{4 if name == 'ssim_y' else 2}f}" for name in names)]
-        for index, figures in enumerate(quality.frames)
+        [index, *(f"{frame[name]:.{4 if name == 'ssim_y' else 2}f}" for name in names)]
+        for index, frame in enumerate(quality.frames)
     ]
     print_table(["frame", *names], rows)
     print()

@@ -7,10 +7,8 @@ from typing import Annotated
 from typer import Option
 
 from vidsim.cli import options
-from vidsim.cli.table import print_table
-from vidsim.experiments.motion import STEPS, MotionStudy, Row
-from vidsim.support.output import check_output, make_folder
-from vidsim.support.progress import progress_bar
+from vidsim.cli.table import print_results
+from vidsim.experiments.motion import DEFAULT_BLOCKS, STEPS, plan_motion
 
 Searches = Annotated[
     list[str] | None,
@@ -31,71 +29,39 @@ Filter = Annotated[
 Output = Annotated[
     Path, Option("--output", "-o", metavar="DIR", help="For motion.csv and the figures.")
 ]
-# Each column's title, and how its values are written.
-_COLUMNS = {
-    "search": ("search", ""),
-    "block": ("block", ""),
-    "precision": ("precision", ""),
-    "psnr_y": ("PSNR", ".2f"),
-    "entropy": ("residual bpp", ".3f"),
-    "vector_bpp": ("vector bpp", ".3f"),
-    "candidates": ("candidates", ".1f"),
-    "ms_per_frame": ("ms/frame", ".2f"),
-    "vector_error": ("error px", ".2f"),
-    "outliers": ("over 1 px", ".1%"),
-}
+Jobs = Annotated[
+    int, Option("--jobs", "-j", metavar="N", help="Block sizes at once. More can raise the times.")
+]
 
 
+@options.flag_groups
 def motion(
+    *,
     source: options.Input = None,
     searches: Searches = None,
     blocks: Blocks = None,
     precisions: Precisions = None,
-    reach: Range = 16,
+    search_range: Range = 16,
     interpolation: Filter = "h264",
     output: Output = Path("results/motion"),
+    jobs: Jobs = 1,
     as_json: options.Json = False,
     plugins: options.Plugins = None,
-    frames: options.Frames = None,
-    start: options.Start = 0,
-    scale: options.Scale = None,
-    size: options.Size = None,
-    fps: options.Fps = None,
-    pix_fmt: options.PixFmt = None,
+    flags: options.InputFlags,
 ) -> None:
     """Compare motion searches by how well they predict each frame from the one before.
 
     With no INPUT, on a synthetic scene with known motion. The figures show the last frame.
     """
-    from vidsim.report.motion import FILES, write_study
+    # These import matplotlib, which --help should not wait for.
+    from vidsim.api.motion import compare_searches
+    from vidsim.report.motion import motion_table
 
-    study = MotionStudy(
-        searches or None, blocks or ("16x16", "8x8"), precisions or STEPS, reach, interpolation
+    study = plan_motion(
+        searches or None, blocks or DEFAULT_BLOCKS, precisions or STEPS, search_range, interpolation
     )
-    video = options.open_input(
-        source, frames=frames, start=start, scale=scale, size=size, fps=fps, pix_fmt=pix_fmt
-    )
-    make_folder(output)
-    for name in FILES:
-        check_output(output / name, video.sources)
-    with progress_bar(video.expected_frames, video.name) as advance:
-        rows = study.run(video, advance)
-    write_study(study, rows, video.name, output)
+    results = compare_searches(study, flags.open(source), output, jobs)
     if as_json:
-        print(json.dumps(rows, indent=2))
-    else:
-        print(f"{video.name}: means of {rows[0]['frames']} predicted frames, range {reach}\n")
-        _print_rows(rows, study)
-    options.notice(f"The figures and motion.csv are in {output}")
-
-
-def _print_rows(rows: list[Row], study: MotionStudy) -> None:
-    """Searches next to each other, since they are what is compared."""
-    groups = [("none", "none"), *((block, step) for block in study.blocks for step in STEPS)]
-    columns = {key: column for key, column in _COLUMNS.items() if key in rows[0]}
-    table: list[list[str]] = []
-    for group in groups:
-        if members := [row for row in rows if (row["block"], row["precision"]) == group]:
-            table += [[""] * len(columns)] if table and len(members) > 1 else []
-            table += [[format(row[key], columns[key][1]) for key in columns] for row in members]
-    print_table([title for title, _ in columns.values()], table)
+        print(json.dumps(results.rows, indent=2))
+    tables = [] if as_json else [motion_table(results)]
+    print_results(results, tables, f"The figures and motion.csv are in {output}")

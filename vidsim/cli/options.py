@@ -1,30 +1,28 @@
-"""What the commands share: the flags of an INPUT, plug-ins and notices."""
+"""What the commands share: common flags, opening inputs, and notices."""
 
 import sys
-from functools import partial
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import wraps
+from inspect import Parameter, signature
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from vidsim.media.frame import Plane
 from vidsim.media.open import Source, open_video
 from vidsim.media.video import Video
 from vidsim.plugins.loading import load_plugin
 
 INPUT_HELP = "A video file, a folder or pattern of images, a sequence's name, or - for a pipe."
 Input = Annotated[str | None, Argument(metavar="INPUT", help=INPUT_HELP, show_default=False)]
-Frames = Annotated[int | None, Option("--frames", metavar="N", help="Read at most N frames.")]
-Start = Annotated[int, Option("--start", metavar="N", help="Skip the first N frames.")]
-Scale = Annotated[
-    str | None, Option("--scale", metavar="WxH", help="Resize to WxH, cif, qcif, 720p...")
-]
-Size = Annotated[str | None, Option("--size", metavar="WxH", help="Picture size of raw YUV.")]
 Fps = Annotated[
     str | None,
     Option("--fps", metavar="RATE", help="Frame rate (25, 30000/1001). No frame is dropped."),
 ]
-PixFmt = Annotated[
-    str | None,
-    Option("--pix-fmt", metavar="NAME", help="Layout of raw YUV: yuv420p, yv12, nv12, yuyv..."),
+Jobs = Annotated[
+    int | None, Option("--jobs", "-j", metavar="N", help="Encodes at once. By default one a core.")
 ]
 Json = Annotated[bool, Option("--json", help="Print the results as JSON.")]
 
@@ -47,21 +45,61 @@ Plugins = Annotated[
 ]
 
 
-def open_input(source: Source, **flags: Any) -> Video:
-    """`open_video`, printing each notice once: now, or when reading brings it up."""
-    video = open_video(source, **flags)
-    video.on_notice = partial(_notice_about, video.name)
-    for text in video.notices:
-        video.on_notice(text)
-    return video
+@dataclass(frozen=True)
+class InputFlags:
+    """The keywords of `open_video`. None is a flag that was not given."""
+
+    frames: Annotated[int | None, Option(metavar="N", help="Read at most N frames.")] = None
+    start: Annotated[int | None, Option(metavar="N", help="Skip the first N frames.")] = None
+    scale: Annotated[
+        str | None, Option(metavar="WxH", help="Resize to WxH, cif, qcif, 720p...")
+    ] = None
+    size: Annotated[str | None, Option(metavar="WxH", help="Picture size of raw YUV.")] = None
+    fps: Fps = None
+    pix_fmt: Annotated[
+        str | None, Option(metavar="NAME", help="Layout of raw YUV: yuv420p, yv12, nv12, yuyv...")
+    ] = None
+
+    def open(self, source: Source) -> Video:
+        """`open_video`, printing each notice once: now, or when reading brings it up."""
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        video = open_video(source, **given)
+        video.on_notice = lambda text: notice(f"{video.name}: {text}")
+        for text in video.notices:
+            video.on_notice(text)
+        return video
 
 
-def _notice_about(name: str, text: str) -> None:
-    notice(f"{name}: {text}")
+def flag_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer each dataclass parameter of a command as that class's fields."""
+    parameters = signature(command).parameters
+    groups: dict[str, Any] = {
+        name: one.annotation for name, one in parameters.items() if is_dataclass(one.annotation)
+    }
+
+    @wraps(command)
+    def with_groups(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
+        command(**values)
+
+    flat: list[Parameter] = []
+    for name, parameter in parameters.items():
+        flat += signature(groups[name]).parameters.values() if name in groups else [parameter]
+    by_keyword = [parameter.replace(kind=Parameter.KEYWORD_ONLY) for parameter in flat]
+    vars(with_groups)["__signature__"] = signature(command).replace(parameters=by_keyword)
+    return with_groups
 
 
-def notice(text: str) -> None:
-    if "tqdm" in sys.modules:  # keep clear of a progress bar
-        sys.modules["tqdm"].tqdm.write(text, file=sys.stderr)
-    else:
-        print(text, file=sys.stderr)
+def read_picture(path: Path) -> Plane:
+    from vidsim.media.image import read_image  # Pillow is slow to import
+
+    picture = read_image(path)
+    notice(*(f"{path}: {text}" for text in picture.notices))
+    return picture.pixels
+
+
+def notice(*texts: str) -> None:
+    write = sys.modules["tqdm"].tqdm.write if "tqdm" in sys.modules else print  # clear of a bar
+    for text in texts:
+        write(text, file=sys.stderr)

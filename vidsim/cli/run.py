@@ -1,17 +1,16 @@
 """`vidsim run`."""
 
 import json
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from vidsim.cli import coding, experiment, options
+from vidsim.cli import coding, options
+from vidsim.cli.experiment import RunFlags, run_and_print
 from vidsim.cli.table import print_table
 from vidsim.codec.profiles import parse_settings
 from vidsim.experiments.plan import Overrides, make_plan
 from vidsim.experiments.schema import experiment_names, json_schema, load_experiment
-from vidsim.report.exports import file_stems
 
 Name = Annotated[
     str | None, Argument(metavar="[EXPERIMENT]", help="A YAML file, or a shipped one's name.")
@@ -23,27 +22,19 @@ Inputs = Annotated[
 Preset = Annotated[
     str | None, Option("--preset", metavar="NAME", help="For every profile: fast, medium or best.")
 ]
-Start = Annotated[int | None, Option("--start", metavar="N", help="Skip the first N frames.")]
 Schema = Annotated[bool, Option("--schema", help="Print the JSON Schema of experiment files.")]
 
 
+@options.flag_groups
 def run(
+    *,
     name: Name = None,
-    output: experiment.Output = None,
-    jobs: experiment.Jobs = None,
-    scheduler: experiment.Scheduler = None,
-    dry_run: experiment.DryRun = False,
+    running: RunFlags,
     sources: Inputs = None,
     preset: Preset = None,
     settings: coding.Settings = None,
-    keep_streams: experiment.KeepStreams = False,
     plugins: options.Plugins = None,
-    frames: options.Frames = None,
-    start: Start = None,
-    scale: options.Scale = None,
-    size: options.Size = None,
-    fps: options.Fps = None,
-    pix_fmt: options.PixFmt = None,
+    flags: options.InputFlags,
     schema: Schema = False,
 ) -> None:
     """Run an experiment. With none named, list those that ship with vidsim."""
@@ -55,18 +46,8 @@ def run(
         print_table(["experiment", "description"], rows)
         return
     described, path = load_experiment(name)
-    if keep_streams:
+    if running.keep_streams:
         described = described.model_copy(update={"keep_streams": True})
-    flags = {"frames": frames, "start": start, "scale": scale, "size": size, "fps": fps}
-    overrides = Overrides(
-        [(None, source) for source in sources or ()],
-        flags | {"pix_fmt": pix_fmt},
-        parse_settings(settings or ()),
-        preset,
-    )
-    plan = make_plan(described, path, overrides)
-    folder = output or Path("results", *file_stems([described.name]).values())
-    if dry_run:
-        experiment.list_jobs(plan, folder)
-    else:
-        experiment.carry_out(plan, folder, jobs, scheduler)
+    inputs = [(None, source) for source in sources or ()]
+    overrides = Overrides(inputs, vars(flags), parse_settings(settings or ()), preset)
+    run_and_print(make_plan(described, path, overrides), running)

@@ -37,9 +37,5 @@ def _print_downloads(downloads: list[Sequence]) -> None:
         "These addresses are untried, and no checksums are known.\n"
         f"Offline, put NAME.y4m in {cache_folder()} (* marks those that are there).\n"
     )
-    names = "  ".join(one.name + "*" * bool(one.path) for one in downloads)
-    print(
-        textwrap.fill(
-            names, 98, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False
-        )
-    )
+    names = "  ".join(f"{one.name}*" if one.path else one.name for one in downloads)
+    print(textwrap.indent(textwrap.fill(names, 96, break_on_hyphens=False), "  "))

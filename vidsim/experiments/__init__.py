@@ -1,1 +1,1 @@
-"""Experiments: from a description to encodes, their store, and their BD-rates."""
+"""Comparisons of video codecs, still codecs and motion searches: plan, run, store, publish."""

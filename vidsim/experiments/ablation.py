@@ -1,4 +1,4 @@
-"""What it means to turn a tool off."""
+"""The profile values that turn each tool off, for ablations."""
 
 from typing import Any
 
@@ -27,7 +27,7 @@ OFF: dict[str, Any] = {
 def off_value(profile: Profile, key: str) -> Any:
     if key in OFF:
         return OFF[key]
-    if key == "transform.sizes":  # the one size that the family began with
+    if key == "transform.sizes":  # only the transform's basic size
         return ["4x4" if profile.transform.kind == "h264" else "8x8"]
     try:
         value = profile.setting(key)
@@ -40,7 +40,7 @@ def off_value(profile: Profile, key: str) -> Any:
 
 
 def companions(profile: Profile, changes: dict[str, Any]) -> dict[str, Any]:
-    """What has to go with `changes`: intra prediction needs a transform of its own size."""
+    """Further changes that `changes` need: intra prediction needs a transform of its own size."""
     if "transform.sizes" not in changes or "intra.prediction" in changes:
         return {}
     gone = [size for size in profile.transform.sizes if size not in str(changes["transform.sizes"])]

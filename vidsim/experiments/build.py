@@ -1,36 +1,42 @@
-"""Which code made a result."""
+"""Digests of the code that a job runs, so that a stored result is reused until that code changes.
+
+The code is found by following imports from the job's module; there is no list to keep up.
+"""
 
 import hashlib
-from collections.abc import Iterable
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
-from vidsim.core.keys import Tools
 from vidsim.errors import VidsimError
 from vidsim.media import ffmpeg
-from vidsim.plugins.serialised import SerialisedPlugin, pack, unpack
 from vidsim.version import __version__
 
 _PACKAGE = Path(__file__).parents[1]
-# Two that only show results, and two of data, which lie inside the package in a wheel alone.
-_NO_BEARING = ("cli", "report", "configs", "sequences")
+# No job runs cli or report. The other two hold data, and lie inside the package only in a wheel.
+_IGNORED_FOLDERS = ("cli", "report", "configs", "sequences")
+_SOURCES, _SOURCES_AND_BINARIES = (".py",), (".py", *EXTENSION_SUFFIXES)
+# A dotted name, then either the members that are imported from it or an f-string's field.
+_MODULE_NAME = re.compile(rb"(vidsim(?:\.\w+)*)(?: import (\([^)]*\)|.*)|(\.\{))?")
 
 
 @dataclass(frozen=True)
 class Build:
-    """The code that runs a job. Every field is part of the job's key, and travels with the job."""
+    """The code that runs a job. It is part of the job's key, and travels with the job."""
 
+    module: str | None  # the digests cover this and what it imports; None is the whole package
     version: str
     sources: str  # digest of the Python sources, which is the same on every machine
-    binaries: str  # digest of the client's compiled modules, which may lag behind the sources
+    binaries: str  # the same with the client's compiled modules, which may lag behind the sources
     ffmpeg: str  # its version, where it does the encoding or the measuring
-    plugins: tuple[SerialisedPlugin, ...] = ()  # those that the job's profile uses
 
-    def enter(self) -> None:
-        """Make sure that this process would compute what the job's key promises."""
-        if self.sources != _digest(".py"):
+    def check_process(self) -> None:
+        """Refuse to go on if this process has other code than the one that made the job."""
+        if self.sources != _digest(self.module, _SOURCES):
             raise VidsimError(
                 f"The worker's vidsim ({__version__}) is not the same code as the client's "
                 f"({self.version}). Install the same everywhere, and start the workers again."
@@ -40,27 +46,48 @@ class Build:
                 f"The worker has FFmpeg {ffmpeg.version()} and the client {self.ffmpeg}. "
                 "Install the same imageio-ffmpeg everywhere."
             )
-        unpack(self.plugins)
 
 
-def current_build(with_ffmpeg: bool, coder: object = None) -> Build:
-    version = ffmpeg.version() if with_ffmpeg else ""
-    plugins = pack(coder) if isinstance(coder, Tools) else ()
-    return Build(__version__, _digest(".py"), _digest(*EXTENSION_SUFFIXES), version, plugins)
+def current_build(module: str | None, with_ffmpeg: bool) -> Build:
+    sources, binaries = _digest(module, _SOURCES), _digest(module, _SOURCES_AND_BINARIES)
+    return Build(module, __version__, sources, binaries, ffmpeg.version() if with_ffmpeg else "")
+
+
+def dependencies(module: str | None, suffixes: tuple[str, ...]) -> list[Path]:
+    """The files of `module` and of all that it can import, directly or not."""
+    files = defaultdict(list)
+    for path in _PACKAGE.rglob("*"):
+        *folders, file = path.relative_to(_PACKAGE).parts
+        name = ".".join(["vidsim", *folders, file.partition(".")[0]]).removesuffix(".__init__")
+        if file.endswith(suffixes) and not (folders and folders[0] in _IGNORED_FOLDERS):
+            files[name].append(path)
+    # The top package counts as seen: it names every public module, and computes nothing.
+    seen, waiting, found = {"vidsim"}, [module] if module else list(files), []
+    while waiting:
+        if (name := waiting.pop()) not in seen:
+            seen.add(name)
+            waiting.append(name.rpartition(".")[0])
+            for path in files.get(name, ()):
+                found.append(path)
+                waiting += _names_in(path.read_bytes(), files)
+    return sorted(found, key=Path.as_posix)
+
+
+def _names_in(code: bytes, modules: Iterable[str]) -> Iterator[str]:
+    """Every name that may be a module: in imports, in strings, and in a binary's cimports."""
+    for dotted, members, is_computed in set(_MODULE_NAME.findall(code)):
+        yield (name := dotted.decode())
+        yield from (f"{name}.{member.decode()}" for member in re.findall(rb"\w+", members))
+        if is_computed:  # a registry may import any module of this package
+            yield from (module for module in modules if module.startswith(f"{name}."))
 
 
 @cache
-def _digest(*suffixes: str) -> str:
+def _digest(module: str | None, suffixes: tuple[str, ...]) -> str:
     digest = hashlib.sha256()
-    for name in sorted(_files(suffixes)):
-        content = (_PACKAGE / name).read_bytes()
-        content = content.replace(b"\r\n", b"\n") if name.endswith(".py") else content
+    for path in dependencies(module, suffixes):
+        content = path.read_bytes()
+        content = content.replace(b"\r\n", b"\n") if path.suffix == ".py" else content
+        name = path.relative_to(_PACKAGE).as_posix()
         digest.update(name.encode() + hashlib.sha256(content).digest())
     return digest.hexdigest()
-
-
-def _files(suffixes: tuple[str, ...]) -> Iterable[str]:
-    for path in _PACKAGE.rglob("*"):
-        inside = path.relative_to(_PACKAGE)
-        if path.name.endswith(suffixes) and inside.parts[0] not in _NO_BEARING:
-            yield inside.as_posix()

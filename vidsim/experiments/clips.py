@@ -1,6 +1,5 @@
-"""An experiment's sequences: found, named, and frozen into files that the jobs read."""
+"""An experiment's sequences: found, named, and saved as Y4M files that the jobs read."""
 
-import hashlib
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -8,13 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from vidsim.errors import VidsimError, suggest
-from vidsim.experiments.schema import Experiment, Sequence
+from vidsim.experiments.job import file_digest
+from vidsim.experiments.names import unique_names
+from vidsim.experiments.schema import Experiment, ExperimentError, Sequence
 from vidsim.media.catalogue import all_sequences, find_sequence
-from vidsim.media.frame import Frame, VideoFormat
+from vidsim.media.frame import VideoFormat
 from vidsim.media.open import Source, open_video
 from vidsim.media.video import Video
 from vidsim.media.y4m import Y4mWriter
 from vidsim.support.output import atomic_output
+from vidsim.support.progress import progress
 
 MEAN = "mean"  # stands for all sequences in tables, so that none of them may have this name
 
@@ -35,7 +37,7 @@ class Clip:
 def open_sequences(
     experiment: Experiment, folder: Path, flags: Mapping[str, Any]
 ) -> dict[str, Video]:
-    """The experiment's own sequences, by name. `flags` have the last word."""
+    """The experiment's own sequences, by name. `flags` override its keys."""
     named = []
     for index, sequence in enumerate(experiment.sequences):
         own = sequence.model_dump(exclude={"path", "name"}, exclude_none=True)
@@ -55,18 +57,16 @@ def open_sources(
     return _by_name([(name, open_video(source, **settings)) for name, source in sources])
 
 
-def freeze(name: str, video: Video, frames: Iterable[Frame], path: Path) -> Clip:
+def save_clip(name: str, video: Video, path: Path) -> Clip:
     """Read a clip's frames once into `path`, so that every job encodes just what was hashed."""
     count = 0
     with atomic_output(path) as file:
         writer = Y4mWriter(file, video.format)
-        for frame in frames:
+        for frame in progress(video, video.expected_frames, f"reading {name}"):
             writer.write(frame)
             count += 1
-    with path.open("rb") as written:
-        digest = hashlib.file_digest(written, "sha256").hexdigest()
     origin = video.path.name if video.path else video.name
-    return Clip(name, video.format, count, digest, path, origin, tuple(video.notices))
+    return Clip(name, video.format, count, file_digest(path), path, origin, tuple(video.notices))
 
 
 def _shared_flags(experiment: Experiment) -> dict[str, Any]:
@@ -89,15 +89,9 @@ def _find(sequence: Sequence, folder: Path, flags: Mapping[str, Any]) -> Source:
 def _by_name(named: list[tuple[str | None, Video]]) -> dict[str, Video]:
     """A name that was chosen must be free; one that came from a file gets a number if need be."""
     chosen = [MEAN, *(name for name, _ in named if name)]
-    videos: dict[str, Video] = {}
-    for name, video in named:
-        if name and chosen.count(name) > 1:
-            raise VidsimError(f"the sequence name '{name}' is taken. Choose another.")
-        # A file's name may hold bytes that are no text.
-        stem = video.name.encode(errors="replace").decode()
-        number, free = 1, name or stem
-        while not name and (free in videos or free in chosen):
-            number += 1
-            free = f"{stem}-{number}"
-        videos[free] = video
-    return videos
+    if twice := [name for name in chosen if chosen.count(name) > 1]:
+        raise ExperimentError(f"the sequence name '{twice[0]}' is taken. Choose another.")
+    # A file's name may hold bytes that are no text.
+    stems = (video.name.encode(errors="replace").decode() for name, video in named if not name)
+    numbered = unique_names(stems, reserved=chosen)
+    return {name or next(numbered): video for name, video in named}

@@ -9,14 +9,15 @@ from typing import Any
 
 from vidsim.errors import VidsimError
 from vidsim.experiments.job import Job, Outcome
-from vidsim.experiments.pools import Outcomes, Pool, Task
+from vidsim.experiments.pools import Outcomes, Pool
+from vidsim.experiments.task import Task
 from vidsim.experiments.worker import Worker
 
-_PIECE = 4 << 20
+_PIECE = 4 << 20  # bytes of a clip in one message
 # The scheduler holds the clips of the jobs under way. No further clip is sent beyond this size.
 _BYTES_UNDER_WAY = 1 << 30
 _CONNECT_SECONDS = 10
-_of_thread = threading.local()
+_thread_state = threading.local()
 
 
 class ClusterPool(Pool):
@@ -51,9 +52,9 @@ class ClusterPool(Pool):
     def _run(self, tasks: list[Task]) -> Outcomes:
         if tasks and not self._client.nthreads():
             print(f"Waiting for workers. Start one: dask worker {self._address}", file=sys.stderr)
-        by_clip: dict[Path, list[Job]] = {}
-        for job, source in tasks:
-            by_clip.setdefault(source, []).append(job)
+        by_clip: dict[Path, list[Task]] = {}
+        for task in tasks:
+            by_clip.setdefault(task.source, []).append(task)
         unsent, running = deque(by_clip.items()), dict[Any, Task]()
         finished = self._dask.as_completed(loop=self._client.loop)
         while unsent or running:
@@ -62,17 +63,17 @@ class ClusterPool(Pool):
                 running |= submitted
                 finished.update(submitted)
             future = next(finished)
-            yield running.pop(future)[0], self._outcome(future)
+            yield running.pop(future), self._outcome(future)
 
-    def _submit(self, source: Path, jobs: list[Job]) -> dict[Any, Task]:
+    def _submit(self, source: Path, tasks: list[Task]) -> dict[Any, Task]:
         submit = self._client.submit
         # As tasks, not scattered: the scheduler can then replace what a lost worker held.
         with source.open("rb") as file:
             pieces = [
-                submit(bytes, piece, key=f"clip-{jobs[0].source}-{index}")
+                submit(bytes, piece, key=f"clip-{tasks[0].job.source}-{index}")
                 for index, piece in enumerate(iter(lambda: file.read(_PIECE), b""))
             ]
-        return {submit(encode, _Sealed(job), pieces, pure=False): (job, source) for job in jobs}
+        return {submit(run_job, _OpaqueJob(task.job), pieces, pure=False): task for task in tasks}
 
     def _outcome(self, future: Any) -> Outcome:
         try:
@@ -87,24 +88,24 @@ class ClusterPool(Pool):
         self._client.close()
 
 
-class _Sealed:
+class _OpaqueJob:
     """Keeps Dask from taking a dataclass apart in search of futures."""
 
     def __init__(self, job: Job) -> None:
         self.job = job
 
 
-def encode(sealed: _Sealed, pieces: list[bytes]) -> Outcome:
+def run_job(opaque: _OpaqueJob, pieces: list[bytes]) -> Outcome:
     """Runs on a Dask worker. Each of its threads has a process, so that each has a core."""
-    if not hasattr(_of_thread, "worker"):
-        _of_thread.worker = Worker()
+    if not hasattr(_thread_state, "worker"):
+        _thread_state.worker = Worker()
     with tempfile.TemporaryDirectory(prefix="vidsim-") as folder:
-        source = Path(folder, "source.y4m")
+        source = Path(folder, "source")
         with source.open("wb") as file:
             file.writelines(pieces)
-        outcome: Outcome = _of_thread.worker.attempt(sealed.job, source)
+        outcome: Outcome = _thread_state.worker.attempt(opaque.job, source)
         return outcome
 
 
 def _size(running: dict[Any, Task]) -> int:
-    return sum(path.stat().st_size for path in {source for _, source in running.values()})
+    return sum(path.stat().st_size for path in {task.source for task in running.values()})

@@ -1,4 +1,4 @@
-"""The part of a picture by which the report shows what a codec does."""
+"""The crop of a decoded picture that the report shows for each codec."""
 
 import base64
 import io
@@ -13,13 +13,14 @@ from vidsim.media.open import open_video
 from vidsim.media.video import Video
 
 WIDTH, HEIGHT = 112, 96
-_GRID = 16
+_GRID = 16  # pixels between the windows that are tried
+_MAX_GRADIENT = 24  # so that texture counts for more than one hard edge
 
 
 def crop_of(video: Video, source: Video) -> dict[str, Any]:
     """Its place and its pixels, as PNG in base 64. The place depends on `source` alone."""
     index = (source.frame_count or 0) // 2
-    left, top = _busiest(_frame(source, index).y)
+    left, top = _most_detailed(_frame(source, index).y)
     pixels = frame_to_rgb(_frame(video, index), source.format.full_range)
     png = io.BytesIO()
     Image.fromarray(pixels[top : top + HEIGHT, left : left + WIDTH]).save(png, "png")
@@ -31,12 +32,11 @@ def _frame(video: Video, index: int) -> Frame:
     return frame
 
 
-def _busiest(luma: Plane) -> tuple[int, int]:
+def _most_detailed(luma: Plane) -> tuple[int, int]:
     """The corner of the window that holds the most detail."""
     samples = np.pad(luma, ((0, 1), (0, 1)), "edge").astype(np.int16)
     here = samples[:-1, :-1]
-    # Capped, so that texture counts for more than one hard edge.
-    detail = np.minimum(abs(samples[1:, :-1] - here) + abs(samples[:-1, 1:] - here), 24)
+    detail = np.minimum(abs(samples[1:, :-1] - here) + abs(samples[:-1, 1:] - here), _MAX_GRADIENT)
     corners = [
         (left, top)
         for top in range(0, max(len(luma) - HEIGHT, 0) + 1, _GRID)

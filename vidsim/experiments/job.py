@@ -1,56 +1,48 @@
-"""One encode and its measurement: all that a worker does."""
+"""A job: one unit of work on one input file, which a worker runs and the store keeps."""
 
 import hashlib
 import json
 import tempfile
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from vidsim.codec.run import EncodeRun
-from vidsim.core.profile import Profile
 from vidsim.errors import VidsimError
-from vidsim.experiments.build import Build
-from vidsim.experiments.crop import crop_of
-from vidsim.experiments.references import Reference, decode_reference, encode_reference
-from vidsim.media.open import open_video
-from vidsim.media.video import Video
-from vidsim.metrics.quality import measure
-from vidsim.metrics.rate import rate_metrics
-from vidsim.syntax.registry import suffix_of
+from vidsim.experiments.build import Build, current_build
+from vidsim.plugins.serialised import SerialisedPlugin, unpack
 
 Row = dict[str, Any]
-Record = dict[str, Any]  # plain data, as the store keeps it: summary, frames, crop, notices
+Record = dict[str, Any]  # what a job measured, as data that JSON can hold
 
 
-@dataclass(frozen=True)
+@dataclass(kw_only=True)
 class Job:
-    source: str  # the clip's digest
-    coder: Profile | Reference
-    preset: str
-    syntax: str
-    qp: int | None
-    bitrate: float | None
-    vmaf: bool
-    verify: bool
-    build: Build
-    keep_stream: bool  # the one field that has no bearing on the figures
+    """A subclass adds its settings as fields. Its module's imports are the code in its key."""
+
+    source: str  # SHA-256 of the input file
+    suffix: str  # of the file that it writes
+    keep_stream: bool = False  # store that file too; the one field that is not in the key
+    uses_ffmpeg: bool = False
+    plugins: tuple[SerialisedPlugin, ...] = ()
+    build: Build = field(init=False)
+
+    def __post_init__(self) -> None:
+        module = None if self.plugins else type(self).__module__  # a plug-in may call anything
+        self.build = current_build(module, self.uses_ffmpeg)
+
+    def run(self, source: Path, stream: Path) -> Record:
+        """Read `source`, write `stream`, and return the measurements."""
+        raise NotImplementedError
+
+    def settings(self) -> dict[str, Any]:
+        """Everything that the result depends on. No label or path is among it."""
+        return asdict(self) | {"keep_stream": None}
 
     @cached_property
     def key(self) -> str:
-        """A digest of everything that the result depends on, and of no name or path."""
-        if isinstance(self.coder, Reference):
-            coder = asdict(self.coder)
-        else:
-            coder = self.coder.model_dump(mode="json", exclude={"name", "description", "syntax"})
-        aim = [self.preset, self.syntax, self.qp, self.bitrate, self.vmaf, self.verify]
-        text = json.dumps([self.source, coder, aim, asdict(self.build)], sort_keys=True)
+        text = json.dumps(self.settings(), sort_keys=True, default=str)
         return hashlib.sha256(text.encode()).hexdigest()
-
-    @property
-    def suffix(self) -> str:
-        return self.coder.suffix if isinstance(self.coder, Reference) else suffix_of(self.syntax)
 
 
 @dataclass(frozen=True)
@@ -61,12 +53,13 @@ class Outcome:
 
 
 def attempt(job: Job, source: Path) -> Outcome:
-    """Run a job on its clip's Y4M file. A failure is an outcome too."""
+    """Run a job on its input file. An exception becomes the outcome's error."""
     try:
-        job.build.enter()
+        job.build.check_process()
+        unpack(job.plugins)
         with tempfile.TemporaryDirectory(prefix="vidsim-") as folder:
             stream = Path(folder, "stream" + job.suffix)
-            record = _run(job, source, stream)
+            record = job.run(source, stream)
             return Outcome(record, stream.read_bytes() if job.keep_stream else None)
     except VidsimError as error:
         return Outcome(error=str(error))
@@ -74,48 +67,6 @@ def attempt(job: Job, source: Path) -> Outcome:
         return Outcome(error=f"{type(error).__name__}: {error}")
 
 
-def _run(job: Job, source: Path, stream: Path) -> Record:
-    video = open_video(source)
-    if isinstance(job.coder, Reference):
-        options = job.coder.arguments(video.format, job.preset, job.qp, job.bitrate)
-        pictures, seconds = encode_reference(source, options, stream)
-        decoded = decode_reference(job.coder, stream, video.format)
-        own, notices = {"encode_seconds": seconds, "verified": True}, list[str]()
-    else:
-        decoded, pictures, own, notices = _encode(job, job.coder, video, stream)
-    quality = measure(video, decoded, vmaf=job.vmaf)
-    size, count = stream.stat().st_size, len(quality.frames)
-    summary = {"frames": count, **rate_metrics(size, count, video.format)}
-    if isinstance(job.coder, Reference) and job.bitrate:  # our own encoder speaks for itself
-        notices += _missed(job.bitrate, summary["kbps"])
-    return {
-        "summary": summary | quality.summary | own,
-        "frames": [row | figures for row, figures in zip(pictures, quality.frames, strict=True)],
-        "crop": crop_of(decoded, video),
-        "notices": notices,
-    }
-
-
-def _encode(
-    job: Job, profile: Profile, video: Video, stream: Path
-) -> tuple[Video, list[Row], Row, list[str]]:
-    run = EncodeRun(video, profile, job.preset, job.syntax, stream)
-    run.set_target(job.qp, job.bitrate)
-    recon = stream.with_name("recon.y4m")
-    result = run.run(recon, job.verify)
-    pictures = [asdict(picture) for picture in result.pictures]
-    for picture in pictures:
-        picture["mean_qp"] = picture.pop("qp")
-        picture |= _bit_columns(picture.pop("bits"))
-    own = {"encode_seconds": result.seconds, "verified": result.verified}
-    return open_video(recon), pictures, own | _bit_columns(result.bits), result.notices
-
-
-def _missed(target: float, kbps: float) -> list[str]:
-    if abs(kbps / target - 1) <= 0.1:
-        return []
-    return [f"Aimed at {target:g} kbit/s, and reached {kbps:.0f}. Try `qp`, or a longer clip."]
-
-
-def _bit_columns(bits: dict[str, int]) -> Row:
-    return {f"bits_{name}": count for name, count in bits.items()}
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

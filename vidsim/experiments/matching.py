@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from vidsim.experiments.configs import qp_range
+from vidsim.experiments.configs import Target, qp_range
 from vidsim.experiments.results import Point
 
-CLOSE_ENOUGH = math.log(1.07)
+CLOSE_ENOUGH = math.log(1.07)  # a measured point within 7% of the rate needs no further encode
+_LINEAR_QPS = 32  # no linear quantiser scale is longer; a longer one is logarithmic
 
 
 def common_rate(curves: list[list[Point]]) -> float:
@@ -26,21 +27,21 @@ def nearest(points: list[Point], kbps: float) -> Point:
     return min(points, key=lambda point: abs(math.log(point["kbps"] / kbps)))
 
 
-def aim_at(curve: list[Point], kbps: float) -> tuple[int | None, float | None]:
+def target_for(curve: list[Point], kbps: float) -> Target:
     """The quantiser or target rate that should bring a curve, sorted by rate, to `kbps`."""
     best = nearest(curve, kbps)
     if abs(math.log(best["kbps"] / kbps)) <= CLOSE_ENOUGH:
-        return best.job.qp, best.job.bitrate
+        return best.target
     if best.job.qp is None:
-        return None, round(kbps, 2)
-    scale = qp_range(best.job.coder)
+        return Target(bitrate=round(kbps, 2))
+    scale = qp_range(best.config.coder)
     # Log rate runs nearly straight against the log of the step size.
-    steps = np.array(scale, float) if len(scale) > 32 else np.log(scale)
+    steps = np.array(scale, float) if len(scale) > _LINEAR_QPS else np.log(scale)
     above = int(np.searchsorted([point["kbps"] for point in curve], kbps))
     pair = curve[max(min(above, len(curve) - 1) - 1, 0) :][:2]
     rates = np.log([point["kbps"] for point in pair])
     if rates[0] == rates[-1]:
-        return best.job.qp, None
+        return best.target
     first, second = (steps[scale.index(point.job.qp or 0)] for point in pair)
     wanted = first + (second - first) * (math.log(kbps) - rates[0]) / (rates[1] - rates[0])
-    return scale[int(abs(steps - wanted).argmin())], None
+    return Target(scale[int(abs(steps - wanted).argmin())])

@@ -2,8 +2,9 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from vidsim.core.picture import Picture
 from vidsim.errors import VidsimError, suggest
+from vidsim.experiments.job import Row
 from vidsim.media.frame import Plane
 from vidsim.media.open import Source, open_video
 from vidsim.media.video import MotionField, Video
@@ -23,11 +25,10 @@ from vidsim.tools.motion.registry import SEARCHES
 
 STEPS = {"integer": 4, "half": 2, "quarter": 1}  # in quarter pels
 FILTERS = ("h264", "bilinear")  # those whose prediction is exactly what the search measures
+DEFAULT_BLOCKS = ("16x16", "8x8")
 MAX_RANGE = 256  # as motion.range
-# The true motion is sampled once in each 4x4 cell, so that all block sizes meet the same points.
-_CELLS = np.s_[1::4, 1::4]
-Row = dict[str, Any]
 Names = str | Iterable[str]
+Matchers = dict[tuple[str, str], BlockMatcher]  # by search and block size
 
 
 class Method(NamedTuple):
@@ -39,120 +40,127 @@ class Method(NamedTuple):
 UNCOMPENSATED = Method("none", "none", "none")
 
 
-@dataclass
-class LastFrame:
-    """What the figures show."""
+class Sample(NamedTuple):
+    """What the study needs of one frame."""
 
-    index: int
     luma: Plane
-    truth: MotionField | None
-    vectors: dict[Method, NDArray[np.int16]] = field(default_factory=dict)  # in quarter pels
-    # Of the first search and block size, by precision; "none" is the frame difference.
-    residuals: dict[str, NDArray[np.int16]] = field(default_factory=dict)
+    # One vector in each 4x4 cell, so that all block sizes meet the same points. Empty if unknown.
+    true_motion: MotionField
+
+
+class LastFrame(NamedTuple):
+    """What the plots show, for the first block size."""
+
+    number: int
+    luma: Plane
+    vectors: dict[str, NDArray[np.int16]]  # by search, at the finest precision, in quarter pels
+    residuals: dict[str, NDArray[np.int16]]  # of the first search, by precision or "none"
 
 
 def study_motion(
     source: Source = None,
     searches: Names | None = None,
-    blocks: Names = ("16x16", "8x8"),
+    blocks: Names = DEFAULT_BLOCKS,
     *,
     precisions: Names = tuple(STEPS),
     range: int = 16,
     interpolation: str = "h264",
 ) -> list[Row]:
-    """A row of mean figures for no compensation, then for each search, block size and precision."""
-    study = MotionStudy(searches, blocks, precisions, range, interpolation)
-    return study.run(open_video(source))
+    """A row of mean metrics for no compensation, then for each search, block size and precision."""
+    study = plan_motion(searches, blocks, precisions, range, interpolation)
+    return study.run(samples_of(open_video(source)))[0]
 
 
+@dataclass(frozen=True)
 class MotionStudy:
-    last: LastFrame
+    searches: list[str]
+    blocks: list[str]
+    precisions: list[str]  # the coarsest first
+    range: int
+    interpolation: str
 
-    def __init__(
-        self, searches: Names | None, blocks: Names, precisions: Names, reach: int, filter: str
-    ) -> None:
-        self.searches = _searches(searches)
-        sizes = (f"{name}x{name}" if name.isdigit() else name for name in _listed(blocks))
-        self.blocks = _chosen("block size", sizes, SIZES)
-        wanted = _chosen("precision", precisions, STEPS)
-        self.precisions = [name for name in STEPS if name in wanted]
-        self.interpolation = make_interpolation(_chosen("interpolation", filter, FILTERS)[0])
-        if isinstance(reach, bool) or reach not in range(1, MAX_RANGE + 1):
-            raise VidsimError(f"The range is {reach}. Give whole pixels from 1 to {MAX_RANGE}.")
-        self.range = int(reach)
-        self._totals: dict[Method, dict[str, float]] = {}
-
-    def run(self, video: Video, on_frame: Callable[[], object] = lambda: None) -> list[Row]:
-        shape = video.format.shapes[0]
-        matchers = {
-            (search, block): BlockMatcher(SEARCHES[search](), block, self.range, shape)
-            for search in self.searches
-            for block in self.blocks
-        }
-        self._totals, reference = {}, None
-        for index, frame in enumerate(video):
-            picture = Picture(-(-shape[1] // 16), -(-shape[0] // 16), 4)
-            picture.load([frame.y])
-            if reference:
-                truth = video.true_motion(index, index - 1) if video.true_motion else None
-                self.last = LastFrame(index, frame.y, truth)
-                self.interpolation.prepare(reference, 0)
-                figures, self.last.residuals["none"] = _miss(frame.y, reference.planes[0])
-                self._add(UNCOMPENSATED, figures | self._error(np.zeros((1, 1, 2)), None))
-                for names, matcher in matchers.items():
-                    self._follow(names, matcher, picture, reference)
-            reference = picture
-            on_frame()
-        if not self._totals:
-            raise VidsimError(f"{video.name} has one frame, and motion needs two. Give more.")
-        return [self._row(method) for method in self._totals]
-
-    def _follow(
-        self, names: tuple[str, str], matcher: BlockMatcher, picture: Picture, reference: Picture
-    ) -> None:
-        """One search of one frame. Each precision refines the one before, and adds to its time."""
-        shown, seconds = names == (self.searches[0], self.blocks[0]), 0.0
-        for precision, step in STEPS.items():
-            if step < STEPS[self.precisions[-1]] and not shown:
-                break
-            seconds -= time.thread_time()
-            if precision == "integer":
-                matcher.match(picture, reference)
+    def run(self, samples: Iterable[Sample]) -> tuple[list[Row], LastFrame]:
+        totals: dict[Method, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        interpolation, reference = make_interpolation(self.interpolation), None
+        for number, sample in enumerate(samples):
+            height, width = shape = sample.luma.shape
+            picture = Picture(-(-width // 16), -(-height // 16), 4)
+            picture.load([sample.luma])
+            if reference is None:
+                matchers = {
+                    (search, block): BlockMatcher(SEARCHES[search](), block, self.range, shape)
+                    for search, block in product(self.searches, self.blocks)
+                }
             else:
-                matcher.refine(step)
-            seconds += time.thread_time()
-            figures, residual = _miss(self.last.luma, matcher.predict())
-            if shown:
-                self.last.residuals[precision] = residual
-            if precision in self.precisions:
-                method, vectors = Method(*names, precision), matcher.vectors
-                self.last.vectors[method] = vectors
-                figures["vector_bpp"] = _vector_bits(vectors) / residual.size
-                figures["candidates"] = 2 * matcher.tried / vectors.size
-                figures["ms_per_frame"] = 1000 * seconds
-                self._add(method, figures | self._error(vectors, method.block))
+                interpolation.prepare(reference, 0)
+                last = LastFrame(number, sample.luma, {}, {})
+                for method, metrics in self._measure(matchers, sample, picture, reference, last):
+                    for name, value in metrics.items():
+                        totals[method][name] += value
+            reference = picture
+        means = ({name: total / number for name, total in sums.items()} for sums in totals.values())
+        rows = zip(totals, means, strict=True)
+        return [method._asdict() | {"frames": number} | mean for method, mean in rows], last
 
-    def _error(self, vectors: NDArray[Any], block: str | None) -> Row:
-        """The distance in pixels from the true motion, and how often it is more than one."""
-        if self.last.truth is None or not (truth := self.last.truth[_CELLS]).size:
-            return {}
-        if block:
-            width, height = block_shape(block)
-            vectors = vectors.repeat(height // 4, 0).repeat(width // 4, 1)
-        miss = vectors[: truth.shape[0], : truth.shape[1]] * np.float32(0.25) - truth
-        distance = np.hypot(miss[..., 0], miss[..., 1])
-        return {"vector_error": float(distance.mean()), "outliers": float((distance > 1).mean())}
+    def _measure(
+        self,
+        matchers: Matchers,
+        sample: Sample,
+        picture: Picture,
+        reference: Picture,
+        last: LastFrame,
+    ) -> Iterator[tuple[Method, Row]]:
+        """Every method's metrics on one frame. It also fills `last`."""
+        metrics, last.residuals["none"] = _residual(sample.luma, reference.planes[0])
+        costs = {"vector_bpp": 0, "candidates": 0, "ms_per_frame": 0}
+        yield UNCOMPENSATED, metrics | costs | _vector_error(sample, np.zeros((1, 1, 2)), None)
+        for (search, block), matcher in matchers.items():
+            is_plotted, seconds = (search, block) == (self.searches[0], self.blocks[0]), 0.0
+            for precision, step in STEPS.items():  # each refines the one before, and adds its time
+                if step < STEPS[self.precisions[-1]] and not is_plotted:
+                    break
+                seconds -= time.thread_time()
+                if precision == "integer":
+                    matcher.match(picture, reference)
+                else:
+                    matcher.refine(step)
+                seconds += time.thread_time()
+                metrics, residual = _residual(sample.luma, matcher.predict())
+                if is_plotted:
+                    last.residuals[precision] = residual
+                if precision in self.precisions:
+                    vectors = matcher.vectors
+                    if block == self.blocks[0]:
+                        last.vectors[search] = vectors
+                    metrics["vector_bpp"] = _vector_bits(vectors) / residual.size
+                    metrics["candidates"] = matcher.tried / vectors[..., 0].size
+                    metrics["ms_per_frame"] = 1000 * seconds
+                    metrics |= _vector_error(sample, vectors, block)
+                    yield Method(search, block, precision), metrics
 
-    def _add(self, method: Method, figures: Row) -> None:
-        totals = self._totals.setdefault(method, defaultdict(float))
-        for name, value in figures.items():
-            totals[name] += value
 
-    def _row(self, method: Method) -> Row:
-        frames = self.last.index
-        free = dict.fromkeys(("vector_bpp", "candidates", "ms_per_frame"), 0.0)
-        means = {name: total / frames for name, total in self._totals[method].items()}
-        return method._asdict() | {"frames": frames, "psnr_y": 0, "entropy": 0} | free | means
+def plan_motion(
+    searches: Names | None, blocks: Names, precisions: Names, search_range: int, interpolation: str
+) -> MotionStudy:
+    """A study of checked names. With no `searches`, of all that are known."""
+    searches = _searches(searches)
+    sizes = (f"{name}x{name}" if name.isdigit() else name for name in _listed(blocks))
+    blocks = _chosen("block size", sizes, SIZES)
+    precisions = sorted(_chosen("precision", precisions, STEPS), key=list(STEPS).index)
+    interpolation = _chosen("interpolation", interpolation, FILTERS)[0]
+    if isinstance(search_range, bool) or search_range not in range(1, MAX_RANGE + 1):
+        raise VidsimError(f"The range is {search_range}. Give whole pixels from 1 to {MAX_RANGE}.")
+    return MotionStudy(searches, blocks, precisions, int(search_range), interpolation)
+
+
+def samples_of(video: Video) -> Iterator[Sample]:
+    for number, frame in enumerate(video):
+        if number and video.true_motion:
+            yield Sample(frame.y, video.true_motion(number, number - 1)[1::4, 1::4])
+        else:
+            yield Sample(frame.y, np.empty(0, np.float32))
+    if number == 0:
+        raise VidsimError(f"{video.name} has one frame, and motion needs two. Give more.")
 
 
 def block_shape(block: str) -> tuple[int, int]:
@@ -161,7 +169,19 @@ def block_shape(block: str) -> tuple[int, int]:
     return width, height
 
 
-def _miss(luma: Plane, prediction: Plane) -> tuple[Row, NDArray[np.int16]]:
+def _vector_error(sample: Sample, vectors: NDArray[Any], block: str | None) -> Row:
+    """The distance in pixels from the true motion, and how often it is more than one."""
+    if not (truth := sample.true_motion).size:
+        return {}
+    if block:
+        width, height = block_shape(block)
+        vectors = vectors.repeat(height // 4, 0).repeat(width // 4, 1)
+    error = vectors[: truth.shape[0], : truth.shape[1]] * np.float32(0.25) - truth
+    distance = np.hypot(error[..., 0], error[..., 1])
+    return {"vector_error": float(distance.mean()), "outliers": float((distance > 1).mean())}
+
+
+def _residual(luma: Plane, prediction: Plane) -> tuple[Row, NDArray[np.int16]]:
     visible = prediction[: luma.shape[0], : luma.shape[1]]
     residual = np.subtract(luma, visible, dtype=np.int16)
     error = squared_error(luma, visible) / luma.size
@@ -176,12 +196,12 @@ def _vector_bits(vectors: NDArray[np.int16]) -> float:
 
 def _listed(names: Names) -> list[str]:
     given = [names] if isinstance(names, str | int) else names
-    return [word.strip().lower() for words in given for word in str(words).split(",")]
+    words = (word.strip().lower() for listed in given for word in str(listed).split(","))
+    return list(dict.fromkeys(words)) or [""]
 
 
 def _chosen(what: str, names: Names, known: Collection[str]) -> list[str]:
-    chosen = list(dict.fromkeys(_listed(names)))
-    for name in chosen or [""]:
+    for name in (chosen := _listed(names)):
         if name not in known:
             raise VidsimError(f"There is no {what} '{name}'. {suggest(name, known)}")
     return chosen
@@ -191,8 +211,7 @@ def _searches(names: Names | None) -> list[str]:
     if names is None:
         load_installed()
         return list(SEARCHES)
-    chosen = list(dict.fromkeys(_listed(names)))
-    for name in chosen or [""]:
+    for name in (chosen := _listed(names)):
         if not SEARCHES.knows(name):
             raise VidsimError(f"There is no search '{name}'. {SEARCHES.advice(name)}")
     return chosen

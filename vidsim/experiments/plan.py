@@ -1,15 +1,15 @@
 """An experiment, checked from end to end before anything is encoded."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from vidsim.errors import VidsimError, suggest
-from vidsim.experiments import clips, configs as configs
+from vidsim.experiments import clips, configs
 from vidsim.experiments.configs import CodecConfig
 from vidsim.experiments.references import Reference, check_reference
-from vidsim.experiments.schema import MAX_JOBS, MAX_SEQUENCES, Experiment
+from vidsim.experiments.schema import MAX_JOBS, MAX_SEQUENCES, Experiment, ExperimentError
 from vidsim.media import ffmpeg
 from vidsim.media.frame import VideoFormat
 from vidsim.media.open import Source
@@ -19,9 +19,9 @@ from vidsim.metrics import ssim, vmaf
 
 @dataclass(frozen=True)
 class Overrides:
-    """What the caller puts above the experiment's own words."""
+    """Flags and arguments that override the experiment's keys."""
 
-    sources: list[tuple[str | None, Source]] = field(default_factory=list)  # name and clip
+    sources: Sequence[tuple[str | None, Source]] = ()  # name and clip
     flags: Mapping[str, Any] = field(default_factory=dict)  # of `open_video`; None is not given
     settings: Mapping[str, Any] = field(default_factory=dict)  # profile keys
     preset: str | None = None
@@ -48,23 +48,23 @@ def make_plan(experiment: Experiment, path: Path | None, overrides: Overrides) -
     except VidsimError as error:
         if path:
             raise VidsimError(f"{path}: {error}") from None
-        # With no file, the place in the list of codecs would only puzzle.
-        text = str(error).partition(": ")[2] if str(error).startswith("codecs[") else str(error)
-        raise VidsimError(text.replace("the ", "The ", text.startswith("the "))) from None
+        if isinstance(error, ExperimentError):
+            raise VidsimError(error.standalone) from None
+        raise
 
 
 def _plan(experiment: Experiment, folder: Path, overrides: Overrides) -> Plan:
     preset = {"preset": overrides.preset} if overrides.preset else {}
     groups = configs.expand(experiment, folder, {**overrides.settings, **preset})
-    every = [config for group in groups for config in group]
-    _check_size(len(overrides.sources or experiment.sequences), every)
-    anchor = _find_anchor(experiment.anchor, [config.label for config in every])
+    all_configs = [config for group in groups for config in group]
+    _check_size(len(overrides.sources or experiment.sequences), all_configs)
+    anchor = _find_anchor(experiment.anchor, [config.label for config in all_configs])
     flags = {name: value for name, value in overrides.flags.items() if value is not None}
     if overrides.sources:
         videos = clips.open_sources(overrides.sources, experiment, flags)
     else:
         videos = clips.open_sequences(experiment, folder, flags)
-    plan = Plan(experiment, videos, every, anchor, {}, [])
+    plan = Plan(experiment, videos, all_configs, anchor, {}, [])
     for format in dict.fromkeys(video.format for video in videos.values()):
         names = [name for name, video in videos.items() if video.format == format]
         try:
@@ -76,11 +76,11 @@ def _plan(experiment: Experiment, folder: Path, overrides: Overrides) -> Plan:
     return plan
 
 
-def _check_size(sequences: int, every: list[CodecConfig]) -> None:
-    jobs = sequences * sum(len(config.qps or config.bitrates) for config in every)
+def _check_size(sequences: int, all_configs: list[CodecConfig]) -> None:
+    jobs = sequences * sum(len(config.targets) for config in all_configs)
     for count, most, what in ((sequences, MAX_SEQUENCES, "sequences"), (jobs, MAX_JOBS, "jobs")):
         if count > most:
-            raise VidsimError(
+            raise ExperimentError(
                 f"the experiment has {count} {what}, and {most} is the most. Split it up."
             )
 
@@ -90,19 +90,18 @@ def _find_anchor(wanted: str | None, labels: list[str]) -> str:
         return wanted or labels[0]
     if alike := [label for label in labels if label.lower() == wanted.lower()]:
         return alike[0]
-    raise VidsimError(f"the anchor '{wanted}' is no curve's label. {suggest(wanted, labels)}")
+    raise ExperimentError(f"the anchor '{wanted}' is no curve's label. {suggest(wanted, labels)}")
 
 
 def _check_format(plan: Plan, format: VideoFormat) -> None:
-    smallest = vmaf.MIN_SIDE if plan.vmaf else ssim.WINDOW * (plan.experiment.metric == "ssim_y")
-    if min(format.width, format.height) < smallest:
-        raise VidsimError(
-            f"{'VMAF' if plan.vmaf else 'SSIM'} needs pictures of {smallest}x{smallest} or more. "
-            "Use PSNR."
-        )
+    metric, side = ("VMAF", vmaf.MIN_SIDE) if plan.vmaf else ("SSIM", ssim.WINDOW)
+    if (plan.vmaf or plan.experiment.metric == "ssim_y") and min(
+        format.width, format.height
+    ) < side:
+        raise VidsimError(f"{metric} needs pictures of {side}x{side} or more. Use PSNR.")
     if plan.vmaf:
         ffmpeg.require("filter", "libvmaf")
-    for coder in dict.fromkeys(a.coder for a in plan.configs if isinstance(a.coder, Reference)):
+    for coder in dict.fromkeys(c.coder for c in plan.configs if isinstance(c.coder, Reference)):
         check_reference(coder, format)
 
 

@@ -1,13 +1,14 @@
-"""FFmpeg's encoders, as yardsticks."""
+"""The reference encoders: FFmpeg's own, x264 and x265."""
 
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from vidsim.errors import VidsimError, suggest
+from vidsim.experiments.job import Record, Row
+from vidsim.experiments.video_job import VideoJob
 from vidsim.media import ffmpeg
 from vidsim.media.frame import Frame, VideoFormat
 from vidsim.media.open import open_video
@@ -17,16 +18,17 @@ X26X_PRESETS = (
     "ultrafast", "superfast", "veryfast", "faster", "fast",
     "medium", "slow", "slower", "veryslow", "placebo",
 )  # fmt: skip
-_THOROUGH = (
+_RD_OPTIONS = (
     "-mbd rd -trellis 2 -cmp satd -subcmp satd -last_pred 3 -dia_size 2 -mpv_flags +mv0 "
     "-qmin 1 -i_qfactor 0.6 -b_qfactor 2 -b_qoffset 0"
 )
 # Plain -q:v gives every picture type one quantiser, which wastes bits. So lambda is pinned, and
-# the factors above scale it by picture type. The rate is then a formality.
+# the factors above scale it by picture type. FFmpeg needs -b:v, but it has no effect then.
 _PINNED_LAMBDA = "-b:v 2M -lmin {qp}*QP2LAMBDA -lmax {qp}*QP2LAMBDA"
 # x264 and x265 write their settings into the stream, which would count against short clips.
 _X264 = "-tune psnr -bsf:v filter_units=remove_types=6"
 _X265 = "-tune psnr -x265-params info=0:pools=none:frame-threads=1:log-level=error"
+_RATE_TOLERANCE = 0.1  # a larger miss of a target rate gets a notice
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ def _native(name: str, encoder: str, syntax: str, options: str, **more: str) -> 
         "mpeg2": (".m2v", "mpegvideo"),
         "mpeg4": (".m4v", "m4v"),
     }.get(syntax, (f".{syntax}", syntax))
-    options = f"{options} {_THOROUGH}"
+    options = f"{options} {_RD_OPTIONS}"
     return Reference(f"ffmpeg-{name}", encoder, syntax, suffix, demuxer, options, **more)
 
 
@@ -137,10 +139,26 @@ def check_reference(reference: Reference, format: VideoFormat) -> None:
         ) from None
 
 
-def encode_reference(
-    source: Path, options: list[str], stream: Path
-) -> tuple[list[dict[str, Any]], float]:
-    """Encode a Y4M file. Returns each picture's figures in display order, and the CPU seconds."""
+@dataclass(kw_only=True)
+class ReferenceJob(VideoJob):
+    reference: Reference
+
+    def run(self, source: Path, stream: Path) -> Record:
+        video = open_video(source)
+        options = self.reference.arguments(video.format, self.preset, self.qp, self.bitrate)
+        pictures, seconds = _encode(source, options, stream)
+        decoded = _decode(self.reference, stream, video.format)
+        record = self.measure(video, decoded, stream, pictures)
+        record["summary"] |= {"encode_seconds": seconds, "verified": True}
+        kbps = record["summary"]["kbps"]
+        if self.bitrate and abs(kbps / self.bitrate - 1) > _RATE_TOLERANCE:
+            missed = f"Aimed at {self.bitrate:g} kbit/s, and reached {kbps:.0f}."
+            record["notices"].append(f"{missed} Try `qp`, or a longer clip.")
+        return record
+
+
+def _encode(source: Path, options: list[str], stream: Path) -> tuple[list[Row], float]:
+    """Encode a Y4M file. Returns a row for each picture in display order, and the CPU seconds."""
     types, sizes = stream.with_name("types.txt"), stream.with_name("sizes.txt")
     arguments = ["-benchmark", *ffmpeg.file_input(source), *options, "-vstats_file", types]
     arguments += ["-stats_mux_pre", ffmpeg.url(sizes), "-stats_mux_pre_fmt", "{pts} {size}"]
@@ -159,7 +177,7 @@ def encode_reference(
     return pictures, sum(map(float, times))
 
 
-def decode_reference(reference: Reference, stream: Path, format: VideoFormat) -> Video:
+def _decode(reference: Reference, stream: Path, format: VideoFormat) -> Video:
     """With FFmpeg's default inverse DCT: its encoders use it, and another would drift."""
     raw = stream.with_name("decoded.yuv")
     source = ["-xerror", "-threads", "1", "-f", reference.demuxer, *ffmpeg.file_input(stream)]

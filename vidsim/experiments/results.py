@@ -1,4 +1,4 @@
-"""What an experiment found: its encodes, its curves and their BD-rates."""
+"""A video experiment's results: its encodes, its curves and their BD-rates."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 
 from vidsim.errors import VidsimError, suggest
 from vidsim.experiments.clips import MEAN, Clip
-from vidsim.experiments.configs import CodecConfig, spelt
-from vidsim.experiments.job import Job, Record, Row
+from vidsim.experiments.configs import CodecConfig, Target, format_value
+from vidsim.experiments.job import Row
 from vidsim.experiments.plan import Plan
+from vidsim.experiments.task import RunResults, Task
+from vidsim.experiments.video_job import VideoJob
 from vidsim.metrics.bd import Delta, bd_psnr, bd_rate, mean_delta
 
-_FIRST_FIGURES = (
+_FIRST_COLUMNS = (
     "frames", "bytes", "kbps", "bpp", "psnr_y", "psnr_u", "psnr_v", "psnr_yuv", "ssim_y",
     "encode_seconds",
 )  # fmt: skip
@@ -26,36 +28,26 @@ def stream_kind(syntax: str) -> str:
     return "look-alike" if syntax == "vsim" else "real"
 
 
-@dataclass
-class Point:
-    """One encode of one sequence by one arm."""
+@dataclass(kw_only=True)
+class Point(Task):
+    """One encode of one sequence by one codec configuration."""
 
+    job: VideoJob = field(kw_only=False)
     sequence: str
     config: CodecConfig
-    job: Job
-    record: Record = field(default_factory=dict, repr=False)  # empty until it has been run
-    error: str = ""
+    target: Target
 
-    def __getitem__(self, figure: str) -> Any:
-        return self.record["summary"][figure]
-
-    @property
-    def aim(self) -> str:
-        return f"qp {self.job.qp}" if self.job.bitrate is None else f"{self.job.bitrate:g} kbit/s"
-
-    @property
-    def title(self) -> str:
-        return f"{self.sequence}, {self.config.label}, {self.aim}"
+    def __getitem__(self, metric: str) -> Any:
+        return self.record["summary"][metric]
 
     @property
     def identity(self) -> Row:
-        job = self.job
         return {
             "sequence": self.sequence,
             "codec": self.config.label,
-            "syntax": job.syntax,
-            "qp": job.qp,
-            "target_kbps": job.bitrate,
+            "syntax": self.job.syntax,
+            "qp": self.job.qp,
+            "target_kbps": self.job.bitrate,
         }
 
 
@@ -69,17 +61,16 @@ class Comparison:
 
 
 @dataclass(repr=False)
-class Results:
+class Results(RunResults):
     """What `run` and `compare` return."""
 
     plan: Plan
     clips: dict[str, Clip]
     points: list[Point]
-    matched: list[Point] = field(default_factory=list)  # for each sequence and arm, at one rate
+    matched: list[Point] = field(default_factory=list)  # a point of each curve, at one rate
     matched_kbps: dict[str, float] = field(default_factory=dict)
     source_crops: dict[str, dict[str, Any]] = field(default_factory=dict)
-    encoded: int = 0  # jobs that this run did
-    reused: int = 0  # jobs that the store had
+    _comparisons: dict[tuple[str, str], dict[str, Comparison]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Results of {self.plan.experiment.name}: {len(self.rows)} encodes>"
@@ -102,11 +93,6 @@ class Results:
     def frame_rows(self) -> list[Row]:
         """A row for each frame of each encode, as in frames.csv."""
         return [p.identity | row for p in self.points if p.record for row in p.record["frames"]]
-
-    @property
-    def failures(self) -> list[str]:
-        failed = (point for point in self.points + self.matched if point.error)
-        return list(dict.fromkeys(f"{point.title}: {point.error}" for point in failed))
 
     @property
     def notices(self) -> list[str]:
@@ -139,6 +125,10 @@ class Results:
             raise VidsimError(f"The results have no '{name}'. {suggest(name, known)}")
         return self._curves[codec, sequence]
 
+    def curves_of(self, sequence: str) -> list[list[Point]]:
+        """Every curve of one sequence that has a finished encode."""
+        return [curve for codec in self.codecs if (curve := self.points_of(codec, sequence))]
+
     def compared(self, codec: str, anchor: str) -> dict[str, Comparison]:
         """By sequence, and then their mean."""
         if (codec, anchor) not in self._comparisons:
@@ -161,10 +151,6 @@ class Results:
     def stream_kind(self, codec: str, sequence: str = MEAN) -> str:
         kinds = set(map(stream_kind, self.syntaxes(codec, sequence)))
         return kinds.pop() if len(kinds) == 1 else "partly look-alike"
-
-    @cached_property
-    def _comparisons(self) -> dict[tuple[str, str], dict[str, Comparison]]:
-        return {}
 
     @cached_property
     def _curves(self) -> dict[tuple[str, str], list[Point]]:
@@ -190,9 +176,10 @@ class Results:
 
     def _row(self, point: Point) -> Row:
         summary, clip, config = point.record["summary"], self.clips[point.sequence], point.config
+        varied = config.varied.items()
         return {
             **point.identity,
-            **{name: summary.get(name) for name in _FIRST_FIGURES},
+            **{name: summary.get(name) for name in _FIRST_COLUMNS},
             "stream": stream_kind(point.job.syntax),
             "encoder": config.coder.name,
             "preset": config.preset,
@@ -200,10 +187,6 @@ class Results:
             "height": clip.format.height,
             "fps": float(clip.format.fps),
             **summary,
-            **{
-                key: spelt(value)
-                for key, value in config.varied.items()
-                if key not in _HAVE_COLUMNS
-            },
+            **{key: format_value(value) for key, value in varied if key not in _HAVE_COLUMNS},
             "notices": " ".join([*clip.notices, *point.record["notices"]]),
         }

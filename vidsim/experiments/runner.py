@@ -1,134 +1,86 @@
-"""Carries out a plan: takes from the store what it has, and encodes the rest."""
+"""The one path of every comparison: reuse stored jobs, run the others, and publish the files."""
 
+import os
 import tempfile
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
-from vidsim.experiments import matching
-from vidsim.experiments.build import current_build
-from vidsim.experiments.clips import Clip, freeze
-from vidsim.experiments.configs import CodecConfig
-from vidsim.experiments.crop import crop_of
-from vidsim.experiments.job import Job
-from vidsim.experiments.plan import Plan
-from vidsim.experiments.pools import Pool
-from vidsim.experiments.references import Reference
-from vidsim.experiments.results import Point, Results
+from vidsim.errors import VidsimError
+from vidsim.experiments.cluster import ClusterPool
+from vidsim.experiments.pools import Pool, ProcessPool
+from vidsim.experiments.publish import prepare_folder, publish
 from vidsim.experiments.store import Store
-from vidsim.media.open import open_video
+from vidsim.experiments.task import RunResults, Task
+from vidsim.support.output import StrPath
 from vidsim.support.progress import progress
+
+MAX_WORKERS = 1024
+AnyResults = TypeVar("AnyResults", bound=RunResults)
 
 
 class Runner:
-    def __init__(self, plan: Plan, store: Store) -> None:
-        self.plan, self.store = plan, store
-        self._seen: dict[str, Point] = {}  # by key: the first point that had this job
+    """A comparison saves its inputs in `scratch`, then calls `complete` once or more."""
 
-    def survey(self) -> list[Point]:
-        """Every point, with its record if the store has it. Nothing is encoded."""
-        with self._frozen() as clips:
-            points = self._points(clips)
-        for point in points:
-            point.record = self.store.get(point.job) or {}
-        return points
+    def __init__(self, pool: Pool, store: Store, scratch: Path) -> None:
+        self.pool, self.store, self.scratch = pool, store, scratch
+        self.totals = RunResults()
+        self._first: dict[str, Task] = {}  # by key: the first task that had this job
 
-    def run(self, pool: Pool) -> Results:
-        with self._frozen() as clips:
-            results = Results(self.plan, clips, self._points(clips))
-            self._complete(results.points, results, pool, "encoding")
-            if self.plan.experiment.matched_rate:
-                self._match(results, pool)
-        return results
-
-    @contextmanager
-    def _frozen(self) -> Iterator[dict[str, Clip]]:
-        with tempfile.TemporaryDirectory(prefix="vidsim-") as folder:
-            clips = {}
-            for index, (name, video) in enumerate(self.plan.videos.items()):
-                frames = progress(video, video.expected_frames, f"reading {name}")
-                clips[name] = freeze(name, video, frames, Path(folder, f"{index}.y4m"))
-            yield clips
-
-    def _points(self, clips: dict[str, Clip]) -> list[Point]:
-        return [
-            self._point(clip, config, *aim)
-            for clip in clips.values()
-            for config in self.plan.configs
-            for aim in [(qp, None) for qp in config.qps]
-            + [(None, kbps) for kbps in config.bitrates]
-        ]
-
-    def _point(
-        self, clip: Clip, config: CodecConfig, qp: int | None, bitrate: float | None
-    ) -> Point:
-        plan, is_reference = self.plan, isinstance(config.coder, Reference)
-        job = Job(
-            source=clip.digest,
-            coder=config.coder,
-            preset=config.preset,
-            syntax=plan.syntaxes[clip.name, config.label],
-            qp=qp,
-            bitrate=bitrate,
-            vmaf=plan.vmaf,
-            verify=plan.experiment.verify or is_reference,
-            build=current_build(with_ffmpeg=is_reference or plan.vmaf, coder=config.coder),
-            keep_stream=plan.experiment.keep_streams,
-        )
-        return Point(clip.name, config, job)
-
-    def _complete(self, points: list[Point], results: Results, pool: Pool, label: str) -> None:
-        """Give each point its record or its error. Points with the same job share one encode."""
-        missing = []
-        for point in points:
-            if self._seen.setdefault(point.job.key, point) is point:
-                point.record = self.store.get(point.job) or {}
-                results.reused += bool(point.record)
-                missing += [] if point.record else [point]
-        missing.sort(key=lambda point: _turn(point, results.clips[point.sequence]))
-        tasks = [(point.job, results.clips[point.sequence].path) for point in missing]
-        with closing(pool.run(tasks)) as ends:
-            for job, outcome in progress(ends, len(tasks), label, "job"):
-                point = self._seen[job.key]
-                point.record, point.error = outcome.record or {}, outcome.error
+    def complete(self, tasks: Sequence[Task], label: str) -> None:
+        """Give each task its record or its error. Jobs start in order, and equal ones run once."""
+        new = [task for task in tasks if self._first.setdefault(task.job.key, task) is task]
+        for task in new:
+            task.record = self.store.get(task.job)
+        missing = [task for task in new if not task.record]
+        self.totals.reused += len(new) - len(missing)
+        with closing(self.pool.run(missing)) as finished:
+            for task, outcome in progress(finished, len(missing), label, "job"):
+                task.record, task.error = outcome.record or {}, outcome.error
                 if outcome.record:
-                    self.store.put(job, outcome)
-                    results.encoded += 1
-        for point in points:
-            first = self._seen[point.job.key]
-            point.record, point.error = first.record, first.error
-
-    def _match(self, results: Results, pool: Pool) -> None:
-        tries = []
-        for name, clip in results.clips.items():
-            curves = [
-                curve for codec in results.codecs if (curve := results.points_of(codec, name))
-            ]
-            if curves:
-                kbps = results.matched_kbps[name] = matching.common_rate(curves)
-                tries += [self._point(clip, c[0].config, *matching.aim_at(c, kbps)) for c in curves]
-                source = open_video(clip.path)
-                results.source_crops[name] = crop_of(source, source)
-        self._complete(tries, results, pool, "matching rates")
-        for point in tries:
-            curve = results.points_of(point.config.label, point.sequence)
-            kbps = results.matched_kbps[point.sequence]
-            results.matched.append(
-                point if point.error else matching.nearest([point, *curve], kbps)
-            )
+                    self.store.put(task.job, outcome)
+                    self.totals.encoded += 1
+        for task in tasks:
+            first = self._first[task.job.key]
+            task.record, task.error = first.record, first.error
+            task.stream = self.store.stream(task.job)
+            if task.error and (text := f"{task.title}: {task.error}") not in self.totals.failures:
+                self.totals.failures.append(text)
 
 
-def _turn(point: Point, clip: Clip) -> tuple[int, str, int, int]:
-    """Long jobs go first, so that the cores finish together.
+def execute(
+    compare: Callable[[Runner], AnyResults],
+    write: Callable[[AnyResults, Path], None],
+    output: StrPath | None,
+    jobs: int | None,
+    scheduler: str | None = None,
+) -> AnyResults:
+    """Run `compare`, and publish in `output` what `write` makes of its results.
 
-    The arms take turns, so that a change in the machine's speed slows them all alike.
+    Failed jobs are listed in the results, not raised. If all fail, nothing is published.
     """
-    job, coder = point.job, point.job.coder
-    aims = [*point.config.qps, *reversed(point.config.bitrates)]
-    aim = job.bitrate or job.qp
-    if isinstance(coder, Reference):
-        tools = 8 if coder.has_presets else 1
-    else:
-        tools = len(coder.motion.partitions) + bool(coder.gop.b_frames)
-    size = clip.frames * clip.format.frame_bytes
-    return -size, clip.name, aims.index(aim) if aim in aims else 0, -tools
+    with (
+        closing(_open_pool(jobs, scheduler)) as pool,
+        tempfile.TemporaryDirectory(prefix="vidsim-") as scratch,
+    ):
+        folder = Path(scratch) if output is None else prepare_folder(output)
+        runner = Runner(pool, Store(folder), Path(scratch))
+        results = compare(runner)
+    vars(results).update(vars(runner.totals))
+    if output is not None and (results.encoded or results.reused):
+        results.earlier = publish(folder, partial(write, results))
+    return results
+
+
+def _open_pool(jobs: int | None, scheduler: str | None) -> Pool:
+    if scheduler is not None:
+        if jobs is not None:
+            raise VidsimError("On a cluster the workers decide how many jobs run. Drop --jobs.")
+        return ClusterPool(scheduler)
+    if jobs is None:
+        jobs = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    elif not isinstance(jobs, int) or not 1 <= jobs <= MAX_WORKERS:
+        raise VidsimError(f"--jobs is {jobs!r}. Give a whole number from 1 to {MAX_WORKERS}.")
+    return ProcessPool(jobs) if jobs and jobs > 1 else Pool()

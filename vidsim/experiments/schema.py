@@ -1,4 +1,4 @@
-"""What an experiment's file may say, and how it is found and read."""
+"""The keys of an experiment file, and how it is found and read."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -27,6 +27,15 @@ VERSION = 1
 MAX_CURVES = 500
 MAX_JOBS = 10_000
 MAX_SEQUENCES = 200
+_LONGEST_NAME = 120
+
+
+class ExperimentError(VidsimError):
+    """Its text follows the file's name. `standalone` is for an experiment that has no file."""
+
+    def __init__(self, text: str, standalone: str = "") -> None:
+        super().__init__(text)
+        self.standalone = standalone or text[0].upper() + text[1:]
 
 
 def _no_boolean(value: Any) -> Any:
@@ -52,7 +61,7 @@ _Number = BeforeValidator(_no_boolean)
 Count = Annotated[int, Field(ge=1, lt=10**9), _Number]
 Index = Annotated[int, Field(ge=0, lt=10**9), _Number]
 Rate = Annotated[float, Field(gt=0), _Number]
-Name = Annotated[str, Field(min_length=1, max_length=120)]
+Name = Annotated[str, Field(min_length=1, max_length=_LONGEST_NAME)]
 Metric = Literal["psnr_yuv", "psnr_y", "pooled_psnr_yuv", "pooled_psnr_y", "ssim_y", "vmaf"]
 
 
@@ -178,7 +187,7 @@ def load_experiment(source: str | Path | Mapping[str, Any]) -> tuple[Experiment,
         path, data = None, dict(source)
     else:
         path = experiment_path(source)
-        data = {"name": path.stem[:120], **read_yaml(path)}
+        data = {"name": path.stem[:_LONGEST_NAME], **read_yaml(path)}
     where = path or "The experiment"
     if isinstance(data.get("version"), int) and data["version"] > VERSION:
         raise VidsimError(

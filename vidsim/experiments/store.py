@@ -1,37 +1,36 @@
-"""Finished encodes, each in a file named by its job's key."""
+"""Finished jobs, each in a file named by its job's key."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 
 from vidsim.experiments.job import Job, Outcome, Record
 from vidsim.support.output import atomic_output
 
+STORE = "store"  # its folder, inside a results folder
 VERSION = 1
 
 
 class Store:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, results_folder: Path) -> None:
+        self.folder = results_folder / STORE
 
-    def get(self, job: Job) -> Record | None:
-        """None if the job has to be run: it is missing, damaged, or lacks its stream."""
-        try:
+    def get(self, job: Job) -> Record:
+        """Empty if the job has to be run: it is missing, damaged, or lacks its stream."""
+        with suppress(OSError, ValueError, KeyError, TypeError):
             entry = json.loads(self._path(job, ".json").read_bytes())
-            record: Record = entry["record"]
-            if (entry["version"], entry["key"]) != (VERSION, job.key):
-                return None
-            if job.keep_stream and self.stream(job).stat().st_size != record["summary"]["bytes"]:
-                return None
-        except (OSError, ValueError, KeyError, TypeError):
-            return None
-        return record
+            is_whole = not job.keep_stream or self.stream(job).stat().st_size == entry["bytes"]
+            if is_whole and (entry["version"], entry["key"]) == (VERSION, job.key):
+                return dict(entry["record"])
+        return {}
 
     def put(self, job: Job, outcome: Outcome) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
+        entry = {"version": VERSION, "key": job.key, "record": outcome.record}
         if outcome.stream is not None:
+            entry["bytes"] = len(outcome.stream)
             with atomic_output(self.stream(job)) as file:
                 file.write(outcome.stream)
-        entry = {"version": VERSION, "key": job.key, "record": outcome.record}
         with atomic_output(self._path(job, ".json")) as file:
             file.write(json.dumps(entry).encode())
 

@@ -22,7 +22,9 @@ _START = (
     "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
     f"from {__name__} import serve; serve()"
 )
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OPENCV_FOR_THREADS_NUM": "1"}
+# One thread for each worker, and no progress bar beside the parent's.
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OPENCV_FOR_THREADS_NUM": "1", "TQDM_DISABLE": "1"}
+_EXIT_SECONDS = 10
 
 
 class Worker:
@@ -42,7 +44,7 @@ class Worker:
                     [sys.executable, "-c", _START, *map(str, sys.path)],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
-                    env=os.environ | _ONE_THREAD,
+                    env=os.environ | _ENVIRONMENT,
                 )
             process = self._process
         try:
@@ -69,7 +71,7 @@ class Worker:
             with suppress(OSError):
                 process.stdin.close()
             try:
-                process.wait(10)
+                process.wait(_EXIT_SECONDS)
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()
@@ -99,6 +101,6 @@ def serve() -> None:
 
 
 def _unwind(number: int, frame: object) -> NoReturn:
-    """Leave as an error would, which removes temporary files and ends FFmpeg."""
+    """Exit by an exception, which removes temporary files and ends FFmpeg."""
     signal.signal(number, signal.SIG_IGN)
     raise SystemExit(128 + number)

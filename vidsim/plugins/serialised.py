@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import pickle
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,7 +36,11 @@ _packed_here: set[SerialisedPlugin] = set()
 
 def pack(profile: Any) -> tuple[SerialisedPlugin, ...]:
     """The plug-ins that a profile uses."""
-    used = [(kind, profile.setting(key)) for kind, key in KEYS.items()]
+    return pack_named((kind, profile.setting(key)) for kind, key in KEYS.items())
+
+
+def pack_named(used: Iterable[tuple[str, str]]) -> tuple[SerialisedPlugin, ...]:
+    """Those of these kinds and names that are plug-ins."""
     packed = tuple(_serialise(*one) for one in used if one in PLUGINS)
     _packed_here.update(packed)
     return packed

@@ -2,8 +2,6 @@
 
 import json
 import platform
-import re
-from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
 from statistics import fmean
@@ -14,7 +12,7 @@ import numpy as np
 from vidsim.core.profile import Profile
 from vidsim.experiments.build import current_build
 from vidsim.experiments.clips import Clip
-from vidsim.experiments.configs import CodecConfig
+from vidsim.experiments.configs import CodecConfig, Target
 from vidsim.experiments.results import Point, Results
 from vidsim.plugins.serialised import pack
 
@@ -34,40 +32,25 @@ def write_json(path: Path, data: Any) -> None:
     path.write_text(text + "\n", encoding="utf-8", errors="replace")
 
 
-def file_stems(names: Iterable[str]) -> dict[str, str]:
-    """For each name, one that is safe on any file system, and that no other has."""
-    stems: dict[str, str] = {}
-    taken = set()
-    for name in names:
-        stem = free = re.sub(r"[^\w.=+-]+", "_", name).strip("._-")[:60] or "unnamed"
-        number = 1
-        while free.casefold() in taken:
-            number += 1
-            free = f"{stem}-{number}"
-        taken.add(free.casefold())
-        stems[name] = free
-    return stems
-
-
 def compressai_curve(results: Results, codec: str) -> dict[str, Any]:
     """One codec's curve: at each quantiser that all sequences have, the mean over them."""
-    by_aim: dict[str, list[Point]] = {}
+    by_target: dict[Target, list[Point]] = {}
     for sequence in results.sequences:
         for point in results.points_of(codec, sequence):
-            by_aim.setdefault(point.aim, []).append(point)
-    whole = [points for points in by_aim.values() if len(points) == len(results.sequences)]
-    figures = {
+            by_target.setdefault(point.target, []).append(point)
+    whole = [points for points in by_target.values() if len(points) == len(results.sequences)]
+    metrics = {
         theirs: [fmean(point[ours] for point in points) for points in whole]
         for theirs, ours in _COMPRESSAI_NAMES.items()
         if all(ours in point.record["summary"] for points in whole for point in points)
     }
     description = f"{results.stream_kind(codec)} stream; mean over {', '.join(results.sequences)}"
-    return {"name": codec, "description": description, "results": figures}
+    return {"name": codec, "description": description, "results": metrics}
 
 
 def run_description(results: Results) -> dict[str, Any]:
     """The resolved configuration, and the versions of what ran it."""
-    plan, build = results.plan, current_build(with_ffmpeg=True)
+    plan, build = results.plan, current_build(None, with_ffmpeg=True)
     keys = {"name", "description", "metric", "verify", "matched_rate", "keep_streams"}
     return {
         "format_version": FORMAT_VERSION,
@@ -84,7 +67,7 @@ def run_description(results: Results) -> dict[str, Any]:
             "platform": f"{platform.system()} {platform.machine()}",
         },
         "sequences": [_describe_clip(clip) for clip in results.clips.values()],
-        "codecs": [_describe_arm(results, config) for config in plan.configs],
+        "codecs": [_describe_config(results, config) for config in plan.configs],
         "notices": results.notices,
         "failures": results.failures,
     }
@@ -95,7 +78,7 @@ def _describe_clip(clip: Clip) -> dict[str, Any]:
     return about | asdict(clip.format) | {"sha256": clip.digest, "notices": clip.notices}
 
 
-def _describe_arm(results: Results, config: CodecConfig) -> dict[str, Any]:
+def _describe_config(results: Results, config: CodecConfig) -> dict[str, Any]:
     if isinstance(config.coder, Profile):
         coder = {"profile": config.coder.model_dump(mode="json")}
         if packed := pack(config.coder):

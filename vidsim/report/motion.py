@@ -1,5 +1,6 @@
 """The folder that `vidsim motion` writes: its table, vector fields, residuals and trade-off."""
 
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -8,44 +9,67 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from vidsim.experiments.motion import STEPS, Method, MotionStudy, Row, block_shape
+from vidsim.experiments.motion import STEPS, block_shape
+from vidsim.experiments.motion_jobs import MotionResults
+from vidsim.experiments.publish import MOTION_PLOTS, MOTION_TABLE
 from vidsim.metrics.rate import entropy
-from vidsim.report.style import (
-    COLOURS,
-    curve_style,
-    log_x_axis,
-    new_figure,
-    print_style,
-    save_figure,
-)
+from vidsim.report import style
+from vidsim.report.table import Table
 from vidsim.support.csvfile import write_csv
 
-FIGURES = ("vectors", "residuals", "tradeoff")
-FILES = ("motion.csv", *(f"{name}.{kind}" for name in FIGURES for kind in ("png", "svg")))
 _MOST_ARROWS = 44  # along a panel's longer side
 _PANEL_INCHES = 3.3
+# Each column's title and format.
+_COLUMNS = {
+    "search": ("search", ""),
+    "block": ("block", ""),
+    "precision": ("precision", ""),
+    "psnr_y": ("PSNR", ".2f"),
+    "entropy": ("residual bpp", ".3f"),
+    "vector_bpp": ("vector bpp", ".3f"),
+    "candidates": ("candidates", ".1f"),
+    "ms_per_frame": ("ms/frame", ".2f"),
+    "vector_error": ("error px", ".2f"),
+    "outliers": ("over 1 px", ".1%"),
+}
 
 
-def write_study(study: MotionStudy, rows: list[Row], name: str, folder: Path) -> None:
-    write_csv(folder / FILES[0], rows)
-    with print_style():
-        save_figure(vector_fields(study, name), folder / "vectors")
-        save_figure(residuals(study, name), folder / "residuals")
-        save_figure(tradeoff(study, rows, name), folder / "tradeoff")
+def write_study(results: MotionResults, folder: Path) -> None:
+    write_csv(folder / MOTION_TABLE, results.rows)
+    with style.print_style():
+        for name, draw in zip(MOTION_PLOTS, (vector_fields, residuals, tradeoff), strict=True):
+            style.save_figure(draw(results), folder / name)
 
 
-def vector_fields(study: MotionStudy, name: str) -> Figure:
+def motion_table(results: MotionResults) -> Table:
+    """Searches next to each other, since they are what is compared."""
+    study, rows = results.study, results.rows
+    columns = {key: column for key, column in _COLUMNS.items() if key in rows[0]}
+    cells: list[list[str]] = []
+    for group in [("none", "none"), *product(study.blocks, study.precisions)]:
+        members = [row for row in rows if (row["block"], row["precision"]) == group]
+        if len(members) > 1:
+            cells.append([""] * len(columns))
+        cells += [[format(row[key], columns[key][1]) for key in columns] for row in members]
+    about = f"means of {rows[0]['frames']} predicted frames, range {study.range}"
+    return Table(f"{results.video.name}: {about}", [title for title, _ in columns.values()], cells)
+
+
+def vector_fields(results: MotionResults) -> Figure:
     """A panel for each search, at the first block size and the finest precision."""
-    last, block, precision = study.last, study.blocks[0], study.precisions[-1]
-    fields = {one: last.vectors[Method(one, block, precision)] / 4 for one in study.searches}
+    video, last = results.video, results.last
+    block, precision = results.study.blocks[0], results.study.precisions[-1]
+    fields = {search: vectors / 4 for search, vectors in last.vectors.items()}
     ys, xs = (
         np.minimum(np.arange(0, extent, side) + side // 2, extent - 1)
         for extent, side in zip(last.luma.shape, block_shape(block)[::-1], strict=True)
     )
-    if last.truth is not None:
-        fields = {"true motion": last.truth[np.ix_(ys, xs)], **fields}
+    if video.true_motion:
+        truth = video.true_motion(last.number, last.number - 1)
+        fields = {"true motion": truth[np.ix_(ys, xs)], **fields}
     every = -(-max(len(xs), len(ys)) // _MOST_ARROWS)
     lengths = np.linalg.norm(list(fields.values()), axis=-1)
+    # Lengthen the arrows until the upper quartile of moving blocks reaches the next arrow.
     room = every * min(block_shape(block))
     typical = np.percentile(lengths[lengths > 0.5], 75) if lengths.max() > 0.5 else 0.5
     gain = int(np.clip(room / typical, 1, 8))
@@ -56,26 +80,26 @@ def vector_fields(study: MotionStudy, name: str) -> Figure:
         axes.quiver(
             *np.meshgrid(xs[::every], ys[::every]),
             *np.moveaxis(arrows, 2, 0),
-            color=COLOURS[0] if title == "true motion" else "#a11d00",
+            color=style.COLOURS[0] if title == "true motion" else "#a11d00",
             angles="xy",
             scale_units="xy",
             scale=1,
             width=0.0035,
         )
         axes.set_title(title)
-    scale = f", drawn {gain} times as long" * (gain > 1)
-    thinned = f", one in {every} each way" * (every > 1)
+    scale = f", drawn {gain} times as long" if gain > 1 else ""
+    thinned = f", one in {every} each way" if every > 1 else ""
     figure.suptitle(
-        f"{name}: vectors from frame {last.index} to frame {last.index - 1}\n"
+        f"{video.name}: vectors from frame {last.number} to frame {last.number - 1}\n"
         f"{block} blocks, {precision} pel{scale}{thinned}"
     )
     return figure
 
 
-def residuals(study: MotionStudy, name: str) -> Figure:
-    """The textbook's four, on one scale of greys."""
-    last = study.last
-    limit = max(8, round(float(np.percentile(np.abs(last.residuals["none"]), 97))))
+def residuals(results: MotionResults) -> Figure:
+    """The frame difference and the residual at each precision, on one scale of greys."""
+    study, last, name = results.study, results.last, results.video.name
+    limit = max(8, round(float(np.percentile(np.abs(last.residuals["none"]), 97))))  # 3% clip
     figure, panels = _panels(4, last.luma.shape)
     for axes, precision in zip(panels, ("none", *STEPS), strict=True):
         residual = last.residuals[precision]
@@ -84,26 +108,27 @@ def residuals(study: MotionStudy, name: str) -> Figure:
         axes.set_title(f"{title}\nσ = {residual.std():.2f}, {entropy(residual):.2f} bits a pixel")
     figure.colorbar(image, ax=panels, label="residual", extend="both", shrink=0.85, pad=0.01)
     figure.suptitle(
-        f"{name}, frame {last.index}: {study.searches[0]} search, {study.blocks[0]} blocks"
+        f"{name}, frame {last.number}: {study.searches[0]} search, {study.blocks[0]} blocks"
     )
     return figure
 
 
-def tradeoff(study: MotionStudy, rows: list[Row], name: str) -> Figure:
+def tradeoff(results: MotionResults) -> Figure:
     """Prediction against effort: a panel for each block size, and a line through the precisions."""
+    study, rows, name = results.study, results.rows, results.video.name
     columns = min(len(study.blocks), 3)
     lines = -(-len(study.blocks) // columns)
-    figure = new_figure(2 + 4.2 * columns, 0.4 + 3.8 * lines)
+    figure = style.new_figure(2 + 4.2 * columns, 0.4 + 3.8 * lines)
     for place, block in enumerate(study.blocks, 1):
         axes = figure.add_subplot(lines, columns, place)
         for index, search in enumerate(study.searches):
             points = [row for row in rows if (row["search"], row["block"]) == (search, block)]
             values = ([row[key] for row in points] for key in ("candidates", "psnr_y"))
-            axes.plot(*values, **curve_style(index))
-        log_x_axis(axes)
+            axes.plot(*values, **style.curve_style(index))
+        style.log_x_axis(axes)
         axes.set(title=f"{block} blocks", xlabel="Candidates tried per block")
         axes.set_ylabel("PSNR of the prediction (dB)")
-    keys = [Line2D([], [], **curve_style(index)) for index in range(len(study.searches))]
+    keys = [Line2D([], [], **style.curve_style(index)) for index in range(len(study.searches))]
     figure.legend(keys, study.searches, loc="outside right center")
     figure.suptitle(f"{name}, ±{study.range} pixels: {', '.join(study.precisions)} pel")
     return figure
@@ -114,7 +139,7 @@ def _panels(count: int, shape: tuple[int, ...]) -> tuple[Figure, list[Axes]]:
     rows = -(-count // columns)
     width = _PANEL_INCHES if count > 2 else 6
     height = width * min(shape[0] / shape[1], 2)
-    figure = new_figure(width * columns, (height + 0.3) * rows + 0.5)
+    figure = style.new_figure(width * columns, (height + 0.3) * rows + 0.5)
     limits: dict[str, Any] = {"xlim": (-0.5, shape[1] - 0.5), "ylim": (shape[0] - 0.5, -0.5)}
     panels = [figure.add_subplot(rows, columns, place + 1, **limits) for place in range(count)]
     for axes in panels:

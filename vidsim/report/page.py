@@ -4,7 +4,7 @@ import base64
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import StrictUndefined, Template
 
 from vidsim.experiments.results import Results, stream_kind
 from vidsim.report.exports import run_description
@@ -14,13 +14,6 @@ from vidsim.report.tables import summary_tables
 
 def render_report(results: Results, plots: dict[tuple[str, str], Path]) -> str:
     """`plots` has the SVG files, by kind and sequence."""
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).with_name("templates")),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
     context: dict[str, Any] = {
         "results": results,
         "run": run_description(results),
@@ -29,4 +22,8 @@ def render_report(results: Results, plots: dict[tuple[str, str], Path]) -> str:
         "stream_kind": stream_kind,
         "max_curves": MAX_CURVES,
     }
-    return environment.get_template("report.html").render(context)
+    text = Path(__file__).with_name("templates").joinpath("report.html").read_text("utf-8")
+    page = Template(
+        text, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return str(page.render(context))

@@ -20,6 +20,8 @@ from vidsim.report.style import COLOURS, curve_style, log_x_axis, new_figure
 from vidsim.report.tables import METRIC_TITLES, percent
 
 MAX_CURVES = 36  # in one plot; the tables have them all
+_BYTES_PER_KBIT = 125
+_TITLE_WIDTH = 56  # in letters
 _TYPE_STYLES = {"I": (COLOURS[1], "s"), "P": (COLOURS[0], "o"), "B": (COLOURS[6], "^")}
 _CLASS_COLOURS = dict(zip(BIT_CLASSES, ("#555555", COLOURS[4], COLOURS[0], "#bfe0f5"), strict=True))
 
@@ -31,13 +33,13 @@ def rd_curves(results: Results, sequence: str) -> Figure:
     log_x_axis(axes)
     clip = results.clips[sequence]
     about = f"{clip.format.width}x{clip.format.height}, {clip.frames} frames"
-    axes.set_title(_wrapped(f"{sequence} ({about})", 56))
+    axes.set_title(_wrapped(f"{sequence} ({about})", _TITLE_WIDTH))
     axes.set(xlabel="Rate (kbit/s)", ylabel=_quality_title(results))
     return figure
 
 
 def rate_gaps(results: Results, sequence: str) -> Figure:
-    """What a BD-rate is the mean of. It parts curves that an RD plot lays on top of each other."""
+    """The rate difference from the anchor at each quality. A BD-rate is its mean."""
     figure, axes = _with_legend(results, sequence)
     anchor = _log_rate(results, results.plan.anchor, sequence)
     for codec, style in _styles(results, sequence).items():
@@ -48,9 +50,9 @@ def rate_gaps(results: Results, sequence: str) -> Figure:
             qualities = np.union1d(np.linspace(low, high, 40), measured)
             gaps = 100 * np.expm1(own(qualities) - anchor(qualities))
             axes.plot(qualities, gaps, markevery=np.isin(qualities, measured).tolist(), **style)
-    axes.set_title(_wrapped(f"{sequence}: rate at equal quality; lower is better", 56))
+    axes.set_title(_wrapped(f"{sequence}: rate at equal quality; lower is better", _TITLE_WIDTH))
     axes.set_xlabel(_quality_title(results))
-    axes.set_ylabel(_wrapped(f"Rate against {results.plan.anchor} (%)", 56))
+    axes.set_ylabel(_wrapped(f"Rate against {results.plan.anchor} (%)", _TITLE_WIDTH))
     return figure
 
 
@@ -64,7 +66,7 @@ def bd_rate_bars(results: Results) -> Figure:
         axes.barh(row, mean.value or 0, 0.62, color=style["color"], alpha=0.75)
         if len(results.sequences) > 1 and codec != anchor:
             axes.plot(each[:-1], [row] * len(each[:-1]), "o", ms=3.5, color="black", mfc="white")
-        # In a column of their own, the figures cannot run into a bar or a dot.
+        # In a column of their own, the numbers cannot run into a bar or a dot.
         text = "anchor" if codec == anchor else percent(mean)
         axes.annotate(text, (1, row), (46, 0), axes.get_yaxis_transform(), "offset points",
                       ha="right", va="center")  # fmt: skip
@@ -102,10 +104,10 @@ def frame_by_frame(results: Results, points: list[Point]) -> Figure:
     )  # fmt: skip
     for point, (sizes, quality) in zip(points, grid, strict=True):
         frames = point.record["frames"]
-        _draw_frames(frames, [row["bytes"] / 125 for row in frames], sizes)
+        _draw_frames(frames, [row["bytes"] / _BYTES_PER_KBIT for row in frames], sizes)
         _draw_frames(frames, [row["psnr_y"] for row in frames], quality)
         name = _wrapped(_named(results, point.config.label, point.sequence), 80, lines=1)
-        sizes.set_title(f"{name}: {point.aim}, {point['kbps']:.0f} kbit/s", size=9, pad=7, y=1)
+        sizes.set_title(f"{name}: {point.target}, {point['kbps']:.0f} kbit/s", size=9, pad=7, y=1)
         sizes.set_ylabel("kbit")
         quality.set_ylabel("PSNR Y")
     for axes in grid[-1]:
@@ -113,7 +115,10 @@ def frame_by_frame(results: Results, points: list[Point]) -> Figure:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     grid[0, 1].margins(y=0.1)
     grid[0, 1].yaxis.set_major_locator(MaxNLocator(3))
-    _decades(grid[0, 0], [row["bytes"] / 125 for point in points for row in point.record["frames"]])
+    _log_y_axis(
+        grid[0, 0],
+        [row["bytes"] / _BYTES_PER_KBIT for point in points for row in point.record["frames"]],
+    )
     handles = [Line2D([], [], color=c, marker=m, linestyle="") for c, m in _TYPE_STYLES.values()]
     figure.legend(handles, list(_TYPE_STYLES), loc="upper right", ncols=3, handlelength=1)
     figure.text(
@@ -134,7 +139,10 @@ def bit_shares(results: Results, points: list[Point]) -> Figure:
         ink = "white" if name in ("header", "motion") else "black"
         axes.bar_label(bars, texts, label_type="center", color=ink, size=8)
         starts = [start + share for start, share in zip(starts, shares, strict=True)]
-    axes.set(xlim=(0, 100), xlabel=_wrapped(f"Share of the bits of {points[0].sequence} (%)", 56))
+    axes.set(
+        xlim=(0, 100),
+        xlabel=_wrapped(f"Share of the bits of {points[0].sequence} (%)", _TITLE_WIDTH),
+    )
     handles = [Patch(color=colour) for colour in _CLASS_COLOURS.values()]
     figure.legend(handles, BIT_CLASSES, loc="outside upper right", ncols=4, handlelength=1.2)
     return figure
@@ -142,17 +150,18 @@ def bit_shares(results: Results, points: list[Point]) -> Figure:
 
 def _draw_frames(frames: list[Row], values: list[float], axes: Axes) -> None:
     axes.plot(values, color="#c8c8c8", linewidth=0.5)
-    size = min(max(240 / len(frames), 1.6), 3.5)
+    size = min(max(240 / len(frames), 1.6), 3.5)  # in points: smaller where frames are many
+    sizes = {"I": size + 1}
     for kind, (colour, marker) in reversed(_TYPE_STYLES.items()):
         at = [row["frame"] for row in frames if row["type"] == kind]
-        axes.plot(at, [values[i] for i in at], marker, color=colour, ms=size + (kind == "I"))
+        axes.plot(at, [values[i] for i in at], marker, color=colour, ms=sizes.get(kind, size))
 
 
-def _decades(axes: Axes, values: list[float]) -> None:
+def _log_y_axis(axes: Axes, values: list[float]) -> None:
     """A logarithmic y axis, on which a B picture still shows beside an I picture."""
     low, high = np.log10([min(values), max(values)])
     powers = range(math.ceil(low), math.floor(high) + 1)
-    if len(powers) < 2:  # all of a size
+    if len(powers) < 2:  # too narrow a range for it
         axes.yaxis.set_major_locator(MaxNLocator(3))
         return
     axes.set_yscale("log")
@@ -209,11 +218,11 @@ def _log_rate(results: Results, codec: str, sequence: str) -> PchipInterpolator:
 
 def _quality_title(results: Results) -> str:
     metric = results.plan.experiment.metric
-    return METRIC_TITLES[metric] + " (dB)" * ("psnr" in metric)
+    return f"{METRIC_TITLES[metric]} (dB)" if "psnr" in metric else METRIC_TITLES[metric]
 
 
 def _bd_title(results: Results) -> str:
-    return _wrapped(f"BD-rate against {results.plan.anchor} (%)", 56)
+    return _wrapped(f"BD-rate against {results.plan.anchor} (%)", _TITLE_WIDTH)
 
 
 def _wrapped(text: str, width: int = 48, lines: int = 4) -> str:

@@ -1,6 +1,5 @@
-"""The look that every plot shares: fit for print, and legible without telling colours apart."""
+"""The style of every plot: fit for print, and legible without telling colours apart."""
 
-import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,8 +12,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
-
-from vidsim.support.output import atomic_output
 
 # Okabe and Ito's palette for colour-blind readers, without the yellow that fades on paper.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#E69F00", "#CC79A7", "#56B4E9")
@@ -74,23 +71,19 @@ def log_x_axis(axes: Axes) -> None:
     """Make the x axis logarithmic, with plain numbers on it. Call it after plotting."""
     axes.set_xscale("log")
     low, high = axes.get_xlim()
+    # The wider the axis, the fewer ticks in each decade.
     steps = (1,) if high > 3000 * low else (1, 2, 5) if high > 20 * low else (1, 1.5, 2, 3, 5, 7)
     axes.xaxis.set_major_locator(LogLocator(subs=steps) if high > 4 * low else MaxNLocator(6))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.xaxis.set_minor_formatter(NullFormatter())
 
 
-def save_figure(figure: Figure, stem: Path) -> list[Path]:
-    """Write `stem`.png and `stem`.svg, each whole or not at all."""
-    paths = []
-    for kind, metadata in (("png", None), ("svg", {"Date": None})):
-        picture = io.BytesIO()
-        figure.savefig(picture, format=kind, metadata=metadata)
-        figure.set_layout_engine(None)  # laying out is half the work, and once is enough
-        paths.append(stem.with_name(f"{stem.name}.{kind}"))
-        with atomic_output(paths[-1]) as file:
-            file.write(picture.getvalue())
-    return paths
+def save_figure(figure: Figure, stem: Path) -> Path:
+    """Write `stem`.png and `stem`.svg, and return the latter."""
+    figure.savefig(f"{stem}.png")
+    figure.set_layout_engine(None)  # laying out is half the work, and once is enough
+    figure.savefig(f"{stem}.svg", metadata={"Date": None})
+    return Path(f"{stem}.svg")
 
 
 @cache

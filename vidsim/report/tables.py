@@ -1,12 +1,11 @@
-"""The tables of an experiment: as rows for files, and as cells for people."""
-
-from dataclasses import dataclass
+"""The BD-rate tables of a video experiment: as rows of CSV files, and as text."""
 
 from vidsim.experiments.clips import MEAN
 from vidsim.experiments.configs import CodecConfig
 from vidsim.experiments.job import Row
 from vidsim.experiments.results import Results
 from vidsim.metrics.bd import Delta
+from vidsim.report.table import Table
 
 METRIC_TITLES = {
     "psnr_yuv": "PSNR YUV 6:1:1",
@@ -18,28 +17,14 @@ METRIC_TITLES = {
 }
 
 
-@dataclass(frozen=True)
-class Table:
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-    notes: list[str]
-
-
 def bd_rate_rows(results: Results) -> list[Row]:
-    return [
-        row
-        for config in results.plan.configs
-        for row in _rows(results, config, results.plan.anchor)
-    ]
+    plan = results.plan
+    return [row for config in plan.configs for row in _rows(results, config, plan.anchor)]
 
 
 def ablation_rows(results: Results) -> list[Row]:
     return [
-        row
-        for config in results.plan.configs
-        if config.base
-        for row in _rows(results, config, config.base)
+        row for one in results.plan.configs if one.base for row in _rows(results, one, one.base)
     ]
 
 
@@ -87,7 +72,7 @@ def _rows(results: Results, config: CodecConfig, anchor: str) -> list[Row]:
 
 
 def _table(results: Results, title: str, configs: list[CodecConfig], anchor: str) -> Table:
-    names = results.sequences + [MEAN] * (len(results.sequences) > 1)
+    names = [*results.sequences, MEAN] if len(results.sequences) > 1 else results.sequences
     rows, notes = [], list[str]()
     for config in configs:
         compared = results.compared(config.label, anchor)

@@ -14,22 +14,23 @@ from matplotlib.figure import Figure
 
 from vidsim.media import ffmpeg
 from vidsim.media.frame import Frame
-from vidsim.report.inspector.look import VIEWS, Look
-from vidsim.report.inspector.panel import Subject, draw_panel
-from vidsim.report.inspector.recording import Side
+from vidsim.report.inspector.panel import ShownPicture, draw_panel
+from vidsim.report.inspector.recording import Recording
+from vidsim.report.inspector.views import VIEWS, Display
 from vidsim.report.style import print_style
 
 # Lengths in inches.
-_GAP, _HEADING, _TITLE, _KEYS = 0.14, 0.36, 0.24, 0.72
+_GAP, _HEADING, _TITLE, _LEGEND = 0.14, 0.36, 0.24, 0.72
 _SHEET_PANEL, _LARGE_PANEL = 3.52, 5.5  # at 200 and 128 dots an inch, twice the width of CIF
+_SHEET_DPI, _ANIMATION_DPI, _FIGURE_DPI = 200, 128, 256
 _SHEET = (
-    [(view.capitalize(), Look(view, ())) for view in VIEWS],
+    [(view.capitalize(), Display(view, ())) for view in VIEWS],
     [
-        ("Macroblock type", Look(overlays=("type",))),
-        ("Partitions", Look(overlays=("partitions",))),
-        ("Vectors", Look(overlays=("vectors",))),
-        ("Bits", Look(overlays=("bits",))),
-        ("Quantiser", Look(overlays=("quantiser",))),
+        ("Macroblock type", Display(overlays=("type",))),
+        ("Partitions", Display(overlays=("partitions",))),
+        ("Vectors", Display(overlays=("vectors",))),
+        ("Bits", Display(overlays=("bits",))),
+        ("Quantiser", Display(overlays=("quantiser",))),
     ],
 )
 # A palette for each frame keeps FFmpeg from holding the whole animation.
@@ -42,24 +43,28 @@ ANIMATIONS = {"gif": ["-filter_complex", _GIF], "mp4": _MP4.split()}
 FIGURES = ("png", "svg", "pdf")
 
 
-def write_figure(file: BinaryIO, kind: str, sides: Sequence[Side], look: Look) -> None:
-    """The sides' first picture with a chosen `look`, or else with every view and overlay."""
-    subjects = [Subject(side, side.pictures[0]) for side in sides]
+def write_figure(file: BinaryIO, kind: str, encodes: Sequence[Recording], display: Display) -> None:
+    """Each encode's first picture, as `display` chooses or else in every view and overlay."""
+    pictures = [ShownPicture(encode, encode.pictures[0]) for encode in encodes]
     with print_style():
-        figure = _side_by_side(subjects, look, 256) if look.chosen else _sheet(subjects, look)
+        figure = (
+            _side_by_side(pictures, display, _FIGURE_DPI)
+            if display.chosen
+            else _sheet(pictures, display)
+        )
         figure.savefig(file, format=kind, dpi="figure")
 
 
 def write_animation(
     file: BinaryIO,
     kind: str,
-    sides: Sequence[Side],
-    look: Look,
+    encodes: Sequence[Recording],
+    display: Display,
     speed: float,
     advance: Callable[[], object],
 ) -> None:
     """`speed` is in frames a second. `advance` is called for each frame that is drawn."""
-    frames = _drawn_frames(sides, look, advance)
+    frames = _drawn_frames(encodes, display, advance)
     first = next(frames)
     height, width = first.y.shape
     source = f"-f rawvideo -pix_fmt gbrp -s {width}x{height} -framerate {speed} -i pipe:0".split()
@@ -72,13 +77,13 @@ def write_animation(
 
 
 def _drawn_frames(
-    sides: Sequence[Side], look: Look, advance: Callable[[], object]
+    encodes: Sequence[Recording], display: Display, advance: Callable[[], object]
 ) -> Iterator[Frame]:
     """Frames whose planes are green, blue and red, which FFmpeg calls gbrp."""
-    for index in range(len(sides[0].pictures)):
-        subjects = [Subject(side, side.pictures[index]) for side in sides]
+    for index in range(len(encodes[0].pictures)):
+        pictures = [ShownPicture(encode, encode.pictures[index]) for encode in encodes]
         with print_style():
-            canvas = FigureCanvasAgg(_side_by_side(subjects, look, 128))
+            canvas = FigureCanvasAgg(_side_by_side(pictures, display, _ANIMATION_DPI))
             canvas.draw()
         rgba = np.asarray(canvas.buffer_rgba())
         yield Frame(*(np.ascontiguousarray(rgba[..., channel]) for channel in (1, 2, 0)))
@@ -88,11 +93,11 @@ def _drawn_frames(
 class _Layout:
     """Panels of one size at fixed places, so that nothing shifts from frame to frame."""
 
-    def __init__(self, subject: Subject, longest: float, columns: int) -> None:
-        height, width = subject.picture.source.y.shape
+    def __init__(self, shown: ShownPicture, longest: float, columns: int) -> None:
+        height, width = shown.picture.source.y.shape
         self.column = longest
         self.width, self.height = (longest * n / max(width, height) for n in (width, height))
-        self.row = _TITLE + self.height + _KEYS
+        self.row = _TITLE + self.height + _LEGEND
         self.across = columns * (self.column + _GAP) + _GAP
 
     def left(self, column: int) -> float:
@@ -103,48 +108,49 @@ class _Layout:
         size, weight = (11, "bold") if heading else (9.5, "normal")
         figure.text(*place, text, fontsize=size, fontweight=weight, va="baseline")
 
-    def panel(self, figure: Figure, column: int, top: float, subject: Subject, look: Look) -> None:
+    def panel(
+        self, figure: Figure, column: int, top: float, shown: ShownPicture, display: Display
+    ) -> None:
         down, left = figure.get_figheight(), self.left(column)
         bottom = down - top - _TITLE - self.height
-        axes, keys = (
+        axes, legend = (
             figure.add_axes((left / self.across, y / down, width / self.across, height / down))
             for y, width, height in (
                 (bottom, self.width, self.height),
-                (bottom - _KEYS, self.column, _KEYS - 0.03),
+                (bottom - _LEGEND, self.column, _LEGEND - 0.03),
             )
         )
-        draw_panel(axes, subject, look, keys)
+        draw_panel(axes, shown, display, legend)
 
 
-def _facts(subject: Subject) -> str:
-    p = subject.picture
+def _caption(shown: ShownPicture) -> str:
+    p = shown.picture
     return f"frame {p.frame}, {p.type} picture, {p.bytes:,} bytes, {p.psnr_y:.2f} dB"
 
 
-def _side_by_side(subjects: Sequence[Subject], look: Look, dpi: int) -> Figure:
-    layout = _Layout(subjects[0], _LARGE_PANEL, len(subjects))
+def _side_by_side(pictures: Sequence[ShownPicture], display: Display, dpi: int) -> Figure:
+    layout = _Layout(pictures[0], _LARGE_PANEL, len(pictures))
     figure = Figure((layout.across, _HEADING + layout.row), dpi)
-    for column, subject in enumerate(subjects):
-        title = f"{look.view.capitalize()} of {_facts(subject)}"
-        layout.text(figure, column, _HEADING - 0.06, subject.side.label, True)
+    for column, shown in enumerate(pictures):
+        title = f"{display.view.capitalize()} of {_caption(shown)}"
+        layout.text(figure, column, _HEADING - 0.06, shown.encode.label, True)
         layout.text(figure, column, _HEADING + _TITLE - 0.08, title, False)
-        layout.panel(figure, column, _HEADING, subject, look)
+        layout.panel(figure, column, _HEADING, shown, display)
     return figure
 
 
-def _sheet(subjects: Sequence[Subject], look: Look) -> Figure:
-    layout = _Layout(subjects[0], _SHEET_PANEL, len(VIEWS))
+def _sheet(pictures: Sequence[ShownPicture], display: Display) -> Figure:
+    layout = _Layout(pictures[0], _SHEET_PANEL, len(VIEWS))
     each = _HEADING + len(_SHEET) * layout.row
-    figure = Figure((layout.across, each * len(subjects)), 200)
-    for index, subject in enumerate(subjects):
-        side = subject.side
-        heading = f"{side.run.video.name} in {side.label} ({side.summary}): {_facts(subject)}"
+    figure = Figure((layout.across, each * len(pictures)), _SHEET_DPI)
+    for index, shown in enumerate(pictures):
+        encode = shown.encode
+        heading = f"{encode.video.name} in {encode.label} ({encode.summary}): {_caption(shown)}"
         layout.text(figure, 0, index * each + _HEADING - 0.08, heading, True)
         for row, panels in enumerate(_SHEET):
             top = index * each + _HEADING + row * layout.row
-            for column, (title, shown) in enumerate(panels):
+            for column, (title, preset) in enumerate(panels):
                 layout.text(figure, column, top + _TITLE - 0.07, title, False)
-                layout.panel(
-                    figure, column, top, subject, replace(shown, vector_scale=look.vector_scale)
-                )
+                scaled = replace(preset, vector_scale=display.vector_scale)
+                layout.panel(figure, column, top, shown, scaled)
     return figure

@@ -1,4 +1,4 @@
-"""From a request to the file that it names."""
+"""Checks what `vidsim inspect` is to write, and picks the writer by the file's suffix."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -6,9 +6,9 @@ from pathlib import Path
 
 from vidsim.errors import VidsimError
 from vidsim.report.inspector.figure import ANIMATIONS, FIGURES, write_animation, write_figure
-from vidsim.report.inspector.look import Look
 from vidsim.report.inspector.page import write_page
-from vidsim.report.inspector.recording import Side
+from vidsim.report.inspector.recording import Recording
+from vidsim.report.inspector.views import Display
 from vidsim.support.output import atomic_output
 
 
@@ -19,7 +19,7 @@ class Request:
     path: Path
     frame: int | None = None  # a figure's frame, or the one that a page opens on
     show: range | None = None
-    look: Look = field(default_factory=Look)
+    display: Display = field(default_factory=Display)
     speed: float = 5.0  # of an animation, in frames a second
 
     def __post_init__(self) -> None:
@@ -51,13 +51,15 @@ class Request:
         return self.show
 
 
-def write(request: Request, sides: Sequence[Side], advance: Callable[[], object]) -> None:
-    """Write the recorded sides. `advance` is called for each frame."""
-    kind, look = request.kind, request.look
-    with atomic_output(request.path, sides[0].run.video.sources) as file:
+def write(request: Request, encodes: Sequence[Recording], advance: Callable[[], object]) -> None:
+    """Write the encodes. `advance` is called for each frame."""
+    kind, display = request.kind, request.display
+    with atomic_output(request.path, encodes[0].video.sources) as file:
         if kind in FIGURES:
-            write_figure(file, kind, sides, look)
+            write_figure(file, kind, encodes, display)
         elif kind in ANIMATIONS:
-            write_animation(file, kind, sides, look, request.speed, advance)
+            write_animation(file, kind, encodes, display, request.speed, advance)
         else:
-            write_page(file, sides, look, request.frame or sides[0].pictures[0].frame, advance)
+            write_page(
+                file, encodes, display, request.frame or encodes[0].pictures[0].frame, advance
+            )

@@ -1,11 +1,12 @@
-"""The lossless codecs beside a picture's entropy. Every file is decoded again and checked."""
+"""What a lossless comparison adds to that of stills: its codecs, and a picture's entropy."""
 
 from typing import NamedTuple
 
 from vidsim.errors import VidsimError
+from vidsim.experiments.job import Row
+from vidsim.experiments.stills import ImageConfig, parse_config, raw_bpp
 from vidsim.media.frame import Plane
 from vidsim.metrics.rate import coding_measures, entropy
-from vidsim.still.compare import ImageConfig, parse_config, raw_bpp, run_trial
 from vidsim.still.layout import split_picture
 from vidsim.still.lossless.residual import prediction_symbols
 from vidsim.still.registry import CODECS, codec_class, make_codec
@@ -26,20 +27,6 @@ class Statistics(NamedTuple):
     raw_bpp: int
     entropy: float
     residual_entropy: float  # of what the median predictor leaves
-
-
-class LosslessTrial(NamedTuple):
-    image: str
-    codec: str
-    bytes: int
-    bpp: float
-    compression_ratio: float
-    relative_redundancy: float
-    efficiency: float  # above 1 where the codec exploits what neighbours have in common
-    residual_efficiency: float
-    entropy: float
-    residual_entropy: float
-    encode_seconds: float
 
 
 def statistics(pixels: Plane) -> Statistics:
@@ -74,19 +61,18 @@ def default_configs(source: Statistics) -> list[ImageConfig]:
     return [lossless_config(text) for text in texts]
 
 
-def run_lossless(
-    name: str, pixels: Plane, config: ImageConfig, source: Statistics
-) -> LosslessTrial:
-    trial = run_trial(name, pixels, config, None)[0]
-    if not trial.figures.exact:
-        raise VidsimError(f"{config.label} claims to be lossless, but changed pixels of {name}.")
-    size, bpp = trial.figures.bytes, trial.figures.bpp
-    measures = coding_measures(source.raw_bpp, bpp, source.entropy)
-    residual = coding_measures(source.raw_bpp, bpp, source.residual_entropy).efficiency
-    entropies = source.entropy, source.residual_entropy
-    return LosslessTrial(
-        name, trial.codec, size, bpp, *measures, residual, *entropies, trial.encode_seconds
-    )
+def lossless_row(encode: Row, source: Statistics) -> Row:
+    """A row of lossless.csv. An efficiency is above 1 where a codec exploits correlation."""
+    bpp = encode["bpp"]
+    residual = coding_measures(source.raw_bpp, bpp, source.residual_entropy)
+    return {
+        **{key: encode[key] for key in ("image", "codec", "bytes", "bpp")},
+        **coding_measures(source.raw_bpp, bpp, source.entropy)._asdict(),
+        "residual_efficiency": residual.efficiency,
+        "entropy": source.entropy,
+        "residual_entropy": source.residual_entropy,
+        "encode_seconds": encode["encode_seconds"],
+    }
 
 
 def _has_lossless_mode(name: str) -> bool:

@@ -33,7 +33,7 @@ DIFFERENCE_SPAN = 32  # the difference that shows as white
 # Bits are coloured by log(1 + bits) on a fixed scale, so that any two pictures compare.
 BITS_TICKS = (0, 3, 10, 30, 100, 300, 1000)
 RAMPS = {"bits": "inferno", "quantiser": "viridis"}
-# The way that each directional intra mode carries its neighbours, as x and y.
+# The direction in which each intra mode copies its neighbours, as x and y.
 INTRA_DIRECTIONS = {
     "vertical": (0, 1),
     "horizontal": (1, 0),
@@ -47,7 +47,7 @@ INTRA_DIRECTIONS = {
 
 
 @dataclass(frozen=True)
-class Look:
+class Display:
     """A view, with overlays on it."""
 
     view: str = "reconstruction"
@@ -56,13 +56,13 @@ class Look:
     chosen: bool = False  # by the user; otherwise a figure shows every view and overlay
 
 
-def choose_look(view: str | None, overlays: list[str], vector_scale: int = 1) -> Look:
-    """The look that `--view`, `--overlay` and `--vector-scale` ask for."""
+def choose_display(view: str | None, overlays: list[str], vector_scale: int = 1) -> Display:
+    """The display that `--view`, `--overlay` and `--vector-scale` ask for."""
     if vector_scale not in VECTOR_SCALES:
         raise VidsimError(f"--vector-scale is {vector_scale}. Give 1, 2, 4 or 8.")
     if view is None and not overlays:
-        return Look(vector_scale=vector_scale)
-    view = (view or Look.view).lower()
+        return Display(vector_scale=vector_scale)
+    view = (view or Display.view).lower()
     names = [name.strip().lower() for listed in overlays for name in listed.split(",")]
     if view not in VIEWS:
         raise VidsimError(f"There is no view '{view}'. {suggest(view, VIEWS)}")
@@ -71,7 +71,7 @@ def choose_look(view: str | None, overlays: list[str], vector_scale: int = 1) ->
             raise VidsimError(f"There is no overlay '{name}'. {suggest(name, OVERLAYS)}")
     if len(fills := [name for name in FILLS if name in names]) > 1:
         raise VidsimError(f"The overlays {' and '.join(fills)} would hide each other. Choose one.")
-    return Look(view, tuple(name for name in OVERLAYS if name in names), vector_scale, True)
+    return Display(view, tuple(name for name in OVERLAYS if name in names), vector_scale, True)
 
 
 def page_palette() -> dict[str, Any]:

@@ -1,0 +1,74 @@
+"""What `vidsim image` does: encode one picture, or compare codecs on several."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from vidsim.experiments import lossless, stills
+from vidsim.experiments.job import Row
+from vidsim.experiments.publish import LOSSLESS_TABLE
+from vidsim.experiments.runner import execute
+from vidsim.experiments.stills import ImageMetrics, StillPlan, StillResults, run_stills
+from vidsim.media.colour import collapse_grey
+from vidsim.media.frame import Plane
+from vidsim.report.still_tables import lossless_table, psnr_table, write_rows
+from vidsim.report.table import Table
+from vidsim.still.api import (
+    check_rate,
+    decode_image,
+    encode_image,
+    file_suffix as file_suffix,
+    read_coded as read_coded,
+)
+from vidsim.support.progress import stopwatch
+
+Comparison = tuple[StillResults, list[Row], list[Table]]  # with the CSV file's rows
+
+
+def encode_and_measure(pixels: Plane, codec: str, **keywords: Any) -> tuple[bytes, ImageMetrics]:
+    """`keywords` are those of `encode_image`."""
+    with stopwatch(f"coding with {codec}"):
+        data = encode_image(pixels, codec, **keywords)
+        return data, stills.measure_file(pixels, decode_image(data), len(data))
+
+
+def compare_lossy(
+    pictures: dict[str, Plane],
+    codecs: list[str],
+    rates: Sequence[float],
+    sheet_rate: float | None,
+    output: Path,
+    jobs: int | None,
+) -> Comparison:
+    from vidsim.report.images import write_comparison  # matplotlib is slow to import
+
+    configs = [stills.parse_config(text) for text in codecs] or stills.lossy_configs()
+    rates = sorted(
+        {*(rates or stills.DEFAULT_RATES), *([] if sheet_rate is None else [sheet_rate])}
+    )
+    for rate in rates:
+        check_rate(rate)
+    sheet_rate = sheet_rate or rates[len(rates) // 2]
+    plan = StillPlan(pictures, dict.fromkeys(pictures, configs), rates, sheet_rate)
+    results = execute(partial(run_stills, plan), write_comparison, output, jobs)
+    return results, results.rows(), [psnr_table(results, name) for name in pictures]
+
+
+def compare_lossless(
+    pictures: dict[str, Plane], codecs: list[str], output: Path, jobs: int | None
+) -> Comparison:
+    chosen = [lossless.lossless_config(text) for text in codecs]
+    pictures = {name: collapse_grey(pixels) for name, pixels in pictures.items()}
+    sources = {name: lossless.statistics(pixels) for name, pixels in pictures.items()}
+    configs = {name: chosen or lossless.default_configs(sources[name]) for name in pictures}
+
+    def rows(results: StillResults, name: str | None = None) -> list[Row]:
+        return [lossless.lossless_row(row, sources[row["image"]]) for row in results.rows(name)]
+
+    def write(results: StillResults, folder: Path) -> None:
+        write_rows(folder / LOSSLESS_TABLE, rows(results))
+
+    results = execute(partial(run_stills, StillPlan(pictures, configs)), write, output, jobs)
+    tables = [lossless_table(name, sources[name], rows(results, name)) for name in pictures]
+    return results, rows(results), tables

@@ -1,0 +1,39 @@
+"""The job that runs our own encoder."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from vidsim.codec.run import EncodeRun
+from vidsim.core.profile import Profile
+from vidsim.experiments.job import Record, Row
+from vidsim.experiments.video_job import VideoJob
+from vidsim.media.open import open_video
+
+
+@dataclass(kw_only=True)
+class ProfileJob(VideoJob):
+    profile: Profile
+    verify: bool
+
+    def settings(self) -> dict[str, Any]:
+        tools = self.profile.model_dump(mode="json", exclude={"name", "description", "syntax"})
+        return super().settings() | {"profile": tools}
+
+    def run(self, source: Path, stream: Path) -> Record:
+        video, recon = open_video(source), stream.with_name("recon.y4m")
+        run = EncodeRun(video, self.profile, self.preset, self.syntax, stream)
+        run.set_target(self.qp, self.bitrate)
+        result = run.run(recon, self.verify)
+        pictures = [asdict(picture) for picture in result.pictures]
+        for picture in pictures:
+            picture["mean_qp"] = picture.pop("qp")
+            picture |= _bit_columns(picture.pop("bits"))
+        record = self.measure(video, open_video(recon), stream, pictures)
+        record["summary"] |= {"encode_seconds": result.seconds, "verified": result.verified}
+        record["summary"] |= _bit_columns(result.bits)
+        return record | {"notices": result.notices}
+
+
+def _bit_columns(bits: dict[str, int]) -> Row:
+    return {f"bits_{name}": count for name, count in bits.items()}

@@ -1,0 +1,113 @@
+"""Turns a video experiment's plan into jobs, and runs them."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from vidsim.experiments import matching
+from vidsim.experiments.clips import Clip, save_clip
+from vidsim.experiments.configs import CodecConfig, Target
+from vidsim.experiments.crop import crop_of
+from vidsim.experiments.plan import Plan
+from vidsim.experiments.profile_job import ProfileJob
+from vidsim.experiments.references import Reference, ReferenceJob
+from vidsim.experiments.results import Point, Results
+from vidsim.experiments.runner import Runner
+from vidsim.experiments.store import Store
+from vidsim.experiments.video_job import VideoJob
+from vidsim.media.open import open_video
+from vidsim.plugins.serialised import pack
+from vidsim.syntax.registry import suffix_of
+
+
+def run_video(plan: Plan, runner: Runner) -> Results:
+    results = _empty_results(plan, runner.scratch)
+    runner.complete(_longest_first(results.points, results), "encoding")
+    if plan.experiment.matched_rate:
+        _match_rates(results, runner)
+    return results
+
+
+def dry_run(plan: Plan, folder: Path) -> list[Point]:
+    """Every point, with its record if the results folder has it. Nothing is encoded."""
+    with tempfile.TemporaryDirectory(prefix="vidsim-") as scratch:
+        points = _empty_results(plan, Path(scratch)).points
+    for point in points:
+        point.record = Store(folder).get(point.job)
+    return points
+
+
+def _empty_results(plan: Plan, scratch: Path) -> Results:
+    clips = {
+        name: save_clip(name, video, scratch / f"{index}.y4m")
+        for index, (name, video) in enumerate(plan.videos.items())
+    }
+    points = [
+        _point(plan, clip, config, target)
+        for clip in clips.values()
+        for config in plan.configs
+        for target in config.targets
+    ]
+    return Results(plan, clips, points)
+
+
+def _point(plan: Plan, clip: Clip, config: CodecConfig, target: Target) -> Point:
+    coder, syntax = config.coder, plan.syntaxes[clip.name, config.label]
+    shared: dict[str, Any] = {
+        "source": clip.digest,
+        "keep_stream": plan.experiment.keep_streams,
+        "preset": config.preset,
+        "syntax": syntax,
+        "vmaf": plan.vmaf,
+        **target._asdict(),
+    }
+    job: VideoJob
+    if isinstance(coder, Reference):
+        job = ReferenceJob(reference=coder, suffix=coder.suffix, uses_ffmpeg=True, **shared)
+    else:
+        shared |= {"suffix": suffix_of(syntax), "uses_ffmpeg": plan.vmaf, "plugins": pack(coder)}
+        job = ProfileJob(profile=coder, verify=plan.experiment.verify, **shared)
+    title = f"{clip.name}, {config.label}, {target}"
+    return Point(title, job, clip.path, sequence=clip.name, config=config, target=target)
+
+
+def _match_rates(results: Results, runner: Runner) -> None:
+    """Encode each curve once more, at a rate common to all, for the report's crops."""
+    extra = []
+    for name, clip in results.clips.items():
+        if curves := results.curves_of(name):
+            kbps = results.matched_kbps[name] = matching.common_rate(curves)
+            for curve in curves:
+                target = matching.target_for(curve, kbps)
+                extra.append(_point(results.plan, clip, curve[0].config, target))
+            source = open_video(clip.path)
+            results.source_crops[name] = crop_of(source, source)
+    runner.complete(_longest_first(extra, results), "matching rates")
+    for point in extra:
+        curve = results.points_of(point.config.label, point.sequence)
+        kbps = results.matched_kbps[point.sequence]
+        results.matched.append(point if point.error else matching.nearest([point, *curve], kbps))
+
+
+def _longest_first(points: list[Point], results: Results) -> list[Point]:
+    """So that the cores finish together.
+
+    The curves take turns, so that a change in the machine's speed slows them all alike.
+    """
+
+    def order(point: Point) -> tuple[int, str, int, int]:
+        clip, coder, targets = (
+            results.clips[point.sequence],
+            point.config.coder,
+            point.config.targets,
+        )
+        by_falling_rate = targets if point.config.qps else targets[::-1]
+        rank = by_falling_rate.index(point.target) if point.target in targets else 0
+        # A rough cost. x264 and x265 rank with the profile that has every partition and B pictures.
+        if isinstance(coder, Reference):
+            cost = 8 if coder.has_presets else 1
+        else:
+            cost = len(coder.motion.partitions) + (1 if coder.gop.b_frames else 0)
+        return -clip.frames * clip.format.frame_bytes, clip.name, rank, -cost
+
+    return sorted(points, key=order)

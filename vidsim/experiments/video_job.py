@@ -1,0 +1,32 @@
+"""What the jobs of our encoder and of the reference encoders share: settings and measurement."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from vidsim.experiments.crop import crop_of
+from vidsim.experiments.job import Job, Record, Row
+from vidsim.media.video import Video
+from vidsim.metrics.quality import measure
+from vidsim.metrics.rate import rate_metrics
+
+
+@dataclass(kw_only=True)
+class VideoJob(Job):
+    """One encode of a Y4M file, at a quantiser or a bit rate."""
+
+    preset: str
+    syntax: str
+    qp: int | None
+    bitrate: float | None
+    vmaf: bool
+
+    def measure(self, video: Video, decoded: Video, stream: Path, pictures: list[Row]) -> Record:
+        """`pictures` has the encoder's own columns for each frame, in display order."""
+        quality = measure(video, decoded, vmaf=self.vmaf)
+        rates = rate_metrics(stream.stat().st_size, len(pictures), video.format)
+        return {
+            "summary": {"frames": len(pictures), **rates, **quality.summary},
+            "frames": [own | row for own, row in zip(pictures, quality.frames, strict=True)],
+            "crop": crop_of(decoded, video),
+            "notices": [],
+        }
