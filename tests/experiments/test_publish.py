@@ -42,7 +42,7 @@ def test_image_compare_keeps_a_video_experiments_results(folders, tmp_path):
     assert contents(out).keys() == contents(folders / "lossy").keys()
 
 
-@pytest.mark.parametrize(("first", "second"), product(LINES, repeat=2))
+@pytest.mark.parametrize(("first", "second"), list(product(LINES, repeat=2)))
 def test_an_earlier_run_stays_whole_or_moves_whole(folders, tmp_path, first, second):
     def write(files, folder):
         for name, data in files.items():

@@ -11,7 +11,8 @@ def test_a_figure_is_saved_in_both_formats_with_its_text_as_typed(tmp_path):
     with style.print_style():
         figure = style.new_figure(2, 2)
         figure.subplots().set_title(r"$\cost$")
-        png, svg = style.save_figure(figure, tmp_path / "clip.1")
+        svg = style.save_figure(figure, tmp_path / "clip.1")
+    png = svg.with_suffix(".png")
     assert png.name == "clip.1.png"
     assert png.read_bytes().startswith(b"\x89PNG")
     assert r">$\cost$<" in svg.read_text()

@@ -32,7 +32,8 @@ class MotionJob(Job):
     def run(self, source: Path, stream: Path) -> Record:
         rows, last = self.study.run(progress(self._read(source), self.frames, self.study.blocks[0]))
         arrays: dict[str, Any] = {"luma": last.luma, "vectors": [*last.vectors.values()]}
-        np.savez(stream, **arrays | last.residuals)
+        arrays |= last.residuals
+        np.savez(stream, **arrays)
         return {"rows": rows}
 
     def _read(self, source: Path) -> Iterator[Sample]:
