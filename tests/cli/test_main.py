@@ -35,7 +35,7 @@ def test_reading_y4m_imports_nothing_heavy(tmp_path):
     imports = (
         "from vidsim.cli.options import InputFlags; from vidsim.support.progress import progress"
     )
-    code = f"{imports}; list(progress(InputFlags().open({path!r})))"
+    code = f"{imports}; list(progress(InputFlags(*[None] * 6).open({path!r})))"
     assert not modules_after(code) & HEAVY
 
 

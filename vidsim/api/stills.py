@@ -1,4 +1,4 @@
-"""What `vidsim image` does: encode one picture, or compare codecs on several."""
+"""What `vidsim image` does: encode or decode one picture, or compare codecs on several."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -23,7 +23,7 @@ from vidsim.still.api import (
 )
 from vidsim.support.progress import stopwatch
 
-Comparison = tuple[StillResults, list[Row], list[Table]]  # with the CSV file's rows
+Compared = tuple[StillResults, list[Row], list[Table]]  # the rows are those of the CSV file
 
 
 def encode_and_measure(pixels: Plane, codec: str, **keywords: Any) -> tuple[bytes, ImageMetrics]:
@@ -40,7 +40,7 @@ def compare_lossy(
     sheet_rate: float | None,
     output: Path,
     jobs: int | None,
-) -> Comparison:
+) -> Compared:
     from vidsim.report.images import write_comparison  # matplotlib is slow to import
 
     configs = [stills.parse_config(text) for text in codecs] or stills.lossy_configs()
@@ -57,7 +57,7 @@ def compare_lossy(
 
 def compare_lossless(
     pictures: dict[str, Plane], codecs: list[str], output: Path, jobs: int | None
-) -> Comparison:
+) -> Compared:
     chosen = [lossless.lossless_config(text) for text in codecs]
     pictures = {name: collapse_grey(pixels) for name, pixels in pictures.items()}
     sources = {name: lossless.statistics(pixels) for name, pixels in pictures.items()}

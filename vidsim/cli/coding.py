@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from vidsim.cli.options import flag
 from vidsim.codec.profiles import parse_settings
 
 PresetName = Annotated[
@@ -18,12 +19,8 @@ Settings = Annotated[
 
 @dataclass(frozen=True)
 class CodingFlags:
-    passes: Annotated[int | None, Option(metavar="1|2", help="Short for --set rate.passes=N.")] = (
-        None
-    )
-    buffer: Annotated[
-        float | None, Option(metavar="KBIT", help="Short for --set rate.buffer=KBIT.")
-    ] = None
+    passes: int | None = flag("--passes 1|2", "Short for --set rate.passes=N.")
+    buffer: float | None = flag("--buffer KBIT", "Short for --set rate.buffer=KBIT.")
     preset: PresetName = "medium"
     settings: Settings = None
 

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from vidsim.api.experiments import comparison
 from vidsim.cli import coding, options
 from vidsim.cli.experiment import RunFlags, run_and_print
+from vidsim.cli.options import flag
 from vidsim.codec.profiles import parse_settings
 from vidsim.errors import VidsimError
 from vidsim.experiments.configs import qp_range
@@ -16,43 +17,26 @@ from vidsim.experiments.plan import Overrides, make_plan
 Inputs = Annotated[
     list[str] | None, Argument(metavar="[INPUT]...", help=options.INPUT_HELP, show_default=False)
 ]
-Profiles = Annotated[
-    list[str] | None,
-    Option("--profile", "-p", metavar="PROFILE", help="A name or a YAML file. May be repeated."),
-]
-References = Annotated[
-    list[str] | None,
-    Option("--reference", "-r", metavar="NAME", help="An encoder of FFmpeg's: x264, mpeg2..."),
-]
-Qps = Annotated[
-    list[str] | None, Option("--qp", metavar="N,N...", help="Quantisers, on each codec's scale.")
-]
-Bitrates = Annotated[
-    list[str] | None, Option("--bitrate", metavar="KBPS,KBPS...", help="Target rates in kbit/s.")
-]
-Anchor = Annotated[
-    str | None, Option("--anchor", metavar="CODEC", help="For BD-rates. By default the first.")
-]
-Metric = Annotated[
-    str, Option("--metric", metavar="NAME", help="psnr_yuv, psnr_y, ssim_y, vmaf...")
-]
-Verify = Annotated[bool, Option("--verify/--no-verify", help="Decode and check each stream.")]
 
 
 @options.flag_groups
 def compare(
     *,
     sources: Inputs = None,
-    profiles: Profiles = None,
-    references: References = None,
-    qps: Qps = None,
-    bitrates: Bitrates = None,
+    profiles: list[str] | None = flag(
+        "--profile -p PROFILE", "A name or a YAML file. May be repeated."
+    ),
+    references: list[str] | None = flag(
+        "--reference -r NAME", "An encoder of FFmpeg's: x264, mpeg2..."
+    ),
+    qps: list[str] | None = flag("--qp N,N...", "Quantisers, on each codec's scale."),
+    bitrates: list[str] | None = flag("--bitrate KBPS,KBPS...", "Target rates in kbit/s."),
     preset: coding.PresetName = "medium",
     settings: coding.Settings = None,
-    anchor: Anchor = None,
-    metric: Metric = "psnr_yuv",
+    anchor: str | None = flag("--anchor CODEC", "For BD-rates. By default the first."),
+    metric: str = flag("--metric NAME", "psnr_yuv, psnr_y, ssim_y, vmaf...", default="psnr_yuv"),
     running: RunFlags,
-    verify: Verify = True,
+    verify: bool = flag("--verify/--no-verify", "Decode and check each stream.", default=True),
     plugins: options.Plugins = None,
     flags: options.InputFlags,
 ) -> None:
@@ -75,10 +59,10 @@ def compare(
 
 
 def _numbers(
-    flag: str, lists: list[str] | None, kind: Callable[[str], float]
+    name: str, lists: list[str] | None, kind: Callable[[str], float]
 ) -> list[float] | None:
     try:
         return [kind(word) for words in lists for word in words.split(",")] if lists else None
     except ValueError:
         given, wanted = " ".join(lists or ()), "whole numbers" if kind is int else "numbers"
-        raise VidsimError(f"{flag} {given}: give {wanted} with commas between them.") from None
+        raise VidsimError(f"{name} {given}: give {wanted} with commas between them.") from None

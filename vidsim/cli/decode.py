@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from vidsim.cli import options
+from vidsim.cli.options import flag
 from vidsim.codec import decoder
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.geometry import format_fps
@@ -17,7 +18,7 @@ from vidsim.support.progress import progress
 
 def decode(
     stream: Annotated[str, Argument(metavar="STREAM", help="A file that `vidsim encode` wrote.")],
-    output: Annotated[str, Option("--output", "-o", metavar="FILE.y4m", help="Or - for a pipe.")],
+    output: str = flag("--output -o FILE.y4m", "Or - for a pipe.", default=...),
     plugins: options.Plugins = None,
     fps: options.Fps = None,
 ) -> None:

@@ -6,50 +6,33 @@ from contextlib import redirect_stdout
 from dataclasses import asdict
 from pathlib import Path
 from statistics import fmean
-from typing import Annotated
-
-from typer import Option
 
 from vidsim.api.encodes import EncodeSettings, OutputFiles, encode_to_files
 from vidsim.cli import options
 from vidsim.cli.coding import CodingFlags
+from vidsim.cli.options import flag
 from vidsim.cli.table import print_table
 from vidsim.codec.profiles import load_profile, profile_files
 from vidsim.codec.results import Encoding
 from vidsim.support.output import check_output
-
-ProfileName = Annotated[
-    str, Option("--profile", "-p", metavar="PROFILE", help="A profile's name, or a YAML file.")
-]
-Qp = Annotated[int | None, Option(metavar="N", help="Quantiser, on the profile's own scale.")]
-Bitrate = Annotated[float | None, Option(metavar="KBPS", help="Target rate in kbit/s.")]
-Output = Annotated[
-    str | None, Option("--output", "-o", metavar="STREAM", help="Its suffix picks the syntax.")
-]
-Recon = Annotated[
-    str | None, Option("--recon", metavar="FILE.y4m", help="Write the reconstruction too.")
-]
-Trace = Annotated[
-    str | None,
-    Option("--trace", metavar="FILE.jsonl", help="Write a line for each picture and macroblock."),
-]
-Verify = Annotated[
-    bool, Option("--verify", help="Decode the stream and compare it with the reconstruction.")
-]
 
 
 @options.flag_groups
 def encode(
     *,
     source: options.Input = None,
-    profile: ProfileName = "h264",
-    qp: Qp = None,
-    bitrate: Bitrate = None,
+    profile: str = flag(
+        "--profile -p PROFILE", "A profile's name, or a YAML file.", default="h264"
+    ),
+    qp: int | None = flag("--qp N", "Quantiser, on the profile's own scale."),
+    bitrate: float | None = flag("--bitrate KBPS", "Target rate in kbit/s."),
     coding: CodingFlags,
-    output: Output = None,
-    recon: Recon = None,
-    trace: Trace = None,
-    verify: Verify = False,
+    output: str | None = flag("--output -o STREAM", "Its suffix picks the syntax."),
+    recon: str | None = flag("--recon FILE.y4m", "Write the reconstruction too."),
+    trace: str | None = flag("--trace FILE.jsonl", "Write a line for each picture and macroblock."),
+    verify: bool = flag(
+        "--verify", "Decode the stream and compare it with the reconstruction.", default=False
+    ),
     as_json: options.Json = False,
     plugins: options.Plugins = None,
     flags: options.InputFlags,

@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
-
-from typer import Option
 
 from vidsim.api.experiments import run_plan
 from vidsim.cli import options
+from vidsim.cli.options import flag
 from vidsim.cli.table import print_results, print_table
 from vidsim.experiments.names import file_stems
 from vidsim.experiments.plan import Plan
@@ -18,21 +16,11 @@ from vidsim.report.tables import summary_tables
 
 @dataclass(frozen=True)
 class RunFlags:
-    output: Annotated[
-        Path | None,
-        Option(
-            "--output", "-o", metavar="DIR", help="The results folder. By default results/NAME."
-        ),
-    ] = None
+    output: Path | None = flag("--output -o DIR", "The results folder. By default results/NAME.")
     jobs: options.Jobs = None
-    scheduler: Annotated[
-        str | None,
-        Option("--scheduler", metavar="ADDRESS", help="Run the jobs on this Dask cluster."),
-    ] = None
-    keep_streams: Annotated[bool, Option("--keep-streams", help="Keep the coded streams.")] = False
-    dry_run: Annotated[bool, Option("--dry-run", help="Check everything, and list the jobs.")] = (
-        False
-    )
+    scheduler: str | None = flag("--scheduler ADDRESS", "Run the jobs on this Dask cluster.")
+    keep_streams: bool = flag("--keep-streams", "Keep the coded streams.", default=False)
+    dry_run: bool = flag("--dry-run", "Check everything, and list the jobs.", default=False)
 
 
 def run_and_print(plan: Plan, flags: RunFlags) -> None:

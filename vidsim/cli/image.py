@@ -4,11 +4,11 @@ import json
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
-from typer import Argument, Option, Typer
+from typer import Argument, Typer
 
 from vidsim.api import stills
 from vidsim.cli import options
-from vidsim.cli.options import read_picture
+from vidsim.cli.options import flag, read_picture
 from vidsim.cli.table import print_results, print_table
 from vidsim.cli.watermark import watermark
 from vidsim.codec.profiles import parse_settings
@@ -29,23 +29,13 @@ _IMAGE_HELP = "A grey or colour picture: PNG, PGM, TIFF, BMP..."
 @image.command()
 def encode(
     source: Annotated[Path, Argument(metavar="IMAGE", help=_IMAGE_HELP)],
-    output: Annotated[
-        Path, Option("--output", "-o", metavar="FILE", help="The standard's file, or .vsim.")
-    ],
-    codec: Annotated[
-        str | None,
-        Option("--codec", "-c", metavar="CODEC", help="See `image codecs`. Default: by suffix."),
-    ] = None,
-    bpp: Annotated[
-        float | None, Option("--bpp", metavar="X", help="Most bits per pixel, of the whole file.")
-    ] = None,
-    quality: Annotated[
-        int | None, Option("--quality", metavar="N", help="1 to 100, as in JPEG. Default: 75.")
-    ] = None,
-    settings: Annotated[
-        list[str] | None,
-        Option("--set", metavar="KEY=VALUE", help="An option of the codec. May be repeated."),
-    ] = None,
+    output: Path = flag("--output -o FILE", "The standard's file, or .vsim.", default=...),
+    codec: str | None = flag("--codec -c CODEC", "See `image codecs`. Default: by suffix."),
+    bpp: float | None = flag("--bpp X", "Most bits per pixel, of the whole file."),
+    quality: int | None = flag("--quality N", "1 to 100, as in JPEG. Default: 75."),
+    settings: list[str] | None = flag(
+        "--set KEY=VALUE", "An option of the codec. May be repeated."
+    ),
     as_json: options.Json = False,
     plugins: options.Plugins = None,
 ) -> None:
@@ -73,9 +63,7 @@ def encode(
 @image.command()
 def decode(
     source: Annotated[Path, Argument(metavar="FILE", help="What `image encode` wrote.")],
-    output: Annotated[
-        Path, Option("--output", "-o", metavar="IMAGE", help="A .png, .pgm, .ppm, .tif or .bmp.")
-    ],
+    output: Path = flag("--output -o IMAGE", "A .png, .pgm, .ppm, .tif or .bmp.", default=...),
     plugins: options.Plugins = None,
 ) -> None:
     """Decode a file, which is recognised by its first bytes."""
@@ -93,29 +81,17 @@ def decode(
 @image.command()
 def compare(
     sources: Annotated[list[Path], Argument(metavar="IMAGE...", help=_IMAGE_HELP)],
-    codecs: Annotated[
-        list[str] | None,
-        Option(
-            "--codec",
-            "-c",
-            metavar="CODEC",
-            help="NAME or NAME:KEY=VALUE,... May be repeated. Default: the lossy codecs.",
-        ),
-    ] = None,
-    rates: Annotated[
-        list[float] | None,
-        Option("--bpp", metavar="X", help="A rate. May be repeated. Default: 0.125 to 2."),
-    ] = None,
-    sheet: Annotated[
-        float | None,
-        Option("--sheet", metavar="X", help="The rate of the sheet. Default: the middle one."),
-    ] = None,
-    output: Annotated[
-        Path, Option("--output", "-o", metavar="DIR", help="For the plots and results.csv.")
-    ] = Path("results/images"),
-    lossless: Annotated[
-        bool, Option("--lossless", help="Tabulate the lossless codecs beside the entropy instead.")
-    ] = False,
+    codecs: list[str] | None = flag(
+        "--codec -c CODEC", "NAME or NAME:KEY=VALUE,... May be repeated. Default: the lossy codecs."
+    ),
+    rates: list[float] | None = flag("--bpp X", "A rate. May be repeated. Default: 0.125 to 2."),
+    sheet: float | None = flag("--sheet X", "The rate of the sheet. Default: the middle one."),
+    output: Path = flag(
+        "--output -o DIR", "For the plots and results.csv.", default=Path("results/images")
+    ),
+    lossless: bool = flag(
+        "--lossless", "Tabulate the lossless codecs beside the entropy instead.", default=False
+    ),
     jobs: options.Jobs = None,
     as_json: options.Json = False,
     plugins: options.Plugins = None,

@@ -3,13 +3,12 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, TypeVar
-
-from typer import Option
+from typing import TypeVar
 
 from vidsim.api.encodes import EncodeSettings
 from vidsim.cli import options
 from vidsim.cli.coding import CodingFlags
+from vidsim.cli.options import flag
 from vidsim.codec.profiles import load_profile, parse_settings
 from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
@@ -17,63 +16,38 @@ from vidsim.support.output import check_output
 
 Value = TypeVar("Value")
 
-Profiles = Annotated[
-    list[str] | None,
-    Option("--profile", "-p", metavar="PROFILE", help="A name or a YAML file. [default: h264]"),
-]
-Qps = Annotated[
-    list[int] | None, Option("--qp", metavar="N", help="Quantiser, on the profile's own scale.")
-]
-Bitrates = Annotated[
-    list[float] | None, Option("--bitrate", metavar="KBPS", help="Target rate in kbit/s.")
-]
-Versus = Annotated[
-    list[str] | None,
-    Option("--versus", metavar="KEY=VALUE", help="Like --set, but for a second side alone."),
-]
-Output = Annotated[
-    Path,
-    Option("--output", "-o", metavar="FILE", help="A .html, .png, .svg, .pdf, .gif or .mp4 file."),
-]
-FrameNumber = Annotated[
-    int | None,
-    Option("--frame", metavar="N", help="A figure's frame, or the one that a page opens on."),
-]
-Show = Annotated[
-    str | None,
-    Option("--show", metavar="FIRST-LAST", help="Encode every frame, but show only these."),
-]
-View = Annotated[
-    str | None,
-    Option("--view", metavar="NAME", help="source, prediction, residual, reconstruction or error."),
-]
-Overlays = Annotated[
-    list[str] | None,
-    Option("--overlay", metavar="NAMES", help="type, bits or quantiser; partitions; vectors."),
-]
-VectorScale = Annotated[
-    int, Option("--vector-scale", metavar="1|2|4|8", help="Draw vectors this many times as long.")
-]
-Speed = Annotated[float, Option("--speed", metavar="FPS", help="An animation's frames a second.")]
-
 
 @options.flag_groups
 def inspect(
     *,
     source: options.Input = None,
-    profiles: Profiles = None,
-    qps: Qps = None,
-    bitrates: Bitrates = None,
+    profiles: list[str] | None = flag(
+        "--profile -p PROFILE", "A name or a YAML file. [default: h264]"
+    ),
+    qps: list[int] | None = flag("--qp N", "Quantiser, on the profile's own scale."),
+    bitrates: list[float] | None = flag("--bitrate KBPS", "Target rate in kbit/s."),
     coding: CodingFlags,
-    versus: Versus = None,
+    versus: list[str] | None = flag(
+        "--versus KEY=VALUE", "Like --set, but for a second side alone."
+    ),
     plugins: options.Plugins = None,
-    output: Output = Path("inspect.html"),
-    frame: FrameNumber = None,
-    show: Show = None,
-    view: View = None,
-    overlays: Overlays = None,
-    vector_scale: VectorScale = 1,
-    speed: Speed = 5.0,
+    output: Path = flag(
+        "--output -o FILE",
+        "A .html, .png, .svg, .pdf, .gif or .mp4 file.",
+        default=Path("inspect.html"),
+    ),
+    frame: int | None = flag("--frame N", "A figure's frame, or the one that a page opens on."),
+    show: str | None = flag("--show FIRST-LAST", "Encode every frame, but show only these."),
+    view: str | None = flag(
+        "--view NAME", "source, prediction, residual, reconstruction or error."
+    ),
+    overlays: list[str] | None = flag(
+        "--overlay NAMES", "type, bits or quantiser; partitions; vectors."
+    ),
+    vector_scale: int = flag(
+        "--vector-scale 1|2|4|8", "Draw vectors this many times as long.", default=1
+    ),
+    speed: float = flag("--speed FPS", "An animation's frames a second.", default=5.0),
     flags: options.InputFlags,
 ) -> None:
     """Encode a clip, and show what the encoder decided: as a page, a figure or an animation.
@@ -119,9 +93,9 @@ def _parse_range(text: str | None) -> range | None:
 
 def _count_encodes(profiles: list[str], qps: list[int], bitrates: list[float], versus: bool) -> int:
     counts = {"--profile": len(profiles), "--qp": len(qps), "--bitrate": len(bitrates)}
-    for flag, count in counts.items():
+    for name, count in counts.items():
         if count > 2:
-            raise VidsimError(f"{flag} is given {count} times. Two encodes fit side by side.")
+            raise VidsimError(f"{name} is given {count} times. Two encodes fit side by side.")
     return max(2 if versus else 1, *counts.values())
 
 

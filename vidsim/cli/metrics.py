@@ -4,9 +4,10 @@ import json
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from vidsim.cli import options
+from vidsim.cli.options import flag
 from vidsim.cli.table import print_table
 from vidsim.errors import VidsimError
 from vidsim.metrics.quality import Metrics, Quality, measure_pairs, paired
@@ -27,12 +28,9 @@ def metrics(
     *,
     reference: Annotated[str, Argument(metavar="REFERENCE", help=options.INPUT_HELP)],
     distorted: Annotated[str, Argument(metavar="DISTORTED", help="The same clip after coding.")],
-    vmaf: Annotated[bool, Option("--vmaf", help="Measure VMAF too.")] = False,
-    stream: Annotated[
-        Path | None,
-        Option("--stream", metavar="FILE", help="The coded file, to report its rate too."),
-    ] = None,
-    per_frame: Annotated[bool, Option("--per-frame", help="List every frame.")] = False,
+    vmaf: bool = flag("--vmaf", "Measure VMAF too.", default=False),
+    stream: Path | None = flag("--stream FILE", "The coded file, to report its rate too."),
+    per_frame: bool = flag("--per-frame", "List every frame.", default=False),
     as_json: options.Json = False,
     flags: options.InputFlags,
 ) -> None:

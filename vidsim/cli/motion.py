@@ -2,49 +2,32 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
-
-from typer import Option
 
 from vidsim.cli import options
+from vidsim.cli.options import flag
 from vidsim.cli.table import print_results
 from vidsim.experiments.motion import DEFAULT_BLOCKS, STEPS, plan_motion
-
-Searches = Annotated[
-    list[str] | None,
-    Option("--search", "-s", metavar="NAME,NAME...", help="Default: all, plug-ins too."),
-]
-Blocks = Annotated[
-    list[str] | None,
-    Option("--block", "-b", metavar="WxH,WxH...", help="From 16x16 to 4x4. Default: 16x16,8x8."),
-]
-Precisions = Annotated[
-    list[str] | None,
-    Option("--precision", metavar="NAME,NAME...", help="Default: integer,half,quarter."),
-]
-Range = Annotated[int, Option("--range", metavar="N", help="Pixels searched in each direction.")]
-Filter = Annotated[
-    str, Option("--interpolation", metavar="NAME", help="Sub-pel filter: h264 or bilinear.")
-]
-Output = Annotated[
-    Path, Option("--output", "-o", metavar="DIR", help="For motion.csv and the figures.")
-]
-Jobs = Annotated[
-    int, Option("--jobs", "-j", metavar="N", help="Block sizes at once. More can raise the times.")
-]
 
 
 @options.flag_groups
 def motion(
     *,
     source: options.Input = None,
-    searches: Searches = None,
-    blocks: Blocks = None,
-    precisions: Precisions = None,
-    search_range: Range = 16,
-    interpolation: Filter = "h264",
-    output: Output = Path("results/motion"),
-    jobs: Jobs = 1,
+    searches: list[str] | None = flag("--search -s NAME,NAME...", "Default: all, plug-ins too."),
+    blocks: list[str] | None = flag(
+        "--block -b WxH,WxH...", "From 16x16 to 4x4. Default: 16x16,8x8."
+    ),
+    precisions: list[str] | None = flag(
+        "--precision NAME,NAME...", "Default: integer,half,quarter."
+    ),
+    search_range: int = flag("--range N", "Pixels searched in each direction.", default=16),
+    interpolation: str = flag(
+        "--interpolation NAME", "Sub-pel filter: h264 or bilinear.", default="h264"
+    ),
+    output: Path = flag(
+        "--output -o DIR", "For motion.csv and the figures.", default=Path("results/motion")
+    ),
+    jobs: int = flag("--jobs -j N", "Block sizes at once. More can raise the times.", default=1),
     as_json: options.Json = False,
     plugins: options.Plugins = None,
     flags: options.InputFlags,

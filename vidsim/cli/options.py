@@ -27,6 +27,16 @@ Jobs = Annotated[
 Json = Annotated[bool, Option("--json", help="Print the results as JSON.")]
 
 
+def flag(usage: str, help: str, default: Any = None) -> Any:
+    """Declare a flag by its names and its value's name, as in "--output -o FILE".
+
+    A default of `...` makes it required.
+    """
+    names = [word for word in usage.split() if word.startswith("-")]
+    metavar = next((word for word in usage.split() if word not in names), None)
+    return Option(default, *names, metavar=metavar, help=help)
+
+
 def _load_plugins(paths: list[str] | None) -> list[str] | None:
     for path in paths or ():
         load_plugin(path)
@@ -49,16 +59,12 @@ Plugins = Annotated[
 class InputFlags:
     """The keywords of `open_video`. None is a flag that was not given."""
 
-    frames: Annotated[int | None, Option(metavar="N", help="Read at most N frames.")] = None
-    start: Annotated[int | None, Option(metavar="N", help="Skip the first N frames.")] = None
-    scale: Annotated[
-        str | None, Option(metavar="WxH", help="Resize to WxH, cif, qcif, 720p...")
-    ] = None
-    size: Annotated[str | None, Option(metavar="WxH", help="Picture size of raw YUV.")] = None
+    frames: int | None = flag("--frames N", "Read at most N frames.")
+    start: int | None = flag("--start N", "Skip the first N frames.")
+    scale: str | None = flag("--scale WxH", "Resize to WxH, cif, qcif, 720p...")
+    size: str | None = flag("--size WxH", "Picture size of raw YUV.")
     fps: Fps = None
-    pix_fmt: Annotated[
-        str | None, Option(metavar="NAME", help="Layout of raw YUV: yuv420p, yv12, nv12, yuyv...")
-    ] = None
+    pix_fmt: str | None = flag("--pix-fmt NAME", "Layout of raw YUV: yuv420p, yv12, nv12, yuyv...")
 
     def open(self, source: Source) -> Video:
         """`open_video`, printing each notice once: now, or when reading brings it up."""

@@ -3,10 +3,11 @@
 import json
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 from vidsim.cli import coding, options
 from vidsim.cli.experiment import RunFlags, run_and_print
+from vidsim.cli.options import flag
 from vidsim.cli.table import print_table
 from vidsim.codec.profiles import parse_settings
 from vidsim.experiments.plan import Overrides, make_plan
@@ -15,14 +16,6 @@ from vidsim.experiments.schema import experiment_names, json_schema, load_experi
 Name = Annotated[
     str | None, Argument(metavar="[EXPERIMENT]", help="A YAML file, or a shipped one's name.")
 ]
-Inputs = Annotated[
-    list[str] | None,
-    Option("--input", "-i", metavar="INPUT", help="In place of its sequences. May be repeated."),
-]
-Preset = Annotated[
-    str | None, Option("--preset", metavar="NAME", help="For every profile: fast, medium or best.")
-]
-Schema = Annotated[bool, Option("--schema", help="Print the JSON Schema of experiment files.")]
 
 
 @options.flag_groups
@@ -30,12 +23,14 @@ def run(
     *,
     name: Name = None,
     running: RunFlags,
-    sources: Inputs = None,
-    preset: Preset = None,
+    sources: list[str] | None = flag(
+        "--input -i INPUT", "In place of its sequences. May be repeated."
+    ),
+    preset: str | None = flag("--preset NAME", "For every profile: fast, medium or best."),
     settings: coding.Settings = None,
     plugins: options.Plugins = None,
     flags: options.InputFlags,
-    schema: Schema = False,
+    schema: bool = flag("--schema", "Print the JSON Schema of experiment files.", default=False),
 ) -> None:
     """Run an experiment. With none named, list those that ship with vidsim."""
     if schema:

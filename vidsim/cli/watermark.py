@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, Typer
 
 from vidsim.cli import options
-from vidsim.cli.options import read_picture
+from vidsim.cli.options import flag, read_picture
 from vidsim.cli.table import print_table
 from vidsim.errors import VidsimError
 from vidsim.media.image import write_image
@@ -47,16 +47,10 @@ _FLAGS = {  # the first is required
 @dataclass(frozen=True)
 class MarkFlags:
     method: Method = Kind.ROBUST
-    key: Annotated[str | None, Option(metavar="TEXT", help="The secret of a robust mark.")] = None
-    mark: Annotated[
-        Path | None, Option(metavar="IMAGE", help="The picture of a visible or fragile mark.")
-    ] = None
-    alpha: Annotated[
-        float | None, Option(metavar="X", help="Strength. Default: visible 0.3, robust 0.1.")
-    ] = None
-    count: Annotated[
-        int | None, Option(metavar="K", help="Coefficients of a robust mark. Default: 1000.")
-    ] = None
+    key: str | None = flag("--key TEXT", "The secret of a robust mark.")
+    mark: Path | None = flag("--mark IMAGE", "The picture of a visible or fragile mark.")
+    alpha: float | None = flag("--alpha X", "Strength. Default: visible 0.3, robust 0.1.")
+    count: int | None = flag("--count K", "Coefficients of a robust mark. Default: 1000.")
 
     def make_mark(self) -> "Watermark":
         from vidsim.course.watermark.marks import FragileMark, RobustMark, VisibleMark
@@ -81,9 +75,7 @@ class MarkFlags:
 def embed(
     *,
     source: Image,
-    output: Annotated[
-        Path, Option("--output", "-o", metavar="IMAGE", help="A .png, .tif, .bmp...")
-    ],
+    output: Path = flag("--output -o IMAGE", "A .png, .tif, .bmp...", default=...),
     flags: MarkFlags,
 ) -> None:
     """Write a marked copy of a picture."""
@@ -101,17 +93,11 @@ def embed(
 def detect(
     *,
     source: Image,
-    original: Annotated[
-        Path | None,
-        Option(
-            "--original", metavar="IMAGE", help="The unmarked picture. A fragile mark needs none."
-        ),
-    ] = None,
+    original: Path | None = flag(
+        "--original IMAGE", "The unmarked picture. A fragile mark needs none."
+    ),
     flags: MarkFlags,
-    output: Annotated[
-        Path | None,
-        Option("--output", "-o", metavar="IMAGE", help="For what is left of a fragile mark."),
-    ] = None,
+    output: Path | None = flag("--output -o IMAGE", "For what is left of a fragile mark."),
     as_json: options.Json = False,
 ) -> None:
     """Say whether a picture carries a mark."""
@@ -143,18 +129,10 @@ def attack(
     *,
     source: Annotated[Path, Argument(metavar="IMAGE", help="The unmarked picture.")],
     flags: MarkFlags,
-    profiles: Annotated[
-        list[str] | None,
-        Option(
-            "--profile",
-            "-p",
-            metavar="PROFILE",
-            help="To code with. May be repeated. Default: h264.",
-        ),
-    ] = None,
-    qp: Annotated[
-        int | None, Option("--qp", metavar="N", help="Default: a fine and a coarse quantiser.")
-    ] = None,
+    profiles: list[str] | None = flag(
+        "--profile -p PROFILE", "To code with. May be repeated. Default: h264."
+    ),
+    qp: int | None = flag("--qp N", "Default: a fine and a coarse quantiser."),
     as_json: options.Json = False,
 ) -> None:
     """Mark a picture, then look for the mark after each attack."""

@@ -69,12 +69,6 @@ def check_output(path: Path, inputs: Iterable[StrPath | None] = ()) -> None:
         raise VidsimError(f"{path} is read-only. Choose another name, or remove it first.")
 
 
-def make_folder(path: Path) -> None:
-    if path.exists() and not path.is_dir():
-        raise VidsimError(f"{path} is a file. Name a folder for the results.")
-    path.mkdir(parents=True, exist_ok=True)
-
-
 class _File(io.FileIO):
     """Converts write errors here: a caller could not tell them from an input's OSError."""
 

@@ -27,9 +27,7 @@ class Recording:
     @property
     def summary(self) -> str:
         result = self.result
-        target = (
-            f"qp {result.qp}" if result.qp is not None else f"aim {result.target_kbps:g} kbit/s"
-        )
+        target = f"aim {result.target_kbps:g} kbit/s" if result.qp is None else f"qp {result.qp}"
         return f"{target}, {result.kbps:.1f} kbit/s, {result.psnr['y']:.2f} dB"
 
 
