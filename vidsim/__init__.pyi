@@ -13,6 +13,7 @@ from .codec.trace import PictureTrace as PictureTrace
 from .core.profile import Profile as Profile
 from .course.bilevel import bit_planes as bit_planes, fax_modes as fax_modes
 from .course.image_coding import (
+    JpegBlock as JpegBlock,
     delta_modulate as delta_modulate,
     jpeg_block as jpeg_block,
     keep_coefficients as keep_coefficients,
@@ -27,13 +28,18 @@ from .course.symbol_coders import (
     Huffman as Huffman,
     Lzw as Lzw,
 )
-from .course.watermark.attacks import attack_watermark as attack_watermark
+from .course.watermark.attacks import (
+    AttackOutcome as AttackOutcome,
+    attack_watermark as attack_watermark,
+)
 from .course.watermark.marks import (
+    Detection as Detection,
     FragileMark as FragileMark,
     RobustMark as RobustMark,
     VisibleMark as VisibleMark,
 )
 from .course.wavelets import (
+    EzwPass as EzwPass,
     dwt as dwt,
     ezw_passes as ezw_passes,
     idwt as idwt,
@@ -51,7 +57,9 @@ from .metrics.rate import coding_measures as coding_measures, entropy as entropy
 from .plugins.loading import load_plugin as load_plugin
 from .still.api import decode_image as decode_image, encode_image as encode_image
 from .still.codec import CodecOptions as CodecOptions, StillCodec as StillCodec
-from .still.tools.entropy.runs import run_lengths as run_lengths
-from .still.tools.lloyd_max import lloyd_max as lloyd_max
+from .still.layout import Components as Components, Layout as Layout
+from .still.lossless.fax_rows import FaxStep as FaxStep
+from .still.tools.entropy.runs import Runs as Runs, run_lengths as run_lengths
+from .still.tools.lloyd_max import LloydMax as LloydMax, lloyd_max as lloyd_max
 
 __version__: str

@@ -4,7 +4,7 @@ from vidsim.tools.interpolation cimport Interpolation
 from vidsim.tools.intra cimport Border
 from vidsim.core.macroblock cimport MB_STRIDE, Macroblock, Part, block_offset
 from vidsim.core.native cimport Native, pixel
-from vidsim.core.picture cimport FrameBuffer, Picture, Surface
+from vidsim.core.picture cimport FrameBuffer, Picture, Surface, Weight
 from vidsim.tools.quantiser cimport Quantiser
 from vidsim.tools.transform cimport Transform
 
@@ -48,3 +48,6 @@ cdef inline int block_stride(Macroblock *mb, int block) noexcept nogil:
 
 cdef inline int cell_offset(int cell) noexcept nogil:
     return 4 * MB_STRIDE * (cell >> 2) + 4 * (cell & 3)
+
+cdef void _weigh(pixel *pixels, int width, int height, Weight weight) noexcept nogil
+cdef void _weave(pixel *pixels, int rows) noexcept nogil

@@ -1,6 +1,6 @@
 """From a macroblock's record to its pixels, for the encoder and the decoder alike."""
 
-from cython import address, cfunc, declare, exceptval, int as cint, nogil, pointer, sizeof, void
+from cython import address, declare, int as cint, pointer, sizeof, void
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.vidsim.codec.reconstruction import block_start, block_stride, cell_offset
 from cython.cimports.vidsim.core.macroblock import (
@@ -67,9 +67,6 @@ from vidsim.tools.interpolation import make_interpolation
 from vidsim.tools.transform import make_transform
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _weigh(pixels: pointer[pixel], width: cint, height: cint, weight: Weight) -> void:
     """H.264 equation 8-270, with logWD 6."""
     for y in range(height):
@@ -78,9 +75,6 @@ def _weigh(pixels: pointer[pixel], width: cint, height: cint, weight: Weight) ->
             pixels[at] = saturate(((pixels[at] * weight.gain + 32) >> 6) + weight.offset)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _weave(pixels: pointer[pixel], rows: cint) -> void:
     """Interleave a top field's rows with the bottom field's that follow them."""
     fields = declare(pixel[256])

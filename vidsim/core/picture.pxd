@@ -69,3 +69,5 @@ cdef inline pixel *luma_at(FrameBuffer *frame, Neighbours *neighbours) noexcept 
 
 cdef inline pixel *chroma_at(FrameBuffer *frame, Neighbours *neighbours) noexcept nogil:
     return frame.cb + 8 * (neighbours.mb_y * frame.luma.stride + neighbours.mb_x)
+
+cdef void _repeat_edges(pixel *origin, int stride, int width, int height, int border) noexcept nogil

@@ -5,19 +5,7 @@ from enum import IntEnum
 from typing import Any
 
 import numpy as np
-from cython import (
-    NULL,
-    address,
-    cast,
-    cfunc,
-    declare,
-    exceptval,
-    int as cint,
-    nogil,
-    pointer,
-    sizeof,
-    void,
-)
+from cython import NULL, address, cast, declare, int as cint, pointer, sizeof, void
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
@@ -80,9 +68,6 @@ def store_macroblock(
     copy_rows(cb + stride // 2, stride, pixels + 264, MB_STRIDE, 8, 8)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _repeat_edges(
     origin: pointer[pixel], stride: cint, width: cint, height: cint, border: cint
 ) -> void:

@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int16_t, uint64_t
+from libc.stdint cimport int16_t, int64_t, uint64_t
 from vidsim.core.macroblock cimport Macroblock, Neighbours
 from vidsim.core.native cimport Native
 
@@ -43,3 +43,5 @@ cdef inline Adjacent above_of(Neighbours *neighbours, Macroblock *mb, int block)
     found.mb = mb if block == 2 or block == 3 else neighbours.above
     found.block = block ^ 2 if block < 4 else block
     return found
+
+cdef int _divide_rounded(int64_t value, int divisor) noexcept nogil

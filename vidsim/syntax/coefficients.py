@@ -1,6 +1,6 @@
 """Prediction of intra DC and AC levels from neighbouring blocks (ISO/IEC 14496-2 7.4.3)."""
 
-from cython import cast, cfunc, declare, exceptval, int as cint, nogil, pointer, sizeof, void
+from cython import cast, declare, int as cint, pointer, sizeof, void
 from cython.cimports.libc.stdint import int16_t, int64_t, uint8_t, uint64_t
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.vidsim.core.macroblock import (
@@ -36,9 +36,6 @@ ORDER[:] = [
 EDGE[:] = [ZIGZAG.index(i * step) for step in (0, 1, 8) for i in range(8)]
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _divide_rounded(value: int64_t, divisor: cint) -> cint:
     return (value + divisor // 2 if value > 0 else value - divisor // 2) // divisor
 

@@ -21,3 +21,9 @@ cdef class MedianMacroblocks(MacroblockSyntax):
 
 cdef int mvd_context(Neighbours *neighbours, Macroblock *mb, Part part, int ref_list, int axis) noexcept nogil
 cdef void store_mvd(Macroblock *mb, Part part, int ref_list, int x, int y) noexcept nogil
+cdef Motion _motion_of(Macroblock *mb, int ref_list, int cell) noexcept nogil
+cdef void _neighbour_motion(
+    Neighbours *neighbours, Macroblock *mb, Part part, int ref_list, Motion *abc
+) noexcept nogil
+cdef Vector _median(Motion *abc, int ref_idx) noexcept nogil
+cdef bint _col_zero_flag(Macroblock *colocated, int quadrant) noexcept nogil

@@ -1,17 +1,6 @@
 """H.264's prediction of motion (8.4.1), which the vsim syntax uses too."""
 
-from cython import (
-    address,
-    bint,
-    cfunc,
-    declare,
-    exceptval,
-    int as cint,
-    nogil,
-    pointer,
-    sizeof,
-    void,
-)
+from cython import address, bint, declare, int as cint, pointer, sizeof, void
 from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
@@ -44,9 +33,6 @@ from cython.cimports.vidsim.syntax.median import UNAVAILABLE, Motion
 from vidsim.syntax.plan import PicturePlan
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _motion_of(mb: pointer[Macroblock], ref_list: cint, cell: cint) -> Motion:
     motion = declare(Motion)
     motion.ref_idx = mb.ref_idx[ref_list][quadrant_of(cell)] if mb.kind != ABSENT else UNAVAILABLE
@@ -54,9 +40,6 @@ def _motion_of(mb: pointer[Macroblock], ref_list: cint, cell: cint) -> Motion:
     return motion
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _neighbour_motion(
     neighbours: pointer[Neighbours],
     mb: pointer[Macroblock],
@@ -83,9 +66,6 @@ def _neighbour_motion(
         abc[2] = _motion_of(corner, ref_list, up + ((x - 1) & 3))
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _median(abc: pointer[Motion], ref_idx: cint) -> Vector:
     a, b, c = abc[0], abc[1], abc[2]
     if b.ref_idx == UNAVAILABLE and c.ref_idx == UNAVAILABLE:
@@ -100,9 +80,6 @@ def _median(abc: pointer[Motion], ref_idx: cint) -> Vector:
     )
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _col_zero_flag(colocated: pointer[Macroblock], quadrant: cint) -> bint:
     """colZeroFlag, from the quadrant's outer corner."""
     ref_list: cint = colocated.ref_idx[0][quadrant] < 0

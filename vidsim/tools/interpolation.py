@@ -7,7 +7,7 @@ averaging those planes is the exact prediction too; the others compute each bloc
 from collections.abc import Sequence
 
 import numpy as np
-from cython import NULL, address, cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
+from cython import NULL, address, cast, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint16_t
 from cython.cimports.libc.string import memcpy
 from cython.cimports.vidsim.core.macroblock import HEIGHT_OF, MB_STRIDE, WIDTH_OF
@@ -89,9 +89,6 @@ class Separable(Interpolation):
                 out[MB_STRIDE * y + x] = saturate(total >> 14)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _mpeg4_line(
     out: pointer[pixel], line: pointer[pixel], step: cint, phase: cint, rounding: cint
 ) -> void:

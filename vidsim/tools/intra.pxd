@@ -25,3 +25,16 @@ cdef void set_intra_mode(Macroblock *mb, int cell, int mode) noexcept nogil
 cdef int usable_whole_modes(Neighbours *neighbours) noexcept nogil
 cdef void predict_16x16(pixel *pixels, FrameBuffer *frame, Neighbours *neighbours, int mode) noexcept nogil
 cdef void predict_chroma(pixel *pixels, FrameBuffer *frame, Neighbours *neighbours, int mode) noexcept nogil
+cdef bint _has_above_right(Neighbours *neighbours, int cell, int cells) noexcept nogil
+cdef void _low_pass(pixel *out, pixel *line, int length) noexcept nogil
+cdef void _fill_table(Border *border, pixel *line, int size) noexcept nogil
+cdef void _load_border(
+    Border *border, pixel *corner, int stride, int size, bint above_right
+) noexcept nogil
+cdef int _mode_at(Macroblock *mb, int cell) noexcept nogil
+cdef void _plane(pixel *out, pixel *corner, int stride, int size) noexcept nogil
+cdef int _mean(pixel *top, pixel *left, int stride, int size, int sides) noexcept nogil
+cdef void _flat(pixel *out, pixel *corner, int stride, int size, int sides) noexcept nogil
+cdef void _predict_whole(
+    pixel *out, pixel *corner, int stride, int size, int mode, int sides
+) noexcept nogil

@@ -1,6 +1,6 @@
 """Spatial prediction: H.264's modes (8.3) and AVS's five."""
 
-from cython import bint, cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
+from cython import bint, cast, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint8_t, uint16_t
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.vidsim.core.macroblock import (
@@ -49,9 +49,6 @@ PICKS[:] = [
 ]
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _has_above_right(neighbours: pointer[Neighbours], cell: cint, cells: cint) -> bint:
     x, y = cell & 3, cell >> 2
     if y == 0:
@@ -59,9 +56,6 @@ def _has_above_right(neighbours: pointer[Neighbours], cell: cint, cells: cint) -
     return x + cells < 4 and cell_at(cell - 4 + cells) < cell_at(cell)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _low_pass(out: pointer[pixel], line: pointer[pixel], length: cint) -> void:
     """`line` must have room for a sample before and after."""
     (line - 1)[0], line[length] = line[0], line[length - 1]
@@ -69,9 +63,6 @@ def _low_pass(out: pointer[pixel], line: pointer[pixel], length: cint) -> void:
         out[i] = cast(uint16_t, line[i - 1] + 2 * line[i] + line[i + 1] + 2) >> 2
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _fill_table(border: pointer[Border], line: pointer[pixel], size: cint) -> void:
     table, length = border.table, 3 * size + 1
     if size == 8 and not border.avs:
@@ -89,9 +80,6 @@ def _fill_table(border: pointer[Border], line: pointer[pixel], size: cint) -> vo
     table[75] = (total + size) // (2 * size)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _load_border(
     border: pointer[Border], corner: pointer[pixel], stride: cint, size: cint, above_right: bint
 ) -> void:
@@ -152,9 +140,6 @@ def predict_block(border: pointer[Border], mode: cint, out: pointer[pixel]) -> v
         out[i] = (out[i] + other[i]) >> 1
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _mode_at(mb: pointer[Macroblock], cell: cint) -> cint:
     return mb.intra_mode[cell] if mb.kind == INTRA_4X4 or mb.kind == INTRA_8X8 else DC
 
@@ -183,9 +168,6 @@ def usable_whole_modes(neighbours: pointer[Neighbours]) -> cint:
     return above << VERTICAL | left << HORIZONTAL | 1 << DC | (left & above) << PLANE
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _plane(out: pointer[pixel], corner: pointer[pixel], stride: cint, size: cint) -> void:
     """H.264 8.3.3.4 and 8.3.4.4."""
     half = size // 2
@@ -207,9 +189,6 @@ def _plane(out: pointer[pixel], corner: pointer[pixel], stride: cint, size: cint
             value += b
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _mean(top: pointer[pixel], left: pointer[pixel], stride: cint, size: cint, sides: cint) -> cint:
     """The mean of the row above and the column to the left, of those that `sides` has."""
     total, count = 0, 0
@@ -224,9 +203,6 @@ def _mean(top: pointer[pixel], left: pointer[pixel], stride: cint, size: cint, s
     return (total + count // 2) >> highest_bit(count) if count else 128
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _flat(
     out: pointer[pixel], corner: pointer[pixel], stride: cint, size: cint, sides: cint
 ) -> void:
@@ -242,9 +218,6 @@ def _flat(
             memset(out + MB_STRIDE * row + x, mean, 4)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _predict_whole(
     out: pointer[pixel], corner: pointer[pixel], stride: cint, size: cint, mode: cint, sides: cint
 ) -> void:

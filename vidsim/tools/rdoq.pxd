@@ -26,3 +26,7 @@ ctypedef int (*BlockCost)(void *, int16_t *, uint64_t) noexcept nogil
 cdef int rdoq_run_level(LevelChoices *choices, RunLevelCosts *costs) noexcept nogil
 cdef int rdoq_significance(LevelChoices *choices, BlockModel *model, int flag_cost) noexcept nogil
 cdef int rdoq_greedy(LevelChoices *choices, BlockCost cost_of, void *context) noexcept nogil
+cdef int _zero_run_cost(BlockModel *model, int start, int end) noexcept nogil
+cdef void _advance(
+    LevelChoices *choices, BlockModel *model, int i, int *cost, uint8_t *trail
+) noexcept nogil

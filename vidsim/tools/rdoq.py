@@ -3,7 +3,7 @@
 Each returns how much better its choice is than a block with no levels.
 """
 
-from cython import cfunc, declare, exceptval, int as cint, nogil, pointer, sizeof, void
+from cython import declare, int as cint, pointer, sizeof, void
 from cython.cimports.libc.stdint import int16_t, uint8_t, uint64_t
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.vidsim.core.native import bit_at
@@ -57,9 +57,6 @@ def rdoq_run_level(choices: pointer[LevelChoices], costs: pointer[RunLevelCosts]
     return costs.empty * BIT - best
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _zero_run_cost(model: pointer[BlockModel], start: cint, end: cint) -> cint:
     cost: cint = 0
     for place in range(start, end):
@@ -67,9 +64,6 @@ def _zero_run_cost(model: pointer[BlockModel], start: cint, end: cint) -> cint:
     return cost
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _advance(
     choices: pointer[LevelChoices],
     model: pointer[BlockModel],

@@ -26,3 +26,9 @@ cdef inline int transform_width(int shape) noexcept nogil:
 
 cdef inline int transform_height(int shape) noexcept nogil:
     return 8 >> (shape & 1)
+
+cdef int _descale(int64_t value) noexcept nogil
+cdef void _h264_four(int *v, int step) noexcept nogil
+cdef void _h264_eight(int *out, int *values) noexcept nogil
+cdef void _transpose(int *out, int *values) noexcept nogil
+cdef void _add_residual(pixel *pixels, int stride, int *values, int size) noexcept nogil

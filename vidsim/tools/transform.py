@@ -5,19 +5,7 @@ Only the inverse has to be exact, so every forward transform is the same matrix 
 """
 
 import numpy as np
-from cython import (
-    address,
-    bint,
-    cast,
-    cfunc,
-    declare,
-    exceptval,
-    int as cint,
-    nogil,
-    pointer,
-    sizeof,
-    void,
-)
+from cython import address, bint, cast, declare, int as cint, pointer, sizeof, void
 from cython.cimports.libc.stdint import int16_t, int64_t
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.vidsim.core.macroblock import SHAPE_8X8
@@ -107,17 +95,11 @@ class MatrixTransform(Transform):
         return found
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _descale(value: int64_t) -> cint:
     half: int64_t = bit_at(42)
     return (value + half - 1 + (value >> 43 & 1)) >> 43
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _h264_four(v: pointer[cint], step: cint) -> void:
     """H.264 8.5.12.2."""
     a, b = v[0] + v[2 * step], v[0] - v[2 * step]
@@ -125,9 +107,6 @@ def _h264_four(v: pointer[cint], step: cint) -> void:
     v[0], v[step], v[2 * step], v[3 * step] = a + d, b + c, b - c, a - d
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _h264_eight(out: pointer[cint], values: pointer[cint]) -> void:
     """H.264 8.5.13.2, on all eight columns."""
     for x in range(8):
@@ -150,18 +129,12 @@ def _h264_eight(out: pointer[cint], values: pointer[cint]) -> void:
         out[24 + x], out[32 + x] = a0 - a6 + b1, a0 - a6 - b1
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _transpose(out: pointer[cint], values: pointer[cint]) -> void:
     for y in range(8):
         for x in range(8):
             out[8 * y + x] = values[8 * x + y]
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _add_residual(pixels: pointer[pixel], stride: cint, values: pointer[cint], size: cint) -> void:
     for y in range(size):
         for x in range(size):

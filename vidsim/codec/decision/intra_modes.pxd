@@ -27,3 +27,5 @@ cdef class IntraModes(Native):
     cdef double code_block(self, Candidate *trial, int order) noexcept nogil
     cdef double code_mode(self, Candidate *trial, int order, pixel *block) noexcept nogil
     cdef void try_pcm(self) noexcept nogil
+
+cdef int _cheapest(int *costs, int count) noexcept nogil

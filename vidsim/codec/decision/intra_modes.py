@@ -1,20 +1,6 @@
 """Proposes intra candidates."""
 
-from cython import (
-    NULL,
-    address,
-    bint,
-    cast,
-    cfunc,
-    declare,
-    double,
-    exceptval,
-    int as cint,
-    nogil,
-    pointer,
-    sizeof,
-    void,
-)
+from cython import NULL, address, bint, cast, declare, double, int as cint, pointer, sizeof, void
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.stdint import int64_t
 from cython.cimports.libc.string import memcpy, memset
@@ -60,9 +46,6 @@ from cython.cimports.vidsim.tools.motion.state import MAX_COST
 from vidsim.core.keys import Tools
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _cheapest(costs: pointer[cint], count: cint) -> cint:
     best = 0
     for mode in range(1, count):

@@ -46,3 +46,5 @@ cdef class MotionEstimator(Native):
     cdef int search_halves(self, Macroblock *mb, Macroblock *quadrants) noexcept nogil
     cdef int search_quadrant(self, Macroblock *mb, int quadrant) noexcept nogil
     cdef int split_quadrant(self, Macroblock *mb, int quadrant, int cost) noexcept nogil
+
+cdef Vector _scaled(Vector vector, int numerator, int denominator) noexcept nogil

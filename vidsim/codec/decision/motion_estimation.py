@@ -1,6 +1,6 @@
 """Finds the motion of partitions, by distortion of the prediction plus estimated bits."""
 
-from cython import address, bint, cfunc, declare, exceptval, int as cint, nogil, pointer, void
+from cython import address, bint, declare, int as cint, pointer, void
 from cython.cimports.vidsim.codec.decision.candidates import Rdo
 from cython.cimports.vidsim.codec.decision.motion_estimation import Match
 from cython.cimports.vidsim.codec.reconstruction import cell_offset, field_surface
@@ -46,9 +46,6 @@ from vidsim.core.keys import Tools
 from vidsim.tools.motion.registry import SEARCHES
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _scaled(vector: Vector, numerator: cint, denominator: cint) -> Vector:
     x, y = vector.x * numerator // denominator, vector.y * numerator // denominator
     return vector_of(clip(x, -MAX_VECTOR, MAX_VECTOR), clip(y, -MAX_VECTOR, MAX_VECTOR))

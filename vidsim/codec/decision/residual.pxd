@@ -52,3 +52,6 @@ cdef inline double distortion_of(Candidate *trial) noexcept nogil:
     for block in range(6):
         total += trial.error[block] - trial.saved[block]
     return total
+
+cdef int _estimated_benefit(LevelChoices *choices) noexcept nogil
+cdef double _gain(QuantTable *table, int place, int level, float coefficient) noexcept nogil

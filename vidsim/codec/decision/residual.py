@@ -9,13 +9,10 @@ from cython import (
     address,
     bint,
     cast,
-    cfunc,
     declare,
     double,
-    exceptval,
     float as cfloat,
     int as cint,
-    nogil,
     pointer,
     void,
 )
@@ -47,9 +44,6 @@ from cython.cimports.vidsim.tools.transform import hadamard_2x2, hadamard_4x4
 MAX_GAIN = declare(cint, 1 << 22)  # keeps the sum of a block's gains within an int
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _estimated_benefit(choices: pointer[LevelChoices]) -> cint:
     """Without a trellis, a rough count of bits still shows a block that is not worth coding."""
     benefit: cint = -2 * BIT  # the end of the block
@@ -61,9 +55,6 @@ def _estimated_benefit(choices: pointer[LevelChoices]) -> cint:
     return benefit
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _gain(table: pointer[QuantTable], place: cint, level: cint, coefficient: cfloat) -> double:
     value = level * table.step[place] + table.offset[place]
     return value * (2 * coefficient - value) if level else 0

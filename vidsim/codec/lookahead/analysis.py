@@ -6,13 +6,10 @@ import numpy as np
 from cython import (
     address,
     cast,
-    cfunc,
     declare,
     double,
-    exceptval,
     float as cfloat,
     int as cint,
-    nogil,
     pointer,
     sizeof,
     void,
@@ -50,9 +47,6 @@ def halve(source: Picture, lowres: Picture) -> None:
         memset(out + width, out[width - 1], 16 * lowres.buffer.columns - width)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _halve_row(
     out: pointer[pixel], top: pointer[pixel], bottom: pointer[pixel], width: cint
 ) -> void:
@@ -62,9 +56,6 @@ def _halve_row(
         )
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _intra_cost(block: pointer[pixel], stride: cint) -> cint:
     """The best of predicting from above, from the left, and from their mean."""
     guess = declare(pixel[64])
@@ -105,9 +96,6 @@ def intra_costs(lowres: Picture, rows: cint, columns: cint) -> np.ndarray:
     return costs
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _begin_search(
     state: pointer[SearchState],
     lowres: pointer[FrameBuffer],

@@ -22,7 +22,7 @@ from vidsim.still.api import ImageSource, decode_image, encode_image, picture_of
 Attack = Callable[[Plane], Plane]
 
 
-class Outcome(NamedTuple):
+class AttackOutcome(NamedTuple):
     attack: str
     psnr: float  # of the attacked picture against the marked one
     found: bool
@@ -35,7 +35,7 @@ def attack_watermark(
     original: ImageSource,
     profile: str | Path | Profile = "h264",
     qp: int | None = None,
-) -> list[Outcome]:
+) -> list[AttackOutcome]:
     """Mark a picture, and run the detector after each attack on it.
 
     The video profile codes it as one I picture, at `qp` or else at a fine and a coarse quantiser.
@@ -45,12 +45,14 @@ def attack_watermark(
     return list(outcomes(mark, pixels, attacks))
 
 
-def outcomes(mark: Watermark, original: Plane, attacks: dict[str, Attack]) -> Iterator[Outcome]:
+def outcomes(
+    mark: Watermark, original: Plane, attacks: dict[str, Attack]
+) -> Iterator[AttackOutcome]:
     marked = mark.embed(original)
     for name, attack in attacks.items():
         attacked = attack(marked)
         decibels = psnr(squared_error(marked, attacked) / marked.size)
-        yield Outcome(name, decibels, *mark.detect(attacked, original))
+        yield AttackOutcome(name, decibels, *mark.detect(attacked, original))
 
 
 def video_attacks(profile: str | Path | Profile, qp: int | None) -> dict[str, Attack]:

@@ -21,3 +21,5 @@ cdef class H263Family(ClassicMacroblocks):
     cdef void put_mvds(self, Sink *sink, Macroblock *mb) noexcept nogil
     cdef void predict_levels(self, Macroblock *mb, int16_t *levels, uint64_t *masks) noexcept nogil
     cdef bint predicted_levels_fit(self, Macroblock *mb, int largest) noexcept nogil
+
+cdef int _chroma_component(int total) noexcept nogil

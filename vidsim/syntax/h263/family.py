@@ -1,6 +1,6 @@
 """What the macroblock layers of H.263 and MPEG-4 share: MCBPC, CBPY and median prediction."""
 
-from cython import bint, cfunc, declare, exceptval, int as cint, nogil, pointer, void
+from cython import bint, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint32_t, uint64_t
 from cython.cimports.vidsim.core.macroblock import (
     INTRA,
@@ -30,9 +30,6 @@ MCBPC[:] = pack_rows(tables.MCBPC_P + tables.MCBPC_I, 4)
 CBPY[:] = [pack(code) for code in tables.CBPY]
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _chroma_component(total: cint) -> cint:
     """From the sum of four luma components in half pels, to eighths (H.263 table F.1)."""
     sixteenths = total & 15

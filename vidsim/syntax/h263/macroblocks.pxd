@@ -29,3 +29,5 @@ cdef class H263Macroblocks(H263Family):
     cdef void write_advanced_intra(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef void put_block(self, Sink *sink, Macroblock *mb, int block) noexcept nogil
     cdef bint prefers_intra_table(self, int16_t *levels, uint64_t mask) noexcept nogil
+
+cdef void _put_reversible(Sink *sink, int mvd) noexcept nogil

@@ -1,19 +1,6 @@
 """H.263's macroblock and block layers (5.3, 5.4)."""
 
-from cython import (
-    address,
-    bint,
-    cast,
-    cfunc,
-    declare,
-    double,
-    exceptval,
-    int as cint,
-    nogil,
-    pointer,
-    sizeof,
-    void,
-)
+from cython import address, bint, cast, declare, double, int as cint, pointer, sizeof, void
 from cython.cimports.libc.stdint import int16_t, uint8_t, uint64_t
 from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.core.macroblock import (
@@ -52,9 +39,6 @@ SMALL_STEPS = declare(uint8_t[64])
 SMALL_STEPS[:] = tables.SMALL_STEPS[0] + tables.SMALL_STEPS[1]
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _put_reversible(sink: pointer[Sink], mvd: cint) -> void:
     """Table D.3."""
     put_bits(sink, not mvd, 1)

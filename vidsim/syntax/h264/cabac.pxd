@@ -4,6 +4,7 @@ from vidsim.tools.entropy.significance cimport BlockModel
 from vidsim.tools.entropy.sink cimport Context, Sink
 from vidsim.core.macroblock cimport Macroblock, Part, Vector
 from vidsim.core.native cimport pixel
+from vidsim.syntax.coefficients cimport Adjacent
 from vidsim.tools.rdoq cimport LevelChoices
 
 cdef class CabacMacroblocks(H264Macroblocks):
@@ -33,3 +34,9 @@ cdef class CabacMacroblocks(H264Macroblocks):
         self, Sink *sink, Macroblock *mb, int block, int start, int size
     ) noexcept nogil
     cdef int rdoq(self, Macroblock *mb, LevelChoices *choices) noexcept nogil
+
+cdef int _neighbour_cbp(Macroblock *mb) noexcept nogil
+cdef int _has_8x8_transform(Macroblock *mb) noexcept nogil
+cdef int _has_chroma_mode(Macroblock *mb) noexcept nogil
+cdef int _ref_idx_above_zero(Macroblock *mb, int ref_list, int quadrant) noexcept nogil
+cdef int _is_coded(Adjacent neighbour, int start, bint intra) noexcept nogil

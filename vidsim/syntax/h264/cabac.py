@@ -3,7 +3,7 @@
 Numbers added to `contexts` are ctxIdxOffset values, and `inc` is ctxIdxInc.
 """
 
-from cython import address, bint, cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
+from cython import address, bint, cast, declare, int as cint, pointer, void
 from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
     DC_BLOCK,
@@ -62,38 +62,23 @@ from cython.cimports.vidsim.tools.rdoq import LevelChoices, rdoq_significance
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _neighbour_cbp(mb: pointer[Macroblock]) -> cint:
     return 15 if mb.kind == ABSENT else 47 if mb.kind == PCM else h264_cbp(mb)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _has_8x8_transform(mb: pointer[Macroblock]) -> cint:
     return mb.kind != ABSENT and mb.shape[0] == SHAPE_8X8
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _has_chroma_mode(mb: pointer[Macroblock]) -> cint:
     return INTRA < mb.kind < PCM and mb.chroma_mode != DC
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _ref_idx_above_zero(mb: pointer[Macroblock], ref_list: cint, quadrant: cint) -> cint:
     sent: bint = mb.kind == INTER and mb.sub_partition[quadrant] != INFERRED
     return sent and mb.ref_idx[ref_list][quadrant] > 0
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _is_coded(neighbour: Adjacent, start: cint, intra: bint) -> cint:
     """condTermFlagN of coded_block_flag (9.3.3.1.1.9)."""
     mb, block = neighbour.mb, neighbour.block

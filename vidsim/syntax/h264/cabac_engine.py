@@ -5,7 +5,7 @@ Output waits in `low`, whose `queued` bits above the lowest ten leave a byte at 
 
 import math
 
-from cython import bint, cfunc, declare, exceptval, int as cint, nogil, pointer, void
+from cython import bint, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import int8_t, uint8_t, uint16_t, uint32_t
 from cython.cimports.vidsim.core.native import bit_at, clip, highest_bit
 from cython.cimports.vidsim.syntax.h264.cabac_engine import CONTEXTS
@@ -46,9 +46,6 @@ COSTS[:] = [round(-BIT * math.log2(p)) for lps in _P_LPS for p in (1 - lps, lps)
 INIT[:] = [v for t in (tables.INIT_I, tables.INIT_0) for v in _flat(t)]
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _set_state(context: pointer[Context], state: cint) -> void:
     context.state, context.cost[0], context.cost[1] = state, COSTS[state], COSTS[state ^ 1]
 
@@ -60,9 +57,6 @@ def initialise_contexts(contexts: pointer[Context], inter_slice: bint, qp: cint)
         _set_state(contexts + i, 2 * (63 - start) if start <= 63 else 2 * (start - 64) + 1)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _shift(sink: pointer[Sink], shift: cint) -> void:
     sink.queued += shift
     if sink.queued >= 8:
@@ -74,9 +68,6 @@ def _shift(sink: pointer[Sink], shift: cint) -> void:
         append_byte(sink, byte)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _renormalise(sink: pointer[Sink], new_range: cint) -> void:
     shift = 8 - highest_bit(new_range)
     sink.cost += fixed_log2(sink.range) - fixed_log2(new_range)
@@ -85,9 +76,6 @@ def _renormalise(sink: pointer[Sink], new_range: cint) -> void:
     _shift(sink, shift)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _encode_bin(sink: pointer[Sink], context: pointer[Context], bit: cint) -> void:
     state = context.state
     range_lps: cint = RANGE_LPS[4 * (state >> 1) + (sink.range >> 6 & 3)]
@@ -98,9 +86,6 @@ def _encode_bin(sink: pointer[Sink], context: pointer[Context], bit: cint) -> vo
     _set_state(context, NEXT[2 * state + bit])
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _encode_bypass(sink: pointer[Sink], value: uint32_t, length: cint) -> void:
     sink.bin_count += length
     for i in range(length - 1, -1, -1):

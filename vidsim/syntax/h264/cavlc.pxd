@@ -1,6 +1,8 @@
+from libc.stdint cimport int16_t, uint64_t
 from vidsim.syntax.h264.macroblocks cimport H264Macroblocks
 from vidsim.tools.entropy.sink cimport Sink
 from vidsim.core.macroblock cimport Macroblock, Part, Vector
+from vidsim.syntax.coefficients cimport Adjacent
 from vidsim.tools.rdoq cimport LevelChoices
 
 # A block of levels and the tables that apply to it.
@@ -30,3 +32,11 @@ cdef class CavlcMacroblocks(H264Macroblocks):
         self, Sink *sink, Macroblock *mb, int block, int start, int size
     ) noexcept nogil
     cdef int rdoq(self, Macroblock *mb, LevelChoices *choices) noexcept nogil
+
+cdef void _put_level(Sink *sink, int code, int suffix_length) noexcept nogil
+cdef void _put_levels(Sink *sink, int *values, int total, int t1s) noexcept nogil
+cdef void _put_residual(Residual *block, int16_t *levels, uint64_t mask) noexcept nogil
+cdef void _put_interleaved(Residual *block, int16_t *levels, uint64_t mask, int tb) noexcept nogil
+cdef uint64_t _every_fourth(uint64_t mask, int tb) noexcept nogil
+cdef int _cost_of(void *context, int16_t *levels, uint64_t mask) noexcept nogil
+cdef int _total_at(Adjacent neighbour, int tb) noexcept nogil

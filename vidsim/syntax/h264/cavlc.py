@@ -1,6 +1,6 @@
 """H.264's elements as exponential Golomb codes and CAVLC (9.1, 9.2)."""
 
-from cython import address, bint, cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
+from cython import address, bint, cast, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint8_t, uint32_t, uint64_t
 from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
@@ -44,9 +44,6 @@ CBP_CODE_NUMBERS[:] = [
 ]
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _put_level(sink: pointer[Sink], code: cint, suffix_length: cint) -> void:
     """level_prefix and level_suffix (9.2.2.1)."""
     if code >> suffix_length < (15 if suffix_length else 14):
@@ -58,9 +55,6 @@ def _put_level(sink: pointer[Sink], code: cint, suffix_length: cint) -> void:
         put_bits(sink, 4096 | (code - (15 << suffix_length if suffix_length else 30)), 28)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _put_levels(sink: pointer[Sink], values: pointer[cint], total: cint, t1s: cint) -> void:
     suffix_length: cint = total > 10 and t1s < 3
     for i in range(t1s):
@@ -72,9 +66,6 @@ def _put_levels(sink: pointer[Sink], values: pointer[cint], total: cint, t1s: ci
         suffix_length += abs(values[i]) > 3 << (suffix_length - 1) and suffix_length < 6
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _put_residual(block: pointer[Residual], levels: pointer[int16_t], mask: uint64_t) -> void:
     """residual_block_cavlc(). `total` is TotalCoeff, and `t1s` TrailingOnes."""
     values, places = declare(cint[16]), declare(cint[16])
@@ -103,9 +94,6 @@ def _put_residual(block: pointer[Residual], levels: pointer[int16_t], mask: uint
         zeros_left -= run
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _put_interleaved(
     block: pointer[Residual], levels: pointer[int16_t], mask: uint64_t, tb: cint
 ) -> void:
@@ -121,16 +109,10 @@ def _put_interleaved(
     _put_residual(block, picked, picked_mask)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _every_fourth(mask: uint64_t, tb: cint) -> uint64_t:
     return mask >> tb & ~cast(uint64_t, 0) // 15  # 0x1111...
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _cost_of(context: pointer[void], levels: pointer[int16_t], mask: uint64_t) -> cint:
     block = cast(pointer[Residual], context)[0]
     block.sink.cost = 0
@@ -143,9 +125,6 @@ def _cost_of(context: pointer[void], levels: pointer[int16_t], mask: uint64_t) -
     return block.sink.cost
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _total_at(neighbour: Adjacent, tb: cint) -> cint:
     """TotalCoeff of a 4x4 block; -1 if there is none."""
     mb, block = neighbour.mb, neighbour.block

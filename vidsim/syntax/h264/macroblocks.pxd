@@ -65,3 +65,5 @@ cdef inline int h264_cbp(Macroblock *mb) noexcept nogil:
     if luma and mb.kind == INTRA_16X16:
         luma = 15
     return luma | (32 if coded[4] | coded[5] else 16 if coded[DC_BLOCK] >> 16 else 0)
+
+cdef bint _has_sub_8x8(Macroblock *mb) noexcept nogil

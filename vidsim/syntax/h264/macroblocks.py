@@ -1,6 +1,6 @@
 """macroblock_layer() of 7.3.5, in terms of elements that CAVLC and CABAC each write their way."""
 
-from cython import address, bint, cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
+from cython import address, bint, cast, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import uint8_t
 from cython.cimports.vidsim.core.macroblock import (
     DC_BLOCK,
@@ -65,9 +65,6 @@ def b_type(mb: pointer[Macroblock]) -> cint:
     return TWO_PART_TYPES[3 * direction_of(mb, 0) + direction_of(mb, 3) - 4] + mb.partition - 1
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _has_sub_8x8(mb: pointer[Macroblock]) -> bint:
     if mb.partition == SIZE_8X8:
         for quadrant in range(4):

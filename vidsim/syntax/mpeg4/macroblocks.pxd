@@ -31,3 +31,5 @@ cdef class Mpeg4Macroblocks(H263Family):
     cdef void write_intra(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef void write_b(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef void advance(self, Macroblock *mb) noexcept nogil
+
+cdef int _direct_component(int colocated, int mvd, int trb, int trd, int ref_list) noexcept nogil

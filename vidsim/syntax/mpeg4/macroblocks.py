@@ -3,19 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cython import (
-    address,
-    bint,
-    cast,
-    cfunc,
-    declare,
-    double,
-    exceptval,
-    int as cint,
-    nogil,
-    pointer,
-    void,
-)
+from cython import address, bint, cast, declare, double, int as cint, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.core.macroblock import (
@@ -58,9 +46,6 @@ DC_SIZES = declare(uint32_t[26])
 DC_SIZES[:] = pack_rows([tables.DC_SIZES_LUMA, tables.DC_SIZES_CHROMA], 13)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _direct_component(colocated: cint, mvd: cint, trb: cint, trd: cint, ref_list: cint) -> cint:
     """7.6.9.5.2: scale the colocated vector by the temporal distances, and add the mvd."""
     forward = trb * colocated // trd + mvd

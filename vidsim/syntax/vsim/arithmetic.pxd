@@ -24,3 +24,5 @@ cdef class ArithmeticSymbols(Symbols):
     cdef bint skip(self, int model, bint skipped) noexcept nogil
     cdef void levels(self, TransformBlock *tb) noexcept nogil
     cdef int rdoq(self, TransformBlock *tb, LevelChoices *choices) noexcept nogil
+
+cdef void _bias(Context *contexts, int count, int percent) noexcept nogil

@@ -1,19 +1,7 @@
 """vsim's elements as binary decisions with adaptive contexts."""
 
 import numpy as np
-from cython import (
-    NULL,
-    bint,
-    cast,
-    cfunc,
-    declare,
-    exceptval,
-    int as cint,
-    nogil,
-    pointer,
-    sizeof,
-    void,
-)
+from cython import NULL, bint, cast, declare, int as cint, pointer, sizeof, void
 from cython.cimports.vidsim.core.native import address_of
 from cython.cimports.vidsim.syntax.vsim.arithmetic import AllContexts
 from cython.cimports.vidsim.syntax.vsim.symbols import (
@@ -45,9 +33,6 @@ from cython.cimports.vidsim.tools.rdoq import LevelChoices, rdoq_significance
 ADAPTATION_WINDOW = declare(cint, 126)  # bins
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _bias(contexts: pointer[Context], count: cint, percent: cint) -> void:
     """Set an initial probability, with the weight of four coded bins."""
     for i in range(count):

@@ -1,6 +1,6 @@
 cimport cython
 from libc.stdint cimport int16_t, uint64_t
-from vidsim.syntax.coefficients cimport LevelPredictor
+from vidsim.syntax.coefficients cimport Adjacent, LevelPredictor
 from vidsim.syntax.vsim.symbols cimport Symbols, TransformBlock
 from vidsim.core.macroblock cimport Macroblock, Neighbours
 from vidsim.core.native cimport Native
@@ -32,3 +32,5 @@ cdef class ResidualSyntax(Native):
     cdef uint64_t predicted_block(
         self, Macroblock *mb, int block, int16_t *levels, uint64_t mask
     ) noexcept nogil
+
+cdef int _has_ac(Adjacent neighbour) noexcept nogil

@@ -1,6 +1,6 @@
 """The residual of a vsim macroblock: which blocks have levels, their shapes, and the levels."""
 
-from cython import NULL, address, bint, cfunc, declare, exceptval, int as cint, nogil, pointer, void
+from cython import NULL, address, bint, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint64_t
 from cython.cimports.vidsim.core.macroblock import (
     DC_BLOCK,
@@ -42,9 +42,6 @@ from cython.cimports.vidsim.tools.rdoq import LevelChoices
 from vidsim.core.keys import Tools
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _has_ac(neighbour: Adjacent) -> cint:
     return neighbour.mb.coded[neighbour.block] >> (neighbour.mb.kind == INTRA) != 0
 

@@ -37,3 +37,9 @@ cdef class HuffmanSymbols(Symbols):
     cdef void levels(self, TransformBlock *tb) noexcept nogil
     cdef void read_levels(self, TransformBlock *tb, AdaptiveCode *adaptive) noexcept nogil
     cdef int rdoq(self, TransformBlock *tb, LevelChoices *choices) noexcept nogil
+
+cdef void _rebuild(AdaptiveCode *adaptive) noexcept nogil
+cdef void _init_symbol_code(AdaptiveCode *adaptive, int count, bint flags) noexcept nogil
+cdef void _init_level_code(AdaptiveCode *adaptive, int density) noexcept nogil
+cdef int _escape_bits(int run, int level) noexcept nogil
+cdef int _run_level_symbol(int last, int run, int level) noexcept nogil

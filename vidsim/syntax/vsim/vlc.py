@@ -1,20 +1,7 @@
 """vsim's elements as Huffman codes, with exponential Golomb codes for what is rare."""
 
 import numpy as np
-from cython import (
-    NULL,
-    address,
-    bint,
-    cast,
-    cfunc,
-    declare,
-    exceptval,
-    int as cint,
-    nogil,
-    pointer,
-    sizeof,
-    void,
-)
+from cython import NULL, address, bint, cast, declare, int as cint, pointer, sizeof, void
 from cython.cimports.libc.stdint import uint64_t
 from cython.cimports.vidsim.core.native import address_of, bit_at, count_bits, lowest_bit
 from cython.cimports.vidsim.syntax.vsim.symbols import SKIP_MODEL, Symbols, TransformBlock
@@ -27,9 +14,6 @@ from cython.cimports.vidsim.tools.rdoq import PRICED_LEVELS, LevelChoices, rdoq_
 INCREMENT = declare(cint, 64)  # the weight of a symbol that was coded, against the starting weights
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _rebuild(adaptive: pointer[AdaptiveCode]) -> void:
     build_code(address(adaptive.code), adaptive.weights, adaptive.count, 20)
     adaptive.due = adaptive.period = min(2 * adaptive.period + 4, 2 * adaptive.count + 32)
@@ -38,9 +22,6 @@ def _rebuild(adaptive: pointer[AdaptiveCode]) -> void:
             adaptive.weights[symbol] -= adaptive.weights[symbol] >> 2
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _init_symbol_code(adaptive: pointer[AdaptiveCode], count: cint, flags: bint) -> void:
     """Small values, or few flags, are the likeliest at first."""
     adaptive.count = count
@@ -51,9 +32,6 @@ def _init_symbol_code(adaptive: pointer[AdaptiveCode], count: cint, flags: bint)
     _rebuild(adaptive)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _init_level_code(adaptive: pointer[AdaptiveCode], density: cint) -> void:
     """Short runs and small levels are the likeliest; a sparse block ends sooner."""
     adaptive.count = 2 * RUNS * LEVELS
@@ -65,17 +43,11 @@ def _init_level_code(adaptive: pointer[AdaptiveCode], density: cint) -> void:
     _rebuild(adaptive)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _escape_bits(run: cint, level: cint) -> cint:
     bits = ue_bits((run - RUNS + 1) >> 2) + 2 if run >= RUNS - 1 else 0
     return bits + (ue_bits((level - LEVELS) >> 2) + 2 if level >= LEVELS else 0)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _run_level_symbol(last: cint, run: cint, level: cint) -> cint:
     return last << 7 | min(run, RUNS - 1) << 3 | (min(level, LEVELS) - 1)
 

@@ -15,3 +15,7 @@ cdef void stop_encoding(Sink *sink) noexcept nogil
 cdef void start_decoding(Source *source, int max_age) noexcept nogil
 cdef int decode_decision(Source *source, int one) noexcept nogil
 cdef int get_bin(Source *source, Context *context) noexcept nogil
+cdef void _adapt(Context *context, int bit, int max_age) noexcept nogil
+cdef void _shift_out(Sink *sink) noexcept nogil
+cdef void _encode_bin(Sink *sink, Context *context, int bit) noexcept nogil
+cdef void _encode_raw(Sink *sink, uint32_t value, int length) noexcept nogil

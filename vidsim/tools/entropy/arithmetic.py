@@ -5,7 +5,7 @@ Between start_encoding and stop_encoding, put_bin and put_bits on the sink go th
 
 import math
 
-from cython import cast, cfunc, declare, exceptval, int as cint, nogil, pointer, void
+from cython import cast, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import uint16_t, uint32_t, uint64_t
 from cython.cimports.vidsim.core.native import bit_at, clip, highest_bit
 from cython.cimports.vidsim.tools.entropy.arithmetic import CERTAIN
@@ -45,9 +45,6 @@ def reset_contexts(contexts: pointer[Context], count: cint) -> void:
         set_probability(contexts + i, CERTAIN // 2)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _adapt(context: pointer[Context], bit: cint, max_age: cint) -> void:
     """The Krichevsky-Trofimov estimate at first, then an average over `memory` bins."""
     one: cint = context.state
@@ -59,9 +56,6 @@ def _adapt(context: pointer[Context], bit: cint, max_age: cint) -> void:
     set_probability(context, one)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _shift_out(sink: pointer[Sink]) -> void:
     if sink.low >> 32:
         carry(sink)
@@ -85,17 +79,11 @@ def encode_decision(sink: pointer[Sink], one: cint, bit: cint) -> void:
     _shift_out(sink)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _encode_bin(sink: pointer[Sink], context: pointer[Context], bit: cint) -> void:
     encode_decision(sink, context.state, bit)
     _adapt(context, bit, sink.max_age)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _encode_raw(sink: pointer[Sink], value: uint32_t, length: cint) -> void:
     for i in range(length - 1, -1, -1):
         sink.range >>= 1

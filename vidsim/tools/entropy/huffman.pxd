@@ -20,3 +20,7 @@ cdef int get_symbol(Source *source, PrefixCode *code) noexcept nogil
 
 cdef inline void put_symbol(Sink *sink, PrefixCode *code, int symbol) noexcept nogil:
     put_bits(sink, code.codes[symbol], code.lengths[symbol])
+
+cdef int _rank(uint64_t *weights, int count, uint16_t *ranked) noexcept nogil
+cdef void _count_depths(uint64_t *weights, int used, int *depths) noexcept nogil
+cdef void _limit_depths(int *depths, int used, int limit) noexcept nogil

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cython import address, cfunc, declare, exceptval, int as cint, nogil, pointer, sizeof, void
+from cython import address, declare, int as cint, pointer, sizeof, void
 from cython.cimports.libc.stdint import int64_t, uint16_t, uint64_t
 from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.tools.entropy.huffman import (
@@ -14,9 +14,6 @@ from cython.cimports.vidsim.tools.entropy.huffman import (
 from cython.cimports.vidsim.tools.entropy.source import Source, get_bit
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _rank(weights: pointer[uint64_t], count: cint, ranked: pointer[uint16_t]) -> cint:
     """Sort the symbols that occur, heaviest first and ties by symbol; return their number."""
     used: cint = 0
@@ -31,9 +28,6 @@ def _rank(weights: pointer[uint64_t], count: cint, ranked: pointer[uint16_t]) ->
     return used
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _count_depths(weights: pointer[uint64_t], used: cint, depths: pointer[cint]) -> void:
     """Huffman's merging, by two queues. `weights` holds the leaves, lightest first."""
     parent = declare(cint[MAX_NODES])
@@ -54,9 +48,6 @@ def _count_depths(weights: pointer[uint64_t], used: cint, depths: pointer[cint])
         depths[max(parent[leaf], 1)] += 1
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _limit_depths(depths: pointer[cint], used: cint, limit: cint) -> void:
     """Lift the leaves below `limit` in pairs (T.81 figure K.3)."""
     for depth in range(used, limit, -1):

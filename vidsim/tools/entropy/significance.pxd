@@ -49,3 +49,8 @@ cdef inline int level_cost(BlockModel *model, int state, int magnitude) noexcept
     if magnitude < UNARY_LEVELS:
         return cost + (magnitude - 2) * rest.cost[1] + rest.cost[0]
     return cost + (UNARY_LEVELS - 2) * rest.cost[1] + BIT * ue_bits(magnitude - UNARY_LEVELS)
+
+cdef int _map_cost(BlockModel *model, uint64_t mask, int size) noexcept nogil
+cdef void _put_map(Sink *sink, BlockModel *model, uint64_t mask, int size) noexcept nogil
+cdef void _put_level(Sink *sink, BlockModel *model, int state, int level) noexcept nogil
+cdef uint64_t _get_map(Source *source, BlockModel *model, int size) noexcept nogil

@@ -3,7 +3,7 @@
 It works with whichever arithmetic coder runs on the sink.
 """
 
-from cython import cfunc, exceptval, int as cint, nogil, pointer, void
+from cython import int as cint, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint64_t
 from cython.cimports.vidsim.core.native import bit_at, highest_bit, lowest_bit
 from cython.cimports.vidsim.tools.entropy.arithmetic import get_bin
@@ -31,9 +31,6 @@ SIGNIFICANT_8X8[:] = [
 LAST_8X8[:] = [0] + [1] * 15 + [2] * 16 + [3] * 8 + [4] * 8 + [5] * 4 + [6] * 4 + [7] * 4 + [8] * 4
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _map_cost(model: pointer[BlockModel], mask: uint64_t, size: cint) -> cint:
     cost: cint = 0
     last = highest_bit(mask)
@@ -48,9 +45,6 @@ def _map_cost(model: pointer[BlockModel], mask: uint64_t, size: cint) -> cint:
     return cost
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _put_map(sink: pointer[Sink], model: pointer[BlockModel], mask: uint64_t, size: cint) -> void:
     last = highest_bit(mask)
     for place in range(min(last + 1, size - 1)):
@@ -60,9 +54,6 @@ def _put_map(sink: pointer[Sink], model: pointer[BlockModel], mask: uint64_t, si
             put_bin(sink, model.last + model.last_map[place], place == last)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _put_level(sink: pointer[Sink], model: pointer[BlockModel], state: cint, level: cint) -> void:
     magnitude: cint = abs(level)
     put_bin(sink, first_bin(model, state), magnitude > 1)
@@ -97,9 +88,6 @@ def put_levels(
         state = next_state(state, abs(level))
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _get_map(source: pointer[Source], model: pointer[BlockModel], size: cint) -> uint64_t:
     mask: uint64_t = 0
     for place in range(size - 1):

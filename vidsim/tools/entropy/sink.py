@@ -82,11 +82,6 @@ class BitWriter(Native):
             raise ValueError(f"{value} does not fit in {length} bits")
         put_bits(address(self.sink), int(value), length)
 
-    def code(self, bits: str) -> None:
-        """Write a code as the standards print it, such as "0000 0101 1"."""
-        for bit in bits.replace(" ", ""):
-            self.put(int(bit, 2))
-
     def ue(self, value: uint32_t) -> None:
         put_ue(address(self.sink), value)
 

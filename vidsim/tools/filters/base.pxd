@@ -1,5 +1,5 @@
 from libc.stdint cimport uint8_t
-from vidsim.core.macroblock cimport Macroblock
+from vidsim.core.macroblock cimport Macroblock, Vector
 from vidsim.core.native cimport Native, pixel
 from vidsim.core.picture cimport FrameBuffer
 
@@ -14,3 +14,7 @@ cdef bint motion_differs(
     FrameBuffer *frame, Macroblock *p, int at_p, Macroblock *q, int at_q
 ) noexcept nogil
 cdef int coded_cells(Macroblock *mb) noexcept nogil
+cdef FrameBuffer *_reference(
+    FrameBuffer *frame, Macroblock *mb, int ref_list, int cell
+) noexcept nogil
+cdef bint _apart(Vector a, Vector b) noexcept nogil

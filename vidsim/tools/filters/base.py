@@ -1,18 +1,6 @@
 """What the loop filters share, and H.261's filter of the prediction."""
 
-from cython import (
-    NULL,
-    address,
-    bint,
-    cast,
-    cfunc,
-    declare,
-    exceptval,
-    int as cint,
-    nogil,
-    pointer,
-    void,
-)
+from cython import NULL, address, bint, cast, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint16_t
 from cython.cimports.libc.string import memcpy
 from cython.cimports.vidsim.core.macroblock import (
@@ -52,9 +40,6 @@ def smooth_prediction(pixels: pointer[pixel]) -> void:
             out[x], out[x + 7] = (columns[x + 1] + 2) >> 2, (columns[x + 8] + 2) >> 2
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _reference(
     frame: pointer[FrameBuffer], mb: pointer[Macroblock], ref_list: cint, cell: cint
 ) -> pointer[FrameBuffer]:
@@ -62,9 +47,6 @@ def _reference(
     return frame.references[ref_list][index] if index >= 0 else NULL
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _apart(a: Vector, b: Vector) -> bint:
     return abs(a.x - b.x) >= 4 or abs(a.y - b.y) >= 4
 

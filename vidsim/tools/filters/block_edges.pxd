@@ -29,3 +29,8 @@ cdef class Vc1Filter(EdgeFilter):
 
 cdef class AvsFilter(EdgeFilter):
     cdef void filter_boundary(self, Boundary *edge) noexcept nogil
+
+cdef int _vc1_activity(pixel *s, int step) noexcept nogil
+cdef bint _vc1_line(pixel *s, int step, int quantiser) noexcept nogil
+cdef void _avs_strong_side(pixel *p, int step, int middle, bint flat, bint luma) noexcept nogil
+cdef void _avs_line(pixel *s, int step, int index, bint intra, bint luma) noexcept nogil

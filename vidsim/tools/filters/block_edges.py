@@ -1,6 +1,6 @@
 """Loop filters that work on the edges of 8x8 blocks: H.263 Annex J, VC-1 and AVS."""
 
-from cython import address, bint, cfunc, declare, exceptval, int as cint, nogil, pointer, void
+from cython import address, bint, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import uint8_t
 from cython.cimports.vidsim.core.macroblock import ABSENT, SKIP, Neighbours, cell_at, is_intra
 from cython.cimports.vidsim.core.native import clip, pixel, saturate
@@ -98,16 +98,10 @@ class H263Filter(EdgeFilter):
             s[step] += d2
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _vc1_activity(s: pointer[pixel], step: cint) -> cint:
     return (2 * (s[-2 * step] - s[step]) - 5 * (s[-step] - s[0]) + 4) >> 3
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _vc1_line(s: pointer[pixel], step: cint, quantiser: cint) -> bint:
     """SMPTE 421M 8.6.4. Return whether the rest of the segment is to be filtered."""
     middle = _vc1_activity(s, step)
@@ -144,9 +138,6 @@ class Vc1Filter(EdgeFilter):
                 _vc1_line(segment + 3 * edge.along, edge.across, quantiser)
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _avs_strong_side(p: pointer[pixel], step: cint, middle: cint, flat: bint, luma: bint) -> void:
     smoothed: cint = (2 * p[step] + middle) >> 2
     p[0] = (p[step] + p[0] + middle) >> 2 if flat else smoothed
@@ -154,9 +145,6 @@ def _avs_strong_side(p: pointer[pixel], step: cint, middle: cint, flat: bint, lu
         p[step] = smoothed
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _avs_line(s: pointer[pixel], step: cint, index: cint, intra: bint, luma: bint) -> void:
     p2, p1, p0, q0, q1, q2 = s[-3 * step], s[-2 * step], s[-step], s[0], s[step], s[2 * step]
     alpha, beta, limit = AVS_ALPHA[index], AVS_BETA[index], AVS_CLIP[index]

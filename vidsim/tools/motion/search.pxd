@@ -82,3 +82,6 @@ cdef class Hierarchical(Stepwise):
     cdef void scan(self, SearchState *state, int shift, Vector centre, int radius) noexcept nogil
 
 cdef Bounds search_window(SearchState *state) noexcept nogil
+cdef int _first_step(int search_range) noexcept nogil
+cdef void _halve(pixel *out, pixel *source, int stride, int width, int height) noexcept nogil
+cdef int _small_sad(Level *level, pixel *at, int width, int height) noexcept nogil

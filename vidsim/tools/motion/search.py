@@ -1,6 +1,6 @@
 """Whole-pixel searches. Each starts from the best vector in its SearchState."""
 
-from cython import address, bint, cfunc, declare, exceptval, int as cint, nogil, pointer, void
+from cython import address, bint, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import uint16_t, uint64_t
 from cython.cimports.vidsim.core.macroblock import (
     HEIGHT_OF,
@@ -153,9 +153,6 @@ class Stepwise(Search):
             pass
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _first_step(search_range: cint) -> cint:
     """The greatest power of two whose halvings add up to no more than the range."""
     return 1 << (highest_bit(search_range + 1) - 1)
@@ -264,9 +261,6 @@ class PredictiveZonal(Stepwise):
         costs[column] = state.cost
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _halve(
     out: pointer[pixel], source: pointer[pixel], stride: cint, width: cint, height: cint
 ) -> void:
@@ -279,9 +273,6 @@ def _halve(
             row[x] = total >> 2
 
 
-@cfunc
-@nogil
-@exceptval(check=False)
 def _small_sad(level: pointer[Level], at: pointer[pixel], width: cint, height: cint) -> cint:
     if width >= 4 and height >= 4:
         size: cint = SIZE_8X8 + (height == 4) + 2 * (width == 4)
