@@ -1,7 +1,7 @@
 """Fuzz every parser in a build with AddressSanitizer and UBSan. Needs Linux and GCC.
 
 Run from the repository's root: python -m scripts.fuzz [PARSER]...
-docs/robustness.md describes the method.
+docs/internals/robustness.md describes the method.
 """
 
 import argparse

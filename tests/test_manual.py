@@ -18,7 +18,10 @@ from vidsim.codec.profiles import profile_names
 from vidsim.core.profile import Profile
 
 ROOT = Path(__file__).parents[1]
-PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+DOCS = ROOT / "docs"
+PAGES = {"README.md": ROOT / "README.md"} | {
+    path.relative_to(DOCS).as_posix(): path for path in sorted(DOCS.rglob("*.md"))
+}
 # These need a cluster or load a plug-in for good; the tests of those features run them.
 ELSEWHERE = ("--scheduler", "--plugin")
 
@@ -55,7 +58,7 @@ def folder(tmp_path, monkeypatch):
     for name in ("page.png", "logo.png"):
         Image.fromarray(scene()[:32, :32]).convert("1").save(name)
     Path("mine.yaml").write_text("extends: h264\nentropy.coder: vlc")
-    Path("first.yaml").write_text(blocks("experiments.md", "yaml")[0])
+    Path("first.yaml").write_text(blocks("guides/experiments.md", "yaml")[0])
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)])
@@ -65,7 +68,7 @@ def test_the_commands_run(page, folder):
         assert result.exit_code == 0, (command, result.stderr)
 
 
-@pytest.mark.parametrize("page", ["README.md", "api.md"])
+@pytest.mark.parametrize("page", ["README.md", "reference/api.md"])
 def test_the_python_examples_run(page, folder, capsys):
     for example in blocks(page, "python"):
         exec(example, {})
@@ -89,13 +92,15 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_api_page_names_the_whole_api():
-    named = set(re.findall(r"`(\w+)[`(]", text("api.md")))
+    named = set(re.findall(r"`(\w+)[`(]", text("reference/api.md")))
     assert set(vidsim.__all__) <= named
     assert all(getattr(vidsim, name) for name in vidsim.__all__)
 
 
 def test_the_standards_page_has_every_profile():
-    assert [name for name in profile_names() if f"`{name}`" not in text("standards.md")] == []
+    assert [
+        name for name in profile_names() if f"`{name}`" not in text("reference/standards.md")
+    ] == []
 
 
 def fields(model, prefix=""):
@@ -113,7 +118,7 @@ def choices(annotation):
 
 
 def test_the_profile_reference_matches_the_schema(tmp_path):
-    table = text("profiles.md").partition("## Keys")[2]
+    table = text("reference/profiles.md").partition("## Keys")[2]
     rows = {
         key: rest
         for key, *rest in re.findall(r"^\| `([\w.]+)` \|(.*?)\|(.*?)\| (.*) \|$", table, re.M)
@@ -126,5 +131,5 @@ def test_the_profile_reference_matches_the_schema(tmp_path):
             assert vidsim.load_profile(tmp_path / "a.yaml").setting(key) == field.default
         assert re.findall(r"`(\S+)`", values) == choices(field.annotation)
         assert meaning == field.description
-    (tmp_path / "a.yaml").write_text(blocks("profiles.md", "yaml")[0])
+    (tmp_path / "a.yaml").write_text(blocks("reference/profiles.md", "yaml")[0])
     assert vidsim.load_profile(tmp_path / "a.yaml").loop_filter.kind == "h264"

@@ -12,7 +12,8 @@ from vidsim.experiments.configs import format_value
 from vidsim.experiments.references import REFERENCES
 from vidsim.report import folder
 
-MANUAL = (ROOT / "docs" / "experiments.md").read_text("utf-8")
+PAGES = ("guides/experiments.md", "reference/experiment-file.md", "reference/results.md")
+MANUAL = "".join((ROOT / "docs" / page).read_text("utf-8") for page in PAGES)
 SHORTENED = ("--frames", 2, "--preset", "fast", "--jobs", 1)
 
 
@@ -23,7 +24,7 @@ def elsewhere(tmp_path, monkeypatch):
 
 
 def section(title):
-    return re.search(rf"^#+ {title}\n(.*?)(?=^##|\Z)", MANUAL, re.M | re.S)[1]
+    return re.search(rf"^#+ {title}\n(.*?)(?=^#+ |\Z)", MANUAL, re.M | re.S)[1]
 
 
 def first_column(title):

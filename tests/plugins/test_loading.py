@@ -4,6 +4,7 @@ import sys
 import threading
 from contextlib import closing
 
+import numpy as np
 import pytest
 
 import vidsim
@@ -184,9 +185,11 @@ def test_a_path_that_is_no_python_file_is_explained(tmp_path):
 
 
 def test_the_manuals_plugins_work(tmp_path):
-    page = (ROOT / "docs" / "plugins.md").read_text("utf-8")
+    page = (ROOT / "docs" / "guides" / "plugins.md").read_text("utf-8")
     source = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
     vidsim.load_plugin(write(tmp_path / "manual.py", source))
     names = {"motion.search": "least-squares", "quantiser.schedule": "coarse-b"}
-    result = vidsim.encode(scene(), "mpeg2", settings=names | {"intra.coder": "raw"}, verify=True)
-    assert (result.verified, result.pictures[0].psnr_y) == (True, 100)
+    settings = names | {"intra.coder": "deflate"}
+    assert vidsim.encode(scene(), "mpeg2", settings=settings, verify=True).verified
+    picture = np.eye(64, dtype=np.uint8) * 200
+    assert vidsim.decode_image(vidsim.encode_image(picture, "deflate", bpp=1))[3, 3] == 200

@@ -1,4 +1,4 @@
-"""What the encoder decided, as arrays and as JSON lines. Both are described in docs/inspector.md.
+"""What the encoder decided, as arrays and as JSON lines. See docs/reference/trace.md.
 
 The engine's macroblock record is private and may change. This module translates it into a form
 that stays: names for codes, frame numbers for reference indices, pixels for quarter pels, and

@@ -1,1 +1,1 @@
-"""Our own syntax, which carries any mix of tools. docs/vsim-format.md describes it."""
+"""Our own syntax, which carries any mix of tools. docs/reference/vsim-format.md describes it."""
