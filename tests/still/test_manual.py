@@ -22,6 +22,6 @@ def test_every_option_is_listed_with_its_default(codec):
 
 def test_the_python_examples_run():
     names = {}
-    for example in re.findall(r"```python\n(.*?)```", GUIDE, re.S):
+    for example in re.findall(r"```python\n(.*?)```", GUIDE + REFERENCE, re.S):
         exec(example, names)
     assert names["errors"].tolist() == [0, 5, -5, -6] and names["decoded"].shape == (64, 64)
