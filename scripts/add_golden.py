@@ -96,6 +96,15 @@ def named_videos() -> Iterator[tuple[str, tuple[int, int], int, str, dict[str, o
         yield f"profile-{profile}", (48, 32), 5, profile, {}
     for coder in intra_coder_names():
         yield f"intra-{coder}", (18, 14), 2, "mpeg4", {"settings": {"intra.coder": coder}}
+    yield (
+        "open-gop",
+        (32, 32),
+        10,
+        "h264",
+        {"conditions": "random-access", "settings": {"gop.length": 4}},
+    )
+    yield "low-delay-b", (32, 32), 6, "h264", {"conditions": "low-delay-b"}
+    yield "only-8x8", (32, 32), 4, "h263p", {"settings": {"motion.partitions": "8x8"}}
     yield "one-pixel", (1, 1), 3, "h264", {}
     yield "stuffed", (16, 16), 4, "mpeg2", {"bitrate": 60, "settings": {"rate.buffer": 6}}
 

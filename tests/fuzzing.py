@@ -62,7 +62,7 @@ def quick_decoders():
 def warm_up(parser):
     """Make the seeds, and load whatever their decoder needs. Each seed must decode."""
     for seed in seeds(parser):
-        assert decodes(parser, corpus.joined(seed) if parser == "vsim" else seed)
+        assert decodes(parser, seed)
 
 
 def mutant(parser, index, seed=0):
@@ -106,7 +106,7 @@ def _read_y4m(data):
 @cache
 def seeds(parser):
     if parser == "vsim":
-        return [corpus.records(data) for data in corpus.videos()]
+        return corpus.videos()
     if parser == "y4m":
         return [
             f"YUV4MPEG2 W5 H3 F25:1 Ip A1:1 C{sampling} Xa\n".encode()
@@ -166,17 +166,18 @@ def mutate(rng, original):
     return bytes(data)
 
 
-def _mutate_video(rng, records):
-    records, at, way = list(records), rng.randrange(len(records)), rng.randrange(20)
+def _mutate_video(rng, video):
+    records, version = corpus.records(video), corpus.version_of(video)
+    at, way = rng.randrange(len(records)), rng.randrange(20)
     if way == 0:  # the framing itself, unrepaired; other signatures would go to FFmpeg
-        return b"VSIM" + mutate(rng, corpus.joined(records)[4:])
+        return b"VSIM" + mutate(rng, video[4:])
     if way == 1:
         records.insert(at, records.pop(rng.randrange(len(records))))
     elif way == 2:
-        records[at] = rng.choice(rng.choice(seeds("vsim")))
+        records[at] = rng.choice(corpus.records(rng.choice(seeds("vsim"))))
     else:
         records[at] = mutate(rng, records[at])
-    return corpus.joined(records[: at + 2])  # one more picture may predict from the damage
+    return corpus.joined(records[: at + 2], version)  # a picture may predict from the damage
 
 
 def _mutate_wrapped(rng, original):

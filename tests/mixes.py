@@ -11,10 +11,17 @@ CHOICES = {
     "gop.length": [1, 3, 7, 300, 300, 300],
     "gop.b_frames": [0, 0, 1, 2, 3, 7, 15],
     "gop.pyramid": YES_OR_NO,
+    "gop.open": YES_OR_NO,
+    "gop.low_delay_b": YES_OR_NO,
+    "motion.limit": [None, None, None, 0, 1, 5],
+    "motion.residual": [True, True, True, True, False],
+    "motion.refinement": ["free", "subpel"],
+    "decision.lambda": [1, 1, 0.1, 5],
     "motion.precision": ["integer", "half", "quarter"],
     "motion.interpolation": ["bilinear", "mpeg4", "h264", "bicubic", "avs"],
     "motion.partitions": [
         "16x16", "16x16,8x8", "16x16,16x8", "16x16,8x16,8x8,4x4", "16x16,16x8,8x16,8x8,8x4,4x8,4x4",
+        "8x8", "8x8,4x4",
     ],
     "motion.references": [1, 1, 2, 3, 16],
     "motion.search": list(SEARCHES),
@@ -34,7 +41,7 @@ CHOICES = {
     "loop_filter.kind": ["none", "h261", "h263", "h264", "vc1", "avs"],
     "loop_filter.offset": [0, 0, -6, 3],
     "entropy.coder": ["vlc", "arithmetic"],
-    "lookahead.frames": [1, 5, 40],
+    "lookahead.frames": [0, 1, 5, 40],
     **dict.fromkeys(
         [
             *(f"motion.{key}" for key in ("unrestricted", "skip", "direct", "bidirectional")),

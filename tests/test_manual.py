@@ -118,7 +118,7 @@ def choices(annotation):
 
 
 def test_the_profile_reference_matches_the_schema(tmp_path):
-    table = text("reference/profiles.md").partition("## Keys")[2]
+    table = text("reference/profiles.md").partition("## Keys\n")[2]
     rows = {
         key: rest
         for key, *rest in re.findall(r"^\| `([\w.]+)` \|(.*?)\|(.*?)\| (.*) \|$", table, re.M)

@@ -2,6 +2,7 @@ description: "AVS (2006): 8x8 transform and intra prediction, two references, a 
 syntax: vsim
 gop:
   b_frames: 3
+  structure: ibp
 motion:
   precision: quarter
   interpolation: avs

@@ -3,6 +3,7 @@ description: "H.264 High (2005): adds CABAC, B pyramids, the 8x8 transform, weig
 gop:
   b_frames: 15  # at most; the lookahead places them
   pyramid: true
+  structure: hierarchical
 motion:
   direct: true  # spatial
   implicit_weights: true

@@ -2,6 +2,7 @@ description: "MPEG-4 Advanced Simple (2001): quarter-pixel vectors, four vectors
 syntax: mpeg4
 gop:
   b_frames: 3
+  structure: ibp
 motion:
   precision: quarter
   interpolation: mpeg4  # 8 taps; at half precision the standard has `bilinear`

@@ -2,6 +2,7 @@ description: "VC-1 (2006): four transform shapes per block, bicubic quarter pixe
 syntax: vsim
 gop:
   b_frames: 3
+  structure: ibp
 motion:
   precision: quarter
   interpolation: bicubic

@@ -58,8 +58,8 @@ def test_data_after_the_end_is_not_dropped_in_silence(coded):
 
 
 def test_a_later_format_version_says_so(coded):
-    with pytest.raises(VidsimError, match=r"version 2.*Upgrade"):
-        vidsim.decode(b"VSIM\2" + coded.data[5:])
+    with pytest.raises(VidsimError, match=r"version 3.*Upgrade"):
+        vidsim.decode(b"VSIM\3" + coded.data[5:])
 
 
 def test_a_damaged_length_asks_for_no_memory():

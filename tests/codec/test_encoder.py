@@ -128,8 +128,8 @@ def test_every_kind_partition_and_direction_is_used(carphone):
     inter = found[found["kind"] == KIND_NAMES.index("inter")]
     split = inter[inter["partition"] == SIZE_NAMES.index("8x8")]
     assert set(inter["partition"]) | set(split["sub_partition"].ravel()) == set(range(8))
-    assert len({tuple(row) for row in inter["reference"][:, :, 0] >= 0}) == 3
-    assert inter["reference"].max() > 1
+    assert len({tuple(row) for row in inter["ref_idx"][:, :, 0] >= 0}) == 3
+    assert inter["ref_idx"].max() > 1
     assert set(inter["shape"][:, 0]) == {0, 3}
 
 

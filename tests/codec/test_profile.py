@@ -51,7 +51,7 @@ def test_off_switches_off_a_flag_a_filter_and_a_list():
         ("motion: {range: 100000}", ["motion.range", "256"]),
         ("intra: {prediction: [4x4]}", ["mine.yaml", "intra.prediction", "transform.sizes"]),
         ("intra: {coder: spith}", ["intra.coder", "spiht"]),
-        ("motion: {partitions: [8x8]}", ["motion.partitions", "16x16"]),
+        ("motion: {partitions: [16x8]}", ["motion.partitions", "16x16"]),
         ("extends: mpg2", ["mine.yaml", "mpeg2"]),
         ("extends: mine.yaml", ["extends itself"]),
         ("motion.range: 3\nmotion: {range: 4}", ["motion.range", "twice"]),
@@ -71,7 +71,7 @@ def test_a_fault_is_blamed_on_the_file_that_has_it(tmp_path):
 
 def test_a_chain_of_profiles_has_a_limit(tmp_path):
     for i in range(MAX_EXTENDS + 2):
-        path = write(tmp_path, f"p{i}", f"extends: p{i - 1}.yaml" if i else "")
+        path = write(tmp_path, f"p{i}", f"extends: p{i - 1}.yaml" if i else "plain: false")
     with pytest.raises(VidsimError, match=f"more than {MAX_EXTENDS}"):
         load_profile(path)
 

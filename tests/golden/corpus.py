@@ -84,24 +84,29 @@ def _hash(text, planes):
 
 def records(data):
     """The payloads of a video, the stream header first."""
-    file = io.BytesIO(data[len(container.SIGNATURE) :])
+    file = io.BytesIO(data[len(container.MAGIC) + 1 :])
     return list(iter(lambda: container.read_record(file), b""))
 
 
-def joined(payloads):
-    return container.SIGNATURE + b"".join(map(container.record, payloads)) + container.END
+def version_of(data):
+    return data[len(container.MAGIC)]
+
+
+def joined(payloads, version):
+    signature = container.MAGIC + bytes([version])
+    return signature + b"".join(map(container.record, payloads)) + container.END
 
 
 @cache
 def plan_of(data):
-    return headers.read_stream_header(BitReader(records(data)[0]))
+    return headers.read_stream_header(BitReader(records(data)[0]), version_of(data))
 
 
 def with_plan(data, plan):
     """The same pictures under another stream header."""
     bits = BitWriter()
     headers.write_stream_header(bits, plan)
-    return joined([bits.finish(), *records(data)[1:]])
+    return joined([bits.finish(), *records(data)[1:]], headers.version_for(plan))
 
 
 def header_values():
@@ -174,7 +179,7 @@ def wanted_uses():
         *product(choices["quantiser.kind"], choices["quantiser.intra"]),
         *product(["field order"], headers.FIELD_ORDERS),
         *product(["intra coder"], intra_coder_names()),
-        *product(["record"], ["stuffing", "weights", "B reference"]),
+        *product(["record"], ["stuffing", "weights", "B reference", "open GOP", "low-delay B"]),
     }
 
 
@@ -197,6 +202,10 @@ def uses(data):
             found.add(("record", "weights"))
         if picture.type == PictureType.B and plan.is_reference:
             found.add(("record", "B reference"))
+        if picture.type == PictureType.I and plan.dpb:
+            found.add(("record", "open GOP"))
+        if picture.type == PictureType.B and max(plan.dpb) < picture.order:
+            found.add(("record", "low-delay B"))
         if picture.type or tools.intra.coder == "native":
             for mb in picture.records.flat:
                 found |= {(tools.entropy.coder, name) for name in _elements(mb, plan.qp)}

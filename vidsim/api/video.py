@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from vidsim.codec.profiles import load_profile
+from vidsim.codec.resolve import resolve
 from vidsim.codec.results import Encoding
 from vidsim.codec.run import EncodeRun
 from vidsim.codec.trace import PictureTrace, watch
@@ -20,6 +21,8 @@ def encode(
     qp: int | None = None,
     bitrate: float | None = None,
     preset: str = "medium",
+    conditions: StrPath | None = None,
+    tune: str | None = None,
     settings: Mapping[str, Any] | None = None,
     syntax: str | None = None,
     output: StrPath | None = None,
@@ -31,7 +34,8 @@ def encode(
     `settings` overrides profile keys. The stream goes to `output`, whose suffix picks the syntax,
     or else into the result's `data`. `recon` names a Y4M file for the reconstruction.
     """
-    video, chosen = open_video(source), load_profile(profile, settings)
+    video = open_video(source)
+    chosen = resolve(load_profile(profile, settings), video.format, conditions, tune)
     run = EncodeRun(video, chosen, preset, syntax, output)
     run.set_target(qp, bitrate)
     return run.run(recon, verify)
@@ -44,11 +48,15 @@ def trace(
     qp: int | None = None,
     bitrate: float | None = None,
     preset: str = "medium",
+    conditions: StrPath | None = None,
+    tune: str | None = None,
     settings: Mapping[str, Any] | None = None,
     syntax: str | None = None,
 ) -> list[PictureTrace]:
     """Encode as `encode` does, and return every picture's decisions in display order."""
-    run = EncodeRun(open_video(source), load_profile(profile, settings), preset, syntax)
+    video = open_video(source)
+    chosen = resolve(load_profile(profile, settings), video.format, conditions, tune)
+    run = EncodeRun(video, chosen, preset, syntax)
     run.set_target(qp, bitrate)
     pictures: list[PictureTrace] = []
     watch(run, pictures.append)

@@ -80,9 +80,9 @@ def _through_ffmpeg(path: Path | None, data: bytes, demuxer: str) -> Video:
 
 
 def _read_plan(file: BinaryIO, name: str) -> StreamPlan:
-    container.read_signature(file, name)
+    version = container.read_signature(file, name)
     try:
-        plan = headers.read_stream_header(BitReader(container.read_record(file)))
+        plan = headers.read_stream_header(BitReader(container.read_record(file)), version)
     except DamagedStreamError as error:
         raise DamagedStreamError(f"The header of {name} is damaged: {error}.") from None
     if plan.tools.intra.coder != "native":
@@ -139,7 +139,7 @@ class _Decoder:
             self.reconstruction.begin(picture)
             self.syntax.begin(plan, reader)
             if not decode_picture(self.reconstruction, self.syntax):
-                raise DamagedStreamError("a macroblock makes no sense")
+                raise DamagedStreamError("a macroblock is impossible")
             self.reconstruction.end(picture)
         picture.refer_to((), ())
         if plan.is_reference:

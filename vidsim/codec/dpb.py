@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from vidsim.codec.lookahead.frame import LookaheadFrame
 from vidsim.codec.lookahead.gop import PictureJob, pyramid_depth
-from vidsim.core.keys import MAX_REFERENCES, Tools
+from vidsim.core.keys import MAX_LIST_1, MAX_REFERENCES, Tools
 from vidsim.core.picture import Picture
 from vidsim.syntax.plan import PicturePlan
 
@@ -21,21 +21,31 @@ class Reference(NamedTuple):
 
 class Dpb:
     def __init__(self, tools: Tools) -> None:
-        self.reorder = pyramid_depth(tools) if tools.gop.length > 2 else 0
+        self.reorder = pyramid_depth(tools) if tools.gop.longest_b_run else 0
         self.count = min(tools.motion.references, MAX_REFERENCES - self.reorder)
         self.capacity = self.count + self.reorder
         self.max_age = 3 * self.count * (tools.gop.b_frames + 1)  # bounds H.264's frame_num
         self.pictures: list[Reference] = []
+        self._gop_starts = (0, 0)  # of the GOP before, and of this one
+
+    def start_gop(self, job: PictureJob) -> None:
+        """Only an I picture's leading B pictures may predict from the pictures before it."""
+        self._gop_starts = self._gop_starts[1], job.source.order
+        if not job.leading:
+            self.pictures = []
 
     def lists(self, job: PictureJob) -> tuple[list[Reference], list[Reference]]:
-        """Earlier and later pictures, the nearest first."""
+        """Earlier and later pictures, the nearest first. A low-delay B picture has no later."""
+        if not job.past:
+            return [], []
         order = job.source.order
+        earlier = self._best_before(order, self.pictures)
         later = sorted((r for r in self.pictures if r.order > order), key=lambda r: r.order)
-        return self._best_before(order, self.pictures), later[: min(self.count, 2)]
+        return earlier, (earlier if job.low_delay_b else later)[: min(self.count, MAX_LIST_1)]
 
     def admit(self, current: Reference, plan: PicturePlan, rest: list[PictureJob]) -> None:
         """Keep a new reference, and note in its plan those that the `rest` can do without."""
-        first = min([job.source.order for job in rest], default=current.order + MAX_REFERENCES + 1)
+        first = min([job.source.order for job in rest], default=current.order + 1)
         kept = self._best_before(first, [*self.pictures, current])
         plan.dropped = tuple(r.order for r in self.pictures if r.order < first and r not in kept)
         for reference in self.pictures:
@@ -44,7 +54,10 @@ class Dpb:
 
     def _best_before(self, order: int, references: list[Reference]) -> list[Reference]:
         """The nearest, and then by distance; each temporal layer up counts as twice that more."""
-        earlier = sorted((r for r in references if r.order < order), key=lambda r: -r.order)
+        first = self._gop_starts[order > self._gop_starts[1]]
+        earlier = sorted(
+            (r for r in references if first <= r.order < order), key=lambda r: -r.order
+        )
         young = (r for r in earlier[1:] if order - r.order <= self.max_age)
         others = sorted(young, key=lambda r: (order - r.order) * (1 + 2 * r.layer))
         return earlier[:1] + sorted(others[: self.count - 1], key=lambda r: -r.order)

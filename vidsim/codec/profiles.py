@@ -1,11 +1,12 @@
 """Profiles: YAML files that pick the tools, and how they are found, extended and overridden."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from vidsim.codec.rate.schedules import SCHEDULES
-from vidsim.core.profile import Profile
+from vidsim.core.profile import Origin, Profile
 from vidsim.errors import VidsimError, suggest
 from vidsim.support.arguments import as_path
 from vidsim.support.resources import shipped
@@ -40,15 +41,11 @@ def load_profile(
     profile: str | Path | Profile, settings: Mapping[str, Any] | None = None
 ) -> Profile:
     """A profile by name or path, with `settings` such as {"motion.precision": "half"} on top."""
-    if isinstance(profile, Profile):
-        data, where = profile.model_dump(), profile.name
-    else:
-        path = profile_path(profile)
-        data, where = _read(path, ()), str(profile)
+    loaded = profile if isinstance(profile, Profile) else _read(profile_path(profile), ())
+    where = profile.name if isinstance(profile, Profile) else str(profile)
     if settings:
-        data = _merged(data, _nested(settings, where))
         where += " with " + ", ".join(f"{key}={value}" for key, value in settings.items())
-    return _checked(data, where)
+    return _on_top(loaded, _nested(settings or {}, where), where)
 
 
 def profile_files(name: str | Path) -> list[Path]:
@@ -70,26 +67,55 @@ def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
     return settings
 
 
-def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
+def read_keys(path: Path) -> dict[str, Any]:
+    """The keys of a profile or of conditions, in sections."""
+    data = _nested(read_yaml(path), path)
+    if not data:
+        raise VidsimError(f"{path} has no keys. Write some, as the shipped files in configs/ do.")
+    return data
+
+
+def dotted_keys(data: Mapping[str, Any]) -> list[str]:
+    """The profile keys that data in sections gives."""
+    return [
+        f"{name}.{inner}" if inner else name
+        for name, value in data.items()
+        for inner in (value if isinstance(value, Mapping) else [""])
+    ]
+
+
+def _read(path: Path, children: tuple[Path, ...]) -> Profile:
     if path.resolve() in children:
         raise VidsimError(f"{path} extends itself. Remove one `extends` from the circle.")
     if len(children) >= MAX_EXTENDS:
         raise VidsimError(
             f"{path}: more than {MAX_EXTENDS} profiles extend each other. Merge some."
         )
-    data = _nested(read_yaml(path), path)
-    parent = data.pop("extends", None)
+    data = read_keys(path)
+    parent, base = data.pop("extends", None), Profile()
     if parent is not None:
         try:
             parent_path = profile_path(str(parent), path.parent)
         except VidsimError as error:
             raise VidsimError(f"{path}: extends: {error}") from None
-        inherited = _read(parent_path, (*children, path.resolve()))
-        data = _merged({**inherited, "name": path.stem, "description": ""}, data)
-    data.setdefault("name", path.stem)
-    if children:  # so that a fault is reported in the file that has it
-        _checked(data, path)
-    return data
+        base = _read(parent_path, (*children, path.resolve()))
+    profile = _on_top(base, {"name": path.stem, "description": ""} | data, path)
+    if path.resolve().is_relative_to(shipped("configs").resolve() / "profiles"):
+        return profile.with_origin(Origin())
+    if parent is None and not profile.plain:
+        # A file that stands alone defines a profile as a shipped one does, so conditions bind it.
+        return profile.with_origin(replace(profile.origin, explicit=frozenset()))
+    return profile
+
+
+def _on_top(base: Profile, data: dict[str, Any], where: object) -> Profile:
+    """`base` with the user's keys, which its origin then lists."""
+    profile = _checked(_merged(base.model_dump(), data), where)
+    given = set(dotted_keys(data)) - {"name", "description"}
+    changed = {key for key in given if profile.setting(key) != base.setting(key)}
+    if not given:
+        return profile.with_origin(base.origin)
+    return profile.with_origin(Origin(base.origin.explicit | given, base.origin.changed | changed))
 
 
 def _nested(flat: Mapping[str, Any], where: object) -> dict[str, Any]:

@@ -13,9 +13,12 @@ from typing import BinaryIO
 
 from vidsim.codec.encoder import CodedPicture, Encoder
 from vidsim.codec.presets import find_preset
-from vidsim.codec.rate.control import BitrateControl, LoadModel, RateControl
+from vidsim.codec.rate.control import BitrateControl, RateControl
+from vidsim.codec.rate.model import SizeModel
 from vidsim.codec.reorder import DisplayQueue
+from vidsim.codec.resolve import key_notices, resolve
 from vidsim.codec.results import Encoding, measure_picture
+from vidsim.core.needs import Use
 from vidsim.core.profile import Profile
 from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
@@ -24,6 +27,7 @@ from vidsim.media.open import open_video
 from vidsim.media.video import Video
 from vidsim.media.y4m import Y4mWriter
 from vidsim.support.output import StrPath, atomic_output
+from vidsim.syntax.plan import StreamPlan
 from vidsim.syntax.registry import choose_syntax
 
 RATE_TOLERANCE = 0.03
@@ -41,7 +45,8 @@ class EncodeRun:
         syntax: str | None = None,
         output: StrPath | None = None,
     ) -> None:
-        self.video, self.profile, self.output = video, profile, output
+        self.profile = profile = resolve(profile, video.format)
+        self.video, self.output = video, output
         self.preset = find_preset(preset)
         self.syntax, notice = choose_syntax(profile, profile.syntax, video.format, syntax, output)
         self.result = Encoding(profile, self.syntax.name, video.format, None)
@@ -49,14 +54,13 @@ class EncodeRun:
         self.observers: list[Observer] = []
         self.on_progress: Callable[[], object] = lambda: None
         self.passes, self.keeps_predictions, self._clock = 1, False, _Clock()
+        self._largest_macroblock, self._largest_qp = 0.0, 0
 
     def set_target(self, qp: int | None = None, bitrate: float | None = None) -> None:
         """Set the quantiser or the rate in kbit/s. Call it once, before `run`."""
         if bitrate is None:
             self.result.qp = qp = self.profile.default_qps[1] if qp is None else qp
             self.profile.check_qp(qp)
-            if self.profile.rate.passes > 1:
-                self.result.notices.append("Without a bit rate, a second pass has nothing to do.")
             if self.profile.rate.buffer:
                 raise VidsimError(
                     "rate.buffer needs a bit rate to fill it. Give one with --bitrate."
@@ -70,17 +74,33 @@ class EncodeRun:
         if self.passes > 1 and not self.video.repeatable:
             raise VidsimError("Two passes cannot read a pipe twice. Save the clip to a file first.")
 
-    def _control(self, model: LoadModel) -> RateControl:
+    def _use(self) -> Use:
+        """What the finished encode was, as far as the profile's keys depend on it."""
+        interlaced = self.video.format.field_order != "progressive"
+        return Use(
+            self.syntax.name,
+            self.preset,
+            interlaced,
+            has_bitrate=bool(self.result.target_kbps),
+            frames=self.result.frames,
+            cuts=self.encoder.planner.cuts,
+            largest_macroblock=self._largest_macroblock,
+            has_coarse_qp=self.encoder.scale.has_finer_chroma(self._largest_qp),
+        )
+
+    def _control(self, first_pass: SizeModel | None) -> RateControl:
         if self.result.target_kbps is None:
             return RateControl(float(Scale(self.profile.quantiser).steps[int(self.result.qp or 0)]))
-        bitrate, frames = 1000 * self.result.target_kbps, self.video.frame_count
-        return BitrateControl(self.profile, bitrate, self.video.format.fps, frames, model)
+        bitrate, format = 1000 * self.result.target_kbps, self.video.format
+        floor = self.syntax.least_bits(StreamPlan(self.profile, format))
+        model = SizeModel(floor, bitrate / float(format.fps), first_pass)
+        return BitrateControl(self.profile, bitrate, self.video, model)
 
     def _pictures(self) -> Iterator[CodedPicture]:
         """The pictures of the last pass."""
-        model = LoadModel()
+        first_pass = None
         for passes_left in range(self.passes, 0, -1):
-            control = self._control(model)
+            control = self._control(first_pass)
             with self._clock:
                 self.encoder = Encoder(
                     self.profile, self.video.format, self.syntax, self.preset, control
@@ -90,7 +110,7 @@ class EncodeRun:
                 self.on_progress()
                 if passes_left == 1:
                     yield coded
-            model = model.for_next_pass()
+            first_pass = control.model
 
     def run(self, recon: StrPath | None = None, verify: bool = False) -> Encoding:
         if recon is not None and self.output is not None and _same_place(recon, self.output):
@@ -132,6 +152,9 @@ class EncodeRun:
             for observer in self.observers:
                 observer(coded)
             picture = coded.plan.picture
+            bits = float(picture.records["bits"].sum(axis=-1).max())
+            self._largest_macroblock = max(self._largest_macroblock, bits)
+            self._largest_qp = max(self._largest_qp, int(picture.records["qp"].max()))
             for frame in queue.push(picture.order, picture.frame(format)) if writers else ():
                 for writer in writers:
                     writer.write(frame)
@@ -140,7 +163,7 @@ class EncodeRun:
             stream.write(data)
         result.pictures.sort(key=lambda picture: picture.frame)
         result.seconds = self._clock.seconds
-        result.notices += self.encoder.syntax.notices
+        result.notices += self.encoder.syntax.notices + key_notices(self.profile, self._use())
         if result.target_kbps and abs(result.kbps / result.target_kbps - 1) > RATE_TOLERANCE:
             one_pass = self.passes == 1 and self.video.repeatable
             limit, cure = (" in one pass", "--passes 2, ") if one_pass else ("", "")

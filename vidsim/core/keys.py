@@ -4,6 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from vidsim.core import needs
+
 
 def _lower(value: Any) -> Any:
     return value.lower() if isinstance(value, str) else value
@@ -21,7 +23,17 @@ def _listed(value: Any) -> Any:
     return tuple(_lower(item) for item in items) if isinstance(items, list | tuple) else value
 
 
+def spelt(value: Any) -> str:
+    """A key's value as `--set` takes it."""
+    if isinstance(value, list | tuple):
+        return ",".join(map(spelt, value)) or "none"
+    return str(value).lower() if isinstance(value, bool) or value is None else str(value)
+
+
 MAX_REFERENCES = 16  # as in macroblock.pxd
+MAX_LIST_1 = 2  # references in a B picture's second list
+MAX_VECTOR = 2047  # as in tools/motion/state.pxd
+STRUCTURES = ("intra", "ip", "ibp", "hierarchical")  # as Gop.structure
 AnyCase = BeforeValidator(_lower)
 Listed = BeforeValidator(_listed)
 Partition = Literal["16x16", "16x8", "8x16", "8x8", "8x4", "4x8", "4x4"]
@@ -36,71 +48,156 @@ class Section(BaseModel):
 
 class Gop(Section):
     length: int = Field(300, ge=1, description="Most pictures from one I picture to the next")
-    b_frames: int = Field(0, ge=0, le=15, description="Most B pictures in a row")
-    pyramid: bool = Field(False, description="B pictures predict from other B pictures")
+    b_frames: Annotated[int, needs.INTER, needs.ROOM_FOR_B] = Field(
+        0, ge=0, le=15, description="Most B pictures in a row"
+    )
+    pyramid: Annotated[bool, needs.INTER, needs.SEVERAL_B] = Field(
+        False, description="B pictures predict from other B pictures"
+    )
+    open: Annotated[bool, needs.REORDERED_B, needs.SECOND_GOP] = Field(
+        False, description="B pictures may lead an I picture, and predict from the GOP before"
+    )
+    low_delay_b: Annotated[bool, needs.INTER, needs.NO_REORDERING] = Field(
+        False,
+        description="B pictures with two lists of past references take the place of P pictures",
+    )
+    structure: Annotated[Literal["intra", "ip", "ibp", "hierarchical"], needs.CONDITIONS] = Field(
+        "intra",
+        description="The richest structure that conditions may use, if richer than the keys above",
+    )
+
+    @property
+    def longest_b_run(self) -> int:
+        """Of B pictures that are coded after a later picture. A closed GOP ends in a P picture."""
+        return 0 if self.length == 1 else min(self.b_frames, self.length - 2 + self.open)
+
+    @property
+    def has_low_delay_b(self) -> bool:
+        return self.low_delay_b and not self.b_frames and self.length > 1
+
+    @property
+    def richest(self) -> str:
+        used = (
+            3 if self.pyramid or self.low_delay_b else 2 if self.b_frames else int(self.length > 1)
+        )
+        return STRUCTURES[max(used, STRUCTURES.index(self.structure))]
 
 
 class Motion(Section):
-    precision: Literal["integer", "half", "quarter"] = Field(
+    precision: Annotated[Literal["integer", "half", "quarter"], needs.INTER, needs.MOTION] = Field(
         "half", description="Precision of the vectors"
     )
-    interpolation: Literal["bilinear", "mpeg4", "h264", "bicubic", "avs"] = Field(
-        "bilinear", description="Sub-pel filter for luma"
+    interpolation: Annotated[
+        Literal["bilinear", "mpeg4", "h264", "bicubic", "avs"],
+        needs.INTER,
+        needs.MOTION,
+        needs.SUBPEL,
+    ] = Field("bilinear", description="Sub-pel filter for luma")
+    partitions: Annotated[
+        tuple[Partition, ...], Listed, needs.INTER, needs.MOTION, needs.SEARCHED_PARTITIONS
+    ] = Field(("16x16",), description="Block sizes that can have a vector of their own")
+    references: Annotated[int, needs.INTER, needs.INTER_RESIDUAL, needs.SEARCHED_REFERENCES] = (
+        Field(1, ge=1, le=MAX_REFERENCES, description="Earlier pictures to predict from")
     )
-    partitions: Annotated[tuple[Partition, ...], Listed] = Field(
-        ("16x16",), description="Block sizes that can have a vector of their own"
+    unrestricted: Annotated[bool, needs.INTER, needs.MOTION] = Field(
+        False, description="Vectors may point outside the picture"
     )
-    references: int = Field(
-        1, ge=1, le=MAX_REFERENCES, description="Earlier pictures to predict from"
+    skip: Annotated[bool, needs.INTER] = Field(True, description="Skipped macroblocks")
+    direct: Annotated[bool, needs.INTER, needs.B_PICTURES] = Field(
+        False, description="Direct mode in B pictures"
     )
-    unrestricted: bool = Field(False, description="Vectors may point outside the picture")
-    skip: bool = Field(True, description="Skipped macroblocks")
-    direct: bool = Field(False, description="Direct mode in B pictures")
-    bidirectional: bool = Field(True, description="B pictures may average two predictions")
-    rounding_control: bool = Field(False, description="P pictures alternate their rounding")
-    implicit_weights: bool = Field(False, description="Weigh two predictions by their distance")
-    explicit_weights: bool = Field(False, description="Send a gain and an offset in fades")
-    field: bool = Field(False, description="Field prediction, for interlaced input")
-    search: Annotated[str, AnyCase] = Field("hexagon", description="Integer-pel search")
-    range: int = Field(16, ge=1, le=256, description="Pixels searched around the best start")
-    metric: Literal["sad", "satd"] = Field(
+    bidirectional: Annotated[bool, needs.INTER, needs.B_PICTURES, needs.INTER_RESIDUAL] = Field(
+        True, description="B pictures may average two predictions"
+    )
+    rounding_control: Annotated[bool, needs.INTER, needs.MOTION, needs.P_PICTURES] = Field(
+        False, description="P pictures alternate their rounding"
+    )
+    implicit_weights: Annotated[bool, needs.INTER, needs.REORDERED_B] = Field(
+        False, description="Weigh two predictions by their distance"
+    )
+    explicit_weights: Annotated[bool, needs.INTER, needs.P_PICTURES] = Field(
+        False, description="Send a gain and an offset in fades"
+    )
+    field: Annotated[bool, needs.INTER, needs.INTERLACED, needs.INTER_RESIDUAL] = Field(
+        False, description="Field prediction, for interlaced input"
+    )
+    search: Annotated[str, AnyCase, needs.INTER, needs.MOTION] = Field(
+        "hexagon", description="Integer-pel search"
+    )
+    range: Annotated[int, needs.INTER, needs.MOTION] = Field(
+        16, ge=1, le=256, description="Pixels searched around the best start"
+    )
+    limit: Annotated[int | None, needs.INTER, needs.INTER_RESIDUAL] = Field(
+        None, ge=0, le=511, description="Largest vector component in pixels; 0 is no motion"
+    )
+    residual: Annotated[bool, needs.INTER] = Field(
+        True, description="`false`: a macroblock is skipped or intra"
+    )
+    refinement: Annotated[Literal["free", "subpel"], needs.INTER, needs.MOTION] = Field(
+        "free",
+        description="`subpel` keeps the search's whole-pixel vector; `motion.search` implies it",
+    )
+    metric: Annotated[Literal["sad", "satd"], needs.PREDICTED_BLOCKS] = Field(
         "satd", description="Measure for sub-pel search and for ranking modes"
     )
+
+    @property
+    def largest_vector(self) -> int:
+        """In quarter pels."""
+        if not self.residual:
+            return 0
+        return MAX_VECTOR if self.limit is None else 4 * self.limit
 
 
 class Transform(Section):
     kind: Literal["dct", "h264", "vc1", "avs"] = Field(
         "dct", description="Family of basis functions"
     )
-    sizes: Annotated[tuple[Literal["8x8", "8x4", "4x8", "4x4"], ...], Listed] = Field(
-        ("8x8",), description="Transform shapes to choose from"
+    sizes: Annotated[
+        tuple[Literal["8x8", "8x4", "4x8", "4x4"], ...], Listed, needs.PREDICTED_BLOCKS
+    ] = Field(("8x8",), description="Transform shapes to choose from")
+    switch: Annotated[
+        Literal["macroblock", "block"], needs.INTER, needs.INTER_RESIDUAL, needs.SEVERAL_SIZES
+    ] = Field("macroblock", description="Where the shape is chosen")
+    field: Annotated[bool, needs.INTERLACED] = Field(
+        False, description="Field DCT and alternate scan, for interlaced input"
     )
-    switch: Literal["macroblock", "block"] = Field(
-        "macroblock", description="Where the shape is chosen"
-    )
-    field: bool = Field(False, description="Field DCT and alternate scan, for interlaced input")
 
 
 class Quantiser(Section):
     kind: Literal["h263", "mpeg1", "mpeg2", "h264", "vc1", "avs"] = Field(
         "h263", description="Reconstruction rule, and the scale of `--qp`"
     )
-    intra: Literal["fixed-dc", "scaled-dc", "uniform"] = Field(
+    intra: Annotated[
+        Literal["fixed-dc", "scaled-dc", "uniform"], needs.MACROBLOCKS, needs.INTRA_RULE
+    ] = Field(
         "fixed-dc", description="Intra DC step: 8, MPEG-4's DC scaler, or as every other level"
     )
-    matrix: Literal["standard", "flat"] = Field(
-        "standard", description="Weighting matrices of the MPEG quantisers"
+    matrix: Annotated[
+        Literal["standard", "flat"], needs.MACROBLOCKS, needs.MPEG_QUANTISER, needs.NO_OWN_MATRIX
+    ] = Field("standard", description="Weighting matrices of the MPEG quantisers")
+    intra_matrix: Annotated[Matrix | None, needs.MACROBLOCKS] = Field(
+        None, description="64 weights in raster order"
     )
-    intra_matrix: Matrix | None = Field(None, description="64 weights in raster order")
-    inter_matrix: Matrix | None = Field(None, description="64 weights in raster order")
+    inter_matrix: Annotated[Matrix | None, needs.INTER, needs.INTER_RESIDUAL] = Field(
+        None, description="64 weights in raster order"
+    )
     nonlinear: bool = Field(False, description="MPEG-2's non-linear scale")
-    finer_chroma: bool = Field(False, description="Chroma steps grow more slowly than luma steps")
-    chroma_offset: int = Field(0, ge=-12, le=12, description="Added to the quantiser for chroma")
-    trellis: bool = Field(True, description="Choose levels by rate and distortion")
-    intra_rounding: float = Field(
+    finer_chroma: Annotated[bool, needs.MACROBLOCKS, needs.COARSE_QP] = Field(
+        False, description="Chroma steps grow more slowly than luma steps"
+    )
+    chroma_offset: Annotated[int, needs.MACROBLOCKS] = Field(
+        0, ge=-12, le=12, description="Added to the quantiser for chroma"
+    )
+    trellis: Annotated[bool, needs.MACROBLOCKS] = Field(
+        True, description="Choose levels by rate and distortion"
+    )
+    intra_rounding: Annotated[float, needs.MACROBLOCKS, needs.NO_TRELLIS] = Field(
         0.36, ge=0, le=0.5, description="Dead zone without trellis: 0.5 is none, 0 the widest"
     )
-    inter_rounding: float = Field(0.2, ge=0, le=0.5, description="The same for inter blocks")
+    inter_rounding: Annotated[float, needs.INTER, needs.INTER_RESIDUAL, needs.NO_TRELLIS] = Field(
+        0.2, ge=0, le=0.5, description="The same for inter blocks"
+    )
     schedule: Annotated[str, BeforeValidator(_named_or_none)] = Field(
         "none", description="A plug-in that sets each picture's or macroblock's quantiser"
     )
@@ -111,28 +208,36 @@ class Intra(Section):
         "native", description="A still-image codec for I pictures, or `native`"
     )
     options: dict[str, Any] = Field(default_factory=dict, description="Options of that codec")
-    prediction: Annotated[tuple[Literal["16x16", "8x8", "4x4"], ...], Listed] = Field(
-        (), description="Block sizes with spatial prediction"
+    prediction: Annotated[tuple[Literal["16x16", "8x8", "4x4"], ...], Listed, needs.MACROBLOCKS] = (
+        Field((), description="Block sizes with spatial prediction")
     )
-    modes: Literal["h264", "avs"] = Field(
+    modes: Annotated[Literal["h264", "avs"], needs.MACROBLOCKS, needs.BLOCK_PREDICTION] = Field(
         "h264", description="Nine modes, or five, for 8x8 and 4x4 blocks"
     )
-    ac_prediction: bool = Field(False, description="Predict a row or column of intra levels")
-    pcm: bool = Field(False, description="Raw macroblocks where they are cheaper")
+    ac_prediction: Annotated[bool, needs.MACROBLOCKS, needs.UNPREDICTED_INTRA] = Field(
+        False, description="Predict a row or column of intra levels"
+    )
+    pcm: Annotated[bool, needs.MACROBLOCKS, needs.COSTLY_MACROBLOCK] = Field(
+        False, description="Raw macroblocks where they are cheaper"
+    )
 
 
 class LoopFilter(Section):
     kind: Annotated[
-        Literal["none", "h261", "h263", "h264", "vc1", "avs"], BeforeValidator(_named_or_none)
+        Literal["none", "h261", "h263", "h264", "vc1", "avs"],
+        BeforeValidator(_named_or_none),
+        needs.FILTERED_PREDICTION,
     ] = Field("none", description="Filter inside the prediction loop")
-    offset: int = Field(0, ge=-6, le=6, description="Shifts the thresholds of H.264's filter")
+    offset: Annotated[int, needs.H264_FILTER] = Field(
+        0, ge=-6, le=6, description="Shifts the thresholds of H.264's filter"
+    )
 
 
 class Entropy(Section):
     coder: Literal["vlc", "arithmetic"] = Field(
         "vlc", description="Variable-length or adaptive arithmetic codes"
     )
-    intra_table: bool = Field(
+    intra_table: Annotated[bool, needs.FIXED_CODES] = Field(
         False, description="Second table of level codes (MPEG-2 table B-15, H.263 Annex S)"
     )
 
@@ -140,11 +245,11 @@ class Entropy(Section):
 class Tools(Section):
     gop: Gop = Field(default_factory=Gop)
     motion: Motion = Field(default_factory=Motion)
-    transform: Transform = Field(default_factory=Transform)
+    transform: Annotated[Transform, needs.MACROBLOCKS] = Field(default_factory=Transform)
     quantiser: Quantiser = Field(default_factory=Quantiser)
     intra: Intra = Field(default_factory=Intra)
-    loop_filter: LoopFilter = Field(default_factory=LoopFilter)
-    entropy: Entropy = Field(default_factory=Entropy)
+    loop_filter: Annotated[LoopFilter, needs.MACROBLOCKS] = Field(default_factory=LoopFilter)
+    entropy: Annotated[Entropy, needs.MACROBLOCKS] = Field(default_factory=Entropy)
 
     def setting(self, key: str) -> Any:
         """The value of a dotted key such as `motion.precision`."""
@@ -156,8 +261,8 @@ class Tools(Section):
     @model_validator(mode="after")
     def _refuse_impossible_mixes(self) -> Self:
         partitions, sizes = set(self.motion.partitions), set(self.transform.sizes)
-        if "16x16" not in partitions:
-            raise ValueError("motion.partitions must include 16x16")
+        if not partitions & {"16x16", "8x8"}:
+            raise ValueError("motion.partitions must include 16x16 or 8x8")
         if partitions & {"8x4", "4x8", "4x4"} and "8x8" not in partitions:
             raise ValueError("motion.partitions splits 8x8 blocks, so it must include 8x8")
         if not sizes & {"8x8", "4x4"}:

@@ -1,9 +1,12 @@
 """A profile: the tools, and the keys that only the encoder reads."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr, create_model
 
+from vidsim.core import needs
 from vidsim.core.keys import Section, Tools
 from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
@@ -12,46 +15,94 @@ Offset = Annotated[float, Field(ge=-24, le=24)]
 
 
 class LookaheadSettings(Section):
-    frames: int = Field(40, ge=1, le=250, description="Pictures analysed ahead of the encoder")
-    scene_cuts: bool = Field(True, description="Start an I picture at a cut")
-    adaptive_b: bool = Field(True, description="Use fewer B pictures where they do not pay")
-    propagation: bool = Field(
+    frames: Annotated[int, needs.LOOKING_AHEAD] = Field(
+        40, ge=0, le=250, description="Pictures analysed ahead of the encoder"
+    )
+    scene_cuts: Annotated[bool, needs.INTER, needs.CUT] = Field(
+        True, description="Start an I picture at a cut"
+    )
+    adaptive_b: Annotated[bool, needs.REORDERED_B] = Field(
+        True, description="Use fewer B pictures where they do not pay"
+    )
+    propagation: Annotated[bool, needs.INTER, needs.LATER_FRAMES] = Field(
         True, description="Lower the quantiser of blocks that later pictures predict from"
     )
 
+    @property
+    def has_mbtree(self) -> bool:
+        return self.propagation and self.frames > 0
+
 
 class Cascade(Section):
-    i: Offset = Field(
+    i: Annotated[Offset, needs.NO_MBTREE] = Field(
         -4, description="Without propagation: I pictures' step, in sixths of an octave"
     )
-    b: Offset = Field(4, description="The same for B pictures")
-    layer: Offset = Field(1.5, description="Added for each further layer of a pyramid")
-    p: Offset = Field(
+    b: Annotated[Offset, needs.REORDERED_B, needs.NO_MBTREE] = Field(
+        4, description="The same for B pictures"
+    )
+    layer: Annotated[Offset, needs.SEVERAL_B, needs.PYRAMID, needs.NO_MBTREE] = Field(
+        1.5, description="Added for each further layer of a pyramid"
+    )
+    p: Annotated[Offset, needs.NO_REORDERING] = Field(
         1.5,
         description="Without B pictures: how far P pictures' steps swing, in a pattern of eight",
     )
 
 
 class Rate(Section):
-    passes: int = Field(1, ge=1, le=2, description="Passes over the clip to meet `--bitrate`")
+    passes: Annotated[int, needs.BITRATE] = Field(
+        1, ge=1, le=2, description="Passes over the clip to meet `--bitrate`"
+    )
     buffer: float | None = Field(
         None, gt=0, description="Size of the decoder's buffer in kbit, for a constant rate"
     )
 
 
+_LAMBDA: Any = (float, Field(1.0, ge=0.01, le=100, description="A factor on λ"))
+_CHROMA_WEIGHT: Any = (
+    float,
+    # In the 6:1:1 mean of decibels it is 4/6 times the ratio of the planes' mean squared errors,
+    # and luma's is commonly three to four times chroma's.
+    Field(2.4, ge=0.01, le=100, description="The weight of a chroma error against a luma error"),
+)
+# A class statement cannot have a field called lambda.
+Decision: Any = create_model(
+    "Decision", __base__=Section, **{"lambda": _LAMBDA, "chroma_weight": _CHROMA_WEIGHT}
+)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a profile's keys came from. It takes no part in comparing profiles."""
+
+    # Set on top of a profile, so that they beat the tune, the conditions and `plain`.
+    explicit: frozenset[str] = field(default=frozenset(), compare=False)
+    # Given by the user with a value other than the inherited one.
+    changed: frozenset[str] = field(default=frozenset(), compare=False)
+    conditions: str = field(default="", compare=False)  # empty until the profile is resolved
+    tune: str = field(default="", compare=False)
+    notices: tuple[str, ...] = field(default=(), compare=False)
+
+
 class Profile(Tools):
     name: str = Field("", description="Defaults to the file's name")
     description: str = Field("", description="One line for `vidsim profiles`")
-    syntax: Literal["vsim", "h261", "h263", "mpeg1", "mpeg2", "mpeg4", "h264"] = Field(
-        "vsim", description="The syntax to write where it can carry the tools"
-    )
-    plain: bool = Field(
+    syntax: Annotated[
+        Literal["vsim", "h261", "h263", "mpeg1", "mpeg2", "mpeg4", "h264"], needs.OWN_SYNTAX
+    ] = Field("vsim", description="The syntax to write where it can carry the tools")
+    plain: Annotated[bool, needs.INTER] = Field(
         False,
         description="A fixed pattern (IBBP at most) at one quantiser: no lookahead or cascade",
     )
     lookahead: LookaheadSettings = Field(default_factory=LookaheadSettings)
-    cascade: Cascade = Field(default_factory=Cascade)
+    cascade: Annotated[Cascade, needs.INTER] = Field(default_factory=Cascade)
+    decision: Annotated[Decision, needs.MACROBLOCKS] = Field(default_factory=Decision)
     rate: Rate = Field(default_factory=Rate)
+    _origin: Origin = PrivateAttr(default_factory=Origin)
+
+    @property
+    def origin(self) -> Origin:
+        return self._origin
 
     @property
     def default_qps(self) -> tuple[int, ...]:
@@ -59,6 +110,11 @@ class Profile(Tools):
         scale = Scale(self.quantiser)
         steps = (6, 12, 22, 40) if scale.linear else (8, 14, 26, 44)
         return tuple(int(scale.nearest(step)) for step in steps)
+
+    def lookahead_frames(self, has_bitrate: bool) -> int:
+        """How many pictures the MB-tree and rate control see ahead; 0 if neither is in use."""
+        has_mbtree = self.lookahead.has_mbtree and self.gop.length > 1
+        return self.lookahead.frames if has_mbtree or has_bitrate else 0
 
     def check_qp(self, qp: int) -> None:
         scale = Scale(self.quantiser)
@@ -68,15 +124,27 @@ class Profile(Tools):
                 f"Choose a whole number from {scale.lowest} to {scale.highest}."
             )
 
-    def effective(self) -> "Profile":
-        """This profile with `plain` spelt out."""
-        if not self.plain:
-            return self
-        gop = {"b_frames": min(self.gop.b_frames, 2), "pyramid": False}
-        lookahead = {"scene_cuts": False, "adaptive_b": False, "propagation": False}
-        changes = {
-            "gop": self.gop.model_copy(update=gop),
-            "lookahead": self.lookahead.model_copy(update=lookahead),
-            "cascade": Cascade(i=0, b=0, layer=0, p=0),
-        }
-        return self.model_copy(update=changes)
+    def with_keys(self, keys: Mapping[str, Any]) -> Self:
+        """A copy with other values for dotted keys of sections. They are not validated."""
+        sections: dict[str, Any] = {}
+        for key, value in keys.items():
+            name, inner = key.split(".")
+            section = sections.get(name, getattr(self, name))
+            sections[name] = section.model_copy(update={inner: value})
+        return self.model_copy(update=sections)
+
+    def with_origin(self, origin: Origin) -> Self:
+        copy = self.model_copy()
+        copy._origin = origin
+        return copy
+
+
+def needs_of(key: str) -> list[needs.Needs]:
+    """What a dotted key needs in order to take effect: its section's needs, then its own."""
+    model: Any = Profile
+    found = []
+    for name in key.split("."):
+        info = model.model_fields[name]
+        found += [item for item in info.metadata if isinstance(item, needs.Needs)]
+        model = info.annotation
+    return found

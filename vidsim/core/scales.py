@@ -63,6 +63,11 @@ class Scale:
             table = FINER_CHROMA["linear" if self.linear else settings.kind]
             self.chroma_qps = np.take(table, self.chroma_qps)
 
+    def has_finer_chroma(self, qp: int) -> bool:
+        """Whether `finer_chroma`, if set, would change the chroma step at this parameter."""
+        shifted = int(np.clip(qp + self.settings.chroma_offset, self.lowest, self.highest))
+        return FINER_CHROMA["linear" if self.linear else self.settings.kind][shifted] != shifted
+
     def _sixteenths(self) -> NDArray[np.int64]:
         if self.linear:
             nonlinear = self.settings.nonlinear

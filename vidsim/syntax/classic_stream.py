@@ -15,6 +15,7 @@ from vidsim.syntax.stream import Carries, Syntax
 CLASSIC_TOOLS: Carries = {
     "gop.b_frames": [0],
     "gop.pyramid": [False],
+    "gop.low_delay_b": [False],
     "motion.precision": ["integer", "half"],
     "motion.interpolation": ["bilinear"],
     "motion.partitions": ["16x16"],
@@ -49,7 +50,7 @@ NTSC = Fraction(30000, 1001)
 class ClassicState:
     stuffing_at: int = 0  # the bit of the latest picture where stuffing codes may stand
     is_intra: bool = True  # the latest picture
-    gop_start: int = 0  # display order of the latest I picture
+    gop_start: int = 0  # display order of the latest GOP's first picture
     anchors: tuple[int, int] = (0, 0)  # display order of the latest two I or P pictures
 
 
@@ -76,7 +77,7 @@ class ClassicSyntax(Syntax):
         state, picture = self.state, plan.picture
         state.is_intra = picture.type == PictureType.I
         if state.is_intra:
-            state.gop_start = picture.order
+            state.gop_start = picture.order - plan.leading
         if picture.type != PictureType.B:
             state.anchors = state.anchors[1], picture.order
         self.write_headers(plan)

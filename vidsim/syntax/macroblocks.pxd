@@ -14,9 +14,11 @@ cdef class MacroblockSyntax(Native):
     cdef int qp  # the quantiser in force before this macroblock
     cdef uint8_t *mvd_bits[2]  # [list]: see SearchState
     cdef int vector_range[2][2]  # [list][vertical]: vectors lie in -range to range - 1, in quarter pels
+    cdef int largest_vector  # motion.limit, in quarter pels
     cdef int overhang  # pixels that a block may lie outside the picture
     cdef int mv_step  # quarter pels in the smallest step of a vector
     cdef int partitions  # a bit for each block size that this picture may use
+    cdef int all_partitions  # the same for any picture of the stream
     cdef int shapes  # a bit for each transform shape
     cdef int default_shape  # of a block whose shape is not sent
     cdef int ac_modes  # values that Macroblock.ac_prediction may take

@@ -54,8 +54,11 @@ class MacroblockSyntax(Native):
         self.writer, self.sink, self.counter.counting = writer, address(writer.sink), True
         self.adaptive_state, self.vector_tables = np.zeros(0, np.uint8), [None, None]
         self.mv_step = {"integer": 4, "half": 2, "quarter": 1}[tools.motion.precision]
+        self.largest_vector = tools.motion.largest_vector
         self.overhang = 15 if tools.motion.unrestricted else 0
-        self.partitions = sum({1 << SIZE_NAMES.index(size) for size in tools.motion.partitions})
+        self.all_partitions = self.partitions = sum(
+            {1 << SIZE_NAMES.index(size) for size in tools.motion.partitions}
+        )
         shapes = {SHAPE_NAMES.index(size) for size in tools.transform.sizes}
         self.shapes = sum(1 << shape for shape in shapes)
         self.default_shape = SHAPE_4X4 if SHAPE_4X4 in shapes else SHAPE_8X8
@@ -141,6 +144,11 @@ class MacroblockSyntax(Native):
         bounds.right = min(self.vector_range[ref_list][0] - self.mv_step, right)
         bottom = 4 * (height - HEIGHT_OF[part.size] - y + overhang_y)
         bounds.bottom = min(range_y - self.mv_step, bottom)
+        if self.largest_vector < MAX_VECTOR:
+            limit = self.largest_vector
+            bounds.left, bounds.right = max(bounds.left, -limit), min(bounds.right, limit)
+            limit >>= mb.field_motion  # a field's lines are two pixels apart
+            bounds.top, bounds.bottom = max(bounds.top, -limit), min(bounds.bottom, limit)
 
     def within_bounds(self, mb: pointer[Macroblock]) -> bint:
         parts = declare(Part[16])
@@ -157,7 +165,8 @@ class MacroblockSyntax(Native):
 
     def allows(self, mb: pointer[Macroblock]) -> bint:
         """Whether the syntax can carry a candidate. Searched vectors obey limit_vectors."""
-        return mb.kind > DIRECT or self.overhang or self.within_bounds(mb)
+        is_free: bint = self.overhang and self.largest_vector == MAX_VECTOR
+        return mb.kind > DIRECT or is_free or self.within_bounds(mb)
 
     def shapes_for(self, mb: pointer[Macroblock]) -> cint:
         """A bit for each shape that the luma of an inter macroblock may take."""

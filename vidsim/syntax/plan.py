@@ -19,6 +19,7 @@ class StreamPlan:
     bitrate: float | None = None  # bits a second
     buffer: float | None = None  # bits
     max_age: int = 0  # in frames: a reference further behind the next picture to show is dropped
+    causal: bool = False  # no byte may depend on a later frame, so none should be amended
 
     @property
     def columns(self) -> int:
@@ -53,6 +54,7 @@ class PicturePlan:
     varying_qp: bool = False
     dpb: tuple[int, ...] = ()  # the reference pictures in the DPB, by display order, oldest first
     dropped: tuple[int, ...] = ()  # those of them that no later picture uses
+    leading: int = 0  # of an I picture that opens a GOP: the B pictures shown just before it
     weights: dict[int, Weights] = field(default_factory=dict)  # by index in list 0
     # Gives the longest vectors worth having in each list, in pixels.
     vector_range: Callable[[], Sequence[int]] = lambda: (0, 0)

@@ -57,6 +57,11 @@ class Syntax:
     def format_refusal(cls, tools: Tools, format: VideoFormat) -> str | None:
         return None
 
+    @classmethod
+    def least_bits(cls, stream: StreamPlan) -> int:
+        """Roughly, of a picture in which every macroblock is skipped, for rate control."""
+        return 80
+
     def begin_picture(self, plan: PicturePlan) -> None:
         """Write the headers, and make `macroblocks` ready for the picture."""
         raise NotImplementedError

@@ -16,6 +16,7 @@ cdef class Rdo(Native):
     cdef Candidate slots[2]
     cdef Candidate *best
     cdef Candidate *trial  # the candidate that is being coded
+    cdef bint keeps_pixel  # refinement stays within the whole pixel that the search found
     cdef int qp  # wanted for this macroblock
     cdef int sad_lambda  # as in SearchState: for estimates by SAD or SATD
     cdef Compare *compare  # [size]: SAD or SATD

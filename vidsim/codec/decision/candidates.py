@@ -34,7 +34,7 @@ class Rdo(Native):
         self.reconstruction, self.syntax = reconstruction, reconstruction.syntax
         self.coder = ResidualCoder(reconstruction)
         effort: Any = asdict(preset if tools.quantiser.trellis else replace(preset, trellis=NEVER))
-        self.effort = effort
+        self.effort, self.keeps_pixel = effort, tools.motion.refinement == "subpel"
         self.best, self.trial = self.slots, self.slots + 1
         self.compare = simd.sad
         if tools.motion.metric == "satd":

@@ -15,6 +15,7 @@ cdef class InterModes(Native):
     cdef int direct_costs[4]  # [quadrant]
 
     cdef bint try_skip(self) noexcept nogil
+    cdef void try_unchanged(self) noexcept nogil
     cdef bint try_inferred(self) noexcept nogil
     cdef void estimate_inferred(self) noexcept nogil
     cdef void finish_candidate(self, bint won) noexcept nogil

@@ -24,6 +24,7 @@ from cython.cimports.vidsim.core.macroblock import (
     part_of,
     reset_macroblock,
     set_motion,
+    vector_of,
 )
 from cython.cimports.vidsim.core.native import Native
 from cython.cimports.vidsim.core.picture import B_PICTURE
@@ -48,6 +49,15 @@ class InterModes(Native):
             self.rdo.start_from_best()
         return True
 
+    def try_unchanged(self) -> void:
+        """Skip. Where neither that nor intra is possible, a zero vector with no residual."""
+        if (self.syntax.has_skip and self.try_skip()) or self.syntax.has_intra:
+            return
+        mb = self.rdo.start(INTER)
+        set_motion(mb, part_of(0, 0, SIZE_16X16), 0, 0, vector_of(0, 0))
+        self.rdo.reconstruction.predict(self.rdo.trial.prediction, mb)
+        self.rdo.evaluate_bare()
+
     def try_inferred(self) -> bint:
         """Try the motion that needs no search; return whether nothing else is worth trying."""
         self.least, self.direct.kind = MAX_COST, ABSENT
@@ -61,7 +71,7 @@ class InterModes(Native):
                 self.rdo.reconstruction.predict(self.rdo.trial.prediction, mb)
             mb.kind = DIRECT
             copy_decisions(address(self.direct), mb)
-        elif predicted and self.syntax.within_bounds(mb):
+        elif predicted and self.syntax.partitions & 1 and self.syntax.within_bounds(mb):
             mb.kind = INTER
         else:
             return False
@@ -109,7 +119,7 @@ class InterModes(Native):
         for turn in range(3):
             direction = 1 + (best - 1 + turn) % 3
             cost = self.estimator.costs[direction]
-            if cost < MAX_COST:
+            if cost < MAX_COST and self.syntax.partitions & 1:
                 self.estimator.adopt(address(mb), whole, direction)
                 self.propose(address(mb), cost + type_cost)
         if self.syntax.field_motion:
@@ -173,6 +183,9 @@ class InterModes(Native):
             return False
         self.try_whole()
         effort = address(self.rdo.effort)
+        if not self.syntax.partitions & 1:  # 16x16 was searched only to find starts
+            self.try_partitions()
+            return True
         if effort.stop_at_skip and self.rdo.best.mb.kind == SKIP:
             return False
         if self.syntax.partitions > 1 and self.rdo.best.cost > effort.split_bits * BIT:

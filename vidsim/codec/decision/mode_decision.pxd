@@ -14,6 +14,8 @@ cdef class ModeDecision(Native):
     cdef Refinement refinement
     cdef double step[64]  # [qp]
     cdef double lambda_factor  # lambda / step ** 2
+    cdef double chroma_weight
+    cdef bint replenishes  # a macroblock is skipped or intra
     cdef double tolerance  # the ratio of steps within which the quantiser is left as it is
     cdef public bint exact_qps  # take the quantisers as they are given, as when a user chose them
 

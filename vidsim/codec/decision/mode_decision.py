@@ -34,7 +34,7 @@ from cython.cimports.vidsim.tools.entropy.sink import BIT
 from cython.cimports.vidsim.tools.motion.state import MAX_COST
 
 from vidsim.codec.presets import ALWAYS, Preset
-from vidsim.core.keys import Tools
+from vidsim.core.profile import Profile
 from vidsim.core.scales import Scale
 
 # λ / step². The quantisers that reconstruct away from zero act like coarser ones.
@@ -46,9 +46,6 @@ LAMBDA_FACTORS = {
     "h264": 0.12,
     "avs": 0.12,
 }
-# The weight of a chroma error. In the 6:1:1 mean of decibels it is 4/6 times the ratio of the
-# planes' mean squared errors, and luma's is commonly three to four times chroma's.
-CHROMA_WEIGHT = declare(double, 2.4)
 ALWAYS_TRELLIS = declare(cint, ALWAYS)
 # λ does most of the work, so the previous macroblock's quantiser is kept while its step is within
 # this ratio of the wanted one. The ratio grows with the bits that a change costs.
@@ -56,12 +53,16 @@ QP_TOLERANCE, QP_TOLERANCE_PER_BIT = 1.22, 0.025
 
 
 class ModeDecision(Native):
-    def __init__(self, tools: Tools, reconstruction: Reconstruction, preset: Preset) -> None:
-        self.rdo, self.syntax = Rdo(tools, reconstruction, preset), reconstruction.syntax
-        self.inter, self.intra = InterModes(tools, self.rdo), IntraModes(tools, self.rdo)
+    def __init__(self, profile: Profile, reconstruction: Reconstruction, preset: Preset) -> None:
+        self.rdo, self.syntax = Rdo(profile, reconstruction, preset), reconstruction.syntax
+        self.inter, self.intra = InterModes(profile, self.rdo), IntraModes(profile, self.rdo)
         self.refinement = Refinement(self.rdo)
-        scale = Scale(tools.quantiser)
-        self.lambda_factor = LAMBDA_FACTORS[tools.quantiser.kind]
+        self.replenishes = not profile.motion.residual
+        scale = Scale(profile.quantiser)
+        self.lambda_factor = LAMBDA_FACTORS[profile.quantiser.kind] * profile.setting(
+            "decision.lambda"
+        )
+        self.chroma_weight = profile.setting("decision.chroma_weight")
         self.tolerance = QP_TOLERANCE + QP_TOLERANCE_PER_BIT * self.syntax.qp_delta_bits
         for qp in scale.qps:
             self.step[qp] = scale.steps[qp]
@@ -95,7 +96,7 @@ class ModeDecision(Native):
         previous = self.syntax.qp
         sse_lambda = self.lambda_factor * ideal * ideal
         self.rdo.coder.sse_weight[0] = BIT / sse_lambda
-        self.rdo.coder.sse_weight[1] = BIT / sse_lambda * CHROMA_WEIGHT
+        self.rdo.coder.sse_weight[1] = BIT / sse_lambda * self.chroma_weight
         self.rdo.sad_lambda = max(1, cast(cint, 16 * sqrt(sse_lambda) + 0.5))
         ratio = self.step[previous] / self.step[wanted]
         near: bint = not self.exact_qps and 1 / self.tolerance < ratio < self.tolerance
@@ -110,9 +111,13 @@ class ModeDecision(Native):
             return
         self.rdo.coder.trellis = self.rdo.effort.trellis == ALWAYS_TRELLIS
         inter_cost: cint = MAX_COST
+        tries_intra: bint = True
         if self.syntax.frame.type != I_PICTURE and forced != INTRA:
-            tries_intra = self.inter.decide()
-            if self.rdo.best.cost < INFINITY:
+            if self.replenishes:
+                self.inter.try_unchanged()
+            else:
+                tries_intra = self.inter.decide()
+            if self.rdo.best.cost < INFINITY and not self.replenishes:
                 tries_wanted: bint = first_qp != wanted or self.exact_qps
                 self.refinement.run(wanted if tries_wanted else self.syntax.qp)
                 inter_cost = self.inter.least if tries_intra else 0

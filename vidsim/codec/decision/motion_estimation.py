@@ -34,6 +34,7 @@ from cython.cimports.vidsim.tools.motion.state import (
     MAX_VECTOR,
     SearchState,
     begin_search,
+    confine_to_pixel,
     descend,
     nearest_legal,
     refine,
@@ -159,6 +160,8 @@ class MotionEstimator(Native):
             match.cost = MAX_COST
             if state.cost + extra <= least + least * effort.reference_slack // 100:
                 compare = self.rdo.compare[part.size]
+                if self.rdo.keeps_pixel:
+                    confine_to_pixel(address(state.bounds), state.best)
                 refine(address(state), compare, self.syntax.mv_step, effort.subpel_rounds)
                 match.cost = state.cost + extra
             match.vector = state.best
@@ -216,6 +219,8 @@ class MotionEstimator(Native):
     def move(self, state: pointer[SearchState], match: pointer[Match], share: cint) -> bint:
         """Refine one vector of a pair. Errors count by its `share` of the average."""
         before = match.vector
+        if self.rdo.keeps_pixel:
+            confine_to_pixel(address(state.bounds), before)
         state.compare, state.cost = self.rdo.compare[state.size], MAX_COST
         state.sad_lambda = self.rdo.sad_lambda * UNIT_WEIGHT // share
         try_vector(state, before.x, before.y)

@@ -22,7 +22,7 @@ from cython.cimports.vidsim.core.macroblock import (
     vector_of,
 )
 from cython.cimports.vidsim.core.native import Native
-from cython.cimports.vidsim.tools.motion.state import Bounds, in_bounds
+from cython.cimports.vidsim.tools.motion.state import Bounds, confine_to_pixel, in_bounds
 
 
 class Refinement(Native):
@@ -33,7 +33,8 @@ class Refinement(Native):
         effort = address(self.rdo.effort)
         if effort.vector_rounds and self.rdo.best.mb.kind == INTER:
             self.move_vectors()
-        if self.syntax.corrects_direct and effort.joint_rounds and self.rdo.best.mb.kind <= DIRECT:
+        corrects: bint = self.syntax.corrects_direct and not self.rdo.keeps_pixel
+        if corrects and effort.joint_rounds and self.rdo.best.mb.kind <= DIRECT:
             self.correct_direct()
         if self.rdo.best.mb.kind == SKIP:
             return
@@ -76,6 +77,8 @@ class Refinement(Native):
         self.syntax.limit_vectors(address(mb), part, ref_list, address(bounds))
         if same_vector(vector, mb.vector[ref_list][cell]):
             return False
+        if self.rdo.keeps_pixel:
+            confine_to_pixel(address(bounds), mb.vector[ref_list][cell])
         if not in_bounds(address(bounds), vector.x, vector.y):
             return False
         set_motion(address(mb), part, ref_list, mb.ref_idx[ref_list][quadrant_of(cell)], vector)

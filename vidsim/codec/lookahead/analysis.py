@@ -19,7 +19,7 @@ from cython.cimports.libc.stdint import int64_t, uint8_t, uint16_t
 from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.core.macroblock import MB_STRIDE, SIZE_8X4, SIZE_8X8, Vector, vector_of
 from cython.cimports.vidsim.core.native import address_of, median, pixel
-from cython.cimports.vidsim.core.picture import FrameBuffer, Picture, Surface
+from cython.cimports.vidsim.core.picture import Picture, Surface
 from cython.cimports.vidsim.tools.interpolation import average_half_pels
 from cython.cimports.vidsim.tools.kernels import simd
 from cython.cimports.vidsim.tools.motion.search import Hexagon, Search
@@ -96,31 +96,13 @@ def intra_costs(lowres: Picture, rows: cint, columns: cint) -> np.ndarray:
     return costs
 
 
-def _begin_search(
-    state: pointer[SearchState],
-    lowres: pointer[FrameBuffer],
-    reference: pointer[FrameBuffer],
-    x: cint,
-    y: cint,
-) -> void:
-    begin_search(state, address(reference.luma), x, y, SIZE_8X8)
-    state.source, state.source_stride = (
-        lowres.luma.origin + y * lowres.luma.stride + x,
-        lowres.luma.stride,
-    )
-    vector_range = MAX_VECTOR // 2
-    state.bounds.left, state.bounds.top = (
-        max(-4 * (x + 8), -vector_range),
-        max(-4 * (y + 8), -vector_range),
-    )
-    state.bounds.right = min(4 * (16 * lowres.columns - x), vector_range)
-    state.bounds.bottom = min(4 * (16 * lowres.rows - y), vector_range)
-
-
 def find_motion(
-    lowres: Picture, reference: Picture, vectors: np.ndarray, rounds: cint
+    lowres: Picture, reference: Picture, vectors: np.ndarray, limit: cint
 ) -> np.ndarray:
-    """Search every block from the hints in `vectors`, which get the results. Return the costs."""
+    """Search every block from the hints in `vectors`, which get the results. Return the costs.
+
+    `limit` is the largest component of a vector, in quarter pels.
+    """
     state = declare(SearchState)
     starts = declare(Vector[6])
     rows: cint = vectors.shape[0]
@@ -129,14 +111,17 @@ def find_motion(
     out = cast(pointer[cint], address_of(costs, 0))
     field = cast(pointer[Vector], address_of(vectors, rows * columns * sizeof(Vector)))
     state.mvd_bits = cast(pointer[uint8_t], address_of(MVD_BITS, 0)) + 2 * MAX_VECTOR + 2
-    state.sad_lambda, state.range = SAD_LAMBDA, 16
+    state.sad_lambda, state.range, state.source_stride = SAD_LAMBDA, 16, lowres.buffer.luma.stride
     search: Search = Hexagon()
     # Backwards, so that the encoder's seeds come from the side that its predictors cannot see.
     for index in range(rows * columns - 1, -1, -1):
         row, column = index // columns, index % columns
-        _begin_search(
-            address(state), address(lowres.buffer), address(reference.buffer), 8 * column, 8 * row
-        )
+        x, y = 8 * column, 8 * row
+        begin_search(address(state), address(reference.buffer.luma), x, y, SIZE_8X8)
+        state.source = lowres.buffer.luma.origin + y * state.source_stride + x
+        state.bounds.left, state.bounds.top = max(-4 * (x + 8), -limit), max(-4 * (y + 8), -limit)
+        state.bounds.right = min(4 * (16 * lowres.buffer.columns - x), limit)
+        state.bounds.bottom = min(4 * (16 * lowres.buffer.rows - y), limit)
         right = field[index + 1 if column + 1 < columns else index]
         below = index + columns if row + 1 < rows else index
         a, b = field[below], field[below - 1 if column else below]
@@ -146,7 +131,7 @@ def find_motion(
         try_starts(address(state), starts, 6)
         if state.cost > 64:  # below 1 a pixel, a search cannot gain enough
             search.run(address(state))
-        refine(address(state), simd.satd[SIZE_8X8], 1, rounds)
+        refine(address(state), simd.satd[SIZE_8X8], 1, 1)
         field[index], out[index] = state.best, state.cost
     return costs
 

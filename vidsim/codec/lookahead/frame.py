@@ -37,6 +37,7 @@ class LookaheadFrame:
         self.intra: Costs = analysis.intra_costs(self.lowres, stream.rows, stream.columns)
         self.is_cut = False
         self._weighs = stream.tools.motion.explicit_weights
+        self._limit = stream.tools.motion.largest_vector // 2  # at half size
         self._fields: dict[int, MotionField] = {}
 
     def motion(self, reference: "LookaheadFrame") -> MotionField:
@@ -86,7 +87,7 @@ class LookaheadFrame:
     def _search(self, reference: "LookaheadFrame") -> MotionField:
         vectors = self._hints(reference.order - self.order)
         field = MotionField(
-            vectors, analysis.find_motion(self.lowres, reference.lowres, vectors, 1)
+            vectors, analysis.find_motion(self.lowres, reference.lowres, vectors, self._limit)
         )
         if not self._weighs or reference.order > self.order:
             return field
@@ -99,7 +100,7 @@ class LookaheadFrame:
         faded.load([table[reference.lowres.planes[0]]])
         _BILINEAR.prepare(faded, 0)
         vectors = vectors.copy()
-        costs = analysis.find_motion(self.lowres, faded, vectors, 1)
+        costs = analysis.find_motion(self.lowres, faded, vectors, self._limit)
         pays = costs.sum() < FADE_COST * field.costs.sum()
         return MotionField(vectors, costs, True) if pays else field
 

@@ -1,4 +1,4 @@
-"""Picture types and coding order. Every group of pictures is closed."""
+"""Picture types and coding order."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -28,11 +28,15 @@ class PictureJob:
     future: LookaheadFrame | None = None
     layer: int = 0  # 0 for the pictures that most others predict from; B pictures start at 1
     is_reference: bool = True
+    leading: int = 0  # of an I picture: the B pictures before it that predict from it
+    low_delay_b: bool = False  # a B picture whose two lists hold past references
     factors: NDArray[np.float32] = field(init=False)  # on the quantiser step, by macroblock
 
     @property
     def type(self) -> int:
-        return PictureType.B if self.future else PictureType.P if self.past else PictureType.I
+        if self.future or self.low_delay_b:
+            return PictureType.B
+        return PictureType.P if self.past else PictureType.I
 
     @cached_property
     def costs(self) -> NDArray[np.int32]:
@@ -54,6 +58,7 @@ class Planner:
 
     def __init__(self, profile: Profile) -> None:
         self.gop, self.settings = profile.gop, profile.lookahead
+        self.cuts = 0  # found so far, whether or not they start a GOP
         self._start = 0  # of the group of pictures
         self._jobs: dict[tuple[int, ...], PictureJob] = {}
 
@@ -62,10 +67,8 @@ class Planner:
         run: list[LookaheadFrame] = []  # the last anchor, then the pictures that have no type yet
         for source in self._with_cuts(frames):
             if not run or source.is_cut or source.order - self._start >= self.gop.length:
-                while len(run) > 1:
-                    yield self._take_group(run)
+                yield from self._start_gop(run, source)
                 run, self._start = [source], source.order
-                yield [PictureJob(source)]
                 continue
             run.append(source)
             if len(run) > self.gop.b_frames + 1:
@@ -73,12 +76,28 @@ class Planner:
         while len(run) > 1:
             yield self._take_group(run)
 
+    def _start_gop(
+        self, run: list[LookaheadFrame], source: LookaheadFrame
+    ) -> Iterator[list[PictureJob]]:
+        """The groups that end the GOP before, and that of the I picture `source`."""
+        intra = [PictureJob(source)]
+        if self.gop.open and not source.is_cut:  # nothing predicts well across a cut
+            run = [*run, source]
+        while len(run) > 1:
+            anchor, *between = group = self._take_group(run)
+            if anchor.source is source:
+                intra = [PictureJob(source, leading=len(between)), *between]
+            else:
+                yield group
+        yield intra
+
     def _with_cuts(self, frames: Iterable[LookaheadFrame]) -> Iterator[LookaheadFrame]:
         previous, saved_before = None, 0.0
         for source in frames:
             if previous and self.gop.length > 1:
                 saved = 1 - source.costs(previous).min(axis=0).sum() / source.intra.sum()
                 sudden = saved < CUT_SAVING and saved < CUT_DROP * saved_before
+                self.cuts += bool(sudden)
                 source.is_cut, saved_before = self.settings.scene_cuts and bool(sudden), saved
             previous = source
             yield source
@@ -90,6 +109,7 @@ class Planner:
         jobs = [self._job(run[length], run[0]), *self._between(run[: length + 1], 1)]
         if not self.gop.b_frames:
             jobs[0].layer = P_LAYERS[(run[1].order - self._start) % len(P_LAYERS)]
+            jobs[0].low_delay_b = self.gop.low_delay_b
         del run[:length]
         self._jobs = {key: job for key, job in self._jobs.items() if key[1] >= run[0].order}
         return jobs

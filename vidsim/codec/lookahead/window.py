@@ -1,7 +1,8 @@
 """Holds pictures back, and gives each macroblock a factor on the quantiser step."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Protocol
 
 import numpy as np
 
@@ -14,32 +15,51 @@ BATCH = 8  # pictures that one pass of the MB-tree serves
 P_OFFSETS = (-1.8, 0.2, 1.2)
 
 
+class StepChooser(Protocol):
+    """Rate control, as the lookahead uses it."""
+
+    step: float
+    bitrate: float | None
+
+    def choose_step(self, ahead: list[PictureJob], ending: bool) -> float: ...
+
+
 class Lookahead:
     def __init__(self, profile: Profile) -> None:
         self.gop, self.cascade = profile.gop, profile.cascade
-        propagates = profile.lookahead.propagation and profile.gop.length > 1
+        propagates = profile.lookahead.has_mbtree and profile.gop.length > 1
         self.mbtree = MbTree() if propagates else None
+        self._is_first = True
 
     def jobs(
-        self, groups: Iterable[list[PictureJob]], depth: int, step: Callable[[], float]
+        self, groups: Iterable[list[PictureJob]], depth: int, control: StepChooser
     ) -> Iterator[tuple[list[PictureJob], bool]]:
         """Yield the pictures ahead, in coding order, and whether they are all that are left.
 
         The first of them is to be coded now. At least `depth` are held back while there are more.
-        `step` tells the quantiser step in use.
         """
         window: deque[PictureJob] = deque()
         for group in groups:
             window.extend(group)
             if len(window) > depth + (BATCH if self.mbtree else 0):
-                self._set_factors(window, step())
+                self._analyse(window, False, control)
                 while len(window) > depth:
                     yield list(window), False
                     window.popleft()
-        self._set_factors(window, step())
+        self._analyse(window, True, control)
         while window:
             yield list(window), True
             window.popleft()
+
+    def _analyse(self, window: deque[PictureJob], ending: bool, control: StepChooser) -> None:
+        """The MB-tree depends on the step, and the step that meets a rate on the MB-tree."""
+        if self.mbtree and control.bitrate and self._is_first and window:
+            for _ in range(2):
+                self._set_factors(window, control.step)
+                control.choose_step(list(window), ending)
+                self.mbtree = MbTree()
+        self._is_first = False
+        self._set_factors(window, control.step)
 
     def _set_factors(self, window: Sequence[PictureJob], step: float) -> None:
         if self.mbtree:

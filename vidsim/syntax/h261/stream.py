@@ -35,6 +35,11 @@ class H261Syntax(ClassicSyntax):
             return f"H.261 cannot carry {size}, only CIF and QCIF (try --scale cif or --scale qcif)"
         return cls.rate_refusal(format.fps, RATES)
 
+    @classmethod
+    def least_bits(cls, stream: StreamPlan) -> int:
+        """The headers of the picture and of its GOBs."""
+        return 32 + 26 * stream.columns * stream.rows // 33
+
     def write_headers(self, plan: PicturePlan) -> None:
         bits, size = self.bits, (self.format.width, self.format.height)
         bits.put(0x10, 20)  # PSC

@@ -57,6 +57,11 @@ class H263Syntax(ClassicSyntax):
             return f"H.263 cannot carry {width}x{height} (try --scale {near})"
         return cls.rate_refusal(format.fps, [*RATES, *CLOCKS])
 
+    @classmethod
+    def least_bits(cls, stream: StreamPlan) -> int:
+        """The picture header, and a COD for each macroblock."""
+        return 50 + stream.columns * stream.rows
+
     def write_headers(self, plan: PicturePlan) -> None:
         self.header.write(self.bits, plan)
 

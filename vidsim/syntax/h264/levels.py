@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 from vidsim.syntax.plan import StreamPlan
 
+MAX_MB_BITS = 3200  # A.3.1 (n), for 4:2:0
+COMMON_LEVEL = 51  # the highest that most hardware decodes
+
 
 class Level(NamedTuple):
     idc: int
@@ -76,4 +79,14 @@ class LevelMeter:
         rate = self.bits / max(self.pictures, 1) / self.seconds
         return next(
             (LEVELS[i] for i in self.backlogs if rate <= LEVELS[i].max_br * self.unit), None
+        )
+
+    def foreseen(self) -> Level:
+        """Before any picture: a level that any pictures keep to, unless that is above 5.1."""
+        rate = MAX_MB_BITS * self.size / self.seconds
+        levels = [LEVELS[i] for i in self.backlogs]
+        return next(
+            level
+            for level in levels
+            if rate <= level.max_br * self.unit or level.idc >= COMMON_LEVEL
         )

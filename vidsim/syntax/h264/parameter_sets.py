@@ -1,5 +1,6 @@
 """The sequence and picture parameter sets (7.3.2.1, 7.3.2.2, E.1.1)."""
 
+from vidsim.core.keys import MAX_LIST_1
 from vidsim.syntax.plan import StreamPlan
 from vidsim.syntax.ratios import nearest_ratio
 from vidsim.tools.entropy.sink import BitWriter
@@ -14,9 +15,13 @@ class ParameterSets:
         self.stream, tools = stream, stream.tools
         self.cabac = tools.entropy.coder == "arithmetic"
         self.transform_8x8 = "8x8" in tools.transform.sizes
-        self.has_b = stream.reorder > 0
+        self.has_b = stream.reorder > 0  # that are reordered
         self.high_profile = (
-            self.cabac or self.transform_8x8 or self.has_b or tools.motion.explicit_weights
+            self.cabac
+            or self.transform_8x8
+            or self.has_b
+            or tools.gop.has_low_delay_b
+            or tools.motion.explicit_weights
         )
         self.deblocking_control = tools.loop_filter.kind == "none" or tools.loop_filter.offset != 0
         # frame_num must tell apart all pictures in the DPB, and POC all pictures of two groups.
@@ -25,7 +30,8 @@ class ParameterSets:
         self.frame_num_bits = max(4, span.bit_length())
         self.poc_type = 0 if self.has_b else 2  # 2: the POC follows from frame_num
         self.poc_bits = max(4, (8 * group).bit_length())
-        self.default_ref_counts = (stream.dpb_size - stream.reorder, 1)
+        list_1 = min(stream.dpb_size, MAX_LIST_1) if tools.gop.has_low_delay_b else 1
+        self.default_ref_counts = (stream.dpb_size - stream.reorder, list_1)
 
     def write_sps(self, bits: BitWriter, level_idc: int) -> None:
         stream, format = self.stream, self.stream.format

@@ -29,6 +29,10 @@ class Numbering:
         self.frame_num += 1
 
 
+def is_idr(plan: PicturePlan) -> bool:
+    return plan.picture.type == PictureType.I and not plan.leading
+
+
 def write_slice_header(
     bits: BitWriter, sets: ParameterSets, plan: PicturePlan, numbering: Numbering
 ) -> None:
@@ -38,7 +42,7 @@ def write_slice_header(
     bits.ue(SLICE_TYPES[picture.type])  # slice_type
     bits.ue(0)  # pic_parameter_set_id
     bits.put(frame_num % (1 << sets.frame_num_bits), sets.frame_num_bits)  # frame_num
-    if picture.type == PictureType.I:
+    if is_idr(plan):
         bits.ue(numbering.idr_pic_id % 2)  # idr_pic_id
     if sets.poc_type == 0:
         bits.put(poc % (1 << sets.poc_bits), sets.poc_bits)  # pic_order_cnt_lsb
@@ -80,7 +84,10 @@ def _initial_lists(plan: PicturePlan) -> list[list[int]]:
     """8.2.4.2: by POC in a B slice, and the latest coded first in a P slice."""
     earlier = sorted((order for order in plan.dpb if order < plan.picture.order), reverse=True)
     later = sorted(order for order in plan.dpb if order > plan.picture.order)
-    return [earlier + later, later + earlier] if later else [list(plan.dpb[::-1])]
+    if plan.picture.type == PictureType.P:
+        return [list(plan.dpb[::-1])]
+    # List 1 would be the same as list 0 without later pictures, so its first two swap places.
+    return [earlier + later, later + earlier if later else earlier[1::-1] + earlier[2:]]
 
 
 def _write_ref_pic_list_modification(
@@ -123,7 +130,7 @@ def _write_dec_ref_pic_marking(
     bits: BitWriter, plan: PicturePlan, numbering: Numbering, dpb_size: int
 ) -> None:
     """7.3.3.3. Operations are sent only where the sliding window would drop other pictures."""
-    if plan.picture.type == PictureType.I:
+    if is_idr(plan):
         bits.put(0)  # no_output_of_prior_pics_flag
         bits.put(0)  # long_term_reference_flag
         return

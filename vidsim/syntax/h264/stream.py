@@ -13,12 +13,12 @@ from vidsim.syntax.h264.cabac import CabacMacroblocks
 from vidsim.syntax.h264.cavlc import CavlcMacroblocks
 from vidsim.syntax.h264.levels import LEVELS, LevelMeter
 from vidsim.syntax.h264.parameter_sets import ParameterSets
-from vidsim.syntax.h264.slice_header import Numbering, write_slice_header
+from vidsim.syntax.h264.slice_header import Numbering, is_idr, write_slice_header
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.stream import Carries, Syntax
 from vidsim.tools.entropy.sink import BitWriter
 
-SLICE, IDR_SLICE, SPS, PPS, FILLER = 1, 5, 7, 8, 12  # nal_unit_type
+SLICE, IDR_SLICE, SEI, SPS, PPS, FILLER = 1, 5, 6, 7, 8, 12  # nal_unit_type
 START_CODE = b"\0\0\0\1"  # zero_byte and start_code_prefix_one_3bytes
 LEVEL_OFFSET = 7  # of level_idc, from the start code of the sequence parameter set
 
@@ -33,11 +33,27 @@ def nal_unit(nal_unit_type: int, is_reference: bool, payload: bytes) -> bytes:
     return START_CODE + header.finish() + escaped
 
 
+def _recovery_point() -> bytes:
+    """D.1.8: decoding may start at the I picture that follows, less its leading B pictures."""
+    bits = BitWriter()
+    bits.put(6, 8)  # last_payload_type_byte: recovery_point
+    bits.put(1, 8)  # last_payload_size_byte
+    bits.ue(0)  # recovery_frame_cnt
+    bits.put(1)  # exact_match_flag
+    bits.put(0)  # broken_link_flag
+    bits.put(0, 2)  # changing_slice_group_idc
+    bits.put(1)  # bit_equal_to_one
+    bits.align()  # bit_equal_to_zero
+    bits.put(1)  # rbsp_stop_one_bit
+    return nal_unit(SEI, False, bits.finish())
+
+
 @dataclass
 class H264State:
     meter: LevelMeter
     numbering: Numbering = field(default_factory=Numbering)
-    parameter_sets: bytes = b""  # the NAL units before the latest picture, if it is IDR
+    parameter_sets: bytes = b""  # the NAL units before the latest picture, if it is an I picture
+    is_idr: bool = True  # the latest picture
     is_reference: bool = True  # the latest picture
     level_offsets: list[int] = field(default_factory=list)  # of each level_idc in the stream
 
@@ -72,7 +88,7 @@ class H264Syntax(Syntax):
                 f"No level of H.264 holds {stream.dpb_size} reference pictures of this size. "
                 "Lower motion.references, or write a .vsim file."
             )
-        self.level = level
+        self.level = self.state.meter.foreseen() if stream.causal else level
         coder = CabacMacroblocks if self.sets.cabac else CavlcMacroblocks
         self.macroblocks = coder(stream, self.bits, 4 * level.max_vmv_range)
 
@@ -99,19 +115,23 @@ class H264Syntax(Syntax):
     def begin_picture(self, plan: PicturePlan) -> None:
         state = self.state
         state.parameter_sets, state.is_reference = b"", plan.is_reference
-        if plan.picture.type == PictureType.I:
+        state.is_idr = is_idr(plan)
+        if state.is_idr:
             state.numbering.start_idr(plan.picture.order)
+        if plan.picture.type == PictureType.I:
             self.sets.write_sps(self.bits, self.level.idc)
             state.parameter_sets = nal_unit(SPS, True, self.bits.finish())
             self.sets.write_pps(self.bits)
             state.parameter_sets += nal_unit(PPS, True, self.bits.finish())
+        if plan.leading:
+            state.parameter_sets += _recovery_point()
         write_slice_header(self.bits, self.sets, plan, state.numbering)
         if plan.is_reference:
             state.numbering.add_reference(plan)
         self.macroblocks.begin(plan)
 
     def end_picture(self) -> bytes:
-        nal_unit_type = IDR_SLICE if self.state.parameter_sets else SLICE
+        nal_unit_type = IDR_SLICE if self.state.is_idr else SLICE
         unit = nal_unit(nal_unit_type, self.state.is_reference, super().end_picture())
         if isinstance(self.macroblocks, CabacMacroblocks):  # cabac_zero_words, as 7.4.2.10 demands
             spare_bins = 96 * self.stream.columns * self.stream.rows
@@ -132,4 +152,9 @@ class H264Syntax(Syntax):
         level = self.state.meter.lowest()
         if level is None:
             self.notices.append("The rate is above every level of H.264; the stream says 6.2.")
-        return dict.fromkeys(self.state.level_offsets, bytes([(level or LEVELS[-1]).idc]))
+        idc = max((level or LEVELS[-1]).idc, self.level.idc)
+        if self.stream.causal and idc > self.level.idc:
+            self.notices.append(
+                "The rate is so high that the level was raised after the last frame."
+            )
+        return dict.fromkeys(self.state.level_offsets, bytes([idc]))

@@ -57,7 +57,9 @@ def write_sequence_extension(bits: BitWriter, stream: StreamPlan, level: int) ->
     bits.put(0, 5)  # frame_rate_extension_d
 
 
-def write_group_of_pictures_header(bits: BitWriter, order: int, nominal_rate: int) -> None:
+def write_group_of_pictures_header(
+    bits: BitWriter, order: int, nominal_rate: int, is_closed: bool
+) -> None:
     seconds, pictures = divmod(order, nominal_rate)
     _start_code(bits, 0x1B8)  # group_start_code
     bits.put(0)  # drop_frame_flag
@@ -66,7 +68,7 @@ def write_group_of_pictures_header(bits: BitWriter, order: int, nominal_rate: in
     bits.put(1)  # marker_bit
     bits.put(seconds % 60, 6)  # time_code_seconds
     bits.put(pictures, 6)  # time_code_pictures
-    bits.put(1)  # closed_gop
+    bits.put(is_closed)  # closed_gop
     bits.put(0)  # broken_link
 
 

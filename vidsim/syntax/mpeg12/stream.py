@@ -70,7 +70,8 @@ class Mpeg1Syntax(ClassicSyntax):
         picture = plan.picture
         if picture.type == PictureType.I:
             self.write_sequence_headers()
-            headers.write_group_of_pictures_header(self.bits, picture.order, round(self.rate))
+            start, is_closed = self.state.gop_start, not plan.leading
+            headers.write_group_of_pictures_header(self.bits, start, round(self.rate), is_closed)
         self.write_picture_headers(plan, picture.order - self.state.gop_start)
 
     def write_picture_headers(self, plan: PicturePlan, temporal_reference: int) -> None:
@@ -80,6 +81,11 @@ class Mpeg1Syntax(ClassicSyntax):
 
     def end_stream(self) -> bytes:
         return headers.SEQUENCE_END_CODE
+
+    @classmethod
+    def least_bits(cls, stream: StreamPlan) -> int:
+        """The headers, and a macroblock_escape for each 33 skipped macroblocks."""
+        return 130 + stream.columns * stream.rows // 3
 
     def aspect_code(self) -> int:
         labels = [Fraction(10000, height) for height in PEL_HEIGHTS]
@@ -117,6 +123,11 @@ class Mpeg2Syntax(Mpeg1Syntax):
         self.level = (fitting or LEVELS[-1:])[0]
         if not fitting:
             self.notices.append("No level of MPEG-2 has this rate or buffer; the stream says High.")
+
+    @classmethod
+    def least_bits(cls, stream: StreamPlan) -> int:
+        """Each row is a slice, whose header and two end macroblocks cannot be left out."""
+        return 140 + 60 * stream.rows
 
     def aspect_code(self) -> int:
         """Square samples, or the display's shape: 4:3, 16:9 or 2.21:1."""

@@ -12,7 +12,6 @@ cdef class Mpeg4LevelCode(RunLevelCode):
 
 cdef class Mpeg4Macroblocks(H263Family):
     cdef Vector pmv[2]  # of a B picture, by list
-    cdef bint four_vectors
 
     cdef void enter(self, int index) noexcept nogil
     cdef Macroblock *colocated(self) noexcept nogil

@@ -85,15 +85,13 @@ class Mpeg4Macroblocks(H263Family):
         self.inter_code = Mpeg4LevelCode(LEVELS)
         self.intra_code = Mpeg4LevelCode(tables.INTRA_LEVELS)
         self.unit = 1 if stream.tools.motion.interpolation == "mpeg4" else 2
-        self.max_level, self.four_vectors = 2047, "8x8" in stream.tools.motion.partitions
+        self.max_level = 2047
 
     def begin(self, plan: PicturePlan) -> None:
         """A B picture has no intra macroblocks, and four vectors only in direct mode."""
         super().begin(plan)
         self.has_intra = self.frame.type != B_PICTURE
-        self.partitions = 1 << SIZE_16X16
-        if self.four_vectors and self.frame.type != B_PICTURE:
-            self.partitions |= 1 << SIZE_8X8
+        self.partitions = self.all_partitions if self.has_intra else 1 << SIZE_16X16
         self.corrects_direct = self.has_direct and not self.has_intra
 
     def enter(self, index: cint) -> void:

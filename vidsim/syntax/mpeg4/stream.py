@@ -48,6 +48,8 @@ class Mpeg4Syntax(ClassicSyntax):
     def mix_refusal(cls, tools: Tools) -> str | None:
         if tools.motion.precision == "quarter" and tools.motion.interpolation != "mpeg4":
             return "MPEG-4 has motion.precision=quarter only with motion.interpolation=mpeg4"
+        if tools.gop.longest_b_run and "16x16" not in tools.motion.partitions:
+            return "MPEG-4's B pictures cannot do without 16x16 in motion.partitions"
         return None
 
     @classmethod

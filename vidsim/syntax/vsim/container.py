@@ -7,8 +7,7 @@ from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.support.varint import read_varint, varint
 
 MAGIC = b"VSIM"
-VERSION = 1
-SIGNATURE = MAGIC + bytes([VERSION])
+VERSION = 2  # the newest; a stream has the lowest version that can carry it
 END = b"\0"  # an empty record, which has no checksum
 
 
@@ -17,15 +16,17 @@ def record(payload: bytes) -> bytes:
     return varint(len(payload)) + payload + zlib.crc32(payload).to_bytes(4, "big")
 
 
-def read_signature(file: BinaryIO, name: str) -> None:
-    signature = file.read(len(SIGNATURE))
+def read_signature(file: BinaryIO, name: str) -> int:
+    """The format version."""
+    signature = file.read(len(MAGIC) + 1)
     if signature[:-1] == MAGIC and signature[-1] > VERSION:
         raise VidsimError(
             f"{name} has format version {signature[-1]}, and this vidsim reads up to {VERSION}. "
             "Upgrade vidsim."
         )
-    if signature != SIGNATURE:
+    if signature[:-1] != MAGIC or not signature[-1]:
         raise DamagedStreamError(f"{name} is not a .vsim video, or its first bytes are damaged.")
+    return signature[-1]
 
 
 def read_record(file: BinaryIO) -> bytes:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from vidsim.core.keys import MAX_REFERENCES, Tools
+from vidsim.core.keys import MAX_LIST_1, MAX_REFERENCES, Tools
 from vidsim.core.picture import Picture, PictureType
 from vidsim.core.scales import Scale
 from vidsim.errors import DamagedStreamError, VidsimError
@@ -52,6 +52,14 @@ FLAGS = (
 )
 NUMBERS = ("quantiser.chroma_offset", "loop_filter.offset")
 MATRICES = ("quantiser.intra_matrix", "quantiser.inter_matrix")
+FLAGS_2 = ("gop.open", "gop.low_delay_b")  # from version 2, at the header's end
+
+
+def version_for(stream: StreamPlan) -> int:
+    tools = stream.tools
+    # Version 1 readers refuse partitions without 16x16.
+    is_new = any(map(tools.setting, FLAGS_2)) or "16x16" not in tools.motion.partitions
+    return 2 if is_new else 1
 
 
 def write_stream_header(bits: BitWriter, stream: StreamPlan) -> None:
@@ -79,9 +87,12 @@ def write_stream_header(bits: BitWriter, stream: StreamPlan) -> None:
         bits.ue(len(octets))
         for octet in octets:
             bits.put(octet, 8)
+    if version_for(stream) >= 2:
+        for key in FLAGS_2:
+            bits.put(tools.setting(key))
 
 
-def read_stream_header(bits: BitReader) -> StreamPlan:
+def read_stream_header(bits: BitReader, version: int) -> StreamPlan:
     width = bits.ue()
     height = bits.ue()
     frames = bits.ue()
@@ -98,6 +109,8 @@ def read_stream_header(bits: BitReader) -> StreamPlan:
     values |= {key: bits.se() for key in NUMBERS}
     values |= {key: list(_read_octets(bits)) or None for key in MATRICES}
     values["intra.coder"] = _read_octets(bits).decode(errors="replace") or "native"
+    if version >= 2:
+        values |= {key: bool(bits.get()) for key in FLAGS_2}
     sections: dict[str, dict[str, Any]] = {}
     for key, value in values.items():
         section, name = key.split(".")
@@ -137,6 +150,8 @@ def write_picture_header(
     bits.ue(picture.order - next_output)  # order_offset
     if picture.type == PictureType.B:
         bits.put(plan.is_reference)
+    if picture.type == PictureType.I and tools.gop.open:
+        bits.put(bool(plan.leading))  # keeps_dpb
     used = {reference.order for ref_list in picture.lists for reference in ref_list}
     for order in plan.dpb:
         bits.put(order in used)
@@ -165,15 +180,19 @@ def read_picture_header(
     picture = Picture(stream.columns, stream.rows, stream.depth, coded=True)
     is_reference = bool(bits.get()) if kind == PictureType.B else True
     plan = PicturePlan(picture, qp, is_reference, varying_qp)
-    used = _read_references(bits, plan, dpb if kind != PictureType.I else [])
+    keeps_dpb = kind != PictureType.I or (stream.tools.gop.open and bits.get())
+    used = _read_references(bits, plan, dpb if keeps_dpb else [])
     order = next_output + order_offset
     earlier = sorted((p for p in used if p.order < order), key=lambda p: -p.order)
     later = sorted((p for p in used if p.order > order), key=lambda p: p.order)
+    is_weighted = motion.implicit_weights and bool(later)
+    if kind == PictureType.B and stream.tools.gop.low_delay_b and not later:
+        later = earlier[:MAX_LIST_1]
     if bool(earlier) + bool(later) != kind or (later and not earlier):
         raise DamagedStreamError("a picture lacks its references")
     rounding = bits.get() if kind == PictureType.P and motion.rounding_control else 0
     picture.begin(order, kind, rounding)
-    picture.refer_to(earlier, later, motion.implicit_weights)
+    picture.refer_to(earlier, later, is_weighted)
     if kind == PictureType.P and motion.explicit_weights and bits.get():
         for index in range(len(earlier)):
             plan.weights[index] = tuple(

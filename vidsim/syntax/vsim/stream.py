@@ -25,7 +25,8 @@ class VsimSyntax(Syntax):
         super().__init__(stream)
         self.macroblocks = VsimMacroblocks(stream, self.bits)
         headers.write_stream_header(self.bits, stream)
-        self.state = VsimState(container.SIGNATURE + container.record(self.bits.finish()))
+        signature = container.MAGIC + bytes([headers.version_for(stream)])
+        self.state = VsimState(signature + container.record(self.bits.finish()))
 
     @classmethod
     def format_refusal(cls, tools: Tools, format: VideoFormat) -> str | None:

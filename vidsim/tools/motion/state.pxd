@@ -33,6 +33,7 @@ cdef struct SearchState:
 
 cdef void begin_search(SearchState *state, Surface *surface, int x, int y, int size) noexcept nogil
 cdef Vector nearest_legal(Bounds *bounds, Vector vector, int step) noexcept nogil
+cdef void confine_to_pixel(Bounds *bounds, Vector vector) noexcept nogil
 cdef void try_starts(SearchState *state, Vector *starts, int count) noexcept nogil
 cdef void descend(SearchState *state, int step, int rounds) noexcept nogil
 cdef void try_corners(SearchState *state, int step) noexcept nogil

@@ -25,6 +25,18 @@ def nearest_legal(bounds: pointer[Bounds], vector: Vector, step: cint) -> Vector
     return vector_of(x & -step, y & -step)
 
 
+def confine_to_pixel(bounds: pointer[Bounds], vector: Vector) -> void:
+    """Keep vectors less than a pixel from every whole-pixel vector that `vector` is as near to."""
+    bounds.left, bounds.right = (
+        max(bounds.left, ((vector.x - 1) & -4) + 1),
+        min(bounds.right, vector.x | 3),
+    )
+    bounds.top, bounds.bottom = (
+        max(bounds.top, ((vector.y - 1) & -4) + 1),
+        min(bounds.bottom, vector.y | 3),
+    )
+
+
 def try_starts(state: pointer[SearchState], starts: pointer[Vector], count: cint) -> void:
     """Try each distinct start at its nearest whole pixel. Overwrites `starts`."""
     for i in range(count):

@@ -1,0 +1,1 @@
+description: Each codec at its best, whatever its delay

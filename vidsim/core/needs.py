@@ -1,0 +1,116 @@
+"""What a profile key needs in order to take effect. The schema marks each key with its needs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+from typing import Any, NamedTuple
+
+# Bits of a macroblock from which sending its 384 samples raw can be cheaper in D + λR.
+PCM_BITS = 2500
+
+
+class Use(NamedTuple):
+    """The encode in which a profile is used. None stands for what is known only afterwards."""
+
+    syntax: str
+    preset: Any
+    interlaced: bool
+    has_bitrate: bool
+    frames: int | None = None
+    cuts: int | None = None
+    largest_macroblock: float | None = None  # bits
+    has_coarse_qp: bool | None = None  # one at which quantiser.finer_chroma has another step
+
+
+@dataclass(frozen=True)
+class Needs:
+    what: str  # completes "The key needs ... to take effect"
+    holds: Callable[[Any, Use], object]  # of the resolved profile and its use
+
+
+def _predicts(p: Any) -> bool:
+    return bool(p.gop.length > 1)
+
+
+def _moves(p: Any) -> bool:
+    return bool(p.motion.residual and p.motion.limit != 0)
+
+
+INTER = Needs("P or B pictures", lambda p, _: _predicts(p))
+MACROBLOCKS = Needs(
+    "pictures coded in macroblocks", lambda p, _: _predicts(p) or p.intra.coder == "native"
+)
+ROOM_FOR_B = Needs("a gop.length above 2", lambda p, _: p.gop.length > 2 - p.gop.open)
+REORDERED_B = Needs("gop.b_frames", lambda p, _: p.gop.longest_b_run)
+SEVERAL_B = Needs("a gop.b_frames of 2 or more", lambda p, _: p.gop.longest_b_run > 1)
+PYRAMID = Needs("gop.pyramid", lambda p, _: p.gop.pyramid)
+NO_REORDERING = Needs("gop.b_frames=0", lambda p, _: not p.gop.b_frames)
+B_PICTURES = Needs("B pictures", lambda p, _: p.gop.longest_b_run or p.gop.has_low_delay_b)
+P_PICTURES = Needs("P pictures", lambda p, _: not p.gop.has_low_delay_b)
+SECOND_GOP = Needs(
+    "a clip longer than gop.length", lambda p, use: use.frames is None or use.frames > p.gop.length
+)
+CONDITIONS = Needs("conditions", lambda p, _: p.origin.conditions != "default")
+
+INTER_RESIDUAL = Needs("motion.residual", lambda p, _: p.motion.residual)
+MOTION = Needs(
+    "motion, which motion.limit=0 and motion.residual=false forbid", lambda p, _: _moves(p)
+)
+SUBPEL = Needs(
+    "half or quarter motion.precision",
+    # MPEG-4's filter also selects the unit in which vectors are sent.
+    lambda p, use: p.motion.precision != "integer" or use.syntax == "mpeg4",
+)
+SEARCHED_REFERENCES = Needs(
+    "a preset that searches so many (fast 3, medium 5)",
+    lambda p, use: p.motion.references <= use.preset.references,
+)
+SEARCHED_PARTITIONS = Needs(
+    "a preset above fast for sizes below 8x8",
+    lambda p, use: use.preset.split_quadrants or "4" not in "".join(p.motion.partitions),
+)
+INTERLACED = Needs("interlaced input", lambda _, use: use.interlaced)
+
+PREDICTED_BLOCKS = Needs(
+    "an inter residual or intra.prediction",
+    lambda p, _: (_predicts(p) and p.motion.residual) or p.intra.prediction,
+)
+SEVERAL_SIZES = Needs("several transform.sizes", lambda p, _: len(set(p.transform.sizes)) > 1)
+MPEG_QUANTISER = Needs(
+    "quantiser.kind mpeg1 or mpeg2", lambda p, _: p.quantiser.kind in ("mpeg1", "mpeg2")
+)
+NO_OWN_MATRIX = Needs("no quantiser.intra_matrix", lambda p, _: not p.quantiser.intra_matrix)
+COARSE_QP = Needs("a coarser quantiser", lambda _, use: use.has_coarse_qp is not False)
+NO_TRELLIS = Needs("quantiser.trellis=false", lambda p, _: not p.quantiser.trellis)
+UNPREDICTED_INTRA = Needs("intra.prediction=none", lambda p, _: not p.intra.prediction)
+INTRA_RULE = Needs(
+    "intra.prediction=none or quantiser.kind=h263",
+    lambda p, _: not p.intra.prediction or p.quantiser.kind == "h263",
+)
+BLOCK_PREDICTION = Needs(
+    "8x8 or 4x4 in intra.prediction", lambda p, _: set(p.intra.prediction) - {"16x16"}
+)
+COSTLY_MACROBLOCK = Needs(
+    "a quantiser so fine that raw samples cost less",
+    # In vsim, a further type changes the codes of the others.
+    lambda _, use: use.syntax == "vsim" or (use.largest_macroblock or inf) > PCM_BITS,
+)
+FILTERED_PREDICTION = Needs(
+    "inter macroblocks for H.261's filter",
+    lambda p, _: p.loop_filter.kind != "h261" or (_predicts(p) and p.motion.residual),
+)
+H264_FILTER = Needs("loop_filter.kind=h264", lambda p, _: p.loop_filter.kind == "h264")
+FIXED_CODES = Needs("the MPEG-2 or H.263 syntax", lambda _, use: use.syntax in ("mpeg2", "h263"))
+
+LOOKING_AHEAD = Needs(
+    "lookahead.propagation or a bit rate",
+    lambda p, use: (p.lookahead.propagation and _predicts(p)) or use.has_bitrate,
+)
+LATER_FRAMES = Needs("a lookahead.frames above 0", lambda p, _: p.lookahead.frames)
+CUT = Needs("a cut in the clip", lambda _, use: use.cuts != 0)
+NO_MBTREE = Needs("lookahead.propagation=false", lambda p, _: not p.lookahead.has_mbtree)
+BITRATE = Needs("a bit rate", lambda _, use: use.has_bitrate)
+OWN_SYNTAX = Needs(
+    "tools that it can carry, and an output that implies no other syntax",
+    lambda p, use: p.syntax == use.syntax,
+)
