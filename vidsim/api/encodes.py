@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
+from vidsim.codec.resolve import resolve
 from vidsim.codec.results import Encoding
 from vidsim.codec.run import EncodeRun
 from vidsim.core.profile import Profile
@@ -19,9 +20,12 @@ class EncodeSettings(NamedTuple):
     preset: str
     qp: int | None
     bitrate: float | None
+    conditions: str | None = None
+    tune: str | None = None
 
     def prepare(self, video: Video, output: str | None = None) -> EncodeRun:
-        run = EncodeRun(video, self.profile, self.preset, output=output)
+        profile = resolve(self.profile, video.format, self.conditions, self.tune)
+        run = EncodeRun(video, profile, self.preset, output=output)
         run.set_target(self.qp, self.bitrate)
         return run
 

@@ -9,10 +9,10 @@ from statistics import fmean
 
 from vidsim.api.encodes import EncodeSettings, OutputFiles, encode_to_files
 from vidsim.cli import options
-from vidsim.cli.coding import CodingFlags
+from vidsim.cli.coding import CodingFlags, ConditionsName, TuneName, setting_files
 from vidsim.cli.options import flag
 from vidsim.cli.table import print_table
-from vidsim.codec.profiles import load_profile, profile_files
+from vidsim.codec.profiles import load_profile
 from vidsim.codec.results import Encoding
 from vidsim.support.output import check_output
 
@@ -26,6 +26,8 @@ def encode(
     ),
     qp: int | None = flag("--qp N", "Quantiser, on the profile's own scale."),
     bitrate: float | None = flag("--bitrate KBPS", "Target rate in kbit/s."),
+    conditions: ConditionsName = None,
+    tune: TuneName = None,
     coding: CodingFlags,
     output: str | None = flag("--output -o STREAM", "Its suffix picks the syntax."),
     recon: str | None = flag("--recon FILE.y4m", "Write the reconstruction too."),
@@ -42,11 +44,10 @@ def encode(
     files = OutputFiles(output, recon, trace)
     for path in filter(None, files):
         if path != "-" and Path(path).is_file():
-            check_output(Path(path), [*profile_files(profile), *(plugins or ())])
+            check_output(Path(path), setting_files([profile], [conditions], plugins))
     video = flags.open(source)
-    result = encode_to_files(
-        video, EncodeSettings(chosen, coding.preset, qp, bitrate), files, verify
-    )
+    settings = EncodeSettings(chosen, coding.preset, qp, bitrate, conditions, tune)
+    result = encode_to_files(video, settings, files, verify)
     options.notice(*result.notices)
     with redirect_stdout(sys.stderr if "-" in files else sys.stdout):
         if as_json:
@@ -60,7 +61,8 @@ def encode(
 def _print_summary(name: str, result: Encoding) -> None:
     stream = f"a real {result.syntax} stream" if result.real else "the vsim syntax"
     size = f"{result.format.width}x{result.format.height}"
-    print(f"{name}, {size}: profile {result.profile.name} in {stream}\n")
+    print(f"{name}, {size}: profile {result.profile.name} in {stream}")
+    print(f"{result.setup}\n")
     rows = []
     for kind in ("I", "P", "B", "all"):
         if pictures := [picture for picture in result.pictures if kind in (picture.type, "all")]:
@@ -72,5 +74,6 @@ def _print_summary(name: str, result: Encoding) -> None:
     shares = [[kind, bits, f"{bits / (8 * result.size):.1%}"] for kind, bits in result.bits.items()]
     print_table(["class", "bits", "share"], shares)
     speed = f"{result.frames / max(result.seconds, 1e-6):.0f} frames/s"
-    totals = f"{result.size} bytes, {result.kbps:.2f} kbit/s, {result.psnr['yuv']:.2f} dB (6:1:1)"
+    quality = f"PSNR Y {result.psnr['y']:.2f} dB, PSNR 6:1:1 {result.psnr['yuv']:.2f} dB"
+    totals = f"{result.size} bytes, {result.kbps:.2f} kbit/s, {quality}"
     print(f"\n{totals}, {speed}{', verified' if result.verified else ''}")

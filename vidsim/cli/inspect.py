@@ -1,13 +1,13 @@
 """`vidsim inspect`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
 from vidsim.api.encodes import EncodeSettings
 from vidsim.cli import options
-from vidsim.cli.coding import CodingFlags
+from vidsim.cli.coding import CONDITIONS_HELP, TUNE_HELP, CodingFlags, setting_files
 from vidsim.cli.options import flag
 from vidsim.codec.profiles import load_profile, parse_settings
 from vidsim.core.scales import Scale
@@ -26,6 +26,8 @@ def inspect(
     ),
     qps: list[int] | None = flag("--qp N", "Quantiser, on the profile's own scale."),
     bitrates: list[float] | None = flag("--bitrate KBPS", "Target rate in kbit/s."),
+    conditions: list[str] | None = flag("--conditions NAME", CONDITIONS_HELP),
+    tunes: list[str] | None = flag("--tune NAME", TUNE_HELP),
     coding: CodingFlags,
     versus: list[str] | None = flag(
         "--versus KEY=VALUE", "Like --set, but for a second side alone."
@@ -52,8 +54,8 @@ def inspect(
 ) -> None:
     """Encode a clip, and show what the encoder decided: as a page, a figure or an animation.
 
-    Give -p, --qp or --bitrate twice, or give --versus, to set two encodes side by side. With no
-    INPUT, a synthetic scene.
+    Give -p, --qp, --bitrate, --conditions or --tune twice, or give --versus, to set two encodes
+    side by side. With no INPUT, a synthetic scene.
     """
     # These import matplotlib, which --help should not wait for.
     from vidsim.api.inspect import inspect_encodes
@@ -63,12 +65,28 @@ def inspect(
     display = choose_display(view, overlays or [], vector_scale)
     request = Request(output, frame, _parse_range(show), display, speed)
     shared, video = coding.profile_keys(), flags.open(source)
-    check_output(output, video.sources)
+    check_output(
+        output, [*video.sources, *setting_files(profiles or (), conditions or (), plugins)]
+    )
     encodes = []
-    for index in range(_count_encodes(profiles or [], qps or [], bitrates or [], bool(versus))):
+    sided = {
+        "--profile": profiles,
+        "--qp": qps,
+        "--bitrate": bitrates,
+        "--conditions": conditions,
+        "--tune": tunes,
+    }
+    for index in range(_count_encodes(sided, bool(versus))):
         own = versus if versus and index else []
         profile = load_profile(_pick(profiles, index) or "h264", shared | parse_settings(own))
-        settings = EncodeSettings(profile, coding.preset, _pick(qps, index), _pick(bitrates, index))
+        settings = EncodeSettings(
+            profile,
+            coding.preset,
+            _pick(qps, index),
+            _pick(bitrates, index),
+            _pick(conditions, index),
+            _pick(tunes, index),
+        )
         encodes.append((" ".join([profile.name, *own]), settings))
     scales = {Scale(settings.profile.quantiser).highest for _, settings in encodes}
     if qps and len(qps) == 1 and len(scales) > 1:
@@ -91,8 +109,8 @@ def _parse_range(text: str | None) -> range | None:
     return shown
 
 
-def _count_encodes(profiles: list[str], qps: list[int], bitrates: list[float], versus: bool) -> int:
-    counts = {"--profile": len(profiles), "--qp": len(qps), "--bitrate": len(bitrates)}
+def _count_encodes(sided: Mapping[str, Sequence[object] | None], versus: bool) -> int:
+    counts = {name: len(values or ()) for name, values in sided.items()}
     for name, count in counts.items():
         if count > 2:
             raise VidsimError(f"{name} is given {count} times. Two encodes fit side by side.")

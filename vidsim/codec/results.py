@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from vidsim.codec.encoder import CodedPicture
+from vidsim.codec.structure import delay, picture_structure
 from vidsim.core.macroblock import BIT_CLASSES, KIND_NAMES
 from vidsim.core.profile import Profile
 from vidsim.media.frame import VideoFormat
@@ -27,6 +28,19 @@ class PictureResult:
     psnr_u: float
     psnr_v: float
     buffer_kbit: float | None  # left in the decoder's buffer once this picture is taken out
+
+
+class Setup(NamedTuple):
+    """The conditions and tune of an encode, and the picture structure and delay that they gave."""
+
+    conditions: str
+    tune: str
+    structure: str
+    delay: str
+
+    def __str__(self) -> str:
+        waiting = f"delay in frames: {self.delay}"
+        return f"conditions {self.conditions}, tune {self.tune}; {self.structure}; {waiting}"
 
 
 @dataclass
@@ -70,12 +84,19 @@ class Encoding:
         """Whether the stream is a standard's own, and not a look-alike in our syntax."""
         return self.syntax != "vsim"
 
+    @property
+    def setup(self) -> Setup:
+        profile, origin = self.profile, self.profile.origin
+        waiting = delay(profile, bool(self.target_kbps))
+        return Setup(origin.conditions, origin.tune, picture_structure(profile), waiting)
+
     def summary(self) -> dict[str, Any]:
         """The metrics of the whole encode, ready for JSON or a table's row."""
         return {
             "profile": self.profile.name,
             "syntax": self.syntax,
             "stream": "real" if self.real else "look-alike",
+            **self.setup._asdict(),
             "qp": self.qp,
             "frames": self.frames,
             "bytes": self.size,

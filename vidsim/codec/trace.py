@@ -201,6 +201,7 @@ def stream_line(run: EncodeRun) -> Line:
         "rows": run.encoder.stream.rows,
         "profile": run.profile.name,
         "syntax": result.syntax,
+        **result.setup._asdict(),
         "qp": result.qp,
         "target_kbps": result.target_kbps,
         "settings": run.profile.model_dump(mode="json"),
