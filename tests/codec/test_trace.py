@@ -1,3 +1,4 @@
+import io
 import json
 import re
 import subprocess
@@ -10,8 +11,9 @@ from typer.testing import CliRunner
 import vidsim
 from tests.footage import clip, interlaced
 from vidsim.cli.main import app
+from vidsim.codec.decoder import Decoder
 from vidsim.codec.profiles import profile_names
-from vidsim.codec.trace import macroblock_lines
+from vidsim.codec.trace import MACROBLOCK, macroblock_lines, picture_line, stream_picture
 from vidsim.media import ffmpeg
 
 CLIP = clip(size=(72, 56), frames=6)
@@ -157,3 +159,35 @@ def test_trace_may_have_standard_output_to_itself_but_not_another_outputs_file(t
     refused = encode("--trace", tmp_path / "a.h264", "-o", tmp_path / "a.h264")
     assert refused.exit_code == 1 and "cannot both" in refused.stderr
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "video, profile, options",
+    [
+        *((CLIP, profile, {}) for profile in profile_names()),
+        (CLIP, "h264", {"conditions": "low-delay-b"}),
+        (CLIP, "mpeg2", {"conditions": "textbook", "settings": {"gop.length": 3}, "qp": 25}),
+        (clip("noise", frames=2), "h264", {"qp": 0, "settings": {"intra.pcm": True}}),
+        (clip("flat"), "h263", {"bitrate": 300, "settings": {"rate.buffer": 40}}),  # stuffing
+        (interlaced(), "mpeg2", {}),
+    ],
+)
+def test_a_vsim_stream_gives_back_the_encoders_decisions_and_bits(video, profile, options):
+    data = vidsim.encode(video, profile, syntax="vsim", **options).data
+    traced = vidsim.trace(video, profile, syntax="vsim", **options)
+    decoder, frames = Decoder(io.BytesIO(data), "stream", keeps_predictions=True), []
+    for order, (decoded, size) in enumerate(decoder.sized_pictures()):
+        read = stream_picture(decoder, decoded, order, size)
+        written = traced[read.frame]
+        frames.append(read.frame)
+        for name, value in picture_line(read).items():
+            expected = picture_line(written)[name]
+            assert value == (pytest.approx(expected, abs=3) if name == "bits" else expected), name
+        for name in MACROBLOCK.names:
+            ours, theirs = read.macroblocks[name], written.macroblocks[name]
+            # The range decoder's raw bits are counted by a rounded logarithm.
+            same = np.allclose(ours, theirs, 0, 0.05) if name == "bits" else (ours == theirs).all()
+            assert same, name
+        for view in ("prediction", "reconstruction"):
+            assert all(map(np.array_equal, getattr(read, view), getattr(written, view)))
+    assert sorted(frames) == list(range(len(traced)))

@@ -13,7 +13,7 @@ import numpy as np
 
 import vidsim
 from tests.still.variants import ALL_VARIANTS
-from vidsim.codec.decoder import _Decoder
+from vidsim.codec.decoder import Decoder
 from vidsim.core.macroblock import KIND_NAMES, SHAPE_NAMES, SIZE_NAMES
 from vidsim.core.picture import PictureType
 from vidsim.errors import DamagedStreamError
@@ -186,7 +186,7 @@ def wanted_uses():
 @cache
 def uses(data):
     """What a decoder meets in the video's pictures."""
-    decoder = _Decoder(io.BytesIO(data), "the video")
+    decoder = Decoder(io.BytesIO(data), "the video")
     stream = decoder.stream
     tools = stream.tools
     found = {("field order", stream.format.field_order), ("intra coder", tools.intra.coder)}
@@ -196,8 +196,7 @@ def uses(data):
             continue
         shown = decoder.queue.next_order
         plan = headers.read_picture_header(BitReader(record), stream, decoder.dpb, shown)
-        picture = decoder._decode(record)
-        list(decoder.queue.push(picture.order, None))
+        picture = decoder._decode(record, 0).plan.picture
         if plan.weights:
             found.add(("record", "weights"))
         if picture.type == PictureType.B and plan.is_reference:

@@ -7,7 +7,7 @@ import weakref
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from vidsim.codec.parsing import decode_picture
 from vidsim.codec.reconstruction import Reconstruction
@@ -18,7 +18,7 @@ from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.frame import Frame
 from vidsim.media.video import Frames, Note, Video
 from vidsim.support.output import StrPath
-from vidsim.syntax.plan import StreamPlan
+from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.registry import demuxer_of
 from vidsim.syntax.vsim import container, headers
 from vidsim.syntax.vsim.macroblocks import VsimMacroblocks
@@ -50,7 +50,7 @@ def decode(stream: bytes | StrPath) -> Video:
 
     def read(start: int, note: Note) -> Frames:
         with reopen() as file:
-            yield from islice(_Decoder(file, name).frames(), start, None)
+            yield from islice(Decoder(file, name).frames(), start, None)
 
     with reopen() as file:
         head = file.read(8)
@@ -92,9 +92,19 @@ def _read_plan(file: BinaryIO, name: str) -> StreamPlan:
     return plan
 
 
-class _Decoder:
-    def __init__(self, file: BinaryIO, name: str) -> None:
-        self.file, self.name = file, name
+class DecodedPicture(NamedTuple):
+    """A picture as it leaves the decoder. `plan.picture` holds its pixels and records."""
+
+    plan: PicturePlan
+    start: int  # of its bytes in the file; the stream's header goes with the first picture
+    references: tuple[tuple[int, ...], ...]  # display order of the pictures in each list
+    prediction: Picture | None  # where the decoder keeps predictions
+    output: list[Frame]  # the frames that can be shown once it is decoded
+
+
+class Decoder:
+    def __init__(self, file: BinaryIO, name: str, keeps_predictions: bool = False) -> None:
+        self.file, self.name, self.keeps_predictions = file, name, keeps_predictions
         self.stream = _read_plan(file, name)
         self.syntax = VsimMacroblocks(self.stream, BitWriter())
         self.reconstruction = Reconstruction(self.stream.tools, self.syntax)
@@ -103,11 +113,17 @@ class _Decoder:
         self.queue: DisplayQueue[Frame] = DisplayQueue()
 
     def frames(self) -> Iterator[Frame]:
+        for decoded in self.pictures():
+            yield from decoded.output
+
+    def pictures(self) -> Iterator[DecodedPicture]:
+        """In coding order."""
+        start = 0
         try:
             while record := container.read_record(self.file):
                 if record[0] != headers.STUFFING:
-                    picture = self._decode(record)
-                    yield from self.queue.push(picture.order, picture.frame(self.stream.format))
+                    yield self._decode(record, start)
+                start = self.file.tell()
             if self.queue.waiting:
                 raise DamagedStreamError("a picture is missing")
             if self.file.read(1):
@@ -118,13 +134,23 @@ class _Decoder:
                 f"{str(error).rstrip('.')}. The frames before it are good; encode the rest anew."
             ) from None
 
+    def sized_pictures(self) -> Iterator[tuple[DecodedPicture, int]]:
+        """In coding order, each with its bytes: those of the file up to the next picture."""
+        last = None
+        for decoded in self.pictures():
+            if last:
+                yield last, decoded.start - last.start
+            last = decoded
+        if last:
+            yield last, self.file.tell() - last.start
+
     def _check_room(self, record: bytes) -> None:
         """Before memory is taken for the first picture: could the record hold its macroblocks?"""
         most = _MOST_INTRA_IN_A_BYTE[self.stream.tools.entropy.coder] * (len(record) + 4)
         if self.stream.columns * self.stream.rows > most:
             raise DamagedStreamError("the data is too short for the picture's size")
 
-    def _decode(self, record: bytes) -> Picture:
+    def _decode(self, record: bytes, start: int) -> DecodedPicture:
         if not (self.dpb or self.stills):
             self._check_room(record)
         reader = BitReader(record)
@@ -132,6 +158,8 @@ class _Decoder:
         picture = plan.picture
         if picture.order in self.queue.waiting:
             raise DamagedStreamError("a picture comes twice")
+        prediction = Picture(*picture.macroblocks) if self.keeps_predictions else None
+        self.reconstruction.predictions = prediction
         if self.stills and picture.type == PictureType.I:
             reader.align()
             self.stills.reconstruct(picture, record[reader.position // 8 :], plan.qp)
@@ -141,8 +169,10 @@ class _Decoder:
             if not decode_picture(self.reconstruction, self.syntax):
                 raise DamagedStreamError("a macroblock is impossible")
             self.reconstruction.end(picture)
+        references = tuple(tuple(r.order for r in ref_list) for ref_list in picture.lists)
         picture.refer_to((), ())
         if plan.is_reference:
             kept = [other for other in self.dpb if other.order in set(plan.dpb) - set(plan.dropped)]
             self.dpb = [*kept, picture]
-        return picture
+        output = self.queue.push(picture.order, picture.frame(self.stream.format))
+        return DecodedPicture(plan, start, references, prediction, output)

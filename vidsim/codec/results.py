@@ -13,6 +13,7 @@ from vidsim.core.profile import Profile
 from vidsim.media.frame import VideoFormat
 from vidsim.metrics import rate
 from vidsim.metrics.psnr import psnr, squared_error, weighted_psnr
+from vidsim.syntax.plan import PicturePlan
 
 
 @dataclass(frozen=True)
@@ -109,13 +110,23 @@ class Encoding:
         }
 
 
+def bits_by_class(plan: PicturePlan, size: int) -> dict[str, int]:
+    """Of a coded picture of `size` bytes."""
+    # Arithmetic codes spend fractions of bits; whatever is not inside a macroblock is header.
+    bits = plan.picture.records.ravel()["bits"]
+    spent = bits.sum(axis=0, dtype=np.float64).astype(int).tolist()
+    spent[0] = 8 * size - sum(spent[1:])
+    return dict(zip(BIT_CLASSES, spent, strict=True))
+
+
+def mean_qp(plan: PicturePlan) -> float:
+    records = plan.picture.records
+    qps = records["qp"][records["kind"] != KIND_NAMES.index("pcm")]
+    return float(qps.mean()) if len(qps) else plan.qp
+
+
 def measure_picture(coded: CodedPicture, coding_order: int) -> PictureResult:
     picture, source = coded.plan.picture, coded.job.source.frame
-    records = picture.records.ravel()
-    # Arithmetic codes spend fractions of bits; whatever is not inside a macroblock is header.
-    spent = records["bits"].sum(axis=0, dtype=np.float64).astype(int).tolist()
-    spent[0] = 8 * len(coded.data) - sum(spent[1:])
-    qps = records["qp"][records["kind"] != KIND_NAMES.index("pcm")]
     errors = [
         squared_error(plane, coded_plane[: len(plane), : plane.shape[1]]) / plane.size
         for plane, coded_plane in zip(source, picture.planes, strict=True)
@@ -125,9 +136,9 @@ def measure_picture(coded: CodedPicture, coding_order: int) -> PictureResult:
         coding_order=coding_order,
         type="IPB"[picture.type],
         layer=coded.job.layer,
-        qp=float(qps.mean()) if len(qps) else coded.plan.qp,
+        qp=mean_qp(coded.plan),
         bytes=len(coded.data),
-        bits=dict(zip(BIT_CLASSES, spent, strict=True)),
+        bits=bits_by_class(coded.plan, len(coded.data)),
         psnr_y=psnr(errors[0]),
         psnr_u=psnr(errors[1]),
         psnr_v=psnr(errors[2]),

@@ -13,11 +13,13 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from vidsim.codec.decoder import DecodedPicture, Decoder
 from vidsim.codec.encoder import CodedPicture
-from vidsim.codec.results import PictureResult
+from vidsim.codec.results import PictureResult, bits_by_class, mean_qp
 from vidsim.codec.run import EncodeRun
 from vidsim.core.macroblock import BIT_CLASSES, KIND_NAMES, SHAPE_NAMES, SIZE_NAMES, plain_levels
-from vidsim.media.frame import Frame
+from vidsim.core.picture import Picture
+from vidsim.media.frame import Frame, VideoFormat
 from vidsim.tools.scan import block_scan, zigzag
 from vidsim.version import __version__
 
@@ -79,6 +81,27 @@ class PictureTrace(PictureResult):
         return _difference(self.source, self.reconstruction)
 
 
+@dataclass(frozen=True, eq=False)
+class StreamPicture:
+    """The part of a PictureTrace that a stream holds. It has no source, and so no PSNR."""
+
+    frame: int
+    coding_order: int
+    type: str
+    qp: float
+    bytes: int
+    bits: dict[str, int]
+    is_reference: bool
+    references: tuple[tuple[int, ...], ...]
+    coder: str
+    macroblocks: NDArray[np.void] = field(repr=False)
+    prediction: Frame = field(repr=False)
+    reconstruction: Frame = field(repr=False)
+
+
+Traced = PictureTrace | StreamPicture
+
+
 def watch(
     run: EncodeRun,
     receive: Callable[[PictureTrace], object],
@@ -105,18 +128,37 @@ def write_trace(run: EncodeRun, file: BinaryIO) -> None:
     watch(run, write)
 
 
+def stream_picture(
+    decoder: Decoder, decoded: DecodedPicture, coding_order: int, size: int
+) -> StreamPicture:
+    """The decisions in a picture of `size` bytes, from a decoder that keeps predictions."""
+    plan, picture, stream = decoded.plan, decoded.plan.picture, decoder.stream
+    macroblocks = _macroblocks(picture, decoded.references, stream.alternate_scan)
+    kind = "IPB"[picture.type]
+    return StreamPicture(
+        frame=picture.order,
+        coding_order=coding_order,
+        type=kind,
+        qp=mean_qp(plan),
+        bytes=size,
+        bits=bits_by_class(plan, size),
+        is_reference=plan.is_reference,
+        references=decoded.references,
+        coder=stream.tools.intra.coder if kind == "I" else "native",
+        macroblocks=macroblocks,
+        prediction=_prediction(decoded.prediction, macroblocks, stream.format),
+        reconstruction=picture.frame(stream.format),
+    )
+
+
 def _difference(first: Frame, second: Frame) -> tuple[NDArray[np.int16], ...]:
     return tuple(a.astype(np.int16) - b for a, b in zip(first, second, strict=True))
 
 
 def _traced(run: EncodeRun, coded: CodedPicture) -> PictureTrace:
     result, picture, format = run.result.pictures[-1], coded.plan.picture, run.video.format
-    macroblocks = _macroblocks(coded, run.encoder.syntax.macroblocks.alternate_scan)
-    assert coded.prediction is not None
-    prediction = coded.prediction.frame(format)
-    unpredicted = np.isin(macroblocks["type"], ("intra", "pcm"))
-    for plane, size in zip(prediction, (16, 8, 8), strict=True):
-        plane[unpredicted.repeat(size, 0).repeat(size, 1)[: len(plane), : plane.shape[1]]] = 128
+    alternate_scan = run.encoder.syntax.macroblocks.alternate_scan
+    macroblocks = _macroblocks(picture, coded.references, alternate_scan)
     return PictureTrace(
         **vars(result),
         is_reference=coded.plan.is_reference,
@@ -124,21 +166,32 @@ def _traced(run: EncodeRun, coded: CodedPicture) -> PictureTrace:
         coder=run.profile.intra.coder if result.type == "I" else "native",
         macroblocks=macroblocks,
         source=coded.job.source.frame,
-        prediction=prediction,
+        prediction=_prediction(coded.prediction, macroblocks, format),
         reconstruction=picture.frame(format),
     )
 
 
-def _macroblocks(coded: CodedPicture, alternate_scan: bool) -> NDArray[np.void]:
-    records = coded.plan.picture.records.ravel()
+def _prediction(kept: Picture | None, macroblocks: np.ndarray, format: VideoFormat) -> Frame:
+    assert kept is not None
+    prediction = kept.frame(format)
+    unpredicted = np.isin(macroblocks["type"], ("intra", "pcm"))
+    for plane, size in zip(prediction, (16, 8, 8), strict=True):
+        plane[unpredicted.repeat(size, 0).repeat(size, 1)[: len(plane), : plane.shape[1]]] = 128
+    return prediction
+
+
+def _macroblocks(
+    picture: Picture, references: tuple[tuple[int, ...], ...], alternate_scan: bool
+) -> NDArray[np.void]:
+    records = picture.records.ravel()
     out = np.zeros(len(records), MACROBLOCK)
     out["type"] = np.array(KIND_NAMES)[records["kind"]]
     for name in ("qp", "bits", *FLAGS):
         out[name] = records[name]
-    _fill_motion(out, records, coded.references)
+    _fill_motion(out, records, references)
     _fill_intra(out, records)
     _fill_levels(out, records, alternate_scan)
-    return out.reshape(coded.plan.picture.records.shape)
+    return out.reshape(picture.records.shape)
 
 
 def _dimensions(name: str) -> tuple[int, ...]:
@@ -208,12 +261,12 @@ def stream_line(run: EncodeRun) -> Line:
     }
 
 
-def picture_line(picture: PictureTrace) -> Line:
+def picture_line(picture: Traced) -> Line:
     names = [each.name for each in fields(picture) if each.repr]  # all but the arrays
     return {"record": "picture", **{name: getattr(picture, name) for name in names}}
 
 
-def macroblock_lines(picture: PictureTrace) -> Iterator[Line]:
+def macroblock_lines(picture: Traced) -> Iterator[Line]:
     """In raster order."""
     for row, macroblocks in enumerate(picture.macroblocks):
         # Lists are many times quicker to pick apart than NumPy's scalars.

@@ -1,8 +1,9 @@
-from libc.stdint cimport uint8_t
+from libc.stdint cimport int64_t, uint8_t
 from vidsim.syntax.median cimport MedianMacroblocks
 from vidsim.syntax.vsim.residual cimport ResidualSyntax
 from vidsim.syntax.vsim.symbols cimport Symbols
 from vidsim.tools.entropy.sink cimport Sink
+from vidsim.tools.entropy.source cimport Source
 from vidsim.core.macroblock cimport Macroblock, Part
 from vidsim.tools.rdoq cimport LevelChoices
 
@@ -39,3 +40,6 @@ cdef class VsimMacroblocks(MedianMacroblocks):
     cdef void ref_indices(self, Macroblock *mb, Part part, int direction) noexcept nogil
     cdef void mvd(self, Macroblock *mb, Part part, int ref_list) noexcept nogil
     cdef void levels(self, Macroblock *mb, Sink *sink) noexcept nogil
+
+cdef int64_t _cost_read(Source *source) noexcept nogil
+cdef void _charge(Sink *sink, Source *source, float *account) noexcept nogil

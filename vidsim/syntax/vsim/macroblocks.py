@@ -1,6 +1,7 @@
 """The macroblock layer of the vsim syntax: one description that writes, counts and reads."""
 
-from cython import NULL, address, bint, cast, declare, int as cint, pointer, void
+from cython import NULL, address, bint, cast, declare, float as cfloat, int as cint, pointer, void
+from cython.cimports.libc.stdint import int64_t
 from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.core.macroblock import (
     DIRECT,
@@ -47,8 +48,9 @@ from cython.cimports.vidsim.syntax.vsim.symbols import (
     SUB_TYPE_MODEL,
     TYPE_MODEL,
 )
-from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge
-from cython.cimports.vidsim.tools.entropy.source import BitReader
+from cython.cimports.vidsim.tools.entropy.arithmetic import fixed_log2
+from cython.cimports.vidsim.tools.entropy.sink import BIT, BitWriter, Sink, charge
+from cython.cimports.vidsim.tools.entropy.source import BitReader, Source
 from cython.cimports.vidsim.tools.intra import DC, most_probable_mode, set_intra_mode
 from cython.cimports.vidsim.tools.rdoq import LevelChoices
 
@@ -57,6 +59,18 @@ from vidsim.core.scales import Scale
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.vsim.arithmetic import ArithmeticSymbols
 from vidsim.syntax.vsim.vlc import HuffmanSymbols
+
+
+def _cost_read(source: pointer[Source]) -> int64_t:
+    """What has been read, in the sink's unit and from an arbitrary zero."""
+    return BIT * source.position - (fixed_log2(source.range) if source.arithmetic else 0)
+
+
+def _charge(sink: pointer[Sink], source: pointer[Source], account: pointer[cfloat]) -> void:
+    """Add what was written, or read, since the last call to one of a macroblock's bit classes."""
+    if source != NULL:
+        sink.cost = _cost_read(source)
+    charge(sink, account)
 
 
 class VsimMacroblocks(MedianMacroblocks):
@@ -107,6 +121,8 @@ class VsimMacroblocks(MedianMacroblocks):
         self.symbols.sink = self.sink
         self.symbols.source = NULL if reader is None else address(reader.source)
         self.symbols.begin()
+        if reader is not None:
+            self.sink.charged = _cost_read(self.symbols.source)
 
     def end(self) -> None:
         self.symbols.sink = self.sink
@@ -140,7 +156,7 @@ class VsimMacroblocks(MedianMacroblocks):
         """Read the current macroblock; false if the data cannot be one."""
         source = self.symbols.source
         reset_macroblock(mb, INTER)
-        self.macroblock(mb, address(self.counter))
+        self.macroblock(mb, self.sink)
         self.advance(mb)
         return not source.damaged and source.position <= 8 * (source.size + 3)
 
@@ -151,14 +167,16 @@ class VsimMacroblocks(MedianMacroblocks):
                 mb.kind, mb.qp = SKIP, self.qp
                 self.infer_skip(mb)
                 memset(mb.shape, self.default_shape, 6)
-            charge(sink, mb.bits + MODE_BITS)
+            # A run of skips is charged to the coded macroblock that ends it, as it is written.
+            if not reading or self.symbols.source.arithmetic:
+                _charge(sink, self.symbols.source, mb.bits + MODE_BITS)
             return
         direction = self.macroblock_type(mb)
         if mb.kind > INTRA and mb.kind != PCM:
             self.intra_modes(mb)
         if mb.kind < INTRA and self.prediction_filter:
             mb.filtered = self.symbols.symbol(FLAG_MODEL, mb.filtered, 2)
-        charge(sink, mb.bits + MODE_BITS)
+        _charge(sink, self.symbols.source, mb.bits + MODE_BITS)
         if mb.kind == DIRECT and reading:
             self.infer_direct(mb)
         elif mb.kind == INTER:
@@ -170,7 +188,7 @@ class VsimMacroblocks(MedianMacroblocks):
             memset(mb.shape, self.default_shape, 6)
         else:
             self.levels(mb, sink)
-        charge(sink, mb.bits + RESIDUAL_BITS)
+        _charge(sink, self.symbols.source, mb.bits + RESIDUAL_BITS)
 
     def skip_flag(self, mb: pointer[Macroblock]) -> bint:
         coded: cint = self.neighbours.left.kind > SKIP
@@ -232,7 +250,7 @@ class VsimMacroblocks(MedianMacroblocks):
         if mb.partition == SIZE_8X8:
             for quadrant in range(4):
                 mb.sub_partition[quadrant] = self.sub_mb_type(mb.sub_partition[quadrant])
-            charge(sink, mb.bits + MODE_BITS)
+            _charge(sink, self.symbols.source, mb.bits + MODE_BITS)
         for i in range(list_parts(mb, parts)):
             part = parts[i]
             if part.size == INFERRED:
@@ -243,7 +261,7 @@ class VsimMacroblocks(MedianMacroblocks):
             for ref_list in range(2):
                 if mb.ref_idx[ref_list][quadrant_of(4 * part.y + part.x)] >= 0:
                     self.mvd(mb, part, ref_list)
-        charge(sink, mb.bits + MOTION_BITS)
+        _charge(sink, self.symbols.source, mb.bits + MOTION_BITS)
 
     def inferred_quadrant(self, mb: pointer[Macroblock], part: Part) -> void:
         if self.symbols.source != NULL:
@@ -297,7 +315,7 @@ class VsimMacroblocks(MedianMacroblocks):
         if self.varying_qp and (cbp or mb.kind == INTRA_16X16):
             qp_delta = self.symbols.signed_number(QP_MODEL + self.qp_changed, mb.qp - self.qp)
         mb.qp = clip(self.qp + qp_delta, self.lowest_qp, self.highest_qp)
-        charge(sink, mb.bits + MODE_BITS)
+        _charge(sink, self.symbols.source, mb.bits + MODE_BITS)
         if mb.kind == INTRA:
             self.residual.predicted_blocks(mb)
         else:
