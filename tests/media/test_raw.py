@@ -2,11 +2,13 @@ import io
 import sys
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from tests.media.helpers import ffmpeg, noise, samples, write_y4m
 from vidsim import open_video
 from vidsim.errors import VidsimError
+from vidsim.media.pixels import parse_pixel_format
 from vidsim.media.raw import InputFlags, _size_in, resolve
 
 FRAMES = noise()
@@ -29,6 +31,18 @@ FRAMES = noise()
         ("a_352x288_P444.yuv", (352, 288), 30, "yuv444p"),
         ("grey_cat_352x288.yuv", (352, 288), 30, "yuv420p"),
         ("cat_qcif_mono.yuv", (176, 144), 30, "mono"),
+        ("a_352x288_420p10.yuv", (352, 288), 30, "yuv420p10"),
+        ("a_352x288_422p10le.yuv", (352, 288), 30, "yuv422p10le"),
+        ("a_352x288_yuv420_10bit.yuv", (352, 288), 30, "yuv420p10le"),
+        ("a_352x288_yuv444p10bit.yuv", (352, 288), 30, "yuv444p10le"),
+        ("a_352x288_i420_12b.yuv", (352, 288), 30, "yuv420p12le"),
+        ("a_352x288_10be.yuv", (352, 288), 30, "yuv420p10be"),
+        ("a_352x288_14bit.yuv", (352, 288), 30, "yuv420p14le"),
+        ("a_352x288_gray_16bit.yuv", (352, 288), 30, "gray16le"),
+        ("a_352x288_nv12_10bit.yuv", (352, 288), 30, "p010le"),
+        ("a_352x288_P400.yuv", (352, 288), 30, "gray"),
+        ("a_352x288_422p8.yuv", (352, 288), 30, "yuv422p"),
+        ("rgb_cubes_352x288_8bit.yuv", (352, 288), 30, "yuv420p"),
         ("pacific_64x48.yv12", (64, 48), 30, "yv12"),
     ],
 )
@@ -47,11 +61,25 @@ def test_flags_beat_the_name(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "pix_fmt", ["nv12", "nv21", "yuyv422", "uyvy422", "p010le", "yuv420p10be", "yv12"]
+    "pix_fmt",
+    [
+        "nv12",
+        "nv21",
+        "yuyv422",
+        "uyvy422",
+        "p010le",
+        "p016be",
+        "nv16",
+        "nv42",
+        "p210le",
+        "p410le",
+        "yuv420p10be",
+        "yv12",
+    ],
 )
 def test_layouts_written_by_ffmpeg(tmp_path, pix_fmt):
     source, path = write_y4m(tmp_path / "a.y4m", FRAMES), tmp_path / f"a_48x32_{pix_fmt}.yuv"
-    planar = "yuv422p" if "422" in pix_fmt else "yuv420p"
+    planar = f"yuv{parse_pixel_format(pix_fmt).chroma}p"
     convert = f"scale=flags=neighbor,format={planar},"
     convert += "swapuv" if pix_fmt == "yv12" else f"scale,format={pix_fmt}"
     ffmpeg("-i", source, "-vf", convert, "-f", "rawvideo", path)
@@ -92,3 +120,73 @@ def test_raw_from_standard_input(monkeypatch):
         piped(samples(FRAMES)[:-1], size="48x32")
     with pytest.raises(VidsimError, match="does not carry Y4M"):
         piped(samples(FRAMES))
+
+
+def raw_clip(folder, pix_fmt, source="testsrc2=s=qcif"):
+    """Twelve frames, which is a whole number of frames in most other formats too."""
+    path = folder / "a_176x144.yuv"
+    ffmpeg(
+        "-f", "lavfi", "-i", source, "-frames:v", 12, "-pix_fmt", pix_fmt, "-f", "rawvideo", path
+    )
+    return path
+
+
+def doubts(video):
+    return [notice for notice in video.notices if "look" in notice]
+
+
+@pytest.mark.parametrize(
+    ("pix_fmt", "bits"),
+    [("yuv420p10le", 10), ("yuv420p10be", 10), ("yuv420p12le", 12), ("yuv420p14le", 14)],
+)
+def test_deep_samples_are_not_read_as_8_bits(tmp_path, pix_fmt, bits, monkeypatch):
+    path, message = raw_clip(tmp_path, pix_fmt), f"look like {bits} bits.*--pix-fmt {pix_fmt}"
+    with pytest.raises(VidsimError, match=message):
+        open_video(path)
+    assert pix_fmt in doubts(open_video(path, pix_fmt="yuv420p"))[0]  # the user has the last word
+    assert pix_fmt in doubts(open_video(path, pix_fmt="yuv420p16le"))[0]
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(path.read_bytes())))
+    with pytest.raises(VidsimError, match=message):
+        list(open_video("-", size="qcif"))
+
+
+@pytest.mark.parametrize("pix_fmt", ["p010le", "yuv420p16le"])
+def test_samples_at_the_top_of_16_bits_are_not_read_as_8(tmp_path, pix_fmt):
+    with pytest.raises(VidsimError, match=r"look like 1[06] bits"):
+        open_video(raw_clip(tmp_path, pix_fmt))
+
+
+@pytest.mark.parametrize(
+    "pix_fmt", ["nv12", "yuv422p", "yuv444p", "yuyv422", "uyvy422", "gray", "rgb24", "bgra"]
+)
+def test_another_layout_is_noticed(tmp_path, pix_fmt):
+    path = raw_clip(tmp_path, pix_fmt)
+    is_rgb = pix_fmt in ("rgb24", "bgra")
+    assert ("RGB" if is_rgb else f"--pix-fmt {pix_fmt}.") in doubts(open_video(path))[0]
+    assert is_rgb or not doubts(open_video(path, pix_fmt=pix_fmt))
+
+
+def test_another_size_is_noticed(tmp_path):
+    path = raw_clip(tmp_path, "yuv420p")
+    assert "--size 176x144" in doubts(open_video(path, size="cif"))[0]
+
+
+@pytest.mark.parametrize("pix_fmt", ["yuv420p", "yuvj420p", "yuv420p10le", "gray", "yuyv422"])
+@pytest.mark.parametrize("source", ["color=black:", "smptebars=", "testsrc2=", "life=seed=1:"])
+def test_a_right_format_raises_no_doubt(tmp_path, source, pix_fmt):
+    path = raw_clip(tmp_path, pix_fmt, f"{source}s=qcif")
+    assert not doubts(open_video(path, pix_fmt=pix_fmt))
+
+
+def test_stripes_of_one_pixel_are_not_taken_for_high_bytes(tmp_path):
+    frame = np.concatenate([np.tile([0, 255], 768), np.full(768, 128)]).astype(np.uint8)
+    (path := tmp_path / "a_48x32.yuv").write_bytes(frame.tobytes())
+    assert samples(open_video(path)) == frame.tobytes()
+
+
+@pytest.mark.parametrize("word", ["rgb24", "rgb", "gbrp10le", "v210", "uyvy_10bit"])
+def test_a_name_that_states_an_unread_format_is_refused(tmp_path, word):
+    (path := tmp_path / f"a_48x32_{word}.raw").write_bytes(samples(FRAMES))
+    with pytest.raises(VidsimError, match="does not read"):
+        open_video(path)
+    assert samples(open_video(path, pix_fmt="yuv420p")) == samples(FRAMES)

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +35,10 @@ class PixelFormat:
             return []
         return [f"Converted from {self} to 8-bit 4:2:0."]
 
+    @property
+    def is_packed(self) -> bool:
+        return self.layout in _PACKED
+
     def chroma_shape(self, format: VideoFormat) -> tuple[int, int]:
         if self.chroma == "mono":
             return 0, 0
@@ -43,23 +47,28 @@ class PixelFormat:
 
     def frame_bytes(self, format: VideoFormat) -> int:
         rows, columns = self.chroma_shape(format)
-        luma = 2 * rows * columns if self.layout in _PACKED else format.width * format.height
+        luma = 2 * rows * columns if self.is_packed else format.width * format.height
         samples = luma + 2 * rows * columns + (luma if self.alpha else 0)
         return 2 * samples if self.depth > 8 else samples
 
     def unpack(self, data: Plane, format: VideoFormat) -> Frame:
         """The frame that `frame_bytes` bytes hold."""
         samples = data if self.depth == 8 else self._to_8_bits(data, format)
-        y, u, v = self._split(samples, format)
+        y, u, v = self.split(samples, format)
         if self.chroma == "mono":
             u, v = (np.full(format.shapes[1], 128, np.uint8) for _ in "uv")
         elif self.chroma != "420":
             u, v = (chroma_to_420(plane, _SUBSAMPLING[self.chroma], format) for plane in (u, v))
         return Frame(*map(np.ascontiguousarray, (y, u, v)))
 
-    def _split(self, samples: Plane, format: VideoFormat) -> tuple[Plane, Plane, Plane]:
+    def words(self, data: Plane) -> NDArray[Any]:
+        """The samples that these bytes hold, at their own depth."""
+        return data if self.depth == 8 else data.view(">u2" if self.big_endian else "<u2")
+
+    def split(self, samples: NDArray[Any], format: VideoFormat) -> tuple[NDArray[Any], ...]:
+        """Views of one frame's Y, U and V."""
         rows, columns = self.chroma_shape(format)
-        if self.layout in _PACKED:
+        if self.is_packed:
             lines = samples.reshape(rows, 4 * columns)
             y, u, v = map(self.layout.index, "yuv")
             return lines[:, y::2][:, : format.width], lines[:, u::4], lines[:, v::4]
@@ -73,7 +82,7 @@ class PixelFormat:
         return samples[:area].reshape(format.shapes[0]), u, v
 
     def _to_8_bits(self, data: Plane, format: VideoFormat) -> Plane:
-        wide = data.view(">u2" if self.big_endian else "<u2").astype(np.int32)
+        wide = self.words(data).astype(np.int32)
         peak, shift = (1 << self.depth) - 1, self.depth - 8
         if wide.max() > peak:
             raise VidsimError(
@@ -96,8 +105,14 @@ _ALIASES = {
     **{name: PixelFormat(layout=name) for name in ("yv12", "nv12", "nv21")},
     **{name + end: PixelFormat("422", layout=name) for name in _PACKED for end in ("", "422")},
     "yuy2": PixelFormat("422", layout="yuyv"),
-    # P010 keeps its ten bits at the top of sixteen.
-    **dict.fromkeys(("p010", "p010le"), PixelFormat(depth=16, layout="nv12")),
+    "nv16": PixelFormat("422", layout="nv12"),
+    "nv24": PixelFormat("444", layout="nv12"),
+    "nv42": PixelFormat("444", layout="nv21"),
+    "i422": PixelFormat("422"),
+    "i444": PixelFormat("444"),
+    "yv16": PixelFormat("422", layout="yv12"),
+    "yv24": PixelFormat("444", layout="yv12"),
+    "y800": PixelFormat("mono"),
 }
 
 
@@ -109,6 +124,9 @@ def find_pixel_format(name: str) -> PixelFormat | None:
         return PixelFormat(chroma, int(depth or 8), alpha=bool(alpha), big_endian=order == "be")
     if match := re.fullmatch(rf"(?:gr[ae]y|mono|yuv400p?){_DEPTH}", name):
         return PixelFormat("mono", int(match[1] or 8), big_endian=match[2] == "be")
+    if match := re.fullmatch(r"p([024])1[026](le|be)?", name):  # the bits are at the top of 16
+        chroma = {"0": "420", "2": "422", "4": "444"}[match[1]]
+        return PixelFormat(chroma, 16, "nv12", big_endian=match[2] == "be")
     return _ALIASES.get(name)
 
 

@@ -8,8 +8,11 @@ from itertools import count
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+import numpy as np
+
 from vidsim.errors import VidsimError
-from vidsim.media.frame import VideoFormat
+from vidsim.media import raw_check
+from vidsim.media.frame import Plane, VideoFormat
 from vidsim.media.geometry import DEFAULT_FPS, NAMED_SIZES, format_fps, parse_fps, parse_size
 from vidsim.media.pixels import PixelFormat, find_pixel_format, parse_pixel_format, read_bytes
 from vidsim.media.suffixes import RAW_SUFFIXES
@@ -20,7 +23,11 @@ _USUAL_FORMATS = ("yuv420p", "yuv422p", "yuv444p", "yuv420p10le", "gray")
 _NAMED_SIZE = "|".join(NAMED_SIZES)
 _RATE = r"(\d{1,3}(?:\.\d+)?)"
 _END = r"(?![a-z0-9])"
-_DEPTH = rf"(?<!\d)(10|12|16)[_-]?b(?:its?)?{_END}"
+_DEPTH = rf"(?<![\d.])(9|10|12|14|16)(?:[_-]?(?:bits?|bpc)|b|(?<![a-z]..)(?=[lb]e))(le|be)?{_END}"
+# Formats that a name may state, and that would pass for YUV of some length.
+_UNREAD = (
+    r"([a0]?(rgb|bgr)[ap0]?(24|32|48|64|565|888)?|gbra?p\d*|[vy][24]1[026]|ayuv|bayer)([lb]e)?"
+)
 
 
 class InputFlags(NamedTuple):
@@ -38,6 +45,7 @@ class YuvSource(NamedTuple):
     format: VideoFormat
     pixels: PixelFormat
     notices: list[str]
+    stated: bool = True  # by --pix-fmt or a header, and so not to be overruled
 
     @property
     def frame_bytes(self) -> int:
@@ -70,6 +78,8 @@ def open_raw(path: Path, flags: InputFlags) -> Video:
             f"or put the size in the name (clip_352x288.yuv).{_sizes_that_fit(length, 'yuv420p')}"
         )
     source, pix_fmt = resolve(path.name, size, flags)
+    data = np.memmap(path, np.uint8, "r").view(np.ndarray) if length else np.empty(0, np.uint8)
+    doubt = _check_depth(data, source, str(path))
     frames, rest = divmod(length, source.frame_bytes)
     if rest:
         raise VidsimError(
@@ -77,6 +87,8 @@ def open_raw(path: Path, flags: InputFlags) -> Video:
             f"{pix_fmt} and {rest} bytes over. Correct --size or --pix-fmt, or trim the file."
             f"{_sizes_that_fit(length, pix_fmt)}{_formats_that_fit(length, source.format)}"
         )
+    if frames and (doubt := doubt or _doubt_layout(data, source, str(path))):
+        source.notices.append(doubt)
     return source.open_file(path, range(0, length, source.frame_bytes))
 
 
@@ -95,7 +107,7 @@ def resolve(name: str, size: tuple[int, int], flags: InputFlags) -> tuple[YuvSou
     pix_fmt = (pix_fmt or "yuv420p").lower()
     format = VideoFormat(*size, fps or DEFAULT_FPS, full_range=pix_fmt.startswith("yuvj"))
     pixels = parse_pixel_format(pix_fmt)
-    return YuvSource(name, format, pixels, notices + pixels.notices), pix_fmt
+    return YuvSource(name, format, pixels, notices + pixels.notices, bool(flags.pix_fmt)), pix_fmt
 
 
 def read_frames(file: BinaryIO, source: YuvSource, note: Note) -> Frames:
@@ -108,7 +120,30 @@ def read_frames(file: BinaryIO, source: YuvSource, note: Note) -> Frames:
                 f"The raw input ends within frame {index} ({len(data)} of {source.frame_bytes} "
                 f"bytes). Correct --size or --pix-fmt, or give --frames {index}."
             )
+        if index == 0 and (doubt := _check_depth(data, source, "The raw input")):
+            note(doubt)
         yield source.pixels.unpack(data, source.format)
+
+
+def _check_depth(data: Plane, source: YuvSource, label: str) -> str | None:
+    """Refuse samples of another depth than was assumed. If it was stated, return a notice."""
+    if not (found := raw_check.apparent_depth(data, source.pixels)):
+        return None
+    doubt = f"{label} is read as {source.pixels}, but its samples look like {found[0]} bits."
+    if source.stated:
+        return f"{doubt} If so, give --pix-fmt {found[1]}."
+    raise VidsimError(f"{doubt} Give --pix-fmt {found[1]}, or whichever format it has.")
+
+
+def _doubt_layout(data: Plane, source: YuvSource, label: str) -> str | None:
+    pixels, format = source.pixels, source.format
+    read_as = f"{label} is read as {format.width}x{format.height} {pixels}"
+    if pixels.depth == 8 and not pixels.is_packed and raw_check.looks_like_rgb(data):
+        return f"{read_as}, but looks like packed RGB. If so, convert it to Y4M with FFmpeg."
+    sizes = [*_USUAL_SIZES, (format.height, format.width)]
+    if flag := raw_check.better_reading(data, pixels, format, sizes):
+        return f"{read_as}, but looks far more like a video with {flag}. Check the format."
+    return None
 
 
 def _size_in(name: str) -> tuple[int, int] | None:
@@ -132,14 +167,30 @@ def _rate_in(name: str) -> Fraction | None:
 
 def _format_in(name: str) -> str | None:
     # Before the size, these words are more likely part of a title.
-    name = re.sub(rf"(gr[ae]y|mono)(?=.*(\dx\d|{_NAMED_SIZE}))", "", name)
-    words = re.split(r"[^a-z0-9]+", name)
-    words = [re.sub(r"^[pi]?(420|422|444)p?$", r"yuv\1p", word) for word in words]
+    rest = re.sub(rf"(gr[ae]y|mono|rgb|bgr|bayer)(?!\d)(?=.*(\dx\d|{_NAMED_SIZE}))", "", name)
+    words = re.split(r"[^a-z0-9]+", re.sub(r"(4[0-4][0-4]p?)(?=\d\d?b)", r"\1_", rest))
+    words = [re.sub(r"^[pi]?(420|422|444)p?(?=$|(?<=p)\d)", r"yuv\1p", word) for word in words]
+    words = [re.sub(r"^[pi]400$|^400p$", "gray", re.sub(r"p8$", "p", word)) for word in words]
     found = next((word for word in reversed(words) if _is_format_name(word)), None)
-    depth = re.search(_DEPTH, name)
-    if depth and (found is None or found.endswith("p")):
-        return f"{found or 'yuv420p'}{depth[1]}le"
-    return found
+    if not found and (unread := [word for word in words if re.fullmatch(_UNREAD, word)]):
+        raise VidsimError(
+            f"The name {name} says that it is {unread[-1]}, which vidsim does not read raw. "
+            "Convert it to Y4M with FFmpeg, or give --pix-fmt if it is YUV after all."
+        )
+    depth = re.search(_DEPTH, "_".join(words))
+    if not depth or (pixels := parse_pixel_format(found or "yuv420p")).depth > 8:
+        return found
+    bits = depth[1] + (depth[2] or "le")
+    if pixels.chroma == "mono":
+        return f"gray{bits}"
+    if pixels.layout == "planar":
+        return f"yuv{'j' * str(found).startswith('yuvj')}{'a' * pixels.alpha}{pixels.chroma}p{bits}"
+    if pixels.layout == "nv12" and _is_format_name(deep := f"p{pixels.chroma[2]}{bits}"):
+        return deep
+    raise VidsimError(
+        f"The name {name} says that it is {found} of {depth[1]} bits, which vidsim does not "
+        "read. Give --pix-fmt, or convert it to Y4M with FFmpeg."
+    )
 
 
 def _is_format_name(word: str) -> bool:
