@@ -30,8 +30,7 @@ def changes_of(black: NDArray[np.bool_]) -> Changes:
 
 
 def row_of(changes: Changes, width: int) -> NDArray[np.bool_]:
-    flips = np.zeros(width, bool)
-    flips[changes] = True
+    flips = np.bincount(np.array(changes, np.intp), minlength=width) % 2 == 1
     return np.logical_xor.accumulate(flips)
 
 
@@ -118,9 +117,8 @@ class RowReader:
 
     def _change(self, row: Changes, column: int) -> int:
         require(column <= self.width, "a row is too long")
-        if row and row[-1] == column:  # a run of no pixels
-            row.pop()
-        elif column < self.width:
+        # A run of no pixels stays, since its writer counts it when it codes the next row.
+        if column < self.width:
             row.append(column)
         return column
 
