@@ -47,6 +47,10 @@ class _KeptTables(QuantTableBuilder):
         return self.kept[key]
 
 
+def _refuse(file, label):
+    raise vidsim.VidsimError("Our own decoders do not cover it.")
+
+
 @contextmanager
 def quick_decoders():
     """Refuse pictures above MOST_PIXELS, and reuse the tables that take most of a video's time."""
@@ -55,6 +59,7 @@ def quick_decoders():
         mock.patch("vidsim.tools.quantiser.QuantTableBuilder", _KeptTables),
         mock.patch("vidsim.media.geometry.MAX_PIXELS", MOST_PIXELS),
         mock.patch("vidsim.still.api.MAX_PIXELS", MOST_PIXELS),
+        mock.patch("vidsim.still.api.read_first", _refuse),  # the libraries are not under test
     ):
         yield
 

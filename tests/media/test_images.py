@@ -1,9 +1,14 @@
+import struct
+import zlib
+
 import cv2
+import imagecodecs
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageCms
 
 from tests.media.helpers import ffmpeg, samples
+from tests.media.stills import at_depth, by_pillow, error, over_white, read
 from vidsim import open_video
 from vidsim.errors import VidsimError
 from vidsim.media.colour import frame_to_rgb, picture_to_frame, rgb_to_ycbcr, ycbcr_to_rgb
@@ -29,6 +34,49 @@ def test_sixteen_bits(tmp_path, suffix, pixels):
     picture = read_image(path)
     assert np.array_equal(picture.pixels, pixels)
     assert picture.notices == ["Reduced from 16 to 8 bits."]
+
+
+@pytest.mark.parametrize("maxval", [1, 15, 100, 256, 1000, 1023, 4095, 65534])
+@pytest.mark.parametrize("magic", ["P2", "P3", "P5", "P6"])
+def test_any_maxval_is_white(magic, maxval):
+    stored = np.rint((RGB if magic in "P3 P6" else GREY) / 255 * maxval).astype(int)
+    body = stored.astype(">u2" if maxval > 255 else "u1").tobytes()
+    if magic in "P2 P3":
+        body = " ".join(map(str, stored.ravel())).encode()
+    picture = read(f"{magic} 22 18 {maxval}\n".encode() + body)
+    assert error(picture.pixels, stored / maxval * 255) < 1
+    notice = {1023: "from 10 to 8", 4095: "from 12 to 8"}.get(maxval, f"maxval of {maxval}")
+    assert [notice in text for text in picture.notices] == [True] * (maxval > 15)
+
+
+@pytest.mark.parametrize("pixels", [RGB, GREY], ids=["rgb", "grey"])
+def test_transparency_in_sixteen_bits(pixels):
+    alpha = GREY[::-1]
+    picture = read(imagecodecs.png_encode(at_depth(np.dstack([pixels, alpha]), 16)))
+    expected = np.atleast_3d(over_white(pixels, alpha))
+    assert np.abs(picture.pixels - expected).max() <= 0.5 and len(picture.notices) == 2
+    deep = at_depth(pixels, 16)
+    data, chunk = imagecodecs.png_encode(deep), b"tRNS" + deep[:1, :1].astype(">u2").tobytes()
+    chunk = struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+    expected = pixels.copy()
+    expected[np.atleast_3d(pixels == pixels[0, 0]).all(axis=2)] = 255
+    assert error(read(data[:33] + chunk + data[33:]).pixels, expected) == 0
+
+
+@pytest.mark.parametrize(("bits", "greys"), [(8, [0, 255]), (4, [0, 255]), (4, range(16))])
+def test_a_bmp_whose_grey_palette_is_shorter_than_its_depth(bits, greys):
+    indices = GREY[:, :16] % len(greys)
+    rows = indices if bits == 8 else indices[:, ::2] << 4 | indices[:, 1::2]
+    palette = b"".join(bytes([grey, grey, grey, 0]) for grey in greys)
+    fields = 54 + len(palette), 40, 16, 18, 1, bits, len(greys)
+    data = b"BM" + struct.pack("<8xIIiiHH16xI4x", *fields) + palette + rows[::-1].tobytes()
+    assert error(read(data).pixels, np.array(greys)[indices]) == 0
+
+
+def test_a_colour_profile_other_than_srgb_is_noticed():
+    for name, notices in (("sRGB", []), ("XYZ", ["The ICC colour profile was not applied."])):
+        profile = ImageCms.ImageCmsProfile(ImageCms.createProfile(name)).tobytes()
+        assert read(by_pillow(Image.fromarray(RGB), "PNG", icc_profile=profile)).notices == notices
 
 
 def test_alpha_is_laid_over_white(tmp_path):

@@ -72,7 +72,7 @@ def test_a_plug_in_codes_pictures_and_video(register):
 
 def test_an_embedded_file_may_be_cut(register):
     register("raw")
-    pixels, codec, missing = read_coded(encode_image(noise(5, 4), "raw")[:-4])
+    pixels, codec, _, missing = read_coded(encode_image(noise(5, 4), "raw")[:-4])
     assert (codec, missing) == ("raw", 4) and np.array_equal(pixels[:4], noise(5, 4)[:4])
 
 

@@ -7,7 +7,6 @@ from PIL import Image
 
 from tests.still.pictures import grey_scene, noise, photograph, psnr, round_trip, scene
 from vidsim import decode_image, encode_image
-from vidsim.errors import DamagedStreamError
 from vidsim.media import ffmpeg
 from vidsim.still.jpeg import markers
 from vidsim.still.jpeg.decoder import decode_dct
@@ -71,10 +70,8 @@ def test_we_decode_libjpeg(subsampling, flags):
     assert psnr(np.asarray(Image.open(io.BytesIO(data))), decode_image(data)) > 48
 
 
-def test_rgb_is_not_taken_for_ycbcr_and_cmyk_is_refused():
+def test_rgb_is_not_taken_for_ycbcr():
     assert psnr(decode_image(by_libjpeg(scene(), keep_rgb=True, quality=95)), scene()) > 35
-    with pytest.raises(DamagedStreamError, match="4 components"):
-        decode_image(by_libjpeg(scene(), "CMYK"))
 
 
 @pytest.mark.parametrize("quality", [1, 10, 49, 50, 75, 100])

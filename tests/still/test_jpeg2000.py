@@ -167,7 +167,7 @@ def patched(data, marker, offset, value):
 )
 def test_what_we_do_not_decode_is_refused_by_name(marker, offset, value, message):
     with pytest.raises(DamagedStreamError, match=message):
-        decode_image(patched(encode(scene(), 1), marker, offset, value))
+        Jpeg2000.decode(patched(encode(scene(), 1), marker, offset, value), None)
 
 
 def test_a_header_cannot_ask_for_millions_of_blocks():

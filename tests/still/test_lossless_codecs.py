@@ -110,17 +110,6 @@ def test_we_read_libtiffs_lzw(tags):
         assert np.array_equal(decode_image(data), pixels)
 
 
-def test_other_kinds_of_tiff_are_refused_not_misread():
-    grey = Image.fromarray(grey_scene())
-    others = [grey.convert(mode) for mode in ("P", "I;16", "RGBA", "YCbCr", "1")]
-    files = [pillow_writes(image, "tiff_lzw") for image in others]
-    files.append(pillow_writes(grey, "tiff_lzw", save_all=True, append_images=[grey]))
-    files += [pillow_writes(grey, "tiff_lzw", tiffinfo={274: 3}), pillow_writes(grey, "raw")]
-    for data in files:
-        with pytest.raises(DamagedStreamError):
-            decode_image(data)
-
-
 @pytest.mark.parametrize("grain", [0, 60])
 def test_on_text_symbol_beats_group_4_which_beats_group_3(grain):
     order = ("symbol", "bitplane", "ccitt-g4", "ccitt-g3", "ccitt-g3:k=1")

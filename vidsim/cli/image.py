@@ -24,6 +24,7 @@ image = Typer(help="Code still pictures.", no_args_is_help=True, rich_markup_mod
 image.add_typer(watermark, name="watermark")
 
 _IMAGE_HELP = "A grey or colour picture: PNG, PGM, TIFF, BMP..."
+_CODED_HELP = "What `image encode` wrote, or any TIFF, BMP, JPEG or JPEG 2000 file."
 
 
 @image.command()
@@ -62,13 +63,14 @@ def encode(
 
 @image.command()
 def decode(
-    source: Annotated[Path, Argument(metavar="FILE", help="What `image encode` wrote.")],
+    source: Annotated[Path, Argument(metavar="FILE", help=_CODED_HELP)],
     output: Path = flag("--output -o IMAGE", "A .png, .pgm, .ppm, .tif or .bmp.", default=...),
     plugins: options.Plugins = None,
 ) -> None:
     """Decode a file, which is recognised by its first bytes."""
     check_output(output, [source])
-    pixels, codec, missing = stills.read_coded(source)
+    pixels, codec, notices, missing = stills.read_coded(source)
+    options.notice(*(f"{source}: {text}" for text in notices))
     if missing:
         options.notice(
             f"{source} lacks its last {missing} bytes: the rest gives a coarser picture."

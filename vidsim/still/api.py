@@ -1,7 +1,9 @@
 """Pictures to coded files and back."""
 
+import io
 import math
 import os
+import warnings
 from collections.abc import Mapping
 from numbers import Integral, Real
 from pathlib import Path
@@ -14,10 +16,12 @@ from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.colour import collapse_grey
 from vidsim.media.frame import Plane
 from vidsim.media.geometry import MAX_PIXELS, MAX_SIDE, check_size
-from vidsim.media.image import check_picture, read_image
+from vidsim.media.image import SIGNATURES, check_picture, read_first, read_image
+from vidsim.media.pillow import jpeg_orientation
+from vidsim.media.samples import upright
 from vidsim.still import container
 from vidsim.still.codec import StillCodec
-from vidsim.still.fields import require
+from vidsim.still.fields import UnsupportedError, require
 from vidsim.still.layout import Components, join_picture, split_picture
 from vidsim.still.rate import TooSmallError, within
 from vidsim.still.registry import (
@@ -45,8 +49,9 @@ class RateError(VidsimError):
 
 class Decoded(NamedTuple):
     pixels: Plane
-    codec: str
-    missing: int  # bytes cut off the end of an embedded file
+    codec: str  # or the format's name, if a library decoded it
+    notices: list[str]
+    missing: int = 0  # bytes cut off the end of an embedded file
 
 
 def encode_image(
@@ -78,8 +83,13 @@ def encode_image(
 
 
 def decode_image(source: CodedSource) -> Plane:
-    """The grey or RGB pixels of a coded file, given as its bytes or its path."""
-    return read_coded(source).pixels
+    """The grey or RGB pixels of a coded file, given as its bytes or its path.
+
+    A TIFF, BMP, JPEG or JPEG 2000 file beyond our decoders goes to a library, with a warning.
+    """
+    decoded = read_coded(source)
+    _warn(source, decoded.notices, depth=1)
+    return decoded.pixels
 
 
 def read_coded(source: CodedSource) -> Decoded:
@@ -92,21 +102,22 @@ def read_coded(source: CodedSource) -> Decoded:
     else:
         raise VidsimError(f"Cannot decode a {type(source).__name__}. Give bytes or a file's path.")
     try:
-        name, layout, payload, missing = _recognise(data, label)
-        sides = layout.width, layout.height
-        fits = min(sides) > 0 and max(sides) <= MAX_SIDE and math.prod(sides) <= MAX_PIXELS
-        require(fits, f"its size of {layout.width}x{layout.height} is outside vidsim's limits")
-        require(not missing or codec_class(name).embedded, "it is cut off")
-        planes = decode_planes(name, payload, layout)
+        return _decode(data, label)
     except DamagedStreamError as error:
-        raise DamagedStreamError(f"{label} cannot be decoded: {error}.") from None
-    return Decoded(join_picture(Components(planes, layout.space)), name, missing)
+        format = next((name for name, starts in SIGNATURES.items() if data.startswith(starts)), "")
+        if not (format and isinstance(error, UnsupportedError)):
+            raise DamagedStreamError(f"{label} cannot be decoded: {error}.") from None
+        notice = f"Read by a library, since vidsim's own codecs do not cover it: {error}."
+    pixels, notices = read_first(io.BytesIO(data), label)
+    return Decoded(pixels, format, [notice, *notices])
 
 
 def picture_of(image: ImageSource) -> Plane:
     """A checked array of pixels, from an array or a file."""
     if isinstance(image, str | os.PathLike):
-        return read_image(image).pixels
+        picture = read_image(image)
+        _warn(image, picture.notices, depth=2)
+        return picture.pixels
     pixels = as_array(image)
     check_picture(pixels)
     check_size(pixels.shape[1], pixels.shape[0])
@@ -170,6 +181,26 @@ def _is_byte_array(source: Any) -> bool:
     return isinstance(source, np.ndarray) and source.dtype == np.uint8 and source.ndim == 1
 
 
+def _warn(source: Any, notices: list[str], depth: int) -> None:
+    """Give notices to a Python caller, who is `depth` calls above our own caller."""
+    prefix = f"{source}: " if isinstance(source, str | os.PathLike) else ""
+    for notice in notices:
+        warnings.warn(prefix + notice, stacklevel=depth + 2)
+
+
+def _decode(data: bytes, label: str) -> Decoded:
+    name, layout, payload, missing = _recognise(data, label)
+    sides = layout.width, layout.height
+    fits = min(sides) > 0 and max(sides) <= MAX_SIDE and math.prod(sides) <= MAX_PIXELS
+    require(fits, f"its size of {layout.width}x{layout.height} is outside vidsim's limits")
+    require(not missing or codec_class(name).embedded, "it is cut off")
+    pixels = join_picture(Components(decode_planes(name, payload, layout), layout.space))
+    notices: list[str] = []
+    if data.startswith(SIGNATURES["JPEG"]):
+        pixels = np.ascontiguousarray(upright(pixels, jpeg_orientation(data), notices))
+    return Decoded(pixels, name, notices, missing)
+
+
 def _recognise(data: bytes, label: str) -> container.Contents:
     if data.startswith(_VIDEO_MAGIC):
         raise VidsimError(f"{label} is a video, not a still picture. Use `vidsim decode`.")
@@ -180,4 +211,6 @@ def _recognise(data: bytes, label: str) -> container.Contents:
     for name, entry in CODECS.items():
         if data.startswith(entry.signatures) and (layout := codec_class(name).probe(data)):
             return container.Contents(name, layout, data)
+    if any(map(data.startswith, SIGNATURES.values())):
+        raise UnsupportedError("it is stored in a way that none of them writes")
     raise DamagedStreamError("it is in no format that `vidsim image encode` writes")

@@ -13,6 +13,15 @@ from vidsim.support.varint import read_varint, varint
 T = TypeVar("T")
 
 
+class UnsupportedError(DamagedStreamError):
+    """A standard file uses a part of its standard that our decoder lacks."""
+
+
+def require_supported(condition: object, feature: str) -> None:
+    if not condition:
+        raise UnsupportedError(feature)
+
+
 def require(condition: object, fault: str) -> None:
     """A decoder's check on what it has read."""
     if not condition:

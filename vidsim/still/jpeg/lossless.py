@@ -9,7 +9,7 @@ from pydantic import Field
 from vidsim.media.frame import Plane
 from vidsim.metrics.rate import entropy
 from vidsim.still.codec import CodecOptions, LosslessCodec
-from vidsim.still.fields import require
+from vidsim.still.fields import require, require_supported
 from vidsim.still.jpeg import markers
 from vidsim.still.jpeg.markers import CodedScan, Component, FrameHeader, ScanHeader
 from vidsim.still.jpeg.scans import ScanReader, ScanWriter
@@ -71,7 +71,7 @@ class LosslessJpeg(LosslessCodec):
     @classmethod
     def decode(cls, data: bytes, layout: Layout) -> list[Plane]:
         frame = markers.read_frame(data)
-        require(frame.factors == (1, 1), "it is subsampled lossless JPEG, which vidsim cannot read")
+        require_supported(frame.factors == (1, 1), "it is subsampled lossless JPEG")
         require(frame.width * frame.height <= 8 * len(data), "it is too short for its size")
         planes: dict[int, Plane] = {}
         for scan in markers.read_scans(data, frame):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.errors import DamagedStreamError
-from vidsim.still.fields import FieldReader, require, u8, u16
+from vidsim.still.fields import FieldReader, require, require_supported, u8, u16
 from vidsim.still.jpeg.tables import AC, STANDARD_HUFFMAN, HuffmanTable
 from vidsim.still.layout import Layout, Shape
 
@@ -131,7 +131,9 @@ def write_scan(frame: FrameHeader, scan: ScanHeader, coded: bytes) -> bytes:
 def read_frame(data: bytes) -> FrameHeader:
     frame, jfif, adobe = None, False, None
     for marker, body, _ in _segments(data):
-        require(marker not in _OTHER_FRAMES, "it is arithmetic-coded or hierarchical JPEG")
+        require_supported(
+            marker not in _OTHER_FRAMES, "it is arithmetic-coded or hierarchical JPEG"
+        )
         if BASELINE <= marker <= LOSSLESS:
             require(frame is None, "it has two frame headers")
             frame = _frame_header(marker, FieldReader(body))
@@ -188,8 +190,8 @@ def _coded_segments(coded: bytes) -> list[bytes]:
 
 def _frame_header(mode: int, reader: FieldReader) -> FrameHeader:
     precision, height, width, count = reader.unpack("BHHB")
-    require(precision == 8, f"it has {precision}-bit samples, and vidsim decodes only 8")
-    require(count in (1, 3), f"it has {count} components, and vidsim decodes only 1 or 3")
+    require_supported(precision == 8, f"it has {precision}-bit samples")
+    require_supported(count in (1, 3), f"it has {count} components")
     fields = [reader.unpack("BBB") for _ in range(count)]
     components = [Component(ci, hi_vi >> 4, hi_vi & 15, tqi) for ci, hi_vi, tqi in fields]
     require(all(1 <= n <= 4 for c in components for n in (c.h, c.v)), "a sampling factor is wrong")

@@ -58,6 +58,8 @@ class Jpeg2000(StillCodec):
         height, width = area.shape
         if sampling == ((1, 1),):
             return Layout(width, height, "grey")
+        if colours == boxes.GREY:
+            refuse("components beside the grey one")
         if sampling == ((1, 1),) * 3:
             return Layout(width, height, "ycbcr" if colours == boxes.SYCC else "rgb")
         if sampling != ((1, 1), (2, 2), (2, 2)) or area.x0 % 2 or area.y0 % 2:

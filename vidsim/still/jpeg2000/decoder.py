@@ -52,8 +52,11 @@ def _partition_tiles(grid: ReferenceGrid, tiles: list[CodedTile]) -> list[list[R
         packets = coding.layers * sum(r.count_precincts() for r in resolutions)
         require(packets <= sum(map(len, parts)), "a tile is too short for its packets")
         block_layers += coding.layers * sum(r.count_blocks() for r in resolutions)
-        if block_layers > MAX_BLOCK_LAYERS:
-            refuse(f"more than {MAX_BLOCK_LAYERS} code-blocks times layers")
+        require(
+            block_layers <= MAX_BLOCK_LAYERS,
+            f"it has more than {MAX_BLOCK_LAYERS} code-blocks times layers. "
+            "Convert it with OpenJPEG or FFmpeg",
+        )
         partitions.append(resolutions)
     return partitions
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple, NoReturn
 
-from vidsim.errors import DamagedStreamError
+from vidsim.still.fields import UnsupportedError
 from vidsim.still.tools.wavelets.lifting import IRREVERSIBLE_9_7, REVERSIBLE_5_3, Lifting
 
 BIT_DEPTH = 8  # bits in a sample
@@ -15,10 +15,7 @@ Pair = tuple[int, int]  # along x, along y
 
 
 def refuse(feature: str) -> NoReturn:
-    raise DamagedStreamError(
-        f"it uses {feature}, a part of JPEG 2000 that vidsim does not decode. "
-        "Convert it with OpenJPEG or FFmpeg"
-    )
+    raise UnsupportedError(f"it uses {feature}")
 
 
 def ceil_div(value: int, divisor: int) -> int:

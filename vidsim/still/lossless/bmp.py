@@ -11,7 +11,7 @@ import numpy as np
 
 from vidsim.media.frame import Plane
 from vidsim.still.codec import LosslessCodec
-from vidsim.still.fields import FieldReader, require
+from vidsim.still.fields import FieldReader, require, require_supported
 from vidsim.still.layout import Components, Layout
 from vidsim.still.tools.entropy.runs import run_lengths
 
@@ -69,7 +69,10 @@ class RleCodec(LosslessCodec):
         header = _Header(*_HEADER.unpack(FieldReader(data).take(_HEADER.size)))
         is_bmp = header.bf_type == b"BM" and header.bi_size >= _INFO_HEADER_SIZE
         is_rle8 = (header.bi_bit_count, header.bi_compression) == (8, _BI_RLE8)
-        return Layout(header.bi_width, header.bi_height, "grey") if is_bmp and is_rle8 else None
+        if not (is_bmp and is_rle8):
+            return None
+        require_supported(header.bi_height >= 0, "its rows run from the top")
+        return Layout(header.bi_width, header.bi_height, "grey")
 
     @classmethod
     def decode(cls, data: bytes, layout: Layout) -> list[Plane]:
@@ -77,7 +80,7 @@ class RleCodec(LosslessCodec):
         start, colours = header.bf_off_bits, header.bi_clr_used or 256
         entries = FieldReader(data[_FILE_HEADER_SIZE + header.bi_size : start]).take(4 * colours)
         palette = np.frombuffer(entries, np.uint8).reshape(-1, 4)[:, :3]
-        require((palette == palette[:, :1]).all(), "vidsim reads no BMP with a colour palette")
+        require_supported((palette == palette[:, :1]).all(), "it has a colour palette")
         indices = decode_rows(FieldReader(data[start:]), layout.width, layout.height)
         require(indices.max() < len(palette), "a pixel is not in its palette")
         return [palette[:, 0][indices[::-1]]]

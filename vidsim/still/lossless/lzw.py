@@ -9,7 +9,7 @@ from pydantic import Field
 from vidsim.errors import DamagedStreamError
 from vidsim.media.frame import Plane
 from vidsim.still.codec import CodecOptions
-from vidsim.still.fields import require
+from vidsim.still.fields import require, require_supported
 from vidsim.still.layout import Components, Layout
 from vidsim.still.lossless.tiff import BLACK_IS_ZERO, RGB, WHITE_IS_ZERO, Tag, TiffCodec, TiffFile
 from vidsim.still.tools.entropy.lzw import lzw_decode, lzw_encode, single_symbols
@@ -64,6 +64,7 @@ def compress(data: bytes) -> bytes:
 
 
 def expand(strip: bytes, size: int) -> bytearray:
+    require_supported(not _is_lowest_bit_first(strip), "it has the LZW codes of TIFF 5")
     reader, data = BitReader(strip), bytearray()
     require(reader.get(WIDTHS[0]) == CLEAR, "a strip does not start with a clear code")
     start = [*single_symbols(256), b"", b""]  # CLEAR and END stand for no phrase
@@ -74,6 +75,10 @@ def expand(strip: bytes, size: int) -> bytearray:
         if last == EOI or len(data) > size:
             require(len(data) == size, "a strip has the wrong length")
             return data
+
+
+def _is_lowest_bit_first(strip: bytes) -> bool:
+    return int.from_bytes(strip[:2], "little") % 512 == CLEAR
 
 
 def _codes_of_one_dictionary(reader: BitReader) -> Iterator[int]:

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from vidsim.still.codec import LosslessCodec
-from vidsim.still.fields import require
+from vidsim.still.fields import require, require_supported
 from vidsim.still.layout import Layout, Space
 
 WHITE_IS_ZERO, BLACK_IS_ZERO, RGB = range(3)
@@ -35,6 +35,7 @@ class Tag(IntEnum):
     T4_OPTIONS = 292
     RESOLUTION_UNIT = 296
     PREDICTOR = 317
+    TILE_WIDTH = 322
     SAMPLE_FORMAT = 339
 
 
@@ -102,18 +103,21 @@ class TiffFile:
                 format = f"{count}{_FORMATS[type_]}"
                 value_at = offset if struct.calcsize(format) > 4 else at + 8
                 self.fields[tag] = self._read(value_at, format)
-        require(self._read(end, "I") == (0,), "it holds more than one picture")
+        (next_ifd_offset,) = self._read(end, "I")
+        require(next_ifd_offset < len(data), "it is cut off")
+        require_supported(not next_ifd_offset, "it holds more than one picture")
 
     def get(self, tag: Tag, default: int | None = None) -> int:
         """A tag's value, which must be the same for every sample."""
         values = set(self.fields.get(tag, () if default is None else (default,)))
-        require(len(values) == 1, f"its {tag.name} tag is missing or not supported")
+        require(values, f"its {tag.name} tag is missing")
+        require_supported(len(values) == 1, f"its {tag.name} differs among the samples")
         return values.pop()
 
     def expect(self, tag: Tag, *allowed: int) -> int:
         """A tag's value, which must be one of these. The first is the default."""
         value = self.get(tag, allowed[0])
-        require(value in allowed, f"vidsim reads no TIFF whose {tag.name} is {value}")
+        require_supported(value in allowed, f"its {tag.name} is {value}")
         return value
 
     @property
@@ -123,7 +127,9 @@ class TiffFile:
 
     def strips(self, bits: int) -> Iterator[tuple[bytes, int]]:
         """Each strip's data, and how many rows it holds."""
-        require(self.get(Tag.BITS_PER_SAMPLE, 1) == bits, f"its samples are not of {bits} bits")
+        depth = self.get(Tag.BITS_PER_SAMPLE, 1)
+        require_supported(depth == bits, f"it has {depth}-bit samples")
+        require_supported(Tag.TILE_WIDTH not in self.fields, "it is in tiles")
         for tag in (Tag.ORIENTATION, Tag.PLANAR_CONFIGURATION, Tag.SAMPLE_FORMAT):
             self.expect(tag, 1)
         height = self.get(Tag.IMAGE_LENGTH)
