@@ -147,7 +147,8 @@ class Encoder:
         plan.vector_range = lambda: [
             source.vector_range(other) if other else 0 for other in (job.past, job.future)
         ]
-        if job.past and job.type == PictureType.P and source.motion(job.past).fading:
+        is_fade = job.past and source.motion(job.past).weighted_costs is not None
+        if is_fade and job.type == PictureType.P:
             plan.weights = {i: source.weights(r.source) for i, r in enumerate(lists[0])}
             for index, weights in plan.weights.items():
                 picture.weigh(index, weights)

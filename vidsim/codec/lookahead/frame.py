@@ -23,7 +23,7 @@ class MotionField(NamedTuple):
 
     vectors: NDArray[np.int16]
     costs: Costs
-    fading: bool = False  # the costs are those of a weighted prediction
+    weighted_costs: Costs | None = None  # in a fade, where a P picture's explicit weights pay
 
 
 class LookaheadFrame:
@@ -50,6 +50,8 @@ class LookaheadFrame:
     ) -> NDArray[np.int32]:
         """By macroblock, the costs of intra, forward, backward and bidirectional prediction."""
         costs = [self.intra, *(self.motion(source).costs for source in (past, future) if source)]
+        if past and not future and (weighted := self.motion(past).weighted_costs) is not None:
+            costs[1] = weighted
         if past and future:
             share = 64 * (self.order - past.order) // (future.order - past.order)
             vectors = self.motion(past).vectors, self.motion(future).vectors
@@ -102,7 +104,7 @@ class LookaheadFrame:
         vectors = vectors.copy()
         costs = analysis.find_motion(self.lowres, faded, vectors, self._limit)
         pays = costs.sum() < FADE_COST * field.costs.sum()
-        return MotionField(vectors, costs, True) if pays else field
+        return MotionField(vectors, field.costs, costs) if pays else field
 
     def _hints(self, distance: int) -> NDArray[np.int16]:
         """The motion already found over the most similar distance, scaled to this one."""

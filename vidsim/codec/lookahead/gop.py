@@ -12,8 +12,9 @@ from vidsim.core.keys import Tools
 from vidsim.core.picture import PictureType
 from vidsim.core.profile import Profile
 
-# B pictures get coarser quantisers, so their estimated costs count for less.
-B_DISCOUNT = 0.55
+# B pictures get coarser quantisers, so their estimated costs count for less; less so in a
+# pyramid, where many are references.
+FLAT_B_DISCOUNT, PYRAMID_B_DISCOUNT = 0.55, 0.8
 # At a cut, prediction saves less than this part of the intra cost, and much less than before.
 CUT_SAVING, CUT_DROP = 0.2, 0.4
 P_LAYERS = (0, 2, 1, 2, 1, 2, 1, 2)  # by place, in a stream without B pictures
@@ -58,6 +59,7 @@ class Planner:
 
     def __init__(self, profile: Profile) -> None:
         self.gop, self.settings = profile.gop, profile.lookahead
+        self._discount = PYRAMID_B_DISCOUNT if self.gop.pyramid else FLAT_B_DISCOUNT
         self.cuts = 0  # found so far, whether or not they start a GOP
         self._start = 0  # of the group of pictures
         self._jobs: dict[tuple[int, ...], PictureJob] = {}
@@ -105,7 +107,7 @@ class Planner:
     def _take_group(self, run: list[LookaheadFrame]) -> list[PictureJob]:
         length = len(run) - 1
         if self.settings.adaptive_b and length > 1:
-            length = self._pyramid_length(run) if self.gop.pyramid else self._flat_length(run)
+            length = self._best_split(run)[2] if self.gop.pyramid else self._flat_length(run)
         jobs = [self._job(run[length], run[0]), *self._between(run[: length + 1], 1)]
         if not self.gop.b_frames:
             jobs[0].layer = P_LAYERS[(run[1].order - self._start) % len(P_LAYERS)]
@@ -124,7 +126,7 @@ class Planner:
         self, source: LookaheadFrame, past: LookaheadFrame, future: LookaheadFrame | None = None
     ) -> float:
         return float(self._job(source, past, future).best_costs.sum()) * (
-            B_DISCOUNT if future else 1
+            self._discount if future else 1
         )
 
     def _between(self, run: list[LookaheadFrame], layer: int) -> list[PictureJob]:
@@ -152,13 +154,19 @@ class Planner:
             length = length * 2 // 3
         return length
 
-    def _pyramid_length(self, run: list[LookaheadFrame]) -> int:
-        """Halve the group while its middle costs less as a P picture. Lower layers are equal."""
-        length = len(run) - 1
-        while length > 1:
-            first, middle, last = run[0], run[length // 2], run[length]
-            whole = self._cost(last, first) + self._cost(middle, first, last)
-            if whole <= self._cost(middle, first) + self._cost(last, middle):
-                break
-            length //= 2
-        return length
+    def _best_split(self, run: list[LookaheadFrame]) -> tuple[float, float, int]:
+        """Choose, from the bottom up, between one pyramid and the best splits of its halves.
+
+        Returns the least cost, that of the B pictures in one pyramid, and the first group's length.
+        Far from its references a P picture costs as much as an I picture at any distance, so
+        comparing one halving alone would never split.
+        """
+        length, middle = len(run) - 1, (len(run) - 1) // 2
+        anchor = self._cost(run[-1], run[0])
+        if length == 1:
+            return anchor, 0, 1
+        left, right = self._best_split(run[: middle + 1]), self._best_split(run[middle:])
+        between = self._cost(run[middle], run[0], run[-1]) + left[1] + right[1]
+        if anchor + between <= left[0] + right[0]:
+            return anchor + between, between, length
+        return left[0] + right[0], between, left[2]
