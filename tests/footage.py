@@ -47,6 +47,8 @@ def _lumas(kind, rng, count, height, width):
         return [
             luma for _, shot in zip(range(-(-count // 5)), shots, strict=False) for luma in shot
         ][:count]
+    if kind == "flicker":
+        return (luma * rng.uniform(0.6, 1) for luma in _moving(rng, count, height, width))
     if kind == "fade":
         return (
             16 + (luma - 16) * (1 - 0.9 * t / count)

@@ -286,3 +286,12 @@ def test_verification_notices_other_pixels_and_other_lengths(profile, tmp_path):
 def test_mistakes_are_explained(options, words):
     with pytest.raises(VidsimError, match=words):
         vidsim.encode(footage.clip(frames=1), "h264", **options)
+
+
+def test_a_pyramid_is_cut_short_where_only_p_pictures_can_follow_the_brightness():
+    steady, flicker = (
+        "".join(p.type for p in vidsim.encode(footage.clip(kind, frames=17)).pictures)
+        for kind in ("moving", "flicker")
+    )
+    assert steady.count("P") == 1
+    assert flicker.count("P") > 4

@@ -73,7 +73,7 @@ def clips(name):
     every_third = vidsim.Video.from_frames(list(real)[::3], real.format)
     return [
         joined(size, ("moving", 6), ("fast", 4), ("fade", 5)),
-        joined(size, ("fast", 17)),
+        joined(size, ("flicker", 9)),
         every_third,
     ]
 

@@ -55,3 +55,15 @@ def test_two_passes_foresee_an_empty_ending(carphone, profile):
     video = vidsim.Video.from_frames(frames, carphone.format)
     result = vidsim.encode(video, profile, bitrate=100, preset="fast", settings={"rate.passes": 2})
     assert result.kbps == pytest.approx(100, rel=0.01)
+
+
+@pytest.mark.parametrize("profile", ["mpeg2", "mpeg4", "h264"])
+@pytest.mark.parametrize("frames", [20, 60])
+def test_one_pass_is_nearly_as_good_as_a_constant_quantiser(carphone, profile, frames):
+    video = vidsim.open_video(carphone, frames=frames)
+    qps = vidsim.load_profile(profile).default_qps
+    fixed = [vidsim.encode(video, profile, qp=qp, preset="fast") for qp in qps]
+    aimed = [vidsim.encode(video, profile, bitrate=one.kbps, preset="fast") for one in fixed]
+    assert [one.kbps for one in aimed] == pytest.approx([one.kbps for one in fixed], rel=0.03)
+    curves = ([(one.kbps, one.psnr["yuv"]) for one in results] for results in (fixed, aimed))
+    assert vidsim.bd_rate(*curves).value < 4
