@@ -37,7 +37,7 @@ def decode(
                 raise
             damage = error
     size, fps = f"{video.format.width}x{video.format.height}", format_fps(video.format.fps)
-    guessed = "" if stream.lower().endswith(".vsim") else " (as FFmpeg reads it; --fps corrects it)"
-    options.notice(f"Wrote {count} frames of {size} at {fps} frames/s{guessed} to {output}.")
+    options.notice(*(f"{video.name}: {text}" for text in video.notices))
+    options.notice(f"Wrote {count} frames of {size} at {fps} frames/s to {output}.")
     if damage:
         raise damage

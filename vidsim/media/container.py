@@ -11,8 +11,9 @@ from vidsim.media import ffmpeg
 from vidsim.media.colour import RGB_NOTICE, flatten_alpha, picture_to_frame
 from vidsim.media.frame import Frame, Plane, VideoFormat
 from vidsim.media.geometry import format_fps
+from vidsim.media.header_rates import header_rate
 from vidsim.media.pixels import PixelFormat, find_pixel_format, read_bytes
-from vidsim.media.probe import FIRST_VIDEO, NoPictureError, Probe, probe, variable_rate
+from vidsim.media.probe import FIRST_VIDEO, WHOLE, NoPictureError, Probe, frame_rate, probe
 from vidsim.media.video import Frames, Note, Video
 from vidsim.support.output import StrPath
 
@@ -20,7 +21,8 @@ from vidsim.support.output import StrPath
 _STRICT = "-xerror -err_detect explode -flags +bitexact -idct faani -threads 1"
 # Warnings on timing and probing, which FFmpeg gives even for a valid elementary stream.
 _HARMLESS = re.compile(
-    r"\b[dp]ts\b|timestamp|estimat|low score|analyzeduration|probesize|deprecated pixel format",
+    r"\b[dp]ts\b|timestamp|estimat|low score|analyzeduration|probesize|deprecated pixel format"
+    r"|^progression order",  # of JPEG 2000
     re.IGNORECASE,
 )
 _H261_WARNING = "first frame is no keyframe"  # H.261 has no picture types
@@ -111,26 +113,37 @@ def _is_resize(line: ffmpeg.Message) -> bool:
     return "crop" in line.origin and line.is_error
 
 
-def open_container(path: Path, fps: Fraction | None = None) -> Video:
+def open_container(path: Path, fps: Fraction | None = None, part: slice = WHOLE) -> Video:
+    """The whole clip, with the frame rate of the `part` that will be read."""
     found = probe(path)
     reader = _reader_for(path, found)
     notices = [*found.notices, *reader.pixels.notices]
-    rate = found.format.fps
-    if fps is None and (mean := variable_rate(path)):
-        rate = mean
-        notices.append(
-            f"The frame rate varies. Every frame is kept, and bit rates are for the mean, "
-            f"{format_fps(mean)} frames/s (--fps sets another)."
-        )
+    rate = found.format.fps if fps else _true_rate(path, found, notices.append, part)
     format = replace(reader.format, fps=fps or rate)
     estimate = round(found.seconds * rate) if found.seconds else None
     return Video(path.stem, format, reader, None, notices, path, frame_estimate=estimate)
 
 
+def _true_rate(path: Path, found: Probe, note: Note, part: slice = WHOLE) -> Fraction:
+    rate, stated = frame_rate(path, found, part), found.format.fps
+    if rate.varies:
+        note(
+            f"The frame rate varies. Every frame is kept, and bit rates are for the mean, "
+            f"{format_fps(rate.fps)} frames/s (--fps sets another)."
+        )
+    elif abs(rate.fps / stated - 1) > 0.0005 and not header_rate(path, found.demuxer):
+        cause = " (pulldown)" if stated / rate.fps in (Fraction(5, 4), Fraction(5, 2)) else ""
+        note(
+            f"The header says {format_fps(stated)} frames/s, but the frames come at "
+            f"{format_fps(rate.fps)}{cause}. Bit rates are for that (--fps sets another)."
+        )
+    return rate.fps
+
+
 def decode_stream(
     path: StrPath, demuxer: str, format: VideoFormat | None = None, decoder: str | None = None
 ) -> Video:
-    """Decode an elementary stream strictly: any warning raises DamagedStreamError.
+    """Decode a stream, bare or in a container, strictly: any warning raises DamagedStreamError.
 
     Warnings are checked at the end, so read every frame.
     With `format` given, the stream is not probed, and must have pictures of that size.
@@ -139,17 +152,20 @@ def decode_stream(
     if not path.is_file():
         raise VidsimError(f"There is no file {path}. Check the path.")
     source = ("-f", demuxer, *(("-c:v", decoder) if decoder else ()))
+    notices: list[str] = []
     if format:
         reader = _Reader(path.absolute(), format, PixelFormat(), "format=yuv420p|yuvj420p")
     else:
         try:
-            reader = _reader_for(path, probe(path, source))
+            found = probe(path, source)
         except NoPictureError as error:
             raise DamagedStreamError(
                 f"FFmpeg finds no {demuxer} picture in {path}. Is it whole, and of that kind?"
             ) from error
+        format = replace(found.format, fps=_true_rate(path, found, notices.append))
+        reader = _reader_for(path, found._replace(format=format))
     reader = replace(reader, options=(*_STRICT.split(), *source), strict=True)
-    return Video(path.stem, reader.format, reader, None, list(reader.pixels.notices), path)
+    return Video(path.stem, reader.format, reader, None, [*notices, *reader.pixels.notices], path)
 
 
 def _reader_for(path: Path, found: Probe) -> _Reader:

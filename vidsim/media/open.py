@@ -56,7 +56,7 @@ def open_video(
     flags = raw.InputFlags(
         None if size is None else parse_size(size), None if fps is None else parse_fps(fps), pix_fmt
     )
-    video = _open(source, flags, frames and int(start + frames))
+    video = _open(source, flags, slice(int(start), frames and int(start + frames)))
     format = video.format
     if flags.size and flags.size != (format.width, format.height):
         raise VidsimError(
@@ -74,14 +74,14 @@ def _check_count(name: str, value: Any, lowest: int) -> None:
         raise VidsimError(f"--{name} is {value!r}. Give a whole number from {lowest} to 999999999.")
 
 
-def _open(source: Any, flags: raw.InputFlags, length: int | None) -> Video:
+def _open(source: Any, flags: raw.InputFlags, part: slice) -> Video:
     if source is None:
         source = shipped("sequences") / f"{DEFAULT_SEQUENCE}.yaml"
     if isinstance(source, Video):
         return source
     if isinstance(source, str | os.PathLike):
         try:
-            return _open_named(source, flags, length)
+            return _open_named(source, flags, part)
         except OSError as error:
             raise VidsimError(f"Cannot read {source}: {error.strerror}. Check the path.") from error
     from vidsim.media.arrays import open_array, open_frames
@@ -96,7 +96,7 @@ def _open(source: Any, flags: raw.InputFlags, length: int | None) -> Video:
     )
 
 
-def _open_named(source: str | os.PathLike[str], flags: raw.InputFlags, length: int | None) -> Video:
+def _open_named(source: str | os.PathLike[str], flags: raw.InputFlags, part: slice) -> Video:
     if os.fspath(source) == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise VidsimError("'-' reads standard input, but nothing is piped in. Name a file.")
@@ -111,20 +111,20 @@ def _open_named(source: str | os.PathLike[str], flags: raw.InputFlags, length: i
         from vidsim.media.catalogue import find_sequence
 
         if sequence := find_sequence(source):
-            video = sequence.open(length)
+            video = sequence.open(part.stop)
             if path.is_dir():
                 video.note(f"This is the named sequence. For the folder, write ./{source}.")
             return video
     if path.suffix.lower() in (".yaml", ".yml") and path.is_file():
         from vidsim.media.synthetic.render import open_scene
 
-        return open_scene(path, length)
-    return _open_path(path, flags)
+        return open_scene(path, part.stop)
+    return _open_path(path, flags, part)
 
 
-def _open_path(path: Path, flags: raw.InputFlags) -> Video:
+def _open_path(path: Path, flags: raw.InputFlags, part: slice) -> Video:
     if path.is_file():
-        return _open_file(path, flags)
+        return _open_file(path, flags, part)
     if path.exists() and not path.is_dir():
         return open_pipe(path.open("rb"), path.name, flags, owned=True)
     if path.is_dir() or re.search(r"[*?]|%0?\d*d", str(path)):
@@ -134,7 +134,7 @@ def _open_path(path: Path, flags: raw.InputFlags) -> Video:
     raise _not_found(path)
 
 
-def _open_file(path: Path, flags: raw.InputFlags) -> Video:
+def _open_file(path: Path, flags: raw.InputFlags, part: slice) -> Video:
     with path.open("rb") as file:
         head = file.read(len(y4m.MAGIC))
     suffix = path.suffix.lower()
@@ -155,7 +155,7 @@ def _open_file(path: Path, flags: raw.InputFlags) -> Video:
         from vidsim.media.probe import NoPictureError
 
         try:
-            video = open_container(path, flags.fps)
+            video = open_container(path, flags.fps, part)
         except NoPictureError:
             if not flags.size or suffix in CONTAINER_SUFFIXES:
                 raise

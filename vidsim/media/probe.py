@@ -1,27 +1,32 @@
 """What FFmpeg finds in a file: the first picture's format, and the frames' timing.
 
 This parses the log of the FFmpeg that then decodes the file. PyAV 18 would probe with its own
-FFmpeg (8.1 against 9.0, whatever IMAGEIO_FFMPEG_EXE says), and adds 133 MB and 66 ms of import
-to save 37 ms a file. Its errors say "Invalid data" where the log says "moov atom not found".
+FFmpeg (8.1 against 9.0, whatever IMAGEIO_FFMPEG_EXE says), and takes 66 ms to import to save
+37 ms a file. Its errors say "Invalid data" where the log says "moov atom not found".
 """
 
 import re
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from vidsim.errors import VidsimError
 from vidsim.media import ffmpeg
+from vidsim.media.container_types import AVI
 from vidsim.media.frame import FieldOrder, VideoFormat
-from vidsim.media.geometry import DEFAULT_FPS, check_size, parse_fps
+from vidsim.media.geometry import DEFAULT_FPS, check_size
+from vidsim.media.header_rates import header_rate
+from vidsim.media.timing import FrameRate, rate_of, usual_rate
 
 FIRST_VIDEO = ("-map", "0:V:0")  # a capital V passes over cover art and thumbnails
 _FIELD_ORDERS: dict[str, FieldOrder] = {"T": "top-first", "B": "bottom-first"}
 # FFmpeg would draw these files' bytes as pages of text.
 _TEXT_DEMUXERS = ("tty", "bin", "xbin", "adf", "idf")
-_TIMED_PACKETS = 3000  # enough to judge the frame rate without reading a long file whole
+WHOLE = slice(None)
+_MAX_REORDER = 32  # frames between a picture's places in coding order and in display order
+_PACKET = re.compile(r"0, *(?P<dts>-?\d+), *(?P<pts>-?\d+),(?:.* F=0x(?P<flags>\w+))?")
+_DISCARD = 4  # AV_PKT_FLAG_DISCARD
 _NO_TIMESTAMP = -(1 << 63)  # AV_NOPTS_VALUE
 
 
@@ -34,6 +39,8 @@ class Probe(NamedTuple):
     pix_fmt: str
     seconds: float | None
     notices: list[str]
+    demuxer: str
+    codec: str
 
 
 def probe(path: Path, options: Sequence[str] = ()) -> Probe:
@@ -47,7 +54,7 @@ def probe(path: Path, options: Sequence[str] = ()) -> Probe:
     demuxer = re.search(r"^Input #0, (\w+)", summary, re.MULTILINE)
     if demuxer and ("Video:" not in summary or demuxer[1] in _TEXT_DEMUXERS):
         raise NoPictureError(f"{path} holds no video. If it is raw YUV, give --size WxH.")
-    if not picture:
+    if not (picture and demuxer):
         raise NoPictureError(
             f"FFmpeg finds no picture in {path}: {ffmpeg.first_error(log)}. "
             "Check that it is a whole video file; if it is raw YUV, give --size WxH."
@@ -59,14 +66,15 @@ def probe(path: Path, options: Sequence[str] = ()) -> Probe:
     format = VideoFormat(
         width,
         height,
-        Fraction(rate[1]) if rate else DEFAULT_FPS,
+        usual_rate(Fraction(rate[1])) if rate else DEFAULT_FPS,
         aspect=Fraction(sar_width, sar_height or 1) or None,
         full_range=pix_fmt.startswith("yuvj") or "color_range:pc" in showinfo,
         field_order=_FIELD_ORDERS.get(interlacing, "progressive"),
     )
     time = re.search(r"Duration: (\d+):(\d+):([\d.]+)", summary)
     seconds = 3600 * int(time[1]) + 60 * int(time[2]) + float(time[3]) if time else None
-    return Probe(format, pix_fmt, seconds, _notices(summary, showinfo))
+    codec = summary.partition("Video: ")[2].split(maxsplit=1)[0].rstrip(",")
+    return Probe(format, pix_fmt, seconds, _notices(summary, showinfo), demuxer[1], codec)
 
 
 def _notices(summary: str, showinfo: str) -> list[str]:
@@ -80,20 +88,38 @@ def _notices(summary: str, showinfo: str) -> list[str]:
     return notices
 
 
-def variable_rate(path: Path) -> Fraction | None:
-    """The mean frame rate, if frame intervals differ by more than rounding. Nothing is decoded."""
-    copy = ["-c", "copy", "-frames:v", _TIMED_PACKETS, "-f", "framecrc", "-"]
-    with ffmpeg.start([*ffmpeg.file_input(path), *FIRST_VIDEO, *copy]) as process:
-        listing = process.output.read().decode(errors="replace")
-    time_base = re.search(r"^#tb 0: (\d+/\d+)", listing, re.MULTILINE)
-    times = sorted(map(int, re.findall(r"^0, *-?\d+, *(-?\d+),", listing, re.MULTILINE)))
-    intervals = [later - earlier for earlier, later in pairwise(times)]
-    if not time_base or not any(intervals) or times[0] == _NO_TIMESTAMP:
-        return None
-    # A clip that was cut without recoding ends in up to 3 gaps, where B pictures were to follow.
-    body = intervals[:-3] or intervals
-    # Allow 4% of jitter, or one tick of rounding unless a tick is itself near a frame's length.
-    tolerance = max(min(body) / 25, 1 if min(body) > 2 else 0)
-    if max(body) - min(body) <= tolerance:
-        return None
-    return parse_fps(f"{float(len(intervals) / (sum(intervals) * Fraction(time_base[1]))):.3f}")
+def frame_rate(path: Path, found: Probe, part: slice = WHOLE) -> FrameRate:
+    """The rate at which the frames in `part` come. Nothing is decoded."""
+    if rate := header_rate(path, found.demuxer):
+        return rate
+    stated = found.format.fps
+    times, tick = _timestamps(path, found, part.stop and part.stop + _MAX_REORDER)
+    ordered = sorted(times)
+    if ordered != times:
+        # A clip cut without recoding ends in up to 3 gaps, where B pictures were to follow.
+        body = ordered[: max(len(ordered) - 3, 2)]
+        if (ordered[-1] - body[-1]) * tick * stated <= _MAX_REORDER:
+            ordered = ordered if rate_of(body, tick, stated).varies else body
+    # The frame after the part ends its last one.
+    rate = rate_of(ordered[part.start : part.stop and part.stop + 1], tick, stated)
+    if found.format.field_order != "progressive" and found.codec == "h264" and rate.fps > stated:
+        return FrameRate(stated)  # each field has a packet
+    return rate
+
+
+def _timestamps(path: Path, found: Probe, limit: int | None) -> tuple[list[int], Fraction]:
+    """Of the packets that no edit list removes, in coding order; and the seconds in a tick."""
+    source = ["-f", found.demuxer, *ffmpeg.file_input(path), *FIRST_VIDEO]
+    with ffmpeg.start([*source, "-c", "copy", "-f", "framecrc", "-"]) as process:
+        tick, packets = Fraction(1), []
+        for line in map(bytes.decode, process.output):
+            if line.startswith("#tb 0:"):
+                tick = Fraction(line.split()[-1])
+            elif (row := _PACKET.match(line)) and not int(row["flags"] or "0", 16) & _DISCARD:
+                packets.append((int(row["pts"]), int(row["dts"])))
+                if len(packets) == limit:
+                    break
+    # AVI and elementary streams have decoding times alone, which follow the same cadence.
+    pts, dts = [packet[0] for packet in packets], [packet[1] for packet in packets]
+    times = dts if found.demuxer == AVI.demuxer or _NO_TIMESTAMP in pts else pts
+    return [] if _NO_TIMESTAMP in times else times, tick

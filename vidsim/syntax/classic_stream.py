@@ -43,7 +43,6 @@ CLASSIC_TOOLS: Carries = {
     "entropy.intra_table": [False],
 }
 ANY = (False, True)
-NTSC = Fraction(30000, 1001)
 
 
 @dataclass

@@ -5,7 +5,8 @@ from typing import ClassVar
 from vidsim.core.keys import Tools
 from vidsim.core.picture import PictureType
 from vidsim.media.frame import VideoFormat
-from vidsim.syntax.classic_stream import CLASSIC_TOOLS, NTSC, ClassicSyntax
+from vidsim.media.timing import NTSC
+from vidsim.syntax.classic_stream import CLASSIC_TOOLS, ClassicSyntax
 from vidsim.syntax.h261.macroblocks import H261Macroblocks
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.stream import Carries

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from vidsim.core.keys import Tools
 from vidsim.core.picture import Picture, PictureType
-from vidsim.syntax.classic_stream import NTSC
+from vidsim.media.timing import NTSC
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_ratio
 from vidsim.tools.entropy.sink import BitWriter

@@ -8,15 +8,14 @@ from vidsim.core.keys import Tools
 from vidsim.core.picture import PictureType
 from vidsim.core.scales import Scale
 from vidsim.media.frame import VideoFormat
-from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, NTSC, ClassicSyntax
+from vidsim.media.header_rates import MPEG_RATES as RATES
+from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicSyntax
 from vidsim.syntax.mpeg12 import headers
 from vidsim.syntax.mpeg12.macroblocks import MpegMacroblocks
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_label
 from vidsim.syntax.stream import Carries
 
-# By frame_rate_code, from 1.
-RATES = [Fraction(r) for r in (NTSC * 4 / 5, 24, 25, NTSC, 30, 50, 2 * NTSC, 60)]
 # MPEG-1's pel_aspect_ratio from 1: a pixel's height in ten-thousandths of its width.
 PEL_HEIGHTS = (
     10000, 6735, 7031, 7615, 8055, 8437, 8935, 9157, 9815, 10255, 10695, 10950, 11575, 12015,
