@@ -1,5 +1,5 @@
 description: "Motion JPEG 2000: every picture is a JPEG 2000 codestream"
-syntax: vsim
+syntax: mj2
 plain: true
 gop:
   length: 1

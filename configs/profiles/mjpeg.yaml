@@ -1,5 +1,5 @@
 description: "Motion JPEG: every picture is a JPEG"
-syntax: vsim
+syntax: mjpeg
 plain: true
 gop:
   length: 1

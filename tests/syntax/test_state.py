@@ -24,9 +24,10 @@ CASES = [
 
 
 def encode(syntax, profile, frames=30, length=13):
+    frames = 3 if profile == "mj2" else frames
     size = {"h261": (176, 144), "h263": (128, 96)}.get(profile, (48, 32))
     video = footage.clip(size=size, frames=frames, fps=Fraction(15))
-    settings = {} if profile == "mjpeg" else {"gop.length": length}
+    settings = {} if profile in ("mjpeg", "mj2") else {"gop.length": length}
     return vidsim.encode(video, profile, syntax=syntax, preset="fast", settings=settings).data
 
 

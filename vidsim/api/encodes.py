@@ -1,6 +1,5 @@
 """The encodes that `vidsim encode` and `vidsim inspect` run, with their progress bars."""
 
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from vidsim.codec.run import EncodeRun
 from vidsim.core.profile import Profile
 from vidsim.errors import VidsimError
 from vidsim.media.video import Video
-from vidsim.support.output import atomic_output
+from vidsim.support.output import atomic_output, same_output
 from vidsim.support.progress import progress_bar
 
 
@@ -44,8 +43,7 @@ def encode_to_files(
         if (trace := files.trace) is not None:
             from vidsim.codec.trace import write_trace
 
-            others = {os.path.realpath(path) for path in (files.stream, files.recon) if path}
-            if os.path.realpath(trace) in others - {os.devnull}:
+            if same_output(trace, files.stream) or same_output(trace, files.recon):
                 raise VidsimError(
                     f"The trace and another output cannot both go to {trace}. Rename one."
                 )

@@ -14,7 +14,7 @@ from vidsim.cli.options import flag
 from vidsim.cli.table import print_table
 from vidsim.codec.profiles import load_profile
 from vidsim.codec.results import Encoding
-from vidsim.support.output import check_output
+from vidsim.support.output import check_output, is_standard_output
 
 
 @options.flag_groups
@@ -29,7 +29,9 @@ def encode(
     conditions: ConditionsName = None,
     tune: TuneName = None,
     coding: CodingFlags,
-    output: str | None = flag("--output -o STREAM", "Its suffix picks the syntax."),
+    output: str | None = flag(
+        "--output -o STREAM", "Its suffix picks the syntax, or .mp4, .mkv or .avi a container."
+    ),
     recon: str | None = flag("--recon FILE.y4m", "Write the reconstruction too."),
     trace: str | None = flag("--trace FILE.jsonl", "Write a line for each picture and macroblock."),
     verify: bool = flag(
@@ -49,7 +51,7 @@ def encode(
     settings = EncodeSettings(chosen, coding.preset, qp, bitrate, conditions, tune)
     result = encode_to_files(video, settings, files, verify)
     options.notice(*result.notices)
-    with redirect_stdout(sys.stderr if "-" in files else sys.stdout):
+    with redirect_stdout(sys.stderr if any(map(is_standard_output, files)) else sys.stdout):
         if as_json:
             details = {"pictures": [asdict(picture) for picture in result.pictures]}
             notices = {"notices": video.notices + result.notices}

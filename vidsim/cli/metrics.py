@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
@@ -10,9 +10,13 @@ from vidsim.cli import options
 from vidsim.cli.options import flag
 from vidsim.cli.table import print_table
 from vidsim.errors import VidsimError
+from vidsim.media.open import open_video
+from vidsim.media.video import Video
 from vidsim.metrics.quality import Metrics, Quality, measure_pairs, paired
-from vidsim.metrics.rate import rate_metrics
 from vidsim.support.progress import progress
+
+if TYPE_CHECKING:
+    from vidsim.api.stream_rate import CodedFile
 
 _ROWS = {
     "psnr": "PSNR, mean of frames (dB)",
@@ -29,25 +33,28 @@ def metrics(
     reference: Annotated[str, Argument(metavar="REFERENCE", help=options.INPUT_HELP)],
     distorted: Annotated[str, Argument(metavar="DISTORTED", help="The same clip after coding.")],
     vmaf: bool = flag("--vmaf", "Measure VMAF too.", default=False),
-    stream: Path | None = flag("--stream FILE", "The coded file, to report its rate too."),
+    stream: Path | None = flag("--stream FILE", "The coded file, for the measured frames' rate."),
     per_frame: bool = flag("--per-frame", "List every frame.", default=False),
     as_json: options.Json = False,
+    plugins: options.Plugins = None,
     flags: options.InputFlags,
 ) -> None:
     """Measure a clip's quality against its original. The input flags apply to both."""
     if reference == distorted == "-":
         raise VidsimError("Only one clip can come from standard input. Save the other to a file.")
-    if stream and not (stream.is_file() and stream.stat().st_size):
-        raise VidsimError(f"The stream {stream} is missing or empty. Check the path.")
     clips = [flags.open(reference), flags.open(distorted)]
+    coded = _open_stream(stream, clips[1], distorted, flags) if stream else None
     format = clips[0].format
     if format.full_range != clips[1].format.full_range:
         clips[1].note("Only one clip is marked as full range. Samples are compared as they are.")
     pairs = progress(paired(*clips), clips[0].frame_count or clips[1].frame_count)
     quality = measure_pairs(pairs, format, vmaf=vmaf)
-    rates = rate_metrics(stream.stat().st_size, len(quality.frames), format) if stream else {}
+    found: list[str] = []
+    rates = coded.rates(len(quality.frames), format, bool(flags.fps), found.append) if coded else {}
+    found = [f"{stream}: {text}" for text in found]
+    options.notice(*found)
     if as_json:
-        notices = [f"{clip.name}: {text}" for clip in clips for text in clip.notices]
+        notices = [f"{clip.name}: {text}" for clip in clips for text in clip.notices] + found
         result = {"frames": len(quality.frames), "width": format.width, "height": format.height}
         detail = {"per_frame": quality.frames} if per_frame else {}
         print(json.dumps({**result, **quality.summary, **rates, "notices": notices, **detail}))
@@ -57,10 +64,34 @@ def metrics(
     print(f"{len(quality.frames)} frames of {format.width}x{format.height}\n")
     _print_summary(quality.summary)
     if rates:
+        whole = " (the whole file: no decoder knows it)" if rates["counted"] == "file" else ""
         print(
-            f"\n{rates['bytes']} bytes, {rates['kbps']:.2f} kbit/s, {rates['bpp']:.4f} bits per "
-            f"pixel, compression ratio {rates['compression_ratio']:.1f}"
+            f"\n{rates['bytes']} bytes{whole}, {rates['kbps']:.2f} kbit/s, {rates['bpp']:.4f} bits "
+            f"per pixel, compression ratio {rates['compression_ratio']:.1f}"
         )
+
+
+def _open_stream(path: Path, clip: Video, source: str, flags: options.InputFlags) -> "CodedFile":
+    from vidsim.api.stream_rate import CodedFile  # PyAV is slow to import
+
+    coded = CodedFile.open(path, flags.start or 0, flags.frames)
+    if not coded.sizes and (flags.start or (flags.frames and _may_go_on(clip, source, flags))):
+        raise VidsimError(
+            f"No decoder here knows {path}, so the bits of some of its frames cannot be counted. "
+            "Leave out --start and --frames, or --stream."
+        )
+    return coded
+
+
+def _may_go_on(clip: Video, source: str, flags: options.InputFlags) -> bool:
+    """Whether --frames leaves out frames of the clip. A pipe cannot be asked."""
+    if not clip.repeatable:
+        return True
+    try:
+        rest = open_video(source, start=flags.frames or 0, size=flags.size, pix_fmt=flags.pix_fmt)
+        return any(True for _ in rest)
+    except VidsimError:
+        return False
 
 
 def _print_frames(quality: Quality) -> None:

@@ -5,6 +5,7 @@ import os
 import tempfile
 import weakref
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
@@ -15,9 +16,11 @@ from vidsim.codec.reorder import DisplayQueue
 from vidsim.codec.still_pictures import still_pictures
 from vidsim.core.picture import Picture, PictureType
 from vidsim.errors import DamagedStreamError, VidsimError
+from vidsim.media.container_types import HEAD_SIZE
 from vidsim.media.frame import Frame
 from vidsim.media.video import Frames, Note, Video
 from vidsim.support.output import StrPath
+from vidsim.syntax.motion_jpeg.reader import open_motion_jpeg
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.registry import demuxer_of
 from vidsim.syntax.vsim import container, headers
@@ -53,9 +56,11 @@ def decode(stream: bytes | StrPath) -> Video:
             yield from islice(Decoder(file, name).frames(), start, None)
 
     with reopen() as file:
-        head = file.read(8)
+        head = file.read(HEAD_SIZE)
         if head.startswith(_STILL_MAGIC):
             raise VidsimError(f"{name} is a still picture, not a video. Use `vidsim image decode`.")
+        if video := open_motion_jpeg(reopen, name):
+            return replace(video, name=path.stem if path else "stream", path=path)
         if not head.startswith(container.MAGIC):
             return _through_ffmpeg(path, data, demuxer_of(head, name))
         file.seek(0)

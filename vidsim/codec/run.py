@@ -1,7 +1,6 @@
 """One encode: its passes, its output files, its metrics and, on request, its verification."""
 
 import io
-import os
 import shutil
 import tempfile
 import time
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from vidsim.codec.encoder import CodedPicture, Encoder
+from vidsim.codec.muxing import muxed
 from vidsim.codec.presets import find_preset
 from vidsim.codec.rate.control import BitrateControl, RateControl
 from vidsim.codec.rate.model import SizeModel
@@ -26,7 +26,7 @@ from vidsim.media.frame import Frame
 from vidsim.media.open import open_video
 from vidsim.media.video import Video
 from vidsim.media.y4m import Y4mWriter
-from vidsim.support.output import StrPath, atomic_output
+from vidsim.support.output import StrPath, atomic_output, same_output
 from vidsim.syntax.plan import StreamPlan
 from vidsim.syntax.registry import choose_syntax
 
@@ -113,7 +113,7 @@ class EncodeRun:
             first_pass = control.model
 
     def run(self, recon: StrPath | None = None, verify: bool = False) -> Encoding:
-        if recon is not None and self.output is not None and _same_place(recon, self.output):
+        if same_output(recon, self.output):
             raise VidsimError(f"The stream and the reconstruction cannot both go to {recon}.")
         with ExitStack() as stack:
             outputs = [
@@ -124,22 +124,22 @@ class EncodeRun:
             ]
             # Headers may be amended at the end, which a pipe would not allow.
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="vidsim-")))
-            stream = stack.enter_context((folder / "stream").open("w+b"))
+            stream = stack.enter_context((folder / "stream").open("wb"))
             recons = [outputs[1]] if outputs[1] else []
             recons += [stack.enter_context((folder / "recon.y4m").open("wb"))] if verify else []
             self._code(stream, recons)
+            stream.close()
+            written = muxed(folder / "stream", self.result, self.output)
             if verify:
                 from vidsim.codec.verification import verify_stream
 
-                stream.flush()
                 recons[-1].flush()
-                verify_stream(folder / "stream", self.syntax, open_video(folder / "recon.y4m"))
+                verify_stream(written, self.syntax, open_video(folder / "recon.y4m"))
                 self.result.verified = True
-            stream.seek(0)
             if outputs[0]:
-                shutil.copyfileobj(stream, outputs[0])
+                shutil.copyfileobj(stack.enter_context(written.open("rb")), outputs[0])
             else:
-                self.result.data = stream.read()
+                self.result.data = written.read_bytes()
         return self.result
 
     def _code(self, stream: BinaryIO, recons: list[BinaryIO]) -> None:
@@ -200,7 +200,3 @@ class _Clock:
             with self:
                 yield frame
         self.__enter__()
-
-
-def _same_place(first: StrPath, second: StrPath) -> bool:
-    return os.path.realpath(first) == os.path.realpath(second) != os.devnull

@@ -1,11 +1,13 @@
 """Decodes a stream and compares it with the encoder's reconstruction."""
 
+from fractions import Fraction
 from itertools import zip_longest
 from pathlib import Path
 
 from vidsim.codec.decoder import decode
 from vidsim.errors import VidsimError
 from vidsim.media.container import decode_stream
+from vidsim.media.container_types import HEAD_SIZE, container_starting
 from vidsim.media.video import Video
 from vidsim.metrics.psnr import psnr, squared_error
 from vidsim.syntax.stream import Syntax
@@ -15,8 +17,11 @@ CLOSE_DB = 50
 
 
 def verify_stream(path: Path, syntax: type[Syntax], recon: Video) -> None:
-    if syntax.demuxer:
-        decoded = decode_stream(path, syntax.demuxer, recon.format)
+    """`path` is the stream, or a container that holds it."""
+    with path.open("rb") as file:
+        container = container_starting(file.read(HEAD_SIZE))
+    if demuxer := container.demuxer if container else syntax.demuxer:
+        decoded = decode_stream(path, demuxer, recon.format)
     else:
         decoded = decode(path)
     for index, (ours, theirs) in enumerate(zip_longest(recon, decoded)):
@@ -26,6 +31,20 @@ def verify_stream(path: Path, syntax: type[Syntax], recon: Video) -> None:
             error = squared_error(a, b) / a.size
             if error and (syntax.exact or psnr(error) < CLOSE_DB):
                 raise _mismatch(f"plane {name} of frame {index} differs ({psnr(error):.1f} dB)")
+    if container:
+        _verify_timestamps(path, recon.format.fps)
+
+
+def _verify_timestamps(path: Path, fps: Fraction) -> None:
+    from vidsim.media.packets import read_track
+
+    track = read_track(path)
+    if track is None:
+        raise _mismatch("PyAV finds no frame in the container")
+    for index, frame in enumerate(track.frames):
+        tolerance = min(track.tick, 1 / fps) / 2 + index / fps / 10**6
+        if frame.time is None or abs(frame.time * track.tick - index / fps) > tolerance:
+            raise _mismatch(f"frame {index} has a wrong timestamp")
 
 
 def _mismatch(what: str) -> VidsimError:

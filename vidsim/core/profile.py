@@ -88,7 +88,8 @@ class Profile(Tools):
     name: str = Field("", description="Defaults to the file's name")
     description: str = Field("", description="One line for `vidsim profiles`")
     syntax: Annotated[
-        Literal["vsim", "h261", "h263", "mpeg1", "mpeg2", "mpeg4", "h264"], needs.OWN_SYNTAX
+        Literal["vsim", "h261", "h263", "mpeg1", "mpeg2", "mpeg4", "h264", "mjpeg", "mj2"],
+        needs.OWN_SYNTAX,
     ] = Field("vsim", description="The syntax to write where it can carry the tools")
     plain: Annotated[bool, needs.INTER] = Field(
         False,

@@ -36,7 +36,7 @@ def atomic_output(path: StrPath, inputs: Iterable[StrPath | None] = ()) -> Itera
         check_output(path, inputs)
         mode = path.stat().st_mode if path.exists() else None
     is_descriptor = path.as_posix().startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))
-    if is_descriptor or (mode is not None and not stat.S_ISREG(mode)):
+    if is_descriptor or is_standard_output(path) or (mode is not None and not stat.S_ISREG(mode)):
         with _opened(path, "a", path) as file:
             yield file
         return
@@ -53,6 +53,26 @@ def atomic_output(path: StrPath, inputs: Iterable[StrPath | None] = ()) -> Itera
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def is_standard_output(path: StrPath | None) -> bool:
+    """Whether `path` is `-` or any other name of the pipe, terminal or file behind it."""
+    if path is None or os.fspath(path) == "-":
+        return path is not None
+    try:
+        status = Path(path).stat()
+        is_null = os.path.samestat(status, Path(os.devnull).stat())
+        return os.path.samestat(status, os.fstat(1)) and not is_null
+    except (OSError, ValueError):
+        return False
+
+
+def same_output(first: StrPath | None, second: StrPath | None) -> bool:
+    """Whether two outputs would be written to one place, and spoil each other."""
+    if first is None or second is None:
+        return False
+    both_standard = is_standard_output(first) and is_standard_output(second)
+    return both_standard or os.path.realpath(first) == os.path.realpath(second) != os.devnull
 
 
 def check_output(path: Path, inputs: Iterable[StrPath | None] = ()) -> None:

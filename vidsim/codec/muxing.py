@@ -1,0 +1,32 @@
+"""Puts a finished encode's stream into the container that its output names."""
+
+from pathlib import Path
+
+from vidsim.codec.results import Encoding
+from vidsim.media.container_types import AVI, container_named_by
+from vidsim.support.output import StrPath
+from vidsim.syntax.registry import SYNTAXES
+
+
+def muxed(stream: Path, result: Encoding, output: StrPath | None) -> Path:
+    """The file that goes to `output`: `stream` itself, or a container beside it."""
+    container = container_named_by(output)
+    if container is None:
+        return stream
+    from vidsim.media.mux import AccessUnit, ElementaryStream, mux  # PyAV is slow to import
+
+    pictures = sorted(result.pictures, key=lambda picture: picture.coding_order)
+    units = [AccessUnit(picture.bytes, picture.frame, picture.type == "I") for picture in pictures]
+    path, demuxer = stream.with_suffix(container.suffix), SYNTAXES[result.syntax].demuxer
+    mux(ElementaryStream(stream, demuxer, result.format, units), container, path)
+    if container is AVI and result.syntax == "mj2" and result.format.full_range:
+        result.notices.append(
+            "AVI has no label for full range, so players will take the samples for limited range. "
+            "An .mp4 or .mkv file has one."
+        )
+    if container is AVI and result.syntax == "mpeg1":
+        result.notices.append(
+            "AVI has no times of display, and FFmpeg shows one frame of MPEG-1 twice unless it is "
+            "given -fps_mode passthrough. An .mp4 or .mkv file has them."
+        )
+    return path

@@ -1,0 +1,1 @@
+"""Motion JPEG and Motion JPEG 2000: one codestream after another."""
