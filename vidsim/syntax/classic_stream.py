@@ -106,10 +106,13 @@ class ClassicSyntax(Syntax):
         return label
 
     def with_stuffing(self, data: bytes, size: int, code: str) -> bytes:
-        """Insert `code` at `stuffing_at`, eight at a time so that the bytes stay whole."""
+        """Add `size` bytes or more of `code`, eight at a time so that the bytes stay whole."""
         code = code.replace(" ", "")
-        count = -(-size // len(code))
-        filler, after = int(code * 8 * count, 2), 8 * len(data) - self.state.stuffing_at
-        head, tail = divmod(int.from_bytes(data, "big"), 1 << after)
-        joined = (head << 8 * count * len(code) | filler) << after | tail
-        return joined.to_bytes(len(data) + count * len(code), "big")
+        return self.with_bits(data, 8 * len(data), code * 8 * -(-size // len(code)))
+
+    def with_bits(self, data: bytes, length: int, filler: str) -> bytes:
+        """The first `length` bits of a picture, with `filler` at `stuffing_at`."""
+        after = length - self.state.stuffing_at
+        head, tail = divmod(int.from_bytes(data, "big") >> 8 * len(data) - length, 1 << after)
+        joined = (head << len(filler) | int(filler or "0", 2)) << after | tail
+        return joined.to_bytes((length + len(filler)) // 8, "big")

@@ -13,6 +13,8 @@ from vidsim.syntax.stream import Carries
 
 SIZES = [(176, 144), (352, 288)]
 RATES = [NTSC / ticks for ticks in range(1, 32)]
+MAX_PICTURE_KBITS = (64, 256)  # 5.2, by source format, in units of 1024 bits
+MBA_STUFFING = "00000001111"
 
 
 class H261Syntax(ClassicSyntax):
@@ -38,8 +40,8 @@ class H261Syntax(ClassicSyntax):
 
     @classmethod
     def least_bits(cls, stream: StreamPlan) -> int:
-        """The headers of the picture and of its GOBs."""
-        return 32 + 26 * stream.columns * stream.rows // 33
+        """The headers of the picture and of its GOBs, and the mean stuffing to a whole byte."""
+        return 32 + 26 * stream.columns * stream.rows // 33 + 38
 
     def write_headers(self, plan: PicturePlan) -> None:
         bits, size = self.bits, (self.format.width, self.format.height)
@@ -53,5 +55,20 @@ class H261Syntax(ClassicSyntax):
         bits.put(1)  # PTYPE: spare
         bits.put(0)  # PEI
 
+    def end_picture(self) -> bytes:
+        """No padding may follow a picture, so up to seven stuffing codes make its bytes whole."""
+        length = len(self.bits)
+        count = next(n for n in range(8) if (length + n * len(MBA_STUFFING)) % 8 == 0)
+        return self.with_bits(super().end_picture(), length, count * MBA_STUFFING)
+
     def stuffed(self, data: bytes, size: int) -> bytes:
-        return self.with_stuffing(data, size, "0000 0001 111")  # MBA stuffing
+        return self.with_stuffing(data, size, MBA_STUFFING)
+
+    def note_size(self, size: int) -> None:
+        most = MAX_PICTURE_KBITS[SIZES.index((self.format.width, self.format.height))]
+        notice = (
+            f"H.261 allows {most} kbit in a picture of this size, and the stream has a larger one. "
+            "FFmpeg plays it; for other decoders, use a coarser quantiser or a smaller rate.buffer."
+        )
+        if 8 * size > 1024 * most and notice not in self.notices:
+            self.notices.append(notice)

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from vidsim.syntax.levels import LevelMeter, RateLimit
 from vidsim.syntax.plan import StreamPlan
 
 MAX_MB_BITS = 3200  # A.3.1 (n), for 4:2:0
@@ -51,42 +52,28 @@ LEVELS = [
     Level(61, 8355840, 139264, 696320, 480000, 480000, 8192, 2),
     Level(62, 16711680, 139264, 696320, 800000, 800000, 8192, 2),
 ]
+BY_IDC = {level.idc: level for level in LEVELS}
 
 
-class LevelMeter:
-    """Follows the pictures' sizes, to find the lowest level whose rate limits they keep."""
+class H264LevelMeter(LevelMeter):
+    """Over the levels that hold the size, the frame rate and the references."""
 
     def __init__(self, stream: StreamPlan, high_profile: bool) -> None:
-        self.seconds, self.size = float(1 / stream.format.fps), stream.columns * stream.rows
-        self.unit = 1250 if high_profile else 1000  # table A-2
-        # Bits in the CPB, by the index in LEVELS of each level that the stream still fits.
-        self.backlogs = {i: 0.0 for i, level in enumerate(LEVELS) if level.holds(stream)}
-        self.pictures = self.bits = 0
+        unit = 1250 if high_profile else 1000  # table A-2
+        levels = [level for level in LEVELS if level.holds(stream)]
+        limits = [RateLimit(x.idc, unit * x.max_br, unit * x.max_cpb) for x in levels]
+        super().__init__(limits, stream.format.fps)
+        self.macroblocks = stream.columns * stream.rows
 
-    def add(self, size: int) -> None:
-        for index, backlog in list(self.backlogs.items()):
-            level = LEVELS[index]
-            backlog = max(backlog - level.max_br * self.unit * self.seconds, 0) + 8 * size
-            allowed = level.max_mbps * self.seconds
-            if not self.pictures:  # A.3.1 (c)
-                allowed = max(self.size, level.max_mbps / 172)
-            self.backlogs[index] = backlog
-            if backlog > level.max_cpb * self.unit or size > 384 * allowed / level.min_cr:
-                del self.backlogs[index]
-        self.pictures, self.bits = self.pictures + 1, self.bits + 8 * size
+    def admits(self, limit: RateLimit, size: int) -> bool:
+        """A.3.1 (c) and (d): the least compression ratio."""
+        level = BY_IDC[limit.code]
+        allowed = level.max_mbps * self.seconds
+        if not self.pictures:
+            allowed = max(self.macroblocks, level.max_mbps / 172)
+        return size <= 384 * allowed / level.min_cr
 
-    def lowest(self) -> Level | None:
-        rate = self.bits / max(self.pictures, 1) / self.seconds
-        return next(
-            (LEVELS[i] for i in self.backlogs if rate <= LEVELS[i].max_br * self.unit), None
-        )
-
-    def foreseen(self) -> Level:
+    def foreseen_idc(self) -> int:
         """Before any picture: a level that any pictures keep to, unless that is above 5.1."""
-        rate = MAX_MB_BITS * self.size / self.seconds
-        levels = [LEVELS[i] for i in self.backlogs]
-        return next(
-            level
-            for level in levels
-            if rate <= level.max_br * self.unit or level.idc >= COMMON_LEVEL
-        )
+        common = next(limit for limit in self.backlogs if limit.code >= COMMON_LEVEL)
+        return min(self.foreseen(MAX_MB_BITS * self.macroblocks) or common, common).code

@@ -11,9 +11,10 @@ from vidsim.errors import VidsimError
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.h264.cabac import CabacMacroblocks
 from vidsim.syntax.h264.cavlc import CavlcMacroblocks
-from vidsim.syntax.h264.levels import LEVELS, LevelMeter
+from vidsim.syntax.h264.levels import BY_IDC, LEVELS, H264LevelMeter
 from vidsim.syntax.h264.parameter_sets import ParameterSets
 from vidsim.syntax.h264.slice_header import Numbering, is_idr, write_slice_header
+from vidsim.syntax.levels import LEVEL_RAISED
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.stream import Carries, Syntax
 from vidsim.tools.entropy.sink import BitWriter
@@ -50,12 +51,11 @@ def _recovery_point() -> bytes:
 
 @dataclass
 class H264State:
-    meter: LevelMeter
+    meter: H264LevelMeter
     numbering: Numbering = field(default_factory=Numbering)
     parameter_sets: bytes = b""  # the NAL units before the latest picture, if it is an I picture
     is_idr: bool = True  # the latest picture
     is_reference: bool = True  # the latest picture
-    level_offsets: list[int] = field(default_factory=list)  # of each level_idc in the stream
 
 
 class H264Syntax(Syntax):
@@ -81,16 +81,16 @@ class H264Syntax(Syntax):
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
         self.sets = ParameterSets(stream)
-        self.state = H264State(LevelMeter(stream, self.sets.high_profile))
+        self.state = H264State(H264LevelMeter(stream, self.sets.high_profile))
         level = self.state.meter.lowest()
         if level is None:
             raise VidsimError(
                 f"No level of H.264 holds {stream.dpb_size} reference pictures of this size. "
                 "Lower motion.references, or write a .vsim file."
             )
-        self.level = self.state.meter.foreseen() if stream.causal else level
+        self.level_idc = self.state.meter.foreseen_idc() if stream.causal else level.code
         coder = CabacMacroblocks if self.sets.cabac else CavlcMacroblocks
-        self.macroblocks = coder(stream, self.bits, 4 * level.max_vmv_range)
+        self.macroblocks = coder(stream, self.bits, 4 * BY_IDC[level.code].max_vmv_range)
 
     @classmethod
     def mix_refusal(cls, tools: Tools) -> str | None:
@@ -119,7 +119,7 @@ class H264Syntax(Syntax):
         if state.is_idr:
             state.numbering.start_idr(plan.picture.order)
         if plan.picture.type == PictureType.I:
-            self.sets.write_sps(self.bits, self.level.idc)
+            self.sets.write_sps(self.bits, self.level_idc)
             state.parameter_sets = nal_unit(SPS, True, self.bits.finish())
             self.sets.write_pps(self.bits)
             state.parameter_sets += nal_unit(PPS, True, self.bits.finish())
@@ -143,18 +143,14 @@ class H264Syntax(Syntax):
         return data + nal_unit(FILLER, False, b"\xff" * max(size - 6, 0) + b"\x80")
 
     def note_size(self, size: int) -> None:
-        if self.state.parameter_sets:
-            self.state.level_offsets.append(self.state.meter.bits // 8 + LEVEL_OFFSET)
-        self.state.meter.add(size)
+        self.state.meter.add(size, states_level=bool(self.state.parameter_sets))
 
     def amendments(self) -> dict[int, bytes]:
         """The level, now that the rate is known."""
         level = self.state.meter.lowest()
         if level is None:
             self.notices.append("The rate is above every level of H.264; the stream says 6.2.")
-        idc = max((level or LEVELS[-1]).idc, self.level.idc)
-        if self.stream.causal and idc > self.level.idc:
-            self.notices.append(
-                "The rate is so high that the level was raised after the last frame."
-            )
-        return dict.fromkeys(self.state.level_offsets, bytes([idc]))
+        idc = max(level.code if level else LEVELS[-1].idc, self.level_idc)
+        if self.stream.causal and idc > self.level_idc:
+            self.notices.append(LEVEL_RAISED)
+        return {at + LEVEL_OFFSET: bytes([idc]) for at in self.state.meter.header_offsets}

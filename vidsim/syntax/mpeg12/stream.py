@@ -1,6 +1,7 @@
 """MPEG-1 and MPEG-2 video streams: their rates, levels and order of headers."""
 
 import math
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar
 
@@ -9,24 +10,20 @@ from vidsim.core.picture import PictureType
 from vidsim.core.scales import Scale
 from vidsim.media.frame import VideoFormat
 from vidsim.media.header_rates import MPEG_RATES as RATES
-from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicSyntax
+from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicState, ClassicSyntax
+from vidsim.syntax.levels import LEVEL_RAISED, LevelMeter, RateLimit
 from vidsim.syntax.mpeg12 import headers
+from vidsim.syntax.mpeg12.levels import HIGHEST, LEVELS, MAX_MB_BITS
 from vidsim.syntax.mpeg12.macroblocks import MpegMacroblocks
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_label
 from vidsim.syntax.stream import Carries
+from vidsim.tools.entropy.sink import BitWriter
 
 # MPEG-1's pel_aspect_ratio from 1: a pixel's height in ten-thousandths of its width.
 PEL_HEIGHTS = (
     10000, 6735, 7031, 7615, 8055, 8437, 8935, 9157, 9815, 10255, 10695, 10950, 11575, 12015,
 )  # fmt: skip
-# Main profile's levels (H.262 tables 8-11 to 8-14): code, width, height, frames/s, luma
-# samples/s, Mbit/s, and the buffer in units of 16384 bits.
-LEVELS = [
-    (8, 720, 576, 30, 10_368_000, 15, 112),
-    (6, 1440, 1152, 60, 47_001_600, 60, 448),
-    (4, 1920, 1152, 60, 62_668_800, 80, 597),
-]
 # Table B-15 is shorter than table B-14 for intra blocks up to about this quantiser step.
 INTRA_VLC_STEP = 14
 
@@ -90,13 +87,18 @@ class Mpeg1Syntax(ClassicSyntax):
         labels = [Fraction(10000, height) for height in PEL_HEIGHTS]
         return 1 + labels.index(nearest_label(self.format.aspect or Fraction(1), labels))
 
-    def default_vbv(self) -> tuple[int, int]:
-        """bit_rate and vbv_buffer_size for a stream that promises neither."""
-        return headers.MAX_BIT_RATE, headers.MAX_VBV_BUFFER_SIZE
-
     def write_sequence_headers(self) -> None:
-        rate_code, vbv = 1 + RATES.index(self.rate), self.vbv or self.default_vbv()
-        headers.write_sequence_header(self.bits, self.stream, self.aspect_code(), rate_code, vbv)
+        self.write_sequence_header(self.bits, (headers.MAX_BIT_RATE, headers.MAX_VBV_BUFFER_SIZE))
+
+    def write_sequence_header(self, bits: BitWriter, default_vbv: tuple[int, int]) -> None:
+        """`default_vbv` is bit_rate and vbv_buffer_size for a stream that promises neither."""
+        rate_code, vbv = 1 + RATES.index(self.rate), self.vbv or default_vbv
+        headers.write_sequence_header(bits, self.stream, self.aspect_code(), rate_code, vbv)
+
+
+@dataclass(kw_only=True)
+class Mpeg2State(ClassicState):
+    meter: LevelMeter
 
 
 class Mpeg2Syntax(Mpeg1Syntax):
@@ -110,18 +112,18 @@ class Mpeg2Syntax(Mpeg1Syntax):
         "entropy.intra_table": ANY,
     }
     max_size = (1920, 1152)
+    state: Mpeg2State
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
-        width, height, fps = self.format.width, self.format.height, float(self.rate)
-        rate, buffer = self.vbv or ((stream.bitrate or 0) / 400, 0)
-        needs = width, height, fps, width * height * fps, rate / 2500, buffer
-        fitting = [
-            row for row in LEVELS if all(a <= b for a, b in zip(needs, row[1:], strict=True))
-        ]
-        self.level = (fitting or LEVELS[-1:])[0]
-        if not fitting:
-            self.notices.append("No level of MPEG-2 has this rate or buffer; the stream says High.")
+        rate, buffer = self.vbv or (0, 0)
+        limits = [level.limit for level in LEVELS if level.holds(stream, self.rate)]
+        limits = [x for x in limits if 400 * rate <= x.bitrate and 16384 * buffer <= x.buffer]
+        meter = LevelMeter(limits, self.rate)
+        self.state, self.has_level = Mpeg2State(meter=meter), bool(limits)
+        largest = MAX_MB_BITS * stream.columns * stream.rows
+        level = meter.foreseen(largest) if stream.causal and not self.vbv else meter.lowest()
+        self.level = level or HIGHEST
 
     @classmethod
     def least_bits(cls, stream: StreamPlan) -> int:
@@ -134,13 +136,29 @@ class Mpeg2Syntax(Mpeg1Syntax):
         labels = [shape, Fraction(4, 3), Fraction(16, 9), Fraction(221, 100)]
         return 1 + labels.index(nearest_label(shape * (self.format.aspect or 1), labels))
 
-    def default_vbv(self) -> tuple[int, int]:
-        megabits, buffer = self.level[-2:]
-        return 2500 * megabits, buffer
-
     def write_sequence_headers(self) -> None:
-        super().write_sequence_headers()
-        headers.write_sequence_extension(self.bits, self.stream, self.level[0])
+        self.write_at_level(self.bits, self.level)
+
+    def write_at_level(self, bits: BitWriter, level: RateLimit) -> None:
+        self.write_sequence_header(bits, (level.bitrate // 400, level.buffer // 16384))
+        headers.write_sequence_extension(bits, self.stream, level.code)
+
+    def note_size(self, size: int) -> None:
+        self.state.meter.add(size, states_level=self.state.is_intra)
+
+    def amendments(self) -> dict[int, bytes]:
+        """The level with its rate and buffer, unless rate control kept to those in the header."""
+        level = self.level if self.vbv and self.has_level else self.state.meter.lowest()
+        if level is None:
+            what = "bit rate or buffer" if self.has_level else "size, frame rate and buffer"
+            self.notices.append(f"No level of MPEG-2 has this {what}; the stream says High.")
+        level, bits = level or HIGHEST, BitWriter()
+        if level.bitrate <= self.level.bitrate:
+            return {}
+        if self.stream.causal:
+            self.notices.append(LEVEL_RAISED)
+        self.write_at_level(bits, level)
+        return dict.fromkeys(self.state.meter.header_offsets, bits.finish())
 
     def write_picture_headers(self, plan: PicturePlan, temporal_reference: int) -> None:
         """The f_codes are in the extension; those of the picture header must be 7."""

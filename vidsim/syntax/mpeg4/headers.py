@@ -10,8 +10,7 @@ from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.scan import ZIGZAG
 
-# profile_and_level_indication of Advanced Simple's levels 1 to 5, by the most macroblocks.
-LEVELS = {0xF1: 99, 0xF3: 396, 0xF4: 792, 0xF5: 1620}
+LEVEL_OFFSET = 4  # of profile_and_level_indication, from the start of its header
 
 
 def next_start_code(bits: BitWriter) -> None:
@@ -25,9 +24,7 @@ class Headers:
         self.resolution, self.increment = rate.as_integer_ratio()  # ticks a second, and a frame
         self.time_bits = max((self.resolution - 1).bit_length(), 1)
 
-    def write_visual_object_sequence(self, bits: BitWriter) -> None:
-        size = self.stream.columns * self.stream.rows
-        level = next((level for level, most in LEVELS.items() if size <= most), max(LEVELS))
+    def write_visual_object_sequence(self, bits: BitWriter, level: int) -> None:
         bits.put(0x1B0, 32)  # visual_object_sequence_start_code
         bits.put(level, 8)  # profile_and_level_indication
         self._write_visual_object(bits)

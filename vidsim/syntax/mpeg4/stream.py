@@ -1,14 +1,17 @@
 """An MPEG-4 Part 2 stream of one video object, in Advanced Simple profile."""
 
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar
 
 from vidsim.core.keys import Tools
 from vidsim.core.picture import PictureType
 from vidsim.media.frame import VideoFormat
-from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicSyntax
+from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicState, ClassicSyntax
 from vidsim.syntax.h263.stream import MCBPC_STUFFING
-from vidsim.syntax.mpeg4.headers import Headers, next_start_code
+from vidsim.syntax.levels import LevelMeter
+from vidsim.syntax.mpeg4.headers import LEVEL_OFFSET, Headers, next_start_code
+from vidsim.syntax.mpeg4.levels import DEFAULT_OCCUPANCY, HIGHEST, LEVELS
 from vidsim.syntax.mpeg4.macroblocks import Mpeg4Macroblocks
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_ratio
@@ -19,6 +22,11 @@ STUFFING_START_CODE = bytes.fromhex("000001c3")
 
 def _labels(fps: Fraction) -> list[Fraction]:
     return [Fraction(*nearest_ratio(fps, 65535))]
+
+
+@dataclass(kw_only=True)
+class Mpeg4State(ClassicState):
+    meter: LevelMeter
 
 
 class Mpeg4Syntax(ClassicSyntax):
@@ -38,11 +46,16 @@ class Mpeg4Syntax(ClassicSyntax):
         "intra.ac_prediction": ANY,
     }
     macroblocks: Mpeg4Macroblocks
+    state: Mpeg4State
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
         self.macroblocks = Mpeg4Macroblocks(stream, self.bits)
-        self.headers = Headers(stream, self.label_rate(_labels(self.format.fps)))
+        rate = self.label_rate(_labels(self.format.fps))
+        self.headers = Headers(stream, rate)
+        limits = [level.limit for level in LEVELS if level.holds(stream, rate)]
+        self.state = Mpeg4State(meter=LevelMeter(limits, rate, DEFAULT_OCCUPANCY))
+        self.has_level = bool(limits)
 
     @classmethod
     def mix_refusal(cls, tools: Tools) -> str | None:
@@ -60,7 +73,7 @@ class Mpeg4Syntax(ClassicSyntax):
 
     def write_headers(self, plan: PicturePlan) -> None:
         if plan.picture.type == PictureType.I:
-            self.headers.write_visual_object_sequence(self.bits)
+            self.headers.write_visual_object_sequence(self.bits, HIGHEST.code)
         f_codes = self.macroblocks.fit_f_codes(plan, 7)
         self.headers.write_vop_header(self.bits, plan, self.state.anchors[0], f_codes)
 
@@ -73,3 +86,19 @@ class Mpeg4Syntax(ClassicSyntax):
         if self.state.is_intra:
             return self.with_stuffing(data, size, MCBPC_STUFFING)
         return STUFFING_START_CODE + b"\xff" * max(size - 4, 0) + data
+
+    def note_size(self, size: int) -> None:
+        self.state.meter.add(size, states_level=self.state.is_intra)
+
+    def amendments(self) -> dict[int, bytes]:
+        """Lower the level, now that the rate is known. A causal stream keeps the highest."""
+        level = self.state.meter.lowest()
+        if level is None:
+            most = "8 Mbit/s with a buffer of 1835 kbit" if self.has_level else "720x576 at 30 Hz"
+            self.notices.append(
+                f"No level of MPEG-4 Advanced Simple allows more than {most}. "
+                "The stream says level 5, and a decoder that is built to it may fail."
+            )
+        if level is None or self.stream.causal:
+            return {}
+        return {at + LEVEL_OFFSET: bytes([level.code]) for at in self.state.meter.header_offsets}
