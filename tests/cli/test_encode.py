@@ -1,6 +1,7 @@
 """`vidsim encode`, `decode` and `profiles`."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -85,3 +86,23 @@ def test_encoding_and_decoding_import_no_heavy_library(tmp_path):
         [sys.executable, "-c", script, tmp_path / "a"], capture_output=True, text=True
     )
     assert done.stdout.endswith("loaded: []\n")
+
+
+def test_conditions_and_tune_take_effect_and_are_named_everywhere(tmp_path):
+    flags = (*SMALL, "-p", "mpeg2", "--conditions", "random-access", "--tune", "psnr-y")
+    video = vidsim.open_video(frames=7, scale="qcif")
+    result = vidsim.encode(video, "mpeg2", conditions="random-access", tune="psnr-y")
+    printed = run("encode", *flags, "-o", "-", "--trace", tmp_path / "t.jsonl")
+    assert printed.stdout_bytes == result.data != vidsim.encode(video, "mpeg2").data
+    words = "conditions random-access, tune psnr-y; IBBBP, open GOP 32; delay in frames: 3"
+    assert words in printed.stderr
+    assert re.search(r"PSNR Y [\d.]+ dB, PSNR 6:1:1 [\d.]+ dB", printed.stderr)
+    named = {"conditions": "random-access", "tune": "psnr-y"}
+    named |= {"structure": "IBBBP, open GOP 32", "delay": "3"}
+    stream_line = json.loads((tmp_path / "t.jsonl").read_text().splitlines()[0])
+    for keys in (result.summary(), json.loads(run("encode", *flags, "--json").stdout), stream_line):
+        assert named.items() <= keys.items()
+
+
+def test_help_points_to_the_textbook_conditions():
+    assert "--conditions textbook" in " ".join(run("encode", "--help").stdout.split())

@@ -113,11 +113,12 @@ def test_a_file_with_a_leading_dash_is_no_flag(tmp_path, monkeypatch):
     ]
 
 
-@pytest.mark.parametrize("flag", ["--recon", "--trace"])
-def test_an_output_spares_the_profile(tmp_path, flag):
-    (profile := tmp_path / "mine.yaml").write_text("extends: mpeg2")
-    result = CliRunner().invoke(app, ["encode", "-p", str(profile), flag, str(profile)])
-    assert "is also an input" in result.stderr and profile.read_text() == "extends: mpeg2"
+@pytest.mark.parametrize("kind", ["--profile", "--conditions"])
+@pytest.mark.parametrize("command", ["encode --recon", "encode --trace", "inspect -o"])
+def test_an_output_spares_the_profile_and_the_conditions(tmp_path, command, kind):
+    (path := tmp_path / "mine.html").write_text("gop.length: 5")
+    result = CliRunner().invoke(app, [*command.split(), str(path), kind, str(path)])
+    assert "is also an input" in result.stderr and path.read_text() == "gop.length: 5"
 
 
 @pytest.mark.parametrize("charset", ["utf-8", "ascii", "cp1252"])

@@ -238,3 +238,23 @@ def test_part_of_an_encode_opens_as_asked_under_any_name(page, tmp_path):
     assert page.is_checked("[value=error]") and page.is_checked("[value=bits]")
     press(page, "Home")
     assert shown_frame(page) == 2
+
+
+def test_a_vsim_file_shows_its_own_samples_and_bits_and_no_source(page, tmp_path):
+    video, options = vidsim.open_video(frames=6, scale=SIZE), {"conditions": "low-delay-b"}
+    vidsim.encode(video, output=tmp_path / "a.vsim", **options)
+    picture = vidsim.trace(video, syntax="vsim", **options)[4]
+    run("inspect", tmp_path / "a.vsim", "--frame", 4, "-o", tmp_path / "own.html")
+    load(page, tmp_path / "own.html")
+    assert page.is_visible("#origin") and page.locator("[name=view]").count() == 2
+    page.select_option("[name=plane]", "Y")
+    for key, view in (("2", "prediction"), ("1", "prediction"), ("4", "reconstruction")):
+        press(page, key)
+        assert np.array_equal(pixels(page, "view")[..., 0], getattr(picture, view).y)
+    click_macroblock(page, 3, 2, SIZE)
+    (details,) = page.locator(".macroblock").evaluate_all(DETAILS)
+    assert list(details["bits"].values()) == pytest.approx(
+        picture.macroblocks["bits"][2, 3, 1:], abs=0.05
+    )
+    shown = page.inner_text("aside") + page.inner_text("main")
+    assert "List 1 from" in shown and not {"PSNR", "dB", "source", "Backward"} & set(shown.split())

@@ -1,56 +1,143 @@
-"""What `vidsim inspect` does: encode, keep the pictures that are shown, and have them drawn."""
+"""What `vidsim inspect` does: encode a clip or read a stream, and have its pictures drawn."""
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 
 from vidsim.api.encodes import EncodeSettings, showing_progress
-from vidsim.codec.trace import PictureTrace, watch
+from vidsim.codec.decoder import Decoder, decode
+from vidsim.codec.results import Encoding
+from vidsim.codec.trace import Traced, stream_picture, watch
 from vidsim.errors import VidsimError
 from vidsim.media.video import Video
+from vidsim.metrics.rate import kbps
 from vidsim.report.inspector.output import Request, write
 from vidsim.report.inspector.recording import Recording, too_large
-from vidsim.support.progress import progress_bar
+from vidsim.report.inspector.views import SOURCELESS_VIEWS
+from vidsim.support.progress import progress, progress_bar
+from vidsim.syntax.vsim.container import MAGIC
 
 # The samples of source, prediction and reconstruction that are held at once. A page spends
 # less than a byte on each, so this also keeps most pages within what a browser opens.
 MAX_SAMPLES = 300_000_000
+_TRANSFORM_CODED_IMAGES = {".jpg", ".jpeg", ".jp2", ".j2k", ".webp"}
+
+
+def is_vsim_file(path: Path) -> bool:
+    """By its suffix or its first bytes."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return path.suffix.lower() == ".vsim" or file.read(len(MAGIC)) == MAGIC
 
 
 def inspect_encodes(
     video: Video, encodes: Sequence[tuple[str, EncodeSettings]], request: Request
 ) -> list[Recording]:
     """Encode the whole clip with each of the labelled settings, and write what is requested."""
-    runs, shown = [settings.prepare(video) for _, settings in encodes], request.shown
+    runs = [settings.prepare(video) for _, settings in encodes]
     if len(runs) > 1 and not video.repeatable:
         raise VidsimError("Two encodes cannot read a pipe twice. Save the clip to a file first.")
-    last = max(shown[-1] if shown else 0, request.frame or 0)
-    most = MAX_SAMPLES // (video.format.frame_bytes * (1 + 2 * len(runs)))
     if video.frame_count:
-        _check_frame(last, video.frame_count)
-        if len(shown or range(video.frame_count)) > most:
-            raise too_large(video, len(runs), most)
+        _check_frames(request, video.frame_count)
+        _check_room(video, len(runs), len(request.shown or range(video.frame_count)))
 
-    def keep(pictures: list[PictureTrace], picture: PictureTrace) -> None:
-        if len(pictures) == most:
-            raise too_large(video, len(runs), most)
+    def keep(pictures: list[Traced], picture: Traced) -> None:
         pictures.append(picture)
+        _check_room(video, len(runs), len(pictures))
 
     recordings = []
     with showing_progress(runs, "encoding"):
         for (label, _), run in zip(encodes, runs, strict=True):
-            pictures: list[PictureTrace] = []
-            watch(run, partial(keep, pictures), lambda frame: shown is None or frame in shown)
-            _check_frame(last, run.run().frames)
-            pictures.sort(key=lambda picture: picture.frame)
-            recordings.append(Recording(label, video, run.result, pictures))
-    with progress_bar(len(pictures), "writing") as advance:
-        write(request, recordings, advance)
+            pictures: list[Traced] = []
+            watch(run, partial(keep, pictures), request.shows)
+            _check_frames(request, run.run().frames)
+            recordings.append(_encode_recording(label, video, run.result, pictures))
+    _write(request, recordings)
     return recordings
 
 
-def _check_frame(frame: int, frames: int) -> None:
-    if frame >= frames:
+def inspect_stream(path: Path, request: Request, part: range) -> Recording:
+    """Write the decisions in a `.vsim` file: of the frames in `part`, as far as it has them."""
+    if request.display.view not in SOURCELESS_VIEWS:
         raise VidsimError(
-            f"There is no frame {frame}. Choose from 0 to {frames - 1}: frames are counted "
+            f"The view {request.display.view} needs the source, and {path} holds only the coded "
+            f"pictures. Choose {' or '.join(SOURCELESS_VIEWS)}, or inspect the original clip."
+        )
+    if any(frame not in part for frame in request.named_frames):
+        raise VidsimError(
+            "A stream's frames keep their numbers, and --start and --frames leave out some that "
+            "--show or --frame asks for. Choose the frames with --show alone."
+        )
+    video, types = decode(path), Counter[str]()
+    pictures: list[Traced] = []
+    with path.open("rb") as file:
+        decoder = Decoder(file, str(path), keeps_predictions=True)
+        for order, (decoded, size) in enumerate(
+            progress(decoder.sized_pictures(), None, "reading")
+        ):
+            picture = decoded.plan.picture
+            types["IPB"[picture.type]] += 1
+            if request.shows(picture.order) and picture.order in part:
+                pictures.append(stream_picture(decoder, decoded, order, size))
+                _check_room(video, 1, len(pictures))
+    _check_frames(request, types.total(), part.start)
+    recording = Recording(
+        path.name,
+        video,
+        _in_display_order(pictures),
+        "vsim",
+        summary=f"{kbps(path.stat().st_size, types.total(), video.format):.1f} kbit/s",
+        setup=f"{types.total()} pictures: "
+        + ", ".join(f"{types[kind]} {kind}" for kind in "IPB" if types[kind]),
+        origin=f"These are the decisions and bits of {path.name} itself. It holds no source, so "
+        "there is no PSNR, and no view of the residual or the error.",
+    )
+    _write(request, [recording])
+    return recording
+
+
+def _encode_recording(
+    label: str, video: Video, result: Encoding, pictures: list[Traced]
+) -> Recording:
+    target = f"aim {result.target_kbps:g} kbit/s" if result.qp is None else f"qp {result.qp}"
+    name = video.path.name if video.path else video.name
+    suffixes = {path.suffix.lower() for path in video.sources}
+    new_encode = (
+        f"This is a new encode of the decoded frames of {name}. The decisions and bits are not "
+        "that input's own, and PSNR is against its decoded frames."
+    )
+    return Recording(
+        label,
+        video,
+        _in_display_order(pictures),
+        result.syntax,
+        summary=f"{target}, {result.kbps:.1f} kbit/s, PSNR Y {result.psnr['y']:.2f} dB",
+        setup=str(result.setup),
+        origin=new_encode if video.coded or suffixes & _TRANSFORM_CODED_IMAGES else "",
+        notices=result.notices,
+    )
+
+
+def _in_display_order(pictures: list[Traced]) -> list[Traced]:
+    return sorted(pictures, key=lambda picture: picture.frame)
+
+
+def _write(request: Request, recordings: list[Recording]) -> None:
+    with progress_bar(len(recordings[0].pictures), "writing") as advance:
+        write(request, recordings, advance)
+
+
+def _check_room(video: Video, sides: int, frames: int) -> None:
+    most = MAX_SAMPLES // (video.format.frame_bytes * (1 + 2 * sides))
+    if frames > most:
+        raise too_large(video, sides, most)
+
+
+def _check_frames(request: Request, frames: int, start: int = 0) -> None:
+    if (last := max([start, *request.named_frames])) >= frames:
+        raise VidsimError(
+            f"There is no frame {last}. Choose from 0 to {frames - 1}: frames are counted "
             "from the first one that is encoded."
         )

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from vidsim.cli.options import flag
+from vidsim.cli.options import flag, kilobits, notice
 from vidsim.codec.conditions import conditions_path
 from vidsim.codec.profiles import parse_settings, profile_files
+from vidsim.core.keys import spelt
 from vidsim.support.output import StrPath
 
 PresetName = Annotated[
@@ -31,14 +32,20 @@ Settings = Annotated[
 @dataclass(frozen=True)
 class CodingFlags:
     passes: int | None = flag("--passes 1|2", "Short for --set rate.passes=N.")
-    buffer: float | None = flag("--buffer KBIT", "Short for --set rate.buffer=KBIT.")
+    buffer: float | None = flag(
+        "--buffer KBIT", "Short for --set rate.buffer=KBIT.", parser=kilobits
+    )
     preset: PresetName = "medium"
     settings: Settings = None
 
     def profile_keys(self) -> dict[str, Any]:
-        rate = {"rate.passes": self.passes, "rate.buffer": self.buffer}
-        given = {key: value for key, value in rate.items() if value is not None}
-        return parse_settings(self.settings or ()) | given
+        keys = parse_settings(self.settings or ())
+        for name, value in (("passes", self.passes), ("buffer", self.buffer)):
+            if value is not None:
+                if (other := keys.get(f"rate.{name}", value)) != value:
+                    notice(f"--{name} {value:g} is used, not --set rate.{name}={spelt(other)}.")
+                keys[f"rate.{name}"] = value
+        return keys
 
 
 def setting_files(

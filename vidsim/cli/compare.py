@@ -15,7 +15,7 @@ from vidsim.experiments.configs import qp_range
 from vidsim.experiments.plan import Overrides, make_plan
 
 Inputs = Annotated[
-    list[str] | None, Argument(metavar="[INPUT]...", help=options.INPUT_HELP, show_default=False)
+    list[str] | None, Argument(metavar="INPUT", help=options.INPUT_HELP, show_default=False)
 ]
 
 

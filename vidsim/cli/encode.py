@@ -24,8 +24,12 @@ def encode(
     profile: str = flag(
         "--profile -p PROFILE", "A profile's name, or a YAML file.", default="h264"
     ),
-    qp: int | None = flag("--qp N", "Quantiser, on the profile's own scale."),
-    bitrate: float | None = flag("--bitrate KBPS", "Target rate in kbit/s."),
+    qp: int | None = flag(
+        "--qp N", "Quantiser, on the profile's own scale.", parser=options.quantiser
+    ),
+    bitrate: float | None = flag(
+        "--bitrate KBPS", "Target rate in kbit/s.", parser=options.kilobits
+    ),
     conditions: ConditionsName = None,
     tune: TuneName = None,
     coding: CodingFlags,

@@ -82,7 +82,7 @@ def decode(
 
 @image.command()
 def compare(
-    sources: Annotated[list[Path], Argument(metavar="IMAGE...", help=_IMAGE_HELP)],
+    sources: Annotated[list[Path], Argument(metavar="IMAGE", help=_IMAGE_HELP)],
     codecs: list[str] | None = flag(
         "--codec -c CODEC", "NAME or NAME:KEY=VALUE,... May be repeated. Default: the lossy codecs."
     ),
@@ -120,7 +120,7 @@ def compare(
 
 @image.command("codecs")
 def list_codecs(
-    name: Annotated[str | None, Argument(metavar="[CODEC]", help="Show its options.")] = None,
+    name: Annotated[str | None, Argument(metavar="CODEC", help="Show its options.")] = None,
     plugins: options.Plugins = None,
 ) -> None:
     """List the codecs, or one codec's options."""

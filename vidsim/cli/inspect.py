@@ -1,37 +1,73 @@
 """`vidsim inspect`."""
 
 import re
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
+
+from typer import Context
 
 from vidsim.api.encodes import EncodeSettings
 from vidsim.cli import options
 from vidsim.cli.coding import CONDITIONS_HELP, TUNE_HELP, CodingFlags, setting_files
-from vidsim.cli.options import flag
+from vidsim.cli.options import flag, listed
+from vidsim.codec.decoder import decode
 from vidsim.codec.profiles import load_profile, parse_settings
 from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
 from vidsim.support.output import check_output
 
 Value = TypeVar("Value")
+# The input flags that change the frames, so that a stream's own decisions no longer fit them.
+_RESHAPING = ("scale", "size", "fps", "pix_fmt")
+
+
+@dataclass(frozen=True)
+class SideFlags:
+    """The flags that can differ between two encodes. One value holds for both."""
+
+    profile: list[str] | None = flag(
+        "--profile -p PROFILE", "A name or a YAML file. [default: h264]"
+    )
+    qp: list[str] | None = flag("--qp N", "Quantiser, on the profile's own scale.")
+    bitrate: list[str] | None = flag("--bitrate KBPS", "Target rate in kbit/s.")
+    conditions: list[str] | None = flag("--conditions NAME", CONDITIONS_HELP)
+    tune: list[str] | None = flag("--tune NAME", TUNE_HELP)
+    versus: list[str] | None = flag(
+        "--versus KEY=VALUE", "Like --set, but for a second side alone."
+    )
+
+    def encodes(self, coding: CodingFlags) -> Iterator[tuple[str, EncodeSettings]]:
+        """Each side's label and settings."""
+        values = {name: listed(given) for name, given in vars(self).items() if name != "versus"}
+        for name, words in values.items():
+            if len(words) > 2:
+                raise VidsimError(
+                    f"--{name} has {len(words)} values. Two encodes fit side by side."
+                )
+        qps = [options.quantiser(word) for word in values["qp"]]
+        bitrates = [options.kilobits(word) for word in values["bitrate"]]
+        shared, setups = coding.profile_keys(), (values["conditions"], values["tune"])
+        for side in range(max(2 if self.versus else 1, *map(len, values.values()))):
+            own = self.versus if self.versus and side else []
+            keys = shared | parse_settings(own)
+            profile = load_profile(_pick(values["profile"], side) or "h264", keys)
+            differences = [Path(words[side]).stem for words in setups if len(words) > 1]
+            target = _pick(qps, side), _pick(bitrates, side)
+            conditions, tune = (_pick(words, side) for words in setups)
+            settings = EncodeSettings(profile, coding.preset, *target, conditions, tune)
+            yield " ".join([profile.name, *differences, *own]), settings
 
 
 @options.flag_groups
 def inspect(
     *,
+    context: Context,
     source: options.Input = None,
-    profiles: list[str] | None = flag(
-        "--profile -p PROFILE", "A name or a YAML file. [default: h264]"
-    ),
-    qps: list[int] | None = flag("--qp N", "Quantiser, on the profile's own scale."),
-    bitrates: list[float] | None = flag("--bitrate KBPS", "Target rate in kbit/s."),
-    conditions: list[str] | None = flag("--conditions NAME", CONDITIONS_HELP),
-    tunes: list[str] | None = flag("--tune NAME", TUNE_HELP),
+    sides: SideFlags,
     coding: CodingFlags,
-    versus: list[str] | None = flag(
-        "--versus KEY=VALUE", "Like --set, but for a second side alone."
-    ),
     plugins: options.Plugins = None,
     output: Path = flag(
         "--output -o FILE",
@@ -54,50 +90,56 @@ def inspect(
 ) -> None:
     """Encode a clip, and show what the encoder decided: as a page, a figure or an animation.
 
-    Give -p, --qp, --bitrate, --conditions or --tune twice, or give --versus, to set two encodes
-    side by side. With no INPUT, a synthetic scene.
+    Give -p, --qp, --bitrate, --conditions or --tune two values, or give --versus, to set two
+    encodes side by side. With no INPUT, a synthetic scene.
+
+    Of a .vsim file, its own decisions are shown, unless a flag says how to encode. Any other
+    coded file is decoded and encoded anew.
     """
     # These import matplotlib, which --help should not wait for.
-    from vidsim.api.inspect import inspect_encodes
+    from vidsim.api.inspect import inspect_encodes, inspect_stream, is_vsim_file
     from vidsim.report.inspector.output import Request
     from vidsim.report.inspector.views import choose_display
 
     display = choose_display(view, overlays or [], vector_scale)
     request = Request(output, frame, _parse_range(show), display, speed)
-    shared, video = coding.profile_keys(), flags.open(source)
-    check_output(
-        output, [*video.sources, *setting_files(profiles or (), conditions or (), plugins)]
-    )
-    encodes = []
-    sided = {
-        "--profile": profiles,
-        "--qp": qps,
-        "--bitrate": bitrates,
-        "--conditions": conditions,
-        "--tune": tunes,
-    }
-    for index in range(_count_encodes(sided, bool(versus))):
-        own = versus if versus and index else []
-        profile = load_profile(_pick(profiles, index) or "h264", shared | parse_settings(own))
-        settings = EncodeSettings(
-            profile,
-            coding.preset,
-            _pick(qps, index),
-            _pick(bitrates, index),
-            _pick(conditions, index),
-            _pick(tunes, index),
-        )
-        encodes.append((" ".join([profile.name, *own]), settings))
-    scales = {Scale(settings.profile.quantiser).highest for _, settings in encodes}
-    if qps and len(qps) == 1 and len(scales) > 1:
-        options.notice(
-            "The two profiles count their quantisers on different scales. "
-            "Give --qp once for each, or compare them at one --bitrate."
-        )
-    for recording in inspect_encodes(video, encodes, request):
-        options.notice(*recording.result.notices)
-        print(f"{recording.label}: {recording.summary}")
+    path = Path(source or "").expanduser()
+    is_stream = is_vsim_file(path)
+    if is_stream and not _any_given(context, [*vars(sides), *vars(coding), *_RESHAPING]):
+        check_output(output, [path, *(plugins or ())])
+        recordings = [inspect_stream(path, request, _part(flags))]
+    else:
+        encodes = list(sides.encodes(coding))
+        video = flags.open(replace(decode(path), coded=True) if is_stream else source)
+        files = setting_files(listed(sides.profile), listed(sides.conditions), plugins)
+        check_output(output, [*video.sources, *files])
+        scales = {Scale(settings.profile.quantiser).highest for _, settings in encodes}
+        if len(listed(sides.qp)) == 1 and len(scales) > 1:
+            options.notice(
+                "The two profiles count their quantisers on different scales. "
+                "Give --qp once for each, or compare them at one --bitrate."
+            )
+        recordings = inspect_encodes(video, encodes, request)
+    if recordings[0].origin:
+        print(recordings[0].origin)
+    for recording in recordings:
+        label = f"{recording.label}: "
+        options.notice(*(label * (len(recordings) > 1) + text for text in recording.notices))
+        print(f"{label}{recording.summary}; {recording.setup}")
     print(f"Wrote {output} ({output.stat().st_size / 1e6:.1f} MB).")
+
+
+def _any_given(context: Context, names: Sequence[str]) -> bool:
+    sources = filter(None, map(context.get_parameter_source, names))
+    return any(source.name == "COMMANDLINE" for source in sources)
+
+
+def _part(flags: options.InputFlags) -> range:
+    """The frames of a stream that --start and --frames choose."""
+    start, frames = flags.start or 0, sys.maxsize if flags.frames is None else flags.frames
+    if start < 0 or frames < 1:
+        raise VidsimError("That chooses no frame. Give --start from 0, and --frames from 1.")
+    return range(start, start + frames)
 
 
 def _parse_range(text: str | None) -> range | None:
@@ -109,14 +151,5 @@ def _parse_range(text: str | None) -> range | None:
     return shown
 
 
-def _count_encodes(sided: Mapping[str, Sequence[object] | None], versus: bool) -> int:
-    counts = {name: len(values or ()) for name, values in sided.items()}
-    for name, count in counts.items():
-        if count > 2:
-            raise VidsimError(f"{name} is given {count} times. Two encodes fit side by side.")
-    return max(2 if versus else 1, *counts.values())
-
-
-def _pick(values: Sequence[Value] | None, index: int) -> Value | None:
-    """A flag that is given once holds for both encodes."""
+def _pick(values: Sequence[Value], index: int) -> Value | None:
     return values[min(index, len(values) - 1)] if values else None

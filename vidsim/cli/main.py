@@ -48,12 +48,15 @@ class _Commands(TyperGroup):
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in COMMANDS:
             ctx.fail(f"There is no command '{cmd_name}'. {suggest(cmd_name, COMMANDS)}")
+        from vidsim.cli.command import use_command_class  # which the list of commands can spare
+
         target = getattr(import_module(f"vidsim.cli.{cmd_name}"), cmd_name)
         holder = typer.Typer(**_PLAIN)
         if isinstance(target, typer.Typer):
             holder.add_typer(target, name=cmd_name)
         else:
             holder.command(cmd_name)(target)
+        use_command_class(holder)
         return typer.main.get_group(holder).commands[cmd_name]
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:

@@ -1,14 +1,15 @@
 """What the commands share: common flags, opening inputs, and notices."""
 
+import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, is_dataclass
 from functools import wraps
 from inspect import Parameter, signature
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from vidsim.media.frame import Plane
 from vidsim.media.open import Source, open_video
@@ -27,14 +28,48 @@ Jobs = Annotated[
 Json = Annotated[bool, Option("--json", help="Print the results as JSON.")]
 
 
-def flag(usage: str, help: str, default: Any = None) -> Any:
+def flag(
+    usage: str, help: str, default: Any = None, parser: Callable[[str], Any] | None = None
+) -> Any:
     """Declare a flag by its names and its value's name, as in "--output -o FILE".
 
     A default of `...` makes it required.
     """
     names = [word for word in usage.split() if word.startswith("-")]
     metavar = next((word for word in usage.split() if word not in names), None)
-    return Option(default, *names, metavar=metavar, help=help)
+    return Option(default, *names, metavar=metavar, help=help, parser=parser)
+
+
+def listed(values: Iterable[str] | None) -> list[str]:
+    """The values of a flag that may be repeated or list several. A file's name may hold commas."""
+    return [
+        word.strip()
+        for value in values or ()
+        for word in ([value] if os.path.isfile(value) else value.strip(", ").split(","))  # noqa: PTH113
+    ]
+
+
+def quantiser(text: str) -> int:
+    number = _number(text, "Give a quantiser, as in 27.")
+    if not number.is_integer():
+        raise BadParameter(
+            f"A quantiser is a whole number on the codec's scale, and {text} is not. "
+            "Round it, or reach a rate between two quantisers with --bitrate.",
+            param_hint="'--qp'",
+        )
+    return int(number)
+
+
+def kilobits(text: str) -> float:
+    return _number(text, "Give kilobits without a unit, as in 800.")
+
+
+def _number(text: str, cure: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        several = " For several rates, use `vidsim compare`." if "," in text else ""
+        raise BadParameter(f"'{text}' is not one number. {cure}{several}") from None
 
 
 def _load_plugins(paths: list[str] | None) -> list[str] | None:

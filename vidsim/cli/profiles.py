@@ -12,7 +12,7 @@ from vidsim.codec.profiles import load_profile, parse_settings, profile_names
 
 
 def profiles(
-    name: Annotated[str | None, Argument(metavar="[NAME]", help="A name or a YAML file.")] = None,
+    name: Annotated[str | None, Argument(metavar="NAME", help="A name or a YAML file.")] = None,
     settings: coding.Settings = None,
     plugins: options.Plugins = None,
 ) -> None:

@@ -14,7 +14,7 @@ from vidsim.experiments.plan import Overrides, make_plan
 from vidsim.experiments.schema import experiment_names, json_schema, load_experiment
 
 Name = Annotated[
-    str | None, Argument(metavar="[EXPERIMENT]", help="A YAML file, or a shipped one's name.")
+    str | None, Argument(metavar="EXPERIMENT", help="A YAML file, or a shipped one's name.")
 ]
 
 

@@ -34,7 +34,11 @@ Image = Annotated[Path, Argument(metavar="IMAGE", help="A grey or colour picture
 Method = Annotated[
     Kind,
     Option(
-        "--method", "-m", case_sensitive=False, help="Blended in, in the low bits, or in the DCT."
+        "--method",
+        "-m",
+        metavar="|".join(Kind),
+        case_sensitive=False,
+        help="Blended in, in the low bits, or in the DCT.",
     ),
 ]
 _FLAGS = {  # the first is required
@@ -132,13 +136,17 @@ def attack(
     profiles: list[str] | None = flag(
         "--profile -p PROFILE", "To code with. May be repeated. Default: h264."
     ),
-    qp: int | None = flag("--qp N", "Default: a fine and a coarse quantiser."),
+    qp: int | None = flag(
+        "--qp N", "Default: a fine and a coarse quantiser.", parser=options.quantiser
+    ),
     as_json: options.Json = False,
 ) -> None:
     """Mark a picture, then look for the mark after each attack."""
     from vidsim.api.watermark import run_attacks
 
-    results = run_attacks(flags.make_mark(), read_picture(source), profiles or ["h264"], qp)
+    results = run_attacks(
+        flags.make_mark(), read_picture(source), options.listed(profiles) or ["h264"], qp
+    )
     if as_json:
         print(json.dumps([result._asdict() for result in results]))
         return

@@ -32,6 +32,11 @@ def profile_path(name: str | Path, folder: Path | None = None) -> Path:
         return shipped("configs") / "profiles" / f"{name.lower()}.yaml"
     path = (folder or Path()) / as_path(name, "A profile")
     if not path.is_file():
+        if isinstance(name, str) and "," in name:
+            raise VidsimError(
+                f"'{name}' lists several profiles, and one is needed here. `vidsim compare` takes "
+                "several, and `vidsim inspect` two; in YAML, write a list as [mpeg2, h264]."
+            )
         hint = "Check the path." if path.suffix in (".yaml", ".yml") else suggest(str(name), names)
         raise VidsimError(f"There is no profile '{name}'. {hint}")
     return path

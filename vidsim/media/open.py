@@ -160,6 +160,7 @@ def _open_file(path: Path, flags: raw.InputFlags, part: slice) -> Video:
             if not flags.size or suffix in CONTAINER_SUFFIXES:
                 raise
             return raw.open_raw(path, flags)
+        video.coded = True
     if flags.pix_fmt:
         video.note("--pix-fmt was not used: the file states its own pixel format.")
     return video

@@ -37,6 +37,7 @@ class Video:
     true_motion: TrueMotion | None = field(default=None, repr=False)
     frame_estimate: int | None = field(default=None, repr=False)  # for progress bars alone
     on_notice: Note | None = field(default=None, repr=False)
+    coded: bool = field(default=False, repr=False)  # its frames come out of a video decoder
 
     @classmethod
     def from_frames(

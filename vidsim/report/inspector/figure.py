@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -12,27 +13,27 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from vidsim.codec.trace import PictureTrace
 from vidsim.media import ffmpeg
 from vidsim.media.frame import Frame
 from vidsim.report.inspector.panel import ShownPicture, draw_panel
 from vidsim.report.inspector.recording import Recording
-from vidsim.report.inspector.views import VIEWS, Display
+from vidsim.report.inspector.views import SOURCELESS_VIEWS, VIEWS, Display
 from vidsim.report.style import print_style
 
 # Lengths in inches.
-_GAP, _HEADING, _TITLE, _LEGEND = 0.14, 0.36, 0.24, 0.72
+_GAP, _HEADING, _NOTE, _TITLE, _LEGEND = 0.14, 0.36, 0.16, 0.24, 0.72
+_NOTE_LETTERS = 15  # in an inch
+_FONTS = {"heading": (11, "bold"), "title": (9.5, "normal"), "note": (8, "normal")}
 _SHEET_PANEL, _LARGE_PANEL = 3.52, 5.5  # at 200 and 128 dots an inch, twice the width of CIF
 _SHEET_DPI, _ANIMATION_DPI, _FIGURE_DPI = 200, 128, 256
-_SHEET = (
-    [(view.capitalize(), Display(view, ())) for view in VIEWS],
-    [
-        ("Macroblock type", Display(overlays=("type",))),
-        ("Partitions", Display(overlays=("partitions",))),
-        ("Vectors", Display(overlays=("vectors",))),
-        ("Bits", Display(overlays=("bits",))),
-        ("Quantiser", Display(overlays=("quantiser",))),
-    ],
-)
+_OVERLAY_PANELS = [
+    ("Macroblock type", Display(overlays=("type",))),
+    ("Partitions", Display(overlays=("partitions",))),
+    ("Vectors", Display(overlays=("vectors",))),
+    ("Bits", Display(overlays=("bits",))),
+    ("Quantiser", Display(overlays=("quantiser",))),
+]
 # A palette for each frame keeps FFmpeg from holding the whole animation.
 _GIF = "split[a][b];[a]palettegen=stats_mode=single[p];[b][p]paletteuse=new=1:dither=none"
 _MP4 = (
@@ -94,7 +95,7 @@ class _Layout:
     """Panels of one size at fixed places, so that nothing shifts from frame to frame."""
 
     def __init__(self, shown: ShownPicture, longest: float, columns: int) -> None:
-        height, width = shown.picture.source.y.shape
+        height, width = shown.picture.reconstruction.y.shape
         self.column = longest
         self.width, self.height = (longest * n / max(width, height) for n in (width, height))
         self.row = _TITLE + self.height + _LEGEND
@@ -103,10 +104,15 @@ class _Layout:
     def left(self, column: int) -> float:
         return _GAP + column * (self.column + _GAP)
 
-    def text(self, figure: Figure, column: int, top: float, text: str, heading: bool) -> None:
+    def text(self, figure: Figure, column: int, top: float, text: str, font: str) -> None:
         place = self.left(column) / self.across, 1 - top / figure.get_figheight()
-        size, weight = (11, "bold") if heading else (9.5, "normal")
-        figure.text(*place, text, fontsize=size, fontweight=weight, va="baseline")
+        size, weight = _FONTS[font]
+        figure.text(*place, text, fontsize=size, fontweight=weight, va="baseline", parse_math=False)
+
+    def heading(self, figure: Figure, column: int, top: float, text: str, notes: list[str]) -> None:
+        self.text(figure, column, top + _HEADING - 0.08, text, "heading")
+        for number, line in enumerate(notes, 1):
+            self.text(figure, column, top + _HEADING + number * _NOTE - 0.06, line, "note")
 
     def panel(
         self, figure: Figure, column: int, top: float, shown: ShownPicture, display: Display
@@ -125,32 +131,50 @@ class _Layout:
 
 def _caption(shown: ShownPicture) -> str:
     p = shown.picture
-    return f"frame {p.frame}, {p.type} picture, {p.bytes:,} bytes, {p.psnr_y:.2f} dB"
+    quality = f", PSNR Y {p.psnr_y:.2f} dB" if isinstance(p, PictureTrace) else ""
+    return f"frame {p.frame}, {p.type} picture, {p.bytes:,} bytes{quality}"
+
+
+def _notes(pictures: Sequence[ShownPicture], width: float) -> tuple[list[list[str]], float]:
+    """The lines under each side's heading, and the height of a heading with the most of them."""
+    letters = int(width * _NOTE_LETTERS)
+    notes = [
+        textwrap.wrap(shown.encode.origin, letters) + textwrap.wrap(shown.encode.setup, letters)
+        for shown in pictures
+    ]
+    return notes, _HEADING + _NOTE * max(map(len, notes))
 
 
 def _side_by_side(pictures: Sequence[ShownPicture], display: Display, dpi: int) -> Figure:
     layout = _Layout(pictures[0], _LARGE_PANEL, len(pictures))
-    figure = Figure((layout.across, _HEADING + layout.row), dpi)
+    notes, top = _notes(pictures, layout.column)
+    figure = Figure((layout.across, top + layout.row), dpi)
     for column, shown in enumerate(pictures):
         title = f"{display.view.capitalize()} of {_caption(shown)}"
-        layout.text(figure, column, _HEADING - 0.06, shown.encode.label, True)
-        layout.text(figure, column, _HEADING + _TITLE - 0.08, title, False)
-        layout.panel(figure, column, _HEADING, shown, display)
+        layout.heading(figure, column, 0, shown.encode.label, notes[column])
+        layout.text(figure, column, top + _TITLE - 0.08, title, "title")
+        layout.panel(figure, column, top, shown, display)
     return figure
 
 
 def _sheet(pictures: Sequence[ShownPicture], display: Display) -> Figure:
-    layout = _Layout(pictures[0], _SHEET_PANEL, len(VIEWS))
-    each = _HEADING + len(_SHEET) * layout.row
+    """Two rows of panels for each side."""
+    views = VIEWS if pictures[0].encode.has_source else SOURCELESS_VIEWS
+    panels = [*((view.capitalize(), Display(view, ())) for view in views), *_OVERLAY_PANELS]
+    columns = -(-len(panels) // 2)
+    layout = _Layout(pictures[0], _SHEET_PANEL, columns)
+    notes, above = _notes(pictures, columns * layout.column)
+    each = above + 2 * layout.row
     figure = Figure((layout.across, each * len(pictures)), _SHEET_DPI)
     for index, shown in enumerate(pictures):
         encode = shown.encode
-        heading = f"{encode.video.name} in {encode.label} ({encode.summary}): {_caption(shown)}"
-        layout.text(figure, 0, index * each + _HEADING - 0.08, heading, True)
-        for row, panels in enumerate(_SHEET):
-            top = index * each + _HEADING + row * layout.row
-            for column, (title, preset) in enumerate(panels):
-                layout.text(figure, column, top + _TITLE - 0.07, title, False)
-                scaled = replace(preset, vector_scale=display.vector_scale)
-                layout.panel(figure, column, top, shown, scaled)
+        clip = f"{encode.video.name} in " if encode.has_source else ""
+        heading = f"{clip}{encode.label} ({encode.summary}): {_caption(shown)}"
+        layout.heading(figure, 0, index * each, heading, notes[index])
+        for place, (title, preset) in enumerate(panels):
+            row, column = divmod(place, columns)
+            top = index * each + above + row * layout.row
+            layout.text(figure, column, top + _TITLE - 0.07, title, "title")
+            scaled = replace(preset, vector_scale=display.vector_scale)
+            layout.panel(figure, column, top, shown, scaled)
     return figure

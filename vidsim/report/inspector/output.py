@@ -50,6 +50,15 @@ class Request:
             return range(self.frame, self.frame + 1)
         return self.show
 
+    @property
+    def named_frames(self) -> list[int]:
+        """Those that must exist: `frame`, and the ends of `show`."""
+        ends = [self.show[0], self.show[-1]] if self.show else []
+        return ends if self.frame is None else [*ends, self.frame]
+
+    def shows(self, frame: int) -> bool:
+        return self.shown is None or frame in self.shown
+
 
 def write(request: Request, encodes: Sequence[Recording], advance: Callable[[], object]) -> None:
     """Write the encodes. `advance` is called for each frame."""

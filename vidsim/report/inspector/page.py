@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from jinja2 import StrictUndefined, Template
 
-from vidsim.codec.trace import PictureTrace, macroblock_lines, picture_line
+from vidsim.codec.trace import PictureTrace, Traced, macroblock_lines, picture_line
 from vidsim.media.frame import Frame
 from vidsim.report.inspector import views
 from vidsim.report.inspector.recording import Recording, too_large
@@ -54,12 +54,17 @@ def _description(encodes: Sequence[Recording]) -> dict[str, Any]:
         "width": video.format.width,
         "height": video.format.height,
         "fullRange": video.format.full_range,
+        "origin": encodes[0].origin,
+        "views": views.VIEWS if encodes[0].has_source else views.SOURCELESS_VIEWS,
         "palette": views.page_palette(),
         "sides": [
             {
                 "label": encode.label,
                 "summary": encode.summary,
-                "syntax": encode.result.syntax,
+                "setup": encode.setup,
+                "syntax": encode.syntax,
+                "listNames": encode.list_names,
+                "typeLabels": views.type_labels(encode.list_names),
                 "columns": encode.pictures[0].macroblocks.shape[1],
                 "qpRange": encode.qp_range,
                 "pictures": [picture_line(p) | {"uses": _uses(p)} for p in encode.pictures],
@@ -69,7 +74,7 @@ def _description(encodes: Sequence[Recording]) -> dict[str, Any]:
     }
 
 
-def _uses(picture: PictureTrace) -> list[dict[str, Any]]:
+def _uses(picture: Traced) -> list[dict[str, Any]]:
     """For each reference that is used, the share of the picture that predicts from it."""
     uses = []
     for ref_list in range(2):
@@ -94,13 +99,17 @@ def _packets(
         advance()
 
 
-def _frame_data(pictures: Sequence[PictureTrace]) -> Iterator[tuple[str, bytes]]:
-    """Pixels are lossless. Each set is a difference, modulo 256, from one that resembles it."""
-    source = _samples(pictures[0].source)
-    yield "source", np.diff(source, prepend=np.uint8(0)).tobytes()
+def _frame_data(pictures: Sequence[Traced]) -> Iterator[tuple[str, bytes]]:
+    """Pixels are lossless. Each set is a difference, modulo 256, from one that resembles it.
+
+    The base is the source or, where there is none, the reconstruction.
+    """
+    first = pictures[0]
+    base = _samples(first.source if isinstance(first, PictureTrace) else first.reconstruction)
+    yield "base", np.diff(base, prepend=np.uint8(0)).tobytes()
     for index, picture in enumerate(pictures):
         reconstruction = _samples(picture.reconstruction)
-        yield f"reconstruction-{index}", (reconstruction - source).tobytes()
+        yield f"reconstruction-{index}", (reconstruction - base).tobytes()
         yield f"prediction-{index}", (_samples(picture.prediction) - reconstruction).tobytes()
         lines = list(macroblock_lines(picture))
         yield f"macroblocks-{index}", json.dumps(lines, separators=(",", ":")).encode()

@@ -15,7 +15,7 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from vidsim.codec.trace import Line, PictureTrace, macroblock_lines
+from vidsim.codec.trace import Line, Traced, macroblock_lines
 from vidsim.media.colour import frame_to_rgb
 from vidsim.report.inspector import views
 from vidsim.report.inspector.recording import Recording
@@ -30,7 +30,7 @@ class ShownPicture:
     """One picture of one recorded encode."""
 
     encode: Recording
-    picture: PictureTrace
+    picture: Traced
 
     @cached_property
     def blocks(self) -> list[Line]:
@@ -46,7 +46,7 @@ class ShownPicture:
 
 def draw_panel(axes: Axes, shown: ShownPicture, display: views.Display, legend: Axes) -> None:
     """Draw the picture on `axes`, and its legend on `legend`."""
-    height, width = shown.picture.source.y.shape
+    height, width = shown.picture.reconstruction.y.shape
     # Lines get thinner where a macroblock is under 20 points wide (72 to an inch).
     weight = min(1.0, axes.bbox.width * 72 / axes.figure.dpi / width * 16 / 20)
     scale = _draw_view(axes, shown, display)
@@ -113,8 +113,8 @@ def _draw_types(axes: Axes, shown: ShownPicture) -> list[Patch]:
     axes.add_collection(fills)
     present = {block["type"] for block in blocks}
     return [
-        Patch(color=colour, label=label)
-        for key, (label, colour) in views.TYPES.items()
+        Patch(color=views.TYPES[key][1], label=label)
+        for key, label in views.type_labels(shown.encode.list_names).items()
         if key in present
     ]
 
@@ -174,7 +174,7 @@ def _draw_vectors(axes: Axes, shown: ShownPicture, weight: float, stretch: int) 
                 width=0.019 * weight, headwidth=3.2, headlength=3.4, headaxislength=3,
                 color=colour, edgecolor="#111", linewidth=0.25 * weight, zorder=3,
             )  # fmt: skip
-            label = ("Forward", "Backward")[ref_list] + (
+            label = shown.encode.list_names[ref_list] + (
                 f" ×{stretch}" if stretch > 1 else " vector"
             )
             handles.append(Line2D([], [], color=colour, label=label, path_effects=_HALO))

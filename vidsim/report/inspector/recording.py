@@ -1,10 +1,10 @@
-"""What the inspector shows: an encode's result, and the traces of the chosen pictures."""
+"""What the inspector shows: the chosen pictures of an encode or a stream, and what they are."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from vidsim.codec.results import Encoding
-from vidsim.codec.trace import PictureTrace
+from vidsim.codec.trace import PictureTrace, Traced
 from vidsim.errors import VidsimError
 from vidsim.media.video import Video
 
@@ -13,8 +13,22 @@ from vidsim.media.video import Video
 class Recording:
     label: str
     video: Video
-    result: Encoding
-    pictures: list[PictureTrace]  # in display order
+    pictures: Sequence[Traced]  # in display order
+    syntax: str
+    summary: str  # of the whole clip: its rate and, given a source, its quality
+    setup: str  # conditions and picture structure
+    origin: str = ""  # for a coded input: whose decisions these are
+    notices: Sequence[str] = ()
+
+    @property
+    def has_source(self) -> bool:
+        return isinstance(self.pictures[0], PictureTrace)
+
+    @cached_property
+    def list_names(self) -> tuple[str, str]:
+        """In low-delay B pictures, both reference lists point to the past."""
+        looks_back = any(p.references[1] and p.references[1][0] < p.frame for p in self.pictures)
+        return ("List 0", "List 1") if looks_back else ("Forward", "Backward")
 
     @cached_property
     def qp_range(self) -> tuple[int, int]:
@@ -23,12 +37,6 @@ class Recording:
         low = min((int(qps.min()) for qps in used if qps.size), default=0)
         high = max((int(qps.max()) for qps in used if qps.size), default=0)
         return low, max(high, low + 6)  # so that one step is a small change of colour
-
-    @property
-    def summary(self) -> str:
-        result = self.result
-        target = f"aim {result.target_kbps:g} kbit/s" if result.qp is None else f"qp {result.qp}"
-        return f"{target}, {result.kbps:.1f} kbit/s, {result.psnr['y']:.2f} dB"
 
 
 def too_large(video: Video, encodes: int, most: int) -> VidsimError:

@@ -9,6 +9,7 @@ from matplotlib.colors import to_hex
 from vidsim.errors import VidsimError, suggest
 
 VIEWS = ("source", "prediction", "residual", "reconstruction", "error")
+SOURCELESS_VIEWS = ("prediction", "reconstruction")  # all that a stream alone can give
 FILLS = ("type", "bits", "quantiser")  # these colour the picture, so only one shows at a time
 LINES = ("partitions", "vectors")
 OVERLAYS = FILLS + LINES
@@ -74,13 +75,18 @@ def choose_display(view: str | None, overlays: list[str], vector_scale: int = 1)
     return Display(view, tuple(name for name in OVERLAYS if name in names), vector_scale, True)
 
 
+def type_labels(list_names: tuple[str, str]) -> dict[str, str]:
+    labels = {key: label for key, (label, _) in TYPES.items()}
+    return labels | dict(zip(("forward", "backward"), list_names, strict=True))
+
+
 def page_palette() -> dict[str, Any]:
     ramps = {
         fill: [to_hex(colormaps[name](step / 63)) for step in range(64)]
         for fill, name in RAMPS.items()
     }
     return {
-        "types": [[key, label, colour] for key, (label, colour) in TYPES.items()],
+        "types": [[key, colour] for key, (_, colour) in TYPES.items()],
         "lists": LIST_COLOURS,
         "opacity": FILL_OPACITY,
         "bitsTicks": BITS_TICKS,

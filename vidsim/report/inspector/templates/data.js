@@ -25,14 +25,15 @@ async function inflate(id) {
 }
 
 async function unpack(frame) {
-  const source = await inflate(`source-${frame}`);
-  for (let i = 1; i < source.length; i++) source[i] += source[i - 1];
+  const base = await inflate(`base-${frame}`);
+  for (let i = 1; i < base.length; i++) base[i] += base[i - 1];
+  const source = clip.views.includes("source") ? base : null;
   return Promise.all(sides.map(async (side, index) => {
     const [reconstruction, prediction, lines] = await Promise.all(
       ["reconstruction", "prediction", "macroblocks"].map((name) => inflate(`${name}-${index}-${frame}`)),
     );
-    for (let i = 0; i < source.length; i++) {
-      reconstruction[i] += source[i];
+    for (let i = 0; i < base.length; i++) {
+      reconstruction[i] += base[i];
       prediction[i] += reconstruction[i];
     }
     const macroblocks = JSON.parse(new TextDecoder().decode(lines));

@@ -22,7 +22,7 @@ function bitsByClass(bits, classes) {
   return [html("div", { class: "shares" }, shares), html("div", { class: "classes" }, figures)];
 }
 
-function pictureDetails({ picture, side }) {
+function pictureDetails({ picture, side, source }) {
   const from = (list) => picture.uses.filter((use) => use.list === list)
     .map((use) => `${use.frame}\u00a0(${percent(use.share)})`).join(", ") || "–";
   const badge = html("span", { class: "badge", style: `background: var(--${picture.type})` }, picture.type);
@@ -30,10 +30,9 @@ function pictureDetails({ picture, side }) {
     html("h2", {}, `Frame ${picture.frame}`, badge, sides.length > 1 ? html("small", {}, ` ${side.label}`) : null),
     facts([
       ["Coding order", String(picture.coding_order)],
-      ["Forward from", from(0)],
-      ["Backward from", from(1)],
+      ...side.listNames.map((name, list) => [`${name} from`, from(list)]),
       ["Mean quantiser", picture.qp.toFixed(1)],
-      ["PSNR Y U V", [picture.psnr_y, picture.psnr_u, picture.psnr_v].map((db) => db.toFixed(1)).join(" ")],
+      ["PSNR Y U V", source && [picture.psnr_y, picture.psnr_u, picture.psnr_v].map((db) => db.toFixed(1)).join(" ")],
       ["Bits", decimal(8 * picture.bytes)],
     ]),
     bitsByClass(picture.bits, Object.keys(CLASS_COLOURS)),
@@ -45,7 +44,7 @@ function pictureDetails({ picture, side }) {
 function crops(subject, { column, row }, settings) {
   const [x, y] = [16 * column, 16 * row];
   const area = { x, y, width: Math.min(16, clip.width - x), height: Math.min(16, clip.height - y) };
-  return html("div", { class: "crops" }, VIEWS.map((view) => html("figure", {},
+  return html("div", { class: "crops" }, clip.views.map((view) => html("figure", {},
     paintView(html("canvas", {}), subject, { ...settings, view }, area),
     html("figcaption", {}, CROP_NAMES[view] ?? view))));
 }
@@ -84,7 +83,7 @@ function macroblockDetails(subject, settings) {
   return html("div", { class: "macroblock" },
     html("h2", {}, `Macroblock ${mb.column}, ${mb.row}`),
     facts([
-      ["Type", TYPES.get(mb.type)?.label ?? "Inter"],
+      ["Type", subject.side.typeLabels[mb.type] ?? "Inter"],
       ["With", mb.flags.map((flag) => FLAG_NAMES[flag]).join(", ")],
       ["Chroma mode", mb.chroma_mode],
       ["Quantiser", String(mb.qp)],
@@ -100,5 +99,6 @@ function macroblockDetails(subject, settings) {
 
 function samplesAt(subject, pixel) {
   const samples = (view) => Object.values(PLANES).map((plane) => subject[view][sampleIndex(plane, pixel.x, pixel.y)]).join(" ");
-  return `${pixel.x}, ${pixel.y}: source ${samples("source")}, decoded ${samples("reconstruction")}`;
+  const source = subject.source ? `source ${samples("source")}, ` : "";
+  return `${pixel.x}, ${pixel.y}: ${source}decoded ${samples("reconstruction")}`;
 }

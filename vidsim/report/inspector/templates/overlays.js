@@ -1,8 +1,7 @@
 // Draws the overlays and their legend. `context` is in picture pixels; `scale` is the screen's
 // pixels to one of them.
 
-const TYPES = new Map(palette.types.map(([key, label, colour]) => [key, { label, colour }]));
-const LIST_NAMES = ["Forward", "Backward"];
+const TYPE_COLOURS = new Map(palette.types);
 const HEAT = {
   bits: {
     label: "Bits",
@@ -40,7 +39,7 @@ function paintFill(canvas, { side, macroblocks }, name) {
   const ramp = palette.ramps[name];
   eachBlock(macroblocks, (block, x, y, mb) => {
     const place = ramp && clamp(HEAT[name].place(HEAT[name].value(mb), side), 0, 1);
-    context.fillStyle = ramp ? ramp[Math.round(place * (ramp.length - 1))] : TYPES.get(blockType(mb, block)).colour;
+    context.fillStyle = ramp ? ramp[Math.round(place * (ramp.length - 1))] : TYPE_COLOURS.get(blockType(mb, block));
     context.fillRect(x / 4, y / 4, block.width / 4, block.height / 4);
   });
   return canvas;
@@ -136,13 +135,14 @@ function scaleKey(label, colours, ticks) {
   return html("div", { class: "scale" }, label, html("div", { class: "ramp", style }, marks));
 }
 
-function typeKeys({ macroblocks }) {
+function typeKeys({ macroblocks, side }) {
   const areas = new Map();
   eachBlock(macroblocks, (block, x, y, mb) => {
     const type = blockType(mb, block);
     areas.set(type, (areas.get(type) ?? 0) + (block.width * block.height) / (block.field ? 2 : 1));
   });
-  return [...TYPES].filter(([key]) => areas.has(key)).map(([key, { label, colour }]) => {
+  return [...TYPE_COLOURS].filter(([key]) => areas.has(key)).map(([key, colour]) => {
+    const label = side.typeLabels[key];
     const share = percent(areas.get(key) / 256 / macroblocks.length);
     return html("span", {}, swatch(colour), `${label} `, html("small", {}, share));
   });
@@ -169,7 +169,7 @@ function legendOf(subject, { view, plane, span, fill, lines, stretch }) {
   }
   if (lines.includes("vectors")) {
     for (const list of new Set(subject.picture.uses.map((use) => use.list))) {
-      keys.push(html("span", {}, swatch(palette.lists[list], true), `${LIST_NAMES[list]} vector${stretch > 1 ? ` ×${stretch}` : ""}`));
+      keys.push(html("span", {}, swatch(palette.lists[list], true), `${subject.side.listNames[list]} vector${stretch > 1 ? ` ×${stretch}` : ""}`));
     }
     if (subject.macroblocks.some((mb) => mb.chroma_mode)) {
       keys.push(html("span", {}, swatch("#fff", true), "Intra direction"));

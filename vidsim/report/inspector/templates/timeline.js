@@ -42,7 +42,8 @@ class Timeline {
     this.current = svg("g", {});
     // In grey, the first picture of each list, which shows the structure of the group.
     const structure = this.pictures.flatMap((p) => p.references.map((list) => this.arc(p, list[0], {})));
-    const names = [[this.side.label.split(" ")[0].slice(0, 10), 18], ["bytes", this.floor - 2], ["frame", this.floor + 11], ["references", this.floor + 26]];
+    const label = this.side.label.split(" ", 2).map((word, line) => [word.slice(0, 11), 14 + 13 * line]);
+    const names = [...label, ["bytes", this.floor - 2], ["frame", this.floor + 11], ["references", this.floor + 26]];
     this.node.replaceChildren(
       ...names.map(([text, y]) => svg("text", { class: "name", x: 0, y }, text)),
       svg("g", {}, structure),

@@ -1,6 +1,5 @@
 // Turns samples into the five views.
 
-const VIEWS = ["source", "prediction", "residual", "reconstruction", "error"];
 const SUBTRACTED = { residual: "prediction", error: "reconstruction" };
 const WHOLE = { x: 0, y: 0, width: clip.width, height: clip.height };
 
