@@ -52,7 +52,9 @@ def test_any_size_at_the_greatest_range(size):
 def test_the_command_prints_what_it_writes(tmp_path):
     flags = ["--frames", 2, "--scale", "64x48", "-s", "full,diamond", "-b", "8x4"]
     result = command("motion", *flags, "--precision", "half", "-o", tmp_path)
-    assert {path.name for path in tmp_path.iterdir()} == {*MOTION_FILES, "store"}
+    names = {path.name for path in tmp_path.iterdir()}
+    assert names == {*MOTION_FILES, "store"} - {"ranges.png", "ranges.svg"}
+    assert "PSNR Y" in result.stdout and "PSNR Y" in (tmp_path / "tradeoff.svg").read_text("utf-8")
     lines = [line.split() for line in result.stdout.splitlines()[4:] if line]
     assert [line[:4] for line in lines] == [
         [row["search"], row["block"], row["precision"], f"{float(row['psnr_y']):.2f}"]
@@ -61,6 +63,32 @@ def test_the_command_prints_what_it_writes(tmp_path):
     assert len(lines) == 3
     assert "true motion" in (tmp_path / "vectors.svg").read_text("utf-8")
     assert "Quarter pel" in (tmp_path / "residuals.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize("ranges", ["16, 1,4", [1, 4, 16], np.array([4.0, 16, 1, 4])])
+def test_a_sweep_gives_the_rows_of_each_range_alone(ranges):
+    def rows(ranges):
+        found = vidsim.study_motion(clip(frames=3), "full", 16, precisions="integer", range=ranges)
+        return [row | {"ms_per_frame": 0} for row in found[1:]]
+
+    swept = rows(ranges)
+    assert swept == [*rows(1), *rows(4), *rows(16)]
+    assert [(row["range"], row["candidates"]) for row in swept] == [(1, 9), (4, 81), (16, 1089)]
+
+
+def test_a_sweep_adds_a_plot_and_moves_no_column(tmp_path):
+    flags = ["--frames", 2, "--scale", "64x48", "-s", "full", "-b", 16, "--precision", "half"]
+    result = command("motion", *flags, "--range", "1,4", "--range", 16, "-o", tmp_path)
+    rows = read_csv(tmp_path / "motion.csv")
+    assert " ".join(rows[0]) == (
+        "search block precision frames psnr_y entropy vector_bpp candidates ms_per_frame "
+        "vector_error outliers range"
+    )
+    printed = [line.split()[3] for line in result.stdout.splitlines()[4:] if line]
+    assert printed == [row["range"] for row in rows] == ["0", "1", "4", "16"]
+    plot = (tmp_path / "ranges.svg").read_text("utf-8")
+    assert "Range (± pixels)" in plot and ">1000<" in plot
+    assert "±16 pixels" in (tmp_path / "vectors.svg").read_text("utf-8")
 
 
 def test_json(tmp_path, monkeypatch):
@@ -97,6 +125,7 @@ def test_jobs_give_the_rows_of_the_function_and_times_are_stored_together(
         (["--precision", "eighth"], "Choose from: integer"),
         (["--interpolation", "avs"], "Choose from: h264"),
         (["--range", "0"], "from 1 to 256"),
+        (["--range", "4,2.5"], "The range is 2.5"),
         (["--frames", "1"], "motion needs two"),
         (["-o", __file__], "is a file"),
     ],

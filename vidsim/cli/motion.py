@@ -6,7 +6,7 @@ from pathlib import Path
 from vidsim.cli import options
 from vidsim.cli.options import flag
 from vidsim.cli.table import print_results
-from vidsim.experiments.motion import DEFAULT_BLOCKS, STEPS, plan_motion
+from vidsim.experiments.motion import DEFAULT_BLOCKS, DEFAULT_RANGE, STEPS, plan_motion
 
 
 @options.flag_groups
@@ -20,7 +20,9 @@ def motion(
     precisions: list[str] | None = flag(
         "--precision NAME,NAME...", "Default: integer,half,quarter."
     ),
-    search_range: int = flag("--range N", "Pixels searched in each direction.", default=16),
+    ranges: list[str] | None = flag(
+        "--range N,N...", "Pixels searched in each direction. Default: 16."
+    ),
     interpolation: str = flag(
         "--interpolation NAME", "Sub-pel filter: h264 or bilinear.", default="h264"
     ),
@@ -41,7 +43,11 @@ def motion(
     from vidsim.report.motion import motion_table
 
     study = plan_motion(
-        searches or None, blocks or DEFAULT_BLOCKS, precisions or STEPS, search_range, interpolation
+        searches or None,
+        blocks or DEFAULT_BLOCKS,
+        precisions or STEPS,
+        ranges or DEFAULT_RANGE,
+        interpolation,
     )
     results = compare_searches(study, flags.open(source), output, jobs)
     if as_json:

@@ -1,5 +1,6 @@
 """Compares motion searches outside an encoder. Each source frame predicts the next."""
 
+import re
 import time
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -26,18 +27,27 @@ from vidsim.tools.motion.registry import SEARCHES
 STEPS = {"integer": 4, "half": 2, "quarter": 1}  # in quarter pels
 FILTERS = ("h264", "bilinear")  # those whose prediction is exactly what the search measures
 DEFAULT_BLOCKS = ("16x16", "8x8")
+DEFAULT_RANGE = 16
 MAX_RANGE = 256  # as motion.range
 Names = str | Iterable[str]
-Matchers = dict[tuple[str, str], BlockMatcher]  # by search and block size
+Ranges = int | str | Iterable[int | str]
+Matchers = dict[tuple[str, str, int], BlockMatcher]  # by search, block size and range
 
 
 class Method(NamedTuple):
     search: str
     block: str
     precision: str
+    range: int
+
+    def row(self, frames: int, totals: dict[str, float]) -> Row:
+        """The range comes last, where it moves no other column of the table."""
+        names = {"search": self.search, "block": self.block, "precision": self.precision}
+        means = {name: total / frames for name, total in totals.items()}
+        return {**names, "frames": frames, **means, "range": self.range}
 
 
-UNCOMPENSATED = Method("none", "none", "none")
+UNCOMPENSATED = Method("none", "none", "none", 0)
 
 
 class Sample(NamedTuple):
@@ -49,7 +59,7 @@ class Sample(NamedTuple):
 
 
 class LastFrame(NamedTuple):
-    """What the plots show, for the first block size."""
+    """What the plots show, for the first block size and the widest range."""
 
     number: int
     luma: Plane
@@ -63,10 +73,10 @@ def study_motion(
     blocks: Names = DEFAULT_BLOCKS,
     *,
     precisions: Names = tuple(STEPS),
-    range: int = 16,
+    range: Ranges = DEFAULT_RANGE,
     interpolation: str = "h264",
 ) -> list[Row]:
-    """A row of mean metrics for no compensation, then for each search, block size and precision."""
+    """Rows of mean metrics: no compensation, then each search, block size, range and precision."""
     study = plan_motion(searches, blocks, precisions, range, interpolation)
     return study.run(samples_of(open_video(source)))[0]
 
@@ -76,7 +86,7 @@ class MotionStudy:
     searches: list[str]
     blocks: list[str]
     precisions: list[str]  # the coarsest first
-    range: int
+    ranges: list[int]  # the narrowest first
     interpolation: str
 
     def run(self, samples: Iterable[Sample]) -> tuple[list[Row], LastFrame]:
@@ -88,8 +98,8 @@ class MotionStudy:
             picture.load([sample.luma])
             if reference is None:
                 matchers = {
-                    (search, block): BlockMatcher(SEARCHES[search](), block, self.range, shape)
-                    for search, block in product(self.searches, self.blocks)
+                    (search, block, pixels): BlockMatcher(SEARCHES[search](), block, pixels, shape)
+                    for search, block, pixels in product(self.searches, self.blocks, self.ranges)
                 }
             else:
                 interpolation.prepare(reference, 0)
@@ -98,9 +108,7 @@ class MotionStudy:
                     for name, value in metrics.items():
                         totals[method][name] += value
             reference = picture
-        means = ({name: total / number for name, total in sums.items()} for sums in totals.values())
-        rows = zip(totals, means, strict=True)
-        return [method._asdict() | {"frames": number} | mean for method, mean in rows], last
+        return [method.row(number, sums) for method, sums in totals.items()], last
 
     def _measure(
         self,
@@ -114,8 +122,9 @@ class MotionStudy:
         metrics, last.residuals["none"] = _residual(sample.luma, reference.planes[0])
         costs = {"vector_bpp": 0, "candidates": 0, "ms_per_frame": 0}
         yield UNCOMPENSATED, metrics | costs | _vector_error(sample, np.zeros((1, 1, 2)), None)
-        for (search, block), matcher in matchers.items():
-            is_plotted, seconds = (search, block) == (self.searches[0], self.blocks[0]), 0.0
+        for (search, block, pixels), matcher in matchers.items():
+            has_panel = (block, pixels) == (self.blocks[0], self.ranges[-1])
+            is_plotted, seconds = has_panel and search == self.searches[0], 0.0
             for precision, step in STEPS.items():  # each refines the one before, and adds its time
                 if step < STEPS[self.precisions[-1]] and not is_plotted:
                     break
@@ -130,17 +139,17 @@ class MotionStudy:
                     last.residuals[precision] = residual
                 if precision in self.precisions:
                     vectors = matcher.vectors
-                    if block == self.blocks[0]:
+                    if has_panel:
                         last.vectors[search] = vectors
                     metrics["vector_bpp"] = _vector_bits(vectors) / residual.size
                     metrics["candidates"] = matcher.tried / vectors[..., 0].size
                     metrics["ms_per_frame"] = 1000 * seconds
                     metrics |= _vector_error(sample, vectors, block)
-                    yield Method(search, block, precision), metrics
+                    yield Method(search, block, precision, pixels), metrics
 
 
 def plan_motion(
-    searches: Names | None, blocks: Names, precisions: Names, search_range: int, interpolation: str
+    searches: Names | None, blocks: Names, precisions: Names, ranges: Ranges, interpolation: str
 ) -> MotionStudy:
     """A study of checked names. With no `searches`, of all that are known."""
     searches = _searches(searches)
@@ -148,9 +157,7 @@ def plan_motion(
     blocks = _chosen("block size", sizes, SIZES)
     precisions = sorted(_chosen("precision", precisions, STEPS), key=list(STEPS).index)
     interpolation = _chosen("interpolation", interpolation, FILTERS)[0]
-    if isinstance(search_range, bool) or search_range not in range(1, MAX_RANGE + 1):
-        raise VidsimError(f"The range is {search_range}. Give whole pixels from 1 to {MAX_RANGE}.")
-    return MotionStudy(searches, blocks, precisions, int(search_range), interpolation)
+    return MotionStudy(searches, blocks, precisions, _ranges(ranges), interpolation)
 
 
 def samples_of(video: Video) -> Iterator[Sample]:
@@ -205,6 +212,20 @@ def _chosen(what: str, names: Names, known: Collection[str]) -> list[str]:
         if name not in known:
             raise VidsimError(f"There is no {what} '{name}'. {suggest(name, known)}")
     return chosen
+
+
+def _ranges(ranges: Ranges) -> list[int]:
+    chosen = set()
+    given = [ranges] if isinstance(ranges, str) or not np.iterable(ranges) else ranges
+    for word in _listed(map(str, given)):
+        whole = re.fullmatch(r"\+?([0-9]{1,9})(\.0*)?", word)
+        if not whole or not 1 <= int(whole[1]) <= MAX_RANGE:
+            raise VidsimError(
+                f"The range is {word or 'empty'}. Give whole pixels from 1 to {MAX_RANGE}, "
+                "or several as in 1,4,16."
+            )
+        chosen.add(int(whole[1]))
+    return sorted(chosen)
 
 
 def _searches(names: Names | None) -> list[str]:

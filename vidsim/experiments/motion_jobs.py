@@ -1,7 +1,7 @@
 """The motion study as jobs: one for each block size.
 
-All searches of one block size run in one job, frame by frame in turn. So the times that are
-compared were always measured together, whatever the store holds and however many jobs run.
+All searches and ranges of one block size run in one job, frame by frame in turn. So the times that
+are compared were always measured together, whatever the store holds and however many jobs run.
 """
 
 from collections.abc import Iterator

@@ -17,7 +17,7 @@ from vidsim.support.output import StrPath, check_output
 EARLIER = "earlier"
 MANIFEST = "run.json"  # of a video experiment; it lists the other files
 STILL_TABLE, LOSSLESS_TABLE, MOTION_TABLE = "results.csv", "lossless.csv", "motion.csv"
-MOTION_PLOTS = ("vectors", "residuals", "tradeoff")
+MOTION_PLOTS = ("vectors", "residuals", "tradeoff", "ranges")
 MOTION_FILES = (MOTION_TABLE, *(f"{p}.{kind}" for p in MOTION_PLOTS for kind in ("png", "svg")))
 
 

@@ -1,4 +1,4 @@
-"""The folder that `vidsim motion` writes: its table, vector fields, residuals and trade-off."""
+"""The folder that `vidsim motion` writes: its table, vector fields, residuals and trade-offs."""
 
 from itertools import product
 from pathlib import Path
@@ -8,7 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 
+from vidsim.core.keys import spelt
+from vidsim.experiments.job import Row
 from vidsim.experiments.motion import STEPS, block_shape
 from vidsim.experiments.motion_jobs import MotionResults
 from vidsim.experiments.publish import MOTION_PLOTS, MOTION_TABLE
@@ -19,12 +22,15 @@ from vidsim.support.csvfile import write_csv
 
 _MOST_ARROWS = 44  # along a panel's longer side
 _PANEL_INCHES = 3.3
+_CANDIDATES_LABEL = "Candidates tried per block"
+_PSNR_LABEL = "PSNR Y of the prediction (dB)"
 # Each column's title and format.
 _COLUMNS = {
     "search": ("search", ""),
     "block": ("block", ""),
     "precision": ("precision", ""),
-    "psnr_y": ("PSNR", ".2f"),
+    "range": ("range", ""),
+    "psnr_y": ("PSNR Y", ".2f"),
     "entropy": ("residual bpp", ".3f"),
     "vector_bpp": ("vector bpp", ".3f"),
     "candidates": ("candidates", ".1f"),
@@ -37,21 +43,25 @@ _COLUMNS = {
 def write_study(results: MotionResults, folder: Path) -> None:
     write_csv(folder / MOTION_TABLE, results.rows)
     with style.print_style():
-        for name, draw in zip(MOTION_PLOTS, (vector_fields, residuals, tradeoff), strict=True):
-            style.save_figure(draw(results), folder / name)
+        plots = (vector_fields, residuals, tradeoff, range_sweep)
+        for name, draw in zip(MOTION_PLOTS, plots, strict=True):
+            if draw is not range_sweep or len(results.study.ranges) > 1:
+                style.save_figure(draw(results), folder / name)
 
 
 def motion_table(results: MotionResults) -> Table:
     """Searches next to each other, since they are what is compared."""
     study, rows = results.study, results.rows
     columns = {key: column for key, column in _COLUMNS.items() if key in rows[0]}
+    if len(study.ranges) == 1:
+        del columns["range"]
     cells: list[list[str]] = []
-    for group in [("none", "none"), *product(study.blocks, study.precisions)]:
-        members = [row for row in rows if (row["block"], row["precision"]) == group]
+    for block, precision in [("none", "none"), *product(study.blocks, study.precisions)]:
+        members = _matching(rows, block=block, precision=precision)
         if len(members) > 1:
             cells.append([""] * len(columns))
         cells += [[format(row[key], columns[key][1]) for key in columns] for row in members]
-    about = f"means of {rows[0]['frames']} predicted frames, range {study.range}"
+    about = f"means of {rows[0]['frames']} predicted frames, range {spelt(study.ranges)}"
     return Table(f"{results.video.name}: {about}", [title for title, _ in columns.values()], cells)
 
 
@@ -91,7 +101,7 @@ def vector_fields(results: MotionResults) -> Figure:
     thinned = f", one in {every} each way" if every > 1 else ""
     figure.suptitle(
         f"{video.name}: vectors from frame {last.number} to frame {last.number - 1}\n"
-        f"{block} blocks, {precision} pel{scale}{thinned}"
+        f"{block} blocks, ±{results.study.ranges[-1]} pixels, {precision} pel{scale}{thinned}"
     )
     return figure
 
@@ -108,7 +118,8 @@ def residuals(results: MotionResults) -> Figure:
         axes.set_title(f"{title}\nσ = {residual.std():.2f}, {entropy(residual):.2f} bits a pixel")
     figure.colorbar(image, ax=panels, label="residual", extend="both", shrink=0.85, pad=0.01)
     figure.suptitle(
-        f"{name}, frame {last.number}: {study.searches[0]} search, {study.blocks[0]} blocks"
+        f"{name}, frame {last.number}: {study.searches[0]} search, {study.blocks[0]} blocks, "
+        f"±{study.ranges[-1]} pixels"
     )
     return figure
 
@@ -122,16 +133,49 @@ def tradeoff(results: MotionResults) -> Figure:
     for place, block in enumerate(study.blocks, 1):
         axes = figure.add_subplot(lines, columns, place)
         for index, search in enumerate(study.searches):
-            points = [row for row in rows if (row["search"], row["block"]) == (search, block)]
+            points = _matching(rows, search=search, block=block, range=study.ranges[-1])
             values = ([row[key] for row in points] for key in ("candidates", "psnr_y"))
             axes.plot(*values, **style.curve_style(index))
         style.log_x_axis(axes)
-        axes.set(title=f"{block} blocks", xlabel="Candidates tried per block")
-        axes.set_ylabel("PSNR of the prediction (dB)")
-    keys = [Line2D([], [], **style.curve_style(index)) for index in range(len(study.searches))]
-    figure.legend(keys, study.searches, loc="outside right center")
-    figure.suptitle(f"{name}, ±{study.range} pixels: {', '.join(study.precisions)} pel")
+        axes.set(title=f"{block} blocks", xlabel=_CANDIDATES_LABEL)
+        axes.set_ylabel(_PSNR_LABEL)
+    _search_legend(figure, study.searches)
+    figure.suptitle(f"{name}, ±{study.ranges[-1]} pixels: {', '.join(study.precisions)} pel")
     return figure
+
+
+def range_sweep(results: MotionResults) -> Figure:
+    """Prediction and effort against the range, at the finest precision: a row for each block."""
+    study, precision = results.study, results.study.precisions[-1]
+    figure = style.new_figure(10.4, 0.4 + 3.8 * len(study.blocks))
+    panels = figure.subplots(len(study.blocks), 2, squeeze=False)
+    labels = {"psnr_y": _PSNR_LABEL, "candidates": _CANDIDATES_LABEL}
+    for block, pair in zip(study.blocks, panels, strict=True):
+        for axes, (key, label) in zip(pair, labels.items(), strict=True):
+            for index, search in enumerate(study.searches):
+                points = _matching(results.rows, search=search, block=block, precision=precision)
+                axes.plot(study.ranges, [row[key] for row in points], **style.curve_style(index))
+            axes.set(title=f"{block} blocks", xlabel="Range (± pixels)", ylabel=label, xscale="log")
+            axes.set_xticks(study.ranges, map(str, study.ranges))
+            axes.set_xticks([], minor=True)
+        fewest, most = pair[1].dataLim.intervaly
+        if most > 10 * fewest:
+            pair[1].set_yscale("log")
+            pair[1].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            pair[1].yaxis.set_major_formatter("{x:g}")
+            pair[1].set_yticks([], minor=True)
+    _search_legend(figure, study.searches)
+    figure.suptitle(f"{results.video.name}: {precision} pel")
+    return figure
+
+
+def _matching(rows: list[Row], **wanted: object) -> list[Row]:
+    return [row for row in rows if wanted.items() <= row.items()]
+
+
+def _search_legend(figure: Figure, searches: list[str]) -> None:
+    keys = [Line2D([], [], **style.curve_style(index)) for index in range(len(searches))]
+    figure.legend(keys, searches, loc="outside right center")
 
 
 def _panels(count: int, shape: tuple[int, ...]) -> tuple[Figure, list[Axes]]:
