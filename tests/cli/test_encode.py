@@ -9,8 +9,10 @@ import pytest
 from typer.testing import CliRunner
 
 import vidsim
+from tests.footage import clip
 from vidsim.cli.main import app
-from vidsim.codec.profiles import profile_names
+from vidsim.codec.conditions import condition_names
+from vidsim.codec.profiles import parse_settings, profile_names
 
 SMALL = ("--frames", 7, "--scale", "qcif")
 
@@ -67,8 +69,34 @@ def test_a_failed_encode_leaves_older_files_alone(tmp_path):
         assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
+def test_profiles_and_conditions_are_listed():
+    listed = {line.split(" ")[0] for line in run("profiles").stdout.splitlines()}
+    assert {*profile_names(), *condition_names()} <= listed
+    assert "--set is not used" in run("profiles", "--set", "plain=true").stderr
+
+
+@pytest.mark.parametrize(
+    "name, settings",
+    [
+        *((name, []) for name in profile_names()),
+        ("h264", ["plain=true"]),
+        ("h264", ["plain=true", "gop.b_frames=4", "name=mine"]),
+        ("mpeg2", ["motion.search=diamond", "quantiser.intra_rounding=0.1", "name=mine"]),
+    ],
+)
+def test_a_printed_profile_encodes_as_its_original(tmp_path, name, settings):
+    path, video = tmp_path / "copy.yaml", clip(size=(48, 32), frames=7)
+    path.write_text(run("profiles", name, *(f"--set={each}" for each in settings)).stdout, "utf-8")
+    for conditions in ("default", "random-access"):
+        copy, original = (
+            vidsim.encode(video, profile, conditions=conditions, preset="fast")
+            for profile in (path, vidsim.load_profile(name, parse_settings(settings)))
+        )
+        assert (copy.profile, copy.data) == (original.profile, original.data)
+        assert copy.notices == original.notices
+
+
 def test_a_printed_profile_is_a_profile(tmp_path):
-    assert all(name in run("profiles").stdout for name in profile_names())
     (tmp_path / "copy.yaml").write_text(run("profiles", "h264").stdout)
     assert vidsim.load_profile(tmp_path / "copy.yaml") == vidsim.load_profile("h264")
 

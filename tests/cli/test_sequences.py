@@ -13,3 +13,4 @@ def test_listing_marks_what_is_here(tmp_path):
     listed = {s["name"]: s for s in json.loads(runner.invoke(app, "sequences --json").stdout)}
     assert listed["pan"]["available"] and not listed["akiyo_cif"]["available"]
     assert listed["akiyo_cif"]["frames"] is None
+    assert {"foreman_cif", "foreman_qcif", "container_cif"} <= listed.keys()

@@ -24,7 +24,7 @@ COMMANDS = {
     "inspect": "See what the encoder decided, as a page, a figure or an animation.",
     "metrics": "Measure a clip's quality against its original.",
     "image": "Encode, decode and compare still pictures.",
-    "profiles": "List the profiles, or show one in full.",
+    "profiles": "List the profiles and conditions, or show a profile in full.",
     "sequences": "List the test sequences that can be named as input.",
 }
 

@@ -13,6 +13,7 @@ from vidsim.support.arguments import as_path
 from vidsim.support.output import StrPath
 from vidsim.support.resources import shipped
 from vidsim.support.validation import validated
+from vidsim.support.yamlfile import parse_value
 
 DEFAULT = "default"
 # Conditions say how tools are used. Which tools exist is the profile's to say.
@@ -60,6 +61,7 @@ def load_conditions(name: StrPath | Conditions, folder: Path | None = None) -> C
     path = conditions_path(name, folder)
     data = read_keys(path)
     description, period = data.pop("description", None) or "", data.pop("intra_period", None)
+    period = parse_value(period) if isinstance(period, str) else period  # a number in quotes
     if period is not None and (
         isinstance(period, bool) or not isinstance(period, int | float) or not 0 < period < 1e6
     ):

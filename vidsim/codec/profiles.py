@@ -15,6 +15,8 @@ from vidsim.support.yamlfile import parse_value, read_yaml
 from vidsim.tools.motion.registry import SEARCHES
 
 MAX_EXTENDS = 16
+SECTIONS = [name for name, info in Profile.model_fields.items() if info.default_factory]
+_LABELS = ("name", "description")
 LADDER = "h261 mpeg1 mpeg2 h263 h263p mpeg4 vc1 avs h264-baseline h264"
 
 
@@ -74,7 +76,7 @@ def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
 
 def read_keys(path: Path) -> dict[str, Any]:
     """The keys of a profile or of conditions, in sections."""
-    data = _nested(read_yaml(path), path)
+    data = _nested(_without_blanks(read_yaml(path, may_be_blank=["loop_filter"])), path)
     if not data:
         raise VidsimError(f"{path} has no keys. Write some, as the shipped files in configs/ do.")
     return data
@@ -107,16 +109,46 @@ def _read(path: Path, children: tuple[Path, ...]) -> Profile:
     profile = _on_top(base, {"name": path.stem, "description": ""} | data, path)
     if path.resolve().is_relative_to(shipped("configs").resolve() / "profiles"):
         return profile.with_origin(Origin())
+    if parent is None and _is_printout(data):
+        return _as_edited_copy(profile)
     if parent is None and not profile.plain:
         # A file that stands alone defines a profile as a shipped one does, so conditions bind it.
         return profile.with_origin(replace(profile.origin, explicit=frozenset()))
     return profile
 
 
+def _without_blanks(data: Mapping[str, Any], section: str = "") -> dict[str, Any]:
+    """Commenting out a section's keys leaves it null. But `loop_filter: null` is no filter."""
+    may_be_blank = {*_LABELS, *SECTIONS, "intra.options"} - {"loop_filter"}
+    return {
+        key: _without_blanks(value, "intra.")
+        if key == "intra" and isinstance(value, dict)
+        else value
+        for key, value in data.items()
+        if value is not None or f"{section}{key}" not in may_be_blank
+    }
+
+
+def _is_printout(data: Mapping[str, Any]) -> bool:
+    """Whether a file has most keys, as one that any release's `vidsim profiles` printed has."""
+    return 2 * len(dotted_keys(data)) > len(dotted_keys(Profile().model_dump()))
+
+
+def _as_edited_copy(profile: Profile) -> Profile:
+    """Take as the user's keys only those that differ from the nearest shipped profile."""
+    names = profile_names()
+    differences = (
+        {key for key in profile.origin.explicit if profile.setting(key) != other.setting(key)}
+        for other in map(load_profile, [profile.name] if profile.name in names else names)
+    )
+    edited = min(map(frozenset, differences), key=len)
+    return profile.with_origin(Origin(edited, edited))
+
+
 def _on_top(base: Profile, data: dict[str, Any], where: object) -> Profile:
     """`base` with the user's keys, which its origin then lists."""
     profile = _checked(_merged(base.model_dump(), data), where)
-    given = set(dotted_keys(data)) - {"name", "description"}
+    given = set(dotted_keys(data)) - set(_LABELS)
     changed = {key for key in given if profile.setting(key) != base.setting(key)}
     if not given:
         return profile.with_origin(base.origin)
@@ -132,6 +164,8 @@ def _nested(flat: Mapping[str, Any], where: object) -> dict[str, Any]:
             name, value = section, {name: value}
         if name == "loop_filter" and not isinstance(value, Mapping):
             value = {"kind": value}
+        if name in SECTIONS and value is None:
+            raise VidsimError(f"{where}: {name} is a section. Give one of its keys a value.")
         if name in data:
             if not (isinstance(value, Mapping) and isinstance(data[name], Mapping)):
                 raise VidsimError(f"{where}: {name} is given twice. Keep one.")

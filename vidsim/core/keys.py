@@ -1,5 +1,6 @@
 """The part of a profile that says which tools exist, and which mixes make sense."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -19,8 +20,31 @@ def _named_or_none(value: Any) -> Any:
 def _listed(value: Any) -> Any:
     if _named_or_none(value) == "none":
         return ()
-    items = value.split(",") if isinstance(value, str) else value
-    return tuple(_lower(item) for item in items) if isinstance(items, list | tuple) else value
+    if not isinstance(value, str | list | tuple):
+        return value
+    return tuple(str(item).lower().replace("×", "x") for item in _items(value))
+
+
+def _items(value: Any) -> list[Any]:
+    """The entries of a list, a text or a list of texts, between commas, spaces or brackets."""
+    if isinstance(value, list | tuple):
+        return [item for part in value for item in _items(part)]
+    return re.findall(r"[^\s,;\[\]{}]+", value) if isinstance(value, str) else [value]
+
+
+def _weights(value: Any) -> Any:
+    """A matrix in raster order, from one list, from rows, or from a block of text."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    parts = re.split(r"[\n;]", value) if isinstance(value, str) else value
+    if not isinstance(parts, list | tuple):
+        return value
+    rows = list(filter(None, map(_items, parts)))
+    for number, row in enumerate(rows if len(rows) == 8 else (), 1):
+        if len(row) != 8:
+            raise ValueError(f"row {number} has {len(row)} weights. Give eight in each row.")
+    if len(weights := _items(rows)) != 64:
+        raise ValueError(f"it has {len(weights)} weights. Give 64, in one list or in eight rows.")
+    return weights
 
 
 def spelt(value: Any) -> str:
@@ -37,9 +61,7 @@ STRUCTURES = ("intra", "ip", "ibp", "hierarchical")  # as Gop.structure
 AnyCase = BeforeValidator(_lower)
 Listed = BeforeValidator(_listed)
 Partition = Literal["16x16", "16x8", "8x16", "8x8", "8x4", "4x8", "4x4"]
-Matrix = Annotated[
-    tuple[Annotated[int, Field(ge=1, le=255)], ...], Field(min_length=64, max_length=64)
-]
+Matrix = Annotated[tuple[Annotated[int, Field(ge=1, le=255)], ...], BeforeValidator(_weights)]
 
 
 class Section(BaseModel):

@@ -28,14 +28,21 @@ class _Error(NamedTuple):
 
 
 def validated(model: type[Model], data: Any, where: object) -> Model:
-    """`data` as a `model`. A choice may be in any letter case. `where` names the file."""
+    """`data` as a `model`. `where` names the file.
+
+    A choice may be in any letter case, and a description or an optional section may be blank.
+    """
     while True:
         try:
             return model.model_validate(data)
         except ValidationError as failure:
             errors = [_locate(details, data) for details in failure.errors()]
         data = deepcopy(data)
-        corrected = [error for error in errors if _correct_choice(error, data)]
+        corrected = [
+            error
+            for error in errors
+            if _correct_choice(error, data) or _correct_blank(error, data, model)
+        ]
         if not corrected:
             error = _most_relevant(errors)
             raise VidsimError(f"{where}: {_explain(error, errors, model)}") from None
@@ -75,6 +82,30 @@ def _correct_choice(error: _Error, data: Any) -> bool:
     return True
 
 
+def _correct_blank(error: _Error, data: Any, model: type[BaseModel]) -> bool:
+    """Drop in place a blank description or section, and make text of a description's number."""
+    kind, written = error.details["type"], error.details["input"]
+    if not error.keys or error.branch:
+        return False
+    *parents, name = error.keys
+    is_optional = any(
+        name in _fields(one) and not _fields(one)[name].is_required()
+        for one in _models_at(tuple(parents), model)
+    )
+    for key in parents:
+        data = data[key]
+    if not (is_optional and isinstance(data, dict)):
+        return False
+    is_description = (name, kind) == ("description", "string_type")
+    if written is None and (is_description or kind in ("model_type", "dict_type", "tuple_type")):
+        del data[name]
+    elif is_description and isinstance(written, int | float):
+        data[name] = str(written)
+    else:
+        return False
+    return True
+
+
 def _most_relevant(errors: list[_Error]) -> _Error:
     """Prefer the deepest error, the union member with fewest errors, then an unknown key."""
     per_branch = Counter(error.branch for error in errors if error.branch)
@@ -109,6 +140,8 @@ def _explain(error: _Error, errors: list[_Error], model: type[BaseModel]) -> str
         cure = f"It should hold keys{f' ({inner})' if inner else ''} and their values."
     elif kind in ("list_type", "tuple_type", "set_type", "frozen_set_type"):
         cure = "It should be a list, such as [a, b]."
+    elif kind == "string_type" and isinstance(written, int | float):
+        cure = "It should be text. If it is meant as text, put it in quotes."
     else:
         cure = re.sub(r"^Input\b", "It", error.details["msg"]).split(", unable to")[0] + "."
     shown = "empty" if written is None else repr(written)
@@ -136,12 +169,18 @@ def _suggest_key(keys: tuple[_Key, ...], model: type[BaseModel]) -> str:
 
 
 def _keys_under(keys: tuple[_Key, ...], model: type[BaseModel]) -> list[str]:
+    return list(
+        dict.fromkeys(str(name) for one in _models_at(keys, model) for name in _fields(one))
+    )
+
+
+def _models_at(keys: tuple[_Key, ...], model: type[BaseModel]) -> list[type[BaseModel]]:
     models = [model]
     for key in keys:
         fields = [_fields(one)[key] for one in models if key in _fields(one)]
         if fields:  # else the key is an index into a list or a dictionary of these models
             models = [inner for field in fields for inner in _models_in(field.annotation)]
-    return list(dict.fromkeys(str(name) for one in models for name in _fields(one)))
+    return models
 
 
 def _fields(model: type[BaseModel]) -> dict[_Key, Any]:

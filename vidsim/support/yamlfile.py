@@ -4,7 +4,7 @@ import codecs
 import json
 import os
 import re
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -42,8 +42,11 @@ for _name, _pattern in {
 _Loader.add_constructor(_TAG + "int", lambda loader, node: int(node.value))
 
 
-def read_yaml(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """The keys and values of a YAML file. An empty file has none."""
+def read_yaml(path: str | os.PathLike[str], may_be_blank: Collection[str] = ()) -> dict[str, Any]:
+    """The keys and values of a YAML file. An empty file has none.
+
+    A top-level key in `may_be_blank` is left out if nothing follows it, not even `null`.
+    """
     try:
         with Path(path).open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -51,7 +54,7 @@ def read_yaml(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise VidsimError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
     if len(data) > MAX_BYTES:
         raise VidsimError(f"{path} is above the limit of 1 MiB for YAML. Is it the right file?")
-    content = _parse(_decode(data), str(path))
+    content = _parse(_decode(data), str(path), may_be_blank)
     if content is not None and not isinstance(content, dict):
         raise VidsimError(f"{path} holds no keys. Write lines of `key: value`, with the space.")
     return content or {}
@@ -74,7 +77,7 @@ def _decode(data: bytes) -> str:
         return data.removeprefix(codecs.BOM_UTF8).decode("ascii", "replace")
 
 
-def _parse(text: str, where: str) -> Any:
+def _parse(text: str, where: str, may_be_blank: Collection[str] = ()) -> Any:
     try:
         _check_limits(text)
         loader = _Loader(text)
@@ -82,6 +85,10 @@ def _parse(text: str, where: str) -> Any:
         if root is None:
             return None
         _check_keys(root, loader)
+        if isinstance(root, yaml.MappingNode):
+            root.value = [
+                (k, v) for k, v in root.value if v.value != "" or k.value not in may_be_blank
+            ]
         return loader.construct_document(root)
     except yaml.MarkedYAMLError as error:
         raise VidsimError(_describe(error, text, where)) from None
@@ -100,12 +107,16 @@ def _describe(error: yaml.MarkedYAMLError, text: str, where: str) -> str:
     source = "".join(lines[line : line + 1])
     # After a full-width colon or a no-break space, the parser fails only on the next line.
     nearby = "\n".join(lines[max(line - 1, 0) : line + 1])
-    if "\t" in source:
+    if source.startswith("```"):
+        cure = "Remove the lines of backticks, which are Markdown's."
+    elif "\t" in source:
         cure = "Indent with spaces, not tabs."
     elif re.search(r"(?m)^ *[\w.]*(:?[\u00a0\u3000]|\uff1a)", nearby):
         cure = "Retype no-break or full-width spaces and colons, here and on the line before."
     elif "\\" in source:
         cure = "Put text with backslashes in single quotes."
+    elif re.match(r" *[\w.]+: +[^\s\[{'\"].*: ", source):
+        cure = "Put text that has a colon in quotes, and each key on a line of its own."
     else:
         cure = "Check the indentation, brackets and quotes."
     context = ""
