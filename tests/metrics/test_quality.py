@@ -15,6 +15,7 @@ from vidsim.media.frame import VideoFormat
 from vidsim.metrics import rate
 from vidsim.metrics.psnr import psnr, squared_error, weighted_psnr
 from vidsim.metrics.ssim import ssim
+from vidsim.metrics.vmaf import vmaf
 
 A, B = np.random.default_rng(0).integers(0, 256, (2, 120, 70), np.uint8)
 
@@ -103,6 +104,19 @@ def test_vmaf_agrees_with_ffmpeg_on_two_files(clips, tmp_path, monkeypatch):
     assert [frame["vmaf"] for frame in measure(*clips, vmaf=True).frames] == theirs
     with pytest.raises(VidsimError, match="VMAF needs"):
         measure(noise(), noise(), vmaf=True)
+
+
+def test_vmaf_of_an_odd_size_agrees_with_ffmpeg(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    format = VideoFormat(35, 47)
+    frames = noise(2, format)
+    first = write_y4m(tmp_path / "a.y4m", frames, format)
+    second = write_y4m(tmp_path / "b.y4m", [f._replace(y=f.y & 0xC0) for f in frames], format)
+    graph = "libvmaf=log_fmt=json:log_path=log.json"
+    ffmpeg("-i", second, "-i", first, "-lavfi", graph, "-f", "null", "-")
+    theirs = [f["metrics"]["vmaf"] for f in json.loads(Path("log.json").read_text())["frames"]]
+    assert [frame["vmaf"] for frame in measure(first, second, vmaf=True).frames] == theirs
+    assert vmaf([], format) == []
 
 
 def test_clips_that_do_not_match_are_refused():

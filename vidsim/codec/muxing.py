@@ -3,9 +3,16 @@
 from pathlib import Path
 
 from vidsim.codec.results import Encoding
-from vidsim.media.container_types import AVI, container_named_by
+from vidsim.media import ffmpeg
+from vidsim.media.container_types import AVI, MP4, container_named_by
 from vidsim.support.output import StrPath
 from vidsim.syntax.registry import SYNTAXES
+
+
+def check_muxer(output: StrPath | None) -> None:
+    """Matroska and AVI files may take a pass through FFmpeg's command, after the encode."""
+    if (container := container_named_by(output)) and container is not MP4:
+        ffmpeg.require("muxer", container.muxer)
 
 
 def muxed(stream: Path, result: Encoding, output: StrPath | None) -> Path:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from vidsim.codec.encoder import CodedPicture, Encoder
-from vidsim.codec.muxing import muxed
+from vidsim.codec.muxing import check_muxer, muxed
 from vidsim.codec.presets import find_preset
 from vidsim.codec.rate.control import BitrateControl, RateControl
 from vidsim.codec.rate.model import SizeModel
@@ -22,6 +22,7 @@ from vidsim.core.needs import Use
 from vidsim.core.profile import Profile
 from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
+from vidsim.media import ffmpeg
 from vidsim.media.frame import Frame
 from vidsim.media.open import open_video
 from vidsim.media.video import Video
@@ -115,6 +116,9 @@ class EncodeRun:
     def run(self, recon: StrPath | None = None, verify: bool = False) -> Encoding:
         if same_output(recon, self.output):
             raise VidsimError(f"The stream and the reconstruction cannot both go to {recon}.")
+        check_muxer(self.output)
+        if verify and self.syntax.demuxer:
+            ffmpeg.require_decoding(self.syntax.name)
         with ExitStack() as stack:
             outputs = [
                 None

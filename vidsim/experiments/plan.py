@@ -15,6 +15,7 @@ from vidsim.media.frame import VideoFormat
 from vidsim.media.open import Source
 from vidsim.media.video import Video
 from vidsim.metrics import ssim, vmaf
+from vidsim.syntax.registry import SYNTAXES
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,9 @@ def _plan(experiment: Experiment, folder: Path, overrides: Overrides) -> Plan:
                 _choose_syntaxes(plan, group, names)
         except VidsimError as error:
             raise VidsimError(f"{', '.join(names)}: {error}") from None
+    for syntax in dict.fromkeys(plan.syntaxes.values()):
+        if experiment.verify and syntax in SYNTAXES and SYNTAXES[syntax].demuxer:
+            ffmpeg.require_decoding(syntax)
     return plan
 
 
@@ -100,7 +104,7 @@ def _check_format(plan: Plan, format: VideoFormat) -> None:
     ) < side:
         raise VidsimError(f"{metric} needs pictures of {side}x{side} or more. Use PSNR.")
     if plan.vmaf:
-        ffmpeg.require("filter", "libvmaf")
+        vmaf.check_libvmaf()
     for coder in dict.fromkeys(c.coder for c in plan.configs if isinstance(c.coder, Reference)):
         check_reference(coder, format)
 

@@ -29,6 +29,7 @@ _PINNED_LAMBDA = "-b:v 2M -lmin {qp}*QP2LAMBDA -lmax {qp}*QP2LAMBDA"
 _X264 = "-tune psnr -bsf:v filter_units=remove_types=6"
 _X265 = "-tune psnr -x265-params info=0:pools=none:frame-threads=1:log-level=error"
 _RATE_TOLERANCE = 0.1  # a larger miss of a target rate gets a notice
+_QCIF = 176, 144  # a size that every encoder takes
 
 
 @dataclass(frozen=True)
@@ -125,18 +126,30 @@ def find_reference(name: str) -> Reference:
 
 
 def check_reference(reference: Reference, format: VideoFormat) -> None:
-    """Refuse an encoder that this FFmpeg lacks, or that cannot take pictures of this format."""
+    """Refuse an encoder that this FFmpeg cannot run, or that cannot take this format."""
     ffmpeg.require("encoder", reference.encoder)
+    ffmpeg.require("option", "stats_mux_pre")
+    ffmpeg.require_decoding(reference.syntax)
+    if not (failure := _trial(reference, format)):
+        return
+    if _trial(reference, VideoFormat(*_QCIF)):
+        raise ffmpeg.unfit(f"cannot run {reference.name}. {failure}")
+    raise VidsimError(
+        f"{reference.name} cannot encode {format.width}x{format.height} at {format.fps} "
+        f"frames/s. {failure} Scale the clip (to cif, say), or change its `fps`."
+    )
+
+
+def _trial(reference: Reference, format: VideoFormat) -> str:
+    """What goes wrong on one blank frame, if anything."""
     preset = X26X_PRESETS[0] if reference.has_presets else ""
     options = reference.arguments(format, preset, reference.default_qps[-1], None)
     blank = Frame(*(np.zeros(shape, np.uint8) for shape in format.shapes))
     try:
         ffmpeg.run([*ffmpeg.piped_input(format), *options, "-f", "null", "-"], [blank], "start it")
     except VidsimError as error:
-        raise VidsimError(
-            f"{reference.name} cannot encode {format.width}x{format.height} at {format.fps} "
-            f"frames/s. {error} Scale the clip (to cif, say), or change its `fps`."
-        ) from None
+        return str(error)
+    return ""
 
 
 @dataclass(kw_only=True)

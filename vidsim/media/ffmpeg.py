@@ -1,6 +1,7 @@
 """The one place that finds and runs FFmpeg."""
 
 import atexit
+import os
 import re
 import subprocess
 import tempfile
@@ -8,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import IO, BinaryIO, NamedTuple, cast
+from typing import IO, BinaryIO, Literal, NamedTuple, cast
 
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, VideoFormat
@@ -16,6 +17,12 @@ from vidsim.media.pixels import write_frame
 from vidsim.support.output import StrPath
 
 _LOG_LINE = re.compile(r"(?P<origin>(?:\[[^]]* @ [^]]*\] )*)\[(?P<level>[a-z]+)\] (?P<text>.*)")
+_UNKNOWN_OPTION = re.compile(r"Unrecognized option '(\w+)'")
+# Builds are judged by what they have: the version of a snapshot or a fork says little.
+_OPTIONS_SINCE = {"fps_mode": "5.1", "stats_mux_pre": "6.0"}
+_DECODERS = {"mpeg1": "mpeg1video", "mpeg2": "mpeg2video", "mj2": "jpeg2000", "h265": "hevc"}
+
+Kind = Literal["encoder", "decoder", "filter", "muxer", "option"]
 
 
 class Message(NamedTuple):
@@ -39,14 +46,24 @@ class Process:
     def stop(self) -> list[Message]:
         """End it now. Returns what it has logged."""
         self._popen.kill()
-        return self.finish()[1]
+        self._popen.wait()
+        return self._messages()
 
     def finish(self) -> tuple[bool, list[Message]]:
         """Wait for the end. Returns whether it succeeded, and what it logged."""
-        succeeded = self._popen.wait() == 0
+        status, log = self._popen.wait(), self._messages()
+        if status < 0:
+            log.append(Message("", "fatal", f"it was ended by signal {-status}"))
+        # Callers would blame their input for this.
+        unknown = _UNKNOWN_OPTION.match(first_error(log)) if status else None
+        if unknown and unknown[1] in _OPTIONS_SINCE:
+            raise _lacks("option", unknown[1])
+        return status == 0, log
+
+    def _messages(self) -> list[Message]:
         self._log.seek(0)
         lines = (line.decode(errors="replace").rstrip() for line in self._log)
-        return succeeded, [Message(*m.groups()) for m in map(_LOG_LINE.match, lines) if m]
+        return [Message(*m.groups()) for m in map(_LOG_LINE.match, lines) if m]
 
 
 @cache
@@ -131,20 +148,56 @@ def piped_input(format: VideoFormat) -> list[str]:
     return f"-f rawvideo -pix_fmt yuv420p -s {size} -framerate {format.fps} -i pipe:0".split()
 
 
-def require(kind: str, name: str) -> None:
-    """Refuse clearly if this FFmpeg lacks the `encoder`, `decoder` or `filter` called `name`."""
+def require(kind: Kind, name: str) -> None:
+    """Refuse this FFmpeg if it lacks the component or option. Call it before any long work."""
     if name not in _components(kind):
-        raise VidsimError(
-            f"The FFmpeg at {executable()} has no {name} {kind}. "
-            "Set IMAGEIO_FFMPEG_EXE to a build that has it."
-        )
+        raise _lacks(kind, name)
 
 
-@cache
-def _components(kind: str) -> frozenset[str]:
-    return frozenset(re.findall(r"^ \S+ +(\S+)", run([f"-{kind}s"]).decode(), re.MULTILINE))
+def require_decoding(syntax: str) -> None:
+    """Refuse an FFmpeg that cannot give back every frame of a stream in this syntax."""
+    require("option", "fps_mode")
+    require("decoder", _DECODERS.get(syntax, syntax))
 
 
-@cache
+def unfit(problem: str) -> VidsimError:
+    """The error for a fault of this FFmpeg. `problem` continues a sentence about it."""
+    if os.environ.get("IMAGEIO_FFMPEG_EXE"):
+        cure = "Set IMAGEIO_FFMPEG_EXE to a recent, full build, or unset it to use imageio-ffmpeg's"
+    else:
+        cure = "Set IMAGEIO_FFMPEG_EXE to a recent, full build, or upgrade imageio-ffmpeg"
+    return VidsimError(f"FFmpeg {version()} at {executable()} {problem.rstrip('.')}. {cure}.")
+
+
 def version() -> str:
-    return run(["-version"]).decode().split()[2]
+    if found := re.match(r"ffmpeg version (\S+)", _listing(executable(), "-version")):
+        return found[1]
+    raise VidsimError(
+        f"{executable()} is not FFmpeg. Set IMAGEIO_FFMPEG_EXE to a working FFmpeg, or unset it."
+    )
+
+
+def _lacks(kind: Kind, name: str) -> VidsimError:
+    if kind != "option":
+        return unfit(f"has no {name} {kind}")
+    since = f", which came with FFmpeg {_OPTIONS_SINCE[name]}" if name in _OPTIONS_SINCE else ""
+    return unfit(f"has no option -{name}{since}")
+
+
+def _components(kind: Kind) -> frozenset[str]:
+    if kind == "option":
+        return frozenset(re.findall(r"(?m)^-(\w+)", _listing(executable(), "-h", "long")))
+    return frozenset(re.findall(r"(?m)^ +\S+ +(\S+)", _listing(executable(), f"-{kind}s")))
+
+
+@cache
+def _listing(program: str, *arguments: str) -> str:
+    """What FFmpeg prints about itself. `program` is the cache's key."""
+    try:
+        return run(arguments, task="start").decode(errors="replace")
+    except VidsimError as error:
+        if isinstance(error.__cause__, OSError):
+            raise
+        raise VidsimError(
+            f"{error} Check that {program} runs, or set IMAGEIO_FFMPEG_EXE to a working FFmpeg."
+        ) from None

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from vidsim.errors import VidsimError
+from vidsim.media import ffmpeg
 from vidsim.report.inspector.figure import ANIMATIONS, FIGURES, write_animation, write_figure
 from vidsim.report.inspector.page import write_page
 from vidsim.report.inspector.recording import Recording
@@ -38,6 +39,8 @@ class Request:
             raise VidsimError(f"Frame {self.frame} is outside --show. Widen the range.")
         if not 0.1 <= self.speed <= 50:
             raise VidsimError(f"--speed is {self.speed:g}. Give frames a second from 0.1 to 50.")
+        if self.kind in ANIMATIONS:
+            ffmpeg.require("encoder", "libx264" if self.kind == "mp4" else self.kind)
 
     @property
     def kind(self) -> str:
