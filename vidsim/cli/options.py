@@ -72,10 +72,10 @@ def _number(text: str, cure: str) -> float:
         raise BadParameter(f"'{text}' is not one number. {cure}{several}") from None
 
 
-def _load_plugins(paths: list[str] | None) -> list[str] | None:
+def _load_plugins(paths: list[str] | None) -> list[str]:
     for path in paths or ():
         load_plugin(path)
-    return paths
+    return paths or []  # Typer 0.19.0 fails on None
 
 
 # Loaded while the flags are parsed, so a command only has to declare it.
