@@ -2,13 +2,13 @@
 
     python scripts/benchmark_peers.py [CLIP or FOLDER]... [--preset NAME]... [-p PROFILE]...
 
+Each is measured on luma PSNR with both encoders tuned for that, and likewise on the 6:1:1 mean.
 By default it runs on the `clips` extra. A folder stands for the Y4M files in it. H.261 and
 baseline H.263 get the clips scaled to CIF, unless they are CIF or QCIF already.
 """
 
 import argparse
 from pathlib import Path
-from statistics import fmean
 
 import vidsim
 from vidsim.cli.table import print_table
@@ -16,6 +16,7 @@ from vidsim.support.progress import progress
 
 PEERS = {name: f"ffmpeg-{name}" for name in ("h261", "h263", "h263p", "mpeg1", "mpeg2", "mpeg4")}
 PEERS |= {"h264-baseline": "x264-baseline", "h264": "x264"}
+MEASURES = {"luma": ("psnr_y", "psnr-y"), "6:1:1": ("psnr_yuv", "psnr")}  # metric and tune
 
 
 def sequence(clip, profile, frames):
@@ -27,30 +28,35 @@ def sequence(clip, profile, frames):
     return {"path": str(clip), "frames": frames} | ({} if fits else {"scale": "cif"})
 
 
-def measure(profile, clips, presets, options):
-    """A row for each preset."""
+def run(profile, clips, presets, options, measure):
+    metric, tune = MEASURES[measure]
     codecs = [{"profile": profile, "preset": preset, "label": preset} for preset in presets]
     experiment = {
         "sequences": [sequence(clip, profile, options.frames) for clip in clips],
         "codecs": [{"reference": PEERS[profile], "label": "peer"}, *codecs],
+        "conditions": options.conditions,
+        "tune": tune,
+        "metric": metric,
         "matched_rate": False,
     }
-    results = vidsim.run(experiment, jobs=options.jobs)
+    return vidsim.run(experiment, jobs=options.jobs)
+
+
+def rows_of(profile, clips, presets, options):
+    """A row for each preset."""
+    runs = [run(profile, clips, presets, options, measure) for measure in MEASURES]
 
     def seconds(codec):
-        return sum(row["encode_seconds"] for row in results.rows if row["codec"] == codec)
-
-    def rates(codec, metric):
-        curves = (
-            [results.curve(c, name, metric) for c in ("peer", codec)] for name in results.sequences
-        )
-        return [vidsim.bd_rate(*pair).value for pair in curves]
+        return sum(row["encode_seconds"] for r in runs for row in r.rows if row["codec"] == codec)
 
     for preset in presets:
-        each, luma = rates(preset, "psnr_yuv"), rates(preset, "psnr_y")
-        if None in each + luma:
-            raise SystemExit(f"{profile}: the curves cannot be compared on one of the clips")
-        shown = [f"{rate:+.1f}%" for rate in (fmean(each), max(each), fmean(luma))]
+        rates = []
+        for results in runs:
+            each = [results.bd_rate(preset, sequence=name).value for name in results.sequences]
+            if None in each:
+                raise SystemExit(f"{profile}: the curves cannot be compared on one of the clips")
+            rates += [results.bd_rate(preset).value, max(each)]
+        shown = [f"{rate:+.1f}%" for rate in rates]
         yield [profile, PEERS[profile], preset, *shown, seconds(preset) / seconds("peer")]
 
 
@@ -59,6 +65,7 @@ def main():
     parser.add_argument("clips", nargs="*", default=["carphone", "bikes"])
     parser.add_argument("--preset", action="append")
     parser.add_argument("-p", "--profile", action="append", choices=PEERS)
+    parser.add_argument("--conditions", default="default")
     parser.add_argument("--frames", type=int)
     parser.add_argument("--jobs", type=int)
     options = parser.parse_args()
@@ -67,10 +74,12 @@ def main():
     profiles = progress(
         options.profile or list(PEERS), len(options.profile or PEERS), unit="profile"
     )
-    rows = [row for profile in profiles for row in measure(profile, clips, presets, options)]
-    print_table(
-        ["profile", "peer", "preset", "BD-rate", "worst clip", "luma only", "CPU ratio"], rows
+    rows = [row for profile in profiles for row in rows_of(profile, clips, presets, options)]
+    print(
+        f"BD-rate against the peer, both tuned for the measure. Conditions: {options.conditions}."
     )
+    measures = [title for name in MEASURES for title in (name, "worst clip")]
+    print_table(["profile", "peer", "preset", *measures, "CPU ratio"], rows)
 
 
 if __name__ == "__main__":

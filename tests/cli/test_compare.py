@@ -10,7 +10,7 @@ def compare(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(folder, "_plots", lambda results: ())
     clip = write_clip(tmp_path / "a clip.y4m")
-    return lambda *flags: vidsim("compare", clip, "--jobs", 1, *flags)
+    return lambda *flags: vidsim("compare", clip, *flags, *["--jobs", 1] * ("--jobs" not in flags))
 
 
 def test_it_prints_the_bd_rates_that_it_writes_and_each_codecs_syntax(compare, tmp_path):
@@ -43,6 +43,10 @@ def test_a_dry_run_lists_what_is_left_and_writes_nothing(compare, tmp_path):
     ("flags", "message"),
     [
         (["--qp", "3;6"], "whole numbers with commas"),
+        (["--qp", 27.5], "quantisers are whole numbers"),
+        (["--conditions", "lowdelay-p"], "Did you mean 'low-delay-p'"),
+        (["--tune", "psnry"], "Did you mean 'psnr-y'"),
+        (["--set", "tune=psnr-y"], "Give --tune"),
         (["--qp", 40], "Error: Quantiser 40 is not on the scale of vc1"),
         (["--qp", -1], "-1"),
         (["--qp", 4, "--bitrate", 100], "not both"),
@@ -56,3 +60,22 @@ def test_a_mistake_gets_one_message(compare, flags, message):
     result = compare("-p", "vc1", *flags)
     assert (result.exit_code, len(result.stderr.splitlines())) == (1, 1)
     assert message in result.stderr
+
+
+def test_commas_join_codecs_and_conditions(compare, tmp_path):
+    flags = ("-p", "mpeg2,vc1", "-r", "mpeg2,mpeg4", "--conditions", "textbook,all-intra")
+    listed = compare(*flags, "--tune", "psnr-y", "--qp", 9, "--dry-run").stdout
+    assert "8 jobs" in listed
+    assert " ".join(listed.split()).count("textbook psnr-y IBBP, open GOP 12 2") == 4
+    (tmp_path / "a,b.yaml").write_text("extends: vc1")
+    assert "4 jobs" in compare("-p", "a,b.yaml", "--dry-run").stdout
+
+
+def test_a_notice_about_a_key_is_given_once_in_every_run(compare):
+    flags = ("-p", "mpeg4", "--qp", "4,9", "--set", "quantiser.matrix=flat")
+    flags += ("--set", "lookahead.scene_cuts=false")
+    known, late = "needs quantiser.kind mpeg1 or mpeg2", "needs a cut in the clip"
+    assert [compare(*flags, "--dry-run").stderr.count(text) for text in (known, late)] == [1, 0]
+    for more in ((), (), ("--dry-run",)):
+        stderr = compare(*flags, *more).stderr
+        assert [stderr.count(text) for text in (known, late)] == [1, 1]

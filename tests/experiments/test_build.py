@@ -51,7 +51,7 @@ def change(copy, monkeypatch):
         ("codec/encoder.py", {"vc1"}),
         ("syntax/vsim/stream.py", {"vc1"}),  # imported by a registry
         (f"tools/kernels{BINARY}", {"vc1"}),
-        ("experiments/references.py", {"ffmpeg-mpeg2"}),
+        ("experiments/reference_job.py", {"ffmpeg-mpeg2"}),
         ("metrics/ssim.py", {"vc1", "ffmpeg-mpeg2"}),
         (f"metrics/sums{BINARY}", {"vc1", "ffmpeg-mpeg2"}),
     ],

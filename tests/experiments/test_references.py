@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -5,7 +6,7 @@ import pytest
 import vidsim
 from tests.experiments.helpers import scene
 from vidsim import VidsimError
-from vidsim.experiments.references import REFERENCES
+from vidsim.experiments.references import REFERENCES, X26X_PRESETS
 from vidsim.media import ffmpeg
 from vidsim.media.container import decode_stream
 
@@ -54,3 +55,67 @@ def test_an_encoder_that_ffmpeg_lacks_is_named_before_any_work(monkeypatch, tmp_
     with pytest.raises(VidsimError, match=r"no libx265 encoder\. Set IMAGEIO_FFMPEG_EXE"):
         run({"reference": "x265"}, scene(), tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+SEARCH = ("-mbd rd", "-trellis 2", "-cmp satd+chroma", "-subcmp satd+chroma", "-dia_size 4")
+STRENGTHS = {
+    "x264": ("-tune psnr", "-preset veryslow", "remove_types=6", "mbtree=1", "bframes=8"),
+    "x264-baseline": ("-tune psnr", "-preset veryslow", "-profile:v baseline", "mbtree=1"),
+    "x265": ("-tune psnr", "-preset veryslow", "info=0", "cutree=1", "bframes=8"),
+    "ffmpeg-h261": (*SEARCH, "-i_qfactor 0.5"),
+    "ffmpeg-h263": (*SEARCH, "-i_qfactor 0.5"),
+    "ffmpeg-h263p": (*SEARCH, "-i_qfactor 0.5", "-umv 1", "-aiv 1", "+mv4+aic+loop"),
+    "ffmpeg-mpeg1": (*SEARCH, "-bf 4", "-bidir_refine 4", "-b_qfactor 2"),
+    "ffmpeg-mpeg2": (*SEARCH, "-bf 4", "-bidir_refine 4", "-b_qfactor 2", "-intra_vlc 1", "+qp_rd"),
+    "ffmpeg-mpeg4": (*SEARCH, "-bf 2", "-bidir_refine 4", "-b_qfactor 2", "+mv4+aic+qpel"),
+    "ffmpeg-mjpeg": ("-trellis 2", "-huffman optimal"),
+}
+
+
+@pytest.mark.parametrize("name", REFERENCES)
+def test_a_reference_runs_with_the_options_that_the_manual_claims(name):
+    (point,) = run({"reference": name, "qp": 20}, scene(1, "qcif")).points
+    options = " ".join(point.job.options)
+    assert [option for option in STRENGTHS[name] if option not in options] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "option"),
+    [
+        ("x264", "-tune psnr"),
+        ("x265", "-tune psnr"),
+        ("ffmpeg-mpeg2", "-trellis 2"),
+        ("ffmpeg-mpeg4", "-trellis 2"),
+        ("ffmpeg-mjpeg", "-trellis 2"),
+    ],
+)
+def test_a_reference_is_weaker_without_its_option(name, option, monkeypatch):
+    def curve():
+        codec = {"reference": name, "preset": "medium" if name[0] == "x" else None}
+        return run(codec, scene(4, "qcif")).curve(name)
+
+    strong, weakened = curve(), REFERENCES[name].options.replace(option, "")
+    monkeypatch.setitem(REFERENCES, name, replace(REFERENCES[name], options=weakened))
+    assert vidsim.bd_rate(strong, curve()).value > 1
+
+
+@pytest.mark.parametrize("preset", X26X_PRESETS)
+def test_the_table_of_presets_is_x264s_own(preset):
+    source = ["-f", "lavfi", "-i", "color=size=16x16", "-frames:v", 1, "-pix_fmt", "yuv420p"]
+    stream = ffmpeg.run([*source, "-c:v", "libx264", "-preset", preset, "-f", "h264", "-"])
+    own = {key.decode(): int(value) for key, value in re.findall(rb"(\w+)=(\d+)", stream)}
+    found = own["bframes"], bool(own.get("b_adapt")), own.get("rc_lookahead", 0)
+    assert X26X_PRESETS[preset][0] == found
+
+
+@pytest.mark.parametrize("preset", X26X_PRESETS)
+def test_the_table_of_presets_is_x265s_own(preset):
+    source = ["-f", "lavfi", "-i", "color=size=64x64", "-frames:v", 1, "-pix_fmt", "yuv420p"]
+    stream = ffmpeg.run([*source, "-c:v", "libx265", "-preset", preset, "-f", "hevc", "-"])
+    own = {key.decode(): int(value) for key, value in re.findall(rb"([\w-]+)=(\d+)", stream)}
+    assert X26X_PRESETS[preset][1] == (own["bframes"], bool(own["b-adapt"]), own["rc-lookahead"])
+
+
+def test_a_rate_that_a_second_pass_refuses_is_coded_in_one():
+    (row,) = run({"reference": "x264", "bitrate": 1}, scene()).rows
+    assert "coded in one pass" in row["notices"]

@@ -10,7 +10,8 @@ from tests.experiments.helpers import scene, vidsim as command
 from tests.media.helpers import PATTERN, ffmpeg as real_ffmpeg
 from vidsim import VidsimError
 from vidsim.codec.run import EncodeRun
-from vidsim.experiments.references import REFERENCES, check_reference
+from vidsim.experiments.reference_options import check_reference
+from vidsim.experiments.references import REFERENCES
 from vidsim.experiments.runner import Runner
 from vidsim.media import ffmpeg
 from vidsim.media.frame import VideoFormat

@@ -130,3 +130,19 @@ def drawn_texts(figure):
             text.draw = lambda _, t=text: boxes.append((t.get_text(), t.get_window_extent()))
     canvas.draw()
     return boxes
+
+
+def test_every_file_names_its_conditions_and_each_structure(written):
+    results, path = written
+    for name in ("rd_b.svg", "gap_b.svg", "bd_rate.svg", "time.svg", "frames_b.svg", "report.html"):
+        text = (path / name).read_text("utf-8").lower()
+        assert re.search("conditions:? default", text) and re.search("tune:? psnr", text), name
+        assert "4 b, open gop 300" in text and "3 + 40 lookahead" in text, name
+    for table in path.glob("*.csv"):
+        row = read_csv(table)[0]
+        assert (row["conditions"], row["tune"], row["delay"]) == (
+            "default",
+            "psnr",
+            "3 + 40 lookahead",
+        )
+        assert row["structure"] == results.rows[0]["structure"]

@@ -29,15 +29,17 @@ def run(
     *,
     sequences: Sources = None,
     frames: int | None = None,
+    conditions: StrPath | Iterable[StrPath] | None = None,
+    tune: str | Iterable[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Results:
     """Run an experiment: a shipped one's name, a YAML file, or a mapping with the same keys.
 
-    `sequences` and `frames` take the place of the experiment's own. With `output`, a results
-    folder is written, and encodes that it already holds are not done again.
+    `sequences`, `frames`, `conditions` and `tune` take the place of the experiment's own. With
+    `output`, a results folder is written, and encodes that it already holds are not done again.
     """
-    overrides = Overrides(_named(sequences), {"frames": frames})
+    overrides = Overrides(_named(sequences), {"frames": frames}, terms=_terms(conditions, tune))
     plan = make_plan(*load_experiment(experiment), overrides)
     return _without_failures(run_plan(plan, output, jobs, scheduler))
 
@@ -50,6 +52,8 @@ def compare(
     qp: int | Iterable[int] | None = None,
     frames: int | None = None,
     preset: str = "medium",
+    conditions: StrPath | Iterable[StrPath] | None = None,
+    tune: str | Iterable[str] | None = None,
     settings: Mapping[str, Any] | None = None,
     output: StrPath | None = None,
     jobs: int | None = None,
@@ -57,10 +61,12 @@ def compare(
     """Rate-distortion curves of `profiles`, and their BD-rates against the first.
 
     `sequences` is anything that `open_video` takes, a list of such, or a mapping from names.
+    Several `conditions` or tunes are swept.
     """
     targets = {} if qp is None else {"qp": _listed(qp)}
     experiment = comparison(_listed(profiles), _listed(references), targets)
-    overrides = Overrides(_named(sequences), {"frames": frames}, settings or {}, preset)
+    terms = _terms(conditions, tune)
+    overrides = Overrides(_named(sequences), {"frames": frames}, settings or {}, preset, terms)
     return _without_failures(run_plan(make_plan(experiment, None, overrides), output, jobs))
 
 
@@ -87,6 +93,10 @@ def run_plan(
 def _without_failures(results: Results) -> Results:
     results.raise_failures()
     return results
+
+
+def _terms(conditions: Any, tune: Any) -> dict[str, list[str]]:
+    return {"conditions": [*map(str, _listed(conditions))], "tune": _listed(tune)}
 
 
 def _listed(given: Any) -> list[Any]:

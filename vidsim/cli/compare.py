@@ -7,7 +7,7 @@ from typer import Argument
 
 from vidsim.api.experiments import comparison
 from vidsim.cli import coding, options
-from vidsim.cli.experiment import RunFlags, run_and_print
+from vidsim.cli.experiment import RunFlags, TermFlags, run_and_print, split_names
 from vidsim.cli.options import flag
 from vidsim.codec.profiles import parse_settings
 from vidsim.errors import VidsimError
@@ -24,7 +24,7 @@ def compare(
     *,
     sources: Inputs = None,
     profiles: list[str] | None = flag(
-        "--profile -p PROFILE", "A name or a YAML file. May be repeated."
+        "--profile -p PROFILE", "A name or a YAML file. Repeat it, or use commas."
     ),
     references: list[str] | None = flag(
         "--reference -r NAME", "An encoder of FFmpeg's: x264, mpeg2..."
@@ -32,6 +32,7 @@ def compare(
     qps: list[str] | None = flag("--qp N,N...", "Quantisers, on each codec's scale."),
     bitrates: list[str] | None = flag("--bitrate KBPS,KBPS...", "Target rates in kbit/s."),
     preset: coding.PresetName = "medium",
+    terms: TermFlags,
     settings: coding.Settings = None,
     anchor: str | None = flag("--anchor CODEC", "For BD-rates. By default the first."),
     metric: str = flag("--metric NAME", "psnr_yuv, psnr_y, ssim_y, vmaf...", default="psnr_yuv"),
@@ -49,9 +50,11 @@ def compare(
     rates = {"qp": _numbers("--qp", qps, int), "bitrate": _numbers("--bitrate", bitrates, float)}
     keys = {"anchor": anchor, "metric": metric, "verify": verify}
     keys["keep_streams"] = running.keep_streams
-    described = comparison([*(profiles or ())], references or [], rates, **keys)
+    described = comparison([*split_names(profiles)], split_names(references), rates, **keys)
     inputs = [(None, source) for source in sources or ()]
-    overrides = Overrides(inputs, vars(flags), parse_settings(settings or ()), preset)
+    overrides = Overrides(
+        inputs, vars(flags), parse_settings(settings or ()), preset, terms.values()
+    )
     plan = make_plan(described, None, overrides)
     if qps and len({qp_range(config.coder)[-1] for config in plan.configs}) > 1:
         options.notice("These codecs read --qp on different scales, so their curves may not meet.")
@@ -64,5 +67,8 @@ def _numbers(
     try:
         return [kind(word) for words in lists for word in words.split(",")] if lists else None
     except ValueError:
-        given, wanted = " ".join(lists or ()), "whole numbers" if kind is int else "numbers"
-        raise VidsimError(f"{name} {given}: give {wanted} with commas between them.") from None
+        what = "quantisers are whole numbers" if kind is int else "bit rates are numbers"
+        given, example = " ".join(lists or ()), "22,27,32" if kind is int else "64,128,256"
+        raise VidsimError(
+            f"{name} {given}: {what} with commas between them, as in {example}."
+        ) from None

@@ -4,14 +4,31 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from vidsim.api.experiments import run_plan
-from vidsim.cli import options
+from vidsim.cli import coding, options
 from vidsim.cli.options import flag
 from vidsim.cli.table import print_results, print_table
 from vidsim.experiments.names import file_stems
 from vidsim.experiments.plan import Plan
-from vidsim.experiments.results import stream_kind
+from vidsim.experiments.results import Results, stream_kind
 from vidsim.experiments.video import dry_run
 from vidsim.report.tables import summary_tables
+
+_SWEPT = "Several, with commas between them, are swept."
+
+
+@dataclass(frozen=True)
+class TermFlags:
+    conditions: list[str] | None = flag("--conditions NAME", f"{coding.CONDITIONS_HELP} {_SWEPT}")
+    tune: list[str] | None = flag("--tune NAME", f"{coding.TUNE_HELP} {_SWEPT}")
+
+    def values(self) -> dict[str, list[str]]:
+        return {name: split_names(given) for name, given in vars(self).items()}
+
+
+def split_names(given: list[str] | None) -> list[str]:
+    """The values of a repeated flag, which commas may join. A file's name is kept whole."""
+    lists = ([text] if Path(text).is_file() else text.split(",") for text in given or ())
+    return [name.strip() for names in lists for name in names if name.strip()] or given or []
 
 
 @dataclass(frozen=True)
@@ -25,20 +42,25 @@ class RunFlags:
 
 def run_and_print(plan: Plan, flags: RunFlags) -> None:
     folder = flags.output or Path("results", *file_stems([plan.experiment.name]).values())
-    points = dry_run(plan, folder) if flags.dry_run else []
+    if flags.dry_run:
+        _print_jobs(dry_run(plan, folder))
+        return
     known = [f"{name}: {text}" for name, video in plan.videos.items() for text in video.notices]
     known += plan.notices
     options.notice(*known)
-    if flags.dry_run:
-        rows = []
-        for point in points:
-            names = point.sequence, point.config.label, point.job.syntax
-            state = "stored" if point.record else "to do"
-            rows.append([*names, stream_kind(point.job.syntax), point.target, state])
-        print_table(["sequence", "codec", "syntax", "stream", "aim", "state"], rows)
-        print(f"\n{len(points)} jobs, {sum(not point.record for point in points)} to do")
-        return
     results = run_plan(plan, folder, flags.jobs, flags.scheduler)
     options.notice(*(text for text in results.notices if text not in known))
     counts = f"{results.encoded} encoded, {results.reused} from the store."
     print_results(results, summary_tables(results), f"{counts} Open {folder / 'report.html'}")
+
+
+def _print_jobs(results: Results) -> None:
+    options.notice(*results.notices)
+    points, rows = results.points, []
+    for point in points:
+        names = point.sequence, point.config.label, point.job.syntax, stream_kind(point.job.syntax)
+        state = "stored" if point.record else "to do"
+        rows.append([*names, point.target, state, *point.circumstances.values()])
+    header = ["sequence", "codec", "syntax", "stream", "aim", "state", *points[0].circumstances]
+    print_table(header, rows)
+    print(f"\n{len(points)} jobs, {sum(not point.record for point in points)} to do")

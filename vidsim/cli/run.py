@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument
 
 from vidsim.cli import coding, options
-from vidsim.cli.experiment import RunFlags, run_and_print
+from vidsim.cli.experiment import RunFlags, TermFlags, run_and_print
 from vidsim.cli.options import flag
 from vidsim.cli.table import print_table
 from vidsim.codec.profiles import parse_settings
@@ -27,6 +27,7 @@ def run(
         "--input -i INPUT", "In place of its sequences. May be repeated."
     ),
     preset: str | None = flag("--preset NAME", "For every profile: fast, medium or best."),
+    terms: TermFlags,
     settings: coding.Settings = None,
     plugins: options.Plugins = None,
     flags: options.InputFlags,
@@ -44,5 +45,7 @@ def run(
     if running.keep_streams:
         described = described.model_copy(update={"keep_streams": True})
     inputs = [(None, source) for source in sources or ()]
-    overrides = Overrides(inputs, vars(flags), parse_settings(settings or ()), preset)
+    overrides = Overrides(
+        inputs, vars(flags), parse_settings(settings or ()), preset, terms.values()
+    )
     run_and_print(make_plan(described, path, overrides), running)

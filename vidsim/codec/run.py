@@ -75,7 +75,7 @@ class EncodeRun:
         if self.passes > 1 and not self.video.repeatable:
             raise VidsimError("Two passes cannot read a pipe twice. Save the clip to a file first.")
 
-    def _use(self) -> Use:
+    def use(self) -> Use:
         """What the finished encode was, as far as the profile's keys depend on it."""
         interlaced = self.video.format.field_order != "progressive"
         return Use(
@@ -167,7 +167,7 @@ class EncodeRun:
             stream.write(data)
         result.pictures.sort(key=lambda picture: picture.frame)
         result.seconds = self._clock.seconds
-        result.notices += self.encoder.syntax.notices + key_notices(self.profile, self._use())
+        result.notices += self.encoder.syntax.notices + key_notices(self.profile, self.use())
         if result.target_kbps and abs(result.kbps / result.target_kbps - 1) > RATE_TOLERANCE:
             one_pass = self.passes == 1 and self.video.repeatable
             limit, cure = (" in one pass", "--passes 2, ") if one_pass else ("", "")

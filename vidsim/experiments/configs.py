@@ -1,24 +1,34 @@
 """Expands an experiment's `codecs` into codec configurations: one for each curve."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from vidsim.codec.conditions import DEFAULT, Conditions, conditions_path, load_conditions
 from vidsim.codec.presets import find_preset
-from vidsim.codec.profiles import load_profile, profile_names, profile_path
+from vidsim.codec.profiles import (
+    dotted_keys,
+    load_profile,
+    profile_files,
+    profile_names,
+    profile_path,
+    read_keys,
+)
+from vidsim.codec.resolve import find_tune, resolve
 from vidsim.core.profile import Profile
 from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
 from vidsim.experiments.ablation import companions, off_value
 from vidsim.experiments.references import Reference, find_reference
-from vidsim.experiments.schema import MAX_CURVES, Codec, Experiment, ExperimentError
+from vidsim.experiments.schema import MAX_CURVES, TERMS, Codec, Experiment, ExperimentError
 from vidsim.media.frame import VideoFormat
-from vidsim.syntax.registry import choose_syntax
 
 Settings = dict[str, Any]
+Step = tuple[str, Settings]  # along one key of a sweep: its title, and what it sets
+_RATE_KEYS = ("rate.passes", "rate.buffer")
 
 
 class Target(NamedTuple):
@@ -31,14 +41,34 @@ class Target(NamedTuple):
         return f"qp {self.qp}" if self.bitrate is None else f"{self.bitrate:g} kbit/s"
 
 
+class Terms(NamedTuple):
+    """What two curves must share for their BD-rate to be the codecs' own."""
+
+    conditions: Conditions
+    tune: str
+
+    def __str__(self) -> str:
+        return f"conditions {self.conditions.name}, tune {self.tune}"
+
+    def unlike(self, other: "Terms") -> str:
+        """Those of them that `other` does not share."""
+        parts = (
+            [f"conditions {self.conditions.name}"] if self.conditions != other.conditions else []
+        )
+        return ", ".join(parts + ([f"tune {self.tune}"] if self.tune != other.tune else []))
+
+
 @dataclass(frozen=True)
 class CodecConfig:
     label: str
+    family: str  # the label without the conditions and the tune
     coder: Profile | Reference
     preset: str
+    terms: Terms
     qps: tuple[int, ...]  # empty where there are `bitrates`
     bitrates: tuple[float, ...] = ()
     varied: Settings = field(default_factory=dict)  # what sets it apart within its entry
+    rate_keys: Settings = field(default_factory=dict)  # the user's; they bind references too
     base: str | None = None  # in an ablation, the label of the curve that has every tool
 
     @property
@@ -46,44 +76,30 @@ class CodecConfig:
         return [Target(qp) for qp in self.qps] + [Target(bitrate=kbps) for kbps in self.bitrates]
 
 
-def expand(experiment: Experiment, folder: Path, overrides: Settings) -> list[list[CodecConfig]]:
-    """The configurations of each entry. `overrides` replace profile keys and `preset`."""
-    count = sum(map(_count, experiment.codecs))
+def expand(
+    experiment: Experiment, folder: Path, overrides: Settings, terms: Mapping[str, Sequence[str]]
+) -> list[list[CodecConfig]]:
+    """The configurations of each entry.
+
+    `overrides` replace profile keys and `preset`, and `terms` the conditions and the tunes.
+    """
+    entries = [_Entry(codec, experiment, folder, terms) for codec in experiment.codecs]
+    count = sum(entry.count() for entry in entries)
     if count > MAX_CURVES:
         raise ExperimentError(
             f"the codecs make {count} curves, and {MAX_CURVES} is the most. "
             "Sweep fewer values, or split the experiment."
         )
     groups = []
-    for index, codec in enumerate(experiment.codecs):
+    for index, entry in enumerate(entries):
         try:
-            groups.append(list(_Entry(codec, experiment, folder, overrides).configs()))
+            groups.append(list(entry.configs(overrides)))
         except VidsimError as error:
             raise ExperimentError(f"codecs[{index}]: {error}", standalone=str(error)) from None
     labels = [config.label for group in groups for config in group]
     if twice := [label for label in labels if labels.count(label) > 1]:
         raise VidsimError(f"two curves are called '{twice[0]}'. Drop one, or give it a `label`.")
     return groups
-
-
-def shared_syntax(group: list[CodecConfig], format: VideoFormat) -> tuple[list[str], str | None]:
-    """The syntax of each curve of one entry, and a notice if the profile's own was passed over.
-
-    All get the same, so that a change of tool is not confounded with a change of codes.
-    """
-    if isinstance(first := group[0].coder, Reference):
-        return [first.syntax] * len(group), None
-    profiles = [config.coder for config in group if isinstance(config.coder, Profile)]
-    if any("syntax" in config.varied for config in group):  # the syntax is what is compared
-        return [choose_syntax(p, p.syntax, format, p.syntax)[0].name for p in profiles], None
-    for profile in profiles:
-        if notice := choose_syntax(profile, profile.syntax, format)[1]:
-            for other in profiles:
-                choose_syntax(other, "vsim", format)
-            if len(group) > 1:
-                notice += " All its configurations use it, to be fair."
-            return ["vsim"] * len(group), notice
-    return [first.syntax] * len(group), None
 
 
 def qp_range(coder: Profile | Reference) -> range:
@@ -100,33 +116,45 @@ def format_value(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) or value is None else str(value)
 
 
-def _count(codec: Codec) -> int:
-    return math.prod(map(len, codec.sweep.values())) + len(codec.ablate)
-
-
 class _Entry:
     def __init__(
-        self, codec: Codec, experiment: Experiment, folder: Path, overrides: Settings
+        self, codec: Codec, experiment: Experiment, folder: Path, terms: Mapping[str, Sequence[str]]
     ) -> None:
-        self.codec, self.folder = codec, folder
+        self.codec, self.experiment, self.folder = codec, experiment, folder
+        self.axes = dict(codec.sweep)
+        self.fixed: Settings = {}  # conditions and tune that the label does not name
+        self.conditions_folder = folder
+        for key in TERMS:
+            if key in codec.sweep:
+                continue
+            own = [] if terms.get(key) else getattr(codec, key)
+            values = list(terms.get(key) or own or getattr(experiment, key))
+            if len(values) > 1 or (own and not codec.label):
+                self.axes[key] = values
+            elif values:
+                self.fixed[key] = values[0]
+            if key == "conditions" and terms.get(key):
+                self.conditions_folder = Path()  # a flag's path is relative to where it was typed
+
+    def count(self) -> int:
+        return math.prod(map(len, self.axes.values())) * (1 + len(self.codec.ablate))
+
+    def configs(self, overrides: Settings) -> Iterator[CodecConfig]:
+        codec, shared = self.codec, _flat(self.experiment.set)
         own = {"preset": codec.preset} if codec.preset else {}
         if codec.reference is None:
-            self.settings = {"preset": experiment.preset} | _flat(experiment.set)
+            self.settings = {"preset": self.experiment.preset} | shared
             self.settings |= own | _flat(codec.set) | _flat(overrides)
         else:
-            self.settings = own
+            shared |= _flat(overrides)
+            self.settings = own | {key: shared[key] for key in _RATE_KEYS if key in shared}
+        for key in self.settings.keys() & TERMS:
+            raise VidsimError(f"{key} is no profile key. Give --{key}, or `{key}` beside `set`.")
+        for steps in product(*(_axis(key, values) for key, values in self.axes.items())):
+            yield (base := self._config(steps))
+            yield from self._ablations(base, steps)
 
-    def configs(self) -> Iterator[CodecConfig]:
-        if self.codec.sweep:
-            axes = [_axis(key, values) for key, values in self.codec.sweep.items()]
-            for choice in product(*axes):
-                changes = {key: value for _, some in choice for key, value in some.items()}
-                yield self._config(changes, ", ".join(title for title, _ in choice))
-        else:
-            yield (base := self._config({}, ""))
-            yield from self._ablations(base)
-
-    def _ablations(self, base: CodecConfig) -> Iterator[CodecConfig]:
+    def _ablations(self, base: CodecConfig, steps: Sequence[Step]) -> Iterator[CodecConfig]:
         ablate, profile = self.codec.ablate, base.coder
         for item in [{k: v} for k, v in ablate.items()] if isinstance(ablate, dict) else ablate:
             assert isinstance(profile, Profile)
@@ -134,30 +162,54 @@ class _Entry:
                 key = next(iter(_flat({item: None})))
                 item = {key: off_value(profile, key)}
             changes = _flat(item)
-            config = self._config(changes | companions(profile, changes), _title(changes))
-            if (config.coder, config.preset) == (profile, base.preset):
+            config = self._config(
+                [*steps, (_title(changes), changes | companions(profile, changes))]
+            )
+            if _are_alike(config, base):
                 raise VidsimError(
                     f"{base.label} already has {_title(changes)}, so there is nothing to turn off. "
                     "Take it out of `ablate`."
                 )
             yield replace(config, base=base.label)
 
-    def _config(self, changes: Settings, title: str) -> CodecConfig:
-        settings, codec = self.settings | changes, self.codec
+    def _config(self, steps: Sequence[Step]) -> CodecConfig:
+        changes = {key: value for _, some in steps for key, value in some.items()}
+        settings, codec = self.settings | self.fixed | changes, self.codec
         preset = format_value(settings.pop("preset", "")).lower()
-        coder: Profile | Reference
-        if codec.reference is not None:
-            coder = find_reference(codec.reference)
+        conditions, tune = settings.pop("conditions", DEFAULT), settings.pop("tune", "psnr")
+        terms = Terms(self._conditions(format_value(conditions)), find_tune(tune))
+        coder, rate_keys = self._coder(settings)
+        if isinstance(coder, Reference):
             preset = coder.checked_preset(preset)
         else:
-            coder = load_profile(self._profile(), settings)
             find_preset(preset)
         qps = () if codec.bitrate else tuple(sorted(set(codec.qp or coder.default_qps)))
         for qp in qps:
             coder.check_qp(qp)
-        label = f"{codec.label or coder.name} {title}".strip()
-        bitrates = tuple(sorted(set(codec.bitrate or ())))
-        return CodecConfig(label, coder, preset, qps, bitrates, changes)
+        name = codec.label or coder.name
+        return CodecConfig(
+            label=_label(name, steps),
+            family=_label(name, [step for step in steps if not step[1].keys() <= set(TERMS)]),
+            coder=coder,
+            preset=preset,
+            terms=terms,
+            qps=qps,
+            bitrates=tuple(sorted(set(codec.bitrate or ()))),
+            varied=changes,
+            rate_keys=rate_keys,
+        )
+
+    def _coder(self, settings: Settings) -> tuple[Profile | Reference, Settings]:
+        """The profile or reference encoder, and the keys of `rate` that the user gave it."""
+        coder: Profile | Reference
+        if self.codec.reference is not None:
+            coder = find_reference(self.codec.reference)
+            checked, given = load_profile(Profile(name=coder.name), settings), set(settings)
+        else:
+            coder = checked = load_profile(source := self._profile(), settings)
+            # A file that stands alone has no explicit keys, but its one pass is still a choice.
+            given = set(coder.origin.explicit) | _keys_in_files(source)
+        return coder, {key: checked.setting(key) for key in _RATE_KEYS if key in given}
 
     def _profile(self) -> str | Path | Profile:
         given = self.codec.profile
@@ -166,9 +218,35 @@ class _Entry:
             return given
         return profile_path(given, self.folder)
 
+    def _conditions(self, given: str) -> Conditions:
+        """A file of the user's keeps its suffix in its name: it may be a copy that was changed."""
+        conditions = load_conditions(given, self.conditions_folder)
+        if conditions.name == given.lower() and not Path(given).suffix:
+            return conditions
+        return replace(conditions, name=conditions_path(given, self.conditions_folder).name)
 
-def _axis(key: str, values: list[Any] | dict[str, Any]) -> list[tuple[str, Settings]]:
-    """The title and the settings of each step along one key of a sweep."""
+
+def _are_alike(first: CodecConfig, second: CodecConfig) -> bool:
+    """Both as they are written and under their conditions, which may turn a tool on."""
+
+    def settings(config: CodecConfig) -> object:
+        assert isinstance(config.coder, Profile)
+        resolved = resolve(config.coder, VideoFormat(16, 16), *config.terms)
+        return config.coder, config.preset, resolved
+
+    return settings(first) == settings(second)
+
+
+def _keys_in_files(source: str | Path | Profile) -> set[str]:
+    files = [] if isinstance(source, Profile) else profile_files(source)
+    return {key for path in files for key in dotted_keys(read_keys(path))}
+
+
+def _label(name: str, steps: Sequence[Step]) -> str:
+    return f"{name} {', '.join(title for title, _ in steps)}".strip()
+
+
+def _axis(key: str, values: list[Any] | dict[str, Any]) -> list[Step]:
     if isinstance(values, dict):
         return [(title, _flat({key: value})) for title, value in values.items()]
     return [(_title(changes), changes) for changes in (_flat({key: value}) for value in values)]

@@ -2,14 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from vidsim.errors import VidsimError, suggest
 from vidsim.experiments import clips, configs
 from vidsim.experiments.configs import CodecConfig
-from vidsim.experiments.references import Reference, check_reference
+from vidsim.experiments.notices import by_curve
+from vidsim.experiments.reference_options import check_reference
+from vidsim.experiments.references import Reference
 from vidsim.experiments.schema import MAX_JOBS, MAX_SEQUENCES, Experiment, ExperimentError
+from vidsim.experiments.setups import Setup, SetupMaker
 from vidsim.media import ffmpeg
 from vidsim.media.frame import VideoFormat
 from vidsim.media.open import Source
@@ -26,6 +30,7 @@ class Overrides:
     flags: Mapping[str, Any] = field(default_factory=dict)  # of `open_video`; None is not given
     settings: Mapping[str, Any] = field(default_factory=dict)  # profile keys
     preset: str | None = None
+    terms: Mapping[str, Sequence[str]] = field(default_factory=dict)  # `conditions` and `tune`
 
 
 @dataclass(frozen=True)
@@ -34,8 +39,17 @@ class Plan:
     videos: dict[str, Video]
     configs: list[CodecConfig]
     anchor: str
-    syntaxes: dict[tuple[str, str], str]  # by sequence and label
-    notices: list[str]
+    anchors: dict[str, str]  # by label: the curve that its BD-rate is against
+    setups: dict[tuple[str, str], Setup]  # by sequence and label
+    notices: list[str]  # those that are known before any encode
+
+    @cached_property
+    def by_label(self) -> dict[str, CodecConfig]:
+        return {config.label: config for config in self.configs}
+
+    @cached_property
+    def syntaxes(self) -> dict[tuple[str, str], str]:
+        return {place: setup.syntax for place, setup in self.setups.items()}
 
     @property
     def vmaf(self) -> bool:
@@ -56,28 +70,40 @@ def make_plan(experiment: Experiment, path: Path | None, overrides: Overrides) -
 
 def _plan(experiment: Experiment, folder: Path, overrides: Overrides) -> Plan:
     preset = {"preset": overrides.preset} if overrides.preset else {}
-    groups = configs.expand(experiment, folder, {**overrides.settings, **preset})
+    groups = configs.expand(experiment, folder, {**overrides.settings, **preset}, overrides.terms)
     all_configs = [config for group in groups for config in group]
     _check_size(len(overrides.sources or experiment.sequences), all_configs)
-    anchor = _find_anchor(experiment.anchor, [config.label for config in all_configs])
+    anchor, anchors = _find_anchors(experiment.anchor, all_configs)
     flags = {name: value for name, value in overrides.flags.items() if value is not None}
     if overrides.sources:
         videos = clips.open_sources(overrides.sources, experiment, flags)
     else:
         videos = clips.open_sequences(experiment, folder, flags)
-    plan = Plan(experiment, videos, all_configs, anchor, {}, [])
+    maker = SetupMaker(all_configs)
+    notices = [*_overruled_flags(experiment, overrides), *maker.notices]
+    plan = Plan(experiment, videos, all_configs, anchor, anchors, {}, notices)
     for format in dict.fromkeys(video.format for video in videos.values()):
         names = [name for name, video in videos.items() if video.format == format]
         try:
             _check_format(plan, format)
             for group in groups:
-                _choose_syntaxes(plan, group, names)
+                _add_setups(plan, maker, group, names)
         except VidsimError as error:
             raise VidsimError(f"{', '.join(names)}: {error}") from None
     for syntax in dict.fromkeys(plan.syntaxes.values()):
         if experiment.verify and syntax in SYNTAXES and SYNTAXES[syntax].demuxer:
             ffmpeg.require_decoding(syntax)
+    known = {place: setup.notices for place, setup in plan.setups.items()}
+    plan.notices.extend(by_curve(known, list(videos)))
     return plan
+
+
+def _overruled_flags(experiment: Experiment, overrides: Overrides) -> list[str]:
+    return [
+        f"--{key} does not apply to the codecs that sweep `{key}`."
+        for key, values in overrides.terms.items()
+        if values and any(key in codec.sweep for codec in experiment.codecs)
+    ]
 
 
 def _check_size(sequences: int, all_configs: list[CodecConfig]) -> None:
@@ -89,12 +115,32 @@ def _check_size(sequences: int, all_configs: list[CodecConfig]) -> None:
             )
 
 
-def _find_anchor(wanted: str | None, labels: list[str]) -> str:
-    if wanted is None or wanted in labels:
-        return wanted or labels[0]
-    if alike := [label for label in labels if label.lower() == wanted.lower()]:
-        return alike[0]
-    raise ExperimentError(f"the anchor '{wanted}' is no curve's label. {suggest(wanted, labels)}")
+def _find_anchors(wanted: str | None, curves: list[CodecConfig]) -> tuple[str, dict[str, str]]:
+    """The experiment's anchor, and each curve's.
+
+    Where the anchor's codec runs under several conditions or tunes, each other codec is set against
+    it under its own, unless `wanted` is the label of one curve.
+    """
+    labels = [config.label for config in curves]
+    if label := _find_name(wanted, labels):
+        return label, dict.fromkeys(labels, label)
+    families = [config.family for config in curves]
+    family = families[0] if wanted is None else _find_name(wanted, families)
+    if family is None:
+        hint = suggest(str(wanted), dict.fromkeys(families + labels))
+        raise ExperimentError(f"the anchor '{wanted}' is no curve's label. {hint}")
+    members = [config for config in curves if config.family == family]
+    anchors = dict.fromkeys(labels, members[0].label)
+    for member in reversed(members):
+        if alike := [c.label for c in curves if c.terms == member.terms and c.family != family]:
+            anchors |= dict.fromkeys([member.label, *alike], member.label)
+    return members[0].label, anchors
+
+
+def _find_name(wanted: str | None, names: list[str]) -> str | None:
+    if wanted is None or wanted in names:
+        return wanted
+    return next((name for name in names if name.lower() == wanted.lower()), None)
 
 
 def _check_format(plan: Plan, format: VideoFormat) -> None:
@@ -109,9 +155,10 @@ def _check_format(plan: Plan, format: VideoFormat) -> None:
         check_reference(coder, format)
 
 
-def _choose_syntaxes(plan: Plan, group: list[CodecConfig], names: list[str]) -> None:
-    syntaxes, notice = configs.shared_syntax(group, plan.videos[names[0]].format)
-    for config, syntax in zip(group, syntaxes, strict=True):
-        plan.syntaxes.update({(name, config.label): syntax for name in names})
+def _add_setups(plan: Plan, maker: SetupMaker, group: list[CodecConfig], names: list[str]) -> None:
+    """For one entry of `codecs`, on sequences of one format."""
+    for name in names:
+        setups, notice = maker.setups(group, plan.videos[name])
+        plan.setups.update({(name, label): setup for label, setup in setups.items()})
     if notice:
         plan.notices.append(f"{group[0].coder.name} on {', '.join(names)}: {notice}")

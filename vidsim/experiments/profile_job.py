@@ -10,10 +10,12 @@ from vidsim.experiments.job import Record, Row
 from vidsim.experiments.video_job import VideoJob
 from vidsim.media.open import open_video
 
+_FACTS = ("frames", "cuts", "largest_macroblock", "has_coarse_qp")  # known only afterwards
+
 
 @dataclass(kw_only=True)
 class ProfileJob(VideoJob):
-    profile: Profile
+    profile: Profile  # resolved, and with no origin but that
     verify: bool
 
     def settings(self) -> dict[str, Any]:
@@ -32,7 +34,9 @@ class ProfileJob(VideoJob):
         record = self.measure(video, open_video(recon), stream, pictures)
         record["summary"] |= {"encode_seconds": result.seconds, "verified": result.verified}
         record["summary"] |= _bit_columns(result.bits)
-        return record | {"notices": result.notices}
+        # Notices about keys depend on who set them, so each curve derives its own from these.
+        facts = {name: getattr(run.use(), name) for name in _FACTS}
+        return record | {"notices": result.notices, "use": facts}
 
 
 def _bit_columns(bits: dict[str, int]) -> Row:

@@ -1,6 +1,6 @@
 """A video experiment's results: its encodes, its curves and their BD-rates."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from statistics import fmean, geometric_mean
 from typing import Any
@@ -12,16 +12,21 @@ from vidsim.errors import VidsimError, suggest
 from vidsim.experiments.clips import MEAN, Clip
 from vidsim.experiments.configs import CodecConfig, Target, format_value
 from vidsim.experiments.job import Row
+from vidsim.experiments.notices import by_curve
 from vidsim.experiments.plan import Plan
+from vidsim.experiments.schema import TERMS
+from vidsim.experiments.setups import Setup
 from vidsim.experiments.task import RunResults, Task
 from vidsim.experiments.video_job import VideoJob
 from vidsim.metrics.bd import Delta, bd_psnr, bd_rate, mean_delta
+from vidsim.metrics.psnr import psnr
 
 _FIRST_COLUMNS = (
     "frames", "bytes", "kbps", "bpp", "psnr_y", "psnr_u", "psnr_v", "psnr_yuv", "ssim_y",
     "encode_seconds",
 )  # fmt: skip
-_HAVE_COLUMNS = ("preset", "syntax")  # any other key that is varied gets one of its own
+_HAVE_COLUMNS = ("preset", "syntax", *TERMS)  # any other key that is varied gets one of its own
+PLANES = "yuv"
 
 
 def stream_kind(syntax: str) -> str:
@@ -35,6 +40,7 @@ class Point(Task):
     job: VideoJob = field(kw_only=False)
     sequence: str
     config: CodecConfig
+    setup: Setup
     target: Target
 
     def __getitem__(self, metric: str) -> Any:
@@ -50,6 +56,19 @@ class Point(Task):
             "target_kbps": self.job.bitrate,
         }
 
+    @property
+    def circumstances(self) -> Row:
+        return {
+            "conditions": self.config.terms.conditions.name,
+            "tune": self.config.terms.tune,
+            "structure": self.setup.structure,
+            "delay": self.setup.delay,
+        }
+
+    @property
+    def key_notices(self) -> list[str]:
+        return self.setup.notices_after(self.record.get("use", {}))
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -58,6 +77,7 @@ class Comparison:
     rate: Delta
     psnr: Delta
     time_ratio: float | None
+    planes: dict[str, Delta]  # the BD-rate at equal PSNR of each of PLANES
 
 
 @dataclass(repr=False)
@@ -92,7 +112,11 @@ class Results(RunResults):
     @property
     def frame_rows(self) -> list[Row]:
         """A row for each frame of each encode, as in frames.csv."""
-        return [p.identity | row for p in self.points if p.record for row in p.record["frames"]]
+        return [
+            point.identity | row | point.circumstances
+            for point in self.points
+            for row in point.record.get("frames", ())
+        ]
 
     @property
     def notices(self) -> list[str]:
@@ -100,7 +124,14 @@ class Results(RunResults):
         for point in self.points:
             where = f"{point.config.label} on {point.sequence}"
             notices += [f"{where}: {text}" for text in point.record.get("notices", ())]
+        notices += by_curve(self._late_key_notices(), self.sequences) + self._identical_notices()
         return list(dict.fromkeys(self.plan.notices + notices))
+
+    @property
+    def decibels(self) -> str:
+        """The PSNR that BD-PSNR is in."""
+        metric = self.plan.experiment.metric
+        return metric if "psnr" in metric else "psnr_yuv"
 
     def curve(
         self, codec: str, sequence: str | None = None, metric: str | None = None
@@ -113,10 +144,10 @@ class Results(RunResults):
         return np.array([(point["kbps"], point[metric]) for point in points]).reshape(-1, 2)
 
     def bd_rate(self, codec: str, anchor: str | None = None, sequence: str = MEAN) -> Delta:
-        """In percent, against the experiment's anchor and over all sequences unless told."""
+        """In percent, against the curve's anchor and over all sequences unless told."""
         if sequence != MEAN:
             self.points_of(codec, sequence)
-        return self.compared(codec, anchor or self.plan.anchor)[sequence].rate
+        return self.compared(codec, anchor)[sequence].rate
 
     def points_of(self, codec: str, sequence: str) -> list[Point]:
         """The finished encodes of one curve, by rising rate."""
@@ -129,19 +160,35 @@ class Results(RunResults):
         """Every curve of one sequence that has a finished encode."""
         return [curve for codec in self.codecs if (curve := self.points_of(codec, sequence))]
 
-    def compared(self, codec: str, anchor: str) -> dict[str, Comparison]:
+    def compared(self, codec: str, anchor: str | None = None) -> dict[str, Comparison]:
         """By sequence, and then their mean."""
+        anchor = anchor or self.plan.anchors.get(codec, self.plan.anchor)
         if (codec, anchor) not in self._comparisons:
             each = {name: self._compare(codec, anchor, name) for name in self.clips}
-            times = [one.time_ratio for one in each.values() if one.time_ratio]
-            mean = Comparison(
-                mean_delta({name: one.rate for name, one in each.items()}),
-                mean_delta({name: one.psnr for name, one in each.items()}),
-                geometric_mean(times) if times else None,
-            )
             only, *others = each.values()
-            self._comparisons[codec, anchor] = each | {MEAN: mean if others else only}
+            self._comparisons[codec, anchor] = {
+                name: self._with_caveats(one, codec, anchor, name)
+                for name, one in (each | {MEAN: _mean(each) if others else only}).items()
+            }
         return self._comparisons[codec, anchor]
+
+    def are_identical(self, codec: str, other: str, sequence: str = MEAN) -> bool:
+        """Whether two different curves have the very same points."""
+        names = self.sequences if sequence == MEAN else [sequence]
+        pairs = [(self._signature(codec, name), self._signature(other, name)) for name in names]
+        return codec != other and all(first and first == second for first, second in pairs)
+
+    def circumstances(self, codec: str, sequence: str = MEAN) -> Row:
+        """A curve's conditions, tune, structure and delay. A GOP may follow the frame rate."""
+        names = self.sequences if sequence == MEAN else [sequence]
+        setups = [self.plan.setups[name, codec] for name in names]
+        terms = self.plan.by_label[codec].terms
+        return {
+            "conditions": terms.conditions.name,
+            "tune": terms.tune,
+            "structure": _either([setup.structure for setup in setups]),
+            "delay": _either([setup.delay for setup in setups]),
+        }
 
     def syntaxes(self, codec: str, sequence: str = MEAN) -> list[str]:
         """The one that a curve used; over all sequences there may be two."""
@@ -162,17 +209,56 @@ class Results(RunResults):
         return curves
 
     def _compare(self, codec: str, anchor: str, sequence: str) -> Comparison:
-        metric = self.plan.experiment.metric
-        decibels = metric if "psnr" in metric else "psnr_yuv"
+        def curves(metric: str | None) -> list[NDArray[np.float64]]:
+            return [self.curve(label, sequence, metric) for label in (anchor, codec)]
+
         seconds = [
             fmean([point["encode_seconds"] for point in self.points_of(label, sequence)] or [0])
             for label in (anchor, codec)
         ]
         return Comparison(
-            bd_rate(*(self.curve(label, sequence) for label in (anchor, codec))),
-            bd_psnr(*(self.curve(label, sequence, decibels) for label in (anchor, codec))),
+            bd_rate(*curves(None)),
+            bd_psnr(*curves(self.decibels)),
             seconds[1] / seconds[0] if all(seconds) else None,
+            {plane: _plane_rate(*curves(f"psnr_{plane}")) for plane in PLANES},
         )
+
+    def _with_caveats(self, one: Comparison, codec: str, anchor: str, sequence: str) -> Comparison:
+        notes = [one.rate.note]
+        if self.are_identical(codec, anchor, sequence):
+            notes.append(f"identical to {anchor}")
+        own, theirs = (self.plan.by_label[label].terms for label in (codec, anchor))
+        if own != theirs:
+            notes.append(f"includes the change from {theirs.unlike(own)} to {own.unlike(theirs)}")
+        return replace(one, rate=Delta(one.rate.value, "; ".join(filter(None, notes))))
+
+    def _signature(self, codec: str, sequence: str) -> tuple[tuple[float, ...], ...]:
+        columns = ("bytes", "mse_y", "mse_u", "mse_v")
+        return tuple(tuple(p[name] for name in columns) for p in self.points_of(codec, sequence))
+
+    def _identical_notices(self) -> list[str]:
+        found: dict[tuple[str, ...], list[str]] = {}  # the sequences of each set of labels
+        for sequence in self.clips:
+            alike: dict[object, list[str]] = {}
+            for codec in self.codecs:
+                alike.setdefault(self._signature(codec, sequence), []).append(codec)
+            for signature, labels in alike.items():
+                if signature and len(labels) > 1:
+                    found.setdefault(tuple(labels), []).append(sequence)
+        return [
+            f"These curves are identical on {', '.join(names)}, so what sets them apart has no "
+            f"effect there: {'; '.join(labels)}."
+            for labels, names in found.items()
+        ]
+
+    def _late_key_notices(self) -> dict[tuple[str, str], list[str]]:
+        """Keys that the encodes showed to be idle at every point of a curve."""
+        late = {}
+        for (codec, sequence), points in self._curves.items():
+            each, known = [p.key_notices for p in points], self.plan.setups[sequence, codec].notices
+            everywhere = (text for one in each[:1] for text in one if all(text in e for e in each))
+            late[sequence, codec] = [text for text in everywhere if text not in known]
+        return late
 
     def _row(self, point: Point) -> Row:
         summary, clip, config = point.record["summary"], self.clips[point.sequence], point.config
@@ -187,6 +273,30 @@ class Results(RunResults):
             "height": clip.format.height,
             "fps": float(clip.format.fps),
             **summary,
+            **point.circumstances,
             **{key: format_value(value) for key, value in varied if key not in _HAVE_COLUMNS},
-            "notices": " ".join([*clip.notices, *point.record["notices"]]),
+            "notices": " ".join([*clip.notices, *point.record["notices"], *point.key_notices]),
         }
+
+
+def _plane_rate(anchor: NDArray[np.float64], test: NDArray[np.float64]) -> Delta:
+    if any(len(curve) > 1 and (curve[:, 1] == psnr(0)).all() for curve in (anchor, test)):
+        return Delta(None, "the plane is coded without error, as in a grey clip")
+    return bd_rate(anchor, test)
+
+
+def _mean(each: dict[str, Comparison]) -> Comparison:
+    times = [one.time_ratio for one in each.values() if one.time_ratio]
+    return Comparison(
+        mean_delta({name: one.rate for name, one in each.items()}),
+        mean_delta({name: one.psnr for name, one in each.items()}),
+        geometric_mean(times) if times else None,
+        {p: mean_delta({name: one.planes[p] for name, one in each.items()}) for p in PLANES},
+    )
+
+
+def _either(texts: list[str]) -> str:
+    """Such as "open GOP 24 or 32"."""
+    first, *others = dict.fromkeys(texts)
+    start = first.rpartition(" ")[0] + " "
+    return " or ".join([first, *(text.removeprefix(start) for text in others)])

@@ -27,6 +27,7 @@ VERSION = 1
 MAX_CURVES = 500
 MAX_JOBS = 10_000
 MAX_SEQUENCES = 200
+TERMS = ("conditions", "tune")  # what a comparison of codecs holds equal
 _LONGEST_NAME = 120
 
 
@@ -62,7 +63,10 @@ Count = Annotated[int, Field(ge=1, lt=10**9), _Number]
 Index = Annotated[int, Field(ge=0, lt=10**9), _Number]
 Rate = Annotated[float, Field(gt=0), _Number]
 Name = Annotated[str, Field(min_length=1, max_length=_LONGEST_NAME)]
-Metric = Literal["psnr_yuv", "psnr_y", "pooled_psnr_yuv", "pooled_psnr_y", "ssim_y", "vmaf"]
+Names = Annotated[list[Annotated[str, Field(min_length=1)]], _one_or_more(str)]
+Metric = Literal[
+    "psnr_yuv", "psnr_y", "psnr_u", "psnr_v", "pooled_psnr_yuv", "pooled_psnr_y", "ssim_y", "vmaf"
+]
 
 
 class _Strict(BaseModel):
@@ -76,7 +80,7 @@ class _Strict(BaseModel):
         """Commenting out the lines under a key leaves it with no value."""
         if not isinstance(data, dict):
             return data
-        may_be_blank = ("description", "set", "sweep", "ablate")
+        may_be_blank = ("description", "set", "sweep", "ablate", *TERMS)
         return {k: v for k, v in data.items() if v is not None or k not in may_be_blank}
 
 
@@ -104,6 +108,8 @@ class Codec(_Strict):
         None, description="Target rates in kbit/s, in place of quantisers"
     )
     preset: str | None = Field(None, description="How hard to search")
+    conditions: Names = Field([], description="In place of the experiment's; several are swept")
+    tune: Names = Field([], description="In place of the experiment's; several are swept")
     set: dict[str, Any] = Field({}, description="Profile keys to override")
     sweep: dict[str, list[Any] | dict[str, Any]] = Field(
         {}, description="For each profile key a list of values, or labels and their values"
@@ -122,8 +128,15 @@ class Codec(_Strict):
             raise ValueError("the list of quantisers or rates is empty. Fill it, or leave it out.")
         if self.sweep and self.ablate:
             raise ValueError("give `sweep` or `ablate`, not both. Use two entries.")
-        if self.reference is not None and (self.set or self.ablate or set(self.sweep) - {"preset"}):
-            raise ValueError("a reference encoder has no profile keys. Only `preset` can vary.")
+        profile_keys = self.set or self.ablate or set(self.sweep) - {"preset", *TERMS}
+        if self.reference is not None and profile_keys:
+            raise ValueError(
+                "a reference encoder has no profile keys. "
+                "Only `preset`, `conditions` and `tune` can vary."
+            )
+        for key in TERMS:
+            if key in self.sweep and getattr(self, key):
+                raise ValueError(f"`{key}` is both given and swept. Keep one.")
         for key, values in self.sweep.items():
             if not values:
                 raise ValueError(f"the sweep over {key} has no values. List some.")
@@ -150,6 +163,10 @@ class Experiment(_Strict):
         description="Profiles and reference encoders"
     )
     preset: str = Field("medium", description="For the profiles that give none")
+    conditions: Names = Field(
+        [], description="A name, or a path relative to the experiment's file; several are swept"
+    )
+    tune: Names = Field([], description="What the encoders aim at; several are swept")
     set: dict[str, Any] = Field({}, description="Profile keys to override in every profile")
     anchor: str | None = Field(None, description="Label of the curve that BD-rates refer to")
     metric: Metric = Field("psnr_yuv", description="The quality in curves and BD-rates")

@@ -4,13 +4,16 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from vidsim.core.profile import Origin
 from vidsim.experiments import matching
 from vidsim.experiments.clips import Clip, save_clip
 from vidsim.experiments.configs import CodecConfig, Target
 from vidsim.experiments.crop import crop_of
 from vidsim.experiments.plan import Plan
 from vidsim.experiments.profile_job import ProfileJob
-from vidsim.experiments.references import Reference, ReferenceJob
+from vidsim.experiments.reference_job import ReferenceJob
+from vidsim.experiments.reference_options import ReferenceEncode
+from vidsim.experiments.references import Reference
 from vidsim.experiments.results import Point, Results
 from vidsim.experiments.runner import Runner
 from vidsim.experiments.store import Store
@@ -28,13 +31,13 @@ def run_video(plan: Plan, runner: Runner) -> Results:
     return results
 
 
-def dry_run(plan: Plan, folder: Path) -> list[Point]:
-    """Every point, with its record if the results folder has it. Nothing is encoded."""
+def dry_run(plan: Plan, folder: Path) -> Results:
+    """Every point has its record if the results folder has it. Nothing is encoded."""
     with tempfile.TemporaryDirectory(prefix="vidsim-") as scratch:
-        points = _empty_results(plan, Path(scratch)).points
-    for point in points:
+        results = _empty_results(plan, Path(scratch))
+    for point in results.points:
         point.record = Store(folder).get(point.job)
-    return points
+    return results
 
 
 def _empty_results(plan: Plan, scratch: Path) -> Results:
@@ -52,7 +55,8 @@ def _empty_results(plan: Plan, scratch: Path) -> Results:
 
 
 def _point(plan: Plan, clip: Clip, config: CodecConfig, target: Target) -> Point:
-    coder, syntax = config.coder, plan.syntaxes[clip.name, config.label]
+    coder, setup = config.coder, plan.setups[clip.name, config.label]
+    profile, syntax = setup.profile, setup.syntax
     shared: dict[str, Any] = {
         "source": clip.digest,
         "keep_stream": plan.experiment.keep_streams,
@@ -63,12 +67,21 @@ def _point(plan: Plan, clip: Clip, config: CodecConfig, target: Target) -> Point
     }
     job: VideoJob
     if isinstance(coder, Reference):
-        job = ReferenceJob(reference=coder, suffix=coder.suffix, uses_ffmpeg=True, **shared)
+        encode = ReferenceEncode(coder, profile, config.preset, clip.format, clip.frames, *target)
+        shared |= {"suffix": coder.suffix, "uses_ffmpeg": True, "demuxer": coder.demuxer}
+        passes = profile.rate.passes if target.bitrate else 1
+        job = ReferenceJob(options=tuple(encode.arguments()), passes=passes, **shared)
     else:
         shared |= {"suffix": suffix_of(syntax), "uses_ffmpeg": plan.vmaf, "plugins": pack(coder)}
-        job = ProfileJob(profile=coder, verify=plan.experiment.verify, **shared)
+        # Curves may share the job, so it must not know whose keys these are.
+        origin = Origin(conditions=profile.origin.conditions, tune=profile.origin.tune)
+        job = ProfileJob(
+            profile=profile.with_origin(origin), verify=plan.experiment.verify, **shared
+        )
     title = f"{clip.name}, {config.label}, {target}"
-    return Point(title, job, clip.path, sequence=clip.name, config=config, target=target)
+    return Point(
+        title, job, clip.path, sequence=clip.name, config=config, setup=setup, target=target
+    )
 
 
 def _match_rates(results: Results, runner: Runner) -> None:

@@ -13,6 +13,7 @@ from vidsim.core.profile import Profile
 from vidsim.experiments.build import current_build
 from vidsim.experiments.clips import Clip
 from vidsim.experiments.configs import CodecConfig, Target
+from vidsim.experiments.reference_job import ReferenceJob
 from vidsim.experiments.results import Point, Results
 from vidsim.plugins.serialised import pack
 
@@ -45,6 +46,8 @@ def compressai_curve(results: Results, codec: str) -> dict[str, Any]:
         if all(ours in point.record["summary"] for points in whole for point in points)
     }
     description = f"{results.stream_kind(codec)} stream; mean over {', '.join(results.sequences)}"
+    about = results.circumstances(codec)
+    description += "".join(f"; {name}: {value}" for name, value in about.items())
     return {"name": codec, "description": description, "results": metrics}
 
 
@@ -79,17 +82,35 @@ def _describe_clip(clip: Clip) -> dict[str, Any]:
 
 
 def _describe_config(results: Results, config: CodecConfig) -> dict[str, Any]:
+    setups = {name: results.plan.setups[name, config.label] for name in results.sequences}
+    coder: dict[str, Any]
     if isinstance(config.coder, Profile):
-        coder = {"profile": config.coder.model_dump(mode="json")}
+        # Only gop.length can differ between sequences, and `structure` gives it for each.
+        coder = {"profile": setups[results.sequences[0]].profile.model_dump(mode="json")}
         if packed := pack(config.coder):
             coder["plugins"] = {f"{one.kind} {one.name}": one.fingerprint for one in packed}
     else:
-        coder = {"reference": asdict(config.coder)}
+        coder = {"reference": asdict(config.coder), "arguments": _arguments(results, config)}
+    conditions = config.terms.conditions
     return {
         "label": config.label,
         "preset": config.preset,
+        "anchor": results.plan.anchors[config.label],
+        "conditions": asdict(conditions),
+        "tune": config.terms.tune,
+        "structure": {name: setup.structure for name, setup in setups.items()},
+        "delay": {name: setup.delay for name, setup in setups.items()},
         "qp": config.qps,
         "bitrate": config.bitrates,
-        "syntax": {name: results.plan.syntaxes[name, config.label] for name in results.sequences},
+        "syntax": {name: setup.syntax for name, setup in setups.items()},
         **coder,
+    }
+
+
+def _arguments(results: Results, config: CodecConfig) -> dict[str, str]:
+    """FFmpeg's output options in each encode of a reference encoder."""
+    return {
+        f"{point.sequence}, {point.target}": " ".join(point.job.options)
+        for point in results.points
+        if point.config is config and isinstance(point.job, ReferenceJob)
     }

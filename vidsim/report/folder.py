@@ -65,7 +65,7 @@ def _plots(results: Results) -> Iterator[tuple[str, str, Callable[[], Any]]]:
     """The kind, the sequence and the drawing function of each plot that has something to show."""
     from vidsim.report import plots
 
-    others = [codec for codec in results.codecs if codec != results.plan.anchor]
+    others = [codec for codec in results.codecs if codec != results.plan.anchors[codec]]
     if any(results.bd_rate(codec).value is not None for codec in others):
         yield "bd_rate", "", partial(plots.bd_rate_bars, results)
         yield "time", "", partial(plots.efficiency, results)

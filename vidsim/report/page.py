@@ -11,12 +11,17 @@ from vidsim.report.exports import run_description
 from vidsim.report.plots import MAX_CURVES
 from vidsim.report.tables import summary_tables
 
+_AIMS = {"psnr": "the 6:1:1 mean of the planes' PSNR", "psnr-y": "the PSNR of luma"}
+
 
 def render_report(results: Results, plots: dict[tuple[str, str], Path]) -> str:
     """`plots` has the SVG files, by kind and sequence."""
+    terms = [config.terms for config in results.plan.configs]
     context: dict[str, Any] = {
         "results": results,
         "run": run_description(results),
+        "all_conditions": {one.conditions.name: one.conditions for one in terms}.values(),
+        "tunes": {one.tune: _AIMS.get(one.tune) for one in terms},
         "tables": summary_tables(results),
         "plots": {key: base64.b64encode(path.read_bytes()).decode() for key, path in plots.items()},
         "stream_kind": stream_kind,

@@ -16,6 +16,7 @@ from vidsim.core.macroblock import BIT_CLASSES
 from vidsim.experiments.clips import MEAN
 from vidsim.experiments.job import Row
 from vidsim.experiments.results import Point, Results
+from vidsim.report import captions
 from vidsim.report.style import COLOURS, curve_style, log_x_axis, new_figure
 from vidsim.report.tables import METRIC_TITLES, percent
 
@@ -41,10 +42,10 @@ def rd_curves(results: Results, sequence: str) -> Figure:
 def rate_gaps(results: Results, sequence: str) -> Figure:
     """The rate difference from the anchor at each quality. A BD-rate is its mean."""
     figure, axes = _with_legend(results, sequence)
-    anchor = _log_rate(results, results.plan.anchor, sequence)
     for codec, style in _styles(results, sequence).items():
         if results.bd_rate(codec, sequence=sequence).value is not None:
             own = _log_rate(results, codec, sequence)
+            anchor = _log_rate(results, results.plan.anchors[codec], sequence)
             low, high = max(own.x[0], anchor.x[0]), min(own.x[-1], anchor.x[-1])
             measured = own.x[(low <= own.x) & (own.x <= high)]
             qualities = np.union1d(np.linspace(low, high, 40), measured)
@@ -52,18 +53,19 @@ def rate_gaps(results: Results, sequence: str) -> Figure:
             axes.plot(qualities, gaps, markevery=np.isin(qualities, measured).tolist(), **style)
     axes.set_title(_wrapped(f"{sequence}: rate at equal quality; lower is better", _TITLE_WIDTH))
     axes.set_xlabel(_quality_title(results))
-    axes.set_ylabel(_wrapped(f"Rate against {results.plan.anchor} (%)", _TITLE_WIDTH))
+    axes.set_ylabel(_wrapped(f"Rate against {captions.anchors(results)} (%)", _TITLE_WIDTH))
     return figure
 
 
 def bd_rate_bars(results: Results) -> Figure:
-    styles, anchor = _styles(results), results.plan.anchor
-    figure, axes = _with_rows([_named(results, codec) for codec in styles])
-    for row, (codec, style) in enumerate(styles.items()):
-        compared = results.compared(codec, anchor)
+    styles, anchors = _styles(results), list(results.plan.anchors.values())
+    codecs = sorted(styles, key=lambda codec: anchors.index(results.plan.anchors[codec]))
+    figure, axes = _with_rows(results, codecs)
+    for row, codec in enumerate(codecs):
+        compared, anchor = results.compared(codec), results.plan.anchors[codec]
         mean = compared[MEAN].rate
         each = [one.rate.value for one in compared.values() if one.rate.value is not None]
-        axes.barh(row, mean.value or 0, 0.62, color=style["color"], alpha=0.75)
+        axes.barh(row, mean.value or 0, 0.62, color=styles[codec]["color"], alpha=0.75)
         if len(results.sequences) > 1 and codec != anchor:
             axes.plot(each[:-1], [row] * len(each[:-1]), "o", ms=3.5, color="black", mfc="white")
         # In a column of their own, the numbers cannot run into a bar or a dot.
@@ -80,7 +82,7 @@ def bd_rate_bars(results: Results) -> Figure:
 def efficiency(results: Results) -> Figure:
     figure, axes = _with_legend(results)
     for codec, style in _styles(results).items():
-        mean = results.compared(codec, results.plan.anchor)[MEAN]
+        mean = results.compared(codec)[MEAN]
         if mean.time_ratio and mean.rate.value is not None:
             axes.plot(mean.time_ratio, mean.rate.value, **style)
     log_x_axis(axes)
@@ -93,23 +95,28 @@ def efficiency(results: Results) -> Figure:
 def frame_by_frame(results: Results, points: list[Point]) -> Figure:
     """For each codec, a row with the size and the PSNR of every frame."""
     points = points[:MAX_CURVES]
-    height = 1.0 + 1.05 * len(points)
+    height = 1.05 + 1.2 * len(points)
     figure = new_figure(8, height)
     # Equal rows need no layout engine, which is slow with this many axes.
     figure.set_layout_engine(None)
-    margins = {"left": 0.08, "right": 0.98, "top": 1 - 0.68 / height, "bottom": 0.48 / height}
+    margins = {"left": 0.08, "right": 0.98, "top": 1 - 0.85 / height, "bottom": 0.48 / height}
     grid = figure.subplots(
         len(points), 2, sharex=True, sharey="col", squeeze=False,
-        gridspec_kw={"hspace": 0.5, "wspace": 0.22, **margins},
+        gridspec_kw={"hspace": 0.7, "wspace": 0.22, **margins},
     )  # fmt: skip
     for point, (sizes, quality) in zip(points, grid, strict=True):
         frames = point.record["frames"]
         _draw_frames(frames, [row["bytes"] / _BYTES_PER_KBIT for row in frames], sizes)
         _draw_frames(frames, [row["psnr_y"] for row in frames], quality)
-        name = _wrapped(_named(results, point.config.label, point.sequence), 80, lines=1)
-        sizes.set_title(f"{name}: {point.target}, {point['kbps']:.0f} kbit/s", size=9, pad=7, y=1)
+        codec, sequence = point.config.label, point.sequence
+        name = _wrapped(captions.name(results, codec, sequence), 80, lines=1)
+        title = f"{name}: {point.target}, {point['kbps']:.0f} kbit/s"
+        about = _wrapped(
+            f"{point.config.terms}; {captions.structure(results, codec, sequence)}", 120, 1
+        )
+        sizes.set_title(f"{title}\n{about}", size=8.5, pad=6, y=1)
         sizes.set_ylabel("kbit")
-        quality.set_ylabel("PSNR Y")
+        quality.set_ylabel("PSNR Y (dB)", size=8)
     for axes in grid[-1]:
         axes.set_xlabel("Frame")
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
@@ -130,7 +137,7 @@ def frame_by_frame(results: Results, points: list[Point]) -> Figure:
 def bit_shares(results: Results, points: list[Point]) -> Figure:
     """Where the bits go, for encodes that counted them."""
     points = points[:MAX_CURVES]
-    figure, axes = _with_rows([_named(results, p.config.label, p.sequence) for p in points], 0.3)
+    figure, axes = _with_rows(results, [p.config.label for p in points], points[0].sequence, 0.3)
     starts = [0.0] * len(points)
     for name, colour in _CLASS_COLOURS.items():
         shares = [100 * point[f"bits_{name}"] / (8 * point["bytes"]) for point in points]
@@ -177,27 +184,25 @@ def _styles(results: Results, sequence: str = MEAN) -> dict[str, dict[str, Any]]
     }
 
 
-def _named(results: Results, codec: str, sequence: str = MEAN) -> str:
-    kind = results.stream_kind(codec, sequence)
-    return codec if kind == "real" else f"{codec} ({kind})"
-
-
 def _with_legend(results: Results, sequence: str = MEAN) -> tuple[Figure, Axes]:
     """Axes of a fixed size, and beside them a legend that can cover nothing."""
     styles = _styles(results, sequence)
-    names = [_wrapped(_named(results, codec, sequence)) for codec in styles]
+    names = _entries(results, list(styles), sequence)
     width, height = _extent(names)
-    figure = new_figure(6 + width, max(4.2, 0.4 + height))
+    figure = _captioned(results, sequence, 6 + width, max(4.2, 0.4 + height))
     handles = [Line2D([], [], **style) for style in styles.values()]
-    figure.legend(handles, names, loc="outside right center")
+    figure.legend(handles, names, loc="outside right upper")
     return figure, figure.subplots()
 
 
-def _with_rows(names: list[str], extra_height: float = 0) -> tuple[Figure, Axes]:
-    """Axes with a labelled row for each name, from the top down."""
-    names = [_wrapped(name) for name in names]
+def _with_rows(
+    results: Results, codecs: list[str], sequence: str = MEAN, extra_height: float = 0
+) -> tuple[Figure, Axes]:
+    """Axes with a labelled row for each codec, from the top down."""
+    names = _entries(results, codecs, sequence)
     row = 0.14 + 0.16 * max(name.count("\n") + 1 for name in names)
-    figure = new_figure(5.5 + _extent(names)[0], 1.0 + extra_height + row * len(names))
+    height = 1.15 + extra_height + row * len(names)
+    figure = _captioned(results, sequence, 5.5 + _extent(names)[0], height)
     axes = figure.subplots()
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.4, -0.6)
@@ -205,10 +210,26 @@ def _with_rows(names: list[str], extra_height: float = 0) -> tuple[Figure, Axes]
     return figure, axes
 
 
+def _entries(results: Results, codecs: list[str], sequence: str) -> list[str]:
+    entries = (captions.entry(results, codec, sequence) for codec in codecs)
+    return [
+        "\n".join([_wrapped(name), *(_wrapped(line, 66) for line in rest)])
+        for name, *rest in entries
+    ]
+
+
+def _captioned(results: Results, sequence: str, width: float, height: float) -> Figure:
+    """A figure that names its conditions at the foot, so that it can be shown alone."""
+    text = _wrapped(captions.caption(results, sequence), round(15 * width))
+    figure = new_figure(width, height + 0.1 + 0.15 * (text.count("\n") + 1))
+    figure.supxlabel(text, x=0.01, ha="left", size=8, color="#555555")
+    return figure
+
+
 def _extent(names: list[str]) -> tuple[float, float]:
     """Roughly the inches that these labels take, one under another."""
     lines = [line for name in names for line in name.splitlines() or [""]]
-    return math.ceil(0.7 * max(map(len, lines))) / 10, 0.15 * len(lines) + 0.07 * len(names)
+    return math.ceil(0.66 * max(map(len, lines))) / 10, 0.15 * len(lines) + 0.07 * len(names)
 
 
 def _log_rate(results: Results, codec: str, sequence: str) -> PchipInterpolator:
@@ -222,7 +243,10 @@ def _quality_title(results: Results) -> str:
 
 
 def _bd_title(results: Results) -> str:
-    return _wrapped(f"BD-rate against {results.plan.anchor} (%)", _TITLE_WIDTH)
+    metric = METRIC_TITLES[results.plan.experiment.metric]
+    return _wrapped(
+        f"BD-rate against {captions.anchors(results)}, at equal {metric} (%)", _TITLE_WIDTH
+    )
 
 
 def _wrapped(text: str, width: int = 48, lines: int = 4) -> str:

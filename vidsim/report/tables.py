@@ -1,15 +1,21 @@
 """The BD-rate tables of a video experiment: as rows of CSV files, and as text."""
 
+from collections.abc import Iterator
+
 from vidsim.experiments.clips import MEAN
 from vidsim.experiments.configs import CodecConfig
 from vidsim.experiments.job import Row
-from vidsim.experiments.results import Results
+from vidsim.experiments.results import PLANES, Comparison, Results
+from vidsim.experiments.schema import TERMS
 from vidsim.metrics.bd import Delta
+from vidsim.report.surprises import surprises
 from vidsim.report.table import Table
 
 METRIC_TITLES = {
     "psnr_yuv": "PSNR YUV 6:1:1",
     "psnr_y": "PSNR Y",
+    "psnr_u": "PSNR U",
+    "psnr_v": "PSNR V",
     "pooled_psnr_yuv": "pooled PSNR YUV 6:1:1",
     "pooled_psnr_y": "pooled PSNR Y",
     "ssim_y": "SSIM Y",
@@ -19,7 +25,7 @@ METRIC_TITLES = {
 
 def bd_rate_rows(results: Results) -> list[Row]:
     plan = results.plan
-    return [row for config in plan.configs for row in _rows(results, config, plan.anchor)]
+    return [row for one in plan.configs for row in _rows(results, one, plan.anchors[one.label])]
 
 
 def ablation_rows(results: Results) -> list[Row]:
@@ -29,23 +35,31 @@ def ablation_rows(results: Results) -> list[Row]:
 
 
 def summary_tables(results: Results) -> list[Table]:
-    """Every curve against the anchor; and each ablation against the profile that it came from."""
+    """Every curve against its anchor; and each ablation against the profile that it came from."""
     plan = results.plan
     metric = METRIC_TITLES[plan.experiment.metric]
     bases = dict.fromkeys(config.base for config in plan.configs if config.base)
-    tables = [
-        _table(
-            results,
-            f"What each tool of {base} is worth: the rate that it costs to go without ({metric})",
-            [config for config in plan.configs if base in (config.base, config.label)],
-            base,
+    tables = []
+    for anchor in dict.fromkeys(plan.anchors.values()):
+        configs = [config for config in plan.configs if plan.anchors[config.label] == anchor]
+        if anchor not in bases or any(anchor not in (one.base, one.label) for one in configs):
+            title = f"BD-rate against {anchor} at equal {metric}; negative is better"
+            table = _table(results, title, configs, anchor)
+            tables.append(table._replace(notes=[*table.notes, *surprises(results, configs)]))
+    for base in bases:
+        title = (
+            f"What each tool of {base} is worth: the rate that it costs to go without ({metric})"
         )
-        for base in bases
-    ]
-    if any(plan.anchor not in (config.base, config.label) for config in plan.configs) or not tables:
-        title = f"BD-rate against {plan.anchor} at equal {metric}; negative is better"
-        tables.insert(0, _table(results, title, plan.configs, plan.anchor))
+        configs = [config for config in plan.configs if base in (config.base, config.label)]
+        tables.append(_table(results, title, configs, base))
     return tables
+
+
+def terms_text(configs: list[CodecConfig]) -> str:
+    """Such as "Conditions: random-access. Tune: psnr."."""
+    conditions = dict.fromkeys(config.terms.conditions.name for config in configs)
+    tunes = dict.fromkeys(config.terms.tune for config in configs)
+    return f"Conditions: {', '.join(conditions)}. Tune: {', '.join(tunes)}."
 
 
 def percent(delta: Delta) -> str:
@@ -66,27 +80,73 @@ def _rows(results: Results, config: CodecConfig, anchor: str) -> list[Row]:
             "time_ratio": comparison.time_ratio,
             "note": comparison.rate.note,
             "bd_psnr_note": comparison.psnr.note,
+            **{f"bd_rate_{plane}": one.value for plane, one in comparison.planes.items()},
+            "planes_note": _planes_note(comparison),
+            **results.circumstances(config.label, sequence),
+            **{f"anchor_{key}": results.circumstances(anchor)[key] for key in TERMS},
         }
         for sequence, comparison in results.compared(config.label, anchor).items()
     ]
 
 
+def _planes_note(comparison: Comparison) -> str:
+    noted = comparison.planes.items()
+    return "; ".join(f"{plane.upper()}: {delta.note}" for plane, delta in noted if delta.note)
+
+
 def _table(results: Results, title: str, configs: list[CodecConfig], anchor: str) -> Table:
     names = [*results.sequences, MEAN] if len(results.sequences) > 1 else results.sequences
-    rows, notes = [], list[str]()
-    for config in configs:
-        compared = results.compared(config.label, anchor)
+    about = {config.label: results.circumstances(config.label) for config in configs}
+    mixed = [key for key in TERMS if len({one[key] for one in about.values()}) > 1]
+    described = [*mixed, "structure", "delay"]
+    rows = []
+    for label, circumstances in about.items():
+        compared = results.compared(label, anchor)
         mean = compared[MEAN]
         rows.append(
             [
-                config.label,
-                "+".join(results.syntaxes(config.label)),
-                results.stream_kind(config.label),
+                label,
+                "+".join(results.syntaxes(label)),
+                results.stream_kind(label),
                 *(percent(compared[name].rate) for name in names),
+                *(percent(one) + "*" * _is_doubtful(one) for one in mean.planes.values()),
                 "n/a" if mean.psnr.value is None else f"{mean.psnr} dB",
                 "n/a" if mean.time_ratio is None else f"{mean.time_ratio:.2f}x",
+                *(circumstances[key] for key in described),
             ]
         )
+    gain = "BD-" + METRIC_TITLES[results.decibels].removesuffix(" 6:1:1")
+    header = ["codec", "syntax", "stream", *names, *PLANES.upper(), gain, "time", *described]
+    notes = [*_rate_notes(results, configs, anchor, names), *_plane_notes(results, configs, anchor)]
+    notes.append("Y, U, V: the BD-rate at equal PSNR of that plane. Delay is in frames.")
+    return Table(f"{title}. {terms_text(configs)}", header, rows, notes)
+
+
+def _is_doubtful(delta: Delta) -> bool:
+    return delta.value is not None and bool(delta.note)
+
+
+def _rate_notes(
+    results: Results, configs: list[CodecConfig], anchor: str, names: list[str]
+) -> Iterator[str]:
+    for config in configs:
+        compared = results.compared(config.label, anchor)
         noted = {name: compared[name].rate.note for name in names}
-        notes += [f"{config.label}, {name}: {note}." for name, note in noted.items() if note]
-    return Table(title, ["codec", "syntax", "stream", *names, "BD-PSNR", "time"], rows, notes)
+        if len(set(noted.values())) == 1 and len(names) > 1:
+            noted = {"every sequence": noted[MEAN]}
+        yield from (f"{config.label}, {name}: {note}." for name, note in noted.items() if note)
+
+
+def _plane_notes(results: Results, configs: list[CodecConfig], anchor: str) -> Iterator[str]:
+    """What the anchor lacks against itself, every curve lacks; the rest is left to the CSV file."""
+    own = results.compared(anchor, anchor)
+    for name in results.sequences:
+        lacking: dict[str, list[str]] = {}
+        for plane, delta in own[name].planes.items():
+            if delta.value is None and own[name].rate.value is not None:
+                lacking.setdefault(delta.note, []).append(plane.upper())
+        for note, planes in lacking.items():
+            yield f"{name} has no BD-rate for {' and '.join(planes)}: {note}."
+    means = [results.compared(config.label, anchor)[MEAN] for config in configs]
+    if any(_is_doubtful(delta) for mean in means for delta in mean.planes.values()):
+        yield "*: the curves overlap little, or a sequence is left out. The CSV file says which."

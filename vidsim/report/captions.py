@@ -1,0 +1,62 @@
+"""The words by which a plot names its conditions, its anchor and each codec's structure."""
+
+from vidsim.experiments.results import Results
+from vidsim.experiments.schema import TERMS
+from vidsim.report.tables import terms_text
+
+
+def name(results: Results, codec: str, sequence: str) -> str:
+    kind = results.stream_kind(codec, sequence)
+    return codec if kind == "real" else f"{codec} ({kind})"
+
+
+def structure(results: Results, codec: str, sequence: str) -> str:
+    return "{structure}; delay {delay}".format_map(results.circumstances(codec, sequence))
+
+
+def entry(results: Results, codec: str, sequence: str) -> list[str]:
+    """The lines of a legend's entry: the label, and what else is not the same for all curves."""
+    plan, lines = results.plan, [name(results, codec, sequence)]
+    every = [results.circumstances(label, sequence) for label in results.codecs]
+    about = every[results.codecs.index(codec)]
+    mixed = [key for key in TERMS if any(other[key] != about[key] for other in every)]
+    unnamed = [f"{key} {about[key]}" for key in mixed if f"{key}={about[key]}" not in codec]
+    lines += [", ".join(unnamed)] if unnamed else []
+    if not _shared_structure(results, sequence):
+        lines.append(structure(results, codec, sequence))
+    if _has_several_anchors(results) and _has_other_terms(results, codec):
+        lines.append(f"against {plan.anchors[codec]}")
+    return lines
+
+
+def caption(results: Results, sequence: str) -> str:
+    sentences = [terms_text(results.plan.configs)]
+    if shared := _shared_structure(results, sequence):
+        sentences.append(f"Every curve: {shared}.")
+    sentences.append("Delay is in frames.")
+    if any(_has_other_terms(results, codec) for codec in results.codecs):
+        sentences.append("Where conditions or tunes differ, a gap is not the codec's alone.")
+    return " ".join(sentences)
+
+
+def anchors(results: Results) -> str:
+    """What the BD-rates are against."""
+    plan = results.plan
+    if _has_several_anchors(results):
+        return f"{plan.by_label[plan.anchor].family} under the same conditions and tune"
+    return next(iter(plan.anchors.values()))
+
+
+def _has_several_anchors(results: Results) -> bool:
+    return len(set(results.plan.anchors.values())) > 1
+
+
+def _has_other_terms(results: Results, codec: str) -> bool:
+    """Than its anchor."""
+    plan = results.plan
+    return plan.by_label[codec].terms != plan.by_label[plan.anchors[codec]].terms
+
+
+def _shared_structure(results: Results, sequence: str) -> str:
+    first, *others = {structure(results, codec, sequence) for codec in results.codecs}
+    return "" if others else first
