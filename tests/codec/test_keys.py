@@ -146,10 +146,17 @@ def test_an_explicit_key_beats_plain(b_frames):
     assert "".join(p.type for p in result.pictures).startswith(f"I{'B' * b_frames}P")
 
 
-def test_an_empty_file_is_no_profile(tmp_path):
-    (tmp_path / "a.yaml").write_text("# extends: h264\n")
-    with pytest.raises(vidsim.VidsimError, match="no keys"):
-        vidsim.load_profile(tmp_path / "a.yaml")
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("# extends: h264", "has no keys"), ("extends: h264\nloop_filter:", "blank loop_filter")],
+)
+def test_a_file_that_may_not_say_what_was_meant_still_runs_with_a_notice(tmp_path, text, words):
+    (tmp_path / "a.yaml").write_text(text)
+    settings = {"gop.length": 5}
+    (notice,) = vidsim.encode(
+        footage.clip(frames=2), tmp_path / "a.yaml", settings=settings
+    ).notices
+    assert words in notice
 
 
 def longest_vector(pictures):

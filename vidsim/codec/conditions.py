@@ -60,6 +60,8 @@ def load_conditions(name: StrPath | Conditions, folder: Path | None = None) -> C
         return name
     path = conditions_path(name, folder)
     data = read_keys(path)
+    if not data:
+        raise VidsimError(f"{path} has no keys. Start from a copy of one in configs/conditions.")
     description, period = data.pop("description", None) or "", data.pop("intra_period", None)
     period = parse_value(period) if isinstance(period, str) else period  # a number in quotes
     if period is not None and (

@@ -1,6 +1,6 @@
 """Profiles: YAML files that pick the tools, and how they are found, extended and overridden."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -76,10 +76,7 @@ def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
 
 def read_keys(path: Path) -> dict[str, Any]:
     """The keys of a profile or of conditions, in sections."""
-    data = _nested(_without_blanks(read_yaml(path, may_be_blank=["loop_filter"])), path)
-    if not data:
-        raise VidsimError(f"{path} has no keys. Write some, as the shipped files in configs/ do.")
-    return data
+    return _nested(_without_blanks(read_yaml(path, may_be_blank=["loop_filter"])), path)
 
 
 def dotted_keys(data: Mapping[str, Any]) -> list[str]:
@@ -109,12 +106,22 @@ def _read(path: Path, children: tuple[Path, ...]) -> Profile:
     profile = _on_top(base, {"name": path.stem, "description": ""} | data, path)
     if path.resolve().is_relative_to(shipped("configs").resolve() / "profiles"):
         return profile.with_origin(Origin())
+    origin = profile.origin
     if parent is None and _is_printout(data):
-        return _as_edited_copy(profile)
-    if parent is None and not profile.plain:
+        origin = _edited_keys(profile)
+    elif parent is None and not profile.plain:
         # A file that stands alone defines a profile as a shipped one does, so conditions bind it.
-        return profile.with_origin(replace(profile.origin, explicit=frozenset()))
-    return profile
+        origin = replace(origin, explicit=frozenset())
+    notices = (*base.origin.notices, *_doubts(path, bool(data or parent)))
+    return profile.with_origin(replace(origin, notices=notices))
+
+
+def _doubts(path: Path, has_keys: bool) -> Iterator[str]:
+    """Notices about a file that loads, but may not say what its author meant."""
+    if not has_keys:
+        yield f"{path} has no keys, so each has its default. Start it with, say, `extends: h264`."
+    if "loop_filter" in read_yaml(path).keys() - read_keys(path).keys():
+        yield f"{path}: a blank loop_filter is passed over. For no filter, give it `none`."
 
 
 def _without_blanks(data: Mapping[str, Any], section: str = "") -> dict[str, Any]:
@@ -134,7 +141,7 @@ def _is_printout(data: Mapping[str, Any]) -> bool:
     return 2 * len(dotted_keys(data)) > len(dotted_keys(Profile().model_dump()))
 
 
-def _as_edited_copy(profile: Profile) -> Profile:
+def _edited_keys(profile: Profile) -> Origin:
     """Take as the user's keys only those that differ from the nearest shipped profile."""
     names = profile_names()
     differences = (
@@ -142,7 +149,7 @@ def _as_edited_copy(profile: Profile) -> Profile:
         for other in map(load_profile, [profile.name] if profile.name in names else names)
     )
     edited = min(map(frozenset, differences), key=len)
-    return profile.with_origin(Origin(edited, edited))
+    return Origin(edited, edited)
 
 
 def _on_top(base: Profile, data: dict[str, Any], where: object) -> Profile:
@@ -152,7 +159,9 @@ def _on_top(base: Profile, data: dict[str, Any], where: object) -> Profile:
     changed = {key for key in given if profile.setting(key) != base.setting(key)}
     if not given:
         return profile.with_origin(base.origin)
-    return profile.with_origin(Origin(base.origin.explicit | given, base.origin.changed | changed))
+    old = base.origin
+    notices = () if old.conditions else old.notices  # resolving again makes its own anew
+    return profile.with_origin(Origin(old.explicit | given, old.changed | changed, notices=notices))
 
 
 def _nested(flat: Mapping[str, Any], where: object) -> dict[str, Any]:

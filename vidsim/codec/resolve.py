@@ -51,7 +51,8 @@ def resolve(
             if key not in origin.explicit:
                 keys[key], replaced_by[key] = value, source
     resolved = _with_implied(profile.with_keys(keys))
-    notices = [
+    notices = [] if origin.conditions else list(origin.notices)
+    notices += [
         f"{key}={spelt(profile.setting(key))} of the profile gives way to {replaced_by[key]}. "
         "To keep it, give it with --set."
         for key in sorted(origin.changed & keys.keys())
