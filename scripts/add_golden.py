@@ -7,6 +7,7 @@ import json
 import random
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import count
@@ -27,6 +28,12 @@ from vidsim.syntax.vsim.headers import FIELD_ORDERS
 PROFILES = sorted(path.stem for path in (shipped("configs") / "profiles").glob("*.yaml"))
 MOST_TRIES = 3000
 LARGEST_MIX = 3000  # bytes
+TAGS = {
+    "matrix": "bt2020nc",
+    "primaries": "smpte432",
+    "transfer": "smpte2084",
+    "chroma_siting": "topleft",
+}
 
 
 @cache
@@ -142,6 +149,9 @@ def main() -> None:
     for title, size, frames, profile, arguments in named_videos():
         if (name := f"video/{title}.vsim") not in corpus.hashes():
             add(name, encoded(clip(size, frames), profile, **arguments))
+    if (name := "video/tagged.vsim") not in corpus.hashes():
+        video = clip((16, 16), 2)
+        add(name, encoded(replace(video, format=replace(video.format, **TAGS)), "h264"))
     add_mixes()
 
 

@@ -67,6 +67,8 @@ def video_hash(data):
     video = vidsim.decode(data)
     f = video.format
     text = f"{f.width} {f.height} {f.fps} {f.aspect} {f.full_range} {f.field_order}"
+    if any(tags := (f.matrix, f.primaries, f.transfer, f.chroma_siting)):
+        text += f" {tags}"
     return _hash(text, [plane for frame in video for plane in frame])
 
 

@@ -14,6 +14,7 @@ from vidsim.media.open import open_video
 from vidsim.media.y4m import Y4mWriter
 from vidsim.support.output import atomic_output
 from vidsim.support.progress import progress
+from vidsim.syntax.labels import y4m_notices
 
 
 def decode(
@@ -37,7 +38,7 @@ def decode(
                 raise
             damage = error
     size, fps = f"{video.format.width}x{video.format.height}", format_fps(video.format.fps)
-    options.notice(*(f"{video.name}: {text}" for text in video.notices))
+    options.notice(*(f"{video.name}: {text}" for text in video.notices), *y4m_notices(video.format))
     options.notice(f"Wrote {count} frames of {size} at {fps} frames/s to {output}.")
     if damage:
         raise damage

@@ -10,6 +10,7 @@ from vidsim.cli import options
 from vidsim.cli.options import flag
 from vidsim.cli.table import print_table
 from vidsim.errors import VidsimError
+from vidsim.media.disagreement import tag_disagreements
 from vidsim.media.open import open_video
 from vidsim.media.video import Video
 from vidsim.metrics.quality import Metrics, Quality, measure_pairs, paired
@@ -45,8 +46,8 @@ def metrics(
     clips = [flags.open(reference), flags.open(distorted)]
     coded = _open_stream(stream, clips[1], distorted, flags) if stream else None
     format = clips[0].format
-    if format.full_range != clips[1].format.full_range:
-        clips[1].note("Only one clip is marked as full range. Samples are compared as they are.")
+    for text in tag_disagreements(format, clips[1].format):
+        clips[1].note(text)
     pairs = progress(paired(*clips), clips[0].frame_count or clips[1].frame_count)
     quality = measure_pairs(pairs, format, vmaf=vmaf)
     found: list[str] = []

@@ -26,11 +26,6 @@ def muxed(stream: Path, result: Encoding, output: StrPath | None) -> Path:
     units = [AccessUnit(picture.bytes, picture.frame, picture.type == "I") for picture in pictures]
     path, demuxer = stream.with_suffix(container.suffix), SYNTAXES[result.syntax].demuxer
     mux(ElementaryStream(stream, demuxer, result.format, units), container, path)
-    if container is AVI and result.syntax == "mj2" and result.format.full_range:
-        result.notices.append(
-            "AVI has no label for full range, so players will take the samples for limited range. "
-            "An .mp4 or .mkv file has one."
-        )
     if container is AVI and result.syntax == "mpeg1":
         result.notices.append(
             "AVI has no times of display, and FFmpeg shows one frame of MPEG-1 twice unless it is "

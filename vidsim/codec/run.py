@@ -23,11 +23,13 @@ from vidsim.core.profile import Profile
 from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
 from vidsim.media import ffmpeg
+from vidsim.media.container_types import container_named_by
 from vidsim.media.frame import Frame
 from vidsim.media.open import open_video
 from vidsim.media.video import Video
 from vidsim.media.y4m import Y4mWriter
 from vidsim.support.output import StrPath, atomic_output, same_output
+from vidsim.syntax import labels
 from vidsim.syntax.plan import StreamPlan
 from vidsim.syntax.registry import choose_syntax
 
@@ -56,6 +58,7 @@ class EncodeRun:
         self.on_progress: Callable[[], object] = lambda: None
         self.passes, self.keeps_predictions, self._clock = 1, False, _Clock()
         self._largest_macroblock, self._largest_qp = 0.0, 0
+        self.for_viewing = True  # False leaves out the notices on chroma siting and Y4M's tags
 
     def set_target(self, qp: int | None = None, bitrate: float | None = None) -> None:
         """Set the quantiser or the rate in kbit/s. Call it once, before `run`."""
@@ -88,6 +91,15 @@ class EncodeRun:
             largest_macroblock=self._largest_macroblock,
             has_coarse_qp=self.encoder.scale.has_finer_chroma(self._largest_qp),
         )
+
+    def _label_notices(self) -> list[str]:
+        format, said, title = self.video.format, self.encoder.syntax.signalled(), self.syntax.title
+        if container := container_named_by(self.output):
+            reorders = any(p.frame != p.coding_order for p in self.result.pictures)
+            said = labels.in_container(format, said, container, self.syntax.name, reorders)
+            title = f"{title} in {container.title}"
+        siting = labels.siting_notices(format, said, title) if self.for_viewing else ()
+        return [*labels.label_notices(format, said, title), *siting]
 
     def _control(self, first_pass: SizeModel | None) -> RateControl:
         if self.result.target_kbps is None:
@@ -132,6 +144,8 @@ class EncodeRun:
             recons = [outputs[1]] if outputs[1] else []
             recons += [stack.enter_context((folder / "recon.y4m").open("wb"))] if verify else []
             self._code(stream, recons)
+            if recon and self.for_viewing:
+                self.result.notices += labels.y4m_notices(self.video.format)
             stream.close()
             written = muxed(folder / "stream", self.result, self.output)
             if verify:
@@ -167,6 +181,7 @@ class EncodeRun:
             stream.write(data)
         result.pictures.sort(key=lambda picture: picture.frame)
         result.seconds = self._clock.seconds
+        result.notices += self._label_notices()
         result.notices += self.encoder.syntax.notices + key_notices(self.profile, self.use())
         if result.target_kbps and abs(result.kbps / result.target_kbps - 1) > RATE_TOLERANCE:
             one_pass = self.passes == 1 and self.video.repeatable

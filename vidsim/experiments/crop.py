@@ -21,7 +21,7 @@ def crop_of(video: Video, source: Video) -> dict[str, Any]:
     """Its place and its pixels, as PNG in base 64. The place depends on `source` alone."""
     index = (source.frame_count or 0) // 2
     left, top = _most_detailed(_frame(source, index).y)
-    pixels = frame_to_rgb(_frame(video, index), source.format.full_range)
+    pixels = frame_to_rgb(_frame(video, index), source.format)
     png = io.BytesIO()
     Image.fromarray(pixels[top : top + HEIGHT, left : left + WIDTH]).save(png, "png")
     return {"frame": index, "x": left, "y": top, "png": base64.b64encode(png.getvalue()).decode()}

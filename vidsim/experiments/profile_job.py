@@ -25,6 +25,7 @@ class ProfileJob(VideoJob):
     def run(self, source: Path, stream: Path) -> Record:
         video, recon = open_video(source), stream.with_name("recon.y4m")
         run = EncodeRun(video, self.profile, self.preset, self.syntax, stream)
+        run.for_viewing = False
         run.set_target(self.qp, self.bitrate)
         result = run.run(recon, self.verify)
         pictures = [asdict(picture) for picture in result.pictures]

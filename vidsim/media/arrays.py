@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.errors import VidsimError
-from vidsim.media.colour import RGB_NOTICE, picture_to_frame
+from vidsim.media.colour import RGB_NOTICE, converted_from_rgb, picture_to_frame
 from vidsim.media.frame import Frame, VideoFormat
 from vidsim.media.geometry import check_size
 from vidsim.media.video import Frames, Note, Video, no_frames
@@ -40,7 +40,7 @@ def open_array(array: NDArray[Any]) -> Video:
         )
     is_grey = array.ndim == 3
     format = VideoFormat(array.shape[2], array.shape[1], full_range=is_grey)
-    notices = [] if is_grey else [RGB_NOTICE]
+    format, notices = (format, []) if is_grey else (converted_from_rgb(format), [RGB_NOTICE])
     return Video("array", format, partial(_read, array), len(array), notices)
 
 

@@ -1,5 +1,7 @@
-"""RGB to YCbCr and back by BT.601, in integers, so that every machine gets the same pixels."""
+"""RGB to YCbCr and back, in integers, so that every machine gets the same pixels."""
 
+from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -7,15 +9,22 @@ from numpy.typing import NDArray
 
 from vidsim.media.frame import Frame, Plane, VideoFormat
 from vidsim.media.pixels import PixelFormat, chroma_to_420
+from vidsim.media.tags import BT601, siting_offset
 
 RGB_NOTICE = "Converted from RGB to 8-bit 4:2:0 (BT.601, limited range)."
 
-_KR, _KG, _KB = 0.299, 0.587, 0.114
-_RGB_TO_YCBCR = np.array([
-    [_KR, _KG, _KB],
-    [-_KR / (2 - 2 * _KB), -_KG / (2 - 2 * _KB), 0.5],
-    [0.5, -_KG / (2 - 2 * _KR), -_KB / (2 - 2 * _KR)],
-])  # fmt: skip
+# H.273 table 4: the shares of red, green and blue in luma.
+_BT601, _BT2020 = (0.299, 0.587, 0.114), (0.2627, 0.678, 0.0593)
+_LUMA_WEIGHTS = {
+    None: _BT601,
+    "smpte170m": _BT601,
+    "bt470bg": _BT601,
+    "bt709": (0.2126, 0.7152, 0.0722),
+    "fcc": (0.3, 0.59, 0.11),
+    "smpte240m": (0.212, 0.701, 0.087),
+    "bt2020nc": _BT2020,
+}
+_YCGCO = np.array([[1, 2, 1], [-1, 2, -1], [2, 0, -2]]) / 4
 _LIMITED_SPANS = np.array([219, 224, 224]) / 255  # Y is 16 to 235, Cb and Cr 16 to 240
 _BITS = 16  # fractional bits of the fixed-point weights
 
@@ -25,13 +34,37 @@ def rgb_to_ycbcr(rgb: Plane, full_range: bool = True) -> Plane:
     return _transform(rgb, rgb_to_ycbcr_matrix(full_range), (0, 0, 0), _offsets(full_range))
 
 
-def rgb_to_ycbcr_matrix(full_range: bool) -> NDArray[np.float64]:
-    return _RGB_TO_YCBCR if full_range else _RGB_TO_YCBCR * _LIMITED_SPANS[:, None]
+def rgb_to_ycbcr_matrix(full_range: bool, matrix: str | None = None) -> NDArray[np.float64]:
+    """BT.2020's stands in for a `matrix` that `rgb_notice` has a notice for."""
+    if matrix == "ycgco":  # all three components have luma's span
+        return _YCGCO if full_range else _YCGCO * _LIMITED_SPANS[0]
+    kr, kg, kb = _LUMA_WEIGHTS.get(matrix, _BT2020)
+    weights = np.array([
+        [kr, kg, kb],
+        [-kr / (2 - 2 * kb), -kg / (2 - 2 * kb), 0.5],
+        [0.5, -kg / (2 - 2 * kr), -kb / (2 - 2 * kr)],
+    ])  # fmt: skip
+    return weights if full_range else weights * _LIMITED_SPANS[:, None]
 
 
-def ycbcr_to_rgb(ycbcr: Plane, full_range: bool = True) -> Plane:
-    matrix = np.linalg.inv(rgb_to_ycbcr_matrix(full_range))
-    return _transform(ycbcr, matrix, _offsets(full_range), (0, 0, 0))
+def ycbcr_to_rgb_matrix(full_range: bool, matrix: str | None = None) -> NDArray[Any]:
+    return np.linalg.inv(rgb_to_ycbcr_matrix(full_range, matrix))
+
+
+def ycbcr_to_rgb(ycbcr: Plane, full_range: bool = True, matrix: str | None = None) -> Plane:
+    weights = ycbcr_to_rgb_matrix(full_range, matrix)
+    return _transform(ycbcr, weights, _offsets(full_range), (0, 0, 0))
+
+
+def rgb_notice(format: VideoFormat) -> str | None:
+    if format.matrix in (*_LUMA_WEIGHTS, "ycgco"):
+        return None
+    return f"Reports and the inspector show the {format.matrix} matrix only roughly, as bt2020nc."
+
+
+def converted_from_rgb(format: VideoFormat) -> VideoFormat:
+    """The tags of what `picture_to_frame` makes of RGB."""
+    return replace(format, full_range=False, matrix=BT601, chroma_siting="center")
 
 
 def luma_of(picture: Plane) -> Plane:
@@ -55,18 +88,28 @@ def picture_to_frame(picture: Plane, full_range: bool = False) -> Frame:
     return Frame(np.ascontiguousarray(y), u, v)
 
 
-def frame_to_rgb(frame: Frame, full_range: bool = False) -> Plane:
-    """H x W x 3, with chroma interpolated bilinearly."""
-    u, v = (upsample_chroma(plane, frame.y.shape) for plane in frame[1:])
-    return ycbcr_to_rgb(np.dstack([frame.y, u, v]), full_range)
+def frame_to_rgb(frame: Frame, format: VideoFormat | None = None) -> Plane:
+    """H x W x 3, by the format's range, matrix and siting. Primaries and transfer stay the same."""
+    format = format or VideoFormat(*frame.y.shape[::-1])
+    rows, columns = frame.y.shape
+    fields = 2 if format.field_order != "progressive" and rows % 4 == 0 else 1
+    ycbcr = np.dstack([frame.y] * 3)
+    for index, field in product((1, 2), range(fields)):
+        chroma, shape = frame[index][field::fields], (rows // fields, columns)
+        ycbcr[field::fields, :, index] = upsample_chroma(chroma, shape, format.chroma_siting)
+    return ycbcr_to_rgb(ycbcr, format.full_range, format.matrix)
 
 
-def upsample_chroma(plane: Plane, shape: tuple[int, ...]) -> Plane:
-    """Double a plane whose samples lie midway between luma samples, and crop it to `shape`."""
+def upsample_chroma(plane: Plane, shape: tuple[int, ...], siting: str | None = None) -> Plane:
+    """Double a plane bilinearly, and crop it to `shape`."""
     total = plane.astype(np.uint16)
-    for _ in range(2):  # weights 3:1 down, then across by transposing; they sum to 16
+    for offset in siting_offset(siting)[::-1]:  # down, then across by transposing
         padded = np.pad(total, ((1, 1), (0, 0)), mode="edge")
-        halves = 3 * total + padded[:-2], 3 * total + padded[2:]
+        before, after = int(2 * offset), int(2 - 2 * offset)  # the neighbours' weights, of 4
+        halves = (
+            (4 - before) * total + before * padded[:-2],
+            (4 - after) * total + after * padded[2:],
+        )
         total = np.stack(halves, axis=1).reshape(2 * len(total), -1).T
     return np.ascontiguousarray((total[: shape[0], : shape[1]] + 8) >> 4, np.uint8)
 

@@ -8,12 +8,27 @@ from pathlib import Path
 
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media import ffmpeg
-from vidsim.media.colour import RGB_NOTICE, flatten_alpha, picture_to_frame
+from vidsim.media.colour import (
+    RGB_NOTICE,
+    converted_from_rgb,
+    flatten_alpha,
+    picture_to_frame,
+    rgb_notice,
+)
 from vidsim.media.frame import Frame, Plane, VideoFormat
 from vidsim.media.geometry import format_fps
 from vidsim.media.header_rates import header_rate
 from vidsim.media.pixels import PixelFormat, find_pixel_format, read_bytes
-from vidsim.media.probe import FIRST_VIDEO, WHOLE, NoPictureError, Probe, frame_rate, probe
+from vidsim.media.probe import (
+    FIRST_VIDEO,
+    WHOLE,
+    NoPictureError,
+    Probe,
+    frame_rate,
+    probe,
+    states_siting,
+)
+from vidsim.media.stated import change_notice
 from vidsim.media.video import Frames, Note, Video
 from vidsim.support.output import StrPath
 
@@ -54,24 +69,28 @@ class _Reader:
 
     def __call__(self, start: int, note: Note) -> Frames:
         frame_bytes, count = self.pixels.frame_bytes(self.format), 0
-        with ffmpeg.start(self._arguments()) as process:
+        with ffmpeg.start(self._arguments(), "info") as process:
             try:
                 while len(data := read_bytes(process.output, frame_bytes)) == frame_bytes:
                     if count >= start:
+                        if isinstance(self.pixels, _Rgba) and data[3::4].min() < 255:
+                            note("Transparent parts were laid over white.")
                         yield self.pixels.unpack(data, self.format)
                     count += 1
             except GeneratorExit:
                 if not self.strict:  # the frames already taken may hold concealed errors
-                    self._note_damage(process.stop(), note)
+                    self._note_faults(process.stop(), range(start, count + 1), note)
                 raise
             succeeded, log = process.finish()
         self._raise_on_failure(log, count, succeeded and not len(data))
-        self._note_damage(log, note)
+        self._note_faults(log, range(start, count), note)
 
     def _arguments(self) -> list[str]:
         # FFmpeg would rescale a picture of another size in silence. This crop fails on it.
         same_size = f"eq(iw,{self.format.width})*eq(ih,{self.format.height})"
-        filters = f"crop=w='iw*{same_size}':h=ih:exact=1,{self.conversion}"
+        filters = f"crop=w='iw*{same_size}':h=ih:exact=1,showinfo=checksum=0,{self.conversion}"
+        # It would convert one of another range or matrix too, unless all have the same tags.
+        filters += ",setparams=range=unknown:colorspace=unknown"
         source = [*self.options, *ffmpeg.file_input(self.path), *FIRST_VIDEO]
         output = ["-fps_mode", "passthrough", "-c:v", "rawvideo", "-f", "rawvideo", "-"]
         return [*source, "-vf", filters, *output]
@@ -92,7 +111,9 @@ class _Reader:
                 "Copy the file again, or stop earlier with --frames."
             )
 
-    def _note_damage(self, log: list[ffmpeg.Message], note: Note) -> None:
+    def _note_faults(self, log: list[ffmpeg.Message], part: range, note: Note) -> None:
+        if change := change_notice((line.text for line in log if "showinfo" in line.origin), part):
+            note(change)
         # FFmpeg reads ahead, perhaps as far as a change of size that the caller never reaches.
         before_resize = takewhile(lambda line: not _is_resize(line), _decoder_problems(log))
         if any(line.is_error for line in before_resize):
@@ -103,7 +124,9 @@ def _decoder_problems(log: list[ffmpeg.Message]) -> list[ffmpeg.Message]:
     return [
         line
         for line in log
-        if not _HARMLESS.search(line.text)
+        if line.level != "info"
+        and (line.is_error or "showinfo" not in line.origin)
+        and not _HARMLESS.search(line.text)
         and not ("h261" in line.origin and _H261_WARNING in line.text)
         and (line.is_error or "rawvideo" not in line.origin)  # the output's, not the decoder's
     ]
@@ -117,7 +140,7 @@ def open_container(path: Path, fps: Fraction | None = None, part: slice = WHOLE)
     """The whole clip, with the frame rate of the `part` that will be read."""
     found = probe(path)
     reader = _reader_for(path, found)
-    notices = [*found.notices, *reader.pixels.notices]
+    notices = [*found.notices, *reader.pixels.notices, *filter(None, [rgb_notice(reader.format)])]
     rate = found.format.fps if fps else _true_rate(path, found, notices.append, part)
     format = replace(reader.format, fps=fps or rate)
     estimate = round(found.seconds * rate) if found.seconds else None
@@ -163,6 +186,8 @@ def decode_stream(
                 f"FFmpeg finds no {demuxer} picture in {path}. Is it whole, and of that kind?"
             ) from error
         format = replace(found.format, fps=_true_rate(path, found, notices.append))
+        if found.codec == "h264" and not states_siting(path, demuxer):
+            format = replace(format, chroma_siting=None)  # as it was in the clip that we coded
         reader = _reader_for(path, found._replace(format=format))
     reader = replace(reader, options=(*_STRICT.split(), *source), strict=True)
     return Video(path.stem, reader.format, reader, None, [*notices, *reader.pixels.notices], path)
@@ -171,9 +196,10 @@ def decode_stream(
 def _reader_for(path: Path, found: Probe) -> _Reader:
     path, format = path.absolute(), found.format
     if pixels := find_pixel_format(found.pix_fmt):
-        return _Reader(path, format, pixels, f"format={found.pix_fmt}")
+        return _Reader(path, pixels.converted(format), pixels, f"format={found.pix_fmt}")
     if _RGB.search(found.pix_fmt):
-        return _Reader(path, replace(format, full_range=False), _Rgba(), "format=rgba")
+        return _Reader(path, converted_from_rgb(format), _Rgba(), "format=rgba")
     # A rare YUV layout. Claiming one range for both sides keeps the scaler from stretching it.
     conversion = "scale=in_range=tv:out_range=tv,format=yuv444p16le"
-    return _Reader(path, format, PixelFormat("444", 16), conversion)
+    pixels = PixelFormat("444", 16)
+    return _Reader(path, pixels.converted(format), pixels, conversion)

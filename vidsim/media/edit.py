@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, Plane, VideoFormat
+from vidsim.media.tags import siting_offset
 from vidsim.media.video import Frames, MotionField, Note, Reader, TrueMotion, Video
 
 
@@ -78,36 +79,55 @@ def scaled(video: Video, width: int, height: int) -> Video:
         aspect=old.aspect and old.aspect * stretch,
         field_order=old.field_order if keeps_fields else "progressive",
     )
+    notice = f"Scaled from {old.width}x{old.height} to {width}x{height}."
+    if new.field_order != old.field_order:
+        notice += " That blends the fields: only heights that are multiples of 4 keep them apart."
     return replace(
         video,
         format=new,
         reader=partial(_read_scaled, video.reader, new),
-        notices=[*video.notices, f"Scaled from {old.width}x{old.height} to {width}x{height}."],
+        notices=[*video.notices, notice],
         true_motion=video.true_motion and partial(_scaled_motion, video.true_motion, new),
     )
 
 
 def _read_scaled(reader: Reader, format: VideoFormat, start: int, note: Note) -> Frames:
     resize = _resize if format.field_order == "progressive" else _resize_fields
+    sitings = None, format.chroma_siting, format.chroma_siting
     with closing(reader(start, note)) as frames:
         for frame in frames:
-            yield Frame(*map(resize, frame, format.shapes))
+            yield Frame(*map(resize, frame, format.shapes, sitings))
 
 
-def _resize(plane: NDArray[Any], shape: tuple[int, int]) -> NDArray[Any]:
+def _resize(plane: NDArray[Any], shape: tuple[int, int], siting: str | None = None) -> NDArray[Any]:
     """Area averaging along an axis that shrinks, so that nothing aliases; else bicubic."""
     import cv2
 
     rows, columns = shape
     smaller = min(columns, plane.shape[1]), min(rows, plane.shape[0])
-    shrunk = cv2.resize(plane, smaller, interpolation=cv2.INTER_AREA)
-    return cv2.resize(shrunk, (columns, rows), interpolation=cv2.INTER_CUBIC)
+    # OpenCV keeps centred samples in place. Others are moved back, in the larger of the planes.
+    off_centre = (np.array(siting_offset(siting)) - 0.5) / 2  # in chroma samples
+    before = off_centre * (np.divide(plane.shape[1::-1], smaller) - 1)
+    after = off_centre * (1 - np.divide((columns, rows), smaller))
+    shrunk = cv2.resize(_shifted(plane, before), smaller, interpolation=cv2.INTER_AREA)
+    return _shifted(cv2.resize(shrunk, (columns, rows), interpolation=cv2.INTER_CUBIC), after)
 
 
-def _resize_fields(plane: Plane, shape: tuple[int, int]) -> Plane:
+def _shifted(plane: NDArray[Any], offset: NDArray[Any]) -> NDArray[Any]:
+    """Each sample takes the value that lies `offset` across and down from it."""
+    import cv2
+
+    if not offset.any():
+        return plane
+    matrix, flags = np.column_stack([np.eye(2), offset]), cv2.INTER_LANCZOS4 | cv2.WARP_INVERSE_MAP
+    size = plane.shape[1], plane.shape[0]
+    return cv2.warpAffine(plane, matrix, size, flags=flags, borderMode=cv2.BORDER_REPLICATE)
+
+
+def _resize_fields(plane: Plane, shape: tuple[int, int], siting: str | None) -> Plane:
     result = np.empty(shape, np.uint8)
     for parity in (0, 1):
-        result[parity::2] = _resize(plane[parity::2], (shape[0] // 2, shape[1]))
+        result[parity::2] = _resize(plane[parity::2], (shape[0] // 2, shape[1]), siting)
     return result
 
 

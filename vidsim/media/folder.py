@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from vidsim.errors import VidsimError
-from vidsim.media.colour import RGB_NOTICE, picture_to_frame
+from vidsim.media.colour import RGB_NOTICE, converted_from_rgb, picture_to_frame
 from vidsim.media.frame import VideoFormat
 from vidsim.media.geometry import DEFAULT_FPS
 from vidsim.media.image import Picture, count_pages, read_image, read_pages
@@ -103,6 +103,7 @@ def _open_pictures(name: str, pictures: _Pictures, count: int, fps: Fraction | N
     is_grey = pixels.ndim == 2
     format = VideoFormat(pixels.shape[1], pixels.shape[0], fps or DEFAULT_FPS, full_range=is_grey)
     if not is_grey:
+        format = converted_from_rgb(format)
         notices.append(RGB_NOTICE)
     if not fps:
         notices.append(f"Assumed for images: --fps {DEFAULT_FPS}.")

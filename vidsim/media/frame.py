@@ -7,6 +7,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vidsim.errors import VidsimError
+from vidsim.media.tags import COLOUR_TABLES, TABLES, UNSPECIFIED
+
 Plane = NDArray[np.uint8]
 FieldOrder = Literal["progressive", "top-first", "bottom-first"]
 
@@ -27,6 +30,26 @@ class VideoFormat:
     aspect: Fraction | None = None  # of one pixel; None where the source does not say
     full_range: bool = False
     field_order: FieldOrder = "progressive"
+    # FFmpeg's names, such as bt709; None where the source does not say.
+    matrix: str | None = None
+    primaries: str | None = None
+    transfer: str | None = None
+    chroma_siting: str | None = None
+
+    def __post_init__(self) -> None:
+        for field, table in TABLES.items():
+            name = getattr(self, field)
+            if name is not None and not (isinstance(name, str) and name in table):
+                raise VidsimError(f"{field} cannot be {name!r}. Give None, {', '.join(table)}.")
+
+    @property
+    def colour_codes(self) -> tuple[int, ...]:
+        """H.273's colour_primaries, transfer_characteristics and matrix_coefficients."""
+        return tuple(t.get(getattr(self, field), UNSPECIFIED) for field, t in COLOUR_TABLES.items())
+
+    @property
+    def has_colour_description(self) -> bool:
+        return bool(self.primaries or self.transfer or self.matrix)
 
     @property
     def shapes(self) -> tuple[tuple[int, int], ...]:

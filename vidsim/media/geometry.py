@@ -78,3 +78,15 @@ def parse_fps(fps: RateLike) -> Fraction:
 
 def format_fps(fps: Fraction) -> str:
     return f"{float(fps):.5g}"
+
+
+def format_aspect(aspect: Fraction) -> str:
+    """Long terms are rounded: MPEG-1's 10000:6735 is 49:33."""
+    if max(aspect.as_integer_ratio()) > 255 and Fraction(1, 50) < aspect < 50:
+        aspect = aspect.limit_denominator(50)
+    return f"{aspect.numerator}:{aspect.denominator}"
+
+
+def is_same_aspect(a: Fraction, b: Fraction) -> bool:
+    """Within 1%: standards write the pixels of 625-line video as 12:11, 59:54 or 128:117."""
+    return max(a / b, b / a) < 1.01

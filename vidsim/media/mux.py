@@ -18,6 +18,8 @@ from vidsim.media.ffmpeg import url
 from vidsim.media.frame import VideoFormat
 
 _LIMITED, _FULL = 1, 2  # AVColorRange
+# AVFieldOrder, as FFmpeg's command sets it for frames of two woven fields.
+_FIELD_ORDERS = {"progressive": 1, "top-first": 4, "bottom-first": 5}
 _MAX_TERM = 1_000_000  # of the frame rate's fraction, so that 32-bit fields hold a frame's ticks
 
 
@@ -53,9 +55,15 @@ def mux(stream: ElementaryStream, container: Container, path: Path) -> None:
     _write(stream, kind, draft)
     # The parsers of H.261 and H.263 would call every picture a key frame.
     source = ["-fflags", "+noparse", "-f", kind.demuxer, *ffmpeg.file_input(draft)]
-    options = ["-c", "copy", "-copyinkf", "-fflags", "+bitexact", "-r", _time_scale(format.fps)]
+    options: list[object] = ["-c", "copy", "-copyinkf", "-fflags", "+bitexact"]
+    options += ["-r", _time_scale(format.fps)]
     if format.aspect:
         options += ["-aspect", format.aspect * format.width / format.height]
+    if via_avi:
+        primaries, transfer, matrix = format.colour_codes
+        options += ["-color_primaries", primaries, "-color_trc", transfer, "-colorspace", matrix]
+        options += ["-color_range", _FULL if format.full_range else _LIMITED]
+        options += ["-field_order", _FIELD_ORDERS[format.field_order]]
     task = f"write the {container.title} file"
     ffmpeg.run([*source, *options, "-f", container.muxer, url(path)], task=task)
     draft.unlink()
@@ -98,6 +106,8 @@ def _describe(codec: VideoCodecContext, format: VideoFormat) -> None:
     """All that the container says of the pictures."""
     codec.width, codec.height = format.width, format.height
     codec.color_range = _FULL if format.full_range else _LIMITED
+    codec.color_primaries, codec.color_trc, codec.colorspace = format.colour_codes
+    codec.field_order = _FIELD_ORDERS[format.field_order]
     codec.sample_aspect_ratio = (format.aspect or Fraction(0)).limit_denominator(65535)
 
 

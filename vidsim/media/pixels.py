@@ -1,7 +1,7 @@
 """The ways in which YUV samples are stored, and their conversion to 8-bit 4:2:0."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, Plane, VideoFormat
+from vidsim.media.tags import siting_at, siting_offset
 
 # Luma samples to a chroma sample, across and down.
 _SUBSAMPLING = {
@@ -50,6 +51,16 @@ class PixelFormat:
         luma = 2 * rows * columns if self.is_packed else format.width * format.height
         samples = luma + 2 * rows * columns + (luma if self.alpha else 0)
         return 2 * samples if self.depth > 8 else samples
+
+    def converted(self, format: VideoFormat) -> VideoFormat:
+        """`format` with the siting that `unpack` leaves: an average lies between its samples."""
+        if self.chroma == "mono":
+            return replace(format, chroma_siting=None)
+        if format.chroma_siting is None and self.chroma != "444":
+            return format
+        axes = zip(_SUBSAMPLING[self.chroma], siting_offset(format.chroma_siting), strict=True)
+        siting = siting_at(*(0.5 if step == 1 else offset for step, offset in axes))
+        return replace(format, chroma_siting=siting)
 
     def unpack(self, data: Plane, format: VideoFormat) -> Frame:
         """The frame that `frame_bytes` bytes hold."""

@@ -14,13 +14,13 @@ from typing import NamedTuple
 from vidsim.errors import VidsimError
 from vidsim.media import ffmpeg
 from vidsim.media.container_types import AVI
-from vidsim.media.frame import FieldOrder, VideoFormat
+from vidsim.media.frame import VideoFormat
 from vidsim.media.geometry import DEFAULT_FPS, check_size
 from vidsim.media.header_rates import header_rate
+from vidsim.media.stated import loss_notices, with_container_tags, with_tags
 from vidsim.media.timing import FrameRate, rate_of, usual_rate
 
 FIRST_VIDEO = ("-map", "0:V:0")  # a capital V passes over cover art and thumbnails
-_FIELD_ORDERS: dict[str, FieldOrder] = {"T": "top-first", "B": "bottom-first"}
 # FFmpeg would draw these files' bytes as pages of text.
 _TEXT_DEMUXERS = ("tty", "bin", "xbin", "adf", "idf")
 WHOLE = slice(None)
@@ -50,7 +50,7 @@ def probe(path: Path, options: Sequence[str] = ()) -> Probe:
         _, log = process.finish()
     summary = "\n".join(line.text for line in log).partition("\nStream mapping:")[0]
     showinfo = "\n".join(line.text for line in log if "showinfo" in line.origin)
-    picture = re.search(r"fmt:(\w+) .*sar:(\d+)/(\d+) s:(\d+)x(\d+) i:(\w)", showinfo)
+    picture = re.search(r"fmt:(\w+) .*sar:\d+/\d+ s:(\d+)x(\d+) ", showinfo)
     demuxer = re.search(r"^Input #0, (\w+)", summary, re.MULTILINE)
     if demuxer and ("Video:" not in summary or demuxer[1] in _TEXT_DEMUXERS):
         raise NoPictureError(f"{path} holds no video. If it is raw YUV, give --size WxH.")
@@ -59,33 +59,26 @@ def probe(path: Path, options: Sequence[str] = ()) -> Probe:
             f"FFmpeg finds no picture in {path}: {ffmpeg.first_error(log)}. "
             "Check that it is a whole video file; if it is raw YUV, give --size WxH."
         )
-    pix_fmt, *numbers, interlacing = picture.groups()
-    sar_width, sar_height, width, height = map(int, numbers)
+    pix_fmt, width, height = picture[1], int(picture[2]), int(picture[3])
     check_size(width, height, str(path))
     rate = re.search(r"config in .*frame_rate: ([1-9]\d*/[1-9]\d*)", showinfo)
-    format = VideoFormat(
-        width,
-        height,
-        usual_rate(Fraction(rate[1])) if rate else DEFAULT_FPS,
-        aspect=Fraction(sar_width, sar_height or 1) or None,
-        full_range=pix_fmt.startswith("yuvj") or "color_range:pc" in showinfo,
-        field_order=_FIELD_ORDERS.get(interlacing, "progressive"),
-    )
+    format = VideoFormat(width, height, usual_rate(Fraction(rate[1])) if rate else DEFAULT_FPS)
     time = re.search(r"Duration: (\d+):(\d+):([\d.]+)", summary)
     seconds = 3600 * int(time[1]) + 60 * int(time[2]) + float(time[3]) if time else None
     codec = summary.partition("Video: ")[2].split(maxsplit=1)[0].rstrip(",")
-    return Probe(format, pix_fmt, seconds, _notices(summary, showinfo), demuxer[1], codec)
-
-
-def _notices(summary: str, showinfo: str) -> list[str]:
-    notices = []
-    if (angle := re.search(r"rotation of -?([\d.]+) degrees", summary)) and float(angle[1]):
-        notices.append(f"Turned by {float(angle[1]):g} degrees, as the file asks.")
+    format = with_container_tags(with_tags(format, showinfo), summary, codec)
+    notices = loss_notices(summary, showinfo)
     if len(re.findall(r"Stream #0.*Video:(?!.*attached pic)", summary)) > 1:
         notices.append("The file has several video tracks: the first is used.")
-    if re.search(r"color_trc:(smpte2084|arib-std-b67)", showinfo):
-        notices.append("The video is HDR: its samples are coded as they are, without tone mapping.")
-    return notices
+    return Probe(format, pix_fmt, seconds, notices, demuxer[1], codec)
+
+
+def states_siting(path: Path, demuxer: str) -> bool:
+    """Whether an H.264 stream has chroma_loc_info. FFmpeg reports `left` without it too."""
+    source = ["-f", demuxer, *ffmpeg.file_input(path), *FIRST_VIDEO, "-frames:v", "1"]
+    output = ["-c", "copy", "-bsf:v", "trace_headers", "-f", "null", "-"]
+    with ffmpeg.start([*source, *output], "info") as process:
+        return any("chroma_sample_loc_type" in line.text for line in process.finish()[1])
 
 
 def frame_rate(path: Path, found: Probe, part: slice = WHOLE) -> FrameRate:

@@ -107,6 +107,7 @@ def resolve(name: str, size: tuple[int, int], flags: InputFlags) -> tuple[YuvSou
     pix_fmt = (pix_fmt or "yuv420p").lower()
     format = VideoFormat(*size, fps or DEFAULT_FPS, full_range=pix_fmt.startswith("yuvj"))
     pixels = parse_pixel_format(pix_fmt)
+    format = pixels.converted(format)
     return YuvSource(name, format, pixels, notices + pixels.notices, bool(flags.pix_fmt)), pix_fmt
 
 

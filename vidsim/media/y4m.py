@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import BinaryIO
@@ -12,11 +13,16 @@ from vidsim.media.frame import FieldOrder, Frame, VideoFormat
 from vidsim.media.geometry import DEFAULT_FPS, check_size, parse_fps
 from vidsim.media.pixels import PixelFormat, find_pixel_format, read_bytes, write_frame
 from vidsim.media.raw import YuvSource
+from vidsim.media.tags import SITINGS, TABLES, UNSPECIFIED, name_of
 from vidsim.media.video import Frames, Note, Video, no_frames
 
 MAGIC = b"YUV4MPEG2"
 MAX_LINE = 65536  # so that a damaged file is not read whole in search of a line end
 _FIELD_ORDERS: dict[str, FieldOrder] = {"p": "progressive", "t": "top-first", "b": "bottom-first"}
+# C420jpeg means centred chroma, but it is also what every writer puts when it does not know.
+_SAMPLINGS: dict[str | None, str] = {"left": "420mpeg2", "topleft": "420paldv"}
+# Y4M has no tags for colour. Ours is short, since FFmpeg refuses a header above 96 or 128 bytes.
+_H273 = "XH273="
 
 
 class Y4mWriter:
@@ -29,8 +35,10 @@ class Y4mWriter:
         file.write(
             f"YUV4MPEG2 W{format.width} H{format.height} F{fps.numerator}:{fps.denominator} "
             f"I{format.field_order[0]} "
-            f"A{f'{aspect.numerator}:{aspect.denominator}' if aspect else '0:0'} C420jpeg "
-            f"XCOLORRANGE={'FULL' if format.full_range else 'LIMITED'}\n".encode()
+            f"A{f'{aspect.numerator}:{aspect.denominator}' if aspect else '0:0'} "
+            f"C{_SAMPLINGS.get(format.chroma_siting, '420jpeg')} "
+            f"XCOLORRANGE={'FULL' if format.full_range else 'LIMITED'}"
+            f"{_h273_tag(format)}\n".encode()
         )
 
     def write(self, frame: Frame) -> None:
@@ -39,6 +47,14 @@ class Y4mWriter:
             raise VidsimError(f"The file takes uint8 planes of {self._shapes}, not {shapes}.")
         self._file.write(b"FRAME\n")
         write_frame(self._file, frame)
+
+
+def _h273_tag(format: VideoFormat) -> str:
+    """Primaries, transfer and matrix; then the siting, if the C tag cannot state it."""
+    codes = format.colour_codes
+    if format.chroma_siting and format.chroma_siting not in _SAMPLINGS:
+        codes += (SITINGS[format.chroma_siting],)
+    return "" if codes == (UNSPECIFIED,) * 3 else f" {_H273}{','.join(map(str, codes))}"
 
 
 def open_y4m(path: Path, fps: Fraction | None = None) -> Video:
@@ -63,7 +79,8 @@ def read_header(file: BinaryIO, name: str, fps: Fraction | None = None) -> YuvSo
     check_size(width, height, name)
     # Old writers name the sampling in this extension alone.
     extension = next((w.removeprefix("XYSCSS=") for w in words if w.startswith("XYSCSS=")), "420")
-    pixels = _pixel_format(tags.get("C", extension), name)
+    sampling = tags.get("C", extension).lower()
+    pixels = _pixel_format(sampling, name)
     notices = pixels.notices
     if fps is None and (stated := _ratio(tags, "F", name)):
         fps = parse_fps(f"{stated.numerator}/{stated.denominator}")
@@ -78,8 +95,29 @@ def read_header(file: BinaryIO, name: str, fps: Fraction | None = None) -> YuvSo
         aspect=_ratio(tags, "A", name),
         full_range="XCOLORRANGE=FULL" in words,
         field_order=_FIELD_ORDERS.get(tags.get("I", "p"), "progressive"),
+        chroma_siting=_siting(sampling, pixels),
     )
-    return YuvSource(name, format, pixels, notices)
+    return YuvSource(name, pixels.converted(_with_h273(format, words, name)), pixels, notices)
+
+
+def _siting(sampling: str, pixels: PixelFormat) -> str | None:
+    if pixels.chroma in ("422", "411"):  # Y4M defines them as co-sited
+        return "left"
+    return next((siting for siting, tag in _SAMPLINGS.items() if tag == sampling), None)
+
+
+def _with_h273(format: VideoFormat, words: list[str], name: str) -> VideoFormat:
+    tag = next((word for word in words if word.startswith(_H273)), None)
+    if tag is None:
+        return format
+    if not re.fullmatch(rf"{_H273}(\d{{1,3}},){{2}}\d{{1,3}}(,[0-5])?", tag):
+        raise _damaged(name, f"the tag {tag[:30]!r} is not code points such as {_H273}1,1,1")
+    codes = map(int, tag.removeprefix(_H273).split(","))
+    for (field, table), code in zip(TABLES.items(), codes, strict=False):
+        if code not in (*table.values(), UNSPECIFIED):
+            raise _damaged(name, f"the tag {tag} has the unknown {field} {code}")
+        format = replace(format, **{field: name_of(code, table)})  # type: ignore[arg-type]
+    return format
 
 
 def read_frames(file: BinaryIO, source: YuvSource, note: Note) -> Frames:
@@ -121,8 +159,7 @@ def _check_marker(line: bytes, source: YuvSource, index: int) -> None:
 
 
 def _pixel_format(tag: str, name: str) -> PixelFormat:
-    # The sitings of 4:2:0 store the same samples, and no coding tool depends on them.
-    sampling = re.sub(r"jpeg$|mpeg2$|paldv$", "", tag.lower())
+    sampling = re.sub(r"jpeg$|mpeg2$|paldv$", "", tag)
     pixels = find_pixel_format("yuva444p" if sampling == "444alpha" else sampling)
     if pixels is None or pixels.layout != "planar":
         raise _damaged(name, f"its header names the unknown sampling {'C' + tag[:20]!r}")

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from statistics import fmean
 
 import numpy as np
 
 from vidsim.errors import VidsimError
+from vidsim.media.disagreement import tag_disagreements
 from vidsim.media.frame import Frame, Plane, VideoFormat
 from vidsim.media.open import Source, open_video
 from vidsim.media.video import Video
@@ -24,14 +25,16 @@ class Quality:
 
     summary: Metrics
     frames: list[Metrics]
+    notices: list[str] = field(default_factory=list)  # where the clips' tags disagree
 
 
 def measure(
     reference: Source, distorted: Source, *, ssim: bool = True, vmaf: bool = False
 ) -> Quality:
     """Compare two clips of one size and length. Each is anything that `open_video` takes."""
-    original = open_video(reference)
-    return measure_pairs(paired(original, open_video(distorted)), original.format, ssim, vmaf)
+    original, other = open_video(reference), open_video(distorted)
+    quality = measure_pairs(paired(original, other), original.format, ssim, vmaf)
+    return replace(quality, notices=tag_disagreements(original.format, other.format))
 
 
 def paired(reference: Video, distorted: Video) -> Iterator[tuple[Frame, Frame]]:

@@ -1,12 +1,14 @@
 """What the streams of H.261, H.263 and MPEG-1, -2 and -4 have in common."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import ClassVar
 
 from vidsim.core.picture import PictureType
+from vidsim.media.frame import VideoFormat
 from vidsim.media.geometry import format_fps
+from vidsim.syntax.labels import BT601_COLOUR, CIF_ASPECT, with_colour
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_label
 from vidsim.syntax.stream import Carries, Syntax
@@ -55,18 +57,24 @@ class ClassicState:
 
 class ClassicSyntax(Syntax):
     exact: ClassVar[bool] = False
-    labels_range: ClassVar[bool] = False  # whether the headers can signal full range
     first_gob_header_bits: ClassVar[int] = 0  # between picture header and first macroblock
     state: ClassicState
+    rate: Fraction  # the frame rate that the headers give
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
         self.state = ClassicState()
-        if self.format.full_range and not self.labels_range:
-            self.notices.append(
-                f"{self.title} has no label for full range. The samples are kept as they are, "
-                "but players will take them for limited range."
-            )
+
+    def signalled(self) -> VideoFormat:
+        """What H.261 fixes. Each later standard has labels for more."""
+        return replace(
+            with_colour(self.format, BT601_COLOUR),
+            fps=self.rate,
+            aspect=CIF_ASPECT,
+            full_range=False,
+            field_order="progressive",
+            chroma_siting="center",
+        )
 
     def write_headers(self, plan: PicturePlan) -> None:
         """Write all that precedes the picture's first slice or macroblock."""
@@ -93,17 +101,6 @@ class ClassicSyntax(Syntax):
             f"{cls.title} cannot carry {format_fps(fps)} frames/s "
             f"(try --fps {format_fps(label)}, which drops no frame)"
         )
-
-    def label_rate(self, labels: Collection[Fraction]) -> Fraction:
-        """The frame rate that the headers will give."""
-        fps = self.format.fps
-        label = nearest_label(fps, labels)
-        if label != fps:
-            self.notices.append(
-                f"{self.title} has no label for {format_fps(fps)} frames/s, so the stream says "
-                f"{format_fps(label)}. Rates in kbit/s use the true frame rate."
-            )
-        return label
 
     def with_stuffing(self, data: bytes, size: int, code: str) -> bytes:
         """Add `size` bytes or more of `code`, eight at a time so that the bytes stay whole."""

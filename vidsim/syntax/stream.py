@@ -62,6 +62,10 @@ class Syntax:
         """Roughly, of a picture in which every macroblock is skipped, for rate control."""
         return 80
 
+    def signalled(self) -> VideoFormat:
+        """The format as players take it from the stream, for comparison with the clip's."""
+        return self.format
+
     def begin_picture(self, plan: PicturePlan) -> None:
         """Write the headers, and make `macroblocks` ready for the picture."""
         raise NotImplementedError

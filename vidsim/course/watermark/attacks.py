@@ -69,7 +69,7 @@ def code_as_video(profile: Profile, qp: int, pixels: Plane) -> Plane:
         run.set_target(qp)
         run.run(recon)
         (frame,) = open_video(recon)
-    return frame.y if pixels.ndim == 2 else frame_to_rgb(frame)
+    return frame.y if pixels.ndim == 2 else frame_to_rgb(frame, run.video.format)
 
 
 def code_as_jpeg(quality: int, pixels: Plane) -> Plane:

@@ -11,6 +11,7 @@ import numpy as np
 from jinja2 import StrictUndefined, Template
 
 from vidsim.codec.trace import PictureTrace, Traced, macroblock_lines, picture_line
+from vidsim.media.colour import ycbcr_to_rgb_matrix
 from vidsim.media.frame import Frame
 from vidsim.report.inspector import views
 from vidsim.report.inspector.recording import Recording, too_large
@@ -53,7 +54,8 @@ def _description(encodes: Sequence[Recording]) -> dict[str, Any]:
         "name": video.name,
         "width": video.format.width,
         "height": video.format.height,
-        "fullRange": video.format.full_range,
+        "black": 0 if video.format.full_range else 16,
+        "toRgb": ycbcr_to_rgb_matrix(video.format.full_range, video.format.matrix).tolist(),
         "origin": encodes[0].origin,
         "views": views.VIEWS if encodes[0].has_source else views.SOURCELESS_VIEWS,
         "palette": views.page_palette(),

@@ -84,7 +84,7 @@ def _draw_view(axes: Axes, shown: ShownPicture, display: views.Display) -> _Scal
     if set(display.overlays) & set(views.FILLS):  # the picture's colours would falsify the legend
         axes.imshow(planes.y, "gray", vmin=0, vmax=255, **style)
     else:
-        rgb = frame_to_rgb(planes, shown.encode.video.format.full_range)
+        rgb = frame_to_rgb(planes, shown.encode.video.format)
         axes.imshow(rgb * np.float32(_DIMMED / 255) if display.overlays else rgb, **style)
     return None
 

@@ -9,6 +9,7 @@ from vidsim.media.timing import NTSC
 from vidsim.syntax.classic_stream import CLASSIC_TOOLS, ClassicSyntax
 from vidsim.syntax.h261.macroblocks import H261Macroblocks
 from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.ratios import nearest_label
 from vidsim.syntax.stream import Carries
 
 SIZES = [(176, 144), (352, 288)]
@@ -29,7 +30,8 @@ class H261Syntax(ClassicSyntax):
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
         self.macroblocks = H261Macroblocks(stream, self.bits)
-        self.ticks = int(NTSC / self.label_rate(RATES))
+        self.rate = nearest_label(self.format.fps, RATES)
+        self.ticks = int(NTSC / self.rate)
 
     @classmethod
     def format_refusal(cls, tools: Tools, format: VideoFormat) -> str | None:

@@ -4,7 +4,9 @@ from fractions import Fraction
 
 from vidsim.core.keys import Tools
 from vidsim.core.picture import Picture, PictureType
+from vidsim.media.geometry import is_same_aspect
 from vidsim.media.timing import NTSC
+from vidsim.syntax.labels import CIF_ASPECT, fitted_aspect
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_ratio
 from vidsim.tools.entropy.sink import BitWriter
@@ -49,7 +51,11 @@ class PictureHeader:
         # 5.1.4.1: OPPTYPE is repeated every five seconds or five pictures.
         self.ufep_period = max(5, int(5 * rate))
         size = self.format.width, self.format.height
-        self.source_format = 1 + SIZES.index(size) if size in SIZES else CUSTOM_FORMAT
+        # A standard size fixes the pixel aspect; as a custom format, it can have another.
+        has_own_aspect = not is_same_aspect(self.format.aspect or CIF_ASPECT, CIF_ASPECT)
+        is_custom = size not in SIZES or (self.has_plusptype and has_own_aspect)
+        self.source_format = CUSTOM_FORMAT if is_custom else 1 + SIZES.index(size)
+        self.aspect = fitted_aspect(self.format.aspect, 255) if is_custom else CIF_ASPECT
 
     def write(self, bits: BitWriter, plan: PicturePlan) -> None:
         temporal_reference = plan.picture.order * self.ticks

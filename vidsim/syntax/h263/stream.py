@@ -1,5 +1,6 @@
 """An H.263 stream. No group of blocks has a header."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 from vidsim.core.keys import Tools
@@ -8,6 +9,7 @@ from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicSyntax
 from vidsim.syntax.h263.headers import CLOCKS, RATES, SIZES, PictureHeader, annexes, is_version_2
 from vidsim.syntax.h263.macroblocks import H263Macroblocks
 from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.ratios import nearest_label
 from vidsim.syntax.stream import Carries
 
 MCBPC_STUFFING = "0000 0000 1"
@@ -30,8 +32,12 @@ class H263Syntax(ClassicSyntax):
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
         self.macroblocks = H263Macroblocks(stream, self.bits)
-        rate = self.label_rate([*RATES, *CLOCKS] if is_version_2(self.tools) else RATES)
-        self.header = PictureHeader(stream, rate)
+        rates = [*RATES, *CLOCKS] if is_version_2(self.tools) else RATES
+        self.rate = nearest_label(self.format.fps, rates)
+        self.header = PictureHeader(stream, self.rate)
+
+    def signalled(self) -> VideoFormat:
+        return replace(super().signalled(), aspect=self.header.aspect)
 
     @classmethod
     def mix_refusal(cls, tools: Tools) -> str | None:

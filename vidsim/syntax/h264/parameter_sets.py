@@ -1,8 +1,10 @@
 """The sequence and picture parameter sets (7.3.2.1, 7.3.2.2, E.1.1)."""
 
 from vidsim.core.keys import MAX_LIST_1
+from vidsim.media.tags import SITINGS
 from vidsim.syntax.plan import StreamPlan
 from vidsim.syntax.ratios import nearest_ratio
+from vidsim.syntax.video_signal import write_video_signal_type
 from vidsim.tools.entropy.sink import BitWriter
 
 INITIAL_QP = 26
@@ -83,19 +85,18 @@ class ParameterSets:
                 bits.put(width, 16)  # sar_width
                 bits.put(height, 16)  # sar_height
         bits.put(0)  # overscan_info_present_flag
-        bits.put(format.full_range)  # video_signal_type_present_flag
-        if format.full_range:
-            bits.put(5, 3)  # video_format: unspecified
-            bits.put(1)  # video_full_range_flag
-            bits.put(0)  # colour_description_present_flag
-        bits.put(0)  # chroma_loc_info_present_flag
+        write_video_signal_type(bits, format)
+        bits.put(bool(format.chroma_siting))  # chroma_loc_info_present_flag
+        if format.chroma_siting:
+            bits.ue(SITINGS[format.chroma_siting])  # chroma_sample_loc_type_top_field
+            bits.ue(SITINGS[format.chroma_siting])  # chroma_sample_loc_type_bottom_field
         bits.put(1)  # timing_info_present_flag
         bits.put(seconds, 32)  # num_units_in_tick
         bits.put(2 * frames, 32)  # time_scale: a frame lasts two ticks
         bits.put(1)  # fixed_frame_rate_flag
         bits.put(0)  # nal_hrd_parameters_present_flag
         bits.put(0)  # vcl_hrd_parameters_present_flag
-        bits.put(0)  # pic_struct_present_flag
+        bits.put(format.field_order != "progressive")  # pic_struct_present_flag
         bits.put(1)  # bitstream_restriction_flag
         bits.put(1)  # motion_vectors_over_pic_boundaries_flag
         bits.ue(0)  # max_bytes_per_pic_denom: no limit

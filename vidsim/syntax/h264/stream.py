@@ -2,18 +2,19 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 from vidsim.core.keys import Tools
 from vidsim.core.picture import PictureType
 from vidsim.errors import VidsimError
-from vidsim.media.frame import VideoFormat
+from vidsim.media.frame import FieldOrder, VideoFormat
 from vidsim.syntax.h264.cabac import CabacMacroblocks
 from vidsim.syntax.h264.cavlc import CavlcMacroblocks
 from vidsim.syntax.h264.levels import BY_IDC, LEVELS, H264LevelMeter
 from vidsim.syntax.h264.parameter_sets import ParameterSets
 from vidsim.syntax.h264.slice_header import Numbering, is_idr, write_slice_header
+from vidsim.syntax.labels import fitted_aspect
 from vidsim.syntax.levels import LEVEL_RAISED
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.stream import Carries, Syntax
@@ -43,6 +44,21 @@ def _recovery_point() -> bytes:
     bits.put(1)  # exact_match_flag
     bits.put(0)  # broken_link_flag
     bits.put(0, 2)  # changing_slice_group_idc
+    bits.put(1)  # bit_equal_to_one
+    bits.align()  # bit_equal_to_zero
+    bits.put(1)  # rbsp_stop_one_bit
+    return nal_unit(SEI, False, bits.finish())
+
+
+def _pic_timing(field_order: FieldOrder) -> bytes:
+    """D.1.3: a picture that is coded as a frame is to be shown as two fields."""
+    if field_order == "progressive":
+        return b""
+    bits = BitWriter()
+    bits.put(1, 8)  # last_payload_type_byte: pic_timing
+    bits.put(1, 8)  # last_payload_size_byte
+    bits.put(3 if field_order == "top-first" else 4, 4)  # pic_struct
+    bits.put(0, 2)  # clock_timestamp_flag, for each field
     bits.put(1)  # bit_equal_to_one
     bits.align()  # bit_equal_to_zero
     bits.put(1)  # rbsp_stop_one_bit
@@ -112,6 +128,9 @@ class H264Syntax(Syntax):
             return "No level of H.264 has this size and frame rate (try --scale or --fps)"
         return None
 
+    def signalled(self) -> VideoFormat:
+        return replace(self.format, aspect=fitted_aspect(self.format.aspect, 65535))
+
     def begin_picture(self, plan: PicturePlan) -> None:
         state = self.state
         state.parameter_sets, state.is_reference = b"", plan.is_reference
@@ -137,7 +156,7 @@ class H264Syntax(Syntax):
             spare_bins = 96 * self.stream.columns * self.stream.rows
             shortfall = 3 * (self.macroblocks.bins - spare_bins) / 32 - (len(unit) - 4)
             unit += b"\0\0\3" * max(math.ceil(shortfall / 3), 0)
-        return self.state.parameter_sets + unit
+        return self.state.parameter_sets + _pic_timing(self.format.field_order) + unit
 
     def stuffed(self, data: bytes, size: int) -> bytes:
         return data + nal_unit(FILLER, False, b"\xff" * max(size - 6, 0) + b"\x80")

@@ -1,6 +1,6 @@
 """Writes Motion JPEG and Motion JPEG 2000. The samples are coded as they are, in either range."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import ClassVar
 
@@ -8,6 +8,7 @@ from vidsim.core.keys import Tools
 from vidsim.media.frame import VideoFormat
 from vidsim.still.fields import FieldReader, u8, u16
 from vidsim.still.jpeg.markers import APP0, segment
+from vidsim.syntax.labels import BT601_COLOUR, JFIF_COLOUR, fitted_aspect, with_colour
 from vidsim.syntax.macroblocks import MacroblockSyntax
 from vidsim.syntax.motion_jpeg.codestreams import JPEG, JPEG_2000, Codestream
 from vidsim.syntax.plan import PicturePlan, StreamPlan
@@ -58,14 +59,14 @@ class MotionJpegSyntax(_CodestreamSyntax):
     title = "Motion JPEG"
     codestream = JPEG
 
-    def __init__(self, stream: StreamPlan) -> None:
-        super().__init__(stream)
-        if not self.format.full_range:
-            self.notices.append(
-                "The clip has limited range, and JFIF has full range. The samples are kept as they "
-                "are and marked CS=ITU601, which FFmpeg reads; other JPEG decoders show "
-                "less contrast."
-            )
+    def signalled(self) -> VideoFormat:
+        return replace(
+            with_colour(self.format, JFIF_COLOUR),
+            aspect=fitted_aspect(self.format.aspect, 65535),
+            full_range=True,
+            field_order="progressive",
+            chroma_siting="center",
+        )
 
     def picture_header(self) -> bytes:
         """JFIF declares full range. FFmpeg's comment for limited range overrides it."""
@@ -78,6 +79,16 @@ class MotionJpegSyntax(_CodestreamSyntax):
 class MotionJpeg2000Syntax(_CodestreamSyntax):
     title = "Motion JPEG 2000"
     codestream = JPEG_2000
+
+    def signalled(self) -> VideoFormat:
+        """A codestream has no labels, and only we read the comment that holds the format."""
+        return replace(
+            with_colour(self.format, BT601_COLOUR),
+            aspect=None,
+            full_range=False,
+            field_order="progressive",
+            chroma_siting=None,
+        )
 
     @classmethod
     def format_refusal(cls, tools: Tools, format: VideoFormat) -> str | None:

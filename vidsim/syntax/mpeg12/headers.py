@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from vidsim.core.picture import PictureType
 from vidsim.core.scales import FLAT, STANDARD_INTRA, Scale
+from vidsim.media.frame import VideoFormat
 from vidsim.syntax.plan import StreamPlan
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.scan import ZIGZAG
@@ -15,6 +16,11 @@ MAX_BIT_RATE, MAX_VBV_BUFFER_SIZE = 0x3FFFF, 1023  # in units of 400 bit/s and o
 def _start_code(bits: BitWriter, code: int) -> None:
     bits.align()  # next_start_code()
     bits.put(code, 32)
+
+
+def is_interlaced(stream: StreamPlan) -> bool:
+    """Without the field tools too, if the macroblock rows are even in number, as 6.3.3 demands."""
+    return stream.format.field_order != "progressive" and stream.rows % 2 == 0
 
 
 def write_sequence_header(
@@ -45,7 +51,7 @@ def write_sequence_extension(bits: BitWriter, stream: StreamPlan, level: int) ->
     _start_code(bits, 0x1B5)  # extension_start_code
     bits.put(1, 4)  # extension_start_code_identifier
     bits.put(0x40 + level, 8)  # profile_and_level_indication: Main profile
-    bits.put(not stream.interlaced)  # progressive_sequence
+    bits.put(not is_interlaced(stream))  # progressive_sequence
     bits.put(1, 2)  # chroma_format: 4:2:0
     bits.put(0, 2)  # horizontal_size_extension
     bits.put(0, 2)  # vertical_size_extension
@@ -55,6 +61,18 @@ def write_sequence_extension(bits: BitWriter, stream: StreamPlan, level: int) ->
     bits.put(not stream.reorder)  # low_delay
     bits.put(0, 2)  # frame_rate_extension_n
     bits.put(0, 5)  # frame_rate_extension_d
+
+
+def write_sequence_display_extension(bits: BitWriter, format: VideoFormat) -> None:
+    _start_code(bits, 0x1B5)  # extension_start_code
+    bits.put(2, 4)  # extension_start_code_identifier
+    bits.put(5, 3)  # video_format: unspecified
+    bits.put(1)  # colour_description
+    for code in format.colour_codes:
+        bits.put(code, 8)  # colour_primaries, transfer_characteristics, matrix_coefficients
+    bits.put(format.width, 14)  # display_horizontal_size
+    bits.put(1)  # marker_bit
+    bits.put(format.height, 14)  # display_vertical_size
 
 
 def write_group_of_pictures_header(
@@ -91,7 +109,7 @@ def write_picture_header(
 def write_picture_coding_extension(
     bits: BitWriter, stream: StreamPlan, picture_type: int, f_codes: Sequence[int], intra_vlc: bool
 ) -> None:
-    interlaced = stream.interlaced
+    interlaced = is_interlaced(stream)
     forward = f_codes[0] if picture_type != PictureType.I else 15  # 15: the list is unused
     backward = f_codes[1] if picture_type == PictureType.B else 15
     _start_code(bits, 0x1B5)  # extension_start_code
@@ -103,7 +121,7 @@ def write_picture_coding_extension(
     bits.put(0, 2)  # intra_dc_precision: 8 bits
     bits.put(3, 2)  # picture_structure: frame
     bits.put(interlaced and stream.format.field_order == "top-first")  # top_field_first
-    bits.put(not interlaced)  # frame_pred_frame_dct
+    bits.put(not stream.interlaced)  # frame_pred_frame_dct
     bits.put(0)  # concealment_motion_vectors
     bits.put(stream.tools.quantiser.nonlinear)  # q_scale_type
     bits.put(intra_vlc)  # intra_vlc_format

@@ -1,7 +1,7 @@
 """MPEG-1 and MPEG-2 video streams: their rates, levels and order of headers."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import ClassVar
 
@@ -11,6 +11,7 @@ from vidsim.core.scales import Scale
 from vidsim.media.frame import VideoFormat
 from vidsim.media.header_rates import MPEG_RATES as RATES
 from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicState, ClassicSyntax
+from vidsim.syntax.labels import MPEG_COLOUR, with_colour
 from vidsim.syntax.levels import LEVEL_RAISED, LevelMeter, RateLimit
 from vidsim.syntax.mpeg12 import headers
 from vidsim.syntax.mpeg12.levels import HIGHEST, LEVELS, MAX_MB_BITS
@@ -49,7 +50,7 @@ class Mpeg1Syntax(ClassicSyntax):
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
         self.macroblocks = MpegMacroblocks(stream, self.bits, isinstance(self, Mpeg2Syntax))
-        self.rate, self.scale = self.label_rate(RATES), Scale(self.tools.quantiser)
+        self.rate, self.scale = nearest_label(self.format.fps, RATES), Scale(self.tools.quantiser)
         self.vbv = _vbv_parameters(stream, self.rate)
         rate, buffer = self.vbv or (0, 0)
         if rate >= headers.MAX_BIT_RATE or buffer > headers.MAX_VBV_BUFFER_SIZE:
@@ -83,9 +84,13 @@ class Mpeg1Syntax(ClassicSyntax):
         """The headers, and a macroblock_escape for each 33 skipped macroblocks."""
         return 130 + stream.columns * stream.rows // 3
 
-    def aspect_code(self) -> int:
-        labels = [Fraction(10000, height) for height in PEL_HEIGHTS]
-        return 1 + labels.index(nearest_label(self.format.aspect or Fraction(1), labels))
+    def aspects(self) -> list[Fraction]:
+        """The pixel aspect that each value of aspect_ratio_information gives, from 1."""
+        return [Fraction(10000, height) for height in PEL_HEIGHTS]
+
+    def signalled(self) -> VideoFormat:
+        aspect = nearest_label(self.format.aspect or Fraction(1), self.aspects())
+        return replace(super().signalled(), aspect=aspect)
 
     def write_sequence_headers(self) -> None:
         self.write_sequence_header(self.bits, (headers.MAX_BIT_RATE, headers.MAX_VBV_BUFFER_SIZE))
@@ -93,7 +98,8 @@ class Mpeg1Syntax(ClassicSyntax):
     def write_sequence_header(self, bits: BitWriter, default_vbv: tuple[int, int]) -> None:
         """`default_vbv` is bit_rate and vbv_buffer_size for a stream that promises neither."""
         rate_code, vbv = 1 + RATES.index(self.rate), self.vbv or default_vbv
-        headers.write_sequence_header(bits, self.stream, self.aspect_code(), rate_code, vbv)
+        aspect_code = 1 + self.aspects().index(self.signalled().aspect or Fraction(1))
+        headers.write_sequence_header(bits, self.stream, aspect_code, rate_code, vbv)
 
 
 @dataclass(kw_only=True)
@@ -130,14 +136,27 @@ class Mpeg2Syntax(Mpeg1Syntax):
         """Each row is a slice, whose header and two end macroblocks cannot be left out."""
         return 140 + 60 * stream.rows
 
-    def aspect_code(self) -> int:
+    def aspects(self) -> list[Fraction]:
         """Square samples, or the display's shape: 4:3, 16:9 or 2.21:1."""
         shape = Fraction(self.format.width, self.format.height)
-        labels = [shape, Fraction(4, 3), Fraction(16, 9), Fraction(221, 100)]
-        return 1 + labels.index(nearest_label(shape * (self.format.aspect or 1), labels))
+        displays = shape, Fraction(4, 3), Fraction(16, 9), Fraction(221, 100)
+        return [display / shape for display in displays]
+
+    def signalled(self) -> VideoFormat:
+        is_interlaced = headers.is_interlaced(self.stream)
+        return replace(
+            with_colour(self.format, MPEG_COLOUR),
+            fps=self.rate,
+            aspect=super().signalled().aspect,
+            full_range=False,
+            field_order=self.format.field_order if is_interlaced else "progressive",
+            chroma_siting="left",
+        )
 
     def write_sequence_headers(self) -> None:
         self.write_at_level(self.bits, self.level)
+        if (format := self.signalled()).has_colour_description:
+            headers.write_sequence_display_extension(self.bits, format)
 
     def write_at_level(self, bits: BitWriter, level: RateLimit) -> None:
         self.write_sequence_header(bits, (level.bitrate // 400, level.buffer // 16384))

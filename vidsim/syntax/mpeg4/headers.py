@@ -1,12 +1,13 @@
 """MPEG-4's visual object, video object layer (VOL) and plane (VOP) headers (6.2.2 to 6.2.5)."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 from vidsim.core.picture import PictureType
 from vidsim.core.scales import Scale
+from vidsim.media.frame import VideoFormat
 from vidsim.syntax.h263.headers import EXTENDED_PAR, SQUARE_PAR, extended_par
 from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.video_signal import write_video_signal_type
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.scan import ZIGZAG
 
@@ -19,8 +20,8 @@ def next_start_code(bits: BitWriter) -> None:
 
 
 class Headers:
-    def __init__(self, stream: StreamPlan, rate: Fraction) -> None:
-        self.stream, self.format = stream, stream.format
+    def __init__(self, stream: StreamPlan, signalled: VideoFormat) -> None:
+        self.stream, self.format, rate = stream, signalled, signalled.fps
         self.resolution, self.increment = rate.as_integer_ratio()  # ticks a second, and a frame
         self.time_bits = max((self.resolution - 1).bit_length(), 1)
 
@@ -35,11 +36,7 @@ class Headers:
         bits.put(5, 4)  # visual_object_verid
         bits.put(1, 3)  # visual_object_priority: the highest
         bits.put(1, 4)  # visual_object_type: video
-        bits.put(self.format.full_range)  # video_signal_type
-        if self.format.full_range:
-            bits.put(5, 3)  # video_format: unspecified
-            bits.put(1)  # video_range
-            bits.put(0)  # colour_description
+        write_video_signal_type(bits, self.format)
         next_start_code(bits)
         bits.put(0x100, 32)  # video_object_start_code
         self._write_video_object_layer(bits)

@@ -1,6 +1,6 @@
 """An MPEG-4 Part 2 stream of one video object, in Advanced Simple profile."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import ClassVar
 
@@ -9,6 +9,7 @@ from vidsim.core.picture import PictureType
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicState, ClassicSyntax
 from vidsim.syntax.h263.stream import MCBPC_STUFFING
+from vidsim.syntax.labels import MPEG_COLOUR, fitted_aspect, with_colour
 from vidsim.syntax.levels import LevelMeter
 from vidsim.syntax.mpeg4.headers import LEVEL_OFFSET, Headers, next_start_code
 from vidsim.syntax.mpeg4.levels import DEFAULT_OCCUPANCY, HIGHEST, LEVELS
@@ -31,7 +32,6 @@ class Mpeg4State(ClassicState):
 
 class Mpeg4Syntax(ClassicSyntax):
     title = "MPEG-4"
-    labels_range = True
     carries: ClassVar[Carries] = {
         **CLASSIC_TOOLS,
         "gop.b_frames": range(16),
@@ -51,8 +51,8 @@ class Mpeg4Syntax(ClassicSyntax):
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
         self.macroblocks = Mpeg4Macroblocks(stream, self.bits)
-        rate = self.label_rate(_labels(self.format.fps))
-        self.headers = Headers(stream, rate)
+        self.rate = rate = _labels(self.format.fps)[0]
+        self.headers = Headers(stream, self.signalled())
         limits = [level.limit for level in LEVELS if level.holds(stream, rate)]
         self.state = Mpeg4State(meter=LevelMeter(limits, rate, DEFAULT_OCCUPANCY))
         self.has_level = bool(limits)
@@ -70,6 +70,15 @@ class Mpeg4Syntax(ClassicSyntax):
         if max(format.width, format.height) > 8191:
             return "MPEG-4 cannot carry more than 8191 pixels a side (try --scale 1920x1080)"
         return cls.rate_refusal(format.fps, _labels(format.fps))
+
+    def signalled(self) -> VideoFormat:
+        return replace(
+            with_colour(self.format, MPEG_COLOUR),
+            fps=self.rate,
+            aspect=fitted_aspect(self.format.aspect, 255),
+            field_order="progressive",
+            chroma_siting="left",
+        )
 
     def write_headers(self, plan: PicturePlan) -> None:
         if plan.picture.type == PictureType.I:

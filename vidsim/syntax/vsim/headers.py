@@ -1,6 +1,7 @@
 """The stream header and the picture header of the vsim syntax, written and read."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +11,7 @@ from vidsim.core.scales import Scale
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.frame import FieldOrder, VideoFormat
 from vidsim.media.geometry import check_size
+from vidsim.media.tags import COLOUR_TABLES, SITINGS, UNSPECIFIED, name_of
 from vidsim.support.validation import validated
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.tools.entropy.sink import BitWriter
@@ -52,14 +54,15 @@ FLAGS = (
 )
 NUMBERS = ("quantiser.chroma_offset", "loop_filter.offset")
 MATRICES = ("quantiser.intra_matrix", "quantiser.inter_matrix")
-FLAGS_2 = ("gop.open", "gop.low_delay_b")  # from version 2, at the header's end
+FLAGS_2 = ("gop.open", "gop.low_delay_b")  # from version 2, followed by the format's tags
 
 
 def version_for(stream: StreamPlan) -> int:
     tools = stream.tools
     # Version 1 readers refuse partitions without 16x16.
     is_new = any(map(tools.setting, FLAGS_2)) or "16x16" not in tools.motion.partitions
-    return 2 if is_new else 1
+    has_tags = stream.format.has_colour_description or stream.format.chroma_siting
+    return 2 if is_new or has_tags else 1
 
 
 def write_stream_header(bits: BitWriter, stream: StreamPlan) -> None:
@@ -90,6 +93,29 @@ def write_stream_header(bits: BitWriter, stream: StreamPlan) -> None:
     if version_for(stream) >= 2:
         for key in FLAGS_2:
             bits.put(tools.setting(key))
+        _write_tags(bits, format)
+
+
+def _write_tags(bits: BitWriter, format: VideoFormat) -> None:
+    bits.put(format.has_colour_description)
+    if format.has_colour_description:
+        for code in format.colour_codes:
+            bits.put(code, 8)
+    bits.ue(1 + SITINGS[format.chroma_siting] if format.chroma_siting else 0)
+
+
+def _read_tags(bits: BitReader, format: VideoFormat) -> VideoFormat:
+    tags: dict[str, Any] = {}
+    if bits.get():
+        for field, table in COLOUR_TABLES.items():
+            code = bits.get(8)
+            if code not in (*table.values(), UNSPECIFIED):
+                raise DamagedStreamError(f"it has the unknown {field} {code}")
+            tags[field] = name_of(code, table)
+    siting = bits.ue()
+    if siting > len(SITINGS):
+        raise DamagedStreamError("it has an unknown chroma siting")
+    return replace(format, chroma_siting=name_of(siting - 1, SITINGS), **tags)
 
 
 def read_stream_header(bits: BitReader, version: int) -> StreamPlan:
@@ -122,7 +148,7 @@ def read_stream_header(bits: BitReader, version: int) -> StreamPlan:
         raise DamagedStreamError(str(error).rstrip(".")) from None
     aspect = Fraction(sar_width, sar_height) if sar_width and sar_height else None
     format = VideoFormat(width, height, Fraction(frames, seconds), aspect, full_range, field_order)
-    return StreamPlan(tools, format)
+    return StreamPlan(tools, _read_tags(bits, format) if version >= 2 else format)
 
 
 def _read_choice(bits: BitReader, choices: Sequence[Any]) -> Any:

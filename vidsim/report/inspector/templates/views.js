@@ -31,19 +31,19 @@ function paintGrey({ data }, area, plane, valueAt) {
   }
 }
 
-// BT.601. Chroma samples are repeated, not interpolated, so that each can be seen.
+// Chroma samples are repeated, not interpolated, so that each can be seen.
 function paintColour({ data }, area, samples) {
-  const [black, lumaGain, chromaGain] = clip.fullRange ? [0, 1, 1] : [16, 255 / 219, 255 / 224];
+  const [red, green, blue] = clip.toRgb;
   const toV = PLANES.V.start - PLANES.U.start;
   for (let y = area.y, out = 0; y < area.y + area.height; y++) {
     for (let x = area.x; x < area.x + area.width; x++, out += 4) {
       const at = sampleIndex(PLANES.U, x, y);
-      const luma = lumaGain * (samples[y * clip.width + x] - black);
-      const u = chromaGain * (samples[at] - 128);
-      const v = chromaGain * (samples[at + toV] - 128);
-      data[out] = luma + 1.402 * v;
-      data[out + 1] = luma - 0.344136 * u - 0.714136 * v;
-      data[out + 2] = luma + 1.772 * u;
+      const luma = samples[y * clip.width + x] - clip.black;
+      const u = samples[at] - 128;
+      const v = samples[at + toV] - 128;
+      data[out] = red[0] * luma + red[1] * u + red[2] * v;
+      data[out + 1] = green[0] * luma + green[1] * u + green[2] * v;
+      data[out + 2] = blue[0] * luma + blue[1] * u + blue[2] * v;
       data[out + 3] = 255;
     }
   }
