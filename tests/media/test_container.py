@@ -33,7 +33,7 @@ def processes(monkeypatch):
 
 def test_video_after_an_audio_track(mp4):
     video = open_video(mp4)
-    assert video.format == VideoFormat(64, 48, Fraction(25), Fraction(1))
+    assert video.format == VideoFormat(64, 48, Fraction(25), Fraction(1), chroma_siting="left")
     assert video.notices == [] and len(list(video)) == 10
     assert samples(video) == decoded(mp4)
     assert samples(open_video(mp4, start=3, frames=2)) == samples(list(video)[3:5])

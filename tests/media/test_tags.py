@@ -3,7 +3,6 @@
 import io
 from dataclasses import replace
 from fractions import Fraction
-from itertools import product
 
 import numpy as np
 import pytest
@@ -36,9 +35,8 @@ def test_every_name_is_ffmpegs_for_its_code_point(tmp_path, field):
     option = {"primaries": "color_primaries", "transfer": "color_trc", "matrix": "colorspace"}
     for name, code in tags.COLOUR_TABLES[field].items():
         if field != "matrix" or code < 15:  # the later ones need FFmpeg 7.1
-            path = x264(
-                tmp_path / "a.h264", "-frames:v", 1, "-vf", f"setparams={option[field]}={code}"
-            )
+            tag = ("-vf", f"setparams={option[field]}={code}")
+            ffmpeg(*PATTERN, "-frames:v", 1, *tag, "-c:v", "ffv1", path := tmp_path / "a.mkv")
             assert getattr(probe(path).format, field) == name
 
 
@@ -112,7 +110,8 @@ def test_rgb_input_is_tagged_with_our_conversion(tmp_path):
     assert open_video(np.zeros((1, 16, 16), np.uint8)).format.matrix is None
 
 
-@pytest.mark.parametrize(("siting", "size"), product(tags.SITINGS, [(12, 8), (144, 96)]))
+@pytest.mark.parametrize("siting", tags.SITINGS)
+@pytest.mark.parametrize("size", [(12, 8), (144, 96)])
 def test_scaling_leaves_chroma_where_the_siting_says(siting, size):
     format = replace(FORMAT, chroma_siting=siting)
     (frame,) = open_video(Video.from_frames([ramps(format)], format), scale=size)

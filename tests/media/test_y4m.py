@@ -42,7 +42,8 @@ def opened(request, tmp_path, monkeypatch):
 def test_every_spelling_of_420_reads_the_same(opened, extra):
     video = opened(y4m(f"W48 H32 F30:1 {extra}"))
     assert samples(video) == samples(FRAMES)
-    assert (video.format, video.notices) == (FORMAT, [])
+    siting = {"C420mpeg2": "left", "C420paldv": "topleft"}.get(extra)
+    assert (video.format, video.notices) == (VideoFormat(48, 32, chroma_siting=siting), [])
 
 
 def test_parameters_after_frame(opened):
