@@ -9,7 +9,6 @@ import vidsim
 from tests import footage
 from tests.media.helpers import write_y4m
 from vidsim.experiments.clips import save_clip
-from vidsim.experiments.references import REFERENCES, ReferenceJob
 from vidsim.media.probe import probe
 from vidsim.media.tags import SITINGS
 from vidsim.media.timing import NTSC
@@ -133,15 +132,13 @@ def test_an_experiments_copy_has_the_tags_and_a_digest_of_its_own(tmp_path):
 
 @pytest.mark.parametrize("name", ["x264", "x265", "ffmpeg-mpeg2", "ffmpeg-mjpeg"])
 def test_reference_encoders_get_the_tags_and_the_same_samples(tmp_path, name):
-    reference, records = REFERENCES[name], []
-    stream, plain = tmp_path / f"a{reference.suffix}", footage.clip(frames=2)
-    for format in (plain.format, replace(plain.format, full_range=True, **BT709)):
-        job = ReferenceJob(
-            reference=reference, suffix=reference.suffix, source="", syntax=reference.syntax,
-            preset="fast" if reference.has_presets else "", qp=10, bitrate=None, vmaf=False,
-        )  # fmt: skip
-        records.append(job.run(write_y4m(tmp_path / "a.y4m", plain, format), stream)["summary"])
-    assert records[0]["psnr_yuv"] == records[1]["psnr_yuv"]
+    plain = footage.clip(frames=2)
+    format = replace(plain.format, full_range=True, chroma_siting="left", **BT709)
+    clips = [plain, replace(plain, format=format, name="tagged")]
+    codecs = [{"reference": name, "qp": 10}]
+    experiment = {"codecs": codecs, "matched_rate": False, "keep_streams": True}
+    rows = vidsim.run(experiment, tmp_path, sequences=clips, jobs=1).rows
+    assert rows[0]["psnr_yuv"] == rows[1]["psnr_yuv"]
     if name != "ffmpeg-mjpeg":
-        played = probe(stream).format
-        assert (played.colour_codes, played.full_range) == ((1, 1, 1), reference.has_presets)
+        played = probe(next((tmp_path / "streams" / "tagged").iterdir())).format
+        assert (played.colour_codes, played.full_range) == ((1, 1, 1), name.startswith("x26"))

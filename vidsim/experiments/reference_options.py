@@ -68,7 +68,9 @@ class ReferenceEncode:
         """FFmpeg's output options."""
         reference, encoder = self.reference, self.reference.encoder
         # Label the samples with the range that the encoder wants, or FFmpeg would stretch them.
-        label = "pc" if encoder == "mjpeg" else "tv"
+        is_full = self.format.full_range if reference.has_presets else encoder == "mjpeg"
+        label = "pc" if is_full else "tv"
+        label += ":color_primaries={}:color_trc={}:colorspace={}".format(*self.format.colour_codes)
         words = [
             f"-vf setparams=range={label} -fps_mode passthrough -threads 1 -c:v {encoder}",
             reference.options,
