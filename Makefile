@@ -1,12 +1,13 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+DEMO := compare carphone
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
-.PHONY: demo test lint wheel-check build clean
+.PHONY: demo test lint wheel-check lowest-check build clean
 
 demo: $(VENV)/.clips build
-	$(BIN)/vidsim compare carphone --frames 60 -o results/demo
+	$(BIN)/vidsim $(DEMO) --frames 60 -o results/demo
 
 test: $(VENV)/.dev build
 	$(BIN)/python -m pytest -n auto
@@ -19,6 +20,9 @@ lint: $(VENV)/.dev
 
 wheel-check: $(VENV)/.dev build
 	$(BIN)/python scripts/check_install.py wheel
+
+lowest-check: build
+	$(BIN)/python scripts/check_lowest.py $(VENV)/lowest $(DEMO)
 
 # Compiles only the modules whose source, or whose imported declarations, changed.
 build: $(VENV)/.tools
