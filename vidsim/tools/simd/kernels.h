@@ -51,8 +51,9 @@ typedef struct {
     void (*gather)(uint8_t *out, const uint8_t *table, const uint8_t *picks, int count);
 } Kernels;
 
-/* Fixed sizes let the compiler unroll a kernel that is written once for all of them. */
-#define FOR_EACH_SIZE(DO, ...) \
-    DO(0, 16, 16, __VA_ARGS__) DO(1, 16, 8, __VA_ARGS__) DO(2, 8, 16, __VA_ARGS__) DO(3, 8, 8, __VA_ARGS__) \
-    DO(4, 8, 4, __VA_ARGS__) DO(5, 4, 8, __VA_ARGS__) DO(6, 4, 4, __VA_ARGS__)
+/* Fixed sizes let the compiler unroll a kernel that is written once for all of them.
+   Not variadic: MSVC's default preprocessor would pass __VA_ARGS__ to DO as one argument. */
+#define FOR_EACH_SIZE(DO, arg, isa) \
+    DO(0, 16, 16, arg, isa) DO(1, 16, 8, arg, isa) DO(2, 8, 16, arg, isa) DO(3, 8, 8, arg, isa) \
+    DO(4, 8, 4, arg, isa) DO(5, 4, 8, arg, isa) DO(6, 4, 4, arg, isa)
 #endif
