@@ -1,38 +1,20 @@
 """What each syntax refuses, and what its headers tell FFmpeg."""
 
 import re
-import subprocess
 from fractions import Fraction
 
-import imageio_ffmpeg
 import pytest
 
 import vidsim
 from tests import footage
+from tests.syntax.readers import ffmpeg_log, traced_fields
 from vidsim import VidsimError
 from vidsim.syntax.h264.stream import nal_unit
 from vidsim.syntax.registry import suffix_of
 
 
-def ffmpeg_log(result, tmp_path, *options):
-    path = tmp_path / f"out{suffix_of(result.syntax)}"
-    path.write_bytes(result.data)
-    command = [
-        imageio_ffmpeg.get_ffmpeg_exe(),
-        "-hide_banner",
-        "-i",
-        path,
-        *options,
-        "-f",
-        "null",
-        "-",
-    ]
-    return subprocess.run(command, capture_output=True, text=True, check=True).stderr
-
-
 def header_fields(result, tmp_path):
-    log = ffmpeg_log(result, tmp_path, "-c", "copy", "-bsf:v", "trace_headers")
-    return {name: int(value) for name, value in re.findall(r"\d+ +(\w+) +[01]+ = (-?\d+)", log)}
+    return dict(traced_fields(result, tmp_path))
 
 
 @pytest.mark.parametrize(
@@ -43,6 +25,7 @@ def header_fields(result, tmp_path):
         ("h264", "intra.prediction", "none"),
         ("h261", "motion.precision", "half"),
         ("h263", "gop.b_frames", 2),
+        ("h263p", "gop.b_frames", 2),
         ("h263", "motion.partitions", "16x16,8x8"),
         ("mpeg2", "entropy.coder", "arithmetic"),
         ("mpeg4", "motion.references", 2),

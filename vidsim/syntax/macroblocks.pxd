@@ -6,6 +6,9 @@ from vidsim.core.native cimport Native
 from vidsim.core.picture cimport FrameBuffer
 from vidsim.tools.rdoq cimport LevelChoices
 
+cdef enum:
+    UNLIMITED_BITS = 1 << 20  # more than any macroblock has
+
 cdef class MacroblockSyntax(Native):
     cdef FrameBuffer *frame
     cdef Neighbours neighbours
@@ -23,7 +26,9 @@ cdef class MacroblockSyntax(Native):
     cdef int default_shape  # of a block whose shape is not sent
     cdef int ac_modes  # values that Macroblock.ac_prediction may take
     cdef int qp_delta_bits  # an estimate of what a change of quantiser costs
-    cdef int max_bits  # of a macroblock that is not PCM
+    cdef int max_bits  # of the current macroblock, unless it is PCM
+    cdef bint pcm_fallback  # PCM takes the place of a macroblock above max_bits
+    cdef int lowest_pcm  # the lowest value of a PCM sample
     cdef uint8_t *wanted_qps  # by macroblock, for slice headers
     cdef bint has_intra, has_skip, has_direct, corrects_direct, varying_qp, shape_per_block, dc_transform
     cdef bint field_motion, field_transform, prediction_filter

@@ -31,6 +31,7 @@ from cython.cimports.vidsim.core.macroblock import (
 )
 from cython.cimports.vidsim.core.native import Native, address_of
 from cython.cimports.vidsim.core.picture import Picture, locate
+from cython.cimports.vidsim.syntax.macroblocks import UNLIMITED_BITS
 from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink
 from cython.cimports.vidsim.tools.motion.state import MAX_VECTOR, Bounds, in_bounds
 from cython.cimports.vidsim.tools.rdoq import LevelChoices
@@ -71,7 +72,7 @@ class MacroblockSyntax(Native):
         self.alternate_scan = stream.alternate_scan
         self.prediction_filter = tools.loop_filter.kind == "h261"
         self.ac_modes = 2 if tools.intra.ac_prediction else 1
-        self.max_level, self.max_bits, self.qp_delta_bits = 32767, 1 << 20, 3
+        self.max_level, self.max_bits, self.qp_delta_bits = 32767, UNLIMITED_BITS, 3
         for ref_list in range(2):
             self.set_vector_code(ref_list, exp_golomb_bits(MVDS // self.mv_step))
 

@@ -3,7 +3,7 @@
 from cython import NULL, address, bint, cast, declare, double, int as cint, pointer, sizeof, void
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.stdint import int64_t
-from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.codec.decision.candidates import Rdo, copy_candidate
 from cython.cimports.vidsim.codec.decision.residual import Candidate, Transformed, distortion_of
 from cython.cimports.vidsim.codec.reconstruction import cell_offset
@@ -222,11 +222,14 @@ class IntraModes(Native):
         """Where it is cheaper, or where the best candidate breaks the syntax's size limit."""
         if self.rdo.best.cost < 8 * MB_PIXELS * BIT:
             return
-        if self.syntax.count(address(self.rdo.best.mb)) > self.syntax.max_bits * BIT:
+        limit = self.syntax.max_bits * BIT
+        if self.syntax.pcm_fallback and self.syntax.count(address(self.rdo.best.mb)) > limit:
             self.rdo.best.cost = INFINITY
         elif not self.has_pcm:
             return
         mb = self.rdo.start(PCM)
-        memcpy(mb.levels, self.coder.source, MB_PIXELS)
+        samples = cast(pointer[pixel], mb.levels)
+        for i in range(MB_PIXELS):
+            samples[i] = max(self.coder.source[i], self.syntax.lowest_pcm)
         self.reconstruction.predict(self.rdo.trial.prediction, mb)
         self.rdo.evaluate_bare()

@@ -13,6 +13,7 @@ cdef class ModeDecision(Native):
     cdef IntraModes intra
     cdef Refinement refinement
     cdef double step[64]  # [qp]
+    cdef int highest_qp
     cdef double lambda_factor  # lambda / step ** 2
     cdef double chroma_weight
     cdef bint replenishes  # a macroblock is skipped or intra
@@ -21,4 +22,6 @@ cdef class ModeDecision(Native):
 
     cdef void set_quantiser(self, int wanted, double ideal) noexcept nogil
     cdef void decide(self, int wanted) noexcept nogil
+    cdef bint is_too_large(self) noexcept nogil
+    cdef void keep_to_max_bits(self, int qp, double ideal) noexcept nogil
     cdef void commit(self, Macroblock *mb) noexcept nogil

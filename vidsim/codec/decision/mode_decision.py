@@ -23,12 +23,13 @@ from cython.cimports.vidsim.codec.reconstruction import Reconstruction
 from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
     INTRA,
+    PCM,
     SKIP,
     Macroblock,
     Vector,
     copy_macroblock,
 )
-from cython.cimports.vidsim.core.native import Native, address_of
+from cython.cimports.vidsim.core.native import Native, address_of, bit_at
 from cython.cimports.vidsim.core.picture import I_PICTURE, Picture, fetch_macroblock
 from cython.cimports.vidsim.tools.entropy.sink import BIT
 from cython.cimports.vidsim.tools.motion.state import MAX_COST
@@ -64,6 +65,7 @@ class ModeDecision(Native):
         )
         self.chroma_weight = profile.setting("decision.chroma_weight")
         self.tolerance = QP_TOLERANCE + QP_TOLERANCE_PER_BIT * self.syntax.qp_delta_bits
+        self.highest_qp = scale.highest
         for qp in scale.qps:
             self.step[qp] = scale.steps[qp]
 
@@ -89,6 +91,7 @@ class ModeDecision(Native):
             )
             self.set_quantiser(wanted[index], ideal[index])
             self.decide(wanted[index])
+            self.keep_to_max_bits(wanted[index], ideal[index])
             self.commit(self.syntax.frame.records + index)
         self.inter.estimator.search.check()
 
@@ -100,7 +103,7 @@ class ModeDecision(Native):
         self.rdo.sad_lambda = max(1, cast(cint, 16 * sqrt(sse_lambda) + 0.5))
         ratio = self.step[previous] / self.step[wanted]
         near: bint = not self.exact_qps and 1 / self.tolerance < ratio < self.tolerance
-        self.rdo.qp = previous if near or not self.syntax.varying_qp else wanted
+        self.rdo.qp = previous if near and self.syntax.varying_qp else wanted
 
     def decide(self, wanted: cint) -> void:
         forced = self.syntax.forced_kind()
@@ -125,6 +128,25 @@ class ModeDecision(Native):
             self.rdo.qp, self.rdo.coder.trellis = first_qp, self.rdo.effort.trellis != 0
             self.intra.decide(inter_cost)
         self.intra.try_pcm()
+
+    def is_too_large(self) -> bint:
+        best, limit = self.rdo.best, self.syntax.max_bits * BIT
+        if best.cost < limit // 2 or best.mb.kind == PCM:  # spares counting most macroblocks again
+            return False
+        return self.syntax.count(address(best.mb)) > limit
+
+    def keep_to_max_bits(self, qp: cint, ideal: double) -> void:
+        """Where there is no PCM: try coarser quantisers, and then drop the last levels."""
+        while qp < self.highest_qp and self.is_too_large():
+            qp += 1
+            self.set_quantiser(qp, max(ideal, self.step[qp]))
+            self.rdo.qp = qp
+            self.decide(qp)
+        mb, kept = address(self.rdo.best.mb), 64
+        while self.is_too_large():
+            kept -= 1
+            for block in range(6):
+                mb.coded[block] &= bit_at(kept) - 1
 
     def commit(self, mb: pointer[Macroblock]) -> void:
         best = self.rdo.best

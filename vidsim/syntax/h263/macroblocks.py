@@ -9,6 +9,7 @@ from cython.cimports.vidsim.core.macroblock import (
     MODE_BITS,
     MOTION_BITS,
     RESIDUAL_BITS,
+    SIZE_8X8,
     SKIP,
     Macroblock,
     Vector,
@@ -78,6 +79,9 @@ class H263Macroblocks(H263Family):
             self.set_vector_code(0, exp_golomb_bits(MVDS // 2))
 
     def nearest_qp(self, mb: pointer[Macroblock], wanted: cint) -> cint:
+        """5.3.2: INTER4V+Q after six zeros and COD would imitate a start code."""
+        if mb.partition == SIZE_8X8 and not self.sink.pending & 63:
+            return self.qp
         return wanted if self.modified_quantiser else H263Family.nearest_qp(self, mb, wanted)
 
     def put_qp_delta(self, sink: pointer[Sink], qp: cint) -> void:
@@ -133,7 +137,8 @@ class H263Macroblocks(H263Family):
             return H263Family.allows(self, mb)
         source = self.source_of(mb, 0).mb
         same_qp: bint = source.kind != INTRA or source.qp == mb.qp
-        return same_qp and self.predicted_levels_fit(mb, self.max_level)
+        largest: cint = self.max_level if mb.qp < 8 else 127  # T.5: no EXTENDED-ESCAPE from 8 up
+        return same_qp and self.predicted_levels_fit(mb, largest)
 
     def predict_levels(
         self, mb: pointer[Macroblock], levels: pointer[int16_t], masks: pointer[uint64_t]

@@ -19,6 +19,7 @@ class H263Syntax(ClassicSyntax):
     title = "H.263"
     carries: ClassVar[Carries] = {
         **CLASSIC_TOOLS,
+        "gop.b_frames": range(16),  # refused below, with the reason
         "motion.partitions": ["16x16", "8x8"],
         "motion.unrestricted": ANY,
         "motion.rounding_control": ANY,
@@ -41,6 +42,11 @@ class H263Syntax(ClassicSyntax):
 
     @classmethod
     def mix_refusal(cls, tools: Tools) -> str | None:
+        if tools.gop.b_frames:
+            return (
+                f"H.263 is not written with gop.b_frames={tools.gop.b_frames} "
+                "(FFmpeg misreads the B pictures of annex O)"
+            )
         if "8x8" in tools.motion.partitions and not annexes(tools)["J"]:
             return "H.263 has 8x8 in motion.partitions only with loop_filter.kind=h263 (annex J)"
         if tools.intra.ac_prediction != (tools.quantiser.intra == "uniform"):

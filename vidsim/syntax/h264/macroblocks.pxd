@@ -17,7 +17,7 @@ cdef enum:
     B_8X8_TYPE = 22
 
 cdef class H264Macroblocks(MedianMacroblocks):
-    cdef bint has_8x8
+    cdef bint has_8x8, is_baseline
 
     cdef int shapes_for(self, Macroblock *mb) noexcept nogil
     cdef bint allows(self, Macroblock *mb) noexcept nogil
@@ -66,4 +66,5 @@ cdef inline int h264_cbp(Macroblock *mb) noexcept nogil:
         luma = 15
     return luma | (32 if coded[4] | coded[5] else 16 if coded[DC_BLOCK] >> 16 else 0)
 
+cdef int _sub_mb_rect_size(Macroblock *mb, int quadrant) noexcept nogil
 cdef bint _has_sub_8x8(Macroblock *mb) noexcept nogil

@@ -37,12 +37,14 @@ from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, f
 from cython.cimports.vidsim.tools.intra import most_probable_mode
 from cython.cimports.vidsim.tools.motion.state import MAX_VECTOR
 
+from vidsim.syntax.h264.parameter_sets import needs_high_profile
 from vidsim.syntax.macroblocks import MVDS, exp_golomb_bits
 from vidsim.syntax.plan import StreamPlan
 
 # Table 7-14: the 16x8 mb_type, by the directions of the two partitions.
 TWO_PART_TYPES = declare(uint8_t[9])
 TWO_PART_TYPES[:] = [4, 8, 12, 10, 6, 14, 16, 18, 20]
+MAX_SUB_MB_RECT_SIZE = declare(cint, 576)  # table A-3: Baseline, up to level 3
 # Half of MaxMvsPer2Mb at its tightest, so that a stream may be labelled with any higher level.
 MAX_VECTORS = declare(cint, 8)
 
@@ -73,11 +75,25 @@ def _has_sub_8x8(mb: pointer[Macroblock]) -> bint:
     return False
 
 
+def _sub_mb_rect_size(mb: pointer[Macroblock], quadrant: cint) -> cint:
+    """A.3.3 (f): the reference samples in the box around a quadrant's blocks and filter taps."""
+    left, top, right, bottom = MAX_VECTOR, MAX_VECTOR, -MAX_VECTOR, -MAX_VECTOR
+    for i in range(4):
+        vector = mb.vector[0][cell_at(4 * quadrant + i)]
+        x: cint = 4 * (i & 1) + (vector.x >> 2)
+        y: cint = 2 * (i & 2) + (vector.y >> 2)
+        left, top, right, bottom = min(left, x), min(top, y), max(right, x + 3), max(bottom, y + 3)
+    return (right - left + 6) * (bottom - top + 6)
+
+
 class H264Macroblocks(MedianMacroblocks):
     def __init__(self, stream: StreamPlan, writer: BitWriter, vertical_range: int) -> None:
         super().__init__(stream, writer)
         self.has_8x8 = "8x8" in stream.tools.transform.sizes
+        self.is_baseline = not needs_high_profile(stream)
+        self.lowest_pcm = self.is_baseline  # annex A: only the High profiles allow 0
         self.max_bits = 3100  # annex A allows 3200; a count is not exact to the bit
+        self.pcm_fallback = True
         for ref_list in range(2):
             self.set_vector_code(ref_list, exp_golomb_bits(MVDS), MAX_VECTOR, vertical_range)
 
@@ -86,8 +102,12 @@ class H264Macroblocks(MedianMacroblocks):
 
     def allows(self, mb: pointer[Macroblock]) -> bint:
         parts = declare(Part[16])
-        if _has_sub_8x8(mb) and list_parts(mb, parts) > MAX_VECTORS:
-            return False
+        if _has_sub_8x8(mb):
+            if list_parts(mb, parts) > MAX_VECTORS:
+                return False
+            for quadrant in range(4):
+                if self.is_baseline and _sub_mb_rect_size(mb, quadrant) > MAX_SUB_MB_RECT_SIZE:
+                    return False
         return MedianMacroblocks.allows(self, mb)
 
     def write(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:

@@ -12,19 +12,25 @@ BASELINE, HIGH = 66, 100  # profile_idc
 SQUARE_SAR, EXTENDED_SAR = 1, 255  # table E-1
 
 
+def needs_high_profile(stream: StreamPlan) -> bool:
+    """Whether the stream has a tool that Constrained Baseline lacks."""
+    tools = stream.tools
+    return (
+        tools.entropy.coder == "arithmetic"
+        or "8x8" in tools.transform.sizes
+        or stream.reorder > 0
+        or tools.gop.has_low_delay_b
+        or tools.motion.explicit_weights
+    )
+
+
 class ParameterSets:
     def __init__(self, stream: StreamPlan) -> None:
         self.stream, tools = stream, stream.tools
         self.cabac = tools.entropy.coder == "arithmetic"
         self.transform_8x8 = "8x8" in tools.transform.sizes
         self.has_b = stream.reorder > 0  # that are reordered
-        self.high_profile = (
-            self.cabac
-            or self.transform_8x8
-            or self.has_b
-            or tools.gop.has_low_delay_b
-            or tools.motion.explicit_weights
-        )
+        self.high_profile = needs_high_profile(stream)
         self.deblocking_control = tools.loop_filter.kind == "none" or tools.loop_filter.offset != 0
         # frame_num must tell apart all pictures in the DPB, and POC all pictures of two groups.
         group = tools.gop.b_frames + 1

@@ -9,6 +9,7 @@ cdef class Mpeg2LevelCode(RunLevelCode):
 cdef class MpegMacroblocks(ClassicMacroblocks):
     cdef bint mpeg2
     cdef int slice_length, skip_run, direction
+    cdef int usual_bits, exceptions_left  # a macroblock's limit, and how many more may pass it in the row
     cdef Vector pmv[2][2]  # vector predictors, by [list][first or second vector]
     cdef int dc_pred[3]
     cdef tuple intra_codes

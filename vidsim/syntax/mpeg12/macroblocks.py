@@ -31,12 +31,13 @@ from cython.cimports.vidsim.syntax.classic import (
     put_dc_difference,
 )
 from cython.cimports.vidsim.syntax.codes import put_code
+from cython.cimports.vidsim.syntax.macroblocks import UNLIMITED_BITS
 from cython.cimports.vidsim.syntax.run_level import RunLevelCode, VectorCode
 from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, fill_byte, put_bits
 
 from vidsim.syntax import shared_tables
 from vidsim.syntax.codes import pack_rows
-from vidsim.syntax.mpeg12 import tables
+from vidsim.syntax.mpeg12 import levels, tables
 from vidsim.syntax.plan import StreamPlan
 
 # macroblock_type, tables B-2 to B-4. Each row: no cbp, a cbp, a cbp and a quantiser.
@@ -55,6 +56,7 @@ MB_TYPES[:] = pack_rows(
 )
 DC_SIZES = declare(uint32_t[24])
 DC_SIZES[:] = pack_rows([tables.DC_SIZES_LUMA, tables.DC_SIZES_CHROMA], 12)
+LARGER_MBS_PER_ROW = declare(cint, levels.LARGER_MBS_PER_ROW)
 
 
 class Mpeg2LevelCode(RunLevelCode):
@@ -70,6 +72,7 @@ class MpegMacroblocks(ClassicMacroblocks):
         self.intra_codes = code(shared_tables.LEVELS, "10"), code(tables.INTRA_LEVELS, "0110")
         self.vector_code = VectorCode(shared_tables.MOTION_CODES)
         self.mpeg2, self.max_level = mpeg2, 2047 if mpeg2 else 255
+        self.usual_bits = levels.MAX_MB_BITS if mpeg2 else UNLIMITED_BITS
         # An MPEG-2 slice may not leave its row.
         self.slice_length = stream.columns * (1 if mpeg2 else stream.rows)
 
@@ -81,6 +84,7 @@ class MpegMacroblocks(ClassicMacroblocks):
         if index % self.slice_length == 0:
             self.qp = self.mean_qp(index, self.frame.columns)
             self.skip_run = self.direction = 0
+            self.exceptions_left, self.max_bits = LARGER_MBS_PER_ROW, UNLIMITED_BITS
             memset(self.pmv, 0, sizeof(self.pmv))
             self.dc_pred[0] = self.dc_pred[1] = self.dc_pred[2] = 128
             fill_byte(self.sink, 0)
@@ -181,4 +185,7 @@ class MpegMacroblocks(ClassicMacroblocks):
                     vector = mb.vector[ref_list][8 * field]
                     y: cint = 2 * vector.y if mb.field_motion else vector.y
                     self.pmv[ref_list][field] = vector_of(vector.x, y)
+        if mb.bits[MODE_BITS] + mb.bits[MOTION_BITS] + mb.bits[RESIDUAL_BITS] > self.usual_bits:
+            self.exceptions_left -= 1
+        self.max_bits = UNLIMITED_BITS if self.exceptions_left else self.usual_bits
         ClassicMacroblocks.advance(self, mb)

@@ -28,3 +28,10 @@ LEVELS = [
     Level(RateLimit(0xF5, 8_000_000, 112 * 16384), 1620, 48600, 25),
 ]
 HIGHEST = LEVELS[-1].limit
+
+
+def max_ac_predicted(stream: StreamPlan) -> int:
+    """Macroblocks of a picture that may use AC prediction, whichever level the rate leads to."""
+    size = stream.columns * stream.rows
+    quotas = [level.size * level.ac_percent // 100 for level in LEVELS if size <= level.size]
+    return min(quotas, default=size)

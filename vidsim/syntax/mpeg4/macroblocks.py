@@ -40,6 +40,7 @@ from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, p
 from vidsim.syntax.codes import pack_rows
 from vidsim.syntax.h263.tables import LEVELS
 from vidsim.syntax.mpeg4 import tables
+from vidsim.syntax.mpeg4.levels import max_ac_predicted
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 
 DC_SIZES = declare(uint32_t[26])
@@ -85,7 +86,7 @@ class Mpeg4Macroblocks(H263Family):
         self.inter_code = Mpeg4LevelCode(LEVELS)
         self.intra_code = Mpeg4LevelCode(tables.INTRA_LEVELS)
         self.unit = 1 if stream.tools.motion.interpolation == "mpeg4" else 2
-        self.max_level = 2047
+        self.max_level, self.max_ac_predicted = 2047, max_ac_predicted(stream)
 
     def begin(self, plan: PicturePlan) -> None:
         """A B picture has no intra macroblocks, and four vectors only in direct mode."""
@@ -93,6 +94,7 @@ class Mpeg4Macroblocks(H263Family):
         self.has_intra = self.frame.type != B_PICTURE
         self.partitions = self.all_partitions if self.has_intra else 1 << SIZE_16X16
         self.corrects_direct = self.has_direct and not self.has_intra
+        self.ac_predicted = 0
 
     def enter(self, index: cint) -> void:
         H263Family.enter(self, index)
@@ -148,7 +150,7 @@ class Mpeg4Macroblocks(H263Family):
 
     def allows(self, mb: pointer[Macroblock]) -> bint:
         if mb.ac_prediction:
-            return self.predicted_levels_fit(mb, 2047)
+            return self.ac_predicted < self.max_ac_predicted and self.predicted_levels_fit(mb, 2047)
         return H263Family.allows(self, mb)
 
     def predict_levels(
@@ -225,4 +227,5 @@ class Mpeg4Macroblocks(H263Family):
         for ref_list in range(2):
             if mb.kind == INTER and mb.ref_idx[ref_list][0] >= 0:
                 self.pmv[ref_list] = mb.vector[ref_list][0]
+        self.ac_predicted += mb.ac_prediction
         H263Family.advance(self, mb)
