@@ -2,7 +2,7 @@ import json
 
 from typer.testing import CliRunner
 
-from tests.media.helpers import noise, samples, write_y4m
+from tests.media.helpers import PATTERN, ffmpeg, noise, samples, write_y4m
 from vidsim import measure
 from vidsim.cli.main import app
 
@@ -36,3 +36,10 @@ def test_other_lengths_are_refused_and_the_cure_works(tmp_path):
     refused = run(*clips)
     assert refused.exit_code == 1 and "--frames 2" in refused.stderr
     assert run(*clips, "--frames", 2).exit_code == 0
+
+
+def test_rgb_pictures_against_bt709_video_get_a_notice(tmp_path):
+    ffmpeg(*PATTERN, "-pix_fmt", "rgb24", pictures := tmp_path / "f%d.png")
+    convert = ("-vf", "scale=out_color_matrix=bt709", "-pix_fmt", "yuv420p", "-colorspace", "bt709")
+    ffmpeg("-i", pictures, *convert, video := tmp_path / "a.mp4")
+    assert "colour matrix (smpte170m and bt709)" in run(pictures, video).stderr
