@@ -41,7 +41,7 @@ def test_every_shipped_experiment_runs(name, tmp_path):
     codecs = {row["codec"] for row in rows}
     assert len(rows) == 4 * len(codecs) >= 8
     assert all(row["verified"] == "True" and float(row["psnr_y"]) > 20 for row in rows)
-    assert all(codec in result.stdout for codec in codecs)
+    assert all(codec.partition(" conditions=")[0] in result.stdout for codec in codecs)
 
 
 def test_the_manuals_first_experiment_runs_on_a_clip_from_the_command_line(tmp_path):

@@ -218,3 +218,11 @@ def test_a_bit_rate_gets_two_passes_unless_there_is_a_buffer(code, name, tmp_pat
     assert [c.row["delay"] == "whole clip" for c in (two, one, limited)] == [True, False, False]
     assert "two failed" not in two.row["notices"]
     assert two.pictures != one.pictures != limited.pictures
+
+
+def test_the_table_says_how_deep_each_pyramid_is(code):
+    x264, x265 = (code(name, clip(name), "random-access") for name in HIERARCHICAL)
+    assert x265.row["structure"].startswith("7 hierarchical B")
+    assert max(x265.elements("nuh_temporal_id_plus1")) == 4
+    assert x264.row["structure"].startswith("7 B in 2 layers")
+    assert x264.elements("nal_ref_idc").count(0) == 6

@@ -7,7 +7,7 @@ def by_curve(notices: Mapping[tuple[str, str], Sequence[str]], sequences: list[s
     """`notices` is by sequence and label. Sequences are named unless a notice holds for all."""
     places: dict[tuple[str, str], list[str]] = {}
     for (sequence, label), texts in notices.items():
-        for text in texts:
+        for text in dict.fromkeys(texts):
             places.setdefault((label, text), []).append(sequence)
     labels: dict[tuple[str, str], list[str]] = {}
     for (label, text), names in places.items():

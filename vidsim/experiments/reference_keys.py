@@ -50,9 +50,14 @@ def unfollowed(
     ]  # fmt: skip
     if reference.structure != "intra" and not reference.has_presets:
         missed += [key for key in ("motion.range", "lookahead.propagation") if wanted.get(key)]
-    if cascades_p(profile) and not can_list_p(profile, has_bitrate, frames or 0):
-        missed.append("cascade.p")
-    return ", ".join(f"{key}={spelt(wanted[key])}" for key in missed)
+    settings = [f"{key}={spelt(wanted[key])}" for key in missed]
+    if cascades_p(profile):
+        swing = f"cascade.p={spelt(profile.cascade.p)}"
+        if not can_list_p(profile, has_bitrate, frames or 0):
+            settings.append(swing)
+        elif frames is None:
+            settings.append(f"{swing}, if the clip has more than {MAX_LISTED_FRAMES} frames")
+    return ", ".join(settings)
 
 
 def reference_structure(reference: Reference, profile: Profile) -> str:

@@ -121,10 +121,10 @@ class Results(RunResults):
     @property
     def notices(self) -> list[str]:
         notices = [f"{name}: {text}" for name, clip in self.clips.items() for text in clip.notices]
+        late = self._late_key_notices()
         for point in self.points:
-            where = f"{point.config.label} on {point.sequence}"
-            notices += [f"{where}: {text}" for text in point.record.get("notices", ())]
-        notices += by_curve(self._late_key_notices(), self.sequences) + self._identical_notices()
+            late[point.sequence, point.config.label] += point.record.get("notices", ())
+        notices += by_curve(late, self.sequences) + self._identical_notices()
         return list(dict.fromkeys(self.plan.notices + notices))
 
     @property

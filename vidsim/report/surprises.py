@@ -82,10 +82,10 @@ def _causes(results: Results, later: str, earlier: str, loss: float) -> list[str
             fmean(part[index] for part in parts) for parts in zip(*found, strict=True)
         )
         if not causes or excess > loss / 2:
-            causes.append(
-                f"At equal quality its further {BIT_CLASSES[index]} bits cost {excess:.1f}%: "
-                f"they are {ours:.1f}% of its stream against {other:.1f}%."
-            )
+            name = BIT_CLASSES[index]
+            shares = f": they are {ours:.1f}% of its stream against {other:.1f}%"
+            shares = shares if ours > 1.1 * other else ""  # else every class has grown alike
+            causes.append(f"At equal quality its further {name} bits cost {excess:.1f}%{shares}.")
     return causes or ["Their structures are equal, and their bits were not counted by class."]
 
 

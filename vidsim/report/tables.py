@@ -105,7 +105,7 @@ def _table(results: Results, title: str, configs: list[CodecConfig], anchor: str
         mean = compared[MEAN]
         rows.append(
             [
-                label,
+                label if mixed else results.plan.by_label[label].family,  # the title has the rest
                 "+".join(results.syntaxes(label)),
                 results.stream_kind(label),
                 *(percent(compared[name].rate) for name in names),
