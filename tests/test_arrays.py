@@ -112,6 +112,10 @@ NO_ARRAYS = {
 }
 # Results, an exception, and the base classes of plug-ins: vidsim makes or calls these.
 NOT_CALLED = {"CodecOptions", "Encoding", "PictureTrace", "Results", "StillCodec", "VidsimError"}
+NOT_CALLED |= {  # types of results
+    "AttackOutcome", "Components", "Delta", "Detection", "EzwPass", "FaxStep", "JpegBlock",
+    "Layout", "LloydMax", "PictureResult", "Profile", "Quality", "Runs",
+}  # fmt: skip
 
 
 def other_layouts(good):

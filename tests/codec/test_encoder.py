@@ -279,7 +279,7 @@ def test_verification_notices_other_pixels_and_other_lengths(profile, tmp_path):
         ({"bitrate": -1}, "no bit rate"),
         ({"preset": "bets"}, "best"),
         ({"syntax": "h246"}, "h264"),
-        ({"output": "out.mp4"}, r"\.vsim"),
+        ({"output": "out.webm"}, r"\.vsim"),
         ({"settings": {"rate.buffer": 100}}, "--bitrate"),
     ],
 )

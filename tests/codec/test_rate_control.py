@@ -7,8 +7,9 @@ from tests.codec.test_encoder import PROFILES
 
 @pytest.fixture(scope="module")
 def carphone():
+    """Without its tags, whose loss in some syntaxes would give notices."""
     video = vidsim.open_video("carphone", frames=100)
-    return vidsim.Video.from_frames(video, video.format)
+    return vidsim.Video.from_frames(video, vidsim.VideoFormat(176, 144, video.format.fps))
 
 
 @pytest.mark.parametrize(("passes", "tolerance"), [(1, 0.03), (2, 0.01)])
