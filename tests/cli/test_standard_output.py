@@ -1,9 +1,12 @@
 """An output that goes to standard output, by any name, has it to itself."""
 
+import io
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+from PIL import Image
 
 from tests.media.helpers import noise, write_y4m
 
@@ -55,3 +58,16 @@ def test_a_container_through_a_link(files, tmp_path):
 def test_two_outputs_cannot_share_it(files, flag):
     done = vidsim("encode", files["clip"], "-o", "-", flag, "/dev/stdout")
     assert (done.returncode, done.stdout) == (1, b"") and b"cannot both go to" in done.stderr
+
+
+@pytest.mark.parametrize("name", ["-", "/dev/stdout"])
+def test_still_pictures(tmp_path, name):
+    source, coded = tmp_path / "a.png", tmp_path / "a.tif"
+    Image.fromarray(pixels := noise(1)[0].y).save(source)
+    done = vidsim("image", "encode", source, "-c", "lzw", "-o", name)
+    assert b"lossless" in done.stderr
+    assert b"lossless" in vidsim("image", "encode", source, "-c", "lzw", "-o", coded).stdout
+    assert done.stdout == coded.read_bytes()
+    done = vidsim("image", "decode", coded, "-o", name)
+    assert done.stdout.endswith(b"IEND\xaeB`\x82") and b"from lzw" in done.stderr
+    assert np.array_equal(Image.open(io.BytesIO(done.stdout)), pixels)

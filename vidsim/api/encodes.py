@@ -26,6 +26,7 @@ class EncodeSettings(NamedTuple):
         profile = resolve(self.profile, video.format, self.conditions, self.tune)
         run = EncodeRun(video, profile, self.preset, output=output)
         run.set_target(self.qp, self.bitrate)
+        run.for_viewing = output is not None
         return run
 
 
@@ -39,6 +40,7 @@ def encode_to_files(
     video: Video, settings: EncodeSettings, files: OutputFiles, verify: bool
 ) -> Encoding:
     run = settings.prepare(video, files.stream)
+    run.for_viewing |= files.recon is not None
     with ExitStack() as stack:
         if (trace := files.trace) is not None:
             from vidsim.codec.trace import write_trace

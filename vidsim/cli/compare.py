@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, BadParameter
 
 from vidsim.api.experiments import comparison
 from vidsim.cli import coding, options
-from vidsim.cli.experiment import RunFlags, TermFlags, run_and_print, split_names
-from vidsim.cli.options import flag
+from vidsim.cli.experiment import RunFlags, TermFlags, run_and_print
+from vidsim.cli.options import flag, listed
 from vidsim.codec.profiles import parse_settings
 from vidsim.errors import VidsimError
 from vidsim.experiments.configs import qp_range
@@ -17,6 +17,10 @@ from vidsim.experiments.plan import Overrides, make_plan
 Inputs = Annotated[
     list[str] | None, Argument(metavar="INPUT", help=options.INPUT_HELP, show_default=False)
 ]
+_EXAMPLES = {
+    "--qp": ("quantisers are whole numbers", "22,27,32"),
+    "--bitrate": ("bit rates in kbit/s are plain numbers", "64,128,256"),
+}
 
 
 @options.flag_groups
@@ -47,10 +51,13 @@ def compare(
     """
     if qps and bitrates:
         raise VidsimError("Give --qp or --bitrate, not both.")
-    rates = {"qp": _numbers("--qp", qps, int), "bitrate": _numbers("--bitrate", bitrates, float)}
+    rates = {
+        "qp": _numbers("--qp", qps, options.quantiser),
+        "bitrate": _numbers("--bitrate", bitrates, float),
+    }
     keys = {"anchor": anchor, "metric": metric, "verify": verify}
     keys["keep_streams"] = running.keep_streams
-    described = comparison([*split_names(profiles)], split_names(references), rates, **keys)
+    described = comparison([*listed(profiles)], listed(references), rates, **keys)
     inputs = [(None, source) for source in sources or ()]
     overrides = Overrides(
         inputs, vars(flags), parse_settings(settings or ()), preset, terms.values()
@@ -65,10 +72,9 @@ def _numbers(
     name: str, lists: list[str] | None, kind: Callable[[str], float]
 ) -> list[float] | None:
     try:
-        return [kind(word) for words in lists for word in words.split(",")] if lists else None
-    except ValueError:
-        what = "quantisers are whole numbers" if kind is int else "bit rates are numbers"
-        given, example = " ".join(lists or ()), "22,27,32" if kind is int else "64,128,256"
+        return [kind(word) for word in listed(lists)] or None
+    except (ValueError, BadParameter):
+        what, example = _EXAMPLES[name]
         raise VidsimError(
-            f"{name} {given}: {what} with commas between them, as in {example}."
+            f"{name} {' '.join(lists or ())}: {what} with commas between them, as in {example}."
         ) from None

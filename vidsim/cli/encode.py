@@ -1,8 +1,6 @@
 """`vidsim encode`."""
 
 import json
-import sys
-from contextlib import redirect_stdout
 from dataclasses import asdict
 from pathlib import Path
 from statistics import fmean
@@ -14,7 +12,7 @@ from vidsim.cli.options import flag
 from vidsim.cli.table import print_table
 from vidsim.codec.profiles import load_profile
 from vidsim.codec.results import Encoding
-from vidsim.support.output import check_output, is_standard_output
+from vidsim.support.output import check_output
 
 
 @options.flag_groups
@@ -55,7 +53,7 @@ def encode(
     settings = EncodeSettings(chosen, coding.preset, qp, bitrate, conditions, tune)
     result = encode_to_files(video, settings, files, verify)
     options.notice(*result.notices)
-    with redirect_stdout(sys.stderr if any(map(is_standard_output, files)) else sys.stdout):
+    with options.printing_beside(*files):
         if as_json:
             details = {"pictures": [asdict(picture) for picture in result.pictures]}
             notices = {"notices": video.notices + result.notices}

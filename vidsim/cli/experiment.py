@@ -5,7 +5,7 @@ from pathlib import Path
 
 from vidsim.api.experiments import run_plan
 from vidsim.cli import coding, options
-from vidsim.cli.options import flag
+from vidsim.cli.options import flag, listed
 from vidsim.cli.table import print_results, print_table
 from vidsim.experiments.names import file_stems
 from vidsim.experiments.plan import Plan
@@ -22,13 +22,7 @@ class TermFlags:
     tune: list[str] | None = flag("--tune NAME", f"{coding.TUNE_HELP} {_SWEPT}")
 
     def values(self) -> dict[str, list[str]]:
-        return {name: split_names(given) for name, given in vars(self).items()}
-
-
-def split_names(given: list[str] | None) -> list[str]:
-    """The values of a repeated flag, which commas may join. A file's name is kept whole."""
-    lists = ([text] if Path(text).is_file() else text.split(",") for text in given or ())
-    return [name.strip() for names in lists for name in names if name.strip()] or given or []
+        return {name: listed(given) for name, given in vars(self).items()}
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from vidsim.experiments.stills import picture_names
 from vidsim.media.image import write_image
 from vidsim.plugins.loading import load_installed
 from vidsim.still import registry
-from vidsim.support.output import atomic_output, check_output
+from vidsim.support.output import atomic_output, check_output, output_suffix
 
 image = Typer(help="Code still pictures.", no_args_is_help=True, rich_markup_mode=None)
 image.add_typer(watermark, name="watermark")
@@ -43,22 +43,22 @@ def encode(
     """Encode a picture, and measure what it decodes to."""
     check_output(output, [source])
     name = (codec or registry.codec_for_suffix(output.suffix)).lower()
-    suffix, chosen = stills.file_suffix(name, output.suffix), parse_settings(settings or [])
+    suffix, chosen = stills.file_suffix(name, output_suffix(output)), parse_settings(settings or [])
     pixels = read_picture(source)
     data, metrics = stills.encode_and_measure(
         pixels, name, bpp=bpp, quality=quality, options=chosen, suffix=suffix
     )
     with atomic_output(output, [source]) as file:
         file.write(data)
-    if as_json:
-        height, width = pixels.shape[:2]
-        print(json.dumps({"codec": name, "width": width, "height": height, **metrics._asdict()}))
-        return
-    print(
+    height, width = pixels.shape[:2]
+    record = {"codec": name, "width": width, "height": height, **metrics._asdict()}
+    summary = (
         f"{output}: {name}, {metrics.bytes} bytes, {metrics.bpp:.4f} bits per pixel, "
         f"compression ratio {metrics.compression_ratio:.2f}, "
         + ("lossless" if metrics.exact else f"PSNR {metrics.psnr:.2f} dB")
     )
+    with options.printing_beside(output):
+        print(json.dumps(record) if as_json else summary)
 
 
 @image.command()
@@ -77,7 +77,8 @@ def decode(
         )
     write_image(output, pixels, [source])
     kind = "grey" if pixels.ndim == 2 else "colour"
-    print(f"{output}: {pixels.shape[1]}x{pixels.shape[0]}, {kind}, from {codec}")
+    with options.printing_beside(output):
+        print(f"{output}: {pixels.shape[1]}x{pixels.shape[0]}, {kind}, from {codec}")
 
 
 @image.command()

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, redirect_stdout
 from dataclasses import dataclass, fields, is_dataclass
 from functools import wraps
 from inspect import Parameter, signature
@@ -15,6 +16,7 @@ from vidsim.media.frame import Plane
 from vidsim.media.open import Source, open_video
 from vidsim.media.video import Video
 from vidsim.plugins.loading import load_plugin
+from vidsim.support.output import StrPath, is_standard_output
 
 INPUT_HELP = "A video file, a folder or pattern of images, a sequence's name, or - for a pipe."
 Input = Annotated[str | None, Argument(metavar="INPUT", help=INPUT_HELP, show_default=False)]
@@ -138,6 +140,11 @@ def read_picture(path: Path) -> Plane:
     picture = read_image(path)
     notice(*(f"{path}: {text}" for text in picture.notices))
     return picture.pixels
+
+
+def printing_beside(*outputs: StrPath | None) -> AbstractContextManager[object]:
+    """Print to standard error while one of `outputs` has standard output."""
+    return redirect_stdout(sys.stderr if any(map(is_standard_output, outputs)) else sys.stdout)
 
 
 def notice(*texts: str) -> None:

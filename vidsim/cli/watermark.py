@@ -89,7 +89,8 @@ def embed(
     marked = chosen.embed(pixels)
     write_image(output, marked, [source, flags.mark])
     decibels = psnr(squared_error(pixels, marked) / pixels.size)
-    print(f"{output}: {flags.method} mark, PSNR {decibels:.2f} dB")
+    with options.printing_beside(output):
+        print(f"{output}: {flags.method} mark, PSNR {decibels:.2f} dB")
 
 
 @watermark.command()
@@ -118,13 +119,12 @@ def detect(
     result = chosen.detect(pixels, read_picture(original) if original else None)
     if output:
         write_image(output, FragileMark.extract(pixels), [source, original, flags.mark])
-    if as_json:
-        print(json.dumps(result._asdict()))
-        return
-    print(
+    verdict = (
         f"{source}: mark {'found' if result.found else 'not found'} "
         f"(correlation {result.correlation:.4f}, threshold {result.threshold:.4f})"
     )
+    with options.printing_beside(output):
+        print(json.dumps(result._asdict()) if as_json else verdict)
 
 
 @watermark.command()

@@ -9,6 +9,7 @@ from vidsim.core.profile import Profile
 from vidsim.experiments.job import Record, Row
 from vidsim.experiments.video_job import VideoJob
 from vidsim.media.open import open_video
+from vidsim.syntax.labels import lost_labels
 
 _FACTS = ("frames", "cuts", "largest_macroblock", "has_coarse_qp")  # known only afterwards
 
@@ -37,7 +38,8 @@ class ProfileJob(VideoJob):
         record["summary"] |= _bit_columns(result.bits)
         # Notices about keys depend on who set them, so each curve derives its own from these.
         facts = {name: getattr(run.use(), name) for name in _FACTS}
-        return record | {"notices": result.notices, "use": facts}
+        lost = lost_labels(video.format, run.encoder.syntax.signalled(), run.syntax.title)
+        return record | {"notices": result.notices, "lost_labels": lost, "use": facts}
 
 
 def _bit_columns(bits: dict[str, int]) -> Row:

@@ -12,7 +12,7 @@ from vidsim.errors import VidsimError, suggest
 from vidsim.experiments.clips import MEAN, Clip
 from vidsim.experiments.configs import CodecConfig, Target, format_value
 from vidsim.experiments.job import Row
-from vidsim.experiments.notices import by_curve
+from vidsim.experiments.notices import by_curve, lost_labels_notice
 from vidsim.experiments.plan import Plan
 from vidsim.experiments.schema import TERMS
 from vidsim.experiments.setups import Setup
@@ -122,9 +122,14 @@ class Results(RunResults):
     def notices(self) -> list[str]:
         notices = [f"{name}: {text}" for name, clip in self.clips.items() for text in clip.notices]
         late = self._late_key_notices()
+        lost = []
         for point in self.points:
-            late[point.sequence, point.config.label] += point.record.get("notices", ())
+            labels = point.record.get("lost_labels", {})
+            others = (t for t in point.record.get("notices", ()) if t not in labels.values())
+            late[point.sequence, point.config.label] += others
+            lost += [(point.config.coder.name, name) for name in labels]
         notices += by_curve(late, self.sequences) + self._identical_notices()
+        notices += lost_labels_notice(lost)
         return list(dict.fromkeys(self.plan.notices + notices))
 
     @property

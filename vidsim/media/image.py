@@ -17,7 +17,7 @@ from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.frame import Plane
 from vidsim.media.pillow import DeepJpegReader, PillowReader, jpeg_frame_header
 from vidsim.media.samples import Picture as Picture, UnreadableError
-from vidsim.support.output import StrPath, atomic_output
+from vidsim.support.output import StrPath, atomic_output, output_suffix
 
 SIGNATURES = {
     "TIFF": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
@@ -72,8 +72,9 @@ def check_picture(pixels: NDArray[Any]) -> None:
 
 
 def write_image(path: StrPath, pixels: Plane, inputs: Iterable[StrPath | None] = ()) -> None:
-    """Write a picture without loss, in the format that the suffix names."""
-    suffix = Path(path).suffix.lower()
+    """Write a picture without loss, in the format that the suffix names. A pipe gets PNG."""
+    if (suffix := output_suffix(path)) is None:
+        suffix = ".png"
     if suffix not in _LOSSLESS:
         raise VidsimError(
             f"Cannot write a picture without loss to {path}. "

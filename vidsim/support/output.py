@@ -67,6 +67,13 @@ def is_standard_output(path: StrPath | None) -> bool:
         return False
 
 
+def output_suffix(path: StrPath) -> str | None:
+    """The suffix that picks a format, or None for standard output, a device or a pipe with none."""
+    path = Path(path)
+    is_stream = is_standard_output(path) or (path.exists() and not path.is_file())
+    return None if is_stream and not path.suffix else path.suffix.lower()
+
+
 def same_output(first: StrPath | None, second: StrPath | None) -> bool:
     """Whether two outputs would be written to one place, and spoil each other."""
     if first is None or second is None:

@@ -59,19 +59,24 @@ def in_container(
 
 
 def label_notices(format: VideoFormat, said: VideoFormat, title: str) -> Iterator[str]:
-    """One for each property that the clip states and that the stream does not."""
+    return iter(lost_labels(format, said, title).values())
+
+
+def lost_labels(format: VideoFormat, said: VideoFormat, title: str) -> dict[str, str]:
+    """A notice for each property that the clip states and that the stream does not, by its name."""
+    notices = {}
     if said.fps != format.fps:
-        yield (
+        notices["frame rate"] = (
             f"{title} has no label for {format_fps(format.fps)} frames/s, so the stream says "
             f"{format_fps(said.fps)}. Rates in kbit/s use the true frame rate."
         )
     if format.full_range and not said.full_range:
-        yield (
+        notices["range"] = (
             f"{title} has no label for full range. The samples are kept as they are, "
             "but players will take them for limited range."
         )
     if said.full_range and not format.full_range:  # JFIF alone
-        yield (
+        notices["range"] = (
             "The clip has limited range, and JFIF has full range. The samples are kept as they "
             "are and marked CS=ITU601, which FFmpeg reads; other JPEG decoders show less contrast."
         )
@@ -80,20 +85,21 @@ def label_notices(format: VideoFormat, said: VideoFormat, title: str) -> Iterato
         for field in reversed(COLOUR_TABLES)
         if (name := getattr(format, field)) and not getattr(said, field)
     ]:
-        yield (
+        notices["colour tags"] = (
             f"{title} has no label for the clip's {', '.join(lost)}. "
             "The samples are kept as they are, but players may show other colours."
         )
     if format.aspect and not is_same_aspect(format.aspect, said.aspect or Fraction(1)):
-        yield (
+        notices["pixel aspect"] = (
             f"{title} has no label for the pixel aspect {format_aspect(format.aspect)}, "
             f"so players will show the pixels as {format_aspect(said.aspect or Fraction(1))}."
         )
     if said.field_order != format.field_order:
-        yield (
+        notices["field order"] = (
             f"The clip is interlaced ({format.field_order}), but {title} codes it as progressive "
             "frames. Players may show both fields at once."
         )
+    return notices
 
 
 def siting_notices(format: VideoFormat, said: VideoFormat, title: str) -> Iterator[str]:
