@@ -1,5 +1,6 @@
 """`encode` and `trace`: from any input to a stream, or to the encoder's decisions."""
 
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -53,12 +54,17 @@ def trace(
     settings: Mapping[str, Any] | None = None,
     syntax: str | None = None,
 ) -> list[PictureTrace]:
-    """Encode as `encode` does, and return every picture's decisions in display order."""
+    """Encode as `encode` does, and return every picture's decisions in display order.
+
+    Notices come as warnings, except those on the tags of the stream, which is not kept.
+    """
     video = open_video(source)
     chosen = resolve(load_profile(profile, settings), video.format, conditions, tune)
     run = EncodeRun(video, chosen, preset, syntax)
     run.set_target(qp, bitrate)
     pictures: list[PictureTrace] = []
     watch(run, pictures.append)
-    run.run()
+    for notice in run.run().notices:
+        if notice not in run.label_notices():
+            warnings.warn(notice, stacklevel=2)
     return sorted(pictures, key=lambda picture: picture.frame)

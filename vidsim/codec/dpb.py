@@ -53,8 +53,9 @@ class Dpb:
         self.pictures = [*(r for r in self.pictures if r.order not in plan.dropped), current]
 
     def _best_before(self, order: int, references: list[Reference]) -> list[Reference]:
-        """The nearest, and then by distance; each temporal layer up counts as twice that more."""
-        first = self._gop_starts[order > self._gop_starts[1]]
+        """The nearest, then the others by distance, which is weighted by 1 + 2 * temporal layer."""
+        previous_start, start = self._gop_starts
+        first = start if order > start else previous_start
         earlier = sorted(
             (r for r in references if first <= r.order < order), key=lambda r: -r.order
         )

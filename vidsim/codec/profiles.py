@@ -157,11 +157,9 @@ def _on_top(base: Profile, data: dict[str, Any], where: object) -> Profile:
     profile = _checked(_merged(base.model_dump(), data), where)
     given = set(dotted_keys(data)) - set(_LABELS)
     changed = {key for key in given if profile.setting(key) != base.setting(key)}
-    if not given:
-        return profile.with_origin(base.origin)
     old = base.origin
-    notices = () if old.conditions else old.notices  # resolving again makes its own anew
-    return profile.with_origin(Origin(old.explicit | given, old.changed | changed, notices=notices))
+    origin = replace(old, explicit=old.explicit | given, changed=old.changed | changed)
+    return profile.with_origin(origin)
 
 
 def _nested(flat: Mapping[str, Any], where: object) -> dict[str, Any]:

@@ -9,8 +9,8 @@ from typing import Any
 
 from vidsim.codec.conditions import DEFAULT, Conditions, load_conditions
 from vidsim.core.keys import spelt
-from vidsim.core.needs import Use
-from vidsim.core.profile import Profile, needs_of
+from vidsim.core.needs import INTER, MACROBLOCKS, PREDICTED_BLOCKS, Use, codes_macroblocks
+from vidsim.core.profile import Origin, Profile, Resolution, needs_of
 from vidsim.errors import VidsimError, suggest
 from vidsim.media.frame import VideoFormat
 from vidsim.support.output import StrPath
@@ -35,34 +35,41 @@ def resolve(
     conditions: StrPath | Conditions | None = None,
     tune: str | None = None,
 ) -> Profile:
-    """Spell out the tune, the conditions and `plain`. The result's `origin` says what was done."""
-    origin = profile.origin
-    if origin.conditions and conditions is None and tune is None:
-        return profile
+    """Spell out the tune, the conditions and `plain`. The result's `origin` says what was done.
+
+    A resolved profile starts afresh, and keeps its conditions and tune unless others are given.
+    """
+    if earlier := profile.origin.resolution:
+        conditions, tune = conditions or earlier.conditions, tune or profile.origin.tune
+        profile = _unresolved(profile, earlier)
     chosen, tune = load_conditions(conditions or DEFAULT), find_tune(tune or "psnr")
-    wanted = chosen.keys_for(profile.gop.richest, format.fps)
+    origin, wanted = profile.origin, chosen.keys_for(profile.gop.richest, format.fps)
     sources = {f"the tune {tune}": TUNES[tune], f"the conditions {chosen.name}": wanted}
     if profile.plain:
         sources["plain"] = _plain_keys(wanted.get("gop.b_frames", profile.gop.b_frames))
-    keys: dict[str, Any] = {}
-    replaced_by = {}
-    for source, values in sources.items():
-        for key, value in values.items():
-            if key not in origin.explicit:
-                keys[key], replaced_by[key] = value, source
-    resolved = _with_implied(profile.with_keys(keys))
-    notices = [] if origin.conditions else list(origin.notices)
-    notices += [
-        f"{key}={spelt(profile.setting(key))} of the profile gives way to {replaced_by[key]}. "
+    set_by = {key: source for source in sources for key in sources[source].keys() - origin.explicit}
+    keys = {key: sources[source][key] for key, source in set_by.items()} | _implied_keys(origin)
+    before, resolved = {key: profile.setting(key) for key in keys}, profile.with_keys(keys)
+    notices = [
+        f"{key}={spelt(before[key])} of the profile gives way to {set_by[key]}. "
         "To keep it, give it with --set."
-        for key in sorted(origin.changed & keys.keys())
-        if keys[key] != profile.setting(key)
+        for key in sorted(origin.changed & set_by.keys())
+        if keys[key] != before[key]
     ]
     notices += _departures(resolved, chosen.name, wanted)
-    if TUNES[tune] and all(resolved.setting(k) == profile.setting(k) for k in TUNES[tune]):
-        notices.append(f"The tune {tune} changes nothing: the profile's keys already decide it.")
-    changed = origin.changed - keys.keys()
-    done = replace(origin, changed=changed, conditions=chosen.name, tune=tune, notices=(*notices,))
+    tuned = [key for key in TUNES[tune].keys() - wanted.keys() if key in keys]
+    if TUNES[tune] and not codes_macroblocks(resolved):
+        notices.append(f"The tune {tune} needs {MACROBLOCKS.what} to take effect.")
+    elif TUNES[tune] and all(keys[key] == before[key] for key in tuned):
+        notices.append(f"The tune {tune} changes nothing: other keys already decide it.")
+    done = Origin(
+        explicit=origin.explicit,
+        changed=origin.changed - set_by.keys(),
+        conditions=chosen.name,
+        tune=tune,
+        notices=(*origin.notices, *notices),
+        resolution=Resolution(chosen, origin, before, keys),
+    )
     return resolved.with_origin(done)
 
 
@@ -77,6 +84,26 @@ def key_notices(profile: Profile, use: Use) -> list[str]:
     return notices
 
 
+def preset_notices(profile: Profile, preset: str, use: Use) -> list[str]:
+    """A preset sets the effort of motion search and of choosing among predictions."""
+    has_choices = MACROBLOCKS.holds(profile, use) and PREDICTED_BLOCKS.holds(profile, use)
+    if has_choices or preset == "medium":
+        return []
+    return [f"The preset {preset} changes nothing: there is no motion or intra mode to search."]
+
+
+def _unresolved(profile: Profile, resolution: Resolution) -> Profile:
+    """Undo a resolution. A key that was given another value since then is the user's."""
+    edited = {key for key, value in resolution.after.items() if profile.setting(key) != value}
+    origin = replace(
+        resolution.origin,
+        explicit=profile.origin.explicit | edited,
+        changed=resolution.origin.changed | profile.origin.changed,
+    )
+    restored = {key: resolution.before[key] for key in resolution.before.keys() - origin.explicit}
+    return profile.with_keys(restored).with_origin(origin)
+
+
 def _plain_keys(b_frames: int) -> dict[str, Any]:
     return {
         "gop.b_frames": min(b_frames, PLAIN_B_FRAMES),
@@ -86,17 +113,18 @@ def _plain_keys(b_frames: int) -> dict[str, Any]:
     }
 
 
-def _with_implied(profile: Profile) -> Profile:
+def _implied_keys(origin: Origin) -> dict[str, Any]:
     """A search that the user chose decides the whole-pixel vector."""
-    origin = profile.origin
     chose_search = "motion.search" in origin.explicit | origin.changed
     if chose_search and "motion.refinement" not in origin.explicit:
-        return profile.with_keys({"motion.refinement": "subpel"})
-    return profile
+        return {"motion.refinement": "subpel"}
+    return {}
 
 
 def _departures(resolved: Profile, name: str, wanted: dict[str, Any]) -> Iterator[str]:
     kept = [key for key, value in wanted.items() if resolved.setting(key) != value]
+    if resolved.gop.length == 1:  # keys about P and B pictures make no difference
+        kept = [key for key in kept if INTER not in needs_of(key)]
     if kept:
         settings = ", ".join(f"{key}={spelt(resolved.setting(key))}" for key in kept)
         yield f"The encode departs from the conditions {name} in {settings}."

@@ -3,20 +3,20 @@
 import io
 import shutil
 import tempfile
-import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from numbers import Real
 from pathlib import Path
 from typing import BinaryIO
 
+from vidsim.codec.clock import CpuClock
 from vidsim.codec.encoder import CodedPicture, Encoder
 from vidsim.codec.muxing import check_muxer, muxed
 from vidsim.codec.presets import find_preset
 from vidsim.codec.rate.control import BitrateControl, RateControl
 from vidsim.codec.rate.model import SizeModel
 from vidsim.codec.reorder import DisplayQueue
-from vidsim.codec.resolve import key_notices, resolve
+from vidsim.codec.resolve import key_notices, preset_notices, resolve
 from vidsim.codec.results import Encoding, measure_picture
 from vidsim.core.needs import Use
 from vidsim.core.profile import Profile
@@ -48,15 +48,16 @@ class EncodeRun:
         syntax: str | None = None,
         output: StrPath | None = None,
     ) -> None:
-        self.profile = profile = resolve(profile, video.format)
-        self.video, self.output = video, output
-        self.preset = find_preset(preset)
+        if not profile.origin.conditions:
+            profile = resolve(profile, video.format)
+        self.profile, self.video, self.output = profile, video, output
+        self.preset, self._preset_name = find_preset(preset), preset.lower()
         self.syntax, notice = choose_syntax(profile, profile.syntax, video.format, syntax, output)
         self.result = Encoding(profile, self.syntax.name, video.format, None)
         self.result.notices += filter(None, [notice])
         self.observers: list[Observer] = []
         self.on_progress: Callable[[], object] = lambda: None
-        self.passes, self.keeps_predictions, self._clock = 1, False, _Clock()
+        self.passes, self.keeps_predictions, self._clock = 1, False, CpuClock()
         self._largest_macroblock, self._largest_qp = 0.0, 0
         self.for_viewing = True  # False leaves out the notices on chroma siting and Y4M's tags
 
@@ -92,7 +93,8 @@ class EncodeRun:
             has_coarse_qp=self.encoder.scale.has_finer_chroma(self._largest_qp),
         )
 
-    def _label_notices(self) -> list[str]:
+    def label_notices(self) -> list[str]:
+        """About the clip's tags, such as colour and aspect ratio, that the stream loses."""
         format, said, title = self.video.format, self.encoder.syntax.signalled(), self.syntax.title
         if container := container_named_by(self.output):
             reorders = any(p.frame != p.coding_order for p in self.result.pictures)
@@ -173,16 +175,22 @@ class EncodeRun:
             bits = float(picture.records["bits"].sum(axis=-1).max())
             self._largest_macroblock = max(self._largest_macroblock, bits)
             self._largest_qp = max(self._largest_qp, int(picture.records["qp"].max()))
-            for frame in queue.push(picture.order, picture.frame(format)) if writers else ():
-                for writer in writers:
-                    writer.write(frame)
+            if writers:
+                for frame in queue.push(picture.order, picture.frame(format)):
+                    for writer in writers:
+                        writer.write(frame)
         for offset, data in self.encoder.syntax.amendments().items():
             stream.seek(offset, io.SEEK_SET)
             stream.write(data)
         result.pictures.sort(key=lambda picture: picture.frame)
         result.seconds = self._clock.seconds
-        result.notices += self._label_notices()
-        result.notices += self.encoder.syntax.notices + key_notices(self.profile, self.use())
+        self._add_notices()
+
+    def _add_notices(self) -> None:
+        result, use = self.result, self.use()
+        result.notices += self.label_notices() + self.encoder.syntax.notices
+        result.notices += key_notices(self.profile, use)
+        result.notices += preset_notices(self.profile, self._preset_name, use)
         if result.target_kbps and abs(result.kbps / result.target_kbps - 1) > RATE_TOLERANCE:
             one_pass = self.passes == 1 and self.video.repeatable
             limit, cure = (" in one pass", "--passes 2, ") if one_pass else ("", "")
@@ -190,32 +198,3 @@ class EncodeRun:
                 f"{result.target_kbps:g} kbit/s is out of reach for this clip and profile{limit}: "
                 f"the stream has {result.kbps:.1f}. Try {cure}another rate or another size."
             )
-
-
-class _Clock:
-    """CPU time of this thread, counted only while it is inside a `with` block."""
-
-    def __init__(self) -> None:
-        self.seconds = 0.0
-
-    def __enter__(self) -> None:
-        self.seconds -= time.thread_time()
-
-    def __exit__(self, *exception: object) -> None:
-        self.seconds += time.thread_time()
-
-    def timing(self, items: Iterator[CodedPicture]) -> Iterator[CodedPicture]:
-        while True:
-            with self:
-                item = next(items, None)
-            if item is None:
-                return
-            yield item
-
-    def excluding(self, frames: Iterable[Frame]) -> Iterator[Frame]:
-        """Leave out the time that reading the frames takes."""
-        self.__exit__()
-        for frame in frames:
-            with self:
-                yield frame
-        self.__enter__()

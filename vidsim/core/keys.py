@@ -89,9 +89,14 @@ class Gop(Section):
     )
 
     @property
+    def room_for_b(self) -> int:
+        """A GOP's pictures besides its I picture, and the P picture that ends a closed one."""
+        return max(self.length - (1 if self.open else 2), 0)
+
+    @property
     def longest_b_run(self) -> int:
-        """Of B pictures that are coded after a later picture. A closed GOP ends in a P picture."""
-        return 0 if self.length == 1 else min(self.b_frames, self.length - 2 + self.open)
+        """Of B pictures that are coded after a later picture."""
+        return min(self.b_frames, self.room_for_b)
 
     @property
     def has_low_delay_b(self) -> bool:
@@ -99,10 +104,14 @@ class Gop(Section):
 
     @property
     def richest(self) -> str:
-        used = (
-            3 if self.pyramid or self.low_delay_b else 2 if self.b_frames else int(self.length > 1)
-        )
-        return STRUCTURES[max(used, STRUCTURES.index(self.structure))]
+        """The richer of `structure` and the structure that the other keys use."""
+        if self.pyramid or self.low_delay_b:
+            used = "hierarchical"
+        elif self.b_frames:
+            used = "ibp"
+        else:
+            used = "ip" if self.length > 1 else "intra"
+        return max(used, self.structure, key=STRUCTURES.index)
 
 
 class Motion(Section):

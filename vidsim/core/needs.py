@@ -32,15 +32,17 @@ def _predicts(p: Any) -> bool:
     return bool(p.gop.length > 1)
 
 
+def codes_macroblocks(p: Any) -> bool:
+    return _predicts(p) or p.intra.coder == "native"
+
+
 def _moves(p: Any) -> bool:
     return bool(p.motion.residual and p.motion.limit != 0)
 
 
 INTER = Needs("P or B pictures", lambda p, _: _predicts(p))
-MACROBLOCKS = Needs(
-    "pictures coded in macroblocks", lambda p, _: _predicts(p) or p.intra.coder == "native"
-)
-ROOM_FOR_B = Needs("a gop.length above 2", lambda p, _: p.gop.length > 2 - p.gop.open)
+MACROBLOCKS = Needs("pictures coded in macroblocks", lambda p, _: codes_macroblocks(p))
+ROOM_FOR_B = Needs("a gop.length above 2", lambda p, _: p.gop.room_for_b > 0)
 REORDERED_B = Needs("gop.b_frames", lambda p, _: p.gop.longest_b_run)
 SEVERAL_B = Needs("a gop.b_frames of 2 or more", lambda p, _: p.gop.longest_b_run > 1)
 PYRAMID = Needs("gop.pyramid", lambda p, _: p.gop.pyramid)

@@ -72,6 +72,16 @@ Decision: Any = create_model(
 
 
 @dataclass(frozen=True)
+class Resolution:
+    """What resolving did to a profile, so that it can be undone."""
+
+    conditions: Any  # as loaded, since a file of the user's may have gone since
+    origin: "Origin"  # before
+    before: dict[str, Any]  # the dotted keys that it set, with their earlier values
+    after: dict[str, Any]
+
+
+@dataclass(frozen=True)
 class Origin:
     """Where a profile's keys came from. It takes no part in comparing profiles."""
 
@@ -82,6 +92,7 @@ class Origin:
     conditions: str = field(default="", compare=False)  # empty until the profile is resolved
     tune: str = field(default="", compare=False)
     notices: tuple[str, ...] = field(default=(), compare=False)
+    resolution: Resolution | None = field(default=None, compare=False, repr=False)
 
 
 class Profile(Tools):

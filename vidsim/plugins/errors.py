@@ -37,12 +37,7 @@ def explain(error: BaseException) -> str:
         for frame, line in traceback.walk_tb(error.__traceback__):
             top = frame.f_globals.get("__name__", "").partition(".")[0]
             # The first code that is not ours is the plug-in's; what it calls is a library's.
-            if top not in (
-                "vidsim",
-                "contextlib",
-                "importlib",
-                "importlib_metadata",
-            ) and package in (None, top):
+            if top not in _NOT_PLUGINS and package in (None, top):
                 package, place = top, f" in {Path(frame.f_code.co_filename).name}, line {line}"
     kind = "" if isinstance(error, VidsimError) else f": {type(error).__name__}"
     return place + kind + (f": {text}" if text else "")

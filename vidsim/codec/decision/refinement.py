@@ -93,8 +93,10 @@ class Refinement(Native):
         predictor = self.syntax.predict_vector(best, part, ref_list, ref_idx)
         # A field's predictor is half a frame vector, so it can be finer than the precision.
         self.try_vector(part, ref_list, vector_of(predictor.x & -step, predictor.y & -step))
+        if part.size > SIZE_8X8:  # partitions below 8x8 get only the predictor
+            return
         last_way = -1
-        for _ in range(self.rdo.effort.vector_rounds - 1 if part.size <= SIZE_8X8 else 0):
+        for _ in range(self.rdo.effort.vector_rounds - 1):
             centre, back = self.rdo.best.mb.vector[ref_list][cell], last_way ^ 1
             last_way = -1
             for way in range(4):

@@ -61,7 +61,7 @@ class Planner:
         self.gop, self.settings = profile.gop, profile.lookahead
         self._discount = PYRAMID_B_DISCOUNT if self.gop.pyramid else FLAT_B_DISCOUNT
         self.cuts = 0  # found so far, whether or not they start a GOP
-        self._start = 0  # of the group of pictures
+        self._start = 0  # display order of the GOP's I picture
         self._jobs: dict[tuple[int, ...], PictureJob] = {}
 
     def groups(self, frames: Iterable[LookaheadFrame]) -> Iterator[list[PictureJob]]:
@@ -137,8 +137,9 @@ class Planner:
         jobs = [self._job(source, run[0], run[-1]) for source in frames]
         for job in jobs:
             job.layer, job.is_reference = layer, splits
-        for half in (run[: middle + 1], run[middle:]) if splits else ():
-            jobs += self._between(half, layer + 1)
+        if splits:
+            for half in (run[: middle + 1], run[middle:]):
+                jobs += self._between(half, layer + 1)
         return jobs
 
     def _flat_length(self, run: list[LookaheadFrame]) -> int:

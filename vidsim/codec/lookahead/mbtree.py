@@ -52,7 +52,10 @@ class MbTree:
 
     def _level(self, job: PictureJob) -> float:
         """A decibel costs less in a smooth scene, so that gets a finer step than a busy one."""
-        offset = B_OFFSET + LAYER_OFFSET * job.layer if job.future else 0 if job.past else I_OFFSET
+        if job.future:
+            offset = B_OFFSET + LAYER_OFFSET * job.layer
+        else:
+            offset = 0 if job.past else I_OFFSET
         busier = self._analyses[job].error - self._total_error / self._count
         return LEAF * 2 ** (offset / 6) * math.exp(busier / 2)
 

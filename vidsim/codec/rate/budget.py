@@ -7,18 +7,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.codec.lookahead.gop import PictureJob
-from vidsim.codec.rate.model import INTER_EXPONENT, INTRA_EXPONENT, SizeModel, exponent_of
+from vidsim.codec.rate.model import (
+    INTER,
+    INTER_EXPONENT,
+    INTRA,
+    INTRA_EXPONENT,
+    SizeModel,
+    exponent_of,
+)
 from vidsim.core.profile import Profile
 
 HORIZON = 250  # the most pictures over which a surplus or a debt is spread
 OPEN_HORIZON = 60  # the least, in a clip of unknown length
-RECENT = 16  # the furthest pictures in the lookahead
+BUFFERED_HORIZON = 16  # the most, where a buffer limits what can be saved or owed
+# The mean complexity of unseen inter pictures is at most RECENT_CAP times that of the last RECENT
+# in the lookahead.
+RECENT, RECENT_CAP = 16, 4
 HISTORY_DECAY = 0.99  # of the mean complexity of inter pictures, with each picture
 # Before any is seen, an inter picture's complexity as a share of the I picture's.
 INTER_SHARE = 0.35
 # The last pictures are not spoilt to hit the rate exactly. In one pass and in two, it may be
 # missed by this share, which is used up once their step is this far from the clip's mean.
-SLACK, SLACK_OCTAVES = (0.013, 0.004), 0.5
+ONE_PASS_SLACK, TWO_PASS_SLACK, SLACK_OCTAVES = 0.013, 0.004, 0.5
 # A picture is coded again if it misses its forecast by this share of the bits that are left.
 RETRY_SHARE = 0.04
 
@@ -57,7 +67,7 @@ class Budget:
     def spend(self, job: PictureJob, bits: int, stuffing: int, step: float) -> None:
         self.count, self.spent = self.count + 1, self.spent + bits + stuffing
         self._log_steps += (bits + stuffing) * math.log(step)
-        self._uncoded[int(bool(job.past))] -= self.model.earlier.get(job.source.order, 0)
+        self._uncoded[INTER if job.past else INTRA] -= self.model.earlier.get(job.source.order, 0)
         complexity = self.model.complexity_of(bits, step, exponent_of(job))
         if job.past:
             self._inter = HISTORY_DECAY * self._inter + (complexity, 1)
@@ -75,7 +85,8 @@ class Budget:
         count = len(ahead) + unseen
         whole = self.share * (self.count + count)
         bits = whole - self.spent - count * self.model.floor
-        slack = SLACK[bool(self.model.earlier)] * whole if self.spent else 0
+        slack_share = TWO_PASS_SLACK if self.model.earlier else ONE_PASS_SLACK
+        slack = slack_share * whole if self.spent else 0
         mean_step = math.exp(self._log_steps / self.spent) if self.spent else 1
         return Outlook(max(bits, -slack / 2) + 1, totals[0], totals[1], slack, mean_step)
 
@@ -84,7 +95,7 @@ class Budget:
         if self.model.earlier:
             return max(len(self.model.earlier) - self.count - seen, 0)
         left = self.frames - self.count if self.frames else max(2 * seen, OPEN_HORIZON)
-        return max(min(left, RECENT if self.is_buffered else HORIZON) - seen, 0)
+        return max(min(left, BUFFERED_HORIZON if self.is_buffered else HORIZON) - seen, 0)
 
     def _extrapolated(
         self, ahead: list[PictureJob], complexities: NDArray[np.float64], unseen: int
@@ -102,7 +113,7 @@ class Budget:
         total, count = self._inter[0] + sum(inter), self._inter[1] + len(inter)
         mean = total / count if count else INTER_SHARE * intra
         if len(inter) >= RECENT:  # bits saved for pictures that turn out empty are never spent
-            mean = min(mean, 4 * sum(inter[-RECENT:]) / RECENT)
+            mean = min(mean, RECENT_CAP * sum(inter[-RECENT:]) / RECENT)
         last = self.count + len(ahead) + unseen - 1
         intra_count = min((last - latest) // self.gop_length, unseen)
         return intra_count * intra, (unseen - intra_count) * mean
@@ -110,6 +121,6 @@ class Budget:
     def _from_first_pass(self, ahead: list[PictureJob]) -> tuple[float, float]:
         totals = self._uncoded.copy()
         for job in ahead:
-            totals[int(bool(job.past))] -= self.model.earlier.get(job.source.order, 0)
+            totals[INTER if job.past else INTRA] -= self.model.earlier.get(job.source.order, 0)
         intra, inter = np.maximum(totals, 0).tolist()
         return intra * self.model.correction("I"), inter * self.model.correction("inter")

@@ -18,6 +18,7 @@ FIRST_STEP = 16  # only to get a first MB-tree, from which the real step is foun
 MAX_FALL = 0.75  # of the step at once: far from a measured step, forecasts are poor
 MAX_ATTEMPTS = 5  # at a picture that misses its forecast but breaks no limit
 LEAST_CHANGE = 0.04  # of the step, for which a picture is coded again
+STEP_PRECISION = 1.002  # the ratio at which bisection stops
 
 
 class RateControl:
@@ -64,7 +65,8 @@ class BitrateControl(RateControl):
 
     def choose_step(self, ahead: list[PictureJob], ending: bool) -> float:
         self.ahead, self.ending, self.attempts = ahead, ending, 0
-        self.complexity, self.bracket = self.model.complexity(ahead[0]), [0.0, 0.0]
+        self.complexity = self.model.complexity(ahead[0])
+        self.too_fine = self.too_coarse = 0.0  # steps tried on this picture; 0 for none yet
         self.step = self._gradually(self._solve())
         return self.step
 
@@ -122,7 +124,7 @@ class BitrateControl(RateControl):
     def _finest(self, holds: Callable[[float], object]) -> float:
         """The finest step within the limits from which `holds` is true, by bisection."""
         fine, coarse = self.limits
-        while coarse > 1.002 * fine:
+        while coarse > STEP_PRECISION * fine:
             middle = math.sqrt(fine * coarse)
             fine, coarse = (fine, middle) if holds(middle) else (middle, coarse)
         return coarse
@@ -132,8 +134,11 @@ class BitrateControl(RateControl):
 
     def _bracketed(self, step: float) -> float:
         """Keep between the steps that were found too fine and too coarse for this picture."""
-        self.bracket[step < self.step] = self.step
-        fine, coarse = self.bracket
+        if step < self.step:
+            self.too_coarse = self.step
+        else:
+            self.too_fine = self.step
+        fine, coarse = self.too_fine, self.too_coarse
         if fine and coarse and not fine < step < coarse:
             return math.sqrt(fine * coarse)
         return self._gradually(step)

@@ -14,6 +14,7 @@ GAINS = {"I": 4.0, "P": 1.07, "B": 1.05, "b": 0.72}
 INTRA_EXPONENT, INTER_EXPONENT = 0.88, 1.2
 # What is left of earlier measurements after each picture of the same class, and after a cut.
 DECAY, DECAY_AT_CUT = 0.9, 0.3
+INTRA, INTER = range(2)  # indices into totals of complexity
 
 
 def exponent_of(job: PictureJob) -> float:
@@ -38,18 +39,20 @@ class SizeModel:
     ) -> None:
         """The uncorrected forecast counts as much as a measurement of `prior_bits`."""
         self.floor, self.prior_bits = floor, prior_bits
-        self.earlier: dict[int, float] = {}  # complexities by display order
+        self.earlier: dict[int, float] = {}  # the first pass's complexities, by display order
         self.earlier_totals = [0.0, 0.0]  # of I pictures and of the others
         self._measured: dict[int, tuple[int, float, float]] = {}  # bits, step and exponent
         self._sums = {name: np.zeros(2) for name in (*GAINS, "inter")}  # measured and forecast
         self._cache: WeakKeyDictionary[PictureJob, tuple[NDArray[np.float32], float]]
         self._cache = WeakKeyDictionary()
-        for order, (bits, step, exponent) in first_pass._measured.items() if first_pass else ():
-            self.earlier[order] = self.complexity_of(bits, step, exponent)
-            self.earlier_totals[exponent == INTER_EXPONENT] += self.earlier[order]
+        if first_pass:
+            for order, (bits, step, exponent) in first_pass._measured.items():
+                self.earlier[order] = self.complexity_of(bits, step, exponent)
+                kind = INTER if exponent == INTER_EXPONENT else INTRA
+                self.earlier_totals[kind] += self.earlier[order]
 
     def complexity_of(self, bits: int, step: float, exponent: float) -> float:
-        """Of a picture that took `bits`."""
+        """Of a picture that took `bits`. At least 5% of them count, so that it is never zero."""
         return float(max(bits - self.floor, bits / 20) * step**exponent)
 
     def complexity(self, job: PictureJob) -> float:
