@@ -39,7 +39,7 @@ def test_all_intra(profile):
     result = encode(footage.clip(size=QCIF, frames=3), profile, "all-intra", verify=True)
     assert types(result) == "III"
     assert {picture.qp for picture in result.pictures} == {result.qp}
-    assert (picture_structure(result.profile), delay(result.profile, False)) == ("all I", "0")
+    assert (picture_structure(result.resolved), delay(result.resolved, False)) == ("all I", "0")
 
 
 @pytest.mark.parametrize("target", [{}, {"bitrate": 300}])
@@ -54,7 +54,7 @@ def test_in_low_delay_no_picture_depends_on_a_later_frame(profile, conditions, t
     assert coded_pictures(result)[5] != pictures[5]
     has_b = (profile, conditions) == ("h264", "low-delay-b")
     assert types(result) == "I" + 7 * ("I" if profile in INTRA_ONLY else "B" if has_b else "P")
-    assert delay(result.profile, bool(target)) == "0"
+    assert delay(result.resolved, bool(target)) == "0"
 
 
 def test_by_default_a_picture_does_depend_on_later_frames():
@@ -62,7 +62,7 @@ def test_by_default_a_picture_does_depend_on_later_frames():
     second = vidsim.Video.from_frames([*list(first)[:5], *other], first.format)
     ours, theirs = (encode(video, "h264-baseline", "default") for video in (first, second))
     assert coded_pictures(ours)[0] != coded_pictures(theirs)[0]
-    assert delay(ours.profile, False) == "0 + 40 lookahead"
+    assert delay(ours.resolved, False) == "0 + 40 lookahead"
 
 
 @pytest.mark.parametrize("syntax", ["h264", "vsim"])
@@ -135,7 +135,7 @@ def test_textbook(profile):
     assert "".join(p.type for p in pictures) == ("I" * 13 if profile in INTRA_ONLY else pattern)
     for picture in pictures:
         assert set(picture.macroblocks["qp"][picture.macroblocks["type"] != "pcm"]) == {10}
-    used = encode(video, profile, "textbook", verify=True).profile
+    used = encode(video, profile, "textbook", verify=True).resolved
     assert (used.decision.chroma_weight, used.quantiser.chroma_offset) == (1, 0)
     assert re.fullmatch(r"\d", delay(used, False))
 
@@ -157,7 +157,7 @@ def test_a_copy_of_shipped_conditions_can_be_changed(tmp_path):
     (tmp_path / "mine.yaml").write_text("intra_period: 0.2\ngop: {b_frames: 1, open: true}")
     result = encode(footage.clip(frames=7), "mpeg2", tmp_path / "mine.yaml")
     assert types(result)[::6] == "II"
-    assert result.profile.origin.conditions == "mine"
+    assert result.resolved.origin.conditions == "mine"
 
 
 @pytest.mark.parametrize(

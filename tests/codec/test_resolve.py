@@ -13,7 +13,7 @@ CLIP = footage.clip(size=(176, 144), frames=3)
 
 
 def same(first, second):
-    return (first.profile, first.setup, first.data) == (second.profile, second.setup, second.data)
+    return (first.resolved, first.setup, first.data) == (second.resolved, second.setup, second.data)
 
 
 @pytest.mark.parametrize("earlier", ["textbook", "all-intra", "low-delay-b"])
@@ -30,7 +30,7 @@ def same(first, second):
 )
 def test_a_resolved_profile_keeps_only_the_terms_that_are_not_given_anew(earlier, later):
     terms = {"conditions": earlier, "tune": "psnr-y", "preset": "fast"}
-    used = vidsim.encode(CLIP, "h264", **terms).profile
+    used = vidsim.encode(CLIP, "h264", **terms).resolved
     again = vidsim.encode(CLIP, used, preset="fast", **later)
     fresh = vidsim.encode(CLIP, "h264", **terms | later)
     assert same(again, fresh)
@@ -38,13 +38,13 @@ def test_a_resolved_profile_keeps_only_the_terms_that_are_not_given_anew(earlier
 
 
 def test_a_resolved_profile_follows_the_frame_rate_of_another_clip():
-    used = vidsim.encode(CLIP, "mpeg2", conditions="random-access").profile
+    used = vidsim.encode(CLIP, "mpeg2", conditions="random-access").resolved
     faster = vidsim.Video.from_frames(CLIP, vidsim.VideoFormat(176, 144, 60))
-    assert vidsim.encode(faster, used).profile.gop.length == 64
+    assert vidsim.encode(faster, used).resolved.gop.length == 64
 
 
 def test_an_edited_copy_of_a_resolved_profile_keeps_its_edit():
-    used = vidsim.encode(CLIP, "mpeg2", conditions="textbook").profile
+    used = vidsim.encode(CLIP, "mpeg2", conditions="textbook").resolved
     edited = used.model_copy(update={"gop": used.gop.model_copy(update={"length": 6})})
     assert vidsim.encode(CLIP, edited).notices == [
         "The encode departs from the conditions textbook in gop.length=6."
@@ -82,3 +82,10 @@ def test_trace_gives_notices_as_warnings():
         vidsim.trace(CLIP, "mpeg2", settings={"rate.passes": 2})
     with warnings.catch_warnings(action="error"):
         vidsim.trace(vidsim.open_video("carphone", frames=1), "h261")
+
+
+@pytest.mark.parametrize("settings", [{"plain": True}, {"motion.search": "diamond"}])
+def test_an_encoding_has_the_profile_that_it_was_given(settings):
+    profile = vidsim.load_profile("h264", settings)
+    result = vidsim.encode(CLIP, profile)
+    assert result.profile == profile != result.resolved

@@ -72,3 +72,23 @@ def test_a_fault_names_the_plugin(schedule, words):
     vidsim.register_schedule("mine", schedule)
     with pytest.raises(VidsimError, match=f"plug-in schedule 'mine'.*{words}"):
         vidsim.encode(clip(frames=1), "mpeg2", settings=SETTINGS)
+
+
+def test_the_trial_encode_has_an_instance_of_its_own():
+    instances = []
+
+    @vidsim.register_schedule("mine")
+    class Counting:
+        def __init__(self):
+            self.orders = []
+            instances.append(self)
+
+        def __call__(self, picture):
+            self.orders.append(picture.order)
+            return picture.qps
+
+    result = vidsim.encode(clip(), "h263", bitrate=80, settings=SETTINGS)
+    real, trial = instances
+    assert trial.orders == [0, 1, 2, 3, 4, 5]
+    assert real.orders == sorted(real.orders)
+    assert set(real.orders) == set(range(result.frames))

@@ -41,7 +41,7 @@ def resolve(
     """
     if earlier := profile.origin.resolution:
         conditions, tune = conditions or earlier.conditions, tune or profile.origin.tune
-        profile = _unresolved(profile, earlier)
+        profile = unresolved(profile)
     chosen, tune = load_conditions(conditions or DEFAULT), find_tune(tune or "psnr")
     origin, wanted = profile.origin, chosen.keys_for(profile.gop.richest, format.fps)
     sources = {f"the tune {tune}": TUNES[tune], f"the conditions {chosen.name}": wanted}
@@ -92,8 +92,10 @@ def preset_notices(profile: Profile, preset: str, use: Use) -> list[str]:
     return [f"The preset {preset} changes nothing: there is no motion or intra mode to search."]
 
 
-def _unresolved(profile: Profile, resolution: Resolution) -> Profile:
-    """Undo a resolution. A key that was given another value since then is the user's."""
+def unresolved(profile: Profile) -> Profile:
+    """Undo `resolve`. A key that was given another value since then is the user's."""
+    if not (resolution := profile.origin.resolution):
+        return profile
     edited = {key for key, value in resolution.after.items() if profile.setting(key) != value}
     origin = replace(
         resolution.origin,

@@ -46,7 +46,7 @@ class Setup(NamedTuple):
 
 @dataclass
 class Encoding:
-    profile: Profile
+    profile: Profile  # as it was given
     syntax: str
     format: VideoFormat
     qp: int | None
@@ -56,6 +56,12 @@ class Encoding:
     seconds: float = 0.0  # of CPU time, without reading the input or verifying
     verified: bool = False
     notices: list[str] = field(default_factory=list)
+    _resolved: Profile | None = field(default=None, repr=False)
+
+    @property
+    def resolved(self) -> Profile:
+        """The profile with the tune, the conditions and `plain` spelt out."""
+        return self._resolved or self.profile
 
     @property
     def frames(self) -> int:
@@ -87,7 +93,7 @@ class Encoding:
 
     @property
     def setup(self) -> Setup:
-        profile, origin = self.profile, self.profile.origin
+        profile, origin = self.resolved, self.resolved.origin
         waiting = delay(profile, bool(self.target_kbps))
         return Setup(origin.conditions, origin.tune, picture_structure(profile), waiting)
 

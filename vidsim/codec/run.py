@@ -16,7 +16,7 @@ from vidsim.codec.presets import find_preset
 from vidsim.codec.rate.control import BitrateControl, RateControl
 from vidsim.codec.rate.model import SizeModel
 from vidsim.codec.reorder import DisplayQueue
-from vidsim.codec.resolve import key_notices, preset_notices, resolve
+from vidsim.codec.resolve import key_notices, preset_notices, resolve, unresolved
 from vidsim.codec.results import Encoding, measure_picture
 from vidsim.core.needs import Use
 from vidsim.core.profile import Profile
@@ -53,7 +53,9 @@ class EncodeRun:
         self.profile, self.video, self.output = profile, video, output
         self.preset, self._preset_name = find_preset(preset), preset.lower()
         self.syntax, notice = choose_syntax(profile, profile.syntax, video.format, syntax, output)
-        self.result = Encoding(profile, self.syntax.name, video.format, None)
+        self.result = Encoding(
+            unresolved(profile), self.syntax.name, video.format, None, _resolved=profile
+        )
         self.result.notices += filter(None, [notice])
         self.observers: list[Observer] = []
         self.on_progress: Callable[[], object] = lambda: None
