@@ -128,6 +128,7 @@ def test_an_open_gop_has_leading_b_pictures_unless_it_starts_at_a_cut(profile):
 
 
 @pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.filterwarnings("ignore:The preset fast")
 def test_textbook(profile):
     video = footage.clip("cuts", QCIF, 13)
     pictures = vidsim.trace(video, profile, conditions="textbook", preset="fast", qp=10)

@@ -16,6 +16,7 @@ from vidsim.codec.profiles import profile_names
 from vidsim.codec.trace import MACROBLOCK, macroblock_lines, picture_line, stream_picture
 from vidsim.media import ffmpeg
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*(cannot carry|departs from|out of reach)")
 CLIP = clip(size=(72, 56), frames=6)
 
 
