@@ -12,6 +12,7 @@ import vidsim
 from tests import footage
 from tests.media.helpers import ffmpeg, samples, write_y4m
 from vidsim.errors import DamagedStreamError, VidsimError
+from vidsim.media.motion_jpeg import commented_format
 from vidsim.syntax.motion_jpeg.codestreams import JPEG
 
 both = pytest.mark.parametrize("profile", ["mjpeg", "mj2"])
@@ -123,7 +124,7 @@ def test_other_tools_fall_back_to_vsim(profile, settings):
 
 def test_the_format_comment_of_stored_streams_is_read():
     comment = b"\xff\xfe\0\x42YUV4MPEG2 W48 H32 F25:2 Ib A4:3 C420jpeg XCOLORRANGE=FULL\n"
-    format = JPEG.read_format(comment)
+    format = commented_format(io.BytesIO(JPEG.start + comment))
     assert (format.width, format.height, format.fps) == (48, 32, Fraction(25, 2))
     assert (format.aspect, format.full_range) == (Fraction(4, 3), True)
     assert format.field_order == "bottom-first"

@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 from pydantic.json_schema import SkipJsonSchema
+from pydantic_core import PydanticCustomError
 
 from vidsim.core.profile import Profile
 from vidsim.errors import VidsimError, suggest
@@ -45,6 +46,15 @@ def _no_boolean(value: Any) -> Any:
     return value
 
 
+def _whole_quantiser(value: Any) -> Any:
+    if isinstance(value, float) and not value.is_integer():
+        raise PydanticCustomError(
+            "whole_quantiser",
+            "A quantiser is a whole number. Round it, or reach a rate between two with `bitrate`",
+        )
+    return value
+
+
 def _one_or_more(item: Any) -> BeforeValidator:
     """Lets a single item stand for a list of one."""
     return BeforeValidator(
@@ -61,6 +71,7 @@ def _short_for(key: str) -> BeforeValidator:
 _Number = BeforeValidator(_no_boolean)
 Count = Annotated[int, Field(ge=1, lt=10**9), _Number]
 Index = Annotated[int, Field(ge=0, lt=10**9), _Number]
+Quantiser = Annotated[Index, BeforeValidator(_whole_quantiser)]
 Rate = Annotated[float, Field(gt=0), _Number]
 Name = Annotated[str, Field(min_length=1, max_length=_LONGEST_NAME)]
 Names = Annotated[list[Annotated[str, Field(min_length=1)]], _one_or_more(str)]
@@ -101,7 +112,7 @@ class Codec(_Strict):
     )
     reference: str | None = Field(None, description="One of FFmpeg's encoders, such as x264")
     label: Name | None = Field(None, description="Its name in the results")
-    qp: Annotated[list[Index], _one_or_more(Index)] | None = Field(
+    qp: Annotated[list[Quantiser], _one_or_more(Index)] | None = Field(
         None, description="Quantisers, on the codec's own scale"
     )
     bitrate: Annotated[list[Rate], _one_or_more(Rate)] | None = Field(

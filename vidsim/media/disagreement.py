@@ -13,7 +13,7 @@ def tag_disagreements(reference: VideoFormat, distorted: VideoFormat) -> list[st
     if differences := tag_differences(reference, distorted):
         notices.append(
             f"The reference and the distorted clip differ in {', '.join(differences)}. Samples are "
-            "compared as they are, so a conversion between the two counts as distortion."
+            "compared as they are, so if either clip was converted, that counts as distortion."
         )
     return notices
 

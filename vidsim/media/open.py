@@ -18,6 +18,7 @@ from vidsim.media import raw, y4m
 from vidsim.media.edit import scaled, trimmed
 from vidsim.media.frame import Frame
 from vidsim.media.geometry import RateLike, SizeLike, parse_fps, parse_size
+from vidsim.media.motion_jpeg import commented_format
 from vidsim.media.pipe import open_pipe
 from vidsim.media.pixels import parse_pixel_format
 from vidsim.media.suffixes import CONTAINER_SUFFIXES, IMAGE_SUFFIXES
@@ -137,6 +138,8 @@ def _open_path(path: Path, flags: raw.InputFlags, part: slice) -> Video:
 def _open_file(path: Path, flags: raw.InputFlags, part: slice) -> Video:
     with path.open("rb") as file:
         head = file.read(len(y4m.MAGIC))
+        file.seek(0)
+        own_format = commented_format(file)
     suffix = path.suffix.lower()
     if not head:
         raise VidsimError(f"{path} is empty. Copy or convert the clip again.")
@@ -146,6 +149,11 @@ def _open_file(path: Path, flags: raw.InputFlags, part: slice) -> Video:
         return raw.open_raw(path, flags)
     elif suffix == ".vsim":
         raise VidsimError(f"{path} is a coded stream. Turn it into frames with `vidsim decode`.")
+    elif own_format:
+        from vidsim.media.container import open_container
+
+        video = open_container(path, flags.fps or own_format.fps, part)
+        video.format, video.coded = own_format, True
     elif suffix in IMAGE_SUFFIXES:
         from vidsim.media.folder import open_image
 

@@ -129,12 +129,22 @@ def _is_doubtful(delta: Delta) -> bool:
 def _rate_notes(
     results: Results, configs: list[CodecConfig], anchor: str, names: list[str]
 ) -> Iterator[str]:
+    """Each note once, after the curves that it holds for."""
+    labels: dict[str, list[str]] = {}
     for config in configs:
         compared = results.compared(config.label, anchor)
         noted = {name: compared[name].rate.note for name in names}
         if len(set(noted.values())) == 1 and len(names) > 1:
             noted = {"every sequence": noted[MEAN]}
-        yield from (f"{config.label}, {name}: {note}." for name, note in noted.items() if note)
+        texts = [f"{name}: {note}." for name, note in noted.items() if note]
+        rate, psnr = compared[names[-1]].rate, compared[names[-1]].psnr
+        if psnr.value is None and rate.value is not None:
+            texts.append(f"BD-PSNR: {psnr.note}.")
+        for text in texts:
+            labels.setdefault(text, []).append(config.label)
+    for text, some in labels.items():
+        is_all = len(some) == len(configs) > 1
+        yield f"{'Every curve' if is_all else '; '.join(some)}, {text}"
 
 
 def _plane_notes(results: Results, configs: list[CodecConfig], anchor: str) -> Iterator[str]:

@@ -17,6 +17,7 @@ from vidsim.media.colour import collapse_grey
 from vidsim.media.frame import Plane
 from vidsim.media.geometry import MAX_PIXELS, MAX_SIDE, check_size
 from vidsim.media.image import SIGNATURES, check_picture, read_first, read_image
+from vidsim.media.motion_jpeg import commented_format
 from vidsim.media.pillow import jpeg_orientation
 from vidsim.media.samples import upright
 from vidsim.still import container
@@ -196,6 +197,8 @@ def _decode(data: bytes, label: str) -> Decoded:
     require(not missing or codec_class(name).embedded, "it is cut off")
     pixels = join_picture(Components(decode_planes(name, payload, layout), layout.space))
     notices: list[str] = []
+    if commented_format(io.BytesIO(data)):
+        notices.append("This is the first picture of a video. `vidsim decode` gives them all.")
     if data.startswith(SIGNATURES["JPEG"]):
         pixels = np.ascontiguousarray(upright(pixels, jpeg_orientation(data), notices))
     return Decoded(pixels, name, notices, missing)

@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from vidsim.errors import VidsimError
 from vidsim.media import y4m
 from vidsim.media.frame import VideoFormat
 from vidsim.still.fields import require, u16
@@ -43,15 +42,6 @@ class Codestream(NamedTuple):
         """Put `segments` first, but for SIZ or JFIF's APP0, which must follow the start."""
         at = 2 + (_segment_size(data, 2) if data[2:4] in (_SIZ, b"\xff\xe0") else 0)
         return data[:at] + segments + data[at:]
-
-    def read_format(self, head: bytes) -> VideoFormat | None:
-        """What `format_comment` wrote; None in a stream from another program."""
-        lead = re.escape(self.comment_marker) + b".." + re.escape(self.comment_prefix)
-        found = re.search(lead + b"(" + y4m.MAGIC + b"[^\n]*\n)", head, re.DOTALL)
-        try:
-            return y4m.read_header(io.BytesIO(found[1]), "").format if found else None
-        except VidsimError:
-            return None
 
     def split(self, data: Data) -> Iterator[bytes]:
         """The codestreams. Tables may hold the end marker's bytes, so each segment is visited."""

@@ -9,10 +9,9 @@ from typing import BinaryIO
 
 from vidsim.errors import DamagedStreamError
 from vidsim.media.frame import Frame
+from vidsim.media.motion_jpeg import commented_format
 from vidsim.media.video import Frames, Note, Video
 from vidsim.syntax.motion_jpeg.codestreams import JPEG, JPEG_2000
-
-_HEAD_SIZE = 1 << 24  # the first picture's stuffing precedes its comments
 
 
 def open_motion_jpeg(reopen: Callable[[], BinaryIO], name: str) -> Video | None:
@@ -20,7 +19,8 @@ def open_motion_jpeg(reopen: Callable[[], BinaryIO], name: str) -> Video | None:
     with reopen() as file:
         start = file.read(2)
         codestream = next((kind for kind in (JPEG, JPEG_2000) if kind.start == start), None)
-        format = codestream.read_format(file.read(_HEAD_SIZE)) if codestream else None
+        file.seek(0)
+        format = commented_format(file)
     if not (codestream and format):
         return None
 
