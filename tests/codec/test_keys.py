@@ -171,6 +171,7 @@ def longest_vector(pictures):
 
 @pytest.mark.parametrize("preset", ["fast", "medium", "best"])
 @pytest.mark.parametrize("name", ["h261", "mpeg2", "h263p", "mpeg4", "h264"])
+@pytest.mark.filterwarnings("ignore:H.261|MPEG-4")  # limits of these syntaxes
 def test_the_chosen_search_decides_the_whole_pixel_vector(name, preset):
     vidsim.register_search("still", lambda block: (0, 0))
     video, settings = footage.clip(size=(48, 48), frames=5), {"motion.search": "still"}
@@ -179,6 +180,7 @@ def test_the_chosen_search_decides_the_whole_pixel_vector(name, preset):
 
 @pytest.mark.parametrize("limit", [0, 1, 3])
 @pytest.mark.parametrize("name", ["h261", "mpeg2", "h263p", "mpeg4", "vc1", "h264"])
+@pytest.mark.filterwarnings("ignore:H.261|MPEG-4")  # limits of these syntaxes
 def test_no_vector_passes_the_limit(name, limit):
     video = footage.interlaced((176, 144), 5)
     pictures = vidsim.trace(video, name, preset="best", settings={"motion.limit": limit})
@@ -200,6 +202,7 @@ def test_without_a_residual_a_macroblock_is_skipped_or_intra(name):
 
 
 @pytest.mark.parametrize("name", ["h263p", "mpeg4", "h264"])
+@pytest.mark.filterwarnings("ignore:H.261|MPEG-4")  # limits of these syntaxes
 def test_fixed_8x8_blocks(name):
     video, settings = footage.clip(frames=5), {"motion.partitions": "8x8"}
     for picture in vidsim.trace(video, name, settings=settings)[1:]:

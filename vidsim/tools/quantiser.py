@@ -10,7 +10,7 @@ from vidsim.core.macroblock import SHAPE_NAMES
 from vidsim.tools.quant_tables import QUANT_TABLE, Mode, QuantTableBuilder
 
 if QUANT_TABLE.itemsize != sizeof(QuantTable):
-    raise ImportError("STEPS and struct Steps have drifted apart")
+    raise ImportError("QUANT_TABLE and struct QuantTable differ in size")
 
 
 def has_dc_transform(tools: Tools) -> bool:
@@ -37,5 +37,6 @@ class Quantiser(Native):
             self.chroma_qp[qp] = chroma
 
     def table(self, mb: pointer[Macroblock], block: cint, shape: cint) -> pointer[QuantTable]:
+        # Mode's INTER, PREDICTED, PLAIN_LUMA or PLAIN_CHROMA.
         mode: cint = 0 if mb.kind < INTRA else 1 if mb.kind > INTRA else 2 if block < 4 else 3
         return self.tables[mode][shape] + (mb.qp if block < 4 else self.chroma_qp[mb.qp])

@@ -108,7 +108,8 @@ class IntraModes(Native):
         pixels = declare(pixel[MB_PIXELS])
         frame, neighbours = self.syntax.frame, address(self.syntax.neighbours)
         usable = usable_whole_modes(neighbours)
-        compare, start = self.rdo.compare[SIZE_16X8 if chroma else SIZE_16X16], 256 * chroma
+        compare = self.rdo.compare[SIZE_16X8 if chroma else SIZE_16X16]
+        start: cint = 256 if chroma else 0
         for mode in range(4):
             costs[mode] = MAX_COST
             if usable >> mode & 1:
@@ -119,7 +120,8 @@ class IntraModes(Native):
                 costs[mode] = compare(
                     self.coder.source + start, MB_STRIDE, pixels + start, MB_STRIDE
                 )
-                costs[mode] += self.rdo.bit_cost(2 * (chroma and mode != DC))  # DC is shortest
+                if chroma and mode != DC:  # DC has the shortest code
+                    costs[mode] += self.rdo.bit_cost(2)
 
     def code_chroma(self) -> void:
         costs = declare(cint[4])
