@@ -181,3 +181,5 @@ def test_the_shipped_conditions_describe_themselves():
     assert all(load_conditions(name).description for name in condition_names())
     with pytest.raises(vidsim.VidsimError, match="low-delay-p"):
         load_conditions("lowdelay-p")
+    with pytest.raises(vidsim.VidsimError, match="takes one"):
+        load_conditions("textbook,all-intra")

@@ -210,3 +210,23 @@ def test_a_later_standard_that_loses_is_explained_by_its_bits_or_its_structure()
     assert any(
         'structure is "all I"' in note for note in summary_tables(run(codecs=codecs))[0].notes
     )
+
+
+def test_flat_chroma_that_sways_the_mean_is_noticed():
+    grey = np.ascontiguousarray(scene().arrays().y)
+    # Some of MPEG-4's DC steps cannot code 128 exactly; MPEG-1's can.
+    codecs = [{"profile": name, "qp": [4, 9, 16, 28]} for name in ("mpeg1", "mpeg4")]
+    results = run(sequences={"grey": grey, "colour": scene()}, codecs=codecs)
+    (notice,) = (text for text in results.notices if "sways" in text)
+    assert notice.startswith("grey: ")
+    assert not any(
+        "sways" in n for n in run(sequences=[grey], codecs=codecs, metric="psnr_y").notices
+    )
+
+
+def test_a_loss_in_chroma_alone_is_not_blamed_on_a_class_of_bits():
+    starved = {"quantiser.chroma_offset": 12, "decision.chroma_weight": 0.1, "gop.b_frames": 0}
+    results = run(codecs=["h264-baseline", {"profile": "h264", "set": starved}], preset="fast")
+    (note,) = (note for note in summary_tables(results)[0].notes if "earlier" in note)
+    luma = results.compared(results.codecs[1])["mean"].planes["y"].value
+    assert note.endswith(f"The loss is in chroma: on luma alone it needs {-luma:.1f}% fewer.")

@@ -85,5 +85,7 @@ def conditions_path(name: StrPath, folder: Path | None = None) -> Path:
     path = (folder or Path()) / as_path(name, "Conditions")
     if not path.is_file():
         hint = "Check the path." if path.suffix else suggest(str(name), names)
+        if "," in str(name):
+            hint = "An encode takes one. To try several, use compare or run."
         raise VidsimError(f"There are no conditions '{name}'. {hint}")
     return path

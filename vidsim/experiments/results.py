@@ -129,7 +129,7 @@ class Results(RunResults):
             late[point.sequence, point.config.label] += others
             lost += [(point.config.coder.name, name) for name in labels]
         notices += by_curve(late, self.sequences) + self._identical_notices()
-        notices += lost_labels_notice(lost)
+        notices += lost_labels_notice(lost) + self._grey_notices()
         return list(dict.fromkeys(self.plan.notices + notices))
 
     @property
@@ -254,6 +254,21 @@ class Results(RunResults):
             f"These curves are identical on {', '.join(names)}, so what sets them apart has no "
             f"effect there: {'; '.join(labels)}."
             for labels, names in found.items()
+        ]
+
+    def _grey_notices(self) -> list[str]:
+        """Flat chroma scores 100 dB when exact, and about half that when one level off."""
+        if not self.plan.experiment.metric.endswith("psnr_yuv"):
+            return []
+        exact: dict[str, set[bool]] = {}
+        for point in self.points:
+            if point.record and point["mse_y"]:
+                exact.setdefault(point.sequence, set()).add(not point["mse_u"] + point["mse_v"])
+        return [
+            f"{name}: Its chroma is exact in only some encodes, as in a grey clip, and that sways "
+            "the 6:1:1 mean by several dB. Read the Y column, or use the metric psnr_y."
+            for name, kinds in exact.items()
+            if len(kinds) > 1
         ]
 
     def _late_key_notices(self) -> dict[tuple[str, str], list[str]]:

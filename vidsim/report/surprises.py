@@ -56,15 +56,18 @@ def _is_earlier_rival(one: CodecConfig, later: CodecConfig) -> bool:
     return same_kind and is_earlier and one.terms == later.terms
 
 
-def _loss(results: Results, later: str, earlier: str) -> float:
+def _loss(results: Results, later: str, earlier: str, metric: str | None = None) -> float:
     each = {
-        name: bd_rate(results.curve(earlier, name), results.curve(later, name))
+        name: bd_rate(results.curve(earlier, name, metric), results.curve(later, name, metric))
         for name in results.sequences
     }
     return mean_delta(each).value or 0
 
 
 def _causes(results: Results, later: str, earlier: str, loss: float) -> list[str]:
+    is_weighted = results.plan.experiment.metric.endswith("psnr_yuv")
+    if is_weighted and (luma := _loss(results, later, earlier, "psnr_y")) < 0:
+        return [f"The loss is in chroma: on luma alone it needs {-luma:.1f}% fewer."]
     causes = []
     own, theirs = (results.circumstances(label)["structure"] for label in (later, earlier))
     if own != theirs:
