@@ -1,4 +1,4 @@
-"""BD-rate and CPU time of each profile against the strongest FFmpeg encoder of its standard.
+"""BD-rate and CPU time of each profile against the reference encoder of its standard.
 
     python scripts/benchmark_peers.py [CLIP or FOLDER]... [--preset NAME]... [-p PROFILE]...
 
