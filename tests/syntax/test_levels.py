@@ -83,7 +83,7 @@ def test_a_stream_beyond_the_standards_limits_gets_a_notice(profile, kind, size,
 )
 def test_the_mpeg2_level_follows_the_rate(kind, size, level, megabits, buffer, tmp_path):
     video = footage.clip(kind, size, 2, fps=Fraction(30))
-    result = encode(video, "mpeg2", qp=4, settings={"gop.length": 1})
+    result = vidsim.encode(video, "mpeg2", qp=4, settings={"gop.length": 1}, verify=True)
     fields = read_fields(result, tmp_path)
     assert fields["profile_and_level_indication"] == [0x40 + level] * 2
     assert fields["bit_rate_value"] == [megabits * 2500] * 2
