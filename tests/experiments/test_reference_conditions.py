@@ -18,7 +18,8 @@ PREDICTIVE = [name for name in REFERENCES if name != MJPEG]
 
 
 def clip(name, kind="moving", frames=9, **format):
-    size = (176, 144) if "h26" in name else (64, 64)
+    # x265's bytes are not repeatable in a picture that is one CTU wide or high.
+    size = (176, 144) if "h26" in name or name == "x265" else (64, 64)
     return footage.clip(kind, size, frames, **format)
 
 
@@ -226,3 +227,9 @@ def test_the_table_says_how_deep_each_pyramid_is(code):
     assert max(x265.elements("nuh_temporal_id_plus1")) == 4
     assert x264.row["structure"].startswith("7 B in 2 layers")
     assert x264.elements("nal_ref_idc").count(0) == 6
+
+
+def test_x265_on_a_picture_of_one_ctu_gets_a_notice(code):
+    (notice,) = code("x265", footage.clip("moving", (128, 64), 2), "default").notices
+    assert "from run to run" in notice
+    assert code("x265", clip("x265", frames=2), "default").notices == []

@@ -13,6 +13,7 @@ from vidsim.media.open import open_video
 from vidsim.media.video import Video
 
 _RATE_TOLERANCE = 0.1  # a larger miss of a target rate gets a notice
+_X265_CTU = 64  # pixels
 
 
 @dataclass(kw_only=True)
@@ -37,6 +38,11 @@ class ReferenceJob(VideoJob):
         if self.bitrate and abs(kbps / self.bitrate - 1) > _RATE_TOLERANCE:
             missed = f"Aimed at {self.bitrate:g} kbit/s, and reached {kbps:.0f}."
             notices.append(f"{missed} Try `qp`, or a longer clip.")
+        if self.demuxer == "hevc" and min(video.format.width, video.format.height) <= _X265_CTU:
+            notices.append(
+                f"At a width or height of {_X265_CTU} or less, x265 reads uninitialised memory, "
+                "and its result can change from run to run. Use a larger picture."
+            )
         return record | {"notices": notices}
 
 
