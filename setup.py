@@ -31,7 +31,7 @@ def extension(pxd: Path) -> Extension:
         ".".join(pxd.with_suffix("").parts),
         [pxd.with_suffix(".py").as_posix()],
         include_dirs=[SIMD.as_posix(), "vidsim/core"],
-        depends=[path.as_posix() for path in SIMD.glob("*.h")] if pxd.stem == "kernels" else [],
+        depends=[path.as_posix() for path in SIMD.rglob("*.h") if pxd.stem == "kernels"],
         extra_compile_args=FLAGS + shlex.split(os.environ.get("VIDSIM_CFLAGS", "")),
     )
 

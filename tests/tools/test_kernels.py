@@ -10,7 +10,8 @@ from vidsim.tools.bases import tiled_basis
 
 SIZES = [(16, 16), (16, 8), (8, 16), (8, 8), (8, 4), (4, 8), (4, 4)]
 # The order of struct Kernels.
-NAMES = [f"{name}{size}" for name in ("sad", "satd", "sse", "blend") for size in range(7)]
+SIZED = ("sad", "satd", "sse", "sad4", "average_sad", "average_satd", "blend")
+NAMES = [f"{name}{size}" for name in SIZED for size in range(7)]
 NAMES += [
     "half_pels",
     "chroma",
@@ -86,6 +87,20 @@ def test_comparisons_equal_numpy(twins, size):
             assert {
                 n: call(table, f"{n}{size}", a[1:, 3:], STRIDE, b, STRIDE) for n in expected
             } == expected
+
+
+@pytest.mark.parametrize("size", range(7))
+def test_fused_comparisons_equal_their_parts(twins, size):
+    for a, b in pictures():
+        source, refs = a[:16, :16].copy(), [b, b[1:, 3:], b[7:, 1:], a[2:, 5:]]
+        mean = ((b[:16, :16].astype(int) + refs[1][:16, :16] + 1) >> 1).astype(np.uint8)
+        for table in twins:
+            out, starts = np.zeros(4, np.int32), np.array([r.ctypes.data for r in refs], np.uintp)
+            call(table, f"sad4{size}", source, 16, starts, STRIDE, out)
+            assert list(out) == [call(table, f"sad{size}", source, 16, r, STRIDE) for r in refs]
+            for name in (f"sad{size}", f"satd{size}"):
+                fused = call(table, f"average_{name}", source, 16, b, refs[1], STRIDE)
+                assert fused == call(table, name, source, 16, mean, 16)
 
 
 @pytest.mark.parametrize("weight", [32, -122, -64, 0, 21, 128])

@@ -18,12 +18,17 @@ cdef extern from "kernels.h" nogil:
         int top_left, top_right, bottom_left, bottom_right, bias
 
     ctypedef int (*Compare)(const pixel *, int, const pixel *, int) noexcept nogil
+    ctypedef void (*Compare4)(const pixel *, int, const pixel **, int, int *) noexcept nogil
+    ctypedef int (*CompareAverage)(const pixel *, int, const pixel *, const pixel *, int) noexcept nogil
     ctypedef void (*Blend)(pixel *, const pixel *, const pixel *, int, int) noexcept nogil
 
     ctypedef struct Kernels:
         Compare sad[7]
         Compare satd[7]
         Compare sse[7]
+        Compare4 sad4[7]
+        CompareAverage average_sad[7]
+        CompareAverage average_satd[7]
         Blend blend[7]
         void (*half_pels)(pixel *, HalfPelJob *, int16_t *) noexcept nogil
         void (*chroma)(pixel *, pixel *, int, int, int, Corners *) noexcept nogil

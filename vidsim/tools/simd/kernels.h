@@ -1,6 +1,7 @@
 /* The table of pixel kernels. Each has a portable form, and an AVX2 twin with the same results. */
 #ifndef VIDSIM_KERNELS_H
 #define VIDSIM_KERNELS_H
+#include <stddef.h>
 #include <stdint.h>
 
 /* A separable 8x8 transform with orthonormal rows scaled by 2^14. */
@@ -28,12 +29,18 @@ typedef struct {
 typedef struct { int top_left, top_right, bottom_left, bottom_right, bias; } Corners;
 
 typedef int (*Compare)(const uint8_t *a, int a_stride, const uint8_t *b, int b_stride);
+/* The SADs of four candidates. */
+typedef void (*Compare4)(const uint8_t *source, int stride, const uint8_t *refs[4], int ref_stride, int out[4]);
+/* Compares `source` with (a + b + 1) >> 1. */
+typedef int (*CompareAverage)(const uint8_t *source, int stride, const uint8_t *a, const uint8_t *b, int ref_stride);
 /* (a * (64 - weight) + b * weight + 32) >> 6, into a buffer of stride 16. */
 typedef void (*Blend)(uint8_t *out, const uint8_t *a, const uint8_t *b, int stride, int weight);
 
 /* Arrays of seven go by block size: 16x16, 16x8, 8x16, 8x8, 8x4, 4x8, 4x4. */
 typedef struct {
     Compare sad[7], satd[7], sse[7];
+    Compare4 sad4[7];
+    CompareAverage average_sad[7], average_satd[7];
     Blend blend[7];
     /* `scratch` has room for width + 32 values. */
     void (*half_pels)(uint8_t *origin, const HalfPelJob *job, int16_t *scratch);

@@ -1,25 +1,46 @@
 /* Fills the kernel table for the processor that the program runs on. */
-#include "portable.h"
+#include "portable/compare.h"
+#include "portable/deblock.h"
+#include "portable/predict.h"
+#include "portable/transform.h"
 
+#define DEFINE_COMPARE(name, w, h, LINKAGE, isa) \
+    LINKAGE int name##_##w##x##h##_##isa(const uint8_t *a, int as, const uint8_t *b, int bs) { \
+        return name##_##isa(a, as, b, bs, w, h); \
+    }
+#define DEFINE_AVERAGE(name, w, h, LINKAGE, isa) \
+    LINKAGE int name##_##w##x##h##_##isa(const uint8_t *s, int ss, const uint8_t *a, const uint8_t *b, int rs) { \
+        return name##_##isa(s, ss, a, b, rs, w, h); \
+    }
 #define DEFINE_SIZE(i, w, h, LINKAGE, isa) \
-    LINKAGE int sad##i##isa(const uint8_t *a, int as, const uint8_t *b, int bs) { return sad_##isa(a, as, b, bs, w, h); } \
-    LINKAGE int satd##i##isa(const uint8_t *a, int as, const uint8_t *b, int bs) { return satd_##isa(a, as, b, bs, w, h); } \
-    LINKAGE int sse##i##isa(const uint8_t *a, int as, const uint8_t *b, int bs) { return sse_##isa(a, as, b, bs, w, h); } \
-    LINKAGE void blend##i##isa(uint8_t *out, const uint8_t *a, const uint8_t *b, int stride, int weight) { \
+    DEFINE_COMPARE(sad, w, h, LINKAGE, isa) \
+    DEFINE_COMPARE(satd, w, h, LINKAGE, isa) \
+    DEFINE_COMPARE(sse, w, h, LINKAGE, isa) \
+    DEFINE_AVERAGE(average_sad, w, h, LINKAGE, isa) \
+    DEFINE_AVERAGE(average_satd, w, h, LINKAGE, isa) \
+    LINKAGE void sad4_##w##x##h##_##isa(const uint8_t *s, int ss, const uint8_t *refs[4], int rs, int out[4]) { \
+        sad4_##isa(s, ss, refs, rs, out, w, h); \
+    } \
+    LINKAGE void blend_##w##x##h##_##isa(uint8_t *out, const uint8_t *a, const uint8_t *b, int stride, int weight) { \
         blend_##isa(out, a, b, stride, weight, w, h); \
     }
 #define INSTALL_SIZE(i, w, h, k, isa) \
-    k->sad[i] = sad##i##isa, k->satd[i] = satd##i##isa, k->sse[i] = sse##i##isa, k->blend[i] = blend##i##isa;
+    k->sad[i] = sad_##w##x##h##_##isa, k->satd[i] = satd_##w##x##h##_##isa, k->sse[i] = sse_##w##x##h##_##isa; \
+    k->average_sad[i] = average_sad_##w##x##h##_##isa, k->average_satd[i] = average_satd_##w##x##h##_##isa; \
+    k->sad4[i] = sad4_##w##x##h##_##isa, k->blend[i] = blend_##w##x##h##_##isa;
 #define INSTALL(k, isa) \
     FOR_EACH_SIZE(INSTALL_SIZE, k, isa) \
-    k->half_pels = half_pels_##isa, k->chroma = chroma_##isa, k->forward = forward_##isa, k->significance_mask = significance_mask_##isa; \
-    k->deblock_luma = deblock_luma_##isa, k->deblock_chroma = deblock_chroma_##isa, k->gather = gather_##isa
+    k->half_pels = half_pels_##isa, k->chroma = chroma_##isa, k->gather = gather_##isa; \
+    k->forward = forward_##isa, k->significance_mask = significance_mask_##isa; \
+    k->deblock_luma = deblock_luma_##isa, k->deblock_chroma = deblock_chroma_##isa
 
 FOR_EACH_SIZE(DEFINE_SIZE, static, c)
 
 #if (defined(__x86_64__) || defined(_M_X64)) && !defined(VIDSIM_PORTABLE)
-#include "avx2.h"
-#include "avx2_deblock.h"
+#include "avx2/compare.h"
+#include "avx2/deblock.h"
+#include "avx2/predict.h"
+#include "avx2/transform.h"
 FOR_EACH_SIZE(DEFINE_SIZE, AVX2, avx2)
 
 #ifdef _MSC_VER

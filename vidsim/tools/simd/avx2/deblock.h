@@ -1,5 +1,6 @@
 /* AVX2 twins of the deblocking kernels. An edge is eight registers, p3 p2 p1 p0 q0 q1 q2 q3,
  * of 16 samples each. Comparisons give masks of -1. */
+#include "common.h"
 
 AVX2_INLINE v256 within(v256 a, v256 b, int limit) { return _mm256_cmpgt_epi16(splat(limit), _mm256_abs_epi16(sub(a, b))); }
 AVX2_INLINE v256 both(v256 a, v256 b) { return _mm256_and_si256(a, b); }
