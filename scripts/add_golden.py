@@ -19,7 +19,7 @@ from tests.golden import corpus
 from tests.mixes import random_profile
 from vidsim.core.scales import Scale
 from vidsim.experiments.stills import parse_config
-from vidsim.media.colour import frame_to_rgb
+from vidsim.media.frame import frame_to_rgb
 from vidsim.still.intra import intra_coder_names
 from vidsim.support.resources import shipped
 from vidsim.syntax.registry import find_syntax

@@ -1,4 +1,4 @@
-"""Open the inspector's page in the Chromium that is installed, for scripts and tests."""
+"""Open our pages in the Chromium that is installed, for scripts and tests."""
 
 import os
 import shutil
@@ -28,6 +28,16 @@ def chromium() -> Iterator[Browser]:
 
 def new_page(browser: Browser, width: int = 1400, height: int = 860) -> Page:
     return browser.new_page(viewport={"width": width, "height": height}, offline=True)
+
+
+def watched_page(browser: Browser, width: int, height: int) -> Page:
+    """Its `faults` list console messages, errors, and requests for anything but the page."""
+    page, faults = new_page(browser, width, height), []
+    page.faults = faults
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on("request", lambda ask: ask.is_navigation_request() or faults.append(ask.url))
+    return page
 
 
 def load(page: Page, path: Path) -> None:

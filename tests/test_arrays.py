@@ -102,6 +102,7 @@ NO_ARRAYS = {
     "decode": v.decode,
     "idwt": lambda a: v.idwt(a, "9/7", (16, 16)),
     "lloyd_max": v.lloyd_max,
+    "inspect": lambda a: v.inspect(a, "h261"),
     "load_plugin": v.load_plugin,
     "load_profile": v.load_profile,
     "register_codec": lambda a: v.register_codec("array", a),

@@ -1,10 +1,12 @@
 # The public names. Editors read this file, and __init__.py imports each on its first use.
 from .api.experiments import compare as compare, run as run
+from .api.inspect import inspect as inspect
 from .api.plugins import (
     register_codec as register_codec,
     register_schedule as register_schedule,
     register_search as register_search,
 )
+from .api.results import Results as Results
 from .api.video import encode as encode, trace as trace
 from .codec.decoder import decode as decode
 from .codec.profiles import load_profile as load_profile
@@ -47,7 +49,6 @@ from .course.wavelets import (
 )
 from .errors import VidsimError as VidsimError
 from .experiments.motion import study_motion as study_motion
-from .experiments.results import Results as Results
 from .media.frame import Frame as Frame, VideoFormat as VideoFormat
 from .media.open import open_video as open_video
 from .media.video import Video as Video

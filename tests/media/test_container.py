@@ -9,9 +9,9 @@ from tests.media.helpers import PATTERN, decoded, ffmpeg, samples
 from vidsim import encode, open_video
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media import ffmpeg as runner
-from vidsim.media.colour import picture_to_frame
 from vidsim.media.container import decode_stream
 from vidsim.media.frame import VideoFormat
+from vidsim.media.pixels import picture_to_frame
 
 
 @pytest.fixture(scope="module")

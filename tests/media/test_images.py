@@ -11,8 +11,10 @@ from tests.media.helpers import ffmpeg, samples
 from tests.media.stills import at_depth, by_pillow, error, over_white, read
 from vidsim import open_video
 from vidsim.errors import VidsimError
-from vidsim.media.colour import frame_to_rgb, picture_to_frame, rgb_to_ycbcr, ycbcr_to_rgb
+from vidsim.media.colour import rgb_to_ycbcr, ycbcr_to_rgb
+from vidsim.media.frame import frame_to_rgb
 from vidsim.media.image import read_image, write_image
+from vidsim.media.pixels import picture_to_frame
 
 RGB = np.random.default_rng(0).integers(0, 256, (18, 22, 3), np.uint8)
 GREY = RGB[..., 0]

@@ -11,7 +11,7 @@ import vidsim
 from tests.media.helpers import FORMAT, PATTERN, decoded, ffmpeg, noise, samples, write_y4m
 from vidsim import Frame, Video, VideoFormat, VidsimError, open_video
 from vidsim.media import tags, y4m
-from vidsim.media.colour import frame_to_rgb
+from vidsim.media.frame import frame_to_rgb
 from vidsim.media.probe import probe
 
 HDR = "setparams=colorspace=bt2020nc:color_primaries=bt2020:color_trc=smpte2084"

@@ -61,3 +61,18 @@ def test_a_mean_says_what_it_left_out():
 def test_points_must_be_pairs():
     with pytest.raises(VidsimError, match="pairs"):
         bd_rate(CURVE.T, CURVE)
+
+
+def test_a_delta_converts_and_formats_as_a_number():
+    delta = Delta(-12.345)
+    assert float(delta) == -12.345
+    assert f"{delta}|{delta:.1f}|{delta:+8.0f}|{delta:>8}" == "-12.35|-12.3|     -12|  -12.35"
+    with pytest.raises(VidsimError, match="percent already"):
+        f"{delta:.1%}"
+
+
+def test_an_undefined_delta_formats_but_is_no_number():
+    delta = Delta(None, "the curves do not overlap")
+    assert f"{delta:.1f}|{delta:+6.1f}|{delta:*<5.2f}|{delta:4}" == "n/a|   n/a|n/a**|n/a "
+    with pytest.raises(VidsimError, match="do not overlap"):
+        float(delta)

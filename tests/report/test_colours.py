@@ -10,7 +10,7 @@ from PIL import Image
 import vidsim
 from scripts.browser import load, new_page
 from tests.media.helpers import ffmpeg
-from tests.report.test_inspector_page import browser, pixels, run  # noqa: F401
+from tests.report.test_inspector_page import pixels, run
 from vidsim.experiments.crop import crop_of
 
 GREEN = (32, 192, 64)
@@ -40,7 +40,7 @@ def test_the_figure(clip, tmp_path):
     assert share_of_green(Image.open(tmp_path / "a.png")) > 0.2
 
 
-def test_the_page(clip, browser, tmp_path):  # noqa: F811
+def test_the_page(clip, browser, tmp_path):
     run("inspect", clip, "--qp", 10, "-o", tmp_path / "a.html")
     load(page := new_page(browser, 1200, 640), tmp_path / "a.html")
     assert share_of_green(pixels(page, "view")) == 1

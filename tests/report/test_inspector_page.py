@@ -1,23 +1,14 @@
 """The page, driven in a real Chromium."""
 
 import json
-import os
 
 import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import vidsim
-from scripts.browser import (
-    MISSING,
-    chromium,
-    click_macroblock,
-    find_chromium,
-    load,
-    new_page,
-    press,
-    settle,
-)
+from scripts.browser import click_macroblock, load, press, settle, watched_page
+from tests.report.helpers import overflow
 from vidsim.cli.main import app
 from vidsim.media.colour import ycbcr_to_rgb
 from vidsim.report.inspector.views import TYPES
@@ -31,14 +22,6 @@ def run(*arguments):
 
 
 @pytest.fixture(scope="module")
-def browser():
-    if not find_chromium() and not os.environ.get("VIDSIM_REQUIRE_BROWSER"):
-        pytest.skip(MISSING)
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture(scope="module")
 def folder(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("inspector")
     run("inspect", *INPUT, "-p", "h264", "-p", "mpeg2", "-o", folder / "page.html")
@@ -49,12 +32,7 @@ def folder(browser, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def tab(browser):
-    tab = new_page(browser, 1200, 640)
-    tab.faults = []
-    tab.on("console", lambda message: tab.faults.append(message.text))
-    tab.on("pageerror", lambda error: tab.faults.append(str(error)))
-    tab.on("request", lambda ask: ask.is_navigation_request() or tab.faults.append(ask.url))
-    return tab
+    return watched_page(browser, 1200, 640)
 
 
 @pytest.fixture
@@ -258,3 +236,31 @@ def test_a_vsim_file_shows_its_own_samples_and_bits_and_no_source(page, tmp_path
     )
     shown = page.inner_text("aside") + page.inner_text("main")
     assert "List 1 from" in shown and not {"PSNR", "dB", "source", "Backward"} & set(shown.split())
+
+
+@pytest.mark.parametrize("width", [1366, 1024, 390])
+def test_the_page_fits_and_works_at_each_width(browser, folder, width):
+    load(page := watched_page(browser, width, 768), folder / "page.html")
+    click_macroblock(page, 2, 1, SIZE)
+    assert page.locator(".macroblock h2").first.inner_text() == "Macroblock 2, 1"
+    page.click("#next")
+    press(page, "3", "b")
+    assert shown_frame(page) == 1 and overflow(page) == 0
+    outside = """panes => panes.flatMap((pane) => {
+      const room = pane.getBoundingClientRect();
+      return [...pane.querySelectorAll(".legend *")].filter((key) => {
+        const box = key.getBoundingClientRect();
+        return box.left < room.left || box.right > room.right || box.bottom > room.bottom + 1;
+      }).map((key) => key.textContent);
+    })"""
+    assert page.locator(".ramp").count() == 4
+    assert page.locator(".pane").evaluate_all(outside) == []
+    assert (
+        page.evaluate(
+            "(({scrollWidth, clientWidth}) => scrollWidth - clientWidth)(all('aside')[0])"
+        )
+        == 0
+    )
+    assert page.locator(".stage").first.bounding_box()["width"] > 340
+    assert not page.faults
+    page.close()

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 import vidsim
-from vidsim.media.colour import frame_to_rgb
+from vidsim.media.frame import frame_to_rgb
 from vidsim.metrics import psnr as measures
 
 

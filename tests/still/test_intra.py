@@ -7,7 +7,7 @@ import vidsim
 from tests.footage import clip
 from tests.still.pictures import photograph, psnr
 from vidsim.errors import DamagedStreamError
-from vidsim.media.colour import picture_to_frame
+from vidsim.media.pixels import picture_to_frame
 from vidsim.still.intra import intra_coder, intra_coder_names
 
 NAMES = intra_coder_names()

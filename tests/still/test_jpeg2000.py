@@ -9,7 +9,7 @@ from PIL import Image
 from tests.still.pictures import psnr
 from tests.still.wavelet_helpers import count_refusals, scene
 from vidsim.errors import DamagedStreamError, VidsimError
-from vidsim.media.colour import picture_to_frame
+from vidsim.media.pixels import picture_to_frame
 from vidsim.still.api import decode_image, encode_image
 from vidsim.still.jpeg2000.codec import Jpeg2000
 from vidsim.still.jpeg2000.decoder import decode_codestream

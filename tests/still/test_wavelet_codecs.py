@@ -8,8 +8,8 @@ import vidsim
 from tests.still.pictures import psnr
 from tests.still.wavelet_helpers import count_refusals, scene
 from vidsim.errors import DamagedStreamError
-from vidsim.media.colour import picture_to_frame
 from vidsim.media.frame import VideoFormat
+from vidsim.media.pixels import picture_to_frame
 from vidsim.still import container
 from vidsim.still.api import decode_image, encode_image
 from vidsim.still.intra import intra_coder

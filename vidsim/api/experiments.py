@@ -2,15 +2,17 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from vidsim.api.results import Results
 from vidsim.core.profile import Profile
+from vidsim.experiments import results as measured
 from vidsim.experiments.plan import Overrides, Plan, make_plan
-from vidsim.experiments.results import Results
 from vidsim.experiments.runner import execute
 from vidsim.experiments.schema import Experiment, load_experiment
 from vidsim.experiments.video import run_video
@@ -85,14 +87,14 @@ def comparison(
 
 def run_plan(
     plan: Plan, output: StrPath | None, jobs: int | None, scheduler: str | None = None
-) -> Results:
+) -> measured.Results:
     """Failed encodes are listed in the results, not raised."""
     return execute(partial(run_video, plan), write_folder, output, jobs, scheduler)
 
 
-def _without_failures(results: Results) -> Results:
+def _without_failures(results: measured.Results) -> Results:
     results.raise_failures()
-    return results
+    return Results(**{one.name: getattr(results, one.name) for one in fields(results)})
 
 
 def _terms(conditions: Any, tune: Any) -> dict[str, list[str]]:

@@ -1,27 +1,96 @@
-"""What `vidsim inspect` does: encode a clip or read a stream, and have its pictures drawn."""
+"""`inspect`, as function and command: encode a clip or read a stream, and have it drawn."""
 
+import os
+import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
+from numbers import Integral
 from pathlib import Path
+from typing import Any
 
 from vidsim.api.encodes import EncodeSettings, showing_progress
 from vidsim.codec.decoder import Decoder, decode
+from vidsim.codec.profiles import load_profile
 from vidsim.codec.results import Encoding
 from vidsim.codec.trace import Traced, stream_picture, watch
+from vidsim.core.profile import Profile
+from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
+from vidsim.media.open import Source, open_video
 from vidsim.media.video import Video
 from vidsim.metrics.rate import kbps
+from vidsim.report.inspector.inline import InlinePage
 from vidsim.report.inspector.output import Request, write
 from vidsim.report.inspector.recording import Recording, too_large
 from vidsim.report.inspector.views import SOURCELESS_VIEWS
+from vidsim.support.output import StrPath, check_output
 from vidsim.support.progress import progress, progress_bar
 from vidsim.syntax.vsim.container import MAGIC
 
+ProfileLike = str | Path | Profile
 # The samples of source, prediction and reconstruction that are held at once. A page spends
 # less than a byte on each, so this also keeps most pages within what a browser opens.
 MAX_SAMPLES = 300_000_000
 _TRANSFORM_CODED_IMAGES = {".jpg", ".jpeg", ".jp2", ".j2k", ".webp"}
+
+
+def inspect(
+    source: Source = None,
+    profile: ProfileLike | Sequence[ProfileLike] = "h264",
+    *,
+    qp: int | Sequence[int] | None = None,
+    bitrate: float | Sequence[float] | None = None,
+    preset: str = "medium",
+    conditions: StrPath | None = None,
+    tune: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    output: StrPath | None = None,
+) -> object:
+    """Encode as `encode` does, and return the inspector's page, for a notebook to show.
+
+    Two profiles, quantisers or bit rates are set side by side. With `output`, the page goes to
+    that HTML file instead. Notices come as warnings, except those on the tags of the stream.
+    """
+    video = open_video(source)
+    request = Request(Path(_page_path(output)).expanduser())
+    terms = None if conditions is None else str(conditions), tune
+    encodes = []
+    for one, quantiser, rate in _sides(profile=profile, qp=qp, bitrate=bitrate):
+        loaded = load_profile(one, settings)
+        encodes.append((loaded.name, EncodeSettings(loaded, preset, quantiser, rate, *terms)))
+    if output is not None:
+        check_output(request.path, video.sources)
+    recordings = _record(video, encodes, request, with_tag_notices=False)
+    notices = [text for recording in recordings for text in recording.notices]
+    scales = {Scale(one.profile.quantiser).highest for _, one in encodes}
+    if isinstance(qp, Integral) and len(scales) > 1:
+        notices.append("The two profiles read qp on different scales. Give two, or one bitrate.")
+    for notice in dict.fromkeys(notices):
+        warnings.warn(notice, stacklevel=2)
+    if output is not None:
+        _write(request, recordings)
+        return None
+    with progress_bar(len(recordings[0].pictures), "writing") as advance:
+        return InlinePage(recordings, advance)
+
+
+def _page_path(output: StrPath | None) -> StrPath:
+    if output is None:
+        return "inline.html"
+    if not isinstance(output, str | os.PathLike) or not str(output).lower().endswith(".html"):
+        raise VidsimError(f"Cannot write the page to {output}. Give a name that ends in .html.")
+    return output
+
+
+def _sides(**arguments: Any) -> list[tuple[Any, ...]]:
+    """The arguments of each encode. One value holds for both."""
+    values = []
+    for name, given in arguments.items():
+        values.append(given if isinstance(given, list | tuple) else [given])
+        if len(values[-1]) not in (1, 2):
+            raise VidsimError(f"{name} has {len(given)} values. Give one, or two for two sides.")
+    return [tuple(one[side] for one in values) for side in (0, -1)][: max(map(len, values))]
 
 
 def is_vsim_file(path: Path) -> bool:
@@ -36,6 +105,17 @@ def inspect_encodes(
     video: Video, encodes: Sequence[tuple[str, EncodeSettings]], request: Request
 ) -> list[Recording]:
     """Encode the whole clip with each of the labelled settings, and write what is requested."""
+    recordings = _record(video, encodes, request)
+    _write(request, recordings)
+    return recordings
+
+
+def _record(
+    video: Video,
+    encodes: Sequence[tuple[str, EncodeSettings]],
+    request: Request,
+    with_tag_notices: bool = True,
+) -> list[Recording]:
     runs = [settings.prepare(video) for _, settings in encodes]
     if len(runs) > 1 and not video.repeatable:
         raise VidsimError("Two encodes cannot read a pipe twice. Save the clip to a file first.")
@@ -53,8 +133,9 @@ def inspect_encodes(
             pictures: list[Traced] = []
             watch(run, partial(keep, pictures), request.shows)
             _check_frames(request, run.run().frames)
+            if not with_tag_notices:
+                run.result.notices = [t for t in run.result.notices if t not in run.label_notices()]
             recordings.append(_encode_recording(label, video, run.result, pictures))
-    _write(request, recordings)
     return recordings
 
 

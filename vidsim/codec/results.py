@@ -44,19 +44,28 @@ class Setup(NamedTuple):
         return f"conditions {self.conditions}, tune {self.tune}; {self.structure}; {waiting}"
 
 
-@dataclass
+@dataclass(repr=False)
 class Encoding:
     profile: Profile  # as it was given
     syntax: str
     format: VideoFormat
     qp: int | None
     target_kbps: float | None = None
-    data: bytes = field(default=b"", repr=False)  # the stream, unless it went to a file
-    pictures: list[PictureResult] = field(default_factory=list, repr=False)  # in display order
+    data: bytes = b""  # the stream, unless it went to a file
+    pictures: list[PictureResult] = field(default_factory=list)  # in display order
     seconds: float = 0.0  # of CPU time, without reading the input or verifying
     verified: bool = False
     notices: list[str] = field(default_factory=list)
-    _resolved: Profile | None = field(default=None, repr=False)
+    _resolved: Profile | None = None
+
+    def __repr__(self) -> str:
+        done = f", {self.kbps:.1f} kbit/s, PSNR Y {self.psnr['y']:.2f} dB" if self.frames else ""
+        return f"<Encoding by {self.profile.name}: {self.frames} frames{done}>"
+
+    def _repr_html_(self) -> bytes | str | None:
+        from vidsim.support.display import show
+
+        return show(self)
 
     @property
     def resolved(self) -> Profile:

@@ -26,7 +26,7 @@ from cython.cimports.vidsim.core.picture import (
 )
 
 from vidsim.core.macroblock import RECORD
-from vidsim.media.frame import Frame, VideoFormat
+from vidsim.media.frame import Frame, VideoFormat, with_format
 
 PictureType = IntEnum("PictureType", "I P B", start=0)  # as FrameBuffer.type
 NO_NEIGHBOUR = declare(Macroblock)
@@ -148,7 +148,8 @@ class Picture(Native):
     def frame(self, format: VideoFormat) -> Frame:
         """A copy of the visible area."""
         shapes = zip(self.planes, format.shapes, strict=True)
-        return Frame(*[plane[:rows, :columns].copy() for plane, (rows, columns) in shapes])
+        planes = [plane[:rows, :columns].copy() for plane, (rows, columns) in shapes]
+        return with_format(planes, format)
 
     def begin(self, order: cint, type: cint, rounding: cint = 0) -> None:
         """Make this the picture that is being coded."""

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from vidsim.media.colour import frame_to_rgb
-from vidsim.media.frame import Frame, Plane
+from vidsim.media.frame import Frame, Plane, frame_to_rgb
 from vidsim.media.open import open_video
 from vidsim.media.video import Video
 

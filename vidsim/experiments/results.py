@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from statistics import fmean, geometric_mean
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from vidsim.experiments.configs import CodecConfig, Target, format_value
 from vidsim.experiments.job import Row
 from vidsim.experiments.notices import by_curve, lost_labels_notice
 from vidsim.experiments.plan import Plan
-from vidsim.experiments.schema import TERMS
+from vidsim.experiments.schema import TERMS, Metric
 from vidsim.experiments.setups import Setup
 from vidsim.experiments.task import RunResults, Task
 from vidsim.experiments.video_job import VideoJob
@@ -82,7 +82,7 @@ class Comparison:
 
 @dataclass(repr=False)
 class Results(RunResults):
-    """What `run` and `compare` return."""
+    """The encodes of an experiment. api/results.py adds the drawing."""
 
     plan: Plan
     clips: dict[str, Clip]
@@ -103,6 +103,12 @@ class Results(RunResults):
     def codecs(self) -> list[str]:
         """The curves' labels."""
         return [config.label for config in self.plan.configs]
+
+    @cached_property
+    def metrics(self) -> list[str]:
+        """Those of an experiment's `metric` key that were measured."""
+        summaries = [point.record["summary"] for point in self.points if point.record]
+        return [m for m in get_args(Metric) if any(one.get(m) is not None for one in summaries)]
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -153,6 +159,17 @@ class Results(RunResults):
         if sequence != MEAN:
             self.points_of(codec, sequence)
         return self.compared(codec, anchor)[sequence].rate
+
+    def switched(self, metric: str | None = None, anchor: str | None = None) -> "Results":
+        """The same encodes, compared by another metric, or all against one curve."""
+        plan = self.plan
+        if metric:
+            if metric not in self.metrics:
+                raise VidsimError(f"There is no metric '{metric}'. {suggest(metric, self.metrics)}")
+            plan = replace(plan, experiment=plan.experiment.model_copy(update={"metric": metric}))
+        if anchor:
+            plan = replace(plan, anchor=anchor, anchors=dict.fromkeys(self.codecs, anchor))
+        return replace(self, plan=plan, _comparisons={})
 
     def points_of(self, codec: str, sequence: str) -> list[Point]:
         """The finished encodes of one curve, by rising rate."""

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.errors import VidsimError
-from vidsim.media.colour import RGB_NOTICE, converted_from_rgb, picture_to_frame
+from vidsim.media.colour import RGB_NOTICE
 from vidsim.media.frame import Frame, VideoFormat
 from vidsim.media.geometry import check_size
+from vidsim.media.pixels import converted_from_rgb, picture_to_frame
 from vidsim.media.video import Frames, Note, Video, no_frames
 from vidsim.support.arguments import as_array
 

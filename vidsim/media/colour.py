@@ -1,15 +1,13 @@
 """RGB to YCbCr and back, in integers, so that every machine gets the same pixels."""
 
-from dataclasses import replace
-from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vidsim.media.frame import Frame, Plane, VideoFormat
-from vidsim.media.pixels import PixelFormat, chroma_to_420
-from vidsim.media.tags import BT601, siting_offset
+from vidsim.media.tags import siting_offset
+
+Plane = NDArray[np.uint8]
 
 RGB_NOTICE = "Converted from RGB to 8-bit 4:2:0 (BT.601, limited range)."
 
@@ -56,15 +54,10 @@ def ycbcr_to_rgb(ycbcr: Plane, full_range: bool = True, matrix: str | None = Non
     return _transform(ycbcr, weights, _offsets(full_range), (0, 0, 0))
 
 
-def rgb_notice(format: VideoFormat) -> str | None:
-    if format.matrix in (*_LUMA_WEIGHTS, "ycgco"):
+def rgb_notice(matrix: str | None) -> str | None:
+    if matrix in (*_LUMA_WEIGHTS, "ycgco"):
         return None
-    return f"Reports and the inspector show the {format.matrix} matrix only roughly, as bt2020nc."
-
-
-def converted_from_rgb(format: VideoFormat) -> VideoFormat:
-    """The tags of what `picture_to_frame` makes of RGB."""
-    return replace(format, full_range=False, matrix=BT601, chroma_siting="center")
+    return f"Reports and the inspector show the {matrix} matrix only roughly, as bt2020nc."
 
 
 def luma_of(picture: Plane) -> Plane:
@@ -76,28 +69,6 @@ def collapse_grey(picture: Plane) -> Plane:
     """A grey picture that was stored as RGB becomes one plane."""
     is_grey = picture.ndim == 3 and (picture == picture[..., :1]).all()
     return picture[..., 0] if is_grey else picture
-
-
-def picture_to_frame(picture: Plane, full_range: bool = False) -> Frame:
-    """A 4:2:0 frame from RGB (H x W x 3), or from grey (H x W), which becomes luma unchanged."""
-    format = VideoFormat(picture.shape[1], picture.shape[0])
-    if picture.ndim == 2:
-        return PixelFormat("mono").unpack(picture.ravel(), format)
-    y, u, v = rgb_to_ycbcr(picture, full_range).transpose(2, 0, 1)
-    u, v = (chroma_to_420(plane, (1, 1), format) for plane in (u, v))
-    return Frame(np.ascontiguousarray(y), u, v)
-
-
-def frame_to_rgb(frame: Frame, format: VideoFormat | None = None) -> Plane:
-    """H x W x 3, by the format's range, matrix and siting. Primaries and transfer stay the same."""
-    format = format or VideoFormat(*frame.y.shape[::-1])
-    rows, columns = frame.y.shape
-    fields = 2 if format.field_order != "progressive" and rows % 4 == 0 else 1
-    ycbcr = np.dstack([frame.y] * 3)
-    for index, field in product((1, 2), range(fields)):
-        chroma, shape = frame[index][field::fields], (rows // fields, columns)
-        ycbcr[field::fields, :, index] = upsample_chroma(chroma, shape, format.chroma_siting)
-    return ycbcr_to_rgb(ycbcr, format.full_range, format.matrix)
 
 
 def upsample_chroma(plane: Plane, shape: tuple[int, ...], siting: str | None = None) -> Plane:
@@ -114,6 +85,10 @@ def upsample_chroma(plane: Plane, shape: tuple[int, ...], siting: str | None = N
     return np.ascontiguousarray((total[: shape[0], : shape[1]] + 8) >> 4, np.uint8)
 
 
+def fixed_point(matrix: NDArray[Any]) -> NDArray[np.int32]:
+    return np.rint(matrix * (1 << _BITS)).astype(np.int32)
+
+
 def _offsets(full_range: bool) -> tuple[int, ...]:
     return (0 if full_range else 16, 128, 128)
 
@@ -121,7 +96,7 @@ def _offsets(full_range: bool) -> tuple[int, ...]:
 def _transform(
     picture: Plane, matrix: NDArray[Any], before: tuple[int, ...], after: tuple[int, ...]
 ) -> Plane:
-    weights = np.rint(matrix * (1 << _BITS)).astype(np.int32)
+    weights = fixed_point(matrix)
     a, b, c = (picture[..., i].astype(np.int32) - before[i] for i in range(3))
     result = np.empty(picture.shape, np.uint8)
     for i, (wa, wb, wc) in enumerate(weights):

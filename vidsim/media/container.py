@@ -8,17 +8,17 @@ from pathlib import Path
 
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media import ffmpeg
-from vidsim.media.colour import (
-    RGB_NOTICE,
-    converted_from_rgb,
-    flatten_alpha,
-    picture_to_frame,
-    rgb_notice,
-)
+from vidsim.media.colour import RGB_NOTICE, flatten_alpha, rgb_notice
 from vidsim.media.frame import Frame, Plane, VideoFormat
 from vidsim.media.geometry import format_fps
 from vidsim.media.header_rates import header_rate
-from vidsim.media.pixels import PixelFormat, find_pixel_format, read_bytes
+from vidsim.media.pixels import (
+    PixelFormat,
+    converted_from_rgb,
+    find_pixel_format,
+    picture_to_frame,
+    read_bytes,
+)
 from vidsim.media.probe import (
     FIRST_VIDEO,
     WHOLE,
@@ -140,7 +140,8 @@ def open_container(path: Path, fps: Fraction | None = None, part: slice = WHOLE)
     """The whole clip, with the frame rate of the `part` that will be read."""
     found = probe(path)
     reader = _reader_for(path, found)
-    notices = [*found.notices, *reader.pixels.notices, *filter(None, [rgb_notice(reader.format)])]
+    notices = [*found.notices, *reader.pixels.notices]
+    notices += filter(None, [rgb_notice(reader.format.matrix)])
     rate = found.format.fps if fps else _true_rate(path, found, notices.append, part)
     format = replace(reader.format, fps=fps or rate)
     estimate = round(found.seconds * rate) if found.seconds else None

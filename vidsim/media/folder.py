@@ -11,10 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from vidsim.errors import VidsimError
-from vidsim.media.colour import RGB_NOTICE, converted_from_rgb, picture_to_frame
+from vidsim.media.colour import RGB_NOTICE
 from vidsim.media.frame import VideoFormat
 from vidsim.media.geometry import DEFAULT_FPS
 from vidsim.media.image import Picture, count_pages, read_image, read_pages
+from vidsim.media.pixels import converted_from_rgb, picture_to_frame
 from vidsim.media.suffixes import IMAGE_SUFFIXES
 from vidsim.media.video import Frames, Note, Video
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, Plane, VideoFormat
-from vidsim.media.tags import siting_at, siting_offset
+from vidsim.media.tags import BT601, siting_at, siting_offset
 
 # Luma samples to a chroma sample, across and down.
 _SUBSAMPLING = {
@@ -182,3 +182,20 @@ def read_bytes(file: BinaryIO, count: int) -> Plane:
 def write_frame(file: BinaryIO, frame: Frame) -> None:
     for plane in frame:
         file.write(np.ascontiguousarray(plane).data)
+
+
+def converted_from_rgb(format: VideoFormat) -> VideoFormat:
+    """The tags of what `picture_to_frame` makes of RGB."""
+    return replace(format, full_range=False, matrix=BT601, chroma_siting="center")
+
+
+def picture_to_frame(picture: Plane, full_range: bool = False) -> Frame:
+    """A 4:2:0 frame from RGB (H x W x 3), or from grey (H x W), which becomes luma unchanged."""
+    from vidsim.media.colour import rgb_to_ycbcr
+
+    format = VideoFormat(picture.shape[1], picture.shape[0])
+    if picture.ndim == 2:
+        return PixelFormat("mono").unpack(picture.ravel(), format)
+    y, u, v = rgb_to_ycbcr(picture, full_range).transpose(2, 0, 1)
+    u, v = (chroma_to_420(plane, (1, 1), format) for plane in (u, v))
+    return Frame(np.ascontiguousarray(y), u, v)

@@ -4,13 +4,14 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
+from numbers import Integral
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.errors import VidsimError
-from vidsim.media.frame import Frame, VideoFormat
+from vidsim.media.frame import Frame, VideoFormat, with_format
 from vidsim.media.geometry import check_size
 
 Frames = Generator[Frame, None, None]
@@ -20,6 +21,10 @@ Reader = Callable[[int, Note], Frames]
 # For each pixel of one frame, the offset (x, y) in pixels to the same point in another frame.
 MotionField = NDArray[np.float32]
 TrueMotion = Callable[[int, int], MotionField]  # from the indices of a frame and its reference
+
+
+class NoSuchFrameError(VidsimError, IndexError):
+    pass
 
 
 @dataclass(eq=False)
@@ -54,9 +59,34 @@ class Video:
         frame = None
         with closing(self.reader(0, self.note)) as frames:
             for frame in frames:
-                yield frame
+                yield with_format(frame, self.format)
         if frame is None:
             raise no_frames(self.name)
+
+    def __getitem__(self, index: int) -> Frame:
+        """One frame. A negative index counts from the end."""
+        if not isinstance(index, Integral):
+            raise VidsimError(
+                f"A clip's index is a frame's number, not {type(index).__name__}. For a part of "
+                "the clip, use open_video(clip, start=..., frames=...)."
+            )
+        if not self.repeatable:
+            raise VidsimError(f"{self.name} is a pipe, and is read only once. Iterate over it.")
+        count = self.frame_count
+        if index < 0 and count is None:
+            count = sum(1 for _ in self)
+        place = int(index) + (count if count and index < 0 else 0)
+        if place >= 0 and (count is None or place < count):
+            with closing(self.reader(place, self.note)) as frames:
+                for frame in frames:
+                    return with_format(frame, self.format)
+        length = "ends earlier" if count is None else f"has {count} frames"
+        raise NoSuchFrameError(f"There is no frame {index}: {self.name} {length}. Count from 0.")
+
+    def _repr_html_(self) -> bytes | str | None:
+        from vidsim.support.display import show
+
+        return show(self) if self.repeatable else None  # showing a pipe would use it up
 
     @property
     def sources(self) -> tuple[Path, ...]:
@@ -69,7 +99,7 @@ class Video:
 
     def arrays(self) -> Frame:
         """The whole clip in memory: Y, U and V arrays, each of frames x rows x columns."""
-        return Frame(*map(np.stack, zip(*self, strict=True)))
+        return with_format(map(np.stack, zip(*self, strict=True)), self.format)
 
     def note(self, notice: str) -> None:
         """Record a notice, once however often the clip is read."""

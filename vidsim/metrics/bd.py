@@ -1,6 +1,7 @@
 """Bjøntegaard deltas: the mean gap between two rate-distortion curves, by PCHIP interpolation."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from statistics import fmean
@@ -13,6 +14,8 @@ from vidsim.errors import VidsimError
 MIN_POINTS = 3
 SMALL_OVERLAP = 0.5  # as a fraction of the range that the two curves span together
 _LOG_RATE, _QUALITY = 0, 1  # a curve's columns
+_TEXT_SPEC = re.compile(r"(.?[<>^])?\d*s?")  # a width alone
+_PADDING = re.compile(r"(?:(.)?([<>^=]))?[-+ ]?z?#?0?(\d*)")
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,30 @@ class Delta:
 
     def __str__(self) -> str:
         return "n/a" if self.value is None else f"{self.value:+.2f}"
+
+    def __float__(self) -> float:
+        """An undefined one raises, where NaN would spread without its reason."""
+        if self.value is None:
+            raise UndefinedDeltaError(f"This BD value is undefined: {self.note}. Test its .value.")
+        return float(self.value)
+
+    def __format__(self, spec: str) -> str:
+        """As a float; an undefined one is n/a, at the same width."""
+        if not spec:
+            return str(self)
+        if _TEXT_SPEC.fullmatch(spec):
+            return format(str(self), spec)
+        if spec.endswith("%"):
+            raise VidsimError("A BD-rate is in percent already. Format it as {rate:+.1f}%.")
+        if self.value is None:
+            format(0.0, spec)  # a wrong specification is refused all the same
+            fill, align, width = _PADDING.match(spec).groups("")  # type: ignore[union-attr]
+            return format("n/a", f"{fill}{align.strip('=') or '>'}{width}")
+        return format(self.value, spec)
+
+
+class UndefinedDeltaError(VidsimError, ValueError):
+    pass
 
 
 class _UndefinedError(Exception):

@@ -12,13 +12,14 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from scipy.interpolate import PchipInterpolator
 
+from vidsim.codec.results import Encoding
 from vidsim.core.macroblock import BIT_CLASSES
 from vidsim.experiments.clips import MEAN
 from vidsim.experiments.job import Row
 from vidsim.experiments.results import Point, Results
 from vidsim.report import captions
-from vidsim.report.style import COLOURS, curve_style, log_x_axis, new_figure
-from vidsim.report.tables import METRIC_TITLES, percent
+from vidsim.report.style import COLOURS, curve_style, log_x_axis, new_figure, print_style
+from vidsim.report.tables import METRIC_TITLES, percent, terms_text
 
 MAX_CURVES = 36  # in one plot; the tables have them all
 _BYTES_PER_KBIT = 125
@@ -29,14 +30,44 @@ _CLASS_COLOURS = dict(zip(BIT_CLASSES, ("#555555", COLOURS[4], COLOURS[0], "#bfe
 
 def rd_curves(results: Results, sequence: str) -> Figure:
     figure, axes = _with_legend(results, sequence)
+    _draw_rd(results, sequence, axes)
+    return figure
+
+
+def rd_axes(results: Results, sequence: str, axes: Axes | None) -> Axes:
+    """The curves for the user to restyle: on their axes, or in a new figure of pyplot's."""
+    names = _entries(results, results.codecs[:MAX_CURVES], sequence)
+    if axes is not None:
+        lines = _draw_rd(results, sequence, axes)
+        axes.set_title(f"{axes.get_title()}\n{terms_text(results.plan.configs)}", size="medium")
+        axes.legend(lines, names, fontsize="small")
+        return axes
+    from matplotlib import pyplot
+
+    # The first figure starts the backend, whose settings a style's block would undo.
+    figure = pyplot.figure(layout="constrained")
+    with print_style():
+        width, height = _extent(names)
+        _add_caption(figure, results, sequence, 6 + width, max(4.2, 0.4 + height))
+        axes = figure.subplots()
+        lines = _draw_rd(results, sequence, axes)
+        axes.set_title(axes.get_title("left"), loc="center")  # where set_title will replace it
+        axes.set_title("", loc="left")
+        axes.legend(lines, names, loc="upper left", bbox_to_anchor=(1.01, 1))
+    return axes
+
+
+def _draw_rd(results: Results, sequence: str, axes: Axes) -> list[Line2D]:
+    lines = []
     for codec, style in _styles(results, sequence).items():
-        axes.plot(*results.curve(codec, sequence).T, **style)
+        name = captions.name(results, codec, sequence)
+        lines += axes.plot(*results.curve(codec, sequence).T, label=name, **style)
     log_x_axis(axes)
     clip = results.clips[sequence]
     about = f"{clip.format.width}x{clip.format.height}, {clip.frames} frames"
     axes.set_title(_wrapped(f"{sequence} ({about})", _TITLE_WIDTH))
     axes.set(xlabel="Rate (kbit/s)", ylabel=_quality_title(results))
-    return figure
+    return lines
 
 
 def rate_gaps(results: Results, sequence: str) -> Figure:
@@ -134,6 +165,23 @@ def frame_by_frame(results: Results, points: list[Point]) -> Figure:
     return figure
 
 
+def encoding_by_frame(encoding: Encoding) -> Figure:
+    """One encode's PSNR and size of every frame."""
+    frames = [vars(picture) for picture in encoding.pictures]
+    figure = new_figure(7, 3.2)
+    quality, sizes = figure.subplots(2, sharex=True, height_ratios=(3, 2))
+    kbits = [row["bytes"] / _BYTES_PER_KBIT for row in frames]
+    _draw_frames(frames, [row["psnr_y"] for row in frames], quality)
+    _draw_frames(frames, kbits, sizes)
+    _log_y_axis(sizes, kbits)
+    quality.set_ylabel("PSNR Y (dB)")
+    sizes.set(xlabel="Frame", ylabel="kbit")
+    sizes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    handles = [Line2D([], [], color=c, marker=m, linestyle="") for c, m in _TYPE_STYLES.values()]
+    figure.legend(handles, list(_TYPE_STYLES), loc="outside right upper", handlelength=1)
+    return figure
+
+
 def bit_shares(results: Results, points: list[Point]) -> Figure:
     """Where the bits go, for encodes that counted them."""
     points = points[:MAX_CURVES]
@@ -220,10 +268,17 @@ def _entries(results: Results, codecs: list[str], sequence: str) -> list[str]:
 
 def _captioned(results: Results, sequence: str, width: float, height: float) -> Figure:
     """A figure that names its conditions at the foot, so that it can be shown alone."""
-    text = _wrapped(captions.caption(results, sequence), round(15 * width))
-    figure = new_figure(width, height + 0.1 + 0.15 * (text.count("\n") + 1))
-    figure.supxlabel(text, x=0.01, ha="left", size=8, color="#555555")
+    figure = new_figure()
+    _add_caption(figure, results, sequence, width, height)
     return figure
+
+
+def _add_caption(
+    figure: Figure, results: Results, sequence: str, width: float, height: float
+) -> None:
+    text = _wrapped(captions.caption(results, sequence), round(15 * width))
+    figure.set_size_inches(width, height + 0.1 + 0.15 * (text.count("\n") + 1))
+    figure.supxlabel(text, x=0.01, ha="left", size=8, color="#555555")
 
 
 def _extent(names: list[str]) -> tuple[float, float]:

@@ -4,8 +4,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from vidsim.media.colour import picture_to_frame, rgb_to_ycbcr, upsample_chroma, ycbcr_to_rgb
+from vidsim.media.colour import rgb_to_ycbcr, upsample_chroma, ycbcr_to_rgb
 from vidsim.media.frame import Plane
+from vidsim.media.pixels import picture_to_frame
 
 # `differences` is G, R - G + 128 and B - G + 128, modulo 256: it loses nothing.
 Space = Literal["grey", "rgb", "ycbcr", "ycbcr420", "differences"]

@@ -13,8 +13,8 @@ from vidsim.codec.profiles import load_profile
 from vidsim.codec.run import EncodeRun
 from vidsim.core.profile import Profile
 from vidsim.course.watermark.marks import Watermark, rounded
-from vidsim.media.colour import frame_to_rgb, rgb_to_ycbcr, ycbcr_to_rgb
-from vidsim.media.frame import Plane
+from vidsim.media.colour import rgb_to_ycbcr, ycbcr_to_rgb
+from vidsim.media.frame import Plane, frame_to_rgb
 from vidsim.media.open import open_video
 from vidsim.metrics.psnr import psnr, squared_error
 from vidsim.still.api import ImageSource, decode_image, encode_image, picture_of

@@ -16,7 +16,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from vidsim.codec.trace import Line, Traced, macroblock_lines
-from vidsim.media.colour import frame_to_rgb
+from vidsim.media.frame import frame_to_rgb
 from vidsim.report.inspector import views
 from vidsim.report.inspector.recording import Recording
 

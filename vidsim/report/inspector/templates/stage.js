@@ -103,6 +103,7 @@ class Stage {
     if (!this.subject) return;
     this.keepInView();
     const { canvas, scale } = this;
+    canvas.style.touchAction = camera.zoom > 1 ? "none" : "pan-y"; // a finger scrolls past a whole picture
     const corner = this.locate(0, 0);
     const far = this.locate(canvas.clientWidth, canvas.clientHeight);
     canvas.width = Math.round(canvas.clientWidth * devicePixelRatio);
