@@ -28,7 +28,8 @@ def encode(syntax, profile, frames=30, length=13):
     size = {"h261": (176, 144), "h263": (128, 96)}.get(profile, (48, 32))
     video = footage.clip(size=size, frames=frames, fps=Fraction(15))
     settings = {} if profile in ("mjpeg", "mj2") else {"gop.length": length}
-    return vidsim.encode(video, profile, syntax=syntax, preset="fast", settings=settings).data
+    options = {"syntax": syntax, "preset": "fast", "settings": settings, "threads": 1}
+    return vidsim.encode(video, profile, **options).data
 
 
 def constants(syntax):
@@ -39,17 +40,17 @@ def constants(syntax):
 @pytest.fixture
 def code_twice(monkeypatch):
     """Once called, every picture is coded and undone before it is coded for the stream."""
-    code_at = Encoder._code_at
+    submit = Encoder._submit
 
-    def twice(self, job, plan, step):
+    def twice(self, job, plan, prediction, step):
         before, checkpoint = constants(self.syntax), self.syntax.checkpoint()
         for factor in (1.5, 0.7):
-            code_at(self, job, plan, factor * step)
+            submit(self, job, plan, prediction, factor * step)
             self.syntax.restore(checkpoint)
         assert constants(self.syntax) == before
-        return code_at(self, job, plan, step)
+        return submit(self, job, plan, prediction, step)
 
-    return lambda: monkeypatch.setattr(Encoder, "_code_at", twice)
+    return lambda: monkeypatch.setattr(Encoder, "_submit", twice)
 
 
 @pytest.mark.parametrize(("syntax", "profile"), CASES)

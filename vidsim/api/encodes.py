@@ -21,11 +21,13 @@ class EncodeSettings(NamedTuple):
     bitrate: float | None
     conditions: str | None = None
     tune: str | None = None
+    threads: int | None = None
 
     def prepare(self, video: Video, output: str | None = None) -> EncodeRun:
         profile = resolve(self.profile, video.format, self.conditions, self.tune)
         run = EncodeRun(video, profile, self.preset, output=output)
         run.set_target(self.qp, self.bitrate)
+        run.set_threads(self.threads)
         run.for_viewing = output is not None
         return run
 

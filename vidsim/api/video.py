@@ -29,16 +29,19 @@ def encode(
     output: StrPath | None = None,
     recon: StrPath | None = None,
     verify: bool = False,
+    threads: int | None = None,
 ) -> Encoding:
     """Encode a clip at quantiser `qp`, or at `bitrate` kbit/s.
 
     `settings` overrides profile keys. The stream goes to `output`, whose suffix picks the syntax,
     or else into the result's `data`. `recon` names a Y4M file for the reconstruction.
+    `threads`, by default one for each core, changes no byte.
     """
     video = open_video(source)
     chosen = resolve(load_profile(profile, settings), video.format, conditions, tune)
     run = EncodeRun(video, chosen, preset, syntax, output)
     run.set_target(qp, bitrate)
+    run.set_threads(threads)
     return run.run(recon, verify)
 
 

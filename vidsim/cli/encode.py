@@ -31,6 +31,9 @@ def encode(
     conditions: ConditionsName = None,
     tune: TuneName = None,
     coding: CodingFlags,
+    threads: int | None = flag(
+        "--threads N", "Pictures coded at once; by default one for each core. No byte changes."
+    ),
     output: str | None = flag(
         "--output -o STREAM", "Its suffix picks the syntax, or .mp4, .mkv or .avi a container."
     ),
@@ -50,7 +53,7 @@ def encode(
         if path != "-" and Path(path).is_file():
             check_output(Path(path), setting_files([profile], [conditions], plugins))
     video = flags.open(source)
-    settings = EncodeSettings(chosen, coding.preset, qp, bitrate, conditions, tune)
+    settings = EncodeSettings(chosen, coding.preset, qp, bitrate, conditions, tune, threads)
     result = encode_to_files(video, settings, files, verify)
     options.notice(*result.notices)
     with options.printing_beside(*files):
@@ -77,7 +80,7 @@ def _print_summary(name: str, result: Encoding) -> None:
     print()
     shares = [[kind, bits, f"{bits / (8 * result.size):.1%}"] for kind, bits in result.bits.items()]
     print_table(["class", "bits", "share"], shares)
-    speed = f"{result.frames / max(result.seconds, 1e-6):.0f} frames/s"
+    speed = f"{result.frames / max(result.seconds, 1e-6):.0f} frames/s per core"
     quality = f"PSNR Y {result.psnr['y']:.2f} dB, PSNR 6:1:1 {result.psnr['yuv']:.2f} dB"
     totals = f"{result.size} bytes, {result.kbps:.2f} kbit/s, {quality}"
     print(f"\n{totals}, {speed}{', verified' if result.verified else ''}")

@@ -48,8 +48,6 @@ class Dpb:
         first = min([job.source.order for job in rest], default=current.order + 1)
         kept = self._best_before(first, [*self.pictures, current])
         plan.dropped = tuple(r.order for r in self.pictures if r.order < first and r not in kept)
-        for reference in self.pictures:
-            reference.picture.refer_to((), ())  # or each would keep all its ancestors alive
         self.pictures = [*(r for r in self.pictures if r.order not in plan.dropped), current]
 
     def _best_before(self, order: int, references: list[Reference]) -> list[Reference]:

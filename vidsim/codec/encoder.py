@@ -1,29 +1,37 @@
 """The encoder's frame loop, which every profile and every syntax runs through."""
 
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Generator, Iterable
+from concurrent.futures import Future
 from dataclasses import dataclass
 from itertools import takewhile
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from vidsim.codec.decision.mode_decision import ModeDecision
 from vidsim.codec.dpb import Dpb, Reference
 from vidsim.codec.lookahead.frame import LookaheadFrame
 from vidsim.codec.lookahead.gop import PictureJob, Planner
 from vidsim.codec.lookahead.window import Lookahead
+from vidsim.codec.picture_coder import Output, PictureTask, make_coder
 from vidsim.codec.presets import Preset
 from vidsim.codec.rate.control import RateControl
 from vidsim.codec.rate.schedules import make_schedule
-from vidsim.codec.reconstruction import Reconstruction
 from vidsim.codec.still_pictures import still_pictures
+from vidsim.codec.threads import ThreadPool
 from vidsim.core.picture import Picture, PictureType
 from vidsim.core.profile import Profile
 from vidsim.core.scales import Scale
 from vidsim.media.frame import Frame, VideoFormat
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.stream import Syntax
+from vidsim.tools.motion.registry import SEARCHES
 
 TRIAL_PICTURES = 6  # enough to reach every layer of the deepest pyramid
+# Pictures that may be unfinished, for each thread and in all. A thread that waits for a reference
+# finds other work only in the next group.
+BACKLOG_PER_THREAD, MAX_BACKLOG = 12, 48
 
 
 @dataclass
@@ -38,52 +46,77 @@ class CodedPicture:
     prediction: Picture | None = None  # where the encoder keeps predictions
 
 
+class EncoderSetup(NamedTuple):
+    profile: Profile
+    format: VideoFormat
+    syntax: type[Syntax]
+    preset: Preset
+    threads: int = 1
+    keeps_predictions: bool = False
+
+
+class _Started(NamedTuple):
+    """A picture whose size rate control has not yet been told."""
+
+    job: PictureJob
+    plan: PicturePlan
+    prediction: Picture | None
+    output: Future[Output]
+    checkpoint: Any  # of the syntax, if rate control may have the picture coded again
+
+
 class Encoder:
-    def __init__(
-        self,
-        profile: Profile,
-        format: VideoFormat,
-        syntax: type[Syntax],
-        preset: Preset,
-        control: RateControl,
-    ) -> None:
-        self.profile, self.preset = profile, preset
-        self.control, self.dpb = control, Dpb(profile)
-        dpb_size, reorder = self.dpb.capacity, self.dpb.reorder
-        causal = not (profile.lookahead.frames or reorder) and profile.rate.passes == 1
-        self.stream = StreamPlan(
-            profile,
-            format,
-            dpb_size,
-            reorder,
-            control.bitrate,
-            control.buffer,
-            self.dpb.max_age,
-            causal,
-        )
-        self.syntax = syntax(self.stream)
-        self.scale = Scale(profile.quantiser)
+    """All decisions across pictures are made on the caller's thread, in an order that does not
+    depend on the number of threads. So the bytes do not either."""
+
+    def __init__(self, setup: EncoderSetup, control: RateControl) -> None:
+        self.setup, self.profile = setup, setup.profile
+        self.control, self.dpb = control, Dpb(self.profile)
+        self.stream = self._stream_plan()
+        self.syntax = setup.syntax(self.stream)
+        self.scale = Scale(self.profile.quantiser)
         self.schedule = make_schedule(self.scale)
-        self.reconstruction = Reconstruction(profile, self.syntax.macroblocks)
-        self.decision = ModeDecision(profile, self.reconstruction, preset)
-        self.planner, self.lookahead = Planner(profile), Lookahead(profile)
-        self.stills = still_pictures(profile, format)
-        self.keeps_predictions = False
+        self.planner, self.lookahead = Planner(self.profile), Lookahead(self.profile)
+        self.stills = still_pictures(self.profile, setup.format)
+        # Code in Python gains nothing from threads, and a plug-in may count on the order of calls.
+        in_python = self.stills or self.profile.motion.search not in SEARCHES.built_in
+        self.pool = ThreadPool(1 if in_python else setup.threads)
+        self.coder = make_coder(self.profile, self.syntax, setup.preset, self.pool)
+        self._backlog = min(BACKLOG_PER_THREAD * self.pool.size, MAX_BACKLOG)
         self._rounding = 0
 
-    def encode(self, frames: Iterable[Frame]) -> Iterator[CodedPicture]:
+    def _stream_plan(self) -> StreamPlan:
+        profile, dpb = self.profile, self.dpb
+        causal = not (profile.lookahead.frames or dpb.reorder) and profile.rate.passes == 1
+        rate = self.control.bitrate, self.control.buffer
+        return StreamPlan(
+            profile, self.setup.format, dpb.capacity, dpb.reorder, *rate, dpb.max_age, causal
+        )
+
+    def encode(self, frames: Iterable[Frame]) -> Generator[CodedPicture, None, None]:
         """Yield the pictures in coding order. The last one's data ends the stream."""
         sources = (LookaheadFrame(order, frame, self.stream) for order, frame in enumerate(frames))
         # One picture is held back in any case, to tell the last.
         depth = max(self.profile.lookahead_frames(bool(self.control.bitrate)), 1)
         groups = self.planner.groups(sources)
-        for ahead, ending in self.lookahead.jobs(groups, depth, self.control):
-            if ahead[0].source.order == 0:
-                self._calibrate(*self._visible(ahead, ending))
-            coded = self._code(ahead, ending)
-            if ending and len(ahead) == 1:
-                coded.data += self.syntax.end_stream()
-            yield coded
+        started: deque[_Started] = deque()
+        with self.pool:
+            for ahead, ending in self.lookahead.jobs(groups, depth, self.control):
+                if ahead[0].source.order == 0:
+                    self._calibrate(*self._visible(ahead, ending))
+                while started and self._must_finish(started):
+                    yield self._finish(started.popleft())
+                started.append(self._start(ahead, ending))
+            while started:
+                coded = self._finish(started.popleft())
+                coded.data += b"" if started else self.syntax.end_stream()
+                yield coded
+
+    def _must_finish(self, started: deque[_Started]) -> bool:
+        """Whether the oldest picture is to be finished before another starts."""
+        if self.control.bitrate:
+            return self.control.needs_size()
+        return len(started) >= self._backlog or started[0].output.done()
 
     def _calibrate(self, ahead: list[PictureJob], ending: bool) -> None:
         """Code the first pictures on trial, as a wrong step for the first I picture is costly."""
@@ -91,22 +124,40 @@ class Encoder:
         if not model or model.earlier or len(ahead) == 1 or self.profile.gop.length == 1:
             return
         step = self.control.choose_step(ahead, ending)
-        format, syntax = self.stream.format, type(self.syntax)
-        trial = Encoder(self.profile, format, syntax, self.preset, RateControl(step))
+        trial = Encoder(self.setup._replace(threads=1, keeps_predictions=False), RateControl(step))
         for index, job in enumerate(ahead[:TRIAL_PICTURES]):
-            model.learn(job, 8 * len(trial._code(ahead[index:], ending).data), step)
+            coded = trial._finish(trial._start(ahead[index:], ending))
+            model.learn(job, 8 * len(coded.data), step)
 
-    def _code(self, ahead: list[PictureJob], ending: bool) -> CodedPicture:
+    def _start(self, ahead: list[PictureJob], ending: bool) -> _Started:
         job = ahead[0]
         plan = self._plan(job)
         if plan.is_reference:
             self.dpb.admit(Reference(plan.picture, job.source, job.layer), plan, ahead[1:])
-        prediction = Picture(*plan.picture.macroblocks) if self.keeps_predictions else None
-        self.reconstruction.predictions = prediction
+        prediction = Picture(*plan.picture.macroblocks) if self.setup.keeps_predictions else None
         step = self.control.choose_step(*self._visible(ahead, ending))
-        data = self._code_within_rate(job, plan, step)
-        self.syntax.note_size(len(data))
+        self.control.start(job)
+        checkpoint = self._checkpoint() if self.control.awaits(job) else None
+        output = self._submit(job, plan, prediction, step)
+        return _Started(job, plan, prediction, output, checkpoint)
+
+    def _checkpoint(self) -> Any:
+        self.coder.wait_for_syntax()
+        return self.syntax.checkpoint()
+
+    def _finish(self, started: _Started) -> CodedPicture:
+        job, plan, prediction, output, checkpoint = started
+        data = output.result().data
+        while step := self.control.correction(job, 8 * len(data)):
+            self.syntax.restore(checkpoint)
+            data = self._submit(job, plan, prediction, step).result().data
+        size = len(data)
+        if shortfall := self.control.shortfall(8 * size):
+            data = self.syntax.stuffed(data, shortfall)
+        self.control.account(8 * size, 8 * (len(data) - size))
+        self.syntax.note_size(len(data), not job.past)
         references = tuple(tuple(r.order for r in ref_list) for ref_list in plan.picture.lists)
+        plan.picture.refer_to((), ())  # or each picture would keep all its ancestors alive
         return CodedPicture(plan, job, data, references, self.control.fullness, prediction)
 
     def _visible(self, ahead: list[PictureJob], ending: bool) -> tuple[list[PictureJob], bool]:
@@ -115,18 +166,6 @@ class Encoder:
             return ahead, ending
         visible = [ahead[0], *takewhile(lambda job: job.future, ahead[1:])]
         return visible, ending and len(visible) == len(ahead)
-
-    def _code_within_rate(self, job: PictureJob, plan: PicturePlan, step: float) -> bytes:
-        checkpoint = self.syntax.checkpoint() if self.control.bitrate else None
-        data = self._code_at(job, plan, step)
-        while step := self.control.correction(job, 8 * len(data)):
-            self.syntax.restore(checkpoint)
-            data = self._code_at(job, plan, step)
-        size = len(data)
-        if shortfall := self.control.shortfall(8 * size):
-            data = self.syntax.stuffed(data, shortfall)
-        self.control.account(job, 8 * size, 8 * (len(data) - size))
-        return data
 
     def _plan(self, job: PictureJob) -> PicturePlan:
         motion, source = self.profile.motion, job.source
@@ -154,26 +193,28 @@ class Encoder:
                 picture.weigh(index, weights)
         return plan
 
-    def _code_at(self, job: PictureJob, plan: PicturePlan, step: float) -> bytes:
-        steps = job.factors * np.float32(step)
+    def _submit(
+        self, job: PictureJob, plan: PicturePlan, prediction: Picture | None, step: float
+    ) -> Future[Output]:
+        steps = proposed = job.factors * np.float32(step)
         if self.schedule:
-            proposed, steps = steps, self.schedule.steps(job, steps)
-            self.decision.exact_qps = not np.array_equal(steps, proposed)
+            steps = self.schedule.steps(job, proposed)
         qps = self.scale.nearest(steps).astype(np.uint8)
         ranked = np.sort(qps, axis=None)
         plan.qp, plan.varying_qp = int(ranked[ranked.size // 2]), bool(ranked[0] != ranked[-1])
         if self.stills and not job.past:
             payload = self.stills.encode(job.source.frame, float(np.exp(np.log(steps).mean())))
             self.stills.reconstruct(plan.picture, payload, plan.qp)
-            return self.syntax.whole_picture(plan, payload)
-        seeds = np.zeros((2, *steps.shape, 2), np.int16)
-        for ref_list, reference in enumerate(
-            (job.past, job.past if job.low_delay_b else job.future)
-        ):
-            if reference:
-                seeds[ref_list] = 2 * job.source.motion(reference).vectors
-        self.reconstruction.begin(plan.picture)
-        self.syntax.begin_picture(plan)
-        self.decision.code_picture(job.source.padded, qps, steps, seeds)
-        self.reconstruction.end(plan.picture)
-        return self.syntax.end_picture()
+            return self.pool.submit(lambda: Output(self.syntax.whole_picture(plan, payload)))
+        is_exact = steps is not proposed and not np.array_equal(steps, proposed)
+        task = PictureTask(plan, job.source.padded, steps, qps, is_exact, _seeds(job), prediction)
+        return self.coder.submit(task)
+
+
+def _seeds(job: PictureJob) -> NDArray[np.int16]:
+    """For each list, the lookahead's vectors to the nearest reference, at full size."""
+    seeds = np.zeros((2, *job.factors.shape, 2), np.int16)
+    for ref_list, reference in enumerate((job.past, job.past if job.low_delay_b else job.future)):
+        if reference:
+            seeds[ref_list] = 2 * job.source.motion(reference).vectors
+    return seeds

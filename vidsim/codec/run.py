@@ -3,14 +3,14 @@
 import io
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
-from numbers import Real
+from collections.abc import Callable, Generator, Iterator
+from contextlib import ExitStack, closing
+from numbers import Integral, Real
 from pathlib import Path
 from typing import BinaryIO
 
 from vidsim.codec.clock import CpuClock
-from vidsim.codec.encoder import CodedPicture, Encoder
+from vidsim.codec.encoder import MAX_BACKLOG, CodedPicture, Encoder, EncoderSetup
 from vidsim.codec.muxing import check_muxer, muxed
 from vidsim.codec.presets import find_preset
 from vidsim.codec.rate.control import BitrateControl, RateControl
@@ -28,6 +28,7 @@ from vidsim.media.frame import Frame
 from vidsim.media.open import open_video
 from vidsim.media.video import Video
 from vidsim.media.y4m import Y4mWriter
+from vidsim.support.cores import usable_cores
 from vidsim.support.output import StrPath, atomic_output, same_output
 from vidsim.syntax import labels
 from vidsim.syntax.plan import StreamPlan
@@ -60,7 +61,7 @@ class EncodeRun:
         self.observers: list[Observer] = []
         self.on_progress: Callable[[], object] = lambda: None
         self.passes, self.keeps_predictions, self._clock = 1, False, CpuClock()
-        self._largest_macroblock, self._largest_qp = 0.0, 0
+        self._largest_macroblock, self._largest_qp, self.threads = 0.0, 0, 1
         self.for_viewing = True  # False leaves out the notices on chroma siting and Y4M's tags
 
     def set_target(self, qp: int | None = None, bitrate: float | None = None) -> None:
@@ -80,6 +81,14 @@ class EncodeRun:
         self.result.target_kbps, self.passes = float(bitrate), self.profile.rate.passes
         if self.passes > 1 and not self.video.repeatable:
             raise VidsimError("Two passes cannot read a pipe twice. Save the clip to a file first.")
+
+    def set_threads(self, threads: int | None) -> None:
+        """None stands for one on each core."""
+        if threads is None:
+            threads = usable_cores()
+        elif isinstance(threads, bool) or not isinstance(threads, Integral) or threads < 1:
+            raise VidsimError(f"{threads} is no number of threads. Give 1 or more.")
+        self.threads = min(int(threads), MAX_BACKLOG)  # more would find no picture to code
 
     def use(self) -> Use:
         """What the finished encode was, as far as the profile's keys depend on it."""
@@ -113,20 +122,21 @@ class EncodeRun:
         model = SizeModel(floor, bitrate / float(format.fps), first_pass)
         return BitrateControl(self.profile, bitrate, self.video, model)
 
-    def _pictures(self) -> Iterator[CodedPicture]:
+    def _pictures(self) -> Generator[CodedPicture, None, None]:
         """The pictures of the last pass."""
         first_pass = None
+        tools = self.profile, self.video.format, self.syntax, self.preset
+        setup = EncoderSetup(*tools, self.threads, self.keeps_predictions)
         for passes_left in range(self.passes, 0, -1):
             control = self._control(first_pass)
             with self._clock:
-                self.encoder = Encoder(
-                    self.profile, self.video.format, self.syntax, self.preset, control
-                )
-            self.encoder.keeps_predictions = self.keeps_predictions
-            for coded in self._clock.timing(self.encoder.encode(self._clock.excluding(self.video))):
-                self.on_progress()
-                if passes_left == 1:
-                    yield coded
+                self.encoder = Encoder(setup, control)
+            with closing(self.encoder.encode(self._clock.excluding(self.video))) as pictures:
+                for coded in self._clock.timing(pictures):
+                    self.on_progress()
+                    if passes_left == 1:
+                        yield coded
+            self._clock.seconds += self.encoder.pool.seconds
             first_pass = control.model
 
     def run(self, recon: StrPath | None = None, verify: bool = False) -> Encoding:
@@ -147,7 +157,7 @@ class EncodeRun:
             stream = stack.enter_context((folder / "stream").open("wb"))
             recons = [outputs[1]] if outputs[1] else []
             recons += [stack.enter_context((folder / "recon.y4m").open("wb"))] if verify else []
-            self._code(stream, recons)
+            self._code(stack.enter_context(closing(self._pictures())), stream, recons)
             if recon and self.for_viewing:
                 self.result.notices += labels.y4m_notices(self.video.format)
             stream.close()
@@ -164,11 +174,13 @@ class EncodeRun:
                 self.result.data = written.read_bytes()
         return self.result
 
-    def _code(self, stream: BinaryIO, recons: list[BinaryIO]) -> None:
+    def _code(
+        self, pictures: Iterator[CodedPicture], stream: BinaryIO, recons: list[BinaryIO]
+    ) -> None:
         format, result = self.video.format, self.result
         writers = [Y4mWriter(file, format) for file in recons]
         queue: DisplayQueue[Frame] = DisplayQueue()
-        for index, coded in enumerate(self._pictures()):
+        for index, coded in enumerate(pictures):
             stream.write(coded.data)
             result.pictures.append(measure_picture(coded, index))
             for observer in self.observers:

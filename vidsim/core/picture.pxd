@@ -44,7 +44,8 @@ cdef class Picture(Native):
     cdef FrameBuffer buffer
     cdef readonly object records, samples
     cdef readonly tuple planes, lists
-    cdef public object interpolated
+    cdef public object interpolated  # the rounding of the half-pel planes; None before they exist
+    cdef readonly object lock  # held while they are made
 
 cdef void locate(FrameBuffer *frame, int index, Neighbours *neighbours) noexcept nogil
 cdef Macroblock *no_neighbour() noexcept nogil

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -109,6 +110,7 @@ class Picture(Native):
             chroma[:, : 8 * columns],
             chroma[:, stride // 2 :][:, : 8 * columns],
         )
+        self.lock = Lock()
         self.refer_to((), ())
         start = cast(pointer[pixel], address_of(self.samples, 0))
         frame = address(self.buffer)

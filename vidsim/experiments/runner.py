@@ -1,6 +1,5 @@
 """The one path of every comparison: reuse stored jobs, run the others, and publish the files."""
 
-import os
 import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -14,6 +13,7 @@ from vidsim.experiments.pools import Pool, ProcessPool
 from vidsim.experiments.publish import prepare_folder, publish
 from vidsim.experiments.store import Store
 from vidsim.experiments.task import RunResults, Task
+from vidsim.support.cores import usable_cores
 from vidsim.support.output import StrPath
 from vidsim.support.progress import progress
 
@@ -80,7 +80,7 @@ def _open_pool(jobs: int | None, scheduler: str | None) -> Pool:
             raise VidsimError("On a cluster the workers decide how many jobs run. Drop --jobs.")
         return ClusterPool(scheduler)
     if jobs is None:
-        jobs = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        jobs = usable_cores()
     elif not isinstance(jobs, int) or not 1 <= jobs <= MAX_WORKERS:
         raise VidsimError(f"--jobs is {jobs!r}. Give a whole number from 1 to {MAX_WORKERS}.")
-    return ProcessPool(jobs) if jobs and jobs > 1 else Pool()
+    return ProcessPool(jobs) if jobs > 1 else Pool()

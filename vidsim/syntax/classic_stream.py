@@ -57,6 +57,7 @@ class ClassicState:
 
 class ClassicSyntax(Syntax):
     exact: ClassVar[bool] = False
+    independent_pictures = True
     first_gob_header_bits: ClassVar[int] = 0  # between picture header and first macroblock
     state: ClassicState
     rate: Fraction  # the frame rate that the headers give

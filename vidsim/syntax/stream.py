@@ -14,12 +14,16 @@ Carries = dict[str, Collection[Any]]
 
 
 class Syntax:
-    """All that changes from picture to picture is in `state`; other attributes are constants."""
+    """All that coding a picture changes is in `state`. `meter` and `notices` follow the sizes of
+    finished pictures, and other attributes are constants."""
 
     name: ClassVar[str]  # this and `demuxer` come from the registry
     demuxer: ClassVar[str]
     title: ClassVar[str]  # as people write it
     exact: ClassVar[bool] = True  # whether the standard fixes the inverse transform to the bit
+    # Whether pictures can be coded side by side: `begin_picture` makes all changes to `state`, and
+    # adaptive state passes only to a P picture from its nearest reference.
+    independent_pictures: ClassVar[bool] = False
     # The values that each profile key may take. For a list, each of its items must be among them.
     carries: ClassVar[Carries] = {}
 
@@ -75,6 +79,12 @@ class Syntax:
         self.macroblocks.end()
         return self.bits.finish()
 
+    def pass_over(self, plan: PicturePlan) -> None:
+        """Bring `state` past a picture that a copy of this syntax codes."""
+        self.begin_picture(plan)
+        self.macroblocks.end()
+        self.bits.finish()
+
     def whole_picture(self, plan: PicturePlan, payload: bytes) -> bytes:
         """Carry an I picture that a still-image codec coded."""
         raise NotImplementedError
@@ -83,8 +93,8 @@ class Syntax:
         """The latest picture's bytes, with at least `size` more that a decoder ignores."""
         return data + bytes(size)
 
-    def note_size(self, size: int) -> None:
-        """Record the latest picture's final size in bytes, stuffing included."""
+    def note_size(self, size: int, is_intra: bool) -> None:
+        """Record the next picture's final size in bytes, stuffing included, in `meter`."""
 
     def end_stream(self) -> bytes:
         return b""
@@ -95,7 +105,7 @@ class Syntax:
 
     def checkpoint(self) -> Any:
         """What `restore` needs to let the next picture be coded a second time."""
-        return deepcopy((self.state, self.notices, self.macroblocks.adaptive_state))
+        return deepcopy(self.state), self.macroblocks.adaptive_state.copy()
 
     def restore(self, checkpoint: Any) -> None:
-        self.state, self.notices, self.macroblocks.adaptive_state[:] = deepcopy(checkpoint)
+        self.state, self.macroblocks.adaptive_state[:] = deepcopy(checkpoint[0]), checkpoint[1]

@@ -7,7 +7,7 @@ averaging those planes is the exact prediction too; the others compute each bloc
 from collections.abc import Sequence
 
 import numpy as np
-from cython import NULL, address, cast, declare, int as cint, pointer, void
+from cython import NULL, address, cast, declare, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint16_t
 from cython.cimports.libc.string import memcpy
 from cython.cimports.vidsim.core.macroblock import HEIGHT_OF, MB_STRIDE, WIDTH_OF
@@ -24,11 +24,14 @@ class Interpolation(Native):
 
     def prepare(self, picture: Picture, rounding: cint) -> None:
         """Make a finished picture ready to be predicted from with this rounding."""
-        if picture.interpolated == rounding:
-            return
-        if picture.interpolated is None:
-            picture.fill_border()
-        picture.interpolated = rounding
+        with picture.lock:
+            if picture.interpolated is None:
+                picture.fill_border()
+            if picture.interpolated != rounding:
+                self._fill_half_pels(picture, rounding)
+            picture.interpolated = rounding
+
+    def _fill_half_pels(self, picture: Picture, rounding: cint) -> None:
         frame, job = address(picture.buffer), self.job
         stride = frame.luma.stride
         job.width = 16 * frame.columns + 2 * FILTERED_BORDER
@@ -37,7 +40,8 @@ class Interpolation(Native):
         row = np.empty(job.width + 32, np.int16)
         scratch = cast(pointer[int16_t], address_of(row, 0))
         corner = FILTERED_BORDER * (stride + 1)
-        simd.half_pels(frame.luma.origin - corner, address(job), scratch)
+        with nogil:
+            simd.half_pels(frame.luma.origin - corner, address(job), scratch)
         if frame.fields != NULL:
             start = BORDER * (stride + 1)
             memcpy(frame.fields - start, frame.luma.origin - start, job.plane_size)

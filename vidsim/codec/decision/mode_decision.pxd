@@ -5,6 +5,7 @@ from vidsim.codec.decision.refinement cimport Refinement
 from vidsim.syntax.macroblocks cimport MacroblockSyntax
 from vidsim.core.macroblock cimport Macroblock
 from vidsim.core.native cimport Native
+from vidsim.core.picture cimport FrameBuffer
 
 cdef class ModeDecision(Native):
     cdef Rdo rdo
@@ -18,8 +19,11 @@ cdef class ModeDecision(Native):
     cdef double chroma_weight
     cdef bint replenishes  # a macroblock is skipped or intra
     cdef double tolerance  # the ratio of steps within which the quantiser is left as it is
-    cdef public bint exact_qps  # take the quantisers as they are given, as when a user chose them
+    cdef FrameBuffer *source
+    cdef float *ideal_steps  # this and exact_qps are as in PictureTask
+    cdef bint exact_qps
 
+    cdef void code_macroblock(self, int index) noexcept nogil
     cdef void set_quantiser(self, int wanted, double ideal) noexcept nogil
     cdef void decide(self, int wanted) noexcept nogil
     cdef bint is_too_large(self) noexcept nogil

@@ -1,6 +1,9 @@
 """The encoder's loop over macroblocks. Each is coded to minimise D + λR; no standard is named."""
 
-import numpy as np
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from typing import Any
+
 from cython import (
     address,
     bint,
@@ -9,10 +12,13 @@ from cython import (
     double,
     float as cfloat,
     int as cint,
+    nogil,
     pointer,
     sizeof,
     void,
 )
+from cython.cimports.cpython.exc import PyErr_CheckSignals
+from cython.cimports.cpython.time import monotonic
 from cython.cimports.libc.math import INFINITY, sqrt
 from cython.cimports.libc.stdint import uint8_t
 from cython.cimports.vidsim.codec.decision.candidates import Rdo
@@ -47,6 +53,7 @@ LAMBDA_FACTORS = {
     "h264": 0.12,
     "avs": 0.12,
 }
+SECONDS_BETWEEN_CHECKS = declare(double, 0.1)  # for Ctrl-C
 ALWAYS_TRELLIS = declare(cint, ALWAYS)
 # λ does most of the work, so the previous macroblock's quantiser is kept while its step is within
 # this ratio of the wanted one. The ratio grows with the bits that a change costs.
@@ -69,31 +76,36 @@ class ModeDecision(Native):
         for qp in scale.qps:
             self.step[qp] = scale.steps[qp]
 
-    def code_picture(
-        self, source: Picture, qps: np.ndarray, steps: np.ndarray, seeds: np.ndarray
-    ) -> None:
-        """Code the picture that the syntax has begun.
-
-        For each macroblock, `steps` (float32) is the ideal quantiser step, which sets λ, `qps`
-        (uint8) the nearest parameter, and `seeds` (int16 by list) a vector to search from.
-        """
+    def code_picture(self, task: Any, is_cancelled: Callable[[], bool]) -> None:
+        """Code the PictureTask that the syntax has begun. Other threads run meanwhile."""
+        source: Picture = task.source
         count = self.syntax.frame.columns * self.syntax.frame.rows
-        wanted = cast(pointer[uint8_t], address_of(qps, count))
-        ideal = cast(pointer[cfloat], address_of(steps, count * sizeof(cfloat)))
-        vectors = cast(pointer[Vector], address_of(seeds, 2 * count * sizeof(Vector)))
+        self.source, self.exact_qps = address(source.buffer), task.exact_qps
+        self.syntax.wanted_qps = cast(pointer[uint8_t], address_of(task.qps, count))
+        self.ideal_steps = cast(pointer[cfloat], address_of(task.steps, count * sizeof(cfloat)))
+        vectors = cast(pointer[Vector], address_of(task.seeds, 2 * count * sizeof(Vector)))
         self.inter.estimator.seeds[0], self.inter.estimator.seeds[1] = vectors, vectors + count
-        self.syntax.wanted_qps = wanted
-        for order in range(count):
-            index = self.syntax.index_at(order)
-            self.syntax.enter(index)
-            fetch_macroblock(
-                address(source.buffer), address(self.syntax.neighbours), self.rdo.coder.source
-            )
-            self.set_quantiser(wanted[index], ideal[index])
-            self.decide(wanted[index])
-            self.keep_to_max_bits(wanted[index], ideal[index])
-            self.commit(self.syntax.frame.records + index)
+        self.inter.estimator.search.begin_picture()
+        order: cint = 0
+        while order < count:
+            with nogil:
+                deadline: double = monotonic() + SECONDS_BETWEEN_CHECKS
+                while order < count and monotonic() < deadline:
+                    self.code_macroblock(self.syntax.index_at(order))
+                    order += 1
+            PyErr_CheckSignals()
+            if is_cancelled():
+                raise CancelledError
         self.inter.estimator.search.check()
+
+    def code_macroblock(self, index: cint) -> void:
+        wanted, ideal = self.syntax.wanted_qps[index], self.ideal_steps[index]
+        self.syntax.enter(index)
+        fetch_macroblock(self.source, address(self.syntax.neighbours), self.rdo.coder.source)
+        self.set_quantiser(wanted, ideal)
+        self.decide(wanted)
+        self.keep_to_max_bits(wanted, ideal)
+        self.commit(self.syntax.frame.records + index)
 
     def set_quantiser(self, wanted: cint, ideal: double) -> void:
         previous = self.syntax.qp

@@ -10,6 +10,7 @@ from cython import (
     double,
     float as cfloat,
     int as cint,
+    nogil,
     pointer,
     sizeof,
     void,
@@ -89,10 +90,11 @@ def moments(picture: Picture, plane: cint) -> tuple[float, float]:
 def intra_costs(lowres: Picture, rows: cint, columns: cint) -> np.ndarray:
     costs = np.empty((rows, columns), np.int32)
     out, surface = cast(pointer[cint], address_of(costs, 0)), lowres.buffer.luma
-    for row in range(rows):
-        for column in range(columns):
-            block = surface.origin + 8 * (row * surface.stride + column)
-            out[row * columns + column] = _intra_cost(block, surface.stride)
+    with nogil:
+        for row in range(rows):
+            for column in range(columns):
+                block = surface.origin + 8 * (row * surface.stride + column)
+                out[row * columns + column] = _intra_cost(block, surface.stride)
     return costs
 
 
@@ -114,25 +116,29 @@ def find_motion(
     state.sad_lambda, state.range, state.source_stride = SAD_LAMBDA, 16, lowres.buffer.luma.stride
     search: Search = Hexagon()
     # Backwards, so that the encoder's seeds come from the side that its predictors cannot see.
-    for index in range(rows * columns - 1, -1, -1):
-        row, column = index // columns, index % columns
-        x, y = 8 * column, 8 * row
-        begin_search(address(state), address(reference.buffer.luma), x, y, SIZE_8X8)
-        state.source = lowres.buffer.luma.origin + y * state.source_stride + x
-        state.bounds.left, state.bounds.top = max(-4 * (x + 8), -limit), max(-4 * (y + 8), -limit)
-        state.bounds.right = min(4 * (16 * lowres.buffer.columns - x), limit)
-        state.bounds.bottom = min(4 * (16 * lowres.buffer.rows - y), limit)
-        right = field[index + 1 if column + 1 < columns else index]
-        below = index + columns if row + 1 < rows else index
-        a, b = field[below], field[below - 1 if column else below]
-        state.predictor = vector_of(median(right.x, a.x, b.x), median(right.y, a.y, b.y))
-        starts[0], starts[1], starts[2] = state.predictor, field[index], vector_of(0, 0)
-        starts[3], starts[4], starts[5] = right, a, b
-        try_starts(address(state), starts, 6)
-        if state.cost > 64:  # below 1 a pixel, a search cannot gain enough
-            search.run(address(state))
-        refine(address(state), simd.satd[SIZE_8X8], 1, 1)
-        field[index], out[index] = state.best, state.cost
+    with nogil:
+        for index in range(rows * columns - 1, -1, -1):
+            row, column = index // columns, index % columns
+            x, y = 8 * column, 8 * row
+            begin_search(address(state), address(reference.buffer.luma), x, y, SIZE_8X8)
+            state.source = lowres.buffer.luma.origin + y * state.source_stride + x
+            state.bounds.left, state.bounds.top = (
+                max(-4 * (x + 8), -limit),
+                max(-4 * (y + 8), -limit),
+            )
+            state.bounds.right = min(4 * (16 * lowres.buffer.columns - x), limit)
+            state.bounds.bottom = min(4 * (16 * lowres.buffer.rows - y), limit)
+            right = field[index + 1 if column + 1 < columns else index]
+            below = index + columns if row + 1 < rows else index
+            a, b = field[below], field[below - 1 if column else below]
+            state.predictor = vector_of(median(right.x, a.x, b.x), median(right.y, a.y, b.y))
+            starts[0], starts[1], starts[2] = state.predictor, field[index], vector_of(0, 0)
+            starts[3], starts[4], starts[5] = right, a, b
+            try_starts(address(state), starts, 6)
+            if state.cost > 64:  # below 1 a pixel, a search cannot gain enough
+                search.run(address(state))
+            refine(address(state), simd.satd[SIZE_8X8], 1, 1)
+            field[index], out[index] = state.best, state.cost
     return costs
 
 
@@ -153,20 +159,21 @@ def average_costs(
         vectors[ref_list] = cast(
             pointer[Vector], address_of(fields[ref_list], rows * columns * sizeof(Vector))
         )
-    for index in range(rows * columns):
-        x, y = 8 * (index % columns), 8 * (index // columns)
-        source = lowres.buffer.luma.origin + y * stride + x
-        for ref_list in range(2):
-            vector = vectors[ref_list][index]
-            average_half_pels(
-                blocks + 128 * ref_list,
-                surfaces + ref_list,
-                4 * x + vector.x,
-                4 * y + vector.y,
-                SIZE_8X8,
-            )
-        simd.blend[SIZE_8X8](blocks, blocks, blocks + 128, MB_STRIDE, weight)
-        out[index] = simd.satd[SIZE_8X8](source, stride, blocks, MB_STRIDE) + 4  # two mvds
+    with nogil:
+        for index in range(rows * columns):
+            x, y = 8 * (index % columns), 8 * (index // columns)
+            source = lowres.buffer.luma.origin + y * stride + x
+            for ref_list in range(2):
+                vector = vectors[ref_list][index]
+                average_half_pels(
+                    blocks + 128 * ref_list,
+                    surfaces + ref_list,
+                    4 * x + vector.x,
+                    4 * y + vector.y,
+                    SIZE_8X8,
+                )
+            simd.blend[SIZE_8X8](blocks, blocks, blocks + 128, MB_STRIDE, weight)
+            out[index] = simd.satd[SIZE_8X8](source, stride, blocks, MB_STRIDE) + 4  # two mvds
     return costs
 
 

@@ -45,6 +45,13 @@ class Outlook(NamedTuple):
         """By how many bits the next picture may miss its forecast."""
         return max(RETRY_SHARE * self.bits, self.slack / 3)
 
+    def without(self, job: PictureJob, complexity: float, step: float) -> "Outlook":
+        """The outlook once one of its pictures has been given a step."""
+        bits = max(self.bits - complexity / step ** exponent_of(job), -self.slack / 2 + 1)
+        if job.past:
+            return self._replace(bits=bits, inter=self.inter - complexity)
+        return self._replace(bits=bits, intra=self.intra - complexity)
+
     def fits(self, step: float) -> bool:
         needed = self.intra / step**INTRA_EXPONENT + self.inter / step**INTER_EXPONENT
         used = min(max(math.log2(step / self.mean_step) / SLACK_OCTAVES, -1), 1)

@@ -1,12 +1,14 @@
 """Chooses each picture's quantiser step: one for all, or whatever meets a bit rate."""
 
 import math
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vidsim.codec.lookahead.gop import PictureJob
-from vidsim.codec.rate.budget import Budget
+from vidsim.codec.rate.budget import Budget, Outlook
 from vidsim.codec.rate.model import SizeModel, exponent_of
 from vidsim.codec.rate.vbv import Vbv
 from vidsim.core.profile import Profile
@@ -19,6 +21,9 @@ MAX_FALL = 0.75  # of the step at once: far from a measured step, forecasts are 
 MAX_ATTEMPTS = 5  # at a picture that misses its forecast but breaks no limit
 LEAST_CHANGE = 0.04  # of the step, for which a picture is coded again
 STEP_PRECISION = 1.002  # the ratio at which bisection stops
+# So that threads have work, steps are chosen with up to this many sizes still unknown, for any
+# number of threads. Their forecasts may add up to this many times what one may miss by.
+MAX_UNFINISHED, UNFINISHED_TOLERANCES = 8, 2
 
 
 class RateControl:
@@ -36,6 +41,17 @@ class RateControl:
         """The step for the first of the pictures ahead; `ending` if no others follow them."""
         return self.step
 
+    def start(self, job: PictureJob) -> None:
+        """The picture is being coded at the step just chosen."""
+
+    def awaits(self, job: PictureJob) -> bool:
+        """Whether no picture may start until this one, the latest, is accounted for."""
+        return False
+
+    def needs_size(self) -> bool:
+        """Whether the oldest unfinished picture must be accounted for before the next step."""
+        return False
+
     def correction(self, job: PictureJob, bits: int) -> float:
         """A step to code the picture again with, or 0 to keep it."""
         return 0
@@ -44,8 +60,8 @@ class RateControl:
         """Bytes of stuffing that must follow a picture of this size."""
         return 0
 
-    def account(self, job: PictureJob, bits: int, stuffing: int) -> None:
-        """Note the final bits of a picture, and of the stuffing after it."""
+    def account(self, bits: int, stuffing: int) -> None:
+        """Note the final bits of the oldest unfinished picture, and of the stuffing after it."""
 
 
 class BitrateControl(RateControl):
@@ -62,15 +78,40 @@ class BitrateControl(RateControl):
         # Past the ends of the scale, λ alone still moves the rate a little.
         steps = Scale(profile.quantiser).steps
         self.limits = float(steps[1] / 4), float(steps[-1] * 16)
+        # Only B pictures and intra-only streams can be coded side by side.
+        self._lags = not self.vbv and bool(profile.gop.longest_b_run or profile.gop.length == 1)
+        self._unfinished: deque[tuple[PictureJob, float]] = deque()  # with their steps
+        self._awaited: PictureJob | None = None
 
     def choose_step(self, ahead: list[PictureJob], ending: bool) -> float:
         self.ahead, self.ending, self.attempts = ahead, ending, 0
         self.complexity = self.model.complexity(ahead[0])
         self.too_fine = self.too_coarse = 0.0  # steps tried on this picture; 0 for none yet
-        self.step = self._gradually(self._solve())
+        self.step = self._gradually(self._solve(list(self._unfinished)))
         return self.step
 
+    def start(self, job: PictureJob) -> None:
+        """A picture is awaited if its size teaches much, or if it might have to be coded again."""
+        self._unfinished.append((job, self.step))
+        is_large = 2 * self._forecast(job, self.step) > self.tolerance
+        is_new = job.source.is_cut or not self.model.has_measured(job)
+        self._awaited = job if is_large or is_new or not self._lags else None
+
+    def awaits(self, job: PictureJob) -> bool:
+        return job is self._awaited
+
+    def needs_size(self) -> bool:
+        if self._awaited or len(self._unfinished) > MAX_UNFINISHED:
+            return True
+        forecasts = sum(self._forecast(job, step) for job, step in self._unfinished)
+        return forecasts > UNFINISHED_TOLERANCES * self.tolerance
+
+    def _forecast(self, job: PictureJob, step: float) -> float:
+        return float(self.model.complexity(job) / step ** exponent_of(job))
+
     def correction(self, job: PictureJob, bits: int) -> float:
+        if not self.awaits(job):
+            return 0
         scale = self.step ** exponent_of(job)
         miss = abs(bits - self.model.floor - self.complexity / scale)
         wasteful = 8 * self.shortfall(bits) > self.budget.share / 5  # a fifth would be stuffing
@@ -87,27 +128,28 @@ class BitrateControl(RateControl):
             )
         self.complexity = self.model.complexity_of(bits, self.step, exponent_of(job))
         self.model.learn(job, bits, self.step)
-        step = self._bracketed(self._solve())
+        step = self._bracketed(self._solve([]))
         if underflow:  # by at least 10% for each attempt, so that it ends
             step = min(max(step, 1.1**self.attempts * self.step), self.limits[1])
         elif abs(step / self.step - 1) < LEAST_CHANGE:
             return 0
-        self.step = step
+        self.step, self._unfinished[0] = step, (job, step)
         return step
 
     def shortfall(self, bits: int) -> int:
         return self.vbv.stuffing(bits) if self.vbv else 0
 
-    def account(self, job: PictureJob, bits: int, stuffing: int) -> None:
-        self.model.account(job, bits, self.step)
-        self.budget.spend(job, bits, stuffing, self.step)
+    def account(self, bits: int, stuffing: int) -> None:
+        job, step = self._unfinished.popleft()
+        self.model.account(job, bits, step)
+        self.budget.spend(job, bits, stuffing, step)
         if self.vbv:
             self.fullness = self.vbv.remove(bits + stuffing)
 
-    def _solve(self) -> float:
+    def _solve(self, unfinished: list[tuple[PictureJob, float]]) -> float:
         complexities = np.array([self.complexity, *map(self.model.complexity, self.ahead[1:])])
         exponents = np.array([exponent_of(job) for job in self.ahead])
-        outlook = self.budget.outlook(self.ahead, complexities, self.ending)
+        outlook = self._outlook(unfinished, complexities)
         self.tolerance = outlook.tolerance
         step = self._finest(outlook.fits)
         if self.vbv:  # spend what would overflow, but above all keep clear of underflow
@@ -120,6 +162,17 @@ class BitrateControl(RateControl):
                 step = min(step, self._finest(lambda step: (totals(step) < least).any()))
             step = max(step, self._finest(lambda step: (totals(step) <= most).all()))
         return step
+
+    def _outlook(
+        self, unfinished: list[tuple[PictureJob, float]], complexities: NDArray[np.float64]
+    ) -> Outlook:
+        """Unfinished pictures are taken to meet their forecasts."""
+        jobs = [job for job, _ in unfinished]
+        earlier = [self.model.complexity(job) for job in jobs]
+        outlook = self.budget.outlook(jobs + self.ahead, np.r_[earlier, complexities], self.ending)
+        for (job, step), complexity in zip(unfinished, earlier, strict=True):
+            outlook = outlook.without(job, complexity, step)
+        return outlook
 
     def _finest(self, holds: Callable[[float], object]) -> float:
         """The finest step within the limits from which `holds` is true, by bisection."""

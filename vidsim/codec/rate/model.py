@@ -64,6 +64,10 @@ class SizeModel:
         measured, forecast = self._sums[name].tolist()
         return float((measured + self.prior_bits * prior) / (forecast + self.prior_bits))
 
+    def has_measured(self, job: PictureJob) -> bool:
+        """Whether the size of any picture of this one's class is known."""
+        return bool(self._sums[_class_of(job)][0])
+
     def learn(self, job: PictureJob, bits: int, step: float) -> None:
         if job.source.is_cut:
             for sums in self._sums.values():

@@ -67,7 +67,6 @@ def _pic_timing(field_order: FieldOrder) -> bytes:
 
 @dataclass
 class H264State:
-    meter: H264LevelMeter
     numbering: Numbering = field(default_factory=Numbering)
     parameter_sets: bytes = b""  # the NAL units before the latest picture, if it is an I picture
     is_idr: bool = True  # the latest picture
@@ -76,6 +75,7 @@ class H264State:
 
 class H264Syntax(Syntax):
     title = "H.264"
+    independent_pictures = True
     carries: ClassVar[Carries] = {
         "motion.interpolation": ["h264"],
         "motion.rounding_control": [False],
@@ -97,14 +97,14 @@ class H264Syntax(Syntax):
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
         self.sets = ParameterSets(stream)
-        self.state = H264State(H264LevelMeter(stream, self.sets.high_profile))
-        level = self.state.meter.lowest()
+        self.state, self.meter = H264State(), H264LevelMeter(stream, self.sets.high_profile)
+        level = self.meter.lowest()
         if level is None:
             raise VidsimError(
                 f"No level of H.264 holds {stream.dpb_size} reference pictures of this size. "
                 "Lower motion.references, or write a .vsim file."
             )
-        self.level_idc = self.state.meter.foreseen_idc() if stream.causal else level.code
+        self.level_idc = self.meter.foreseen_idc() if stream.causal else level.code
         coder = CabacMacroblocks if self.sets.cabac else CavlcMacroblocks
         self.macroblocks = coder(stream, self.bits, 4 * BY_IDC[level.code].max_vmv_range)
 
@@ -161,15 +161,15 @@ class H264Syntax(Syntax):
     def stuffed(self, data: bytes, size: int) -> bytes:
         return data + nal_unit(FILLER, False, b"\xff" * max(size - 6, 0) + b"\x80")
 
-    def note_size(self, size: int) -> None:
-        self.state.meter.add(size, states_level=bool(self.state.parameter_sets))
+    def note_size(self, size: int, is_intra: bool) -> None:
+        self.meter.add(size, states_level=is_intra)
 
     def amendments(self) -> dict[int, bytes]:
         """The level, now that the rate is known."""
-        level = self.state.meter.lowest()
+        level = self.meter.lowest()
         if level is None:
             self.notices.append("The rate is above every level of H.264; the stream says 6.2.")
         idc = max(level.code if level else LEVELS[-1].idc, self.level_idc)
         if self.stream.causal and idc > self.level_idc:
             self.notices.append(LEVEL_RAISED)
-        return {at + LEVEL_OFFSET: bytes([idc]) for at in self.state.meter.header_offsets}
+        return {at + LEVEL_OFFSET: bytes([idc]) for at in self.meter.header_offsets}

@@ -1,7 +1,7 @@
 """MPEG-1 and MPEG-2 video streams: their rates, levels and order of headers."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import ClassVar
 
@@ -10,7 +10,7 @@ from vidsim.core.picture import PictureType
 from vidsim.core.scales import Scale
 from vidsim.media.frame import VideoFormat
 from vidsim.media.header_rates import MPEG_RATES as RATES
-from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicState, ClassicSyntax
+from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicSyntax
 from vidsim.syntax.labels import MPEG_COLOUR, with_colour
 from vidsim.syntax.levels import LEVEL_RAISED, LevelMeter, RateLimit
 from vidsim.syntax.mpeg12 import headers
@@ -102,11 +102,6 @@ class Mpeg1Syntax(ClassicSyntax):
         headers.write_sequence_header(bits, self.stream, aspect_code, rate_code, vbv)
 
 
-@dataclass(kw_only=True)
-class Mpeg2State(ClassicState):
-    meter: LevelMeter
-
-
 class Mpeg2Syntax(Mpeg1Syntax):
     title = "MPEG-2"
     carries: ClassVar[Carries] = {
@@ -118,7 +113,6 @@ class Mpeg2Syntax(Mpeg1Syntax):
         "entropy.intra_table": ANY,
     }
     max_size = (1920, 1152)
-    state: Mpeg2State
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
@@ -126,7 +120,7 @@ class Mpeg2Syntax(Mpeg1Syntax):
         limits = [level.limit for level in LEVELS if level.holds(stream, self.rate)]
         limits = [x for x in limits if 400 * rate <= x.bitrate and 16384 * buffer <= x.buffer]
         meter = LevelMeter(limits, self.rate)
-        self.state, self.has_level = Mpeg2State(meter=meter), bool(limits)
+        self.meter, self.has_level = meter, bool(limits)
         largest = MAX_MB_BITS * stream.columns * stream.rows
         level = meter.foreseen(largest) if stream.causal and not self.vbv else meter.lowest()
         self.level = level or HIGHEST
@@ -162,12 +156,12 @@ class Mpeg2Syntax(Mpeg1Syntax):
         self.write_sequence_header(bits, (level.bitrate // 400, level.buffer // 16384))
         headers.write_sequence_extension(bits, self.stream, level.code)
 
-    def note_size(self, size: int) -> None:
-        self.state.meter.add(size, states_level=self.state.is_intra)
+    def note_size(self, size: int, is_intra: bool) -> None:
+        self.meter.add(size, states_level=is_intra)
 
     def amendments(self) -> dict[int, bytes]:
         """The level with its rate and buffer, unless rate control kept to those in the header."""
-        level = self.level if self.vbv and self.has_level else self.state.meter.lowest()
+        level = self.level if self.vbv and self.has_level else self.meter.lowest()
         if level is None:
             what = "bit rate or buffer" if self.has_level else "size, frame rate and buffer"
             self.notices.append(f"No level of MPEG-2 has this {what}; the stream says High.")
@@ -177,7 +171,7 @@ class Mpeg2Syntax(Mpeg1Syntax):
         if self.stream.causal:
             self.notices.append(LEVEL_RAISED)
         self.write_at_level(bits, level)
-        return dict.fromkeys(self.state.meter.header_offsets, bits.finish())
+        return dict.fromkeys(self.meter.header_offsets, bits.finish())
 
     def write_picture_headers(self, plan: PicturePlan, temporal_reference: int) -> None:
         """The f_codes are in the extension; those of the picture header must be 7."""

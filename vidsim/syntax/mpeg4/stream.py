@@ -1,13 +1,13 @@
 """An MPEG-4 Part 2 stream of one video object, in Advanced Simple profile."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import ClassVar
 
 from vidsim.core.keys import Tools
 from vidsim.core.picture import PictureType
 from vidsim.media.frame import VideoFormat
-from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicState, ClassicSyntax
+from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicSyntax
 from vidsim.syntax.h263.stream import MCBPC_STUFFING
 from vidsim.syntax.labels import MPEG_COLOUR, fitted_aspect, with_colour
 from vidsim.syntax.levels import LevelMeter
@@ -23,11 +23,6 @@ STUFFING_START_CODE = bytes.fromhex("000001c3")
 
 def _labels(fps: Fraction) -> list[Fraction]:
     return [Fraction(*nearest_ratio(fps, 65535))]
-
-
-@dataclass(kw_only=True)
-class Mpeg4State(ClassicState):
-    meter: LevelMeter
 
 
 class Mpeg4Syntax(ClassicSyntax):
@@ -46,7 +41,6 @@ class Mpeg4Syntax(ClassicSyntax):
         "intra.ac_prediction": ANY,
     }
     macroblocks: Mpeg4Macroblocks
-    state: Mpeg4State
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
@@ -54,7 +48,7 @@ class Mpeg4Syntax(ClassicSyntax):
         self.rate = rate = _labels(self.format.fps)[0]
         self.headers = Headers(stream, self.signalled())
         limits = [level.limit for level in LEVELS if level.holds(stream, rate)]
-        self.state = Mpeg4State(meter=LevelMeter(limits, rate, DEFAULT_OCCUPANCY))
+        self.meter = LevelMeter(limits, rate, DEFAULT_OCCUPANCY)
         self.has_level = bool(limits)
 
     @classmethod
@@ -96,12 +90,12 @@ class Mpeg4Syntax(ClassicSyntax):
             return self.with_stuffing(data, size, MCBPC_STUFFING)
         return STUFFING_START_CODE + b"\xff" * max(size - 4, 0) + data
 
-    def note_size(self, size: int) -> None:
-        self.state.meter.add(size, states_level=self.state.is_intra)
+    def note_size(self, size: int, is_intra: bool) -> None:
+        self.meter.add(size, states_level=is_intra)
 
     def amendments(self) -> dict[int, bytes]:
         """Lower the level, now that the rate is known. A causal stream keeps the highest."""
-        level = self.state.meter.lowest()
+        level = self.meter.lowest()
         if level is None:
             most = "8 Mbit/s with a buffer of 1835 kbit" if self.has_level else "720x576 at 30 Hz"
             self.notices.append(
@@ -110,4 +104,4 @@ class Mpeg4Syntax(ClassicSyntax):
             )
         if level is None or self.stream.causal:
             return {}
-        return {at + LEVEL_OFFSET: bytes([level.code]) for at in self.state.meter.header_offsets}
+        return {at + LEVEL_OFFSET: bytes([level.code]) for at in self.meter.header_offsets}

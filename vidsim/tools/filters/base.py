@@ -1,6 +1,6 @@
 """What the loop filters share, and H.261's filter of the prediction."""
 
-from cython import NULL, address, bint, cast, declare, int as cint, pointer, void
+from cython import NULL, address, bint, cast, declare, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint16_t
 from cython.cimports.libc.string import memcpy
 from cython.cimports.vidsim.core.macroblock import (
@@ -98,7 +98,8 @@ class LoopFilter(Native):
 
     def apply(self, picture: Picture) -> None:
         self.frame = address(picture.buffer)
-        self.filter_picture()
+        with nogil:
+            self.filter_picture()
 
     def filter_picture(self) -> void:
         pass

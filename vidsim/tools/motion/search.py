@@ -1,7 +1,8 @@
 """Whole-pixel searches. Each starts from the best vector in its SearchState."""
 
-from cython import address, bint, declare, int as cint, pointer, void
+from cython import address, bint, declare, int as cint, pointer, sizeof, void
 from cython.cimports.libc.stdint import uint16_t, uint64_t
+from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.core.macroblock import (
     HEIGHT_OF,
     SIZE_8X8,
@@ -50,6 +51,9 @@ class Search(Native):
 
     def run(self, state: pointer[SearchState]) -> void:
         pass
+
+    def begin_picture(self) -> None:
+        """Forget earlier pictures, which depend on the number of threads."""
 
     def check(self) -> None:
         """Called after each picture, to raise what `run` could not."""
@@ -240,6 +244,9 @@ class PredictiveZonal(Stepwise):
 
     It stops early at a cost that is low in itself, or near that of the neighbouring blocks.
     """
+
+    def begin_picture(self) -> None:
+        memset(self.costs, 0, sizeof(self.costs))
 
     def run(self, state: pointer[SearchState]) -> void:
         self.begin(state)

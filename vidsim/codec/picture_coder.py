@@ -1,0 +1,122 @@
+"""Codes single pictures, on as many threads as their references allow."""
+
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from functools import partial
+from queue import Empty, SimpleQueue
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vidsim.codec.decision.mode_decision import ModeDecision
+from vidsim.codec.presets import Preset
+from vidsim.codec.reconstruction import Reconstruction
+from vidsim.codec.threads import ThreadPool
+from vidsim.core.picture import Picture, PictureType
+from vidsim.core.profile import Profile
+from vidsim.syntax.plan import PicturePlan
+from vidsim.syntax.stream import Syntax
+
+
+class PictureTask(NamedTuple):
+    """All that coding a picture needs. The arrays go by macroblock."""
+
+    plan: PicturePlan
+    source: Picture
+    steps: NDArray[np.float32]  # the ideal quantiser steps, which set λ
+    qps: NDArray[np.uint8]  # the nearest parameters
+    exact_qps: bool  # take them as they are given, as when a user chose them
+    seeds: NDArray[np.int16]  # for each list, a vector to search from
+    prediction: Picture | None  # receives every prediction, to be looked at
+
+
+class Output(NamedTuple):
+    data: bytes
+    adaptive_state: Any = None  # of the MacroblockSyntax, as the picture left it
+
+
+class PictureCoder:
+    """The tools of one thread. No decision depends on the pictures that they served before."""
+
+    def __init__(self, profile: Profile, syntax: Syntax, preset: Preset) -> None:
+        self.syntax = syntax
+        self.reconstruction = Reconstruction(profile, syntax.macroblocks)
+        self.decision = ModeDecision(profile, self.reconstruction, preset)
+
+    def code(self, task: PictureTask, is_cancelled: Callable[[], bool]) -> Output:
+        self.reconstruction.predictions = task.prediction
+        self.reconstruction.begin(task.plan.picture)
+        self.syntax.begin_picture(task.plan)
+        self.decision.code_picture(task, is_cancelled)
+        self.reconstruction.end(task.plan.picture)
+        return Output(self.syntax.end_picture(), self.syntax.macroblocks.adaptive_state.copy())
+
+
+class SerialCoder:
+    """Codes pictures one after another, through the stream's own syntax."""
+
+    def __init__(self, profile: Profile, syntax: Syntax, preset: Preset, pool: ThreadPool) -> None:
+        self.coder, self.pool = PictureCoder(profile, syntax, preset), pool
+        self._latest: list[Future[Output]] = []
+
+    def submit(self, task: PictureTask) -> Future[Output]:
+        code = partial(self.coder.code, task, self.pool.is_closed)
+        self._latest = [self.pool.submit(code, self._latest)]
+        return self._latest[0]
+
+    def wait_for_syntax(self) -> None:
+        """Return once the stream's syntax has seen every picture that was submitted."""
+        wait(self._latest)
+
+
+class ParallelCoder:
+    """Codes a picture as soon as its references are done, on a copy of the syntax.
+
+    The stream's own syntax only passes over the headers, to give each copy its state.
+    """
+
+    def __init__(self, profile: Profile, syntax: Syntax, preset: Preset, pool: ThreadPool) -> None:
+        self.profile, self.syntax, self.preset, self.pool = profile, syntax, preset, pool
+        self._idle: SimpleQueue[PictureCoder] = SimpleQueue()
+        self._futures: dict[int, Future[Output]] = {}  # by display order
+
+    def submit(self, task: PictureTask) -> Future[Output]:
+        picture, checkpoint = task.plan.picture, self.syntax.checkpoint()
+        self.syntax.pass_over(task.plan)
+        self._futures = {
+            order: future
+            for order, future in self._futures.items()
+            if order in task.plan.dpb or not future.done()
+        }
+        after = [self._futures[r.order] for ref_list in picture.lists for r in ref_list]
+        nearest = after[0] if picture.type == PictureType.P else None
+        if picture.rounding:  # it interpolates its reference anew, which others may be reading
+            after = list(self._futures.values())
+        # Those that others wait for go first.
+        rank = picture.type + (not task.plan.is_reference)
+        future = self.pool.submit(partial(self._code, task, checkpoint, nearest), after, rank)
+        self._futures[picture.order] = future
+        return future
+
+    def wait_for_syntax(self) -> None:
+        """It has passed over every picture already."""
+
+    def _code(self, task: PictureTask, checkpoint: Any, nearest: Future[Output] | None) -> Output:
+        try:
+            coder = self._idle.get_nowait()
+        except Empty:
+            coder = PictureCoder(self.profile, type(self.syntax)(self.syntax.stream), self.preset)
+        coder.syntax.restore(checkpoint)
+        if nearest:
+            coder.syntax.macroblocks.adaptive_state[:] = nearest.result().adaptive_state
+        output = coder.code(task, self.pool.is_closed)
+        self._idle.put(coder)
+        return output
+
+
+def make_coder(
+    profile: Profile, syntax: Syntax, preset: Preset, pool: ThreadPool
+) -> SerialCoder | ParallelCoder:
+    is_parallel = pool.size > 1 and syntax.independent_pictures
+    return (ParallelCoder if is_parallel else SerialCoder)(profile, syntax, preset, pool)
