@@ -3,6 +3,7 @@ from .api.experiments import compare as compare, run as run
 from .api.inspect import inspect as inspect
 from .api.plugins import (
     register_codec as register_codec,
+    register_encoder as register_encoder,
     register_schedule as register_schedule,
     register_search as register_search,
 )

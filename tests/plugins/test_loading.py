@@ -45,7 +45,7 @@ def installed(tmp_path, monkeypatch):
 
 def test_the_examples_are_short_and_work_together(tmp_path):
     files = sorted(EXAMPLES.glob("*.py"))
-    assert [len(file.read_text().splitlines()) < 40 for file in files] == [True] * 3
+    assert {len(file.read_text().splitlines()) < 40 for file in files} == {True}
     flags = [word for file in files for word in ("--plugin", file)]
     keys = ["motion.search=cross", "quantiser.schedule=variance", "intra.coder=deflate"]
     flags += [word for key in keys for word in ("--set", key)]

@@ -13,6 +13,7 @@ from vidsim.api.results import Results
 from vidsim.core.profile import Profile
 from vidsim.experiments import results as measured
 from vidsim.experiments.plan import Overrides, Plan, make_plan
+from vidsim.experiments.publish import protect_inputs
 from vidsim.experiments.runner import execute
 from vidsim.experiments.schema import Experiment, load_experiment
 from vidsim.experiments.video import run_video
@@ -89,6 +90,10 @@ def run_plan(
     plan: Plan, output: StrPath | None, jobs: int | None, scheduler: str | None = None
 ) -> measured.Results:
     """Failed encodes are listed in the results, not raised."""
+    if output is not None:
+        folder = Path(output).expanduser()
+        curves = (f"compressai/{path.name}" for path in folder.glob("compressai/*.json"))
+        protect_inputs(folder, ["results.csv", *curves], plan.points_files)
     return execute(partial(run_video, plan), write_folder, output, jobs, scheduler)
 
 

@@ -1,11 +1,13 @@
 """The functions that register plug-ins. Each works as a decorator too."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
+from numbers import Integral
 from typing import Any
 
 from vidsim.codec.rate.schedules import SCHEDULES
 from vidsim.errors import VidsimError
+from vidsim.experiments.outside.encoders import ENCODERS
 from vidsim.plugins.registry import register
 from vidsim.plugins.tables import Table
 from vidsim.still.codec import StillCodec
@@ -31,12 +33,25 @@ def register_codec(name: str, codec: type[StillCodec] | None = None) -> Any:
     return _register(CODECS, name, codec)
 
 
-def _register(table: Table[Any], name: str, code: Any) -> Any:
+def register_encoder(
+    name: str, encoder: Callable[..., Any] | None = None, *, qp: Iterable[int] = (22, 27, 32, 37)
+) -> Any:
+    """Make `encoder(clip, qp) -> (stream, decoded)` a `reference` in experiments.
+
+    `qp` has its quality settings, for an experiment that gives none.
+    """
+    qps = tuple(qp) if isinstance(qp, Iterable) else (qp,)
+    if not qps or not all(isinstance(one, Integral) and int(one) >= 0 for one in qps):
+        raise VidsimError(f"qp cannot be {qp!r}. Give whole numbers from 0, such as (1, 2, 3, 4).")
+    return _register(ENCODERS, name, encoder, qps=tuple(map(int, qps)))
+
+
+def _register(table: Table[Any], name: str, code: Any, qps: tuple[int, ...] = ()) -> Any:
     kind = table.kind
     if not isinstance(name, str):
-        raise VidsimError(f'A {kind} needs a name. Write @vidsim.register_{kind}("its-name").')
+        raise VidsimError(f'The {kind} needs a name. Write @vidsim.register_{kind}("its-name").')
     if code is None:
-        return partial(_register, table, name)
+        return partial(_register, table, name, qps=qps)
     if name in table.built_in or (table is CODECS and name == "native"):
         raise VidsimError(f"'{name}' is a built-in {kind}. Choose another name.")
     if table is CODECS:
@@ -44,5 +59,5 @@ def _register(table: Table[Any], name: str, code: Any) -> Any:
             raise VidsimError(f"The codec '{name}' must be a subclass of vidsim.StillCodec.")
     elif not callable(code) or (isinstance(code, type) and "__call__" not in dir(code)):
         raise VidsimError(f"The {kind} '{name}' must be a function, or a class with __call__.")
-    register(kind, name, code)
+    register(kind, name, code, qps)
     return code

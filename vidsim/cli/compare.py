@@ -31,7 +31,7 @@ def compare(
         "--profile -p PROFILE", "A name or a YAML file. Repeat it, or use commas."
     ),
     references: list[str] | None = flag(
-        "--reference -r NAME", "An encoder of FFmpeg's: x264, mpeg2..."
+        "--reference -r NAME", "An encoder of FFmpeg's (x264, mpeg2...) or a plug-in's."
     ),
     qps: list[str] | None = flag("--qp N,N...", "Quantisers, on each codec's scale."),
     bitrates: list[str] | None = flag("--bitrate KBPS,KBPS...", "Target rates in kbit/s."),
@@ -63,7 +63,7 @@ def compare(
         inputs, vars(flags), parse_settings(settings or ()), preset, terms.values()
     )
     plan = make_plan(described, None, overrides)
-    if qps and len({qp_range(config.coder)[-1] for config in plan.configs}) > 1:
+    if qps and len({qp_range(config.coder).stop for config in plan.configs}) > 1:
         options.notice("These codecs read --qp on different scales, so their curves may not meet.")
     run_and_print(plan, running)
 

@@ -44,7 +44,8 @@ def run_and_print(plan: Plan, flags: RunFlags) -> None:
     options.notice(*known)
     results = run_plan(plan, folder, flags.jobs, flags.scheduler)
     options.notice(*(text for text in results.notices if text not in known))
-    counts = f"{results.encoded} encoded, {results.reused} from the store."
+    counts = f"{results.encoded} encoded, {results.reused} from the store"
+    counts += f", {results.imported} imported." if results.imported else "."
     print_results(results, summary_tables(results), f"{counts} Open {folder / 'report.html'}")
 
 
@@ -53,7 +54,7 @@ def _print_jobs(results: Results) -> None:
     points, rows = results.points, []
     for point in points:
         names = point.sequence, point.config.label, point.job.syntax, stream_kind(point.job.syntax)
-        state = "stored" if point.record else "to do"
+        state = "imported" if point.is_imported else "stored" if point.record else "to do"
         rows.append([*names, point.target, state, *point.circumstances.values()])
     header = ["sequence", "codec", "syntax", "stream", "aim", "state", *points[0].circumstances]
     print_table(header, rows)

@@ -29,7 +29,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 def print_results(results: RunResults, tables: Iterable[Table], closing_notice: str) -> None:
     """The end of every comparison: its tables, where its files are, and what failed."""
-    if results.encoded or results.reused:
+    if not results.is_empty:
         for table in tables:
             parts = [table.title, format_table(table.header, table.rows)] if table.rows else []
             if table.notes:

@@ -22,12 +22,17 @@ from vidsim.core.profile import Profile
 from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
 from vidsim.experiments.ablation import companions, off_value
+from vidsim.experiments.outside.encoders import PluginEncoder, find_encoder
+from vidsim.experiments.outside.points import ImportedCurve, read_points
 from vidsim.experiments.references import Reference, find_reference
 from vidsim.experiments.schema import MAX_CURVES, TERMS, Codec, Experiment, ExperimentError
 from vidsim.media.frame import VideoFormat
 
 Settings = dict[str, Any]
 Step = tuple[str, Settings]  # along one key of a sweep: its title, and what it sets
+Outside = PluginEncoder | ImportedCurve  # neither configured nor checked by vidsim
+UNSTATED = "unstated"  # of such a curve's conditions, tune, structure and delay
+_NO_CONDITIONS = Conditions(UNSTATED, "vidsim did not configure these encodes", {})
 _RATE_KEYS = ("rate.passes", "rate.buffer")
 
 
@@ -38,7 +43,9 @@ class Target(NamedTuple):
     bitrate: float | None = None
 
     def __str__(self) -> str:
-        return f"qp {self.qp}" if self.bitrate is None else f"{self.bitrate:g} kbit/s"
+        if self.bitrate is not None:
+            return f"{self.bitrate:g} kbit/s"
+        return UNSTATED if self.qp is None else f"qp {self.qp}"
 
 
 class Terms(NamedTuple):
@@ -62,7 +69,7 @@ class Terms(NamedTuple):
 class CodecConfig:
     label: str
     family: str  # the label without the conditions and the tune
-    coder: Profile | Reference
+    coder: Profile | Reference | Outside
     preset: str
     terms: Terms
     qps: tuple[int, ...]  # empty where there are `bitrates`
@@ -84,25 +91,32 @@ def expand(
     `overrides` replace profile keys and `preset`, and `terms` the conditions and the tunes.
     """
     entries = [_Entry(codec, experiment, folder, terms) for codec in experiment.codecs]
-    count = sum(entry.count() for entry in entries)
-    if count > MAX_CURVES:
-        raise ExperimentError(
-            f"the codecs make {count} curves, and {MAX_CURVES} is the most. "
-            "Sweep fewer values, or split the experiment."
-        )
+    _check_count(sum(entry.count() for entry in entries))
     groups = []
     for index, entry in enumerate(entries):
         try:
-            groups.append(list(entry.configs(overrides)))
+            groups.append(entry.outside_configs() or list(entry.configs(overrides)))
         except VidsimError as error:
             raise ExperimentError(f"codecs[{index}]: {error}", standalone=str(error)) from None
     labels = [config.label for group in groups for config in group]
+    _check_count(len(labels))  # a file of points may hold several
     if twice := [label for label in labels if labels.count(label) > 1]:
         raise VidsimError(f"two curves are called '{twice[0]}'. Drop one, or give it a `label`.")
     return groups
 
 
-def qp_range(coder: Profile | Reference) -> range:
+def _check_count(curves: int) -> None:
+    if curves > MAX_CURVES:
+        raise ExperimentError(
+            f"the codecs make {curves} curves, and {MAX_CURVES} is the most. "
+            "Sweep fewer values, or split the experiment."
+        )
+
+
+def qp_range(coder: Profile | Reference | Outside) -> range:
+    """Empty where the scale is not known."""
+    if isinstance(coder, Outside):
+        return range(0)
     if isinstance(coder, Reference):
         return coder.qp_range
     scale = Scale(coder.quantiser)
@@ -138,6 +152,33 @@ class _Entry:
 
     def count(self) -> int:
         return math.prod(map(len, self.axes.values())) * (1 + len(self.codec.ablate))
+
+    def outside_configs(self) -> list[CodecConfig]:
+        """Of imported points or a plug-in encoder. The experiment's conditions cannot bind them."""
+        codec = self.codec
+        if codec.points is not None:
+            curves = read_points(codec.points, self.folder, self.experiment.metric)
+            return [self._outside(one, f"{codec.label or one.name} {one.codec}") for one in curves]
+        if codec.reference is None or not (encoder := find_encoder(codec.reference)):
+            return []
+        for key in ("bitrate", "preset", "sweep"):
+            if getattr(codec, key):
+                raise VidsimError(f"{encoder.name} is given `qp` alone. Leave `{key}` out.")
+        qps = tuple(sorted(set(codec.qp or encoder.default_qps)))
+        return [self._outside(encoder, codec.label or encoder.name, qps)]
+
+    def _outside(self, coder: Outside, label: str, qps: tuple[int, ...] = ()) -> CodecConfig:
+        conditions, tune, label = self.codec.conditions, self.codec.tune, label.strip()
+        if len(conditions) > 1 or len(tune) > 1:
+            raise VidsimError(
+                f"vidsim does not configure {label}, so `conditions` and `tune` can only state "
+                "how it was coded. Give one value."
+            )
+        terms = Terms(
+            _named_conditions(conditions[0], self.folder) if conditions else _NO_CONDITIONS,
+            find_tune(tune[0]) if tune else UNSTATED,
+        )
+        return CodecConfig(label, label, coder, "", terms, qps)
 
     def configs(self, overrides: Settings) -> Iterator[CodecConfig]:
         codec, shared = self.codec, _flat(self.experiment.set)
@@ -177,7 +218,8 @@ class _Entry:
         settings, codec = self.settings | self.fixed | changes, self.codec
         preset = format_value(settings.pop("preset", "")).lower()
         conditions, tune = settings.pop("conditions", DEFAULT), settings.pop("tune", "psnr")
-        terms = Terms(self._conditions(format_value(conditions)), find_tune(tune))
+        named = _named_conditions(format_value(conditions), self.conditions_folder)
+        terms = Terms(named, find_tune(tune))
         coder, rate_keys = self._coder(settings)
         if isinstance(coder, Reference):
             preset = coder.checked_preset(preset)
@@ -218,12 +260,13 @@ class _Entry:
             return given
         return profile_path(given, self.folder)
 
-    def _conditions(self, given: str) -> Conditions:
-        """A file of the user's keeps its suffix in its name: it may be a copy that was changed."""
-        conditions = load_conditions(given, self.conditions_folder)
-        if conditions.name == given.lower() and not Path(given).suffix:
-            return conditions
-        return replace(conditions, name=conditions_path(given, self.conditions_folder).name)
+
+def _named_conditions(given: str, folder: Path) -> Conditions:
+    """A file of the user's keeps its suffix in its name: it may be a copy that was changed."""
+    conditions = load_conditions(given, folder)
+    if conditions.name == given.lower() and not Path(given).suffix:
+        return conditions
+    return replace(conditions, name=conditions_path(given, folder).name)
 
 
 def _are_alike(first: CodecConfig, second: CodecConfig) -> bool:

@@ -34,7 +34,8 @@ def target_for(curve: list[Point], kbps: float) -> Target:
         return best.target
     if best.job.qp is None:
         return Target(bitrate=round(kbps, 2))
-    scale = qp_range(best.config.coder)
+    if not (scale := qp_range(best.config.coder)):
+        return best.target
     # Log rate runs nearly straight against the log of the step size.
     steps = np.array(scale, float) if len(scale) > _LINEAR_QPS else np.log(scale)
     above = int(np.searchsorted([point["kbps"] for point in curve], kbps))

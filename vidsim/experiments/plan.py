@@ -10,6 +10,7 @@ from vidsim.errors import VidsimError, suggest
 from vidsim.experiments import clips, configs
 from vidsim.experiments.configs import CodecConfig
 from vidsim.experiments.notices import by_curve
+from vidsim.experiments.outside.points import ImportedCurve
 from vidsim.experiments.reference_options import check_reference
 from vidsim.experiments.references import Reference
 from vidsim.experiments.schema import MAX_JOBS, MAX_SEQUENCES, Experiment, ExperimentError
@@ -52,6 +53,11 @@ class Plan:
         return {place: setup.syntax for place, setup in self.setups.items()}
 
     @property
+    def points_files(self) -> list[Path]:
+        curves = (config.coder for config in self.configs)
+        return [file for one in curves if isinstance(one, ImportedCurve) for file in one.files]
+
+    @property
     def vmaf(self) -> bool:
         return self.experiment.vmaf or self.experiment.metric == "vmaf"
 
@@ -81,6 +87,7 @@ def _plan(experiment: Experiment, folder: Path, overrides: Overrides) -> Plan:
         videos = clips.open_sequences(experiment, folder, flags)
     maker = SetupMaker(all_configs)
     notices = [*_overruled_flags(experiment, overrides), *maker.notices]
+    notices += _check_points(all_configs, videos, experiment.metric)
     plan = Plan(experiment, videos, all_configs, anchor, anchors, {}, notices)
     for format in dict.fromkeys(video.format for video in videos.values()):
         names = [name for name, video in videos.items() if video.format == format]
@@ -104,6 +111,18 @@ def _overruled_flags(experiment: Experiment, overrides: Overrides) -> list[str]:
         for key, values in overrides.terms.items()
         if values and any(key in codec.sweep for codec in experiment.codecs)
     ]
+
+
+def _check_points(curves: list[CodecConfig], videos: dict[str, Video], metric: str) -> list[str]:
+    """Returns the notices."""
+    formats, notices = {name: video.format for name, video in videos.items()}, {}
+    for config in curves:
+        if isinstance(config.coder, ImportedCurve):
+            try:
+                notices["", config.label] = config.coder.check(formats, metric)
+            except VidsimError as error:
+                raise VidsimError(f"{config.label}: {error}") from None
+    return by_curve(notices, [""])
 
 
 def _check_size(sequences: int, all_configs: list[CodecConfig]) -> None:

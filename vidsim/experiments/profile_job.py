@@ -33,7 +33,7 @@ class ProfileJob(VideoJob):
         for picture in pictures:
             picture["mean_qp"] = picture.pop("qp")
             picture |= _bit_columns(picture.pop("bits"))
-        record = self.measure(video, open_video(recon), stream, pictures)
+        record = self.measure(video, open_video(recon), stream.stat().st_size, pictures)
         record["summary"] |= {"encode_seconds": result.seconds, "verified": result.verified}
         record["summary"] |= _bit_columns(result.bits)
         # Notices about keys depend on who set them, so each curve derives its own from these.

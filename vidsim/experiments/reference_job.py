@@ -32,7 +32,8 @@ class ReferenceJob(VideoJob):
             # A second pass gives up on a rate that is out of reach, where one pass goes on.
             pictures, seconds = _encode_passes(source, self.options, stream, 1)
             notices.append(f"{self.bitrate:g} kbit/s was coded in one pass, as two failed. {error}")
-        record = self.measure(video, _decode(self.demuxer, stream, video.format), stream, pictures)
+        decoded = _decode(self.demuxer, stream, video.format)
+        record = self.measure(video, decoded, stream.stat().st_size, pictures)
         record["summary"] |= {"encode_seconds": seconds, "verified": True}
         kbps = record["summary"]["kbps"]
         if self.bitrate and abs(kbps / self.bitrate - 1) > _RATE_TOLERANCE:

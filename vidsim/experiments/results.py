@@ -13,6 +13,9 @@ from vidsim.experiments.clips import MEAN, Clip
 from vidsim.experiments.configs import CodecConfig, Target, format_value
 from vidsim.experiments.job import Row
 from vidsim.experiments.notices import by_curve, lost_labels_notice
+from vidsim.experiments.outside.columns import METRICS
+from vidsim.experiments.outside.encoders import PLUG_IN
+from vidsim.experiments.outside.points import IMPORTED
 from vidsim.experiments.plan import Plan
 from vidsim.experiments.schema import TERMS, Metric
 from vidsim.experiments.setups import Setup
@@ -30,7 +33,8 @@ PLANES = "yuv"
 
 
 def stream_kind(syntax: str) -> str:
-    return "look-alike" if syntax == "vsim" else "real"
+    kinds = {"vsim": "look-alike", IMPORTED: "not verified", PLUG_IN: "size not verified"}
+    return kinds.get(syntax, "real")
 
 
 @dataclass(kw_only=True)
@@ -44,7 +48,14 @@ class Point(Task):
     target: Target
 
     def __getitem__(self, metric: str) -> Any:
-        return self.record["summary"][metric]
+        """None for a figure that an imported point's file lacks."""
+        summary = self.record["summary"]
+        return summary.get(metric) if self.is_imported else summary[metric]
+
+    @property
+    def is_imported(self) -> bool:
+        """It then has no stream, no frames and no crop."""
+        return self.job.syntax == IMPORTED
 
     @property
     def identity(self) -> Row:
@@ -150,9 +161,12 @@ class Results(RunResults):
         """Rows of kbit/s and quality, by rising rate. `sequence` defaults to the first."""
         points = self.points_of(codec, sequence or self.sequences[0])
         metric = metric or self.plan.experiment.metric
-        if points and metric not in (known := points[0].record["summary"]):
-            raise VidsimError(f"There is no figure '{metric}'. {suggest(metric, known)}")
-        return np.array([(point["kbps"], point[metric]) for point in points]).reshape(-1, 2)
+        for first in points[:1]:
+            known = [*first.record["summary"], *(METRICS if first.is_imported else ())]
+            if metric not in known:
+                raise VidsimError(f"There is no figure '{metric}'. {suggest(metric, known)}")
+        rows = [(point["kbps"], point[metric]) for point in points if point[metric] is not None]
+        return np.array(rows).reshape(-1, 2)
 
     def bd_rate(self, codec: str, anchor: str | None = None, sequence: str = MEAN) -> Delta:
         """In percent, against the curve's anchor and over all sequences unless told."""
@@ -235,7 +249,7 @@ class Results(RunResults):
             return [self.curve(label, sequence, metric) for label in (anchor, codec)]
 
         seconds = [
-            fmean([point["encode_seconds"] for point in self.points_of(label, sequence)] or [0])
+            fmean([p["encode_seconds"] or 0 for p in self.points_of(label, sequence)] or [0])
             for label in (anchor, codec)
         ]
         return Comparison(
@@ -255,7 +269,7 @@ class Results(RunResults):
         return replace(one, rate=Delta(one.rate.value, "; ".join(filter(None, notes))))
 
     def _signature(self, codec: str, sequence: str) -> tuple[tuple[float, ...], ...]:
-        columns = ("bytes", "mse_y", "mse_u", "mse_v")
+        columns = ("kbps", "mse_y", "mse_u", "mse_v", self.plan.experiment.metric)
         return tuple(tuple(p[name] for name in columns) for p in self.points_of(codec, sequence))
 
     def _identical_notices(self) -> list[str]:

@@ -69,7 +69,7 @@ def execute(
         runner = Runner(pool, Store(folder), Path(scratch))
         results = compare(runner)
     vars(results).update(vars(runner.totals))
-    if output is not None and (results.encoded or results.reused):
+    if output is not None and not results.is_empty:
         results.earlier = publish(folder, partial(write, results))
     return results
 

@@ -110,7 +110,13 @@ class Codec(_Strict):
     profile: str | SkipJsonSchema[InstanceOf[Profile]] | None = Field(
         None, description="A profile's name, or a path relative to the experiment's file"
     )
-    reference: str | None = Field(None, description="One of FFmpeg's encoders, such as x264")
+    reference: str | None = Field(
+        None, description="One of FFmpeg's encoders, such as x264, or a plug-in encoder"
+    )
+    points: str | Annotated[dict[Name, str], Field(min_length=1)] | None = Field(
+        None,
+        description="A CSV or CompressAI JSON file of measured points, or one for each sequence",
+    )
     label: Name | None = Field(None, description="Its name in the results")
     qp: Annotated[list[Quantiser], _one_or_more(Index)] | None = Field(
         None, description="Quantisers, on the codec's own scale"
@@ -131,8 +137,12 @@ class Codec(_Strict):
 
     @model_validator(mode="after")
     def _refuse_contradictions(self) -> Self:
-        if (self.profile is None) == (self.reference is None):
-            raise ValueError("give either `profile` or `reference`.")
+        if [self.profile, self.reference, self.points].count(None) != 2:
+            raise ValueError("give either `profile` or `reference`, or else `points`.")
+        if self.points is not None:
+            for key in ("qp", "bitrate", "preset", "set", "sweep", "ablate"):
+                if getattr(self, key):
+                    raise ValueError(f"imported points are not encoded. Leave `{key}` out.")
         if self.qp is not None and self.bitrate is not None:
             raise ValueError("give `qp` or `bitrate`, not both.")
         if [] in (self.qp, self.bitrate):
@@ -171,7 +181,7 @@ class Experiment(_Strict):
     start: Index | None = Field(None, description="For the sequences that give none")
     scale: str | None = Field(None, description="For the sequences that give none")
     codecs: Annotated[list[_CodecEntry], _one_or_more(str | Codec)] = Field(
-        description="Profiles and reference encoders"
+        description="Profiles, reference encoders and imported points"
     )
     preset: str = Field("medium", description="For the profiles that give none")
     conditions: Names = Field(

@@ -10,7 +10,9 @@ from vidsim.codec.structure import delay, picture_structure
 from vidsim.core.needs import Use
 from vidsim.core.profile import Profile
 from vidsim.errors import VidsimError
-from vidsim.experiments.configs import CodecConfig
+from vidsim.experiments.configs import UNSTATED, CodecConfig, Outside
+from vidsim.experiments.outside.encoders import PLUG_IN, PluginEncoder
+from vidsim.experiments.outside.points import IMPORTED
 from vidsim.experiments.reference_keys import bind, reference_structure, unfollowed
 from vidsim.experiments.references import Reference
 from vidsim.media.frame import VideoFormat
@@ -58,6 +60,8 @@ class SetupMaker:
 
     def setups(self, group: list[CodecConfig], video: Video) -> tuple[dict[str, Setup], str | None]:
         """For the curves of one entry, by label; and a notice if their syntax was passed over."""
+        if isinstance(group[0].coder, Outside):
+            return {config.label: _outside_setup(config) for config in group}, None
         if isinstance(reference := group[0].coder, Reference):
             return {c.label: _reference_setup(reference, c, video) for c in group}, None
         profiles = [self._resolved(config, video.format) for config in group]
@@ -96,6 +100,11 @@ def _reference_setup(reference: Reference, config: CodecConfig, video: Video) ->
         remarks = (f"The encoder cannot follow the conditions {conditions.name} in {missed}.",)
     structure = reference_structure(reference, profile)
     return Setup(profile, reference.syntax, structure, delay(profile, has_bitrate), remarks)
+
+
+def _outside_setup(config: CodecConfig) -> Setup:
+    syntax = PLUG_IN if isinstance(config.coder, PluginEncoder) else IMPORTED
+    return Setup(Profile(), syntax, f"structure {UNSTATED}", UNSTATED)
 
 
 def _with_passes(profile: Profile, config: CodecConfig) -> Profile:

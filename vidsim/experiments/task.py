@@ -25,8 +25,13 @@ class Task:
 class RunResults:
     encoded: int = 0  # jobs that this run did
     reused: int = 0  # jobs that the store had
+    imported: int = 0  # points that were read from files
     failures: list[str] = field(default_factory=list)
     earlier: Path | None = None  # where the folder's earlier results were moved to
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.encoded or self.reused or self.imported)
 
     def raise_failures(self) -> None:
         if count := len(self.failures):

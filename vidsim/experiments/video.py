@@ -7,8 +7,10 @@ from typing import Any
 from vidsim.core.profile import Origin
 from vidsim.experiments import matching
 from vidsim.experiments.clips import Clip, save_clip
-from vidsim.experiments.configs import CodecConfig, Target
+from vidsim.experiments.configs import CodecConfig, Outside, Target
 from vidsim.experiments.crop import crop_of
+from vidsim.experiments.outside.encoders import PluginEncoder, PluginEncoderJob
+from vidsim.experiments.outside.points import ImportedCurve, imported_record
 from vidsim.experiments.plan import Plan
 from vidsim.experiments.profile_job import ProfileJob
 from vidsim.experiments.reference_job import ReferenceJob
@@ -19,13 +21,15 @@ from vidsim.experiments.runner import Runner
 from vidsim.experiments.store import Store
 from vidsim.experiments.video_job import VideoJob
 from vidsim.media.open import open_video
-from vidsim.plugins.serialised import pack
+from vidsim.plugins.serialised import pack, pack_named
 from vidsim.syntax.registry import suffix_of
 
 
 def run_video(plan: Plan, runner: Runner) -> Results:
     results = _empty_results(plan, runner.scratch)
-    runner.complete(_longest_first(results.points, results), "encoding")
+    encodes = [point for point in results.points if not point.is_imported]
+    runner.totals.imported = len(results.points) - len(encodes)
+    runner.complete(_longest_first(encodes, results), "encoding")
     if plan.experiment.matched_rate:
         _match_rates(results, runner)
     return results
@@ -36,7 +40,7 @@ def dry_run(plan: Plan, folder: Path) -> Results:
     with tempfile.TemporaryDirectory(prefix="vidsim-") as scratch:
         results = _empty_results(plan, Path(scratch))
     for point in results.points:
-        point.record = Store(folder).get(point.job)
+        point.record = point.record or Store(folder).get(point.job)
     return results
 
 
@@ -46,12 +50,25 @@ def _empty_results(plan: Plan, scratch: Path) -> Results:
         for index, (name, video) in enumerate(plan.videos.items())
     }
     points = [
-        _point(plan, clip, config, target)
+        point
         for clip in clips.values()
         for config in plan.configs
-        for target in config.targets
+        for point in _points(plan, clip, config)
     ]
     return Results(plan, clips, points)
+
+
+def _points(plan: Plan, clip: Clip, config: CodecConfig) -> list[Point]:
+    """Imported ones come with their records. They are never stored, so they cannot go stale."""
+    if not isinstance(config.coder, ImportedCurve):
+        return [_point(plan, clip, config, target) for target in config.targets]
+    points = []
+    for values in config.coder.on(clip.name):
+        qp = values.get("qp")
+        target = Target(int(qp) if qp is not None and qp.is_integer() else None)
+        points.append(_point(plan, clip, config, target))
+        points[-1].record = imported_record(values, clip.format, clip.frames)
+    return points
 
 
 def _point(plan: Plan, clip: Clip, config: CodecConfig, target: Target) -> Point:
@@ -71,6 +88,12 @@ def _point(plan: Plan, clip: Clip, config: CodecConfig, target: Target) -> Point
         shared |= {"suffix": coder.suffix, "uses_ffmpeg": True, "demuxer": coder.demuxer}
         passes = profile.rate.passes if target.bitrate else 1
         job = ReferenceJob(options=tuple(encode.arguments()), passes=passes, **shared)
+    elif isinstance(coder, PluginEncoder):
+        shared |= {"uses_ffmpeg": plan.vmaf, "plugins": pack_named([("encoder", coder.name)])}
+        job = PluginEncoderJob(encoder=coder.name, suffix=".bin", **shared)
+    elif isinstance(coder, ImportedCurve):
+        shared |= {"suffix": "", "keep_stream": False}
+        job = VideoJob(**shared)
     else:
         shared |= {"suffix": suffix_of(syntax), "uses_ffmpeg": plan.vmaf, "plugins": pack(coder)}
         # Curves may share the job, so it must not know whose keys these are.
@@ -88,7 +111,7 @@ def _match_rates(results: Results, runner: Runner) -> None:
     """Encode each curve once more, at a rate common to all, for the report's crops."""
     extra = []
     for name, clip in results.clips.items():
-        if curves := results.curves_of(name):
+        if curves := [curve for curve in results.curves_of(name) if not curve[0].is_imported]:
             kbps = results.matched_kbps[name] = matching.common_rate(curves)
             for curve in curves:
                 target = matching.target_for(curve, kbps)
@@ -119,6 +142,8 @@ def _longest_first(points: list[Point], results: Results) -> list[Point]:
         # A rough cost. x264 and x265 rank with the profile that has every partition and B pictures.
         if isinstance(coder, Reference):
             cost = 8 if coder.has_presets else 1
+        elif isinstance(coder, Outside):
+            cost = 9
         else:
             cost = len(coder.motion.partitions) + (1 if coder.gop.b_frames else 0)
         return -clip.frames * clip.format.frame_bytes, clip.name, rank, -cost

@@ -1,7 +1,6 @@
 """What the jobs of our encoder and of the reference encoders share: settings and measurement."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 from vidsim.experiments.crop import crop_of
 from vidsim.experiments.job import Job, Record, Row
@@ -20,10 +19,10 @@ class VideoJob(Job):
     bitrate: float | None
     vmaf: bool
 
-    def measure(self, video: Video, decoded: Video, stream: Path, pictures: list[Row]) -> Record:
-        """`pictures` has the encoder's own columns for each frame, in display order."""
+    def measure(self, video: Video, decoded: Video, size: int, pictures: list[Row]) -> Record:
+        """`size` is in bytes. `pictures` has the encoder's columns by frame, in display order."""
         quality = measure(video, decoded, vmaf=self.vmaf)
-        rates = rate_metrics(stream.stat().st_size, len(pictures), video.format)
+        rates = rate_metrics(size, len(pictures), video.format)
         return {
             "summary": {"frames": len(pictures), **rates, **quality.summary},
             "frames": [own | row for own, row in zip(pictures, quality.frames, strict=True)],

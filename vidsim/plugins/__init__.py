@@ -1,1 +1,1 @@
-"""Users' own motion searches, quantiser schedules and still-image codecs, in plain Python."""
+"""Users' own tools and encoders, in plain Python."""

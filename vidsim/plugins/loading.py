@@ -30,7 +30,7 @@ registrations: list[str] = []  # the name of each, in order
 
 
 def load_plugin(path: str | os.PathLike[str]) -> None:
-    """Run a Python file that registers searches, schedules or codecs."""
+    """Run a Python file that registers plug-ins."""
     file = as_path(path, "A plug-in")
     if not file.is_file():
         raise VidsimError(f"There is no plug-in file {path}. Check the path.")
@@ -44,8 +44,8 @@ def load_plugin(path: str | os.PathLike[str]) -> None:
     run_script(Script(str(file.resolve()), source))
     if len(registrations) == before:
         raise VidsimError(
-            f"{path} registers nothing. Call vidsim.register_search, register_schedule or "
-            "register_codec in it, outside any `if __name__` block."
+            f"{path} registers nothing. Call vidsim.register_search or another of the "
+            "register functions in it, outside any `if __name__` block."
         )
 
 

@@ -15,18 +15,19 @@ class Plugin(NamedTuple):
     code: Any
     script: Script | None  # the file that registered it, if `load_plugin` ran one
     digest: str  # of the module or package that defines it, if that was imported
+    qps: tuple[int, ...] = ()  # an encoder's default quality settings
 
 
 PLUGINS: dict[tuple[str, str], Plugin] = {}  # by kind and name
 
 
-def register(kind: str, name: str, code: Any) -> None:
+def register(kind: str, name: str, code: Any, qps: tuple[int, ...] = ()) -> None:
     if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,31}", name):
         raise VidsimError(f"'{name}' cannot name a {kind}. Use up to 32 of a-z, 0-9, - and _.")
     script, earlier = running.get(), PLUGINS.get((kind, name))
     if script and earlier and earlier.script and earlier.script.path != script.path:
         raise VidsimError(f"{earlier.script.path} has a {kind} '{name}' too. Rename one of them.")
-    PLUGINS[kind, name] = Plugin(code, script, home_digest(code))
+    PLUGINS[kind, name] = Plugin(code, script, home_digest(code), qps)
     registrations.append(name)
 
 

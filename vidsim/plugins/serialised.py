@@ -60,7 +60,7 @@ def unpack(packed: tuple[SerialisedPlugin, ...]) -> None:
 
 
 def _serialise(kind: str, name: str) -> SerialisedPlugin:
-    code, script, digest = PLUGINS[kind, name]
+    code, script, digest, _ = PLUGINS[kind, name]
     if script:
         return SerialisedPlugin(kind, name, Path(script.path).name, script.source, digest=digest)
     import cloudpickle

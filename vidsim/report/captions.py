@@ -2,7 +2,7 @@
 
 from vidsim.experiments.results import Results
 from vidsim.experiments.schema import TERMS
-from vidsim.report.tables import terms_text
+from vidsim.report.tables import anchor_name, terms_text
 
 
 def name(results: Results, codec: str, sequence: str) -> str:
@@ -44,7 +44,7 @@ def anchors(results: Results) -> str:
     plan = results.plan
     if _has_several_anchors(results):
         return f"{plan.by_label[plan.anchor].family} under the same conditions and tune"
-    return next(iter(plan.anchors.values()))
+    return anchor_name(results, next(iter(plan.anchors.values())))
 
 
 def _has_several_anchors(results: Results) -> bool:

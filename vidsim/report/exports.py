@@ -13,9 +13,11 @@ from vidsim.core.profile import Profile
 from vidsim.experiments.build import current_build
 from vidsim.experiments.clips import Clip
 from vidsim.experiments.configs import CodecConfig, Target
+from vidsim.experiments.outside.encoders import PluginEncoder
+from vidsim.experiments.outside.points import ImportedCurve
 from vidsim.experiments.reference_job import ReferenceJob
 from vidsim.experiments.results import Point, Results
-from vidsim.plugins.serialised import pack
+from vidsim.plugins.serialised import pack, pack_named
 
 FORMAT_VERSION = 1
 _COMPRESSAI_NAMES = {
@@ -35,10 +37,10 @@ def write_json(path: Path, data: Any) -> None:
 
 def compressai_curve(results: Results, codec: str) -> dict[str, Any]:
     """One codec's curve: at each quantiser that all sequences have, the mean over them."""
-    by_target: dict[Target, list[Point]] = {}
+    by_target: dict[Target | int, list[Point]] = {}
     for sequence in results.sequences:
-        for point in results.points_of(codec, sequence):
-            by_target.setdefault(point.target, []).append(point)
+        for rank, point in enumerate(results.points_of(codec, sequence)):
+            by_target.setdefault(rank if point.is_imported else point.target, []).append(point)
     whole = [points for points in by_target.values() if len(points) == len(results.sequences)]
     metrics = {
         theirs: [fmean(point[ours] for point in points) for points in whole]
@@ -89,6 +91,11 @@ def _describe_config(results: Results, config: CodecConfig) -> dict[str, Any]:
         coder = {"profile": setups[results.sequences[0]].profile.model_dump(mode="json")}
         if packed := pack(config.coder):
             coder["plugins"] = {f"{one.kind} {one.name}": one.fingerprint for one in packed}
+    elif isinstance(config.coder, ImportedCurve):
+        coder = {"points": {path.name: digest for path, digest in config.coder.files.items()}}
+    elif isinstance(config.coder, PluginEncoder):
+        (plugin,) = pack_named([("encoder", config.coder.name)])
+        coder = {"plugins": {f"encoder {plugin.name}": plugin.fingerprint}}
     else:
         coder = {"reference": asdict(config.coder), "arguments": _arguments(results, config)}
     conditions = config.terms.conditions

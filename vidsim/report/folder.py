@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from vidsim.experiments.clips import MEAN
 from vidsim.experiments.names import file_stems
 from vidsim.experiments.publish import MANIFEST, list_files
 from vidsim.experiments.results import Results
@@ -41,7 +42,9 @@ def _write_data(results: Results, folder: Path) -> None:
 
 def _copy_streams(results: Results, folder: Path) -> None:
     sequences, codecs = file_stems(results.sequences), file_stems(results.codecs)
-    for point in filter(lambda point: point.record, results.points):
+    for point in filter(lambda point: point.record and not point.is_imported, results.points):
+        if not point.stream.stat().st_size:  # a plug-in encoder gave its size alone
+            continue
         qp, bitrate = point.target
         target = f"qp{qp}" if bitrate is None else f"{bitrate:.10g}kbps"
         name = f"{codecs[point.config.label]}_{target}{point.job.suffix}"
@@ -68,7 +71,8 @@ def _plots(results: Results) -> Iterator[tuple[str, str, Callable[[], Any]]]:
     others = [codec for codec in results.codecs if codec != results.plan.anchors[codec]]
     if any(results.bd_rate(codec).value is not None for codec in others):
         yield "bd_rate", "", partial(plots.bd_rate_bars, results)
-        yield "time", "", partial(plots.efficiency, results)
+        if any(results.compared(codec)[MEAN].time_ratio for codec in others):
+            yield "time", "", partial(plots.efficiency, results)
     for name in results.sequences:
         if not (curves := results.curves_of(name)):
             continue
@@ -77,6 +81,7 @@ def _plots(results: Results) -> Iterator[tuple[str, str, Callable[[], Any]]]:
             yield "gap", name, partial(plots.rate_gaps, results, name)
         matched = [point for point in results.matched if point.sequence == name and point.record]
         shown = matched or [curve[len(curve) // 2] for curve in curves]
-        yield "frames", name, partial(plots.frame_by_frame, results, shown)
+        if sized := [p for p in shown if any("bytes" in row for row in p.record["frames"])]:
+            yield "frames", name, partial(plots.frame_by_frame, results, sized)
         if counted := [point for point in shown if "bits_header" in point.record["summary"]]:
             yield "bits", name, partial(plots.bit_shares, results, counted)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vidsim.codec.profiles import LADDER
 from vidsim.core.macroblock import BIT_CLASSES
-from vidsim.experiments.configs import CodecConfig
+from vidsim.experiments.configs import CodecConfig, Outside
 from vidsim.experiments.references import Reference
 from vidsim.experiments.results import Results
 from vidsim.experiments.schema import TERMS
@@ -45,7 +45,7 @@ def surprises(results: Results, configs: list[CodecConfig]) -> Iterator[str]:
 def _generation(config: CodecConfig) -> int | None:
     """None for a codec that is no standard, or whose tools an experiment varies."""
     name = _STANDARDS.get(config.coder.name, config.coder.name.removeprefix("ffmpeg-"))
-    is_whole = config.varied.keys() <= {"preset", *TERMS}
+    is_whole = config.varied.keys() <= {"preset", *TERMS} and not isinstance(config.coder, Outside)
     return _GENERATIONS.index(name) if is_whole and name in _GENERATIONS else None
 
 

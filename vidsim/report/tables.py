@@ -43,7 +43,8 @@ def summary_tables(results: Results) -> list[Table]:
     for anchor in dict.fromkeys(plan.anchors.values()):
         configs = [config for config in plan.configs if plan.anchors[config.label] == anchor]
         if anchor not in bases or any(anchor not in (one.base, one.label) for one in configs):
-            title = f"BD-rate against {anchor} at equal {metric}; negative is better"
+            title = f"BD-rate against {anchor_name(results, anchor)} at equal {metric}"
+            title += "; negative is better"
             table = _table(results, title, configs, anchor)
             tables.append(table._replace(notes=[*table.notes, *surprises(results, configs)]))
     for base in bases:
@@ -53,6 +54,12 @@ def summary_tables(results: Results) -> list[Table]:
         configs = [config for config in plan.configs if base in (config.base, config.label)]
         tables.append(_table(results, title, configs, base))
     return tables
+
+
+def anchor_name(results: Results, anchor: str) -> str:
+    """Every BD-rate rests on its anchor's figures."""
+    kind = results.stream_kind(anchor)
+    return f"{anchor} ({kind})" if "not verified" in kind else anchor
 
 
 def terms_text(configs: list[CodecConfig]) -> str:
@@ -84,6 +91,7 @@ def _rows(results: Results, config: CodecConfig, anchor: str) -> list[Row]:
             "planes_note": _planes_note(comparison),
             **results.circumstances(config.label, sequence),
             **{f"anchor_{key}": results.circumstances(anchor)[key] for key in TERMS},
+            "anchor_stream": results.stream_kind(anchor, sequence),
         }
         for sequence, comparison in results.compared(config.label, anchor).items()
     ]

@@ -1,0 +1,1 @@
+"""Curves that vidsim does not encode: imported points, and plug-in encoders."""
