@@ -1,175 +1,236 @@
 """Each SIMD kernel against its portable twin, on random and worst-case input."""
 
-import ctypes
+import itertools
+import os
+import shutil
 
 import numpy as np
 import pytest
 
-from vidsim.tools import kernels
-from vidsim.tools.bases import tiled_basis
+from tests.tools.kernel_tables import CROSS_COMPILER, EMULATOR, emulated_table, native_table
+from vidsim.tools.kernels import use_simd
+from vidsim.tools.transform import forward_basis, inverse_basis
 
 SIZES = [(16, 16), (16, 8), (8, 16), (8, 8), (8, 4), (4, 8), (4, 4)]
-# The order of struct Kernels.
-SIZED = ("sad", "satd", "sse", "sad4", "average_sad", "average_satd", "blend")
-NAMES = [f"{name}{size}" for name in SIZED for size in range(7)]
-NAMES += [
-    "half_pels",
-    "chroma",
-    "forward",
-    "significance_mask",
-    "deblock_luma",
-    "deblock_chroma",
-    "gather",
-]
+KINDS = ["dct", "h264", "vc1", "avs"]
 STRIDE = 96
 
 
-def load(simd):
-    in_use = kernels.use_simd(simd)
-    table = (ctypes.c_void_p * len(NAMES)).from_address(kernels.kernel_table())
-    return dict(zip(NAMES, table, strict=True)) if in_use == simd else None
-
-
 @pytest.fixture(scope="module")
-def twins():
-    tables = [load(False), load(True)]
-    return [table for table in tables if table]
+def portable():
+    yield native_table(simd=False)
+    use_simd(os.environ.get("VIDSIM_SIMD") != "0")
 
 
-def call(table, name, *arguments):
-    """Arrays go as addresses."""
-    words = [
-        ctypes.c_void_p(a.ctypes.data) if isinstance(a, np.ndarray) else ctypes.c_int(a)
-        for a in arguments
-    ]
-    result = ctypes.c_uint64 if name == "significance_mask" else ctypes.c_int
-    return ctypes.CFUNCTYPE(result, *map(type, words))(table[name])(*words)
+@pytest.fixture(scope="module", params=["native", "neon"])
+def twin(request, portable, tmp_path_factory):
+    if request.param == "native":
+        yield native_table(simd=True) or pytest.skip("this processor has no SIMD kernels")
+        return
+    missing = [tool for tool in (CROSS_COMPILER, EMULATOR) if not shutil.which(tool)]
+    if missing and not os.environ.get("VIDSIM_REQUIRE_NEON"):
+        pytest.skip(f"{missing[0]} is not installed")
+    with emulated_table(tmp_path_factory.mktemp("neon")) as table:
+        yield table
+
+
+@pytest.fixture
+def same(portable, twin):
+    """Checks that run(table, a, b, rng) gives the same for both tables, on all the pictures."""
+
+    def same(run):
+        for seed, (a, b) in enumerate(PICTURES):
+            expected, found = (
+                run(table, a.copy(), b.copy(), np.random.default_rng(seed))
+                for table in (portable, twin)
+            )
+            assert np.array_equal(found, expected)
+
+    return same
 
 
 def pictures():
     """Pairs of pictures: noise, black against white, the harshest patterns, and smooth ones."""
     rng = np.random.default_rng(0)
     shape = (160, STRIDE)
-    checks = (np.indices(shape).sum(axis=0) % 2 * 255).astype(np.uint8)
-    yield np.zeros(shape, np.uint8), np.full(shape, 255, np.uint8)
-    yield checks, 255 - checks
-    for _ in range(12):
+    y, x = np.indices(shape)
+    bent = (x & x >> 1) ^ (y & y >> 1)  # gives the largest SATD
+    for pattern in (0 * x, 0 * x + 1, x + y, bent, x >> 2, y >> 2):
+        harsh = (pattern % 2 * 255).astype(np.uint8)
+        yield harsh, 255 - harsh
+    for level in (0, 244, *rng.integers(0, 244, 8)):
         yield tuple(rng.integers(0, 256, (2, *shape), np.uint8))
         yield tuple(255 * rng.integers(0, 2, (2, *shape), np.uint8))
-        yield tuple(
-            rng.integers(0, 12, (2, *shape), np.uint8) + rng.integers(0, 244, dtype=np.uint8)
-        )
+        yield tuple(rng.integers(level, level + 12, (2, *shape), np.uint8))
 
 
-def same(twins, run):
-    if len(twins) < 2:
-        pytest.skip("this processor has no SIMD kernels")
-    for seed, (a, b) in enumerate(pictures()):
-        portable, simd = (
-            run(table, a.copy(), b.copy(), np.random.default_rng(seed)) for table in twins
-        )
-        assert np.array_equal(portable, simd)
+PICTURES = [(a.copy(), b.copy()) for a, b in pictures()]
 
 
-@pytest.mark.parametrize("size", range(7))
-def test_comparisons_equal_numpy(twins, size):
+def differences(a, b, size):
     width, height = SIZES[size]
     hadamard = np.kron([[1, 1], [1, -1]], [[1, 1], [1, -1]])
-    for a, b in pictures():
-        difference = a[1:, 3:][:height, :width].astype(int) - b[:height, :width]
-        tiles = difference.reshape(-1, 4, width // 4, 4).swapaxes(1, 2)
-        expected = {
-            "sad": np.abs(difference).sum(),
-            "sse": (difference**2).sum(),
-            "satd": np.abs(hadamard @ tiles @ hadamard).sum() // 2,
-        }
-        for table in twins:
-            assert {
-                n: call(table, f"{n}{size}", a[1:, 3:], STRIDE, b, STRIDE) for n in expected
-            } == expected
+    difference = a[:height, :width].astype(int) - b[:height, :width]
+    tiles = difference.reshape(-1, 4, width // 4, 4).swapaxes(1, 2)
+    return {
+        "sad": np.abs(difference).sum(),
+        "sse": (difference**2).sum(),
+        "satd": np.abs(hadamard @ tiles @ hadamard).sum() // 2,
+    }
 
 
 @pytest.mark.parametrize("size", range(7))
-def test_fused_comparisons_equal_their_parts(twins, size):
-    for a, b in pictures():
+def test_portable_comparisons_equal_numpy(portable, size):
+    for a, b in PICTURES:
         source, refs = a[:16, :16].copy(), [b, b[1:, 3:], b[7:, 1:], a[2:, 5:]]
-        mean = ((b[:16, :16].astype(int) + refs[1][:16, :16] + 1) >> 1).astype(np.uint8)
-        for table in twins:
-            out, starts = np.zeros(4, np.int32), np.array([r.ctypes.data for r in refs], np.uintp)
-            call(table, f"sad4{size}", source, 16, starts, STRIDE, out)
-            assert list(out) == [call(table, f"sad{size}", source, 16, r, STRIDE) for r in refs]
-            for name in (f"sad{size}", f"satd{size}"):
-                fused = call(table, f"average_{name}", source, 16, b, refs[1], STRIDE)
-                assert fused == call(table, name, source, 16, mean, 16)
+        for name, expected in differences(source, b, size).items():
+            assert portable(f"{name}{size}", source, 16, b, STRIDE) == expected
+        out = np.zeros(4, np.int32)
+        portable(f"sad4{size}", source, 16, refs, STRIDE, out)
+        assert list(out) == [differences(source, ref, size)["sad"] for ref in refs]
+        mean = (b[:16, :16].astype(int) + refs[1][:16, :16] + 1) >> 1
+        for name in ("sad", "satd"):
+            found = portable(f"average_{name}{size}", source, 16, b, refs[1], STRIDE)
+            assert found == differences(source, mean, size)[name]
 
 
-@pytest.mark.parametrize("weight", [32, -122, -64, 0, 21, 128])
 @pytest.mark.parametrize("size", range(7))
-def test_blend(twins, size, weight):
+def test_comparisons(same, size):
     def run(table, a, b, rng):
-        out = np.zeros((16, 16), np.uint8)
-        call(table, f"blend{size}", out, a, b, STRIDE, weight)
+        source, refs = a[:16, :16].copy(), [b, b[4:, 4:], b[7:, 1:], a[2:, 5:]]
+        found = np.zeros(4, np.int32)
+        table(f"sad4{size}", source, 16, refs, STRIDE, found)
+        plain = [table(f"{n}{size}", source, 16, b, STRIDE) for n in ("sad", "satd", "sse")]
+        means = [
+            table(f"average_{n}{size}", source, 16, *refs[:2], STRIDE) for n in ("sad", "satd")
+        ]
+        return [*found, *plain, *means]
+
+    same(run)
+
+
+@pytest.mark.parametrize("weight", [32, -128, -64, 0, 21, 128])
+@pytest.mark.parametrize("size", range(7))
+def test_blend(same, size, weight):
+    width, height = SIZES[size]
+
+    def run(table, a, b, rng):
+        out = np.zeros((17, 16), np.uint8)
+        table(f"blend{size}", out, a, b, STRIDE, weight)
+        exact = (
+            a[:16, :16].astype(int) * (64 - weight) + b[:16, :16].astype(int) * weight + 32
+        ) >> 6
+        assert np.array_equal(out[:height, :width], exact[:height, :width].clip(0, 255))
         return out
 
-    same(twins, run)
+    same(run)
 
 
 @pytest.mark.parametrize("rounding", [0, 1])
 @pytest.mark.parametrize("taps", [(1, -5, 20), (0, 0, 16), (0, -4, 20), (0, -2, 18)])
-def test_half_pels(twins, taps, rounding):
+def test_half_pels(same, taps, rounding):
     def run(table, a, b, rng):
         job = np.array([48, 24, STRIDE, 40 * STRIDE, *taps, rounding], np.int32)
-        call(table, "half_pels", a[8:, 16:], job, np.zeros(80, np.int16))
+        table("half_pels", a[8:, 16:], job, np.zeros(80, np.int16))
         return a
 
-    same(twins, run)
+    same(run)
 
 
 @pytest.mark.parametrize("width", [2, 4, 8])
-def test_chroma(twins, width):
+def test_chroma(same, width):
     def run(table, a, b, rng):
         x, y = rng.integers(0, 8, 2)
         corners = [(8 - x) * (8 - y), x * (8 - y), (8 - x) * y, x * y, rng.choice([28, 32])]
-        out = np.zeros((8, 16), np.uint8)
-        call(table, "chroma", out, a, STRIDE, width, 8, np.array(corners, np.int32))
+        out = np.zeros((9, 16), np.uint8)
+        table("chroma", out, a, STRIDE, width, rng.choice([2, 4, 8]), np.array(corners, np.int32))
         return out
 
-    same(twins, run)
+    same(run)
 
 
-@pytest.mark.parametrize("kind", ["dct", "h264", "vc1", "avs"])
-@pytest.mark.parametrize("size", [4, 8])
-def test_forward_and_significance_mask(twins, kind, size):
-    matrix = tiled_basis(kind, size) * 2**14
-    basis = np.rint(np.append(matrix, matrix.reshape(8, 4, 2).swapaxes(0, 1))).astype(np.int16)
+@pytest.mark.parametrize(("name", "extra"), [("across", 0), ("across", 1), ("down", 0)])
+@pytest.mark.parametrize("size", range(7))
+def test_mpeg4_filter(same, size, name, extra):
+    width, height = SIZES[size]
 
     def run(table, a, b, rng):
-        out, thresholds = np.zeros(64, np.int16), rng.integers(0, 600, 64, np.int16)
-        call(table, "forward", out, a, b, STRIDE, basis)
-        mask = call(table, "significance_mask", out, thresholds)
+        out = np.zeros((18, 16), np.uint8)
+        job = np.array([width, height + extra, rng.integers(1, 4), rng.integers(2)], np.int32)
+        table(f"mpeg4_{name}", out, a[5:, 7:], STRIDE, job)
+        return out
+
+    same(run)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("shape", range(4))
+def test_forward_and_significance_mask(same, kind, shape):
+    basis = forward_basis(kind, shape)
+
+    def run(table, a, b, rng):
+        out = np.zeros(64, np.int16)
+        table("forward", out, a, b, STRIDE, basis)
+        thresholds = np.abs(out) + rng.integers(-1, 2, 64, np.int16)
+        mask = table("significance_mask", out, thresholds)
         assert [mask >> i & 1 for i in range(64)] == list(np.abs(out) > thresholds)
         return out
 
-    same(twins, run)
+    same(run)
+
+
+def coefficients(rng, bits):
+    """Blocks from one value to full, and up to `bits` in size."""
+    for density, size in itertools.product((0.03, 0.3, 1), (7, 11, bits)):
+        values = rng.integers(-(2**size), 2**size, 64) * (rng.random(64) < density)
+        yield values.astype(np.int32)
+
+
+@pytest.mark.parametrize("name", ["inverse_4x4", "inverse_8x8"])
+def test_h264_inverse(same, name):
+    def run(table, a, b, rng):
+        for i, values in enumerate(coefficients(rng, 31)):  # a damaged stream can hold anything
+            table(name, a[1 + 10 * i :, 3:], STRIDE, values)
+        return a
+
+    same(run)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("shape", range(4))
+def test_matrix_inverse(same, kind, shape):
+    basis = inverse_basis(kind, shape)
+    tie = np.zeros(64, np.int32)  # in an 8x8 block, DC alone gives an exact half
+
+    def run(table, a, b, rng):
+        tie[0] = 64 * rng.choice([-3, -1, 1, 3])
+        for i, values in enumerate([tie, *coefficients(rng, 31)]):
+            table("inverse_matrix", a[1 + 10 * i :, 3:], STRIDE, values, basis)
+        return a
+
+    same(run)
 
 
 @pytest.mark.parametrize("strong", [0, 1])
 @pytest.mark.parametrize("across", [1, STRIDE])
 @pytest.mark.parametrize("name", ["deblock_luma", "deblock_chroma"])
-def test_deblocking(twins, name, across, strong):
+def test_deblocking(same, name, across, strong):
     def run(table, a, b, rng):
-        edge = np.array([rng.choice([9, 40, 255]), rng.choice([4, 9, 18]), strong, 0], np.int32)
-        edge[3:].view(np.int8)[:] = rng.integers(-1, 6, 4)
-        call(table, name, a[8:, 8:], across, STRIDE, edge)
+        for i, alpha in enumerate((9, 20, 40, 255)):
+            edge = np.array([alpha, rng.choice([4, 9, 18]), strong, 0], np.int32)
+            edge[3:].view(np.int8)[:] = rng.choice([-1, 0, 1, 2, 5, 25], 4)
+            table(name, a[8 + 24 * i :, 8:], across, STRIDE, edge)
         return a
 
-    same(twins, run)
+    same(run)
 
 
-def test_gather(twins):
-    rng = np.random.default_rng(0)
-    values, picks = rng.integers(0, 256, 80, np.uint8), rng.permutation(80).astype(np.uint8)
-    for table in twins:
-        out = np.zeros(80, np.uint8)
-        call(table, "gather", out, values, picks, 80)
-        assert np.array_equal(out, values[picks])
+@pytest.mark.parametrize("count", [16, 64, 80])
+def test_gather(same, count):
+    def run(table, a, b, rng):
+        out, picks = np.zeros(96, np.uint8), rng.permutation(80).astype(np.uint8)
+        table("gather", out, a, picks, count)
+        assert np.array_equal(out[:count], a[0, picks[:count]])
+        return out
+
+    same(run)

@@ -25,7 +25,6 @@ cdef class Separable(Interpolation):
 
 cdef class Mpeg4(Interpolation):
     cdef void predict(self, pixel *out, Window *window) noexcept nogil
-    cdef void filter_rows(self, pixel *out, Window *window) noexcept nogil
 
 cdef inline pixel *half_pel_at(Surface *surface, int x, int y) noexcept nogil:
     cdef int plane = (x & 1) | (y & 1) << 1
@@ -38,5 +37,3 @@ cdef inline void average_half_pels(pixel *out, Surface *surface, int x, int y, i
     cdef pixel *first = half_pel_at(surface, x >> 1, (y + cross) >> 1)
     cdef pixel *second = half_pel_at(surface, (x + 1) >> 1, (y + 1 - cross) >> 1)
     simd.blend[size](out, first, second, surface.stride, 32)
-
-cdef void _mpeg4_line(pixel *out, pixel *line, int step, int phase, int rounding) noexcept nogil

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 
 import numpy as np
 from cython import NULL, address, cast, declare, int as cint, nogil, pointer, void
-from cython.cimports.libc.stdint import int16_t, uint16_t
+from cython.cimports.libc.stdint import int16_t
 from cython.cimports.libc.string import memcpy
 from cython.cimports.vidsim.core.macroblock import HEIGHT_OF, MB_STRIDE, WIDTH_OF
 from cython.cimports.vidsim.core.native import Native, address_of, pixel, saturate
 from cython.cimports.vidsim.core.picture import BORDER, FILTERED_BORDER, Picture, copy_rows
 from cython.cimports.vidsim.tools.interpolation import Window, average_half_pels, half_pel_at
-from cython.cimports.vidsim.tools.kernels import simd
+from cython.cimports.vidsim.tools.kernels import QuarterPelJob, simd
 
 
 class Interpolation(Native):
@@ -93,31 +93,6 @@ class Separable(Interpolation):
                 out[MB_STRIDE * y + x] = saturate(total >> 14)
 
 
-def _mpeg4_line(
-    out: pointer[pixel], line: pointer[pixel], step: cint, phase: cint, rounding: cint
-) -> void:
-    """16 samples a `phase` of quarters from line[0] towards line[step]."""
-    nearest = line + step if phase == 3 else line
-    half = declare(pixel[16])
-    for x in range(16):
-        p = line + x
-        total: int16_t = (
-            20 * (p[0] + p[step])
-            - 6 * (p[-step] + p[2 * step])
-            + 3 * (p[-2 * step] + p[3 * step])
-            - (p[-3 * step] + p[4 * step])
-            + 16
-            - rounding
-        )
-        total >>= 5
-        total = 0 if total < 0 else total
-        half[x] = 255 if total > 255 else total
-    if phase != 2:
-        for x in range(16):
-            half[x] = cast(uint16_t, half[x] + nearest[x] + 1 - rounding) >> 1
-    memcpy(out, half, 16)
-
-
 class Mpeg4(Interpolation):
     """The 8-tap filter, which mirrors samples at the block's edges (ISO/IEC 14496-2 7.6.2.2)."""
 
@@ -125,36 +100,20 @@ class Mpeg4(Interpolation):
         super().__init__((1, -5, 20))
 
     def predict(self, out: pointer[pixel], window: pointer[Window]) -> void:
-        rows = declare(pixel[384])
-        line = declare(pixel[16])
-        width, height = WIDTH_OF[window.size], HEIGHT_OF[window.size]
-        first = rows + 3 * MB_STRIDE
-        self.filter_rows(first, window)
-        if not window.y & 3:
-            copy_rows(out, MB_STRIDE, first, MB_STRIDE, width, height)
-            return
-        for i in range(1, 4):
-            memcpy(first - 16 * i, first + 16 * (i - 1), 16)
-            memcpy(first + 16 * (height + i), first + 16 * (height + 1 - i), 16)
-        for y in range(height):
-            _mpeg4_line(line, first + 16 * y, 16, window.y & 3, window.rounding)
-            copy_rows(out + MB_STRIDE * y, 0, line, 0, width, 1)
-
-    def filter_rows(self, out: pointer[pixel], window: pointer[Window]) -> void:
-        mirrored = declare(pixel[544])
-        stride, width = window.surface.stride, WIDTH_OF[window.size]
-        height: cint = HEIGHT_OF[window.size] + ((window.y & 3) != 0)
-        corner = window.surface.origin + (window.y >> 2) * stride + (window.x >> 2)
-        if not window.x & 3:
-            copy_rows(out, MB_STRIDE, corner, stride, 16, height)
-            return
-        for y in range(height):
-            row, line = corner + y * stride, mirrored + 32 * y + 3
-            memcpy(line, row, 20)
-            for i in range(1, 4):
-                line[-i], line[width + i] = row[i - 1], row[width + 1 - i]
-        for y in range(height):
-            _mpeg4_line(out + 16 * y, mirrored + 32 * y + 3, 1, window.x & 3, window.rounding)
+        rows = declare(pixel[272])
+        job = declare(QuarterPelJob)
+        stride, across, down = window.surface.stride, window.x & 3, window.y & 3
+        block = window.surface.origin + (window.y >> 2) * stride + (window.x >> 2)
+        job.width, job.rounding = WIDTH_OF[window.size], window.rounding
+        if across:
+            job.phase, job.height = across, HEIGHT_OF[window.size] + (down != 0)
+            simd.mpeg4_across(address(rows[0]) if down else out, block, stride, address(job))
+            block, stride = address(rows[0]), MB_STRIDE
+        if down:
+            job.phase, job.height = down, HEIGHT_OF[window.size]
+            simd.mpeg4_down(out, block, stride, address(job))
+        elif not across:
+            copy_rows(out, MB_STRIDE, block, stride, job.width, HEIGHT_OF[window.size])
 
 
 def make_interpolation(name: str) -> Interpolation:

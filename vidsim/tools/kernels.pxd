@@ -5,6 +5,12 @@ cdef extern from "kernels.h" nogil:
     ctypedef struct Basis:
         int16_t vertical[8][8]
         int16_t horizontal[4][8][2]
+        bint tiled
+
+    ctypedef struct InverseBasis:
+        int width, height
+        int vertical[8][8]
+        int horizontal[8][8]
 
     ctypedef struct Edge:
         int alpha, beta, strong
@@ -13,6 +19,9 @@ cdef extern from "kernels.h" nogil:
     ctypedef struct HalfPelJob:
         int width, height, stride, plane_size, rounding
         int taps[3]
+
+    ctypedef struct QuarterPelJob:
+        int width, height, phase, rounding
 
     ctypedef struct Corners:
         int top_left, top_right, bottom_left, bottom_right, bias
@@ -32,8 +41,13 @@ cdef extern from "kernels.h" nogil:
         Blend blend[7]
         void (*half_pels)(pixel *, HalfPelJob *, int16_t *) noexcept nogil
         void (*chroma)(pixel *, pixel *, int, int, int, Corners *) noexcept nogil
+        void (*mpeg4_across)(pixel *, pixel *, int, QuarterPelJob *) noexcept nogil
+        void (*mpeg4_down)(pixel *, pixel *, int, QuarterPelJob *) noexcept nogil
         void (*forward)(int16_t *, pixel *, pixel *, int, Basis *) noexcept nogil
         uint64_t (*significance_mask)(int16_t *, int16_t *) noexcept nogil
+        void (*inverse_4x4)(pixel *, int, int *) noexcept nogil
+        void (*inverse_8x8)(pixel *, int, int *) noexcept nogil
+        void (*inverse_matrix)(pixel *, int, int *, InverseBasis *) noexcept nogil
         void (*deblock_luma)(pixel *, int, int, Edge *) noexcept nogil
         void (*deblock_chroma)(pixel *, int, int, Edge *) noexcept nogil
         void (*gather)(pixel *, pixel *, uint8_t *, int) noexcept nogil

@@ -5,13 +5,12 @@ Only the inverse has to be exact, so every forward transform is the same matrix 
 """
 
 import numpy as np
-from cython import address, bint, cast, declare, int as cint, pointer, sizeof, void
-from cython.cimports.libc.stdint import int16_t, int64_t
-from cython.cimports.libc.string import memcpy, memset
+from cython import address, cast, int as cint, pointer, sizeof, void
+from cython.cimports.libc.stdint import int16_t
+from cython.cimports.libc.string import memcpy
 from cython.cimports.vidsim.core.macroblock import SHAPE_8X8
-from cython.cimports.vidsim.core.native import Native, address_of, bit_at, pixel, saturate
-from cython.cimports.vidsim.tools.kernels import Basis, simd
-from cython.cimports.vidsim.tools.transform import transform_height, transform_width
+from cython.cimports.vidsim.core.native import Native, address_of, pixel
+from cython.cimports.vidsim.tools.kernels import Basis, InverseBasis, simd
 
 from vidsim.tools.bases import SHAPES, basis, orthonormal, tiled_basis
 from vidsim.tools.scan import block_scan
@@ -34,12 +33,28 @@ def hadamard_2x2(v: pointer[cint]) -> void:
     v[0], v[1], v[2], v[3] = a + b, c + d, a - b, c - d
 
 
+def forward_basis(kind: str, shape: int) -> np.ndarray:
+    """A Basis of kernels.h."""
+    width, height = SHAPES[shape]
+    vertical, horizontal = (tiled_basis(kind, size) * 2**14 for size in (height, width))
+    pairs = horizontal.reshape(8, 4, 2).transpose(1, 0, 2)
+    matrices = np.rint(np.append(vertical, pairs)).astype(np.int16)
+    return np.append(matrices.view(np.int32), np.int32(width == height == 4))
+
+
+def inverse_basis(kind: str, shape: int) -> np.ndarray:
+    """An InverseBasis of kernels.h."""
+    width, height = SHAPES[shape]
+    matrices = np.zeros((2, 8, 8))
+    for matrix, size in zip(matrices, (height, width), strict=True):
+        matrix[:size, :size] = np.rint(orthonormal(basis(kind, size)) * np.sqrt(8) * 2**18)
+    return np.append((width, height), matrices).astype(np.int32)
+
+
 class Transform(Native):
     def __init__(self, kind: str, alternate_scan: bool) -> None:
         for shape, (width, height) in enumerate(SHAPES):
-            vertical, horizontal = (tiled_basis(kind, size) * 2**14 for size in (height, width))
-            pairs = horizontal.reshape(8, 4, 2).transpose(1, 0, 2)
-            packed = np.rint(np.append(vertical, pairs)).astype(np.int16)
+            packed = forward_basis(kind, shape)
             memcpy(address(self.forward[shape]), address_of(packed, sizeof(Basis)), sizeof(Basis))
             for place, position in enumerate(block_scan(width, height, alternate_scan).tolist()):
                 self.scan[shape][place], self.rank[shape][position] = position, place
@@ -47,7 +62,7 @@ class Transform(Native):
     def add_inverse(
         self, pixels: pointer[pixel], stride: cint, values: pointer[cint], shape: cint
     ) -> void:
-        """Add one transform block's residual to `pixels`. Overwrites `values` (stride 8)."""
+        """Add one transform block's residual to `pixels`. `values` has stride 8."""
 
 
 class MatrixTransform(Transform):
@@ -58,107 +73,24 @@ class MatrixTransform(Transform):
 
     def __init__(self, kind: str, alternate_scan: bool) -> None:
         super().__init__(kind, alternate_scan)
-        for short, size in enumerate((8, 4)):
-            scaled = np.rint(orthonormal(basis(kind, size)) * np.sqrt(8) * 2**18)
-            for (frequency, x), value in np.ndenumerate(scaled):
-                self.matrix[short][frequency][x] = int(value)
+        for shape in range(4):
+            packed = inverse_basis(kind, shape)
+            memcpy(self.inverse + shape, address_of(packed, sizeof(InverseBasis)), packed.nbytes)
 
     def add_inverse(
         self, pixels: pointer[pixel], stride: cint, values: pointer[cint], shape: cint
     ) -> void:
-        row = declare(int64_t[8])
-        halves = declare(int64_t[64])  # the top half's sums over even, then odd frequencies
-        memset(halves, 0, sizeof(halves))
-        width, height = transform_width(shape), transform_height(shape)
-        for v in range(height):
-            if self.invert_row(row, values + 8 * v, width):
-                for y in range(height // 2):
-                    weight, sums = self.matrix[shape & 1][v][y], halves + 32 * (v & 1) + 8 * y
-                    for x in range(8):
-                        sums[x] += weight * row[x]
-        for y in range(height // 2):
-            top, bottom = pixels + y * stride, pixels + (height - 1 - y) * stride
-            for x in range(width):
-                even, odd = halves[8 * y + x], halves[32 + 8 * y + x]
-                top[x] = saturate(top[x] + _descale(even + odd))
-                bottom[x] = saturate(bottom[x] + _descale(even - odd))
-
-    def invert_row(self, row: pointer[int64_t], values: pointer[cint], width: cint) -> bint:
-        """The horizontal pass over one row; false if the row is all zeros."""
-        found: bint = False
-        memset(row, 0, 8 * sizeof(int64_t))
-        for u in range(width):
-            if values[u]:
-                found = True
-                for x in range(8):
-                    row[x] += values[u] * self.matrix[width == 4][u][x]
-        return found
-
-
-def _descale(value: int64_t) -> cint:
-    half: int64_t = bit_at(42)
-    return (value + half - 1 + (value >> 43 & 1)) >> 43
-
-
-def _h264_four(v: pointer[cint], step: cint) -> void:
-    """H.264 8.5.12.2."""
-    a, b = v[0] + v[2 * step], v[0] - v[2 * step]
-    c, d = (v[step] >> 1) - v[3 * step], v[step] + (v[3 * step] >> 1)
-    v[0], v[step], v[2 * step], v[3 * step] = a + d, b + c, b - c, a - d
-
-
-def _h264_eight(out: pointer[cint], values: pointer[cint]) -> void:
-    """H.264 8.5.13.2, on all eight columns."""
-    for x in range(8):
-        v = values + x
-        a0: cint = v[0] + v[32]
-        a2: cint = v[0] - v[32]
-        a4: cint = (v[16] >> 1) - v[48]
-        a6: cint = v[16] + (v[48] >> 1)
-        a1: cint = v[40] - v[24] - v[56] - (v[56] >> 1)
-        a3: cint = v[8] + v[56] - v[24] - (v[24] >> 1)
-        a5: cint = v[56] - v[8] + v[40] + (v[40] >> 1)
-        a7: cint = v[24] + v[40] + v[8] + (v[8] >> 1)
-        b1: cint = a1 + (a7 >> 2)
-        b3: cint = a3 + (a5 >> 2)
-        b5: cint = (a3 >> 2) - a5
-        b7: cint = a7 - (a1 >> 2)
-        out[x], out[56 + x] = a0 + a6 + b7, a0 + a6 - b7
-        out[8 + x], out[48 + x] = a2 + a4 + b5, a2 + a4 - b5
-        out[16 + x], out[40 + x] = a2 - a4 + b3, a2 - a4 - b3
-        out[24 + x], out[32 + x] = a0 - a6 + b1, a0 - a6 - b1
-
-
-def _transpose(out: pointer[cint], values: pointer[cint]) -> void:
-    for y in range(8):
-        for x in range(8):
-            out[8 * y + x] = values[8 * x + y]
-
-
-def _add_residual(pixels: pointer[pixel], stride: cint, values: pointer[cint], size: cint) -> void:
-    for y in range(size):
-        for x in range(size):
-            total: int16_t = pixels[y * stride + x] + ((values[8 * y + x] + 32) >> 6)
-            total = 0 if total < 0 else total
-            pixels[y * stride + x] = 255 if total > 255 else total
+        simd.inverse_matrix(pixels, stride, values, self.inverse + shape)
 
 
 class H264Transform(Transform):
     def add_inverse(
         self, pixels: pointer[pixel], stride: cint, values: pointer[cint], shape: cint
     ) -> void:
-        turned = declare(cint[64])
         if shape == SHAPE_8X8:
-            for _ in range(2):
-                _transpose(turned, values)
-                _h264_eight(values, turned)
-            _add_residual(pixels, stride, values, 8)
-            return
-        for row in range(4):
-            _h264_four(values + 8 * row, 1)
-        for column in range(4):
-            _h264_four(values + column, 8)
-        _add_residual(pixels, stride, values, 4)
+            simd.inverse_8x8(pixels, stride, values)
+        else:
+            simd.inverse_4x4(pixels, stride, values)
 
 
 def make_transform(kind: str, alternate_scan: bool = False) -> Transform:

@@ -60,8 +60,10 @@ class H264Filter(LoopFilter):
         if neighbour.kind != ABSENT:
             self.filter_edge(mb, neighbour, step, 0)
         if self.cells or mb.partition != SIZE_16X16 or is_intra(mb):
+            small: bint = mb.shape[0] | mb.shape[1] | mb.shape[2] | mb.shape[3]
             for edge in range(1, 4):
-                self.filter_edge(mb, mb, step, edge)
+                if small or edge == 2:
+                    self.filter_edge(mb, mb, step, edge)
 
     def strengths(
         self, q: pointer[Macroblock], p: pointer[Macroblock], step: cint, edge: cint
@@ -73,6 +75,8 @@ class H264Filter(LoopFilter):
         cells_p = self.cells if edge else coded_cells(p)
         whole: bint = p.partition == SIZE_16X16 and q.partition == SIZE_16X16
         moved: bint = whole and not edge and motion_differs(self.frame, p, 0, q, 0)
+        if whole and not (edge & 1 or self.cells or cells_p):
+            return 0x01010101 if moved else 0
         for segment in range(4):
             at_q = edge * step + segment * (5 - step)
             at_p = at_q - step if edge else at_q + 3 * step

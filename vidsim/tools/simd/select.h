@@ -1,8 +1,10 @@
 /* Fills the kernel table for the processor that the program runs on. */
 #include "portable/compare.h"
 #include "portable/deblock.h"
+#include "portable/forward.h"
+#include "portable/inverse.h"
+#include "portable/mpeg4.h"
 #include "portable/predict.h"
-#include "portable/transform.h"
 
 #define DEFINE_COMPARE(name, w, h, LINKAGE, isa) \
     LINKAGE int name##_##w##x##h##_##isa(const uint8_t *a, int as, const uint8_t *b, int bs) { \
@@ -31,6 +33,8 @@
 #define INSTALL(k, isa) \
     FOR_EACH_SIZE(INSTALL_SIZE, k, isa) \
     k->half_pels = half_pels_##isa, k->chroma = chroma_##isa, k->gather = gather_##isa; \
+    k->mpeg4_across = mpeg4_across_##isa, k->mpeg4_down = mpeg4_down_##isa; \
+    k->inverse_4x4 = inverse_4x4_##isa, k->inverse_8x8 = inverse_8x8_##isa, k->inverse_matrix = inverse_matrix_##isa; \
     k->forward = forward_##isa, k->significance_mask = significance_mask_##isa; \
     k->deblock_luma = deblock_luma_##isa, k->deblock_chroma = deblock_chroma_##isa
 
@@ -39,8 +43,10 @@ FOR_EACH_SIZE(DEFINE_SIZE, static, c)
 #if (defined(__x86_64__) || defined(_M_X64)) && !defined(VIDSIM_PORTABLE)
 #include "avx2/compare.h"
 #include "avx2/deblock.h"
+#include "avx2/forward.h"
+#include "avx2/inverse.h"
+#include "avx2/mpeg4.h"
 #include "avx2/predict.h"
-#include "avx2/transform.h"
 FOR_EACH_SIZE(DEFINE_SIZE, AVX2, avx2)
 
 #ifdef _MSC_VER
@@ -57,6 +63,19 @@ static int has_avx2(void) { return __builtin_cpu_supports("avx2"); }
 static int install_simd(Kernels *k) {
     if (!has_avx2()) return 0;
     INSTALL(k, avx2);
+    return 1;
+}
+#elif defined(__AARCH64EL__) && defined(__ARM_NEON) && !defined(VIDSIM_PORTABLE)
+#include "neon/compare.h"
+#include "neon/deblock.h"
+#include "neon/forward.h"
+#include "neon/inverse.h"
+#include "neon/mpeg4.h"
+#include "neon/predict.h"
+FOR_EACH_SIZE(DEFINE_SIZE, static, neon)
+
+static int install_simd(Kernels *k) {
+    INSTALL(k, neon);
     return 1;
 }
 #else

@@ -18,6 +18,7 @@ AVX2_INLINE v128 load4(const void *p) { int v; memcpy(&v, p, 4); return _mm_cvts
 AVX2_INLINE v128 load8(const void *p) { return _mm_loadl_epi64((const v128 *)p); }
 AVX2_INLINE v128 load16(const void *p) { return _mm_loadu_si128((const v128 *)p); }
 AVX2_INLINE v256 load32(const void *p) { return _mm256_loadu_si256((const v256 *)p); }
+AVX2_INLINE void store32(void *p, v256 v) { _mm256_storeu_si256((v256 *)p, v); }
 AVX2_INLINE v128 load8x2(const uint8_t *a, const uint8_t *b) { return _mm_unpacklo_epi64(load8(a), load8(b)); }
 AVX2_INLINE v256 join(v128 low, v128 high) { return _mm256_inserti128_si256(_mm256_castsi128_si256(low), high, 1); }
 AVX2_INLINE v256 widen(v128 bytes) { return _mm256_cvtepu8_epi16(bytes); }
@@ -25,13 +26,15 @@ AVX2_INLINE v128 narrow(v256 v) { return _mm_packus_epi16(_mm256_castsi256_si128
 AVX2_INLINE v256 splat(int value) { return _mm256_set1_epi16((short)value); }
 AVX2_INLINE v256 add(v256 a, v256 b) { return _mm256_add_epi16(a, b); }
 AVX2_INLINE v256 sub(v256 a, v256 b) { return _mm256_sub_epi16(a, b); }
+AVX2_INLINE v256 add32(v256 a, v256 b) { return _mm256_add_epi32(a, b); }
+AVX2_INLINE v256 sub32(v256 a, v256 b) { return _mm256_sub_epi32(a, b); }
 
 /* The first `w` bytes of a register. */
 AVX2_INLINE void store(void *p, v128 v, int w) {
     int low = _mm_cvtsi128_si32(v);
     if (w == 16) _mm_storeu_si128((v128 *)p, v);
     else if (w == 8) _mm_storel_epi64((v128 *)p, v);
-    else memcpy(p, &low, (size_t)w);
+    else memcpy(p, &low, w == 4 ? 4 : 2);
 }
 
 AVX2_INLINE v128 load_row(const uint8_t *p, int w) { return w == 16 ? load16(p) : w == 8 ? load8(p) : load4(p); }
@@ -42,6 +45,12 @@ AVX2_INLINE v128 load_rows(const uint8_t *p, int stride, int w) {
     if (w == 8) return load8x2(p, p + stride);
     return _mm_unpacklo_epi64(_mm_unpacklo_epi32(load4(p), load4(p + stride)),
                               _mm_unpacklo_epi32(load4(p + 2 * stride), load4(p + 3 * stride)));
+}
+
+AVX2_INLINE void store_rows(uint8_t *p, int stride, v128 v, int w) {
+    store(p, v, w);
+    if (w == 8) store(p + stride, _mm_unpackhi_epi64(v, v), 8);
+    for (int y = 1; w == 4 && y < 4; y++) store(p + y * stride, v = _mm_srli_si128(v, 4), 4);
 }
 
 AVX2_INLINE int total(v256 v) {

@@ -2,13 +2,15 @@
    comparisons is `a` alone. */
 #include "common.h"
 
+AVX2_INLINE v128 load_mean(const uint8_t *a, const uint8_t *b, int stride, int mean, int w) {
+    return mean ? _mm_avg_epu8(load_rows(a, stride, w), load_rows(b, stride, w)) : load_rows(a, stride, w);
+}
+
 AVX2_INLINE int sad_of_mean(const uint8_t *source, int stride, const uint8_t *a, const uint8_t *b, int rs, int mean,
                             int w, int h) {
     v128 sum = _mm_setzero_si128();
-    for (int y = 0; y < h; y += 16 / w, source += 16 / w * stride, a += 16 / w * rs, b += 16 / w * rs) {
-        v128 rows = mean ? _mm_avg_epu8(load_rows(a, rs, w), load_rows(b, rs, w)) : load_rows(a, rs, w);
-        sum = _mm_add_epi32(sum, _mm_sad_epu8(load_rows(source, stride, w), rows));
-    }
+    for (int y = 0; y < h; y += 16 / w, source += 16 / w * stride, a += 16 / w * rs, b += 16 / w * rs)
+        sum = _mm_add_epi32(sum, _mm_sad_epu8(load_rows(source, stride, w), load_mean(a, b, rs, mean, w)));
     return _mm_cvtsi128_si32(_mm_add_epi32(sum, _mm_unpackhi_epi64(sum, sum)));
 }
 
@@ -21,13 +23,14 @@ AVX2_INLINE int average_sad_avx2(const uint8_t *source, int stride, const uint8_
     return sad_of_mean(source, stride, a, b, rs, 1, w, h);
 }
 
-AVX2_INLINE void sad4_avx2(const uint8_t *source, int stride, const uint8_t *const *refs, int rs, int *out,
+AVX2_INLINE void sad4_avx2(const uint8_t *source, int stride, const uint8_t **refs, int rs, int *out,
                            int w, int h) {
     v128 sums[4] = {0};
     ptrdiff_t at = 0;
     for (int y = 0; y < h; y += 16 / w, source += 16 / w * stride, at += 16 / w * rs) {
         v128 rows = load_rows(source, stride, w);
-        for (int i = 0; i < 4; i++) sums[i] = _mm_add_epi32(sums[i], _mm_sad_epu8(rows, load_rows(refs[i] + at, rs, w)));
+        for (int i = 0; i < 4; i++)
+            sums[i] = _mm_add_epi32(sums[i], _mm_sad_epu8(rows, load_rows(refs[i] + at, rs, w)));
     }
     v128 low = _mm_or_si128(sums[0], _mm_slli_epi64(sums[1], 32));
     v128 high = _mm_or_si128(sums[2], _mm_slli_epi64(sums[3], 32));
@@ -50,8 +53,7 @@ AVX2_INLINE v256 row_of_blocks(const uint8_t *p, ptrdiff_t stride, int w, int h)
         v256 top = _mm256_broadcastq_epi64(load8(p));
         return h == 4 ? top : _mm256_blend_epi32(top, _mm256_broadcastq_epi64(load8(p + 4 * stride)), 0xcc);
     }
-    v256 top = _mm256_broadcastd_epi32(load4(p));
-    return h == 4 ? top : _mm256_blend_epi32(top, _mm256_broadcastd_epi32(load4(p + 4 * stride)), 0xcc);
+    return _mm256_blend_epi32(_mm256_broadcastd_epi32(load4(p)), _mm256_broadcastd_epi32(load4(p + 4 * stride)), 0xcc);
 }
 
 /* Sums of neighbours in one lane, differences in the other. */
@@ -64,9 +66,19 @@ AVX2_INLINE v256 larger_of_pairs(v256 v) {
     return _mm256_max_epi16(v, _mm256_srli_epi32(v, 16));
 }
 
+/* A lone 4x4 block fits one register, with a row in each 32 bits. */
+AVX2_INLINE int satd_of_4x4(v128 a, v128 b) {
+    v256 v = sub(first_butterfly(join(a, a)), first_butterfly(join(b, b)));
+    const v128 halves = _mm_setr_epi16(1, 1, 1, 1, -1, -1, -1, -1), rows = _mm_setr_epi16(1, 1, -1, -1, 1, 1, -1, -1);
+    v = add(_mm256_shuffle_epi32(v, 0x4e), _mm256_sign_epi16(v, join(halves, halves)));
+    v = add(_mm256_shuffle_epi32(v, 0xb1), _mm256_sign_epi16(v, join(rows, rows)));
+    return total(_mm256_and_si256(larger_of_pairs(v), _mm256_set1_epi32(0xffff)));
+}
+
 AVX2_INLINE int satd_of_mean(const uint8_t *source, ptrdiff_t stride, const uint8_t *a, const uint8_t *b, ptrdiff_t rs,
                              int mean, int w, int h) {
-    const int rows = w == 16 ? 4 : 8, repeats = w * h < 64 ? 64 / (w * h) : 1;
+    if (w * h == 16) return satd_of_4x4(load_rows(source, (int)stride, 4), load_mean(a, b, (int)rs, mean, 4));
+    const int rows = w == 16 ? 4 : 8, repeated = w * h == 32;
     v256 sum = _mm256_setzero_si256(), d[4];
     for (int y = 0; y < h; y += rows, source += rows * stride, a += rows * rs, b += rows * rs) {
         for (int i = 0; i < 4; i++) {
@@ -78,7 +90,7 @@ AVX2_INLINE int satd_of_mean(const uint8_t *source, ptrdiff_t stride, const uint
         sum = add(sum, add(add(larger_of_pairs(add(s0, s1)), larger_of_pairs(sub(s0, s1))),
                            add(larger_of_pairs(add(d0, d1)), larger_of_pairs(sub(d0, d1)))));
     }
-    return (int)((unsigned)total(_mm256_and_si256(sum, _mm256_set1_epi32(0xffff))) / repeats);
+    return total(_mm256_and_si256(sum, _mm256_set1_epi32(0xffff))) >> repeated;
 }
 
 AVX2_INLINE int satd_avx2(const uint8_t *a, int as, const uint8_t *b, int bs, int w, int h) {

@@ -1,8 +1,10 @@
-/* AVX2 twins of the deblocking kernels. An edge is eight registers, p3 p2 p1 p0 q0 q1 q2 q3,
+/* AVX2 twins of portable/deblock.h. An edge is eight registers, p3 p2 p1 p0 q0 q1 q2 q3,
  * of 16 samples each. Comparisons give masks of -1. */
 #include "common.h"
 
-AVX2_INLINE v256 within(v256 a, v256 b, int limit) { return _mm256_cmpgt_epi16(splat(limit), _mm256_abs_epi16(sub(a, b))); }
+AVX2_INLINE v256 within(v256 a, v256 b, int limit) {
+    return _mm256_cmpgt_epi16(splat(limit), _mm256_abs_epi16(sub(a, b)));
+}
 AVX2_INLINE v256 both(v256 a, v256 b) { return _mm256_and_si256(a, b); }
 AVX2_INLINE v256 rounded(v256 v, int shift) { return _mm256_srai_epi16(add(v, splat(1 << (shift - 1))), shift); }
 AVX2_INLINE v256 limited(v256 v, v256 tc) { return _mm256_min_epi16(_mm256_max_epi16(v, sub(splat(0), tc)), tc); }
@@ -15,7 +17,9 @@ AVX2_INLINE void smooth_side_avx2(v256 *p, int step, v256 q0, v256 q1, v256 on, 
     p[2 * step] = _mm256_blendv_epi8(p2, rounded(add(add(add(p3, p2), add(p3, p2)), add(three, p2)), 3), wide);
 }
 
-AVX2_INLINE void deblock_lines_avx2(v256 *s, const Edge *e, v128 segments, int luma) {
+AVX2_INLINE void deblock_lines_avx2(v256 *s, const Edge *e, int luma) {
+    const v128 segments = luma ? _mm_setr_epi8(0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3)
+                               : _mm_setr_epi8(0, 0, 1, 1, 2, 2, 3, 3, 0, 0, 1, 1, 2, 2, 3, 3);
     v256 p2 = s[1], p1 = s[2], p0 = s[3], q0 = s[4], q1 = s[5], q2 = s[6];
     v256 tc0 = _mm256_cvtepi8_epi16(_mm_shuffle_epi8(load4(e->tc0), segments));
     v256 on = both(both(within(p0, q0, e->alpha), _mm256_cmpgt_epi16(tc0, splat(-1))),
@@ -23,9 +27,9 @@ AVX2_INLINE void deblock_lines_avx2(v256 *s, const Edge *e, v128 segments, int l
     v256 flat_p = luma ? both(on, within(p2, p0, e->beta)) : splat(0);
     v256 flat_q = luma ? both(on, within(q2, q0, e->beta)) : splat(0);
     if (e->strong) {
-        v256 small = within(p0, q0, (e->alpha >> 2) + 2);
-        smooth_side_avx2(s + 3, -1, q0, q1, on, both(small, flat_p));
-        smooth_side_avx2(s + 4, 1, p0, p1, on, both(small, flat_q));
+        v256 close = within(p0, q0, (e->alpha >> 2) + 2);
+        smooth_side_avx2(s + 3, -1, q0, q1, on, both(close, flat_p));
+        smooth_side_avx2(s + 4, 1, p0, p1, on, both(close, flat_q));
         return;
     }
     v256 tc = sub(tc0, luma ? add(flat_p, flat_q) : splat(-1)), middle = _mm256_avg_epu16(p0, q0);
@@ -39,35 +43,46 @@ AVX2_INLINE void deblock_lines_avx2(v256 *s, const Edge *e, v128 segments, int l
 /* Transposes the 8x8 words in each lane. */
 AVX2_INLINE void transpose_lanes(v256 *s) {
     v256 a[8], b[8];
-    for (int i = 0; i < 8; i += 2) a[i] = _mm256_unpacklo_epi16(s[i], s[i + 1]), a[i + 1] = _mm256_unpackhi_epi16(s[i], s[i + 1]);
+    for (int i = 0; i < 8; i += 2)
+        a[i] = _mm256_unpacklo_epi16(s[i], s[i + 1]), a[i + 1] = _mm256_unpackhi_epi16(s[i], s[i + 1]);
     for (int i = 0; i < 4; i++) {
         int from = (i & 1) + 2 * (i & 2);
-        b[2 * i] = _mm256_unpacklo_epi32(a[from], a[from + 2]), b[2 * i + 1] = _mm256_unpackhi_epi32(a[from], a[from + 2]);
+        b[2 * i] = _mm256_unpacklo_epi32(a[from], a[from + 2]);
+        b[2 * i + 1] = _mm256_unpackhi_epi32(a[from], a[from + 2]);
     }
-    for (int i = 0; i < 4; i++) s[2 * i] = _mm256_unpacklo_epi64(b[i], b[i + 4]), s[2 * i + 1] = _mm256_unpackhi_epi64(b[i], b[i + 4]);
+    for (int i = 0; i < 4; i++)
+        s[2 * i] = _mm256_unpacklo_epi64(b[i], b[i + 4]), s[2 * i + 1] = _mm256_unpackhi_epi64(b[i], b[i + 4]);
 }
 
-/* Filters two runs of 8 samples, the second `gap` bytes after the first. */
-AVX2_INLINE void deblock_avx2(uint8_t *q0, int gap, int across, int stride, const Edge *edge, v128 segments, int luma) {
-    uint8_t *line = q0 - 4 * across;
+/* Filters two runs of 8 lines, the second `gap` bytes after the first. */
+AVX2_INLINE void deblock_vertical_avx2(uint8_t *q0, int gap, int stride, const Edge *edge, int luma) {
+    uint8_t *line = q0 - 4;
     v256 s[8];
     for (int i = 0; i < 8; i++) s[i] = widen(load8x2(line + i * stride, line + i * stride + gap));
-    if (across == 1) transpose_lanes(s);
-    deblock_lines_avx2(s, edge, segments, luma);
-    if (across == 1) transpose_lanes(s);
-    for (int i = 0; i < 8; i++) {
-        v128 bytes = narrow(s[i]);
-        store(line + i * stride, bytes, 8);
-        store(line + i * stride + gap, _mm_unpackhi_epi64(bytes, bytes), 8);
+    transpose_lanes(s);
+    deblock_lines_avx2(s, edge, luma);
+    transpose_lanes(s);
+    for (int i = 0; i < 8; i += 2, line += 2 * stride) {
+        v256 bytes = _mm256_packus_epi16(s[i], s[i + 1]);
+        store_rows(line, stride, _mm256_castsi256_si128(bytes), 8);
+        store_rows(line + gap, stride, _mm256_extracti128_si256(bytes, 1), 8);
     }
+}
+
+AVX2_INLINE void deblock_horizontal_avx2(uint8_t *q0, int stride, const Edge *edge, int luma) {
+    const int w = luma ? 16 : 8, reach = luma ? 3 : 1;
+    v256 s[8];
+    for (int i = 0; i < 8; i++) s[i] = widen(load_rows(q0 + (i - 4) * stride, stride / 2, w));
+    deblock_lines_avx2(s, edge, luma);
+    for (int i = -reach; i < reach; i++) store_rows(q0 + i * stride, stride / 2, narrow(s[4 + i]), w);
 }
 
 AVX2 void deblock_luma_avx2(uint8_t *q0, int across, int stride, const Edge *edge) {
-    const v128 segments = _mm_setr_epi8(0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3);
-    deblock_avx2(q0, across == 1 ? 8 * stride : 8, across, stride, edge, segments, 1);
+    if (across == 1) deblock_vertical_avx2(q0, 8 * stride, stride, edge, 1);
+    else deblock_horizontal_avx2(q0, stride, edge, 1);
 }
 
 AVX2 void deblock_chroma_avx2(uint8_t *q0, int across, int stride, const Edge *edge) {
-    const v128 segments = _mm_setr_epi8(0, 0, 1, 1, 2, 2, 3, 3, 0, 0, 1, 1, 2, 2, 3, 3);
-    deblock_avx2(q0, stride / 2, across, stride, edge, segments, 0);
+    if (across == 1) deblock_vertical_avx2(q0, stride / 2, stride, edge, 0);
+    else deblock_horizontal_avx2(q0, stride, edge, 0);
 }
