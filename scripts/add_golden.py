@@ -34,6 +34,18 @@ TAGS = {
     "transfer": "smpte2084",
     "chroma_siting": "topleft",
 }
+DST_7 = [[29, 55, 74, 84], [74, 74, 0, -74], [84, -29, -74, 55], [55, -84, 74, -29]]
+SINES = np.sin(np.pi * np.outer(np.arange(1, 16, 2), np.arange(1, 9)) / 17)  # the 8-point one
+OWN_TOOLS = {
+    "basis-4": {"transform.basis": DST_7, "motion.taps": [-1, 5, 5, -1]},
+    "basis-8": {
+        "transform.basis": SINES,
+        "transform.kind": "dct",
+        "transform.sizes": "8x8,8x4,4x8,4x4",
+        "motion.taps": [[-1, 4, -11, 40, 40, -11, 4, -1], [-1, 4, -10, 58, 17, -5, 1]],
+        "motion.rounding_control": True,
+    },
+}
 
 
 @cache
@@ -112,6 +124,8 @@ def named_videos() -> Iterator[tuple[str, tuple[int, int], int, str, dict[str, o
     )
     yield "low-delay-b", (32, 32), 6, "h264", {"conditions": "low-delay-b"}
     yield "only-8x8", (32, 32), 4, "h263p", {"settings": {"motion.partitions": "8x8"}}
+    for title, settings in OWN_TOOLS.items():
+        yield f"own-{title}", (40, 32), 5, "h264", {"settings": settings, "qp": 20}
     yield "one-pixel", (1, 1), 3, "h264", {}
     yield "stuffed", (16, 16), 4, "mpeg2", {"bitrate": 60, "settings": {"rate.buffer": 6}}
 

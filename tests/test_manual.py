@@ -57,6 +57,7 @@ def folder(tmp_path, monkeypatch):
     Image.fromarray(scene()[:96, :128]).save("photo.png")
     for name in ("page.png", "logo.png"):
         Image.fromarray(scene()[:32, :32]).convert("1").save(name)
+    shutil.copytree(ROOT / "examples", "examples")
     Path("mine.yaml").write_text("extends: h264\nentropy.coder: vlc")
     Path("first.yaml").write_text(blocks("guides/experiments.md", "yaml")[0])
 

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 import pytest
 from pydantic import BaseModel
+from scipy.linalg import hadamard
 
 import vidsim
 from tests import footage
@@ -23,6 +24,8 @@ OTHER = {
     "motion.search": ["three-step"],
     "motion.range": [1],
     "motion.limit": [1],
+    "motion.taps": [(-1, 5, 5, -1)],
+    "transform.basis": [hadamard(4).tolist()],
     "transform.sizes": [("8x8", "4x4"), ("4x4",)],
     "quantiser.intra_matrix": [(40,) * 64],
     "quantiser.inter_matrix": [(40,) * 64],

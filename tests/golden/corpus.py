@@ -19,7 +19,7 @@ from vidsim.core.picture import PictureType
 from vidsim.errors import DamagedStreamError
 from vidsim.still.intra import intra_coder_names
 from vidsim.still.registry import CODECS, codec_class
-from vidsim.syntax.vsim import container, headers
+from vidsim.syntax.vsim import container, extensions, headers
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
 
@@ -181,6 +181,7 @@ def wanted_uses():
         *product(choices["quantiser.kind"], choices["quantiser.intra"]),
         *product(["field order"], headers.FIELD_ORDERS),
         *product(["intra coder"], intra_coder_names()),
+        *product(["extension"], ["transform.basis", "motion.taps"]),
         *product(["record"], ["stuffing", "weights", "B reference", "open GOP", "low-delay B"]),
     }
 
@@ -192,6 +193,7 @@ def uses(data):
     stream = decoder.stream
     tools = stream.tools
     found = {("field order", stream.format.field_order), ("intra coder", tools.intra.coder)}
+    found |= {("extension", key) for key in extensions.keys_in_use(tools)}
     for record in records(data)[1:]:
         if record[0] == headers.STUFFING:
             found.add(("record", "stuffing"))

@@ -64,6 +64,8 @@ from cython.cimports.vidsim.tools.transform import hadamard_2x2, hadamard_4x4, t
 from vidsim.core.keys import Tools
 from vidsim.tools.filters import make_loop_filter
 from vidsim.tools.interpolation import make_interpolation
+from vidsim.tools.own_taps import OwnTaps
+from vidsim.tools.own_transform import OwnTransform
 from vidsim.tools.transform import make_transform
 
 
@@ -94,9 +96,15 @@ def field_surface(frame: pointer[FrameBuffer], parity: cint) -> Surface:
 class Reconstruction(Native):
     def __init__(self, tools: Tools, syntax: MacroblockSyntax) -> None:
         self.syntax = syntax
-        self.transform = make_transform(tools.transform.kind, syntax.alternate_scan)
+        kind, basis, taps = tools.transform.kind, tools.transform.basis, tools.motion.taps
+        if basis:
+            self.transform = OwnTransform(kind, basis, syntax.alternate_scan)
+        else:
+            self.transform = make_transform(kind, syntax.alternate_scan)
         self.quantiser = Quantiser(tools, syntax.alternate_scan, syntax.max_level)
-        self.interpolation = make_interpolation(tools.motion.interpolation)
+        self.interpolation = (
+            OwnTaps(taps) if taps else make_interpolation(tools.motion.interpolation)
+        )
         self.loop_filter = make_loop_filter(tools)
         self.avs_modes = tools.intra.modes == "avs"
 

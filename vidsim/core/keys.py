@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from vidsim.core import needs
+from vidsim.core.coefficients import Rows, parse_basis, parse_taps
 
 
 def _lower(value: Any) -> Any:
@@ -123,7 +124,11 @@ class Motion(Section):
         needs.INTER,
         needs.MOTION,
         needs.SUBPEL,
+        needs.NO_OWN_TAPS,
     ] = Field("bilinear", description="Sub-pel filter for luma")
+    taps: Annotated[
+        Rows | None, BeforeValidator(parse_taps), needs.INTER, needs.MOTION, needs.SUBPEL
+    ] = Field(None, description="Half-pel and quarter-pel filters of your own, in its place")
     partitions: Annotated[
         tuple[Partition, ...], Listed, needs.INTER, needs.MOTION, needs.SEARCHED_PARTITIONS
     ] = Field(("16x16",), description="Block sizes that can have a vector of their own")
@@ -181,8 +186,11 @@ class Motion(Section):
 
 
 class Transform(Section):
-    kind: Literal["dct", "h264", "vc1", "avs"] = Field(
+    kind: Annotated[Literal["dct", "h264", "vc1", "avs"], needs.NO_WHOLE_BASIS] = Field(
         "dct", description="Family of basis functions"
+    )
+    basis: Annotated[Rows | None, BeforeValidator(parse_basis), needs.BASIS_SIZE] = Field(
+        None, description="Basis functions of your own, in place of those of the same length"
     )
     sizes: Annotated[
         tuple[Literal["8x8", "8x4", "4x8", "4x4"], ...], Listed, needs.PREDICTED_BLOCKS

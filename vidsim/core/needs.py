@@ -40,6 +40,20 @@ def _moves(p: Any) -> bool:
     return bool(p.motion.residual and p.motion.limit != 0)
 
 
+def _predicts_blocks(p: Any) -> bool:
+    return bool((_predicts(p) and p.motion.residual) or p.intra.prediction)
+
+
+def _transform_lengths(p: Any) -> set[int]:
+    """Intra blocks without spatial prediction are 8x8 whatever the sizes."""
+    sizes = "".join(p.transform.sizes) if _predicts_blocks(p) else ""
+    return {int(side) for side in sizes if side != "x"} | (set() if p.intra.prediction else {8})
+
+
+def _own_lengths(p: Any) -> set[int]:
+    return set(map(len, p.transform.basis or ()))
+
+
 INTER = Needs("P or B pictures", lambda p, _: _predicts(p))
 MACROBLOCKS = Needs("pictures coded in macroblocks", lambda p, _: codes_macroblocks(p))
 ROOM_FOR_B = Needs("a gop.length above 2", lambda p, _: p.gop.room_for_b > 0)
@@ -63,6 +77,7 @@ SUBPEL = Needs(
     # MPEG-4's filter also selects the unit in which vectors are sent.
     lambda p, use: p.motion.precision != "integer" or use.syntax == "mpeg4",
 )
+NO_OWN_TAPS = Needs("no motion.taps", lambda p, _: not p.motion.taps)
 SEARCHED_REFERENCES = Needs(
     "a preset that searches so many (fast 3, medium 5)",
     lambda p, use: p.motion.references <= use.preset.references,
@@ -73,9 +88,15 @@ SEARCHED_PARTITIONS = Needs(
 )
 INTERLACED = Needs("interlaced input", lambda _, use: use.interlaced)
 
-PREDICTED_BLOCKS = Needs(
-    "an inter residual or intra.prediction",
-    lambda p, _: (_predicts(p) and p.motion.residual) or p.intra.prediction,
+PREDICTED_BLOCKS = Needs("an inter residual or intra.prediction", lambda p, _: _predicts_blocks(p))
+BASIS_SIZE = Needs(
+    "a transform of its length in transform.sizes",
+    lambda p, _: not p.transform.basis or _own_lengths(p) & _transform_lengths(p),
+)
+NO_WHOLE_BASIS = Needs(
+    "a size that transform.basis leaves to it",
+    # With 4x4 blocks, the kind also decides whether their DC values get a second transform.
+    lambda p, _: _transform_lengths(p) - _own_lengths(p) or "4x4" in p.transform.sizes,
 )
 SEVERAL_SIZES = Needs("several transform.sizes", lambda p, _: len(set(p.transform.sizes)) > 1)
 MPEG_QUANTISER = Needs(

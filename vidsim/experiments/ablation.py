@@ -11,6 +11,8 @@ OFF: dict[str, Any] = {
     "gop.b_frames": 0,
     "motion.precision": "integer",
     "motion.interpolation": "bilinear",
+    "motion.taps": None,
+    "transform.basis": None,
     "motion.partitions": ["16x16"],
     "motion.references": 1,
     "motion.metric": "sad",

@@ -11,6 +11,7 @@ from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.tools.entropy.sink import BitWriter
 
 Carries = dict[str, Collection[Any]]
+VSIM_ONLY = ("transform.basis", "motion.taps")  # no standard has a place for them
 
 
 class Syntax:
@@ -45,6 +46,9 @@ class Syntax:
     @classmethod
     def refusal(cls, tools: Tools, format: VideoFormat) -> str | None:
         """Why this syntax cannot carry the tools or the format; None if it can."""
+        for key in VSIM_ONLY if cls.name != "vsim" else ():
+            if tools.setting(key) not in (None, "none"):
+                return f"{cls.title} cannot carry {key}"
         for key, allowed in cls.carries.items():
             value = tools.setting(key)
             for item in value if isinstance(value, tuple) else [value]:

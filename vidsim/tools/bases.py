@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Matrix = NDArray[np.float64]
+Family = str | dict[int, Matrix]  # a value of transform.kind, or the basis of each length
 SHAPES = ((8, 8), (8, 4), (4, 8), (4, 4))  # width and height, by Macroblock.shape
 
 
@@ -30,8 +31,10 @@ def _eight_point(even_rows: Matrix, a: float, b: float, c: float, d: float) -> M
     return rows
 
 
-def basis(kind: str, size: int) -> Matrix:
+def basis(kind: Family, size: int) -> Matrix:
     """The 4- or 8-point basis as its standard scales it."""
+    if isinstance(kind, dict):
+        return kind[size]
     if kind == "dct":
         return dct_basis(size)
     four, eight = {
@@ -42,7 +45,7 @@ def basis(kind: str, size: int) -> Matrix:
     return four if size == 4 else eight
 
 
-def tiled_basis(kind: str, size: int) -> Matrix:
+def tiled_basis(kind: Family, size: int) -> Matrix:
     """An orthonormal 8-point matrix that transforms each run of `size` samples by itself."""
     return np.kron(np.eye(8 // size), orthonormal(basis(kind, size))).astype(np.float64)
 

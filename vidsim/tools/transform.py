@@ -12,7 +12,7 @@ from cython.cimports.vidsim.core.macroblock import SHAPE_8X8
 from cython.cimports.vidsim.core.native import Native, address_of, pixel
 from cython.cimports.vidsim.tools.kernels import Basis, InverseBasis, simd
 
-from vidsim.tools.bases import SHAPES, basis, orthonormal, tiled_basis
+from vidsim.tools.bases import SHAPES, Family, basis, orthonormal, tiled_basis
 from vidsim.tools.scan import block_scan
 
 
@@ -33,7 +33,7 @@ def hadamard_2x2(v: pointer[cint]) -> void:
     v[0], v[1], v[2], v[3] = a + b, c + d, a - b, c - d
 
 
-def forward_basis(kind: str, shape: int) -> np.ndarray:
+def forward_basis(kind: Family, shape: int) -> np.ndarray:
     """A Basis of kernels.h."""
     width, height = SHAPES[shape]
     vertical, horizontal = (tiled_basis(kind, size) * 2**14 for size in (height, width))
@@ -52,7 +52,7 @@ def inverse_basis(kind: str, shape: int) -> np.ndarray:
 
 
 class Transform(Native):
-    def __init__(self, kind: str, alternate_scan: bool) -> None:
+    def __init__(self, kind: Family, alternate_scan: bool) -> None:
         for shape, (width, height) in enumerate(SHAPES):
             packed = forward_basis(kind, shape)
             memcpy(address(self.forward[shape]), address_of(packed, sizeof(Basis)), sizeof(Basis))

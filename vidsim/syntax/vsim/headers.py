@@ -14,6 +14,7 @@ from vidsim.media.geometry import check_size
 from vidsim.media.tags import COLOUR_TABLES, SITINGS, UNSPECIFIED, name_of
 from vidsim.support.validation import validated
 from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.vsim.extensions import keys_in_use, read_extensions, write_extensions
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
 
@@ -62,7 +63,7 @@ def version_for(stream: StreamPlan) -> int:
     # Version 1 readers refuse partitions without 16x16.
     is_new = any(map(tools.setting, FLAGS_2)) or "16x16" not in tools.motion.partitions
     has_tags = stream.format.has_colour_description or stream.format.chroma_siting
-    return 2 if is_new or has_tags else 1
+    return 2 if is_new or has_tags or keys_in_use(tools) else 1
 
 
 def write_stream_header(bits: BitWriter, stream: StreamPlan) -> None:
@@ -94,6 +95,7 @@ def write_stream_header(bits: BitWriter, stream: StreamPlan) -> None:
         for key in FLAGS_2:
             bits.put(tools.setting(key))
         _write_tags(bits, format)
+        write_extensions(bits, tools)
 
 
 def _write_tags(bits: BitWriter, format: VideoFormat) -> None:
@@ -135,8 +137,12 @@ def read_stream_header(bits: BitReader, version: int) -> StreamPlan:
     values |= {key: bits.se() for key in NUMBERS}
     values |= {key: list(_read_octets(bits)) or None for key in MATRICES}
     values["intra.coder"] = _read_octets(bits).decode(errors="replace") or "native"
+    aspect = Fraction(sar_width, sar_height) if sar_width and sar_height else None
+    format = VideoFormat(width, height, Fraction(frames, seconds), aspect, full_range, field_order)
     if version >= 2:
         values |= {key: bool(bits.get()) for key in FLAGS_2}
+        format = _read_tags(bits, format)
+        values |= read_extensions(bits)
     sections: dict[str, dict[str, Any]] = {}
     for key, value in values.items():
         section, name = key.split(".")
@@ -146,9 +152,7 @@ def read_stream_header(bits: BitReader, version: int) -> StreamPlan:
         tools = validated(Tools, sections, "its tools")
     except VidsimError as error:
         raise DamagedStreamError(str(error).rstrip(".")) from None
-    aspect = Fraction(sar_width, sar_height) if sar_width and sar_height else None
-    format = VideoFormat(width, height, Fraction(frames, seconds), aspect, full_range, field_order)
-    return StreamPlan(tools, _read_tags(bits, format) if version >= 2 else format)
+    return StreamPlan(tools, format)
 
 
 def _read_choice(bits: BitReader, choices: Sequence[Any]) -> Any:

@@ -61,6 +61,11 @@ class BitReader(Native):
         """The bits read so far."""
         return self.source.position
 
+    @property
+    def left(self) -> int:
+        """The bits not yet read."""
+        return 8 * self.source.size - self.source.position
+
     def get(self, length: cint = 1) -> int:
         return self._checked(get_bits(address(self.source), length))
 

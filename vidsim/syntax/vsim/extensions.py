@@ -1,0 +1,73 @@
+"""The end of a version 2 stream header: keys that are sent only where they are set."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from vidsim.core.coefficients import Rows, integer_basis, integer_taps
+from vidsim.core.keys import Tools
+from vidsim.errors import DamagedStreamError
+from vidsim.tools.entropy.sink import BitWriter
+from vidsim.tools.entropy.source import BitReader
+
+_MAX_ROWS, _MAX_ROW = 12, 8
+
+
+class Coding(NamedTuple):
+    write: Callable[[BitWriter, Any], None]
+    read: Callable[[BitReader], Any]
+
+
+def _write_rows(bits: BitWriter, rows: Rows) -> None:
+    bits.ue(len(rows) - 1)
+    for row in rows:
+        bits.ue(len(row))
+        for value in row:
+            bits.se(int(value))
+
+
+def _read_rows(bits: BitReader) -> list[list[int]]:
+    rows = range(1 + _read_count(bits, _MAX_ROWS - 1))
+    found = [[bits.se() for _ in range(_read_count(bits, _MAX_ROW))] for _ in rows]
+    if not all(found):
+        raise DamagedStreamError("a basis or a filter has an empty row")
+    return found
+
+
+def _read_count(bits: BitReader, most: int) -> int:
+    if (count := bits.ue()) > most:
+        raise DamagedStreamError("a basis, a filter or a name is too long")
+    return count
+
+
+def _rows_of(integers: Callable[[Rows], Rows]) -> Coding:
+    return Coding(lambda bits, rows: _write_rows(bits, integers(rows)), _read_rows)
+
+
+# A key is sent as its index here, so a released entry never moves.
+EXTENSIONS = {
+    "transform.basis": _rows_of(integer_basis),
+    "motion.taps": _rows_of(integer_taps),
+}
+
+
+def keys_in_use(tools: Tools) -> list[str]:
+    return [key for key in EXTENSIONS if tools.setting(key) not in (None, "none")]
+
+
+def write_extensions(bits: BitWriter, tools: Tools) -> None:
+    """Each follows a one. The zeros that fill the header's last byte end them."""
+    for key in keys_in_use(tools):
+        bits.put(1)
+        bits.ue(list(EXTENSIONS).index(key))
+        EXTENSIONS[key].write(bits, tools.setting(key))
+
+
+def read_extensions(bits: BitReader) -> dict[str, Any]:
+    values = {}
+    while bits.left and bits.get():
+        if (index := bits.ue()) >= len(EXTENSIONS):
+            raise DamagedStreamError("it names a tool that does not exist")
+        if (key := list(EXTENSIONS)[index]) in values:
+            raise DamagedStreamError(f"it has {key} twice")
+        values[key] = EXTENSIONS[key].read(bits)
+    return values
