@@ -108,7 +108,8 @@ def test_the_key_covers_every_module_that_a_job_really_loads(tmp_path, monkeypat
             stdout=subprocess.PIPE,
             check=True,
         )
-        covered = build.dependencies(job.build.module, (".py", BINARY))
+        modules = {one.build.module for one in (job, getattr(job, "encode", job))}
+        covered = [file for name in modules for file in build.dependencies(name, (".py", BINARY))]
         missed.append({Path(file) for file in json.loads(done.stdout)} - set(covered))
         return attempt(job, source)
 
@@ -118,7 +119,8 @@ def test_the_key_covers_every_module_that_a_job_really_loads(tmp_path, monkeypat
     Image.fromarray(scene().arrays().y[0]).save("a.png")
     assert command(*line.split(), "-j", 1).exit_code == 0
     # The top package loads one module, to check that it is compiled.
-    assert len(missed) == 1 and missed[0] <= {build._PACKAGE / "support" / "resources.py"}
+    assert set().union(*missed) <= {build._PACKAGE / "support" / "resources.py"}
+    assert len(missed) == 1 + line.startswith("compare")  # an excerpt's key holds its encode's
 
 
 def test_every_import_is_written_so_that_it_can_be_followed():

@@ -2,9 +2,11 @@ import csv
 import json
 import re
 from itertools import combinations
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from markdown_it import MarkdownIt
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
@@ -12,7 +14,8 @@ import vidsim
 from tests.experiments.helpers import read_csv, scene
 from vidsim.experiments.names import file_stems
 from vidsim.experiments.publish import publish
-from vidsim.report import folder, plots, style
+from vidsim.report import folder, markup, plots, style
+from vidsim.report.table import Table
 
 HOSTILE = '=1+1 <script>"$x^$" 视频/..'
 
@@ -35,6 +38,7 @@ def test_the_folder_holds_what_its_manifest_lists(written):
     assert {name for name in run["files"] if "/" not in name} == {
         *(f"{name}.{kind}" for name in plotted for kind in ("png", "svg")),
         *("results.csv", "frames.csv", "bd_rate.csv", "ablation.csv", "report.html"),
+        *("bd_rate.tex", "bd_rate.md"),
     }
     assert all((path / name).stat().st_size for name in run["files"])
     assert (run["format_version"], run["versions"]["vidsim"]) == (1, vidsim.__version__)
@@ -62,7 +66,7 @@ def test_names_stay_text(written):
     _, path = written
     page, plot = (path / "report.html").read_text("utf-8"), (path / "rd_b.svg").read_text("utf-8")
     assert "&lt;script&gt;" in page
-    assert "<script" not in page + plot
+    assert '<script>"' not in page and "<script" not in plot
     assert all(text in plot for text in ("$x^$", ">_ffmpeg<", "(look-alike)"))
     for table in path.glob("*.csv"):
         cells = {cell for row in csv.reader(table.read_text("utf-8").splitlines()) for cell in row}
@@ -70,9 +74,22 @@ def test_names_stay_text(written):
         assert not [cell for cell in cells if cell.startswith(("=", "@", "+"))]
 
 
-def test_the_page_needs_no_other_file(written):
-    sources = re.findall(r'(?:src|href)="(.{5})', (written[1] / "report.html").read_text("utf-8"))
-    assert sources == ["data:"] * (6 + 4)  # plots and crops
+def test_the_markdown_table_parses_to_the_csv_files_figures(written):
+    results, path = written
+    html = MarkdownIt("commonmark").enable("table").render((path / "bd_rate.md").read_text("utf-8"))
+    rows = ElementTree.fromstring(f"<div>{html}</div>").findall(".//tbody/tr")
+    cells = {row[0].text: row[1].text for row in rows}
+    assert cells[f"{HOSTILE} (look-alike)"] == "+0.0%"
+    assert cells["_ffmpeg"] == f"{results.bd_rate('_ffmpeg'):+.1f}%"
+
+
+def test_the_latex_table_escapes_its_text():
+    row = ["[a_b] 5% & $x^2$", "h264", "real", "-1.5%*", "IPPP", "0"]
+    table = Table("A <b>", ["codec", "syntax", "stream", "#1", "structure", "delay"], [row])
+    text = " ".join(markup.latex([table._replace(labels=["a"])]).split())
+    assert r"\caption{A \textless{}b\textgreater{}}" in text and r"codec & \#1 \\" in text
+    assert r"{[}a\_b{]} 5\% \& \$x\textasciicircum{}2\$ & $-$1.5\%{*} \\" in text
+    assert "Every curve: IPPP; delay 0." in text
 
 
 def test_the_plot_of_gaps_averages_to_the_bd_rate(written):

@@ -1,4 +1,5 @@
 from vidsim.report import style
+from vidsim.report.plots import MAX_CURVES
 
 
 def test_no_two_of_twelve_curves_share_a_marker_nor_a_colour_and_a_dash():
@@ -16,3 +17,7 @@ def test_a_figure_is_saved_in_both_formats_with_its_text_as_typed(tmp_path):
     assert png.name == "clip.1.png"
     assert png.read_bytes().startswith(b"\x89PNG")
     assert r">$\cost$<" in svg.read_text()
+
+
+def test_no_colour_repeats_in_a_plot():
+    assert len({style.curve_style(index)["color"] for index in range(MAX_CURVES)}) == MAX_CURVES

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from vidsim.media.frame import Frame, Plane, frame_to_rgb
-from vidsim.media.open import open_video
+from vidsim.media.frame import Plane, frame_to_rgb
 from vidsim.media.video import Video
 
 WIDTH, HEIGHT = 112, 96
@@ -19,26 +18,21 @@ _MAX_GRADIENT = 24  # so that texture counts for more than one hard edge
 def crop_of(video: Video, source: Video) -> dict[str, Any]:
     """Its place and its pixels, as PNG in base 64. The place depends on `source` alone."""
     index = (source.frame_count or 0) // 2
-    left, top = _most_detailed(_frame(source, index).y)
-    pixels = frame_to_rgb(_frame(video, index), source.format)
+    left, top = most_detailed(source[index].y, WIDTH, HEIGHT)
+    pixels = frame_to_rgb(video[index], source.format)
     png = io.BytesIO()
     Image.fromarray(pixels[top : top + HEIGHT, left : left + WIDTH]).save(png, "png")
     return {"frame": index, "x": left, "y": top, "png": base64.b64encode(png.getvalue()).decode()}
 
 
-def _frame(video: Video, index: int) -> Frame:
-    (frame,) = open_video(video, start=index, frames=1)
-    return frame
-
-
-def _most_detailed(luma: Plane) -> tuple[int, int]:
+def most_detailed(luma: Plane, width: int, height: int) -> tuple[int, int]:
     """The corner of the window that holds the most detail."""
     samples = np.pad(luma, ((0, 1), (0, 1)), "edge").astype(np.int16)
     here = samples[:-1, :-1]
     detail = np.minimum(abs(samples[1:, :-1] - here) + abs(samples[:-1, 1:] - here), _MAX_GRADIENT)
-    corners = [
-        (left, top)
-        for top in range(0, max(len(luma) - HEIGHT, 0) + 1, _GRID)
-        for left in range(0, max(luma.shape[1] - WIDTH, 0) + 1, _GRID)
-    ]
-    return max(corners, key=lambda at: detail[at[1] : at[1] + HEIGHT, at[0] : at[0] + WIDTH].sum())
+    sums = np.pad(detail, ((1, 0), (1, 0))).cumsum(axis=0, dtype=np.int64).cumsum(axis=1)
+    height, width = min(height, len(luma)), min(width, luma.shape[1])
+    windows = sums[height:, width:] - sums[:-height, width:] - sums[height:, :-width]
+    windows = (windows + sums[:-height, :-width])[::_GRID, ::_GRID]
+    row, column = np.unravel_index(windows.argmax(), windows.shape)
+    return _GRID * int(column), _GRID * int(row)

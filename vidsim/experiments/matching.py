@@ -1,13 +1,19 @@
 """Brings every codec to one rate, at which their pictures can be set side by side."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from vidsim.experiments.configs import Target, qp_range
-from vidsim.experiments.results import Point
+from vidsim.experiments.excerpt import ExcerptJob, excerpt_of
+from vidsim.experiments.results import Point, Results
+from vidsim.experiments.runner import Runner
+from vidsim.experiments.task import Task
+from vidsim.media.open import open_video
 
 CLOSE_ENOUGH = math.log(1.07)  # a measured point within 7% of the rate needs no further encode
+MAX_VIDEO_SEQUENCES, MAX_VIDEO_CURVES = 8, 16  # in the report's player
 _LINEAR_QPS = 32  # no linear quantiser scale is longer; a longer one is logarithmic
 
 
@@ -46,3 +52,19 @@ def target_for(curve: list[Point], kbps: float) -> Target:
     first, second = (steps[scale.index(point.job.qp or 0)] for point in pair)
     wanted = first + (second - first) * (math.log(kbps) - rates[0]) / (rates[1] - rates[0])
     return Target(scale[int(abs(steps - wanted).argmin())])
+
+
+def keep_excerpts(results: Results, runner: Runner) -> None:
+    """Encode the matched points once more, for the frames that the report plays."""
+    points = []
+    for name in list(results.matched_kbps)[:MAX_VIDEO_SEQUENCES]:
+        own = [point for point in results.matched if point.sequence == name and point.record]
+        points += own[:MAX_VIDEO_CURVES]
+        source = open_video(results.clips[name].path)
+        results.source_excerpts[name] = excerpt_of(source, source)
+    tasks = [Task(f"{p.title}, for the report", ExcerptJob.of(p.job), p.source) for p in points]
+    counts = runner.totals.encoded, runner.totals.reused
+    runner.complete(tasks, "keeping video")
+    runner.totals.encoded, runner.totals.reused = counts  # each point has been counted once
+    pairs = zip(points, tasks, strict=True)
+    results.excerpts = [replace(point, record=task.record) for point, task in pairs if task.record]

@@ -101,6 +101,8 @@ class Results(RunResults):
     matched: list[Point] = field(default_factory=list)  # a point of each curve, at one rate
     matched_kbps: dict[str, float] = field(default_factory=dict)
     source_crops: dict[str, dict[str, Any]] = field(default_factory=dict)
+    excerpts: list[Point] = field(default_factory=list)  # matched points, with decoded frames
+    source_excerpts: dict[str, dict[str, Any]] = field(default_factory=dict)
     _comparisons: dict[tuple[str, str], dict[str, Comparison]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
@@ -195,6 +197,12 @@ class Results(RunResults):
     def curves_of(self, sequence: str) -> list[list[Point]]:
         """Every curve of one sequence that has a finished encode."""
         return [curve for codec in self.codecs if (curve := self.points_of(codec, sequence))]
+
+    def matched_or_middle(self, sequence: str) -> list[Point]:
+        """For each curve that has frames, the encode that stands for it."""
+        matched = [point for point in self.matched if point.sequence == sequence and point.record]
+        middle = [curve[len(curve) // 2] for curve in self.curves_of(sequence)]
+        return matched or [point for point in middle if not point.is_imported]
 
     def compared(self, codec: str, anchor: str | None = None) -> dict[str, Comparison]:
         """By sequence, and then their mean."""

@@ -4,7 +4,9 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +16,7 @@ from vidsim.errors import VidsimError
 MIN_POINTS = 3
 SMALL_OVERLAP = 0.5  # as a fraction of the range that the two curves span together
 _LOG_RATE, _QUALITY = 0, 1  # a curve's columns
+_CACHED_CURVES = 4096  # a report sets each curve against every other
 _TEXT_SPEC = re.compile(r"(.?[<>^])?\d*s?")  # a width alone
 _PADDING = re.compile(r"(?:(.)?([<>^=]))?[-+ ]?z?#?0?(\d*)")
 
@@ -83,9 +86,23 @@ def mean_delta(deltas: Mapping[str, Delta]) -> Delta:
     return Delta(fmean(values), "; ".join(notes))
 
 
-def _mean_gap(anchor: ArrayLike, test: ArrayLike, along: int) -> Delta:
+def log_rate_spline(points: ArrayLike) -> Any:
+    """Log rate against quality, as a BD-rate interpolates it; None if it cannot."""
+    try:
+        return _spline(_curve(points, "given").tobytes(), _QUALITY)
+    except _UndefinedError:
+        return None
+
+
+@lru_cache(_CACHED_CURVES)
+def _spline(curve: bytes, along: int) -> Any:
     from scipy.interpolate import PchipInterpolator
 
+    columns = np.frombuffer(curve).reshape(-1, 2).T.copy()
+    return PchipInterpolator(columns[along], columns[1 - along])
+
+
+def _mean_gap(anchor: ArrayLike, test: ArrayLike, along: int) -> Delta:
     try:
         curves = _curve(anchor, "anchor"), _curve(test, "test")
     except _UndefinedError as reason:
@@ -96,8 +113,7 @@ def _mean_gap(anchor: ArrayLike, test: ArrayLike, along: int) -> Delta:
     if high <= low:
         return Delta(None, f"the curves do not overlap in {axis}")
     under_anchor, under_test = (
-        PchipInterpolator(curve[:, along], curve[:, 1 - along]).integrate(low, high)
-        for curve in curves
+        _spline(curve.tobytes(), along).integrate(low, high) for curve in curves
     )
     overlap = (high - low) / (max(ends) - min(starts))
     note = f"the curves share only {overlap:.0%} of their range of {axis}"
@@ -116,7 +132,13 @@ def _curve(points: ArrayLike, name: str) -> NDArray[np.float64]:
             raise ValueError(curve.shape)
     except (TypeError, ValueError):
         raise VidsimError(f"Give the {name} curve as a list of (rate, quality) pairs.") from None
-    curve = np.unique(curve.reshape(-1, 2), axis=0)  # two quantisers can give the same stream
+    return _rising(curve.tobytes(), name)
+
+
+@lru_cache(_CACHED_CURVES)
+def _rising(points: bytes, name: str) -> NDArray[np.float64]:
+    # Two quantisers can give the same stream.
+    curve = np.unique(np.frombuffer(points).reshape(-1, 2), axis=0)
     if len(curve) < MIN_POINTS:
         raise _UndefinedError(f"the {name} curve has too few points ({len(curve)} of {MIN_POINTS})")
     if not np.isfinite(curve).all() or curve[0, 0] <= 0:

@@ -1,8 +1,11 @@
 """The words by which a plot names its conditions, its anchor and each codec's structure."""
 
-from vidsim.experiments.results import Results
+from vidsim.experiments.results import Point, Results
 from vidsim.experiments.schema import TERMS
 from vidsim.report.tables import anchor_name, terms_text
+
+_MATCHED = 0.15  # a rate within this share of the matched one counts as it
+_FAR_LISTED = 8
 
 
 def name(results: Results, codec: str, sequence: str) -> str:
@@ -45,6 +48,18 @@ def anchors(results: Results) -> str:
     if _has_several_anchors(results):
         return f"{plan.by_label[plan.anchor].family} under the same conditions and tune"
     return anchor_name(results, next(iter(plan.anchors.values())))
+
+
+def matched_rate(results: Results, sequence: str) -> str:
+    """Names the codecs that did not come near it, whose pictures compare unfairly."""
+    kbps, shown = results.matched_kbps[sequence], results.matched_or_middle(sequence)
+    far = [f"{p.config.label} at {p['kbps']:.0f}" for p in shown if not is_matched(results, p)]
+    listed = "; ".join(far[:_FAR_LISTED]) + "; and others" * (len(far) > _FAR_LISTED)
+    return f"Every codec at about {kbps:.0f} kbit/s{f', except {listed}' if far else ''}."
+
+
+def is_matched(results: Results, point: Point) -> bool:
+    return bool(abs(point["kbps"] / results.matched_kbps[point.sequence] - 1) <= _MATCHED)
 
 
 def _has_several_anchors(results: Results) -> bool:

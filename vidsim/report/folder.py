@@ -10,7 +10,7 @@ from vidsim.experiments.clips import MEAN
 from vidsim.experiments.names import file_stems
 from vidsim.experiments.publish import MANIFEST, list_files
 from vidsim.experiments.results import Results
-from vidsim.report import exports, tables
+from vidsim.report import exports, markup, tables
 from vidsim.support.csvfile import write_csv
 from vidsim.support.progress import progress
 
@@ -34,6 +34,9 @@ def _write_data(results: Results, folder: Path) -> None:
     ):
         if rows:
             write_csv(folder / f"{name}.csv", rows)
+    summary = tables.summary_tables(results)
+    (folder / "bd_rate.tex").write_text(markup.latex(summary), "utf-8", "replace")
+    (folder / "bd_rate.md").write_text(markup.markdown(summary), "utf-8", "replace")
     (folder / "compressai").mkdir()
     for codec, stem in file_stems(results.codecs).items():
         curve = exports.compressai_curve(results, codec)
@@ -56,12 +59,12 @@ def _write_report(results: Results, folder: Path) -> None:
     from vidsim.report.page import render_report
     from vidsim.report.style import print_style, save_figure
 
-    stems, wanted, drawn = file_stems(results.sequences), list(_plots(results)), {}
+    stems, wanted = file_stems(results.sequences), list(_plots(results))
     with print_style():
         for kind, sequence, draw in progress(wanted, len(wanted), "plotting", "plot"):
             stem = f"{kind}_{stems[sequence]}" if sequence else kind
-            drawn[kind, sequence] = save_figure(draw(), folder / stem)
-    (folder / "report.html").write_text(render_report(results, drawn), "utf-8", "replace")
+            save_figure(draw(), folder / stem)
+    (folder / "report.html").write_text(render_report(results), "utf-8", "replace")
 
 
 def _plots(results: Results) -> Iterator[tuple[str, str, Callable[[], Any]]]:
@@ -74,13 +77,12 @@ def _plots(results: Results) -> Iterator[tuple[str, str, Callable[[], Any]]]:
         if any(results.compared(codec)[MEAN].time_ratio for codec in others):
             yield "time", "", partial(plots.efficiency, results)
     for name in results.sequences:
-        if not (curves := results.curves_of(name)):
+        if not results.curves_of(name):
             continue
         yield "rd", name, partial(plots.rd_curves, results, name)
         if any(results.bd_rate(codec, sequence=name).value is not None for codec in others):
             yield "gap", name, partial(plots.rate_gaps, results, name)
-        matched = [point for point in results.matched if point.sequence == name and point.record]
-        shown = matched or [curve[len(curve) // 2] for curve in curves]
+        shown = results.matched_or_middle(name)
         if sized := [p for p in shown if any("bytes" in row for row in p.record["frames"])]:
             yield "frames", name, partial(plots.frame_by_frame, results, sized)
         if counted := [point for point in shown if "bits_header" in point.record["summary"]]:

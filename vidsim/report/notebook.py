@@ -5,7 +5,7 @@ import io
 import math
 from collections.abc import Callable
 from functools import partial, singledispatch
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PIL import Image
 
@@ -17,7 +17,7 @@ from vidsim.media.packing import pack_frames, page_format
 from vidsim.media.video import Video
 from vidsim.report.table import Table
 from vidsim.report.tables import summary_tables
-from vidsim.report.templating import joined, template
+from vidsim.report.templating import joined, macro
 from vidsim.support.progress import progress
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ def video_html(video: Video) -> str:
         )
     count = len(packets) if is_whole else video.frame_count
     length = f", {count} frame{'s' * (count > 1)}" if count else ""
-    return _macro("clip")(
+    return macro("notebook.html", "clip")(
         title=f"{video.name}: {format.width}x{format.height}, {float(format.fps):.4g} fps{length}",
         notes=[*video.notices, *notes],
         poster=base64.b64encode(frame_png(shown[0])).decode(),
@@ -89,7 +89,7 @@ def encoding_html(encoding: Encoding) -> str:
         [f"PSNR is in dB; the shares are of the bits. With {encoding.setup}."],
     )
     plot = _plot(partial(encoding_by_frame, encoding), "PSNR and size of each frame")
-    return _macro("summary")([plot], [table], encoding.notices)
+    return macro("notebook.html", "summary")([plot], [table], encoding.notices)
 
 
 def results_html(results: Results) -> str:
@@ -105,7 +105,7 @@ def results_html(results: Results) -> str:
         notes.append(f"The first {MAX_PLOTS} sequences are plotted. plot(sequence) draws any.")
     if len(results.codecs) > MAX_CURVES:
         notes.append(f"The plots show the first {MAX_CURVES} curves.")
-    return _macro("summary")(plots, summary_tables(results), notes)
+    return macro("notebook.html", "summary")(plots, summary_tables(results), notes)
 
 
 def _first_packets(video: Video) -> tuple[list[str], bool]:
@@ -133,11 +133,3 @@ def _plot(drawing: Callable[[], "Figure"], about: str) -> tuple[str, int, str]:
         figure.savefig(file, format="png", dpi=_DPI, facecolor="white")
     width = round(_SCREEN_DPI * figure.get_figwidth())
     return base64.b64encode(file.getvalue()).decode(), width, about
-
-
-def _macro(name: str) -> Callable[..., str]:
-    def render(*values: Any, **named: Any) -> str:
-        html = str(getattr(template("notebook.html").module, name)(*values, **named))
-        return html.encode(errors="replace").decode()  # a file's name may hold bytes of no text
-
-    return render

@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
-from scipy.interpolate import PchipInterpolator
 
 from vidsim.codec.results import Encoding
 from vidsim.core.macroblock import BIT_CLASSES
 from vidsim.experiments.clips import MEAN
 from vidsim.experiments.job import Row
 from vidsim.experiments.results import Point, Results
+from vidsim.metrics.bd import log_rate_spline
 from vidsim.report import captions
 from vidsim.report.style import COLOURS, curve_style, log_x_axis, new_figure, print_style
 from vidsim.report.tables import METRIC_TITLES, percent, terms_text
@@ -25,7 +25,7 @@ MAX_CURVES = 36  # in one plot; the tables have them all
 _BYTES_PER_KBIT = 125
 _TITLE_WIDTH = 56  # in letters
 _TYPE_STYLES = {"I": (COLOURS[1], "s"), "P": (COLOURS[0], "o"), "B": (COLOURS[6], "^")}
-_CLASS_COLOURS = dict(zip(BIT_CLASSES, ("#555555", COLOURS[4], COLOURS[0], "#bfe0f5"), strict=True))
+CLASS_COLOURS = dict(zip(BIT_CLASSES, ("#555555", COLOURS[4], COLOURS[0], "#bfe0f5"), strict=True))
 
 
 def rd_curves(results: Results, sequence: str) -> Figure:
@@ -74,9 +74,9 @@ def rate_gaps(results: Results, sequence: str) -> Figure:
     """The rate difference from the anchor at each quality. A BD-rate is its mean."""
     figure, axes = _with_legend(results, sequence)
     for codec, style in _styles(results, sequence).items():
-        if results.bd_rate(codec, sequence=sequence).value is not None:
-            own = _log_rate(results, codec, sequence)
-            anchor = _log_rate(results, results.plan.anchors[codec], sequence)
+        labels = codec, results.plan.anchors[codec]
+        own, anchor = (log_rate_spline(results.curve(label, sequence)) for label in labels)
+        if own and anchor and results.bd_rate(codec, sequence=sequence).value is not None:
             low, high = max(own.x[0], anchor.x[0]), min(own.x[-1], anchor.x[-1])
             measured = own.x[(low <= own.x) & (own.x <= high)]
             qualities = np.union1d(np.linspace(low, high, 40), measured)
@@ -187,7 +187,7 @@ def bit_shares(results: Results, points: list[Point]) -> Figure:
     points = points[:MAX_CURVES]
     figure, axes = _with_rows(results, [p.config.label for p in points], points[0].sequence, 0.3)
     starts = [0.0] * len(points)
-    for name, colour in _CLASS_COLOURS.items():
+    for name, colour in CLASS_COLOURS.items():
         shares = [100 * point[f"bits_{name}"] / (8 * point["bytes"]) for point in points]
         bars = axes.barh(range(len(points)), shares, 0.7, starts, color=colour, edgecolor="white")
         texts = [f"{share:.0f}" if share >= 5 else "" for share in shares]
@@ -198,7 +198,7 @@ def bit_shares(results: Results, points: list[Point]) -> Figure:
         xlim=(0, 100),
         xlabel=_wrapped(f"Share of the bits of {points[0].sequence} (%)", _TITLE_WIDTH),
     )
-    handles = [Patch(color=colour) for colour in _CLASS_COLOURS.values()]
+    handles = [Patch(color=colour) for colour in CLASS_COLOURS.values()]
     figure.legend(handles, BIT_CLASSES, loc="outside upper right", ncols=4, handlelength=1.2)
     return figure
 
@@ -285,11 +285,6 @@ def _extent(names: list[str]) -> tuple[float, float]:
     """Roughly the inches that these labels take, one under another."""
     lines = [line for name in names for line in name.splitlines() or [""]]
     return math.ceil(0.66 * max(map(len, lines))) / 10, 0.15 * len(lines) + 0.07 * len(names)
-
-
-def _log_rate(results: Results, codec: str, sequence: str) -> PchipInterpolator:
-    kbps, quality = np.unique(results.curve(codec, sequence), axis=0).T
-    return PchipInterpolator(quality, np.log(kbps))
 
 
 def _quality_title(results: Results) -> str:

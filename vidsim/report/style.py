@@ -13,9 +13,16 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-# Okabe and Ito's palette for colour-blind readers, without the yellow that fades on paper.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#E69F00", "#CC79A7", "#56B4E9")
-# Twelve markers beside seven colours: no pair comes again before the 85th curve.
+# Okabe and Ito's seven for colour-blind readers, without the yellow that fades on paper. Each later
+# colour is the farthest by CIEDE2000 from those before it, among those of middling lightness.
+COLOURS = (
+    "#0072B2", "#D55E00", "#009E73", "#000000", "#E69F00", "#CC79A7", "#56B4E9", "#661199",
+    "#555500", "#881122", "#99BB00", "#005555", "#776666", "#AAAA99", "#8866EE", "#FF4455",
+    "#BB1177", "#AAAACC", "#774411", "#CC9988", "#007711", "#334466", "#667766", "#997733",
+    "#44BBBB", "#664466", "#008899", "#AA5544", "#778833", "#DD88FF", "#777799", "#444433",
+    "#22AA22", "#CC44CC", "#5588FF", "#88BB88",
+)  # fmt: skip
+_SAFE_COLOURS = 7  # each further seven have another dash, for readers who confuse them
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", "*", ">", "p", "d")
 DASHES = ("-", (0, (5, 1.5)), (0, (1, 1.2)), (0, (5, 1.5, 1, 1.5)))
 # Used, where installed, for names that matplotlib's own font cannot spell.
@@ -63,7 +70,7 @@ def curve_style(index: int, hollow: bool = False) -> dict[str, Any]:
         "marker": marker,
         "markersize": 8 if marker == "*" else 5 if marker in "sD" else 6,
         "markerfacecolor": "white" if hollow else colour,
-        "linestyle": DASHES[index // len(COLOURS) % len(DASHES)],
+        "linestyle": DASHES[index // _SAFE_COLOURS % len(DASHES)],
     }
 
 

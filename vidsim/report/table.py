@@ -10,3 +10,4 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[object]]
     notes: Sequence[str] = ()
     compact: bool = False  # no blank lines between title, rows and notes
+    labels: Sequence[str] = ()  # of each row's curve, whose name in the row may be shorter

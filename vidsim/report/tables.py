@@ -1,6 +1,7 @@
 """The BD-rate tables of a video experiment: as rows of CSV files, and as text."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from vidsim.experiments.clips import MEAN
 from vidsim.experiments.configs import CodecConfig
@@ -23,6 +24,17 @@ METRIC_TITLES = {
 }
 
 
+class Line(NamedTuple):
+    """A row of a summary table, for layouts that set its words apart from its numbers."""
+
+    label: str
+    name: str
+    syntax: str
+    stream: str
+    cells: list[str]
+    structure: str
+
+
 def bd_rate_rows(results: Results) -> list[Row]:
     plan = results.plan
     return [row for one in plan.configs for row in _rows(results, one, plan.anchors[one.label])]
@@ -34,7 +46,7 @@ def ablation_rows(results: Results) -> list[Row]:
     ]
 
 
-def summary_tables(results: Results) -> list[Table]:
+def summary_tables(results: Results, explained: bool = True) -> list[Table]:
     """Every curve against its anchor; and each ablation against the profile that it came from."""
     plan = results.plan
     metric = METRIC_TITLES[plan.experiment.metric]
@@ -46,7 +58,8 @@ def summary_tables(results: Results) -> list[Table]:
             title = f"BD-rate against {anchor_name(results, anchor)} at equal {metric}"
             title += "; negative is better"
             table = _table(results, title, configs, anchor)
-            tables.append(table._replace(notes=[*table.notes, *surprises(results, configs)]))
+            reasons = surprises(results, configs) if explained else ()
+            tables.append(table._replace(notes=[*table.notes, *reasons]))
     for base in bases:
         title = (
             f"What each tool of {base} is worth: the rate that it costs to go without ({metric})"
@@ -54,6 +67,15 @@ def summary_tables(results: Results) -> list[Table]:
         configs = [config for config in plan.configs if base in (config.base, config.label)]
         tables.append(_table(results, title, configs, base))
     return tables
+
+
+def lines_of(table: Table) -> tuple[list[str], list[Line]]:
+    """The titles of the cells, and the lines."""
+    lines = []
+    for label, row in zip(table.labels, table.rows, strict=True):
+        name, syntax, stream, *cells, structure, delay = map(str, row)
+        lines.append(Line(label, name, syntax, stream, cells, f"{structure}; delay {delay}"))
+    return list(table.header[3:-2]), lines
 
 
 def anchor_name(results: Results, anchor: str) -> str:
@@ -127,7 +149,7 @@ def _table(results: Results, title: str, configs: list[CodecConfig], anchor: str
     header = ["codec", "syntax", "stream", *names, *PLANES.upper(), gain, "time", *described]
     notes = [*_rate_notes(results, configs, anchor, names), *_plane_notes(results, configs, anchor)]
     notes.append("Y, U, V: the BD-rate at equal PSNR of that plane. Delay is in frames.")
-    return Table(f"{title}. {terms_text(configs)}", header, rows, notes)
+    return Table(f"{title}. {terms_text(configs)}", header, rows, notes, labels=list(about))
 
 
 def _is_doubtful(delta: Delta) -> bool:
