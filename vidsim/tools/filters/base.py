@@ -79,13 +79,17 @@ def coded_cells(mb: pointer[Macroblock]) -> cint:
     """A bit for each luma cell that lies in a transform block with levels."""
     cells: cint = 0
     for block in range(4):
-        if mb.coded[block]:
-            shape = mb.shape[block]
-            count = levels_in(shape)
-            for i in range(4):
-                tb = i if shape == SHAPE_4X4 else i >> 1 if shape == SHAPE_8X4 else i & 1
-                if shape == SHAPE_8X8 or bit_range(mb.coded[block], tb * count, count):
-                    cells |= 1 << cell_at(4 * block + i)
+        if not mb.coded[block]:
+            continue
+        shape, corner = mb.shape[block], cell_at(4 * block)
+        if shape == SHAPE_8X8:
+            cells |= 0x33 << corner
+            continue
+        count = levels_in(shape)
+        for i in range(4):
+            tb = i if shape == SHAPE_4X4 else i >> 1 if shape == SHAPE_8X4 else i & 1
+            coded: cint = bit_range(mb.coded[block], tb * count, count) != 0
+            cells |= coded << corner + cell_at(i)
     return cells
 
 

@@ -39,21 +39,21 @@ INLINE void deblock_lines_c(uint8_t s[8][16], const Edge *e, const int16_t *tc0,
 
 /* Filters two runs of 8 lines, the second `gap` bytes after the first. */
 INLINE void deblock_c(uint8_t *q0, int gap, int across, int stride, const Edge *edge, int16_t luma) {
-    uint8_t s[8][16], lines[16][8], *start = q0 - 4 * across;
+    uint8_t s[8][16], lines[16 * 8], *start = q0 - 4 * across;
     int16_t tc0[16];
     for (int i = 0; i < 16; i++) tc0[i] = edge->tc0[luma ? i / 4 : i % 8 / 2];
     if (across == 1) {
-        pack(lines[0], start, stride, 8, 8), pack(lines[8], start + gap, stride, 8, 8);
+        pack(lines, start, stride, 8, 8), pack(lines + 64, start + gap, stride, 8, 8);
         VECTOR_LOOP for (int i = 0; i < 16; i++)
-            for (int k = 0; k < 8; k++) s[k][i] = lines[i][k];
+            for (int k = 0; k < 8; k++) s[k][i] = lines[8 * i + k];
     } else
         for (int k = 0; k < 8; k++) pack(s[k], start + k * stride, gap, 8, 2);
     if (edge->strong) deblock_lines_c(s, edge, tc0, 1, luma);
     else deblock_lines_c(s, edge, tc0, 0, luma);
     if (across == 1) {
         VECTOR_LOOP for (int i = 0; i < 16; i++)
-            for (int k = 0; k < 8; k++) lines[i][k] = s[k][i];
-        unpack(start, stride, lines[0], 8, 8), unpack(start + gap, stride, lines[8], 8, 8);
+            for (int k = 0; k < 8; k++) lines[8 * i + k] = s[k][i];
+        unpack(start, stride, lines, 8, 8), unpack(start + gap, stride, lines + 64, 8, 8);
     } else
         for (int k = 1; k < 7; k++) unpack(start + k * stride, gap, s[k], 8, 2);
 }
