@@ -128,7 +128,8 @@ def test_another_metric_and_anchor_give_the_bjontegaard_packages_rate(page, writ
     choose(page, metric="PSNR U", anchor="theirs")
     own, anchor = (written[0].curve(label, metric="psnr_u") for label in ("mpeg2", "theirs"))
     expected = bjontegaard.bd_rate(*anchor.T, *own.T, method="pchip", min_overlap=0)
-    assert cells(page, 0)[0] == f"{expected:+.1f}%" and cells(page, 2)[0] == "+0.0%"
+    assert cells(page, 0)[1] == f"{expected:+.1f}%" and cells(page, 2)[1] == "+0.0%"
+    assert page.locator(".summary thead th").all_inner_texts()[1:3] == ["mean", "first"]
     assert "against theirs at equal PSNR U" in page.inner_text("#tables h3")
     assert f"{expected:+.1f}%" in page.input_value("#markdown")
     assert "against theirs at equal PSNR U" in page.input_value("#latex")
@@ -153,7 +154,7 @@ def test_imported_points_are_drawn_and_marked_but_have_no_video(page):
         "x": [40, 120, 400],
         "y": [28.875, 33.875, 40.875],
     }
-    assert "not verified" in cells(page, 3)[-1]
+    assert "not verified; conditions unstated; tune unstated" in cells(page, 3)[-1]
     assert "There is no video of paper." in page.inner_text("#video-note")
 
 
@@ -248,3 +249,13 @@ def test_a_codec_that_misses_the_matched_rate_is_named():
     codecs = [{"profile": "h263", "qp": [20, 31]}, {"profile": "mjpeg", "qp": 1}]
     results = vidsim.run({"codecs": codecs}, sequences=scene(), jobs=1)
     assert " kbit/s, except mjpeg at " in captions.matched_rate(results, "scene")
+
+
+def test_one_sequences_report_stays_under_10_mb_however_large_its_frames(written):
+    large = {"packets": ["A" * 900_000] * 4}
+    results = replace(
+        written[0],
+        source_excerpts={"first": written[0].source_excerpts["first"] | large},
+        excerpts=[replace(p, record=p.record | {"excerpt": large}) for p in written[0].excerpts],
+    )
+    assert 5e6 < len(render_report(results).encode()) < 10e6

@@ -32,7 +32,7 @@ class Line(NamedTuple):
     syntax: str
     stream: str
     cells: list[str]
-    structure: str
+    structure: str  # with the delay; and the conditions and the tune, where rows differ in them
 
 
 def bd_rate_rows(results: Results) -> list[Row]:
@@ -71,11 +71,15 @@ def summary_tables(results: Results, explained: bool = True) -> list[Table]:
 
 def lines_of(table: Table) -> tuple[list[str], list[Line]]:
     """The titles of the cells, and the lines."""
-    lines = []
+    header = list(table.header[3:-2])
+    terms = [title for title in header[-len(TERMS) :] if title in TERMS]  # those that are mixed
+    count, lines = len(header) - len(terms), []
     for label, row in zip(table.labels, table.rows, strict=True):
         name, syntax, stream, *cells, structure, delay = map(str, row)
-        lines.append(Line(label, name, syntax, stream, cells, f"{structure}; delay {delay}"))
-    return list(table.header[3:-2]), lines
+        named = [f"{title} {value}" for title, value in zip(terms, cells[count:], strict=True)]
+        about = "; ".join([*named, structure, f"delay {delay}"])
+        lines.append(Line(label, name, syntax, stream, cells[:count], about))
+    return header[:count], lines
 
 
 def anchor_name(results: Results, anchor: str) -> str:

@@ -37,4 +37,5 @@ class InlinePage:
             f'<iframe title="Inspector" sandbox="allow-scripts allow-forms" allowfullscreen '
             f'style="width: 100%; height: {self._height}px; border: 0" '
             f'srcdoc="{html.escape(self._page)}"></iframe>'
+            "<small>If the inspector is missing here, run the cell or trust the notebook.</small>"
         )

@@ -17,6 +17,7 @@ function axis(title, more = {}) {
 function logAxis(title, values) {
   const known = values.filter((value) => value > 0);
   const span = known.reduce((a, b) => Math.max(a, b), 0) / known.reduce((a, b) => Math.min(a, b), Infinity);
+  if (span === 1) return axis(title, { tickvals: known, tickformat: ".5~g" });
   if (!(span > 4)) return axis(title, { type: "log", tickformat: "~g", nticks: 6 });
   const steps = span > 3000 ? [1] : span > 20 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7];
   const tickvals = Array.from({ length: 12 }, (_, power) => steps.map((step) => Number(`${step}e${power - 4}`))).flat();
