@@ -251,7 +251,7 @@ def test_a_codec_that_misses_the_matched_rate_is_named():
     assert " kbit/s, except mjpeg at " in captions.matched_rate(results, "scene")
 
 
-def test_one_sequences_report_stays_under_10_mb_however_large_its_frames(written):
+def test_large_frames_are_cut_to_keep_the_report_under_10_mb(written):
     large = {"packets": ["A" * 900_000] * 4}
     results = replace(
         written[0],

@@ -11,7 +11,7 @@ from vidsim.report.page_tables import part
 from vidsim.report.plots import MAX_CURVES
 
 # Of base 64 in the page.
-MAX_SEQUENCE_BYTES = 9_200_000  # with the plotting library, so that one sequence stays under 10 MB
+MAX_SEQUENCE_BYTES = 9_200_000  # with the plotting library, which keeps the demo under 10 MB
 MAX_VIDEO_BYTES = 21_000_000
 MAX_CROP_BYTES = 3_000_000
 
