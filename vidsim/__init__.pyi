@@ -4,14 +4,17 @@ from .api.inspect import inspect as inspect
 from .api.plugins import (
     register_codec as register_codec,
     register_encoder as register_encoder,
+    register_filter as register_filter,
+    register_mode_mask as register_mode_mask,
     register_schedule as register_schedule,
     register_search as register_search,
 )
 from .api.results import Results as Results
 from .api.video import encode as encode, trace as trace
+from .codec.coded_picture import PictureResult as PictureResult
 from .codec.decoder import decode as decode
 from .codec.profiles import load_profile as load_profile
-from .codec.results import Encoding as Encoding, PictureResult as PictureResult
+from .codec.results import Encoding as Encoding
 from .codec.trace import PictureTrace as PictureTrace
 from .core.profile import Profile as Profile
 from .course.bilevel import bit_planes as bit_planes, fax_modes as fax_modes

@@ -33,6 +33,8 @@ OTHER = {
     "quantiser.intra_rounding": [0.1],
     "quantiser.inter_rounding": [0.5],
     "quantiser.schedule": ["coarse"],
+    "decision.mask": ["plain"],
+    **{f"filters.{stage}": ["dark"] for stage in ("pre", "loop", "post")},
     "intra.coder": ["spiht"],
     "intra.options": [{"progressive": True}],
     "intra.prediction": [("16x16",)],
@@ -94,6 +96,8 @@ def outcome(video, name, settings):
 @pytest.fixture(autouse=True)
 def schedule():
     vidsim.register_schedule("coarse", lambda picture: picture.highest)
+    vidsim.register_mode_mask("plain", lambda picture: {"skip": False, "16x16": False})
+    vidsim.register_filter("dark", lambda picture: picture.frame.y // 2)
     yield
     PLUGINS.clear()
 

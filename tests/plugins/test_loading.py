@@ -189,7 +189,8 @@ def test_the_manuals_plugins_work(tmp_path):
     source = "\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
     vidsim.load_plugin(write(tmp_path / "manual.py", source))
     names = {"motion.search": "least-squares", "quantiser.schedule": "coarse-b"}
-    settings = names | {"intra.coder": "deflate"}
+    settings = names | {"intra.coder": "deflate", "decision.mask": "no-late-intra"}
+    settings |= {"filters.pre": "denoise"}
     assert vidsim.encode(scene(), "mpeg2", settings=settings, verify=True).verified
     picture = np.eye(64, dtype=np.uint8) * 200
     assert vidsim.decode_image(vidsim.encode_image(picture, "deflate", bpp=1))[3, 3] == 200

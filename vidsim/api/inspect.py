@@ -151,7 +151,7 @@ def inspect_stream(path: Path, request: Request, part: range) -> Recording:
             "A stream's frames keep their numbers, and --start and --frames leave out some that "
             "--show or --frame asks for. Choose the frames with --show alone."
         )
-    video, types = decode(path), Counter[str]()
+    video, types = decode(path, post_filter="none"), Counter[str]()
     pictures: list[Traced] = []
     with path.open("rb") as file:
         decoder = Decoder(file, str(path), keeps_predictions=True)
@@ -164,6 +164,7 @@ def inspect_stream(path: Path, request: Request, part: range) -> Recording:
                 pictures.append(stream_picture(decoder, decoded, order, size))
                 _check_room(video, 1, len(pictures))
     _check_frames(request, types.total(), part.start)
+    post = decoder.stream.tools.filters.post
     recording = Recording(
         path.name,
         video,
@@ -173,7 +174,8 @@ def inspect_stream(path: Path, request: Request, part: range) -> Recording:
         setup=f"{types.total()} pictures: "
         + ", ".join(f"{types[kind]} {kind}" for kind in "IPB" if types[kind]),
         origin=f"These are the decisions and bits of {path.name} itself. It holds no source, so "
-        "there is no PSNR, and no view of the residual or the error.",
+        "there is no PSNR, and no view of the residual or the error."
+        + (f" The pictures are shown without its post-filter {post}." if post != "none" else ""),
     )
     _write(request, [recording])
     return recording

@@ -5,6 +5,8 @@ from functools import partial
 from numbers import Integral
 from typing import Any
 
+from vidsim.codec.plugins.filters import FILTERS
+from vidsim.codec.plugins.masks import MASKS
 from vidsim.codec.rate.schedules import SCHEDULES
 from vidsim.errors import VidsimError
 from vidsim.experiments.outside.encoders import ENCODERS
@@ -28,6 +30,16 @@ def register_schedule(name: str, schedule: Callable[..., Any] | None = None) -> 
     return _register(SCHEDULES, name, schedule)
 
 
+def register_mode_mask(name: str, mask: Callable[..., Any] | None = None) -> Any:
+    """Make `mask(picture) -> {mode: allowed}` a value of `decision.mask`."""
+    return _register(MASKS, name, mask)
+
+
+def register_filter(name: str, filter: Callable[..., Any] | None = None) -> Any:
+    """Make `filter(picture) -> planes` a value of `filters.pre`, `.loop` and `.post`."""
+    return _register(FILTERS, name, filter)
+
+
 def register_codec(name: str, codec: type[StillCodec] | None = None) -> Any:
     """Make a subclass of StillCodec known to `vidsim image` and to `intra.coder`."""
     return _register(CODECS, name, codec)
@@ -49,7 +61,8 @@ def register_encoder(
 def _register(table: Table[Any], name: str, code: Any, qps: tuple[int, ...] = ()) -> Any:
     kind = table.kind
     if not isinstance(name, str):
-        raise VidsimError(f'The {kind} needs a name. Write @vidsim.register_{kind}("its-name").')
+        call = f'@vidsim.register_{kind.replace(" ", "_")}("its-name")'
+        raise VidsimError(f"The {kind} needs a name. Write {call}.")
     if code is None:
         return partial(_register, table, name, qps=qps)
     if name in table.built_in or (table is CODECS and name == "native"):

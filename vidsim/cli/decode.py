@@ -21,13 +21,17 @@ def decode(
     stream: Annotated[str, Argument(metavar="STREAM", help="A file that `vidsim encode` wrote.")],
     output: str = flag("--output -o FILE.y4m", "Or - for a pipe.", default=...),
     plugins: options.Plugins = None,
+    post_filter: str | None = flag(
+        "--post-filter NAME", "A plug-in filter, or none, in place of any that the stream names."
+    ),
     fps: options.Fps = None,
 ) -> None:
     """Decode a stream to Y4M. Of a damaged one, the good frames are written."""
     if Path(output).suffix.lower() not in (".y4m", ""):
         raise VidsimError(f"The output is Y4M, so {output} would mislead. End its name in .y4m.")
-    video, count, damage = open_video(decoder.decode(stream), fps=fps), 0, None
-    with atomic_output(output, [stream]) as file:
+    video = open_video(decoder.decode(stream, post_filter=post_filter), fps=fps)
+    count, damage = 0, None
+    with atomic_output(output, [stream, *(plugins or ())]) as file:
         writer = Y4mWriter(file, video.format)
         try:
             for frame in progress(video, video.expected_frames, video.name):

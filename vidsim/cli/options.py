@@ -87,7 +87,7 @@ Plugins = Annotated[
         "--plugin",
         metavar="FILE.py",
         callback=_load_plugins,
-        help="Run a file that registers searches, schedules or codecs. May be repeated.",
+        help="Run a file that registers plug-ins. May be repeated.",
     ),
 ]
 

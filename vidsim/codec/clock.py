@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterable, Iterator
 
-from vidsim.codec.encoder import CodedPicture
+from vidsim.codec.coded_picture import CodedPicture
 from vidsim.media.frame import Frame
 
 

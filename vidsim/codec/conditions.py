@@ -19,6 +19,7 @@ DEFAULT = "default"
 # Conditions say how tools are used. Which tools exist is the profile's to say.
 SECTIONS = ("gop", "lookahead", "cascade", "rate", "decision")
 OTHER_KEYS = ("quantiser.chroma_offset", "quantiser.trellis", "motion.range", "motion.limit")
+_TOOLS = ("gop.structure", "decision.mask")  # though they are in those sections
 # Without a pyramid, B pictures in a longer run are too far from their references.
 MAX_FLAT_B = 3
 
@@ -70,7 +71,7 @@ def load_conditions(name: StrPath | Conditions, folder: Path | None = None) -> C
         raise VidsimError(f"{path}: intra_period cannot be {period!r}. Give seconds, such as 1.")
     checked, keys = validated(Profile, data, path), dotted_keys(data)
     for key in keys:
-        if key == "gop.structure" or (key.split(".")[0] not in SECTIONS and key not in OTHER_KEYS):
+        if key in _TOOLS or (key.split(".")[0] not in SECTIONS and key not in OTHER_KEYS):
             raise VidsimError(f"{path}: conditions cannot set {key}. Move it to a profile.")
     if period and "gop.length" in keys:
         raise VidsimError(f"{path} has both intra_period and gop.length. Keep one.")

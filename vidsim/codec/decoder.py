@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from vidsim.codec.parsing import decode_picture
+from vidsim.codec.plugins.filters import in_loop_filter, post_filtered, require_filter
 from vidsim.codec.reconstruction import Reconstruction
 from vidsim.codec.reorder import DisplayQueue
 from vidsim.codec.still_pictures import still_pictures
@@ -33,11 +34,20 @@ _STILL_MAGIC = b"VSIS"
 _MOST_INTRA_IN_A_BYTE = {"vlc": 8, "arithmetic": 2048}
 
 
-def decode(stream: bytes | StrPath) -> Video:
+def decode(stream: bytes | StrPath, *, post_filter: str | None = None) -> Video:
     """Open a stream, given as bytes or as a file. Frames are decoded as they are read.
 
     Damage raises an error that names the first bad frame, after the good frames before it.
+    `post_filter` names a plug-in filter, or "none", in place of the one that a `.vsim` file names.
     """
+    video, named = _open(stream)
+    if post_filter is None:
+        require_filter(named, str(video.path or "The stream"), ", or give --post-filter none")
+    return post_filtered(video, named if post_filter is None else str(post_filter).lower())
+
+
+def _open(stream: bytes | StrPath) -> tuple[Video, str]:
+    """The decoded frames, and the post-filter that the stream names."""
     if isinstance(stream, bytes | bytearray | memoryview):
         data, path = bytes(stream), None
     elif isinstance(stream, str | os.PathLike):
@@ -60,12 +70,13 @@ def decode(stream: bytes | StrPath) -> Video:
         if head.startswith(_STILL_MAGIC):
             raise VidsimError(f"{name} is a still picture, not a video. Use `vidsim image decode`.")
         if video := open_motion_jpeg(reopen, name):
-            return replace(video, name=path.stem if path else "stream", path=path)
+            return replace(video, name=path.stem if path else "stream", path=path), "none"
         if not head.startswith(container.MAGIC):
-            return _through_ffmpeg(path, data, demuxer_of(head, name))
+            return _through_ffmpeg(path, data, demuxer_of(head, name)), "none"
         file.seek(0)
-        format = _read_plan(file, name).format
-    return Video(path.stem if path else "stream", format, read, path=path)
+        plan = _read_plan(file, name)
+    video = Video(path.stem if path else "stream", plan.format, read, path=path)
+    return video, plan.tools.filters.post
 
 
 def _through_ffmpeg(path: Path | None, data: bytes, demuxer: str) -> Video:
@@ -94,6 +105,7 @@ def _read_plan(file: BinaryIO, name: str) -> StreamPlan:
         from vidsim.still.registry import require_decoder
 
         require_decoder(plan.tools.intra.coder, name)
+    require_filter(plan.tools.filters.loop, name)
     return plan
 
 
@@ -114,6 +126,7 @@ class Decoder:
         self.syntax = VsimMacroblocks(self.stream, BitWriter())
         self.reconstruction = Reconstruction(self.stream.tools, self.syntax)
         self.stills = still_pictures(self.stream.tools, self.stream.format)
+        self.in_loop = in_loop_filter(self.stream.tools.filters.loop, self.stream.format)
         self.dpb: list[Picture] = []
         self.queue: DisplayQueue[Frame] = DisplayQueue()
 
@@ -123,16 +136,22 @@ class Decoder:
 
     def pictures(self) -> Iterator[DecodedPicture]:
         """In coding order."""
-        start = 0
+        start, checksum = 0, b""
         try:
             while record := container.read_record(self.file):
-                if record[0] != headers.STUFFING:
+                if self.in_loop and record[0] == headers.FILTER_CHECKSUM:
+                    checksum = record[1:]
+                elif record[0] != headers.STUFFING:
                     yield self._decode(record, start)
                 start = self.file.tell()
             if self.queue.waiting:
                 raise DamagedStreamError("a picture is missing")
             if self.file.read(1):
                 raise DamagedStreamError("other data follows the end of the stream")
+            if self.in_loop and not checksum:
+                raise DamagedStreamError("the checksum of its filtered pictures is missing")
+            if self.in_loop:
+                self.in_loop.check(checksum, self.name)
         except DamagedStreamError as error:
             raise DamagedStreamError(
                 f"{self.name} is damaged at frame {self.queue.next_order}, counting from 0: "
@@ -174,6 +193,8 @@ class Decoder:
             if not decode_picture(self.reconstruction, self.syntax):
                 raise DamagedStreamError("a macroblock is impossible")
             self.reconstruction.end(picture)
+        if self.in_loop:
+            self.in_loop.apply(picture)
         references = tuple(tuple(r.order for r in ref_list) for ref_list in picture.lists)
         picture.refer_to((), ())
         if plan.is_reference:

@@ -3,21 +3,20 @@
 from collections import deque
 from collections.abc import Generator, Iterable
 from concurrent.futures import Future
-from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vidsim.codec.coded_picture import CodedPicture
 from vidsim.codec.dpb import Dpb, Reference
-from vidsim.codec.lookahead.frame import LookaheadFrame
 from vidsim.codec.lookahead.gop import PictureJob, Planner
 from vidsim.codec.lookahead.window import Lookahead
 from vidsim.codec.picture_coder import Output, PictureTask, make_coder
+from vidsim.codec.plugins.calls import EncoderPlugins
 from vidsim.codec.presets import Preset
 from vidsim.codec.rate.control import RateControl
-from vidsim.codec.rate.schedules import make_schedule
 from vidsim.codec.still_pictures import still_pictures
 from vidsim.codec.threads import ThreadPool
 from vidsim.core.picture import Picture, PictureType
@@ -34,18 +33,6 @@ TRIAL_PICTURES = 6  # enough to reach every layer of the deepest pyramid
 BACKLOG_PER_THREAD, MAX_BACKLOG = 12, 48
 
 
-@dataclass
-class CodedPicture:
-    """A picture as it leaves the encoder. `plan.picture` holds its pixels and records."""
-
-    plan: PicturePlan
-    job: PictureJob
-    data: bytes
-    references: tuple[tuple[int, ...], ...]  # display order of the pictures in each list
-    buffer: float | None = None  # bits in the decoder's buffer once this picture is taken out
-    prediction: Picture | None = None  # where the encoder keeps predictions
-
-
 class EncoderSetup(NamedTuple):
     profile: Profile
     format: VideoFormat
@@ -53,6 +40,7 @@ class EncoderSetup(NamedTuple):
     preset: Preset
     threads: int = 1
     keeps_predictions: bool = False
+    frames: int | None = None  # in the clip, where that is known
 
 
 class _Started(NamedTuple):
@@ -75,7 +63,7 @@ class Encoder:
         self.stream = self._stream_plan()
         self.syntax = setup.syntax(self.stream)
         self.scale = Scale(self.profile.quantiser)
-        self.schedule = make_schedule(self.scale)
+        self.plugins = EncoderPlugins(self.profile, self.stream, setup.frames)
         self.planner, self.lookahead = Planner(self.profile), Lookahead(self.profile)
         self.stills = still_pictures(self.profile, setup.format)
         # Code in Python gains nothing from threads, and a plug-in may count on the order of calls.
@@ -95,10 +83,9 @@ class Encoder:
 
     def encode(self, frames: Iterable[Frame]) -> Generator[CodedPicture, None, None]:
         """Yield the pictures in coding order. The last one's data ends the stream."""
-        sources = (LookaheadFrame(order, frame, self.stream) for order, frame in enumerate(frames))
         # One picture is held back in any case, to tell the last.
         depth = max(self.profile.lookahead_frames(bool(self.control.bitrate)), 1)
-        groups = self.planner.groups(sources)
+        groups = self.planner.groups(self.plugins.sources(frames))
         started: deque[_Started] = deque()
         with self.pool:
             for ahead, ending in self.lookahead.jobs(groups, depth, self.control):
@@ -106,17 +93,23 @@ class Encoder:
                     self._calibrate(*self._visible(ahead, ending))
                 while started and self._must_finish(started):
                     yield self._finish(started.popleft())
+                if started and self.plugins.are_sequential:  # rate control is told of it later
+                    job, plan, _, output, _ = started[-1]
+                    self.plugins.see(CodedPicture(plan, job, output.result().data, ()))
                 started.append(self._start(ahead, ending))
             while started:
                 coded = self._finish(started.popleft())
-                coded.data += b"" if started else self.syntax.end_stream()
+                coded.data += (
+                    b"" if started else self.plugins.last_record() + self.syntax.end_stream()
+                )
                 yield coded
 
     def _must_finish(self, started: deque[_Started]) -> bool:
         """Whether the oldest picture is to be finished before another starts."""
         if self.control.bitrate:
             return self.control.needs_size()
-        return len(started) >= self._backlog or started[0].output.done()
+        is_due = self.plugins.are_sequential or len(started) >= self._backlog
+        return is_due or started[0].output.done()
 
     def _calibrate(self, ahead: list[PictureJob], ending: bool) -> None:
         """Code the first pictures on trial, as a wrong step for the first I picture is costly."""
@@ -135,7 +128,9 @@ class Encoder:
         if plan.is_reference:
             self.dpb.admit(Reference(plan.picture, job.source, job.layer), plan, ahead[1:])
         prediction = Picture(*plan.picture.macroblocks) if self.setup.keeps_predictions else None
-        step = self.control.choose_step(*self._visible(ahead, ending))
+        visible, is_last = self._visible(ahead, ending)
+        self.plugins.announce(visible)
+        step = self.control.choose_step(visible, is_last)
         self.control.start(job)
         checkpoint = self._checkpoint() if self.control.awaits(job) else None
         output = self._submit(job, plan, prediction, step)
@@ -158,7 +153,9 @@ class Encoder:
         self.syntax.note_size(len(data), not job.past)
         references = tuple(tuple(r.order for r in ref_list) for ref_list in plan.picture.lists)
         plan.picture.refer_to((), ())  # or each picture would keep all its ancestors alive
-        return CodedPicture(plan, job, data, references, self.control.fullness, prediction)
+        coded = CodedPicture(plan, job, data, references, self.control.fullness, prediction)
+        self.plugins.see(coded)
+        return coded
 
     def _visible(self, ahead: list[PictureJob], ending: bool) -> tuple[list[PictureJob], bool]:
         """Without a lookahead, rate control sees only the B pictures that had to wait anyway."""
@@ -196,9 +193,8 @@ class Encoder:
     def _submit(
         self, job: PictureJob, plan: PicturePlan, prediction: Picture | None, step: float
     ) -> Future[Output]:
-        steps = proposed = job.factors * np.float32(step)
-        if self.schedule:
-            steps = self.schedule.steps(job, proposed)
+        proposed = job.factors * np.float32(step)
+        steps = self.plugins.steps(job, proposed)
         qps = self.scale.nearest(steps).astype(np.uint8)
         ranked = np.sort(qps, axis=None)
         plan.qp, plan.varying_qp = int(ranked[ranked.size // 2]), bool(ranked[0] != ranked[-1])
@@ -208,7 +204,7 @@ class Encoder:
             return self.pool.submit(lambda: Output(self.syntax.whole_picture(plan, payload)))
         is_exact = steps is not proposed and not np.array_equal(steps, proposed)
         task = PictureTask(plan, job.source.padded, steps, qps, is_exact, _seeds(job), prediction)
-        return self.coder.submit(task)
+        return self.coder.submit(task._replace(modes=self.plugins.modes(job, qps)))
 
 
 def _seeds(job: PictureJob) -> NDArray[np.int16]:

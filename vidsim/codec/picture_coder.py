@@ -29,6 +29,7 @@ class PictureTask(NamedTuple):
     exact_qps: bool  # take them as they are given, as when a user chose them
     seeds: NDArray[np.int16]  # for each list, a vector to search from
     prediction: Picture | None  # receives every prediction, to be looked at
+    modes: NDArray[np.uint16] | None = None  # those that may be tried, as in Rdo.modes; None is all
 
 
 class Output(NamedTuple):

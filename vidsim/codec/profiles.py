@@ -5,9 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from vidsim.codec.plugins.filters import FILTERS
+from vidsim.codec.plugins.masks import MASKS
 from vidsim.codec.rate.schedules import SCHEDULES
 from vidsim.core.profile import Origin, Profile
 from vidsim.errors import VidsimError, suggest
+from vidsim.plugins.serialised import KEYS
 from vidsim.support.arguments import as_path
 from vidsim.support.resources import shipped
 from vidsim.support.validation import validated
@@ -193,8 +196,9 @@ def _merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
 def _checked(data: dict[str, Any], where: object) -> Profile:
     """Validate the keys, and the names in them that a plug-in may supply."""
     profile = validated(Profile, data, where)
-    for key, table in (("motion.search", SEARCHES), ("quantiser.schedule", SCHEDULES)):
-        if not table.knows(name := profile.setting(key)):
+    tables = {table.kind: table for table in (SEARCHES, SCHEDULES, MASKS, FILTERS)}
+    for key, kind in KEYS.items():
+        if (table := tables.get(kind)) and not table.knows(name := profile.setting(key)):
             raise VidsimError(f"{where}: {key}: there is no '{name}'. {table.advice(name)}")
     if profile.intra.coder != "native":
         from vidsim.still.intra import intra_coder

@@ -10,14 +10,16 @@ from pathlib import Path
 from typing import BinaryIO
 
 from vidsim.codec.clock import CpuClock
-from vidsim.codec.encoder import MAX_BACKLOG, CodedPicture, Encoder, EncoderSetup
+from vidsim.codec.coded_picture import CodedPicture, measure_picture
+from vidsim.codec.encoder import MAX_BACKLOG, Encoder, EncoderSetup
 from vidsim.codec.muxing import check_muxer, muxed
+from vidsim.codec.plugins.calls import with_post_filter
 from vidsim.codec.presets import find_preset
 from vidsim.codec.rate.control import BitrateControl, RateControl
 from vidsim.codec.rate.model import SizeModel
 from vidsim.codec.reorder import DisplayQueue
 from vidsim.codec.resolve import key_notices, preset_notices, resolve, unresolved
-from vidsim.codec.results import Encoding, measure_picture
+from vidsim.codec.results import Encoding
 from vidsim.core.needs import Use
 from vidsim.core.profile import Profile
 from vidsim.core.scales import Scale
@@ -126,7 +128,7 @@ class EncodeRun:
         """The pictures of the last pass."""
         first_pass = None
         tools = self.profile, self.video.format, self.syntax, self.preset
-        setup = EncoderSetup(*tools, self.threads, self.keeps_predictions)
+        setup = EncoderSetup(*tools, self.threads, self.keeps_predictions, self.video.frame_count)
         for passes_left in range(self.passes, 0, -1):
             control = self._control(first_pass)
             with self._clock:
@@ -166,7 +168,9 @@ class EncodeRun:
                 from vidsim.codec.verification import verify_stream
 
                 recons[-1].flush()
-                verify_stream(written, self.syntax, open_video(folder / "recon.y4m"))
+                verify_stream(
+                    written, self.syntax, open_video(folder / "recon.y4m"), self.profile.filters
+                )
                 self.result.verified = True
             if outputs[0]:
                 shutil.copyfileobj(stack.enter_context(written.open("rb")), outputs[0])
@@ -180,7 +184,9 @@ class EncodeRun:
         format, result = self.video.format, self.result
         writers = [Y4mWriter(file, format) for file in recons]
         queue: DisplayQueue[Frame] = DisplayQueue()
-        for index, coded in enumerate(pictures):
+        for index, coded in enumerate(
+            with_post_filter(pictures, self.profile.filters.post, format)
+        ):
             stream.write(coded.data)
             result.pictures.append(measure_picture(coded, index))
             for observer in self.observers:
@@ -190,7 +196,7 @@ class EncodeRun:
             self._largest_macroblock = max(self._largest_macroblock, bits)
             self._largest_qp = max(self._largest_qp, int(picture.records["qp"].max()))
             if writers:
-                for frame in queue.push(picture.order, picture.frame(format)):
+                for frame in queue.push(picture.order, coded.output(format)):
                     for writer in writers:
                         writer.write(frame)
         for offset, data in self.encoder.syntax.amendments().items():
@@ -203,6 +209,7 @@ class EncodeRun:
     def _add_notices(self) -> None:
         result, use = self.result, self.use()
         result.notices += self.label_notices() + self.encoder.syntax.notices
+        result.notices += self.encoder.plugins.notices(self.syntax.name)
         result.notices += key_notices(self.profile, use)
         result.notices += preset_notices(self.profile, self._preset_name, use)
         if result.target_kbps and abs(result.kbps / result.target_kbps - 1) > RATE_TOLERANCE:

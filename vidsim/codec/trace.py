@@ -13,9 +13,8 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from vidsim.codec.coded_picture import CodedPicture, PictureResult, bits_by_class, mean_qp
 from vidsim.codec.decoder import DecodedPicture, Decoder
-from vidsim.codec.encoder import CodedPicture
-from vidsim.codec.results import PictureResult, bits_by_class, mean_qp
 from vidsim.codec.run import EncodeRun
 from vidsim.core.macroblock import BIT_CLASSES, KIND_NAMES, SHAPE_NAMES, SIZE_NAMES, plain_levels
 from vidsim.core.picture import Picture
@@ -165,9 +164,9 @@ def _traced(run: EncodeRun, coded: CodedPicture) -> PictureTrace:
         references=coded.references,
         coder=run.profile.intra.coder if result.type == "I" else "native",
         macroblocks=macroblocks,
-        source=coded.job.source.frame,
+        source=coded.job.source.original,
         prediction=_prediction(coded.prediction, macroblocks, format),
-        reconstruction=picture.frame(format),
+        reconstruction=coded.output(format),
     )
 
 

@@ -5,6 +5,8 @@ from itertools import zip_longest
 from pathlib import Path
 
 from vidsim.codec.decoder import decode
+from vidsim.codec.plugins.filters import post_filtered
+from vidsim.core.keys import Filters
 from vidsim.errors import VidsimError
 from vidsim.media.container import decode_stream
 from vidsim.media.container_types import HEAD_SIZE, container_starting
@@ -14,14 +16,18 @@ from vidsim.syntax.stream import Syntax
 
 # The standards before H.264 let inverse DCTs differ a little.
 CLOSE_DB = 50
+_REPORT = "This is a fault in vidsim or in the decoder; please report it with the command."
 
 
-def verify_stream(path: Path, syntax: type[Syntax], recon: Video) -> None:
+def verify_stream(
+    path: Path, syntax: type[Syntax], recon: Video, filters: Filters | None = None
+) -> None:
     """`path` is the stream, or a container that holds it."""
     with path.open("rb") as file:
         container = container_starting(file.read(HEAD_SIZE))
+    filters = filters or Filters()
     if demuxer := container.demuxer if container else syntax.demuxer:
-        decoded = decode_stream(path, demuxer, recon.format)
+        decoded = post_filtered(decode_stream(path, demuxer, recon.format), filters.post)
     else:
         decoded = decode(path)
     for index, (ours, theirs) in enumerate(zip_longest(recon, decoded)):
@@ -30,7 +36,8 @@ def verify_stream(path: Path, syntax: type[Syntax], recon: Video) -> None:
         for name, a, b in zip("YUV", ours, theirs, strict=True):
             error = squared_error(a, b) / a.size
             if error and (syntax.exact or psnr(error) < CLOSE_DB):
-                raise _mismatch(f"plane {name} of frame {index} differs ({psnr(error):.1f} dB)")
+                what = f"plane {name} of frame {index} differs ({psnr(error):.1f} dB)"
+                raise _mismatch(what, *_filter_advice(filters, syntax))
     if container:
         _verify_timestamps(path, recon.format.fps)
 
@@ -47,8 +54,17 @@ def _verify_timestamps(path: Path, fps: Fraction) -> None:
             raise _mismatch(f"frame {index} has a wrong timestamp")
 
 
-def _mismatch(what: str) -> VidsimError:
+def _filter_advice(filters: Filters, syntax: type[Syntax]) -> list[str]:
+    names = " and ".join(sorted({filters.loop, filters.post} - {"none"}))
+    cure = f"The plug-in filter {names} must give the same pixels whenever it is given the same."
+    if not syntax.exact:
+        cure += (
+            f" If it magnifies the rounding in which decoders of {syntax.title} differ, use vsim."
+        )
+    return [cure] if names else []
+
+
+def _mismatch(what: str, cure: str = _REPORT) -> VidsimError:
     return VidsimError(
-        f"The stream does not decode to the encoder's reconstruction: {what}. "
-        "This is a fault in vidsim or in the decoder; please report it with the command."
+        f"The stream does not decode to the encoder's reconstruction: {what}. {cure}"
     )

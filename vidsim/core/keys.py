@@ -61,6 +61,7 @@ MAX_VECTOR = 2047  # as in tools/motion/state.pxd
 STRUCTURES = ("intra", "ip", "ibp", "hierarchical")  # as Gop.structure
 AnyCase = BeforeValidator(_lower)
 Listed = BeforeValidator(_listed)
+PluginName = Annotated[str, BeforeValidator(_named_or_none)]
 Partition = Literal["16x16", "16x8", "8x16", "8x8", "8x4", "4x8", "4x4"]
 Matrix = Annotated[tuple[Annotated[int, Field(ge=1, le=255)], ...], BeforeValidator(_weights)]
 
@@ -237,7 +238,7 @@ class Quantiser(Section):
     inter_rounding: Annotated[float, needs.INTER, needs.INTER_RESIDUAL, needs.NO_TRELLIS] = Field(
         0.2, ge=0, le=0.5, description="The same for inter blocks"
     )
-    schedule: Annotated[str, BeforeValidator(_named_or_none)] = Field(
+    schedule: PluginName = Field(
         "none", description="A plug-in that sets each picture's or macroblock's quantiser"
     )
 
@@ -281,6 +282,14 @@ class Entropy(Section):
     )
 
 
+class Filters(Section):
+    pre: PluginName = Field("none", description="A plug-in that filters the source")
+    loop: PluginName = Field(
+        "none", description="One that filters each decoded picture before others predict from it"
+    )
+    post: PluginName = Field("none", description="One that filters the decoder's output")
+
+
 class Tools(Section):
     gop: Gop = Field(default_factory=Gop)
     motion: Motion = Field(default_factory=Motion)
@@ -289,6 +298,7 @@ class Tools(Section):
     intra: Intra = Field(default_factory=Intra)
     loop_filter: Annotated[LoopFilter, needs.MACROBLOCKS] = Field(default_factory=LoopFilter)
     entropy: Annotated[Entropy, needs.MACROBLOCKS] = Field(default_factory=Entropy)
+    filters: Filters = Field(default_factory=Filters)
 
     def setting(self, key: str) -> Any:
         """The value of a dotted key such as `motion.precision`."""

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PrivateAttr, create_model
 
 from vidsim.core import needs
-from vidsim.core.keys import Section, Tools
+from vidsim.core.keys import PluginName, Section, Tools
 from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
 
@@ -65,9 +65,15 @@ _CHROMA_WEIGHT: Any = (
     # and luma's is commonly three to four times chroma's.
     Field(2.4, ge=0.01, le=100, description="The weight of a chroma error against a luma error"),
 )
+_MASK: Any = (
+    PluginName,
+    Field("none", description="A plug-in that limits each macroblock's modes and partitions"),
+)
 # A class statement cannot have a field called lambda.
 Decision: Any = create_model(
-    "Decision", __base__=Section, **{"lambda": _LAMBDA, "chroma_weight": _CHROMA_WEIGHT}
+    "Decision",
+    __base__=Section,
+    **{"lambda": _LAMBDA, "chroma_weight": _CHROMA_WEIGHT, "mask": _MASK},
 )
 
 

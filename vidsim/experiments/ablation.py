@@ -23,6 +23,8 @@ OFF: dict[str, Any] = {
     "intra.prediction": [],
     "loop_filter.kind": "none",
     "entropy.coder": "vlc",
+    **dict.fromkeys(["filters.pre", "filters.loop", "filters.post"], "none"),
+    **dict.fromkeys(["decision.mask", "quantiser.schedule"], "none"),
 }
 
 

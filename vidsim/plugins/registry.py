@@ -18,11 +18,12 @@ class Plugin(NamedTuple):
     qps: tuple[int, ...] = ()  # an encoder's default quality settings
 
 
+NAME = re.compile(r"[a-z0-9][a-z0-9_-]{0,31}")
 PLUGINS: dict[tuple[str, str], Plugin] = {}  # by kind and name
 
 
 def register(kind: str, name: str, code: Any, qps: tuple[int, ...] = ()) -> None:
-    if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,31}", name):
+    if not NAME.fullmatch(name):
         raise VidsimError(f"'{name}' cannot name a {kind}. Use up to 32 of a-z, 0-9, - and _.")
     script, earlier = running.get(), PLUGINS.get((kind, name))
     if script and earlier and earlier.script and earlier.script.path != script.path:

@@ -12,8 +12,14 @@ from vidsim.plugins.errors import explain, plugin_errors
 from vidsim.plugins.loading import Script, run_script
 from vidsim.plugins.registry import PLUGINS, home_digest, register
 
-# The profile key that names each kind.
-KEYS = {"search": "motion.search", "schedule": "quantiser.schedule", "codec": "intra.coder"}
+# The profile keys that may name a plug-in, and its kind.
+KEYS = {
+    "motion.search": "search",
+    "quantiser.schedule": "schedule",
+    "intra.coder": "codec",
+    "decision.mask": "mode mask",
+    **{f"filters.{stage}": "filter" for stage in ("pre", "loop", "post")},
+}
 
 
 class SerialisedPlugin(NamedTuple):
@@ -36,12 +42,12 @@ _packed_here: set[SerialisedPlugin] = set()
 
 def pack(profile: Any) -> tuple[SerialisedPlugin, ...]:
     """The plug-ins that a profile uses."""
-    return pack_named((kind, profile.setting(key)) for kind, key in KEYS.items())
+    return pack_named((kind, profile.setting(key)) for key, kind in KEYS.items())
 
 
 def pack_named(used: Iterable[tuple[str, str]]) -> tuple[SerialisedPlugin, ...]:
     """Those of these kinds and names that are plug-ins."""
-    packed = tuple(_serialise(*one) for one in used if one in PLUGINS)
+    packed = tuple(_serialise(*one) for one in dict.fromkeys(used) if one in PLUGINS)
     _packed_here.update(packed)
     return packed
 

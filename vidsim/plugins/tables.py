@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
-from vidsim.errors import suggest
+from vidsim.errors import VidsimError, suggest
 from vidsim.plugins.loading import load_installed
 from vidsim.plugins.registry import PLUGINS
 
@@ -34,6 +34,11 @@ class Table(Mapping[str, Entry]):
         if name not in self:
             load_installed()
         return name in self
+
+    def require(self, name: str) -> Entry:
+        if not self.knows(name):
+            raise VidsimError(f"There is no {self.kind} '{name}'. {self.advice(name)}")
+        return self[name]
 
     def advice(self, name: str) -> str:
         return f"{suggest(name, self)} If it is a plug-in, load it with --plugin FILE.py."

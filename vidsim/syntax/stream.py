@@ -11,7 +11,7 @@ from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.tools.entropy.sink import BitWriter
 
 Carries = dict[str, Collection[Any]]
-VSIM_ONLY = ("transform.basis", "motion.taps")  # no standard has a place for them
+VSIM_ONLY = ("transform.basis", "motion.taps", "filters.loop")  # no standard has a place for them
 
 
 class Syntax:

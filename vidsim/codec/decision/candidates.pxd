@@ -7,6 +7,9 @@ from vidsim.tools.kernels cimport Compare
 from vidsim.core.macroblock cimport Macroblock
 from vidsim.core.native cimport Native
 
+cdef enum:
+    ALL_MODES = 0xffff
+
 @cython.final
 cdef class Rdo(Native):
     cdef MacroblockSyntax syntax
@@ -17,6 +20,8 @@ cdef class Rdo(Native):
     cdef Candidate *best
     cdef Candidate *trial  # the candidate that is being coded
     cdef bint keeps_pixel  # refinement stays within the whole pixel that the search found
+    cdef int modes  # that may be tried: a bit for each block size, and from bit 8 for each kind
+    cdef int partitions  # those of them that the syntax has
     cdef int qp  # wanted for this macroblock
     cdef int sad_lambda  # as in SearchState: for estimates by SAD or SATD
     cdef Compare *compare  # [size]: SAD or SATD
@@ -29,5 +34,8 @@ cdef class Rdo(Native):
     cdef void code_inter(self, int shape) noexcept nogil
     cdef bint try_inter(self, Macroblock *mb, int shape) noexcept nogil
     cdef void try_other_shapes(self, bint won) noexcept nogil
+
+cdef inline bint may_try(int modes, int kind) noexcept nogil:
+    return modes >> (8 + kind) & 1
 
 cdef void copy_candidate(Candidate *target, Candidate *source) noexcept nogil

@@ -3,7 +3,7 @@
 from cython import address, bint, cast, declare, int as cint, pointer, void
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.stdint import int64_t
-from cython.cimports.vidsim.codec.decision.candidates import Rdo
+from cython.cimports.vidsim.codec.decision.candidates import Rdo, may_try
 from cython.cimports.vidsim.codec.decision.motion_estimation import MotionEstimator
 from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
@@ -41,6 +41,8 @@ class InterModes(Native):
 
     def try_skip(self) -> bint:
         """Evaluate the skipped macroblock, if there is one. Its prediction stays in the trial."""
+        if not may_try(self.rdo.modes, SKIP):
+            return False
         mb = self.rdo.start(SKIP)
         if not self.syntax.infer_skip(mb) or not self.syntax.allows(mb):
             return False
@@ -64,6 +66,8 @@ class InterModes(Native):
         predicted = self.syntax.has_skip and self.try_skip()
         mb = address(self.rdo.trial.mb)
         if self.syntax.frame.type == B_PICTURE and self.syntax.has_direct:
+            if not may_try(self.rdo.modes, DIRECT):
+                return False
             if not predicted:
                 mb = self.rdo.start(DIRECT)
                 if not self.syntax.infer_direct(mb) or not self.syntax.allows(mb):
@@ -71,7 +75,7 @@ class InterModes(Native):
                 self.rdo.reconstruction.predict(self.rdo.trial.prediction, mb)
             mb.kind = DIRECT
             copy_decisions(address(self.direct), mb)
-        elif predicted and self.syntax.partitions & 1 and self.syntax.within_bounds(mb):
+        elif predicted and self.rdo.partitions & 1 and self.syntax.within_bounds(mb):
             mb.kind = INTER
         else:
             return False
@@ -119,10 +123,10 @@ class InterModes(Native):
         for turn in range(3):
             direction = 1 + (best - 1 + turn) % 3
             cost = self.estimator.costs[direction]
-            if cost < MAX_COST and self.syntax.partitions & 1:
+            if cost < MAX_COST and self.rdo.partitions & 1:
                 self.estimator.adopt(address(mb), whole, direction)
                 self.propose(address(mb), cost + type_cost)
-        if self.syntax.field_motion:
+        if self.syntax.field_motion and self.rdo.modes & 1:  # a mask counts it as 16x16
             self.estimator.adopt(address(mb), whole, best)
             self.try_fields(address(mb))
 
@@ -145,7 +149,7 @@ class InterModes(Native):
                 self.infer_quadrant(mb, quadrant)
             total += costs[quadrant]
         self.propose(mb, total)
-        splits: bint = self.rdo.effort.split_quadrants and self.syntax.partitions >> SIZE_8X4
+        splits: bint = self.rdo.effort.split_quadrants and self.rdo.partitions >> SIZE_8X4
         if splits and not is_b and total <= self.least + (self.least >> 4):  # within 6% of the best
             split = total - costs[0] - costs[1] - costs[2] - costs[3]
             for quadrant in range(4):
@@ -164,14 +168,14 @@ class InterModes(Native):
     def try_partitions(self) -> void:
         quadrants, halves = declare(Macroblock), declare(Macroblock)
         reset_macroblock(address(quadrants), INTER)
-        if self.syntax.partitions >> SIZE_8X8 & 1:
+        if self.rdo.partitions >> SIZE_8X8 & 1:
             whole = self.least
             # Halves send two vectors fewer than quadrants, which saves about 10 bits.
             cost = self.search_quadrants(address(quadrants)) - self.rdo.bit_cost(10)
             if cost > cast(int64_t, whole) * self.rdo.effort.split_slack // 100:
                 return
         for size in range(SIZE_16X8, SIZE_8X8):
-            if self.syntax.partitions >> size & 1:
+            if self.rdo.partitions >> size & 1:
                 reset_macroblock(address(halves), INTER)
                 halves.partition = size
                 cost = self.estimator.search_halves(address(halves), address(quadrants))
@@ -181,13 +185,15 @@ class InterModes(Native):
         """Return whether intra modes are still worth trying."""
         if self.try_inferred():
             return False
+        if not self.rdo.partitions & 15:  # a mask leaves nothing to search for
+            return True
         self.try_whole()
         effort = address(self.rdo.effort)
-        if not self.syntax.partitions & 1:  # 16x16 was searched only to find starts
+        if not self.rdo.partitions & 1:  # 16x16 was searched only to find starts
             self.try_partitions()
             return True
         if effort.stop_at_skip and self.rdo.best.mb.kind == SKIP:
             return False
-        if self.syntax.partitions > 1 and self.rdo.best.cost > effort.split_bits * BIT:
+        if self.rdo.partitions > 1 and self.rdo.best.cost > effort.split_bits * BIT:
             self.try_partitions()
         return True

@@ -4,7 +4,7 @@ from cython import NULL, address, bint, cast, declare, double, int as cint, poin
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.stdint import int64_t
 from cython.cimports.libc.string import memset
-from cython.cimports.vidsim.codec.decision.candidates import Rdo, copy_candidate
+from cython.cimports.vidsim.codec.decision.candidates import Rdo, copy_candidate, may_try
 from cython.cimports.vidsim.codec.decision.residual import Candidate, Transformed, distortion_of
 from cython.cimports.vidsim.codec.reconstruction import cell_offset
 from cython.cimports.vidsim.core.macroblock import (
@@ -65,22 +65,27 @@ class IntraModes(Native):
     def decide(self, inter_cost: cint) -> void:
         """`inter_cost` is the estimate of the best inter candidate."""
         costs = declare(cint[4])
+        modes = self.rdo.modes
         limit = cast(int64_t, inter_cost) * self.rdo.effort.intra_margin // 100
         if not (self.has_16x16 or self.has_8x8 or self.has_4x4):
-            if inter_cost == MAX_COST or self.estimate_plain() < limit:
+            is_worth: bint = inter_cost == MAX_COST or self.estimate_plain() < limit
+            if is_worth and may_try(modes, INTRA):
                 self.try_plain()
+            return
+        if not modes >> (8 + INTRA_16X16):
             return
         self.estimate_whole(costs, 0)
         whole = costs[_cheapest(costs, 4)]
         if whole >= limit:
             return
         self.code_chroma()
-        if self.has_16x16 and whole < inter_cost + (limit - inter_cost) // 2:
+        tries_16x16: bint = self.has_16x16 and may_try(modes, INTRA_16X16)
+        if tries_16x16 and whole < inter_cost + (limit - inter_cost) // 2:
             self.try_16x16(costs)
         close: bint = True
-        if self.has_8x8:
+        if self.has_8x8 and may_try(modes, INTRA_8X8):
             close = self.try_blocks(INTRA_8X8)
-        if self.has_4x4 and close:
+        if self.has_4x4 and close and may_try(modes, INTRA_4X4):
             self.try_blocks(INTRA_4X4)
 
     def estimate_plain(self) -> cint:
@@ -227,7 +232,7 @@ class IntraModes(Native):
         limit = self.syntax.max_bits * BIT
         if self.syntax.pcm_fallback and self.syntax.count(address(self.rdo.best.mb)) > limit:
             self.rdo.best.cost = INFINITY
-        elif not self.has_pcm:
+        elif not (self.has_pcm and may_try(self.rdo.modes, INTRA)):
             return
         mb = self.rdo.start(PCM)
         samples = cast(pointer[pixel], mb.levels)

@@ -1,3 +1,4 @@
+from libc.stdint cimport uint16_t
 from vidsim.codec.decision.candidates cimport Rdo
 from vidsim.codec.decision.inter_modes cimport InterModes
 from vidsim.codec.decision.intra_modes cimport IntraModes
@@ -20,12 +21,14 @@ cdef class ModeDecision(Native):
     cdef bint replenishes  # a macroblock is skipped or intra
     cdef double tolerance  # the ratio of steps within which the quantiser is left as it is
     cdef FrameBuffer *source
-    cdef float *ideal_steps  # this and exact_qps are as in PictureTask
+    cdef float *ideal_steps  # this, modes and exact_qps are as in PictureTask
+    cdef uint16_t *modes
     cdef bint exact_qps
 
     cdef void code_macroblock(self, int index) noexcept nogil
     cdef void set_quantiser(self, int wanted, double ideal) noexcept nogil
     cdef void decide(self, int wanted) noexcept nogil
+    cdef void try_modes(self, int wanted, int modes) noexcept nogil
     cdef bint is_too_large(self) noexcept nogil
     cdef void keep_to_max_bits(self, int qp, double ideal) noexcept nogil
     cdef void commit(self, Macroblock *mb) noexcept nogil

@@ -5,6 +5,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from cython import (
+    NULL,
     address,
     bint,
     cast,
@@ -20,8 +21,8 @@ from cython import (
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.cpython.time import monotonic
 from cython.cimports.libc.math import INFINITY, sqrt
-from cython.cimports.libc.stdint import uint8_t
-from cython.cimports.vidsim.codec.decision.candidates import Rdo
+from cython.cimports.libc.stdint import uint8_t, uint16_t
+from cython.cimports.vidsim.codec.decision.candidates import ALL_MODES, Rdo
 from cython.cimports.vidsim.codec.decision.inter_modes import InterModes
 from cython.cimports.vidsim.codec.decision.intra_modes import IntraModes
 from cython.cimports.vidsim.codec.decision.refinement import Refinement
@@ -85,6 +86,9 @@ class ModeDecision(Native):
         self.ideal_steps = cast(pointer[cfloat], address_of(task.steps, count * sizeof(cfloat)))
         vectors = cast(pointer[Vector], address_of(task.seeds, 2 * count * sizeof(Vector)))
         self.inter.estimator.seeds[0], self.inter.estimator.seeds[1] = vectors, vectors + count
+        self.modes = NULL
+        if task.modes is not None:
+            self.modes = cast(pointer[uint16_t], address_of(task.modes, count * sizeof(uint16_t)))
         self.inter.estimator.search.begin_picture()
         order: cint = 0
         while order < count:
@@ -118,8 +122,19 @@ class ModeDecision(Native):
         self.rdo.qp = previous if near and self.syntax.varying_qp else wanted
 
     def decide(self, wanted: cint) -> void:
+        """A mask gives way where the syntax forces a kind, or can send none that it allows."""
+        is_masked: bint = self.modes != NULL and self.syntax.forced_kind() == ABSENT
+        if is_masked:
+            self.try_modes(wanted, self.modes[self.syntax.neighbours.mb_addr])
+        if not is_masked or self.rdo.best.cost == INFINITY:
+            self.try_modes(wanted, ALL_MODES)
+        if self.syntax.forced_kind() != SKIP:
+            self.intra.try_pcm()
+
+    def try_modes(self, wanted: cint, modes: cint) -> void:
         forced = self.syntax.forced_kind()
         first_qp = self.rdo.qp
+        self.rdo.modes, self.rdo.partitions = modes, modes & self.syntax.partitions
         self.rdo.best.cost, self.rdo.best.mb.kind = INFINITY, ABSENT
         if forced == SKIP:
             self.inter.try_skip()
@@ -139,7 +154,6 @@ class ModeDecision(Native):
         if inter_cost and self.syntax.has_intra:
             self.rdo.qp, self.rdo.coder.trellis = first_qp, self.rdo.effort.trellis != 0
             self.intra.decide(inter_cost)
-        self.intra.try_pcm()
 
     def is_too_large(self) -> bint:
         best, limit = self.rdo.best, self.syntax.max_bits * BIT

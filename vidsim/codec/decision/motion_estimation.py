@@ -307,7 +307,7 @@ class MotionEstimator(Native):
         base = self.rdo.bit_cost(3)  # sub_mb_type
         base += self.ref_idx_cost(mb, part_of(0, 0, SIZE_8X8), 0, ref_idx)
         for size in range(SIZE_4X4, SIZE_8X8, -1):
-            if not self.syntax.partitions >> size & 1:
+            if not self.rdo.partitions >> size & 1:
                 continue
             copy_decisions(address(trial), mb)
             trial.sub_partition[quadrant], total = size, base

@@ -1,7 +1,7 @@
 """Small changes to the winning inter candidate, each coded to find its true D + λR."""
 
 from cython import address, bint, declare, int as cint, void
-from cython.cimports.vidsim.codec.decision.candidates import Rdo
+from cython.cimports.vidsim.codec.decision.candidates import Rdo, may_try
 from cython.cimports.vidsim.core.macroblock import (
     DIRECT,
     INFERRED,
@@ -34,6 +34,7 @@ class Refinement(Native):
         if effort.vector_rounds and self.rdo.best.mb.kind == INTER:
             self.move_vectors()
         corrects: bint = self.syntax.corrects_direct and not self.rdo.keeps_pixel
+        corrects = corrects and may_try(self.rdo.modes, DIRECT)
         if corrects and effort.joint_rounds and self.rdo.best.mb.kind <= DIRECT:
             self.correct_direct()
         if self.rdo.best.mb.kind == SKIP:

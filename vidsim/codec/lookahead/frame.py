@@ -29,6 +29,7 @@ class MotionField(NamedTuple):
 class LookaheadFrame:
     def __init__(self, order: int, frame: Frame, stream: StreamPlan) -> None:
         self.order, self.frame = order, frame
+        self.original = frame  # before any pre-filter; quality is measured against it
         self.padded = Picture(stream.columns, stream.rows)
         self.padded.load(frame)
         self.lowres = Picture(-(-stream.columns // 2), -(-stream.rows // 2), 4)

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vidsim.codec.lookahead.gop import PictureJob
-from vidsim.core.picture import PictureType
+from vidsim.codec.coded_picture import PictureResult
 from vidsim.core.scales import Scale
 from vidsim.media.frame import Frame
 from vidsim.plugins.errors import PluginError, instance_of, plugin_errors, wrong_answer
@@ -20,7 +19,7 @@ SCHEDULES: Table[Any] = Table("schedule", {"none": None}, lambda name, code: cod
 
 @dataclass(frozen=True)
 class Proposal:
-    """What a schedule is told about a picture. Its arrays are the schedule's own."""
+    """What a schedule or a mode mask is told about a picture. Its arrays are the plug-in's own."""
 
     type: str  # I, P or B
     order: int  # in display order, from 0
@@ -30,6 +29,11 @@ class Proposal:
     qps: NDArray[np.int64]  # what the encoder would use: rows x columns
     lowest: int  # the ends of the profile's scale
     highest: int
+    earlier: tuple[PictureResult, ...]  # every picture before it, in coding order
+    ahead: str  # the types of the pictures that are planned after it, in coding order
+    frames: int | None  # in the clip; None where only its end will tell
+    fps: float
+    target_kbps: float | None
 
 
 class Schedule:
@@ -37,29 +41,15 @@ class Schedule:
         self.name, self.scale = name, scale
         self.function: Callable[..., Any] = instance_of(SCHEDULES[name], "schedule", name)
 
-    def steps(self, job: PictureJob, proposed: Steps) -> Steps:
+    def steps(self, picture: Proposal, proposed: Steps) -> Steps:
         """Each macroblock's quantiser step, given those that the encoder proposes."""
         qps = self.scale.nearest(proposed)
-        picture = self._proposal(job, qps.astype(np.int64))
         with plugin_errors("schedule", self.name):
             answer = self.function(picture)
         chosen = self._checked(answer, picture)
         steps = np.full(qps.shape, self.scale.steps[chosen], np.float32)
         # A proposal lies between two quantisers, and sets λ. One that is left alone keeps that.
         return np.where(chosen == qps, proposed, steps) if chosen.ndim else steps
-
-    def _proposal(self, job: PictureJob, qps: NDArray[np.int64]) -> Proposal:
-        source, (rows, columns) = job.source, qps.shape
-        return Proposal(
-            type=PictureType(job.type).name,
-            order=source.order,
-            layer=job.layer,
-            frame=Frame(*(plane.copy() for plane in source.frame)),
-            luma=source.padded.planes[0].reshape(rows, 16, columns, 16).swapaxes(1, 2).copy(),
-            qps=qps,
-            lowest=self.scale.lowest,
-            highest=self.scale.highest,
-        )
 
     def _checked(self, answer: object, picture: Proposal) -> NDArray[np.intp]:
         shape = picture.luma.shape[:2]

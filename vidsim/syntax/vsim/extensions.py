@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 from vidsim.core.coefficients import Rows, integer_basis, integer_taps
 from vidsim.core.keys import Tools
 from vidsim.errors import DamagedStreamError
+from vidsim.plugins.registry import NAME
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
 
-_MAX_ROWS, _MAX_ROW = 12, 8
+_MAX_ROWS, _MAX_ROW, _MAX_NAME = 12, 8, 32
 
 
 class Coding(NamedTuple):
@@ -43,10 +44,25 @@ def _rows_of(integers: Callable[[Rows], Rows]) -> Coding:
     return Coding(lambda bits, rows: _write_rows(bits, integers(rows)), _read_rows)
 
 
+def _write_name(bits: BitWriter, name: str) -> None:
+    bits.ue(len(name))
+    for octet in name.encode():
+        bits.put(octet, 8)
+
+
+def _read_name(bits: BitReader) -> str:
+    name = "".join(chr(bits.get(8)) for _ in range(_read_count(bits, _MAX_NAME)))
+    if not NAME.fullmatch(name):
+        raise DamagedStreamError("a filter has an impossible name")
+    return name
+
+
 # A key is sent as its index here, so a released entry never moves.
 EXTENSIONS = {
     "transform.basis": _rows_of(integer_basis),
     "motion.taps": _rows_of(integer_taps),
+    "filters.loop": Coding(_write_name, _read_name),
+    "filters.post": Coding(_write_name, _read_name),
 }
 
 

@@ -19,6 +19,7 @@ from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
 
 STUFFING = 255  # the first byte of a record that holds no picture
+FILTER_CHECKSUM = 254  # the same, for the CRC-32 of what a plug-in filter in the loop gave
 FIELD_ORDERS: tuple[FieldOrder, ...] = ("progressive", "top-first", "bottom-first")
 
 # The keys that decoding depends on, in the header's order. These tables are the file format:

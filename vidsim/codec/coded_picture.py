@@ -1,0 +1,80 @@
+"""A picture as it leaves the encoder, and its bits and quality."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vidsim.codec.lookahead.gop import PictureJob
+from vidsim.core.macroblock import BIT_CLASSES, KIND_NAMES
+from vidsim.core.picture import Picture
+from vidsim.media.frame import Frame, VideoFormat
+from vidsim.metrics.psnr import psnr, squared_error
+from vidsim.syntax.plan import PicturePlan
+
+
+@dataclass
+class CodedPicture:
+    """`plan.picture` holds its pixels and records."""
+
+    plan: PicturePlan
+    job: PictureJob
+    data: bytes
+    references: tuple[tuple[int, ...], ...]  # display order of the pictures in each list
+    buffer: float | None = None  # bits in the decoder's buffer once this picture is taken out
+    prediction: Picture | None = None  # where the encoder keeps predictions
+    post_filtered: Frame | None = None
+
+    def output(self, format: VideoFormat) -> Frame:
+        """The frame that is shown and measured."""
+        return self.post_filtered or self.plan.picture.frame(format)
+
+
+@dataclass(frozen=True)
+class PictureResult:
+    frame: int  # place in display order
+    coding_order: int
+    type: str  # I, P or B
+    layer: int  # 0 for the pictures that most others predict from
+    qp: float  # mean over macroblocks
+    bytes: int  # with the headers and stuffing that travel with it
+    bits: dict[str, int]  # by class; they add up to the bytes
+    psnr_y: float
+    psnr_u: float
+    psnr_v: float
+    buffer_kbit: float | None  # left in the decoder's buffer once this picture is taken out
+
+
+def bits_by_class(plan: PicturePlan, size: int) -> dict[str, int]:
+    """Of a coded picture of `size` bytes."""
+    # Arithmetic codes spend fractions of bits; whatever is not inside a macroblock is header.
+    bits = plan.picture.records.ravel()["bits"]
+    spent = bits.sum(axis=0, dtype=np.float64).astype(int).tolist()
+    spent[0] = 8 * size - sum(spent[1:])
+    return dict(zip(BIT_CLASSES, spent, strict=True))
+
+
+def mean_qp(plan: PicturePlan) -> float:
+    records = plan.picture.records
+    qps = records["qp"][records["kind"] != KIND_NAMES.index("pcm")]
+    return float(qps.mean()) if len(qps) else plan.qp
+
+
+def measure_picture(coded: CodedPicture, coding_order: int) -> PictureResult:
+    picture, source = coded.plan.picture, coded.job.source.original
+    errors = [
+        squared_error(plane, coded_plane[: len(plane), : plane.shape[1]]) / plane.size
+        for plane, coded_plane in zip(source, coded.post_filtered or picture.planes, strict=True)
+    ]
+    return PictureResult(
+        frame=picture.order,
+        coding_order=coding_order,
+        type="IPB"[picture.type],
+        layer=coded.job.layer,
+        qp=mean_qp(coded.plan),
+        bytes=len(coded.data),
+        bits=bits_by_class(coded.plan, len(coded.data)),
+        psnr_y=psnr(errors[0]),
+        psnr_u=psnr(errors[1]),
+        psnr_v=psnr(errors[2]),
+        buffer_kbit=None if coded.buffer is None else coded.buffer / 1000,
+    )

@@ -1,0 +1,1 @@
+"""The plug-ins that the frame loops call once a picture."""
