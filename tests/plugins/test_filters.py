@@ -170,3 +170,13 @@ def test_a_wrong_answer_is_named(stage, filter, message):
     with pytest.raises(VidsimError, match="plug-in filter 'mine'") as caught:
         encode(stage, filter)
     assert message in str(caught.value)
+
+
+def test_a_stored_stream_with_filters_still_decodes():
+    """It cannot be a golden file, since those decode without plug-ins."""
+    data = bytes.fromhex(
+        "5653494d021c08844000ea6200fab5b523c8bfcfd8a5f1b2b330b232c8566616465057b7e46b0a2d40d81e98"
+        "cf56f19893752c097a066f287e86c8f867ccef1c05b1583470cd0cb47b4305fef7bf9fa75afe2e8c00"
+    )
+    vidsim.register_filter("fade", Fading)
+    assert corpus.video_hash(data) == "0ce60d06fc7a5ef02fec8d25898e85a3"
