@@ -3,12 +3,15 @@
 vidsim encode -p h264 --plugin examples/flat_mask.py --set decision.mask=flat
 """
 
+import numpy as np
+
 import vidsim
 
-DETAIL = 12  # the standard deviation of a macroblock's luma from which it may be split
+SHARE = 0.25  # of each picture's macroblocks may be split
 
 
 @vidsim.register_mode_mask("flat")
 def flat(picture):
-    busy = picture.luma.std(axis=(2, 3)) > DETAIL  # one value for each macroblock
+    detail = np.ptp(picture.luma, axis=(2, 3))  # one value for each macroblock
+    busy = detail > np.quantile(detail, 1 - SHARE)
     return {"16x8": busy, "8x16": busy, "8x8": busy, "intra4x4": busy}

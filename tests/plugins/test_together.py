@@ -90,7 +90,7 @@ def test_the_examples_run_with_two_jobs_as_with_one():
 def test_a_stored_result_goes_stale_with_the_plugins_code(file, key, name, tmp_path):
     experiment = {"codecs": [{"profile": "mpeg2", "qp": 6, "set": {key: name}}]}
     source, encoded = (EXAMPLES / file).read_text(), []
-    for text in (source, source, source + "THRESHOLD = DETAIL = 9\n"):
+    for text in (source, source, source + "THRESHOLD, SHARE = 9, 0.5\n"):
         (tmp_path / file).write_text(text)
         vidsim.load_plugin(tmp_path / file)
         encoded.append(vidsim.run(experiment, tmp_path, sequences=scene(2), jobs=1).encoded)

@@ -13,7 +13,6 @@ from vidsim.codec.plugins.filters import Filter, in_loop_filter
 from vidsim.codec.plugins.masks import ModeMask, Modes, count_forbidden
 from vidsim.codec.rate.schedules import Proposal, Steps, make_schedule
 from vidsim.codec.reorder import DisplayQueue
-from vidsim.core.picture import PictureType
 from vidsim.core.profile import Profile
 from vidsim.core.scales import Scale
 from vidsim.media.frame import Frame, VideoFormat, with_format
@@ -99,7 +98,7 @@ class EncoderPlugins:
     def _proposal(self, job: PictureJob, qps: NDArray[np.integer]) -> Proposal:
         source, (rows, columns), format = job.source, qps.shape, self.stream.format
         return Proposal(
-            type=PictureType(job.type).name,
+            type="IPB"[job.type],
             order=source.order,
             layer=job.layer,
             frame=with_format((plane.copy() for plane in source.frame), format),
@@ -108,7 +107,7 @@ class EncoderPlugins:
             lowest=self.scale.lowest,
             highest=self.scale.highest,
             earlier=tuple(self._earlier.values()),
-            ahead="".join(PictureType(later.type).name for later in self._ahead[1:]),
+            ahead="".join("IPB"[later.type] for later in self._ahead[1:]),
             frames=self.frames,
             fps=float(format.fps),
             target_kbps=self.stream.bitrate and self.stream.bitrate / 1000,
