@@ -1,4 +1,4 @@
-"""The encodes that `vidsim encode` and `vidsim inspect` run, with their progress bars."""
+"""The encodes that `vidsim encode` and `vidsim inspect` run, and the progress bar of any encode."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from vidsim.api.encodes import showing_progress
 from vidsim.codec.profiles import load_profile
 from vidsim.codec.resolve import resolve
 from vidsim.codec.results import Encoding
@@ -42,7 +43,8 @@ def encode(
     run = EncodeRun(video, chosen, preset, syntax, output)
     run.set_target(qp, bitrate)
     run.set_threads(threads)
-    return run.run(recon, verify)
+    with showing_progress([run], video.name):
+        return run.run(recon, verify)
 
 
 def trace(
@@ -67,7 +69,9 @@ def trace(
     run.set_target(qp, bitrate)
     pictures: list[PictureTrace] = []
     watch(run, pictures.append)
-    for notice in run.run().notices:
+    with showing_progress([run], video.name):
+        result = run.run()
+    for notice in result.notices:
         if notice not in run.label_notices():
             warnings.warn(notice, stacklevel=2)
     return sorted(pictures, key=lambda picture: picture.frame)
