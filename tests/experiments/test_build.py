@@ -108,8 +108,7 @@ def test_the_key_covers_every_module_that_a_job_really_loads(tmp_path, monkeypat
             stdout=subprocess.PIPE,
             check=True,
         )
-        modules = {one.build.module for one in (job, getattr(job, "encode", job))}
-        covered = [file for name in modules for file in build.dependencies(name, (".py", BINARY))]
+        covered = build.dependencies(job.build.module, (".py", BINARY))
         missed.append({Path(file) for file in json.loads(done.stdout)} - set(covered))
         return attempt(job, source)
 
@@ -120,7 +119,7 @@ def test_the_key_covers_every_module_that_a_job_really_loads(tmp_path, monkeypat
     assert command(*line.split(), "-j", 1).exit_code == 0
     # The top package loads one module, to check that it is compiled.
     assert set().union(*missed) <= {build._PACKAGE / "support" / "resources.py"}
-    assert len(missed) == 1 + line.startswith("compare")  # an excerpt's key holds its encode's
+    assert len(missed) == 1 + line.startswith("compare")  # the repeat for the report's video
 
 
 def test_every_import_is_written_so_that_it_can_be_followed():

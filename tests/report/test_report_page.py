@@ -1,5 +1,6 @@
 """report.html, driven in a real Chromium."""
 
+import base64
 import io
 from dataclasses import replace
 
@@ -12,7 +13,9 @@ import vidsim
 from scripts.browser import load, settle, watched_page
 from tests.experiments.helpers import scene
 from tests.report.helpers import canvas_pixels, overflow
-from vidsim.experiments import excerpt, matching
+from vidsim.experiments import crop, excerpt, matching, pools
+from vidsim.experiments.job import attempt
+from vidsim.experiments.schema import load_experiment
 from vidsim.report import captions, folder, page_data, page_pictures, page_tables
 from vidsim.report.page import render_report, title
 
@@ -251,11 +254,39 @@ def test_a_codec_that_misses_the_matched_rate_is_named():
     assert " kbit/s, except mjpeg at " in captions.matched_rate(results, "scene")
 
 
-def test_large_frames_are_cut_to_keep_the_report_under_10_mb(written):
-    large = {"packets": ["A" * 900_000] * 4}
-    results = replace(
-        written[0],
-        source_excerpts={"first": written[0].source_excerpts["first"] | large},
-        excerpts=[replace(p, record=p.record | {"excerpt": large}) for p in written[0].excerpts],
-    )
-    assert 5e6 < len(render_report(results).encode()) < 10e6
+def test_a_report_like_the_demos_is_under_10_mb_whatever_its_pixels(tmp_path, monkeypatch):
+    """The demo's curves and length, with crops of noise and video that overfills its room."""
+    monkeypatch.setattr(folder, "_plots", lambda results: ())
+    codecs = [codec.profile for codec in load_experiment("standards")[0].codecs]
+    keys = {"codecs": codecs, "verify": False, "preset": "fast"}
+    results = vidsim.run(keys, tmp_path, sequences={"first": scene(60, "16x16")}, jobs=1)
+    random = np.random.default_rng(0)
+
+    def noise_png():
+        pixels = random.integers(0, 256, (crop.HEIGHT, crop.WIDTH, 3), np.uint8)
+        Image.fromarray(pixels).save(file := io.BytesIO(), "png")
+        return base64.b64encode(file.getvalue()).decode()
+
+    for one in (results.source_crops["first"], *(p.record["crop"] for p in results.matched)):
+        one["png"] = noise_png()
+    clips = results.source_excerpts["first"], *(p.record["excerpt"] for p in results.excerpts)
+    for one in clips:
+        one["packets"] = ["A" * 12_000] * 60
+    html, one_frame = render_report(results), 12_000 * len(clips)
+    assert len(clips) == 11
+    assert page_pictures.MAX_SEQUENCE_BYTES < len(html.encode()) < 10e6 - one_frame
+
+
+def test_an_encode_at_the_matched_rate_keeps_its_frames_the_first_time(tmp_path, monkeypatch):
+    def counted(job, source):
+        done.append((job.syntax, job.qp))
+        return attempt(job, source)
+
+    done = []
+    monkeypatch.setattr(pools, "attempt", counted)
+    monkeypatch.setattr(folder, "_plots", lambda results: ())
+    codecs = [{"profile": "mpeg1", "qp": [2, 31]}, {"profile": "mpeg4", "qp": 6}]
+    results = vidsim.run({"codecs": codecs}, tmp_path, sequences=scene(), jobs=1)
+    between, on_curve = results.excerpts
+    assert between.job.qp not in (2, 31) and done.count(("mpeg1", between.job.qp)) == 1
+    assert on_curve.job.qp == 6 and len(done) == results.encoded + 1 == 5

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,9 @@ import numpy as np
 from vidsim.api.results import Results
 from vidsim.core.profile import Profile
 from vidsim.experiments import results as measured
-from vidsim.experiments.matching import keep_excerpts
 from vidsim.experiments.plan import Overrides, Plan, make_plan
 from vidsim.experiments.publish import protect_inputs
-from vidsim.experiments.runner import Runner, execute
+from vidsim.experiments.runner import execute
 from vidsim.experiments.schema import Experiment, load_experiment
 from vidsim.experiments.video import run_video
 from vidsim.media.open import Source
@@ -94,13 +94,7 @@ def run_plan(
         folder = Path(output).expanduser()
         curves = (f"compressai/{path.name}" for path in folder.glob("compressai/*.json"))
         protect_inputs(folder, ["results.csv", *curves], plan.points_files)
-
-    def measure(runner: Runner) -> measured.Results:
-        results = run_video(plan, runner)
-        if output is not None:  # or there is no report to show them
-            keep_excerpts(results, runner)
-        return results
-
+    measure = partial(run_video, plan, for_report=output is not None)
     return execute(measure, write_folder, output, jobs, scheduler)
 
 

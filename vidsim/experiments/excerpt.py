@@ -1,13 +1,8 @@
-"""The job that keeps some decoded frames of an encode, for the report's player."""
+"""The decoded frames of an encode that the report's player shows."""
 
-import copy
-from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from vidsim.experiments.crop import most_detailed
-from vidsim.experiments.job import Job, Record, Row
-from vidsim.experiments.video_job import VideoJob
 from vidsim.media.frame import Frame
 from vidsim.media.open import open_video
 from vidsim.media.packing import pack_frames
@@ -16,32 +11,6 @@ from vidsim.media.video import Video
 MAX_WIDTH, MAX_HEIGHT = 480, 288
 MAX_FRAMES = 120
 MAX_SAMPLES = 3_500_000
-
-
-@dataclass(kw_only=True)
-class ExcerptJob(Job):
-    """Runs an encode again. Keeping the frames of every encode would fill the store."""
-
-    encode: VideoJob
-
-    @classmethod
-    def of(cls, job: VideoJob) -> "ExcerptJob":
-        return cls(source=job.source, suffix=job.suffix, plugins=job.plugins, encode=job)
-
-    def settings(self) -> dict[str, Any]:
-        return {"build": self.build, "encode": self.encode.key}
-
-    def run(self, source: Path, stream: Path) -> Record:
-        """The record has its own figures: an outside encoder need not repeat itself."""
-        self.encode.build.check_process()
-        job = copy.copy(self.encode)
-        vars(job).update(vmaf=False, verify=False, measure=self._measure)
-        record = job.run(source, stream)
-        return {name: record[name] for name in ("summary", "frames", "excerpt")}
-
-    def _measure(self, video: Video, decoded: Video, size: int, pictures: list[Row]) -> Record:
-        record = replace(self.encode, vmaf=False).measure(video, decoded, size, pictures)
-        return record | {"excerpt": excerpt_of(decoded, video)}
 
 
 def excerpt_of(video: Video, source: Video) -> dict[str, Any]:

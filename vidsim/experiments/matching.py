@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from vidsim.experiments.configs import Target, qp_range
-from vidsim.experiments.excerpt import ExcerptJob, excerpt_of
+from vidsim.experiments.excerpt import excerpt_of
 from vidsim.experiments.results import Point, Results
 from vidsim.experiments.runner import Runner
-from vidsim.experiments.task import Task
 from vidsim.media.open import open_video
 
 CLOSE_ENOUGH = math.log(1.07)  # a measured point within 7% of the rate needs no further encode
@@ -54,17 +53,30 @@ def target_for(curve: list[Point], kbps: float) -> Target:
     return Target(scale[int(abs(steps - wanted).argmin())])
 
 
+def in_player(results: Results, points: list[Point]) -> list[Point]:
+    """Of a point for each curve and sequence, those that the report's player has room for."""
+    return [
+        point
+        for name in list(results.matched_kbps)[:MAX_VIDEO_SEQUENCES]
+        for point in [p for p in points if p.sequence == name and not p.error][:MAX_VIDEO_CURVES]
+    ]
+
+
 def keep_excerpts(results: Results, runner: Runner) -> None:
-    """Encode the matched points once more, for the frames that the report plays."""
-    points = []
+    """Collect the frames that the report plays.
+
+    A matched point that is also on its curve was encoded before it was chosen, so it is encoded
+    again. The new record has its own figures: an outside encoder need not repeat itself.
+    """
     for name in list(results.matched_kbps)[:MAX_VIDEO_SEQUENCES]:
-        own = [point for point in results.matched if point.sequence == name and point.record]
-        points += own[:MAX_VIDEO_CURVES]
         source = open_video(results.clips[name].path)
         results.source_excerpts[name] = excerpt_of(source, source)
-    tasks = [Task(f"{p.title}, for the report", ExcerptJob.of(p.job), p.source) for p in points]
+    points = [replace(point) for point in in_player(results, results.matched)]
+    repeats = [point for point in points if not point.job.keep_excerpt]
+    for point in repeats:
+        point.title += ", for the report"
+        point.job = replace(point.job, keep_excerpt=True, keep_stream=False, vmaf=False)
     counts = runner.totals.encoded, runner.totals.reused
-    runner.complete(tasks, "keeping video")
+    runner.complete(repeats, "keeping video")
     runner.totals.encoded, runner.totals.reused = counts  # each point has been counted once
-    pairs = zip(points, tasks, strict=True)
-    results.excerpts = [replace(point, record=task.record) for point, task in pairs if task.record]
+    results.excerpts = [point for point in points if point.record]

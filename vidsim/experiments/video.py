@@ -1,6 +1,7 @@
 """Turns a video experiment's plan into jobs, and runs them."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,13 +26,15 @@ from vidsim.plugins.serialised import pack, pack_named
 from vidsim.syntax.registry import suffix_of
 
 
-def run_video(plan: Plan, runner: Runner) -> Results:
+def run_video(plan: Plan, runner: Runner, for_report: bool) -> Results:
     results = _empty_results(plan, runner.scratch)
     encodes = [point for point in results.points if not point.is_imported]
     runner.totals.imported = len(results.points) - len(encodes)
     runner.complete(_longest_first(encodes, results), "encoding")
     if plan.experiment.matched_rate:
-        _match_rates(results, runner)
+        _match_rates(results, runner, for_report)
+        if for_report:
+            matching.keep_excerpts(results, runner)
     return results
 
 
@@ -107,8 +110,8 @@ def _point(plan: Plan, clip: Clip, config: CodecConfig, target: Target) -> Point
     )
 
 
-def _match_rates(results: Results, runner: Runner) -> None:
-    """Encode each curve once more, at a rate common to all, for the report's crops."""
+def _match_rates(results: Results, runner: Runner, for_report: bool) -> None:
+    """Encode each curve once more, at a rate common to all, for the report's pictures."""
     extra = []
     for name, clip in results.clips.items():
         if curves := [curve for curve in results.curves_of(name) if not curve[0].is_imported]:
@@ -118,6 +121,9 @@ def _match_rates(results: Results, runner: Runner) -> None:
                 extra.append(_point(results.plan, clip, curve[0].config, target))
             source = open_video(clip.path)
             results.source_crops[name] = crop_of(source, source)
+    for point in matching.in_player(results, extra) if for_report else ():
+        if point.target not in point.config.targets:
+            point.job = replace(point.job, keep_excerpt=True)
     runner.complete(_longest_first(extra, results), "matching rates")
     for point in extra:
         curve = results.points_of(point.config.label, point.sequence)

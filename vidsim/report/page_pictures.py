@@ -11,7 +11,9 @@ from vidsim.report.page_tables import part
 from vidsim.report.plots import MAX_CURVES
 
 # Of base 64 in the page.
-MAX_SEQUENCE_BYTES = 9_200_000  # with the plotting library, which keeps the demo under 10 MB
+# A sequence's limit includes the plotting library. The rest of the demo's page, even with crops
+# of noise, fits between this and 10 MB.
+MAX_SEQUENCE_BYTES = 9_200_000
 MAX_VIDEO_BYTES = 21_000_000
 MAX_CROP_BYTES = 3_000_000
 
