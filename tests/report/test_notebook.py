@@ -11,6 +11,7 @@ from pathlib import Path
 import nbformat
 import numpy as np
 import pytest
+from matplotlib import pyplot
 from matplotlib.figure import Figure
 from nbclient import NotebookClient
 from PIL import Image
@@ -174,3 +175,13 @@ def test_an_encode_imports_nothing_of_the_displays():
     log = subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True, check=True)
     assert "vidsim.media.video" in log.stderr
     assert not re.findall(r"report\.notebook|support\.display|IPython|matplotlib", log.stderr)
+
+
+def test_a_long_legend_does_not_squeeze_the_plot():
+    codecs = [{"profile": "h263", "label": f"curve {n}", "qp": n} for n in range(2, 14)]
+    codecs[0]["set"] = {"gop.length": 1}  # so that each entry names its structure
+    keys = {"codecs": codecs, "matched_rate": False, "verify": False}
+    axes = vidsim.run(keys, sequences=scene(), jobs=1).plot()
+    axes.figure.draw_without_rendering()
+    pyplot.close(axes.figure)
+    assert axes.get_legend().get_window_extent().y0 >= axes.get_window_extent().y0

@@ -24,6 +24,6 @@ def lost_labels_notice(lost: Sequence[tuple[str, str]]) -> list[str]:
     parts = "; ".join(f"{name} ({', '.join(some)})" for name, some in codecs.items())
     notice = (
         f"Some streams have no standard label for the clip's {parts}. "
-        "No figure depends on these labels; results.csv has the details."
+        "No figure depends on these labels; the results' `notices` column has the details."
     )
     return [notice] if lost else []

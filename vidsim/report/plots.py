@@ -48,7 +48,8 @@ def rd_axes(results: Results, sequence: str, axes: Axes | None) -> Axes:
     figure = pyplot.figure(layout="constrained")
     with print_style():
         width, height = _extent(names)
-        _add_caption(figure, results, sequence, 6 + width, max(4.2, 0.4 + height))
+        # The legend hangs from the axes, so they must be as tall as it is.
+        _add_caption(figure, results, sequence, 6 + width, max(4.2, 1 + 1.1 * height))
         axes = figure.subplots()
         lines = _draw_rd(results, sequence, axes)
         axes.set_title(axes.get_title("left"), loc="center")  # where set_title will replace it
@@ -217,6 +218,7 @@ def _log_y_axis(axes: Axes, values: list[float]) -> None:
     low, high = np.log10([min(values), max(values)])
     powers = range(math.ceil(low), math.floor(high) + 1)
     if len(powers) < 2:  # too narrow a range for it
+        axes.set_ylim(0, 1.1 * max(values))
         axes.yaxis.set_major_locator(MaxNLocator(3))
         return
     axes.set_yscale("log")
