@@ -105,7 +105,11 @@ def _root(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """A video coding simulator. Every rate it reports is the size of a stream that decodes."""
+    """A video coding simulator. Every rate it reports is the size of a stream that decodes.
+
+    By default the encoder chooses picture types and varies the quantiser. For the books' IBBP at
+    one quantiser, give a command --conditions textbook.
+    """
 
 
 def _terminate(number: int, frame: object) -> NoReturn:
