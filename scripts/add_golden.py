@@ -45,6 +45,12 @@ OWN_TOOLS = {
         "motion.taps": [[-1, 4, -11, 40, 40, -11, 4, -1], [-1, 4, -10, 58, 17, -5, 1]],
         "motion.rounding_control": True,
     },
+    "filters": {
+        "transform.basis": DST_7,
+        "motion.taps": [1, 1],
+        "filters.loop": "golden-loop",
+        "filters.post": "golden-post",
+    },
 }
 
 
@@ -170,4 +176,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with corpus.with_filters():
+        main()

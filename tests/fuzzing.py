@@ -55,6 +55,7 @@ def _refuse(file, label):
 def quick_decoders():
     """Refuse pictures above MOST_PIXELS, and reuse the tables that take most of a video's time."""
     with (
+        corpus.with_filters(),
         mock.patch("vidsim.codec.reconstruction.make_transform", _transform),
         mock.patch("vidsim.tools.quantiser.QuantTableBuilder", _KeptTables),
         mock.patch("vidsim.media.geometry.MAX_PIXELS", MOST_PIXELS),

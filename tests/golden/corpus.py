@@ -4,16 +4,19 @@ import hashlib
 import io
 import json
 import re
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from itertools import product
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 import vidsim
 from tests.still.variants import ALL_VARIANTS
 from vidsim.codec.decoder import Decoder
+from vidsim.codec.plugins.filters import FILTERS
 from vidsim.core.macroblock import KIND_NAMES, SHAPE_NAMES, SIZE_NAMES
 from vidsim.core.picture import PictureType
 from vidsim.errors import DamagedStreamError
@@ -37,6 +40,17 @@ STILL_VARIANTS = [
     "subband:wavelet=sym4",
     "subband:wavelet=bior2.4",
 ]
+
+
+@contextmanager
+def with_filters():
+    """The plug-ins that a golden video names. Their output may never change."""
+    filters = {
+        "golden-loop": lambda picture: picture.frame.y & 254 | picture.order % 2,
+        "golden-post": lambda picture: [255 - plane for plane in picture.frame],
+    }
+    with mock.patch.dict(FILTERS.built_in, filters):
+        yield
 
 
 def hashes():
@@ -63,6 +77,7 @@ def videos():
     return [path.read_bytes() for path in sorted(FOLDER.glob("video/*.vsim"))]
 
 
+@with_filters()
 def video_hash(data):
     video = vidsim.decode(data)
     f = video.format
@@ -100,6 +115,7 @@ def joined(payloads, version):
 
 
 @cache
+@with_filters()
 def plan_of(data):
     return headers.read_stream_header(BitReader(records(data)[0]), version_of(data))
 
@@ -181,12 +197,14 @@ def wanted_uses():
         *product(choices["quantiser.kind"], choices["quantiser.intra"]),
         *product(["field order"], headers.FIELD_ORDERS),
         *product(["intra coder"], intra_coder_names()),
-        *product(["extension"], ["transform.basis", "motion.taps"]),
+        *product(["extension"], extensions.EXTENSIONS),
         *product(["record"], ["stuffing", "weights", "B reference", "open GOP", "low-delay B"]),
+        ("record", "filter checksum"),
     }
 
 
 @cache
+@with_filters()
 def uses(data):
     """What a decoder meets in the video's pictures."""
     decoder = Decoder(io.BytesIO(data), "the video")
@@ -197,6 +215,9 @@ def uses(data):
     for record in records(data)[1:]:
         if record[0] == headers.STUFFING:
             found.add(("record", "stuffing"))
+            continue
+        if record[0] == headers.FILTER_CHECKSUM:
+            found.add(("record", "filter checksum"))
             continue
         shown = decoder.queue.next_order
         plan = headers.read_picture_header(BitReader(record), stream, decoder.dpb, shown)
