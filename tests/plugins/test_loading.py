@@ -2,7 +2,7 @@ import json
 import re
 import sys
 import threading
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 import numpy as np
 import pytest
@@ -128,7 +128,8 @@ def test_a_broken_entry_point_is_named(installed):
         run()
 
 
-def test_a_dask_worker_follows_each_change_of_a_plugin(tmp_path, monkeypatch):
+@contextmanager
+def local_dask(monkeypatch):
     from distributed import LocalCluster
 
     worker = cluster.Worker()
@@ -136,14 +137,33 @@ def test_a_dask_worker_follows_each_change_of_a_plugin(tmp_path, monkeypatch):
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp://"}
     local |= {"scheduler_port": 0, "processes": False}
     with closing(worker), LocalCluster(n_workers=1, threads_per_worker=1, **local) as dask:
+        yield dask.scheduler_address
+
+
+def test_a_dask_worker_follows_each_change_of_a_plugin(tmp_path, monkeypatch):
+    with local_dask(monkeypatch) as address:
         for qp in (7, 8):
             vidsim.load_plugin(path := write(tmp_path / "mine.py", SCHEDULE.format(qp)))
             path.unlink()
-            remote = run(scheduler=dask.scheduler_address)
+            remote = run(scheduler=address)
             assert (figures(remote), quantisers(remote)) == (figures(run(jobs=1)), {qp})
         vidsim.load_plugin(write(path, SCHEDULE.format("1 / 0")))
         with pytest.raises(VidsimError, match=r"'mine' failed in mine\.py, line 5: ZeroDiv"):
-            run(scheduler=dask.scheduler_address)
+            run(scheduler=address)
+
+
+def test_filters_masks_and_encoders_run_on_dask_as_here(monkeypatch):
+    for file in ("smoothing_filter.py", "flat_mask.py", "webp_encoder.py"):
+        vidsim.load_plugin(EXAMPLES / file)
+    vidsim.register_filter("pickled", lambda picture: picture.frame.y & 254)
+    keys = {"filters.pre": "pickled", "filters.loop": "smooth", "filters.post": "smooth"}
+    keys |= {"decision.mask": "flat", "motion.taps": [-1, 5, 5, -1]}
+    codecs = [{"profile": "h264", "qp": 27, "set": keys}, {"reference": "webp", "qp": 50}]
+    experiment = {"codecs": codecs, "matched_rate": False}
+    with local_dask(monkeypatch) as address:
+        remote = vidsim.run(experiment, sequences=scene(2), scheduler=address)
+    assert len(remote.rows) == 2
+    assert figures(remote) == figures(vidsim.run(experiment, sequences=scene(2), jobs=1))
 
 
 @pytest.mark.parametrize("key", ["motion.search", "quantiser.schedule", "intra.coder"])
