@@ -97,6 +97,20 @@ def test_a_stored_result_goes_stale_with_the_plugins_code(file, key, name, tmp_p
     assert encoded == [1, 0, 1]
 
 
+def test_a_filter_is_not_credited_with_the_gain_of_the_vsim_syntax():
+    vidsim.register_filter("same", lambda picture: picture.frame)
+    codecs = [
+        "mpeg2",
+        {"profile": "mpeg2", "label": "mine", "set": {"filters.loop": "same"}},
+        {"profile": "mpeg2", "label": "fair", "set": {"syntax": "vsim"}},
+        "vc1",
+    ]
+    results = vidsim.run({"codecs": codecs, "matched_rate": False}, sequences=scene(), jobs=1)
+    assert "includes the change of syntax from mpeg2 to vsim" in results.bd_rate("mine").note
+    assert "syntax" not in results.bd_rate("mine", "fair").note + results.bd_rate("vc1").note
+    assert any(text.startswith("mine on scene: MPEG-2 cannot carry") for text in results.notices)
+
+
 def test_the_tm5_example_lands_within_five_percent_with_two_jobs():
     vidsim.load_plugin(EXAMPLES / "tm5_schedule.py")
     keys = {"quantiser.schedule": "tm5", "rate.passes": 1}

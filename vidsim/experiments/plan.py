@@ -180,4 +180,6 @@ def _add_setups(plan: Plan, maker: SetupMaker, group: list[CodecConfig], names: 
         setups, notice = maker.setups(group, plan.videos[name])
         plan.setups.update({(name, label): setup for label, setup in setups.items()})
     if notice:
-        plan.notices.append(f"{group[0].coder.name} on {', '.join(names)}: {notice}")
+        # A lone curve goes by its label, since another entry may have the same profile.
+        owner = group[0].label if len(group) == 1 else group[0].coder.name
+        plan.notices.append(f"{owner} on {', '.join(names)}: {notice}")

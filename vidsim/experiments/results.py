@@ -1,5 +1,6 @@
 """A video experiment's results: its encodes, its curves and their BD-rates."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from statistics import fmean, geometric_mean
@@ -8,6 +9,7 @@ from typing import Any, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from vidsim.core.profile import Profile
 from vidsim.errors import VidsimError, suggest
 from vidsim.experiments.clips import MEAN, Clip
 from vidsim.experiments.configs import CodecConfig, Target, format_value
@@ -253,18 +255,23 @@ class Results(RunResults):
         return curves
 
     def _compare(self, codec: str, anchor: str, sequence: str) -> Comparison:
-        def curves(metric: str | None) -> list[NDArray[np.float64]]:
-            return [self.curve(label, sequence, metric) for label in (anchor, codec)]
+        def delta(measure: Callable[..., Delta], metric: str, title: str = "") -> Delta:
+            curves = [self.curve(label, sequence, metric) for label in (anchor, codec)]
+            for label, curve in zip((anchor, codec), curves, strict=True):
+                if not len(curve) and self.plan.syntaxes[sequence, label] == IMPORTED:
+                    lack = (title or metric) if self.points_of(label, sequence) else "points here"
+                    return Delta(None, f"the file of {label} has no {lack}")
+            return measure(*curves)
 
         seconds = [
             fmean([p["encode_seconds"] or 0 for p in self.points_of(label, sequence)] or [0])
             for label in (anchor, codec)
         ]
         return Comparison(
-            bd_rate(*curves(None)),
-            bd_psnr(*curves(self.decibels)),
+            delta(bd_rate, self.plan.experiment.metric),
+            delta(bd_psnr, self.decibels),
             seconds[1] / seconds[0] if all(seconds) else None,
-            {plane: _plane_rate(*curves(f"psnr_{plane}")) for plane in PLANES},
+            {plane: delta(_plane_rate, f"psnr_{plane}", "PSNR of the plane") for plane in PLANES},
         )
 
     def _with_caveats(self, one: Comparison, codec: str, anchor: str, sequence: str) -> Comparison:
@@ -274,7 +281,23 @@ class Results(RunResults):
         own, theirs = (self.plan.by_label[label].terms for label in (codec, anchor))
         if own != theirs:
             notes.append(f"includes the change from {theirs.unlike(own)} to {own.unlike(theirs)}")
+        notes.append(self._syntax_note(codec, anchor, sequence))
         return replace(one, rate=Delta(one.rate.value, "; ".join(filter(None, notes))))
+
+    def _syntax_note(self, codec: str, anchor: str, sequence: str) -> str:
+        """Where a tool took one of two like curves to vsim, whose codes alone change the rate."""
+        configs = [self.plan.by_label[label] for label in (anchor, codec)]
+        first, second = (config.coder for config in configs)
+        if not (isinstance(first, Profile) and isinstance(second, Profile)):
+            return ""
+        is_alike = first.name == second.name or first.syntax == second.syntax
+        if not is_alike or any("syntax" in config.varied for config in configs):
+            return ""
+        for name in self.sequences if sequence == MEAN else [sequence]:
+            theirs, own = (self.plan.syntaxes[name, label] for label in (anchor, codec))
+            if own != theirs:
+                return f"includes the change of syntax from {theirs} to {own}"
+        return ""
 
     def _signature(self, codec: str, sequence: str) -> tuple[tuple[float, ...], ...]:
         columns = ("kbps", "mse_y", "mse_u", "mse_v", self.plan.experiment.metric)

@@ -20,6 +20,9 @@ def structure(results: Results, codec: str, sequence: str) -> str:
 def entry(results: Results, codec: str, sequence: str) -> list[str]:
     """The lines of a legend's entry: the label, and what else is not the same for all curves."""
     plan, lines = results.plan, [name(results, codec, sequence)]
+    has_points = sequence in results.clips and results.points_of(codec, sequence)
+    if has_points and not len(results.curve(codec, sequence)):
+        return [*lines, f"has no {plan.experiment.metric}"]
     every = [results.circumstances(label, sequence) for label in results.codecs]
     about = every[results.codecs.index(codec)]
     mixed = [key for key in TERMS if any(other[key] != about[key] for other in every)]

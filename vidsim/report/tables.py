@@ -6,6 +6,7 @@ from typing import NamedTuple
 from vidsim.experiments.clips import MEAN
 from vidsim.experiments.configs import CodecConfig
 from vidsim.experiments.job import Row
+from vidsim.experiments.outside.points import ImportedCurve
 from vidsim.experiments.results import PLANES, Comparison, Results
 from vidsim.experiments.schema import TERMS
 from vidsim.metrics.bd import Delta
@@ -167,9 +168,7 @@ def _rate_notes(
     labels: dict[str, list[str]] = {}
     for config in configs:
         compared = results.compared(config.label, anchor)
-        noted = {name: compared[name].rate.note for name in names}
-        if len(set(noted.values())) == 1 and len(names) > 1:
-            noted = {"every sequence": noted[MEAN]}
+        noted = _shared_first({name: compared[name].rate.note for name in names})
         texts = [f"{name}: {note}." for name, note in noted.items() if note]
         rate, psnr = compared[names[-1]].rate, compared[names[-1]].psnr
         if psnr.value is None and rate.value is not None:
@@ -181,16 +180,35 @@ def _rate_notes(
         yield f"{'Every curve' if is_all else '; '.join(some)}, {text}"
 
 
+def _shared_first(notes: dict[str, str]) -> dict[str, str]:
+    """What the notes of all sequences say is said once."""
+    if len(notes) == 1:
+        return notes
+    parts = {name: note.split("; ") for name, note in notes.items()}
+    shared = [part for part in parts[MEAN] if all(part in some for some in parts.values())]
+    rest = {name: [part for part in some if part not in shared] for name, some in parts.items()}
+    return {name: "; ".join(some) for name, some in ({"every sequence": shared} | rest).items()}
+
+
+def _planes_without_rate(comparison: Comparison) -> list[str]:
+    """Such as "U and V: the reason"."""
+    lacking: dict[str, list[str]] = {}
+    for plane, delta in comparison.planes.items():
+        if delta.value is None and comparison.rate.value is not None:
+            lacking.setdefault(delta.note, []).append(plane.upper())
+    return [f"{' and '.join(planes)}: {note}" for note, planes in lacking.items()]
+
+
 def _plane_notes(results: Results, configs: list[CodecConfig], anchor: str) -> Iterator[str]:
-    """What the anchor lacks against itself, every curve lacks; the rest is left to the CSV file."""
+    """What the anchor or a file of points lacks by itself; the rest is left to the CSV file."""
     own = results.compared(anchor, anchor)
     for name in results.sequences:
-        lacking: dict[str, list[str]] = {}
-        for plane, delta in own[name].planes.items():
-            if delta.value is None and own[name].rate.value is not None:
-                lacking.setdefault(delta.note, []).append(plane.upper())
-        for note, planes in lacking.items():
-            yield f"{name} has no BD-rate for {' and '.join(planes)}: {note}."
+        for text in _planes_without_rate(own[name]):
+            yield f"{name} has no BD-rate for {text}."
+    for label in (one.label for one in configs if isinstance(one.coder, ImportedCurve)):
+        each = (results.compared(label, label)[name] for name in results.sequences)
+        texts = dict.fromkeys(text for one in each for text in _planes_without_rate(one))
+        yield from (f"{label} has no BD-rate for {text}." for text in texts if label != anchor)
     means = [results.compared(config.label, anchor)[MEAN] for config in configs]
     if any(_is_doubtful(delta) for mean in means for delta in mean.planes.values()):
         yield "*: the curves overlap little, or a sequence is left out. The CSV file says which."
