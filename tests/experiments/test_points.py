@@ -3,6 +3,7 @@ import json
 import bjontegaard
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import vidsim
 from tests.experiments.helpers import read_csv, scene, vidsim as command, write_experiment
@@ -181,3 +182,36 @@ def test_our_own_files_come_back_unchanged(tmp_path):
 def test_points_take_no_encoder_settings():
     with pytest.raises(VidsimError, match="Leave `qp` out"):
         vidsim.run({"codecs": [{"points": "p.csv", "qp": [3]}]})
+
+
+def test_what_a_file_lacks_is_named(run, tmp_path):
+    text = "sequence,kbps,psnr_y\n" + "".join(f"a,{kbps},{y}\n" for kbps, y, _, _ in ROWS)
+    keys = {"sequences": {"a": scene(), "b": scene()}, "metric": "psnr_y"}
+    results = run(text, "h263", **keys)
+    table = (tmp_path / "out/bd_rate.md").read_text()
+    assert "a has no BD-rate for U and V: the file of p has no PSNR of the plane." in table
+    assert "b: the file of p has no points here." in table
+    assert table.count("includes the change") == 1
+    assert "p has no ssim_y" in results.switched("ssim_y").bd_rate("h263", sequence="a").note
+    legend = results.plot(metric="ssim_y", ax=Figure().subplots()).get_legend()
+    assert legend.texts[0].get_text() == "p (not verified)\nhas no ssim_y"
+    run(text, "h263", anchor="h263", **keys)
+    assert "p has no BD-rate for U and V: the file" in (tmp_path / "out/bd_rate.md").read_text()
+
+
+@pytest.mark.parametrize(("pixels", "is_told"), [(64 * 48, False), (1920 * 1080, True)])
+def test_rates_that_are_of_another_size_are_told(run, pixels, is_told):
+    bpp = [round(1000 * kbps / (pixels * 30), 2) or 0.001 for kbps in KBPS]
+    text = compressai(bitrate=KBPS, bpp=bpp, **{"psnr-y": Y})
+    notices = " ".join(run(text, name="a.json", metric="psnr_y").notices)
+    assert ("may be of another clip" in notices) == is_told
+
+
+def test_two_curves_in_one_file_are_not_joined(run):
+    rows = [(name, k * gain, y + gain) for name, gain in (("fast", 1), ("slow", 1.1))
+            for k, y, _, _ in ROWS]  # fmt: skip
+    text = "preset,kbps,psnr_yuv\n" + "".join(f"{a},{b},{c}\n" for a, b, c in rows)
+    with pytest.raises(VidsimError, match="'preset' seems to set several curves apart"):
+        run(text)
+    assert run(text.replace("preset", "codec")).codecs == ["p fast", "p slow"]
+    assert len(run(text.replace("slow", "fast")).curve("p")) == 6

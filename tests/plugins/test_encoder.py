@@ -54,6 +54,12 @@ def test_rgb_frames_get_a_notice():
     assert "RGB" in results.rows[0]["notices"]
 
 
+def test_luma_alone_gets_a_notice_unless_the_clip_is_grey():
+    assert "are grey" in run(lambda clip, qp: (100, clip.arrays().y)).rows[0]["notices"]
+    grey = vidsim.compare(scene().arrays().y, references="mine", jobs=1)
+    assert "are grey" not in grey.rows[0]["notices"]
+
+
 @pytest.mark.parametrize(
     ("encoder", "message"),
     [

@@ -1,8 +1,11 @@
 """Points from a CSV file: a row for each, with a rate and the metrics."""
 
+from collections import Counter
+
 from vidsim.errors import VidsimError
 from vidsim.experiments.outside import columns
 from vidsim.experiments.outside.columns import FilePoint, PointsFile, column_name
+from vidsim.metrics.bd import MIN_POINTS
 from vidsim.support.spreadsheet import Line, read_table, readings
 
 _BLANKS = ("", "-", "\u2013", "\u2014", "n/a", "na", "#n/a", "nan", "null", "none")
@@ -30,6 +33,7 @@ def read_csv_points(text: str) -> PointsFile:
             raise VidsimError(f"line {row.number} has no rate. Fill it in, or delete the line.")
         sequence, codec = (_name(row, name, places) for name in columns.NAMES)
         points.append(FilePoint(sequence, codec, values))
+    _check_one_curve(header, rows, points, unread)
     notices = []
     if any(columns.has_other_weights(point.values) for point in points):
         notices.append("Its YUV PSNR is not the 6:1:1 mean of its planes, so that is used instead.")
@@ -56,6 +60,26 @@ def _places(header: Line) -> tuple[dict[str, int], list[str]]:
         elif title:
             unread.append(title)
     return places, unread
+
+
+def _check_one_curve(
+    header: Line, rows: list[Line], points: list[FilePoint], unread: list[str]
+) -> None:
+    """A column such as `preset` may set curves apart, whose points must not be joined."""
+    for title in unread:
+        if column_name(title) == "notices":  # of our own results.csv
+            continue
+        place, curves = header.cells.index(title), dict[tuple[str, str], Counter[str]]()
+        for row, point in zip(rows, points, strict=True):
+            curves.setdefault((point.sequence, point.codec), Counter())[row.cells[place]] += 1
+        for counts in curves.values():
+            if len(counts) > 1 and min(counts.values()) >= MIN_POINTS:
+                first, second, *_ = counts
+                raise VidsimError(
+                    f"the column '{title}' seems to set several curves apart, such as "
+                    f"'{first:.40}' and '{second:.40}'. Name each curve in a column `codec`; "
+                    f"if they are one, delete '{title}'."
+                )
 
 
 def _name(row: Line, name: str, places: dict[str, int]) -> str:

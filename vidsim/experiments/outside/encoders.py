@@ -62,6 +62,11 @@ class PluginEncoderJob(VideoJob):
         seconds = _cpu_seconds() - start
         pictures = [{"frame": index} for index in range(video.frame_count or 0)]
         record = self.measure(video, open_video(saved), size, pictures)
+        if _is_grey(open_video(saved)) and not _is_grey(video):
+            notices.append(
+                "Its decoded frames are grey and the clip is not. The missing colour counts as "
+                "distortion, and costs it no bits."
+            )
         record["summary"] |= {"encode_seconds": seconds, "verified": False}
         if self.keep_stream and not stream.stat().st_size:
             notices.append("The plug-in returned a size, so there is no stream to keep.")
@@ -106,6 +111,10 @@ class PluginEncoderJob(VideoJob):
     def _unlike(self, got: str, wanted: object, cure: str) -> PluginError:
         subject = f"The plug-in encoder '{self.encoder}'"
         return PluginError(f"{subject} returned {got}, and the clip has {wanted}. {cure}")
+
+
+def _is_grey(video: Video) -> bool:
+    return all((plane == 128).all() for frame in video for plane in frame[1:])
 
 
 def _cpu_seconds() -> float:

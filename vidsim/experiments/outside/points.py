@@ -18,7 +18,12 @@ from vidsim.support.spreadsheet import read_text
 IMPORTED = "imported"  # in place of a syntax
 _LISTED = 8  # names in a message
 _FPS_TOLERANCE = 0.002  # so that 30 passes for 29.97
+_BPP_TOLERANCE = 0.1  # a table may give bpp with two digits
 _SUFFIXES = (".y4m", ".yuv", ".mp4", ".mkv")
+_OTHER_BPP = (
+    "The file's kbit/s and bpp do not agree at the size and frame rate of {}, so its points may "
+    "be of another clip. The kbit/s are used."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +56,8 @@ class ImportedCurve:
                 _check_format(values, name, format)
                 if metric not in values:
                     raise VidsimError(f"a point of {name} has no {metric}. {_cure(values)}")
-        return list(self._notices(list(formats), missing))
+        unlike = [name for name, one in formats.items() if _has_other_bpp(self.on(name), one)]
+        return [*self._notices(list(formats), missing), *map(_OTHER_BPP.format, unlike)]
 
     def _notices(self, sequences: list[str], missing: list[str]) -> Iterator[str]:
         yield (
@@ -94,7 +100,7 @@ def read_points(given: str | Mapping[str, str], folder: Path, metric: str) -> li
 
 def imported_record(values: Values, format: VideoFormat, frames: int) -> Record:
     """What a job would have measured, as far as the file has it."""
-    kbps_per_bpp = float(format.width * format.height * format.fps / 1000)
+    kbps_per_bpp = _kbps_per_bpp(format)
     kbps = values.get("kbps") or values["bpp"] * kbps_per_bpp
     summary = {name: value for name, value in values.items() if name in columns.METRICS}
     summary |= {"kbps": kbps, "bpp": values.get("bpp", kbps / kbps_per_bpp), "verified": False}
@@ -142,6 +148,17 @@ def _check_format(values: Values, sequence: str, format: VideoFormat) -> None:
                 f"the points of {sequence} have {name} {values[name]:g}, and the sequence {own:g}. "
                 "Their rates cannot be compared: use the clip that they were measured on."
             )
+
+
+def _kbps_per_bpp(format: VideoFormat) -> float:
+    return float(format.width * format.height * format.fps / 1000)
+
+
+def _has_other_bpp(points: list[Values], format: VideoFormat) -> bool:
+    """At the highest rate, where rounding matters least."""
+    both = [(one["kbps"], one["bpp"]) for one in points if "kbps" in one and "bpp" in one]
+    kbps, bpp = max(both, default=(0, 0))
+    return not math.isclose(kbps, bpp * _kbps_per_bpp(format), rel_tol=_BPP_TOLERANCE)
 
 
 def _key(sequence: str) -> str:
