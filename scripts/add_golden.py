@@ -84,6 +84,14 @@ def clip(
     return vidsim.Video.from_frames(made, format)
 
 
+def flickering(video: vidsim.Video) -> vidsim.Video:
+    frames = [
+        vidsim.Frame((f.y.astype(int) + 7 * t % 23 - 11).clip(0, 255).astype(np.uint8), f.u, f.v)
+        for t, f in enumerate(video)
+    ]
+    return vidsim.Video.from_frames(frames, video.format)
+
+
 def encoded(video: vidsim.Video, profile: object, **arguments: object) -> bytes:
     return vidsim.encode(video, profile, syntax="vsim", verify=True, **arguments).data
 
@@ -172,6 +180,8 @@ def main() -> None:
     if (name := "video/tagged.vsim") not in corpus.hashes():
         video = clip((16, 16), 2)
         add(name, encoded(replace(video, format=replace(video.format, **TAGS)), "h264"))
+    if (name := "video/b-offsets.vsim") not in corpus.hashes():
+        add(name, encoded(flickering(clip((48, 32), 9)), "h264", conditions="random-access"))
     add_mixes()
 
 

@@ -26,7 +26,7 @@ CHOICES = {
     "motion.references": [1, 1, 2, 3, 16],
     "motion.search": list(SEARCHES),
     "motion.range": [1, 4, 7],
-    "motion.metric": ["sad", "satd"],
+    "motion.metric": ["sad", "satd", "rd"],
     "transform.kind": ["dct", "h264", "vc1", "avs"],
     "transform.sizes": ["8x8", "4x4", "8x8,4x4", "8x8,8x4,4x8,4x4", "8x4,4x4"],
     "transform.switch": ["macroblock", "block"],
@@ -41,12 +41,14 @@ CHOICES = {
     "loop_filter.kind": ["none", "h261", "h263", "h264", "vc1", "avs"],
     "loop_filter.offset": [0, 0, -6, 3],
     "entropy.coder": ["vlc", "arithmetic"],
+    "lookahead.aq_strength": [0, 0, 1, 3],
     "lookahead.frames": [0, 1, 5, 40],
     **dict.fromkeys(
         [
             *(f"motion.{key}" for key in ("unrestricted", "skip", "direct", "bidirectional")),
             *(f"motion.{key}" for key in ("field", "rounding_control")),
             *(f"motion.{kind}_weights" for kind in ("implicit", "explicit")),
+            *("motion.b_offsets", "lookahead.temporal_filter"),
             *(f"quantiser.{key}" for key in ("nonlinear", "finer_chroma", "trellis")),
             *(f"lookahead.{key}" for key in ("scene_cuts", "adaptive_b", "propagation")),
             *("transform.field", "intra.ac_prediction", "intra.pcm", "entropy.intra_table"),

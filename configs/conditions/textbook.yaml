@@ -10,6 +10,7 @@ lookahead:
   scene_cuts: false
   adaptive_b: false
   propagation: false
+  aq_strength: 0
 cascade: {i: 0, b: 0, layer: 0, p: 0}
 decision:
   chroma_weight: 1

@@ -8,6 +8,7 @@ motion:
   direct: true  # spatial
   implicit_weights: true
   explicit_weights: true  # for fades
+  b_offsets: true  # for changes of exposure
 transform:
   sizes: [8x8, 4x4]
 intra:

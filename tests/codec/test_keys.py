@@ -40,6 +40,7 @@ OTHER = {
     "intra.prediction": [("16x16",)],
     "loop_filter.offset": [4],
     "lookahead.frames": [0],
+    "lookahead.aq_strength": [2],
     **{f"cascade.{name}": [-9] for name in ("i", "b", "layer", "p")},
     "decision.lambda": [4],
     "decision.chroma_weight": [20],

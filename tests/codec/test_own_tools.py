@@ -51,7 +51,8 @@ def test_a_basis_that_is_not_quite_orthogonal_is_still_inverted():
 
 @pytest.mark.parametrize("profile", ["mpeg2", "vc1", "h264"])
 def test_scipys_dct_codes_as_well_as_the_built_in_transform(profile):
-    own, usual = (encode(profile, keys) for keys in ({"transform.basis": COSINES}, {}))
+    old = {"motion.b_offsets": False}  # which needs version 2 as well
+    own, usual = (encode(profile, old | keys) for keys in ({"transform.basis": COSINES}, {}))
     assert own.psnr["yuv"] == pytest.approx(usual.psnr["yuv"], abs=0.2)
     payloads = [sum(map(len, corpus.records(one.data)[1:])) for one in (own, usual)]
     assert payloads[0] == pytest.approx(payloads[1], rel=0.04)
@@ -170,3 +171,15 @@ def test_the_example_runs_with_two_jobs():
     results = vidsim.run(ROOT / "examples/own_tools.yaml", sequences=scene(3), frames=3, jobs=2)
     assert len({(row["bytes"], row["psnr_y"]) for row in results.rows}) == 16
     assert all(row["verified"] and row["syntax"] == "vsim" for row in results.rows)
+
+
+def test_a_transposed_basis_and_an_unused_row_of_taps_get_a_notice():
+    video, cosines = footage.clip(frames=2), COSINES[0]
+
+    def notices(keys):
+        return " ".join(vidsim.encode(video, "mpeg2", syntax="vsim", settings=keys).notices)
+
+    assert "transpose" not in notices({"transform.basis": cosines})
+    assert "transpose" in notices({"transform.basis": cosines.T})
+    assert "transpose" in notices({"transform.basis": cosines[::-1]})
+    assert "second row" in notices({"motion.taps": [[-1, 9, 9, -1], [-4, 53, 18, -3]]})

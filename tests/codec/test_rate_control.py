@@ -68,3 +68,11 @@ def test_one_pass_is_nearly_as_good_as_a_constant_quantiser(carphone, profile, f
     assert [one.kbps for one in aimed] == pytest.approx([one.kbps for one in fixed], rel=0.03)
     curves = ([(one.kbps, one.psnr["yuv"]) for one in results] for results in (fixed, aimed))
     assert vidsim.bd_rate(*curves).value < 4
+
+
+def test_a_full_buffer_is_not_stuffed_to_save_for_pictures_to_come():
+    easy, hard = footage.clip(size=(96, 64), frames=30), footage.clip("noise", (96, 64), 15)
+    video = vidsim.Video.from_frames([*easy, *hard], easy.format)
+    settings = {"plain": True, "gop.b_frames": 0, "rate.buffer": 40}
+    pictures = vidsim.encode(video, "h264", bitrate=200, settings=settings).pictures[5:25]
+    assert sum(p.bits["header"] for p in pictures) < 0.1 * 8 * sum(p.bytes for p in pictures)

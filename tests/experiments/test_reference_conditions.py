@@ -210,6 +210,22 @@ def test_the_chroma_offset_serves_the_tune(code, name, element):
     assert offset("default", tune="psnr-y") == offset("textbook") == {0}
 
 
+@pytest.mark.parametrize("name", ["x264", "x265"])
+def test_the_ssim_tune_reaches_x264_and_x265(code, name):
+    video = clip(name, frames=3)
+    luma, ssim = (code(name, video, "default", tune=tune) for tune in ("psnr-y", "ssim"))
+    assert luma.row["bytes"] != ssim.row["bytes"]
+    assert "adaptive quantisation" not in " ".join(ssim.notices)
+
+
+@pytest.mark.parametrize(
+    ("name", "conditions"), [("x264", "random-access"), ("ffmpeg-mpeg2", "default")]
+)
+def test_an_encoder_that_cannot_follow_the_ssim_tune_says_so(code, name, conditions):
+    coded = code(name, clip(name, frames=3), conditions, tune="ssim")
+    assert "without the adaptive quantisation" in " ".join(coded.notices)
+
+
 @pytest.mark.parametrize("name", ["x264", "x265", "ffmpeg-mpeg2"])
 def test_a_bit_rate_gets_two_passes_unless_there_is_a_buffer(code, name, tmp_path):
     video = clip(name, frames=12)

@@ -5,6 +5,7 @@ import os
 import pytest
 
 from tests.golden import corpus
+from vidsim.codec.decoder import Decoder
 from vidsim.still.api import read_coded
 from vidsim.still.registry import CODECS
 from vidsim.tools.kernels import use_simd
@@ -48,3 +49,9 @@ def test_the_stills_cover_every_codec_and_variant():
 
 def test_the_files_stay_small():
     assert sum(path.stat().st_size for path in [*files(), corpus.HASHES]) < 300_000
+
+
+def test_a_video_has_b_offsets():
+    with (corpus.FOLDER / "video/b-offsets.vsim").open("rb") as file:
+        offsets = [picture.plan.offsets for picture in Decoder(file, "it").pictures()]
+    assert sum(map(bool, offsets)) > 3

@@ -57,7 +57,7 @@ def test_each_macroblock_takes_the_one_mode_that_it_is_allowed(preset):
 
 def test_partitions_below_8x8_can_be_ruled_out():
     def smallest(answer):
-        pictures, _ = traced(lambda picture: answer, preset="best", qp=8, conditions="low-delay-p")
+        pictures, _ = traced(lambda picture: answer, profile="h264-baseline", preset="best", qp=8)
         inter = (p.macroblocks[p.macroblocks["type"] == "inter"] for p in pictures[1:])
         return min(macroblocks["block_size"].min() for macroblocks in inter)
 

@@ -31,7 +31,7 @@ def test_h264_idr_pictures_in_a_row_have_different_ids(fields_of):
 
 def test_h264_closed_gops_start_with_idr_pictures(fields_of):
     fields = fields_of(footage.clip(frames=8), "h264", FIXED_GOP | {"gop.pyramid": False})
-    assert fields["nal_unit_type"] == [7, 8, 5, 1, 1, 1, 1, 1, 7, 8, 5, 1]
+    assert fields["nal_unit_type"] == [7, 8, 8, 5, 1, 1, 1, 1, 1, 7, 8, 8, 5, 1]
     assert fields["pic_order_cnt_lsb"] == [0, 6, 2, 4, 10, 8, 0, 2]
     assert fields["frame_num"] == [0, 1, 2, 2, 2, 3, 0, 1]
 
@@ -39,7 +39,7 @@ def test_h264_closed_gops_start_with_idr_pictures(fields_of):
 def test_h264_open_gops_start_with_recovery_points(fields_of):
     settings = FIXED_GOP | {"gop.pyramid": False, "gop.open": True}
     fields = fields_of(footage.clip(frames=8), "h264", settings)
-    assert fields["nal_unit_type"] == [7, 8, 5, 1, 1, 1, 7, 8, 6, 1, 1, 1, 1]
+    assert fields["nal_unit_type"] == [7, 8, 8, 5, 1, 1, 1, 7, 8, 8, 6, 1, 1, 1, 1]
     assert fields["pic_order_cnt_lsb"] == [0, 6, 2, 4, 12, 8, 10, 14]
     names = "last_payload_type_byte", "recovery_frame_cnt", "exact_match_flag", "broken_link_flag"
     assert [fields[name] for name in names] == [[6], [0], [1], [0]]

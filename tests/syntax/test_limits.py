@@ -99,7 +99,9 @@ def test_h264_parameter_sets(tmp_path):
     ) == (100, 1, 1)
     assert (high["frame_crop_right_offset"], high["frame_crop_bottom_offset"]) == (3, 7)
     assert (high["video_full_range_flag"], high["max_num_reorder_frames"]) == (1, 3)
-    assert (high["weighted_pred_flag"], high["weighted_bipred_idc"]) == (1, 2)
+    assert (high["weighted_pred_flag"], high["weighted_bipred_idc"]) == (1, 1)  # the second PPS
+    implicit = vidsim.encode(video, "h264", settings={"motion.b_offsets": False})
+    assert header_fields(implicit, tmp_path)["weighted_bipred_idc"] == 2
     assert "Constrained Baseline" in ffmpeg_log(vidsim.encode(video, "h264-baseline"), tmp_path)
 
 

@@ -6,6 +6,7 @@ import shutil
 
 import numpy as np
 import pytest
+from scipy.fft import dctn
 
 from tests.tools.kernel_tables import CROSS_COMPILER, EMULATOR, emulated_table, native_table
 from vidsim.tools.kernels import use_simd
@@ -107,6 +108,34 @@ def test_comparisons(same, size):
         return [*found, *plain, *means]
 
     same(run)
+
+
+@pytest.mark.parametrize("tiled", [0, 1])
+@pytest.mark.parametrize("size", range(7))
+def test_rd_cost(same, size, tiled):
+    def run(table, a, b, rng):
+        curves = [(3, 9, 1), (45, 190, 12), (700, 2900, 180), (5800, 8191, 1500)]
+        blocks = a[:16, :16].copy(), 16, b, b[rng.integers(2) * 3 :], STRIDE
+        return [table(f"rd_cost{size}", *blocks, np.array([*c, tiled], np.int32)) for c in curves]
+
+    same(run)
+
+
+@pytest.mark.parametrize(
+    ("size", "tiled"), [(0, 0), (0, 1), (1, 0), (2, 0), (3, 0), (4, 0), (5, 0)]
+)
+def test_rd_cost_is_near_the_curve_over_a_true_dct(portable, size, tiled):
+    (width, height), side = SIZES[size], 4 if tiled or size > 3 else 8
+    for a, b in PICTURES[6:]:
+        difference = a[:height, :width].astype(int) - b[:height, :width]
+        blocks = difference.reshape(-1, side, width // side, side)
+        sizes = 8 * np.abs(dctn(blocks, axes=(1, 3), norm="ortho"))
+        knee, second_knee, slope = (int(n * sizes.mean()) for n in (1, 3, 0.25))
+        least = np.minimum(sizes, knee)
+        expected = least**2 + slope * (sizes - least + np.minimum(sizes, second_knee) - least)
+        curve = np.array([knee, second_knee, slope, tiled], np.int32)
+        found = portable(f"rd_cost{size}", a, STRIDE, b, b, STRIDE, curve)
+        assert found == pytest.approx(expected.sum(), rel=0.12)
 
 
 @pytest.mark.parametrize("weight", [32, -128, -64, 0, 21, 128])

@@ -20,7 +20,7 @@ CONDITIONS_HELP = (
     "textbook or a YAML file. For IBBP at one quantiser, give --conditions textbook. "
     "By default each codec is at its best."
 )
-TUNE_HELP = "What the encoder aims at: psnr (the 6:1:1 mean, and the default) or psnr-y."
+TUNE_HELP = "What the encoder aims at: psnr (the 6:1:1 mean, and the default), psnr-y or ssim."
 ConditionsName = Annotated[str | None, Option("--conditions", metavar="NAME", help=CONDITIONS_HELP)]
 TuneName = Annotated[str | None, Option("--tune", metavar="NAME", help=TUNE_HELP)]
 Settings = Annotated[

@@ -120,8 +120,10 @@ def _terminate(number: int, frame: object) -> NoReturn:
 def main() -> None:
     # Nothing here multiplies large matrices, and starting OpenBLAS's threads costs CPU time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Pydantic would search every installed package for plug-ins of its own.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     # Imports make many objects and no garbage; collecting as often as usual doubles their time.
-    gc.set_threshold(50_000)
+    gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     for name in ("SIGTERM", "SIGHUP"):
         number = getattr(signal, name, None)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from vidsim.codec.coded_picture import CodedPicture
 from vidsim.codec.dpb import Dpb, Reference
 from vidsim.codec.lookahead.gop import PictureJob, Planner
+from vidsim.codec.lookahead.temporal_mix import temporal_mix
 from vidsim.codec.lookahead.window import Lookahead
 from vidsim.codec.picture_coder import Output, PictureTask, make_coder
 from vidsim.codec.plugins.calls import EncoderPlugins
@@ -19,6 +20,7 @@ from vidsim.codec.presets import Preset
 from vidsim.codec.rate.control import RateControl
 from vidsim.codec.still_pictures import still_pictures
 from vidsim.codec.threads import ThreadPool
+from vidsim.core.memory import reusing_memory
 from vidsim.core.picture import Picture, PictureType
 from vidsim.core.profile import Profile
 from vidsim.core.scales import Scale
@@ -71,6 +73,7 @@ class Encoder:
         self.pool = ThreadPool(1 if in_python else setup.threads)
         self.coder = make_coder(self.profile, self.syntax, setup.preset, self.pool)
         self._backlog = min(BACKLOG_PER_THREAD * self.pool.size, MAX_BACKLOG)
+        self.filterable = 0  # pictures that the temporal filter suits, whether or not it is on
         self._rounding = 0
 
     def _stream_plan(self) -> StreamPlan:
@@ -87,7 +90,7 @@ class Encoder:
         depth = max(self.profile.lookahead_frames(bool(self.control.bitrate)), 1)
         groups = self.planner.groups(self.plugins.sources(frames))
         started: deque[_Started] = deque()
-        with self.pool:
+        with reusing_memory(), self.pool:
             for ahead, ending in self.lookahead.jobs(groups, depth, self.control):
                 if ahead[0].source.order == 0:
                     self._calibrate(*self._visible(ahead, ending))
@@ -127,6 +130,10 @@ class Encoder:
         plan = self._plan(job)
         if plan.is_reference:
             self.dpb.admit(Reference(plan.picture, job.source, job.layer), plan, ahead[1:])
+        if self.lookahead.mbtree:
+            mix = temporal_mix(ahead, self.setup.preset.filter_radius)
+            self.filterable += mix is not None
+            job.mix = mix if self.profile.lookahead.temporal_filter else None
         prediction = Picture(*plan.picture.macroblocks) if self.setup.keeps_predictions else None
         visible, is_last = self._visible(ahead, ending)
         self.plugins.announce(visible)
@@ -169,7 +176,8 @@ class Encoder:
         if not job.past:
             self.dpb.start_gop(job)
             self._rounding = 0
-        picture = Picture(self.stream.columns, self.stream.rows, self.stream.depth, coded=True)
+        depth = self.stream.depth if job.is_reference else 1
+        picture = Picture(self.stream.columns, self.stream.rows, depth, coded=True)
         if job.type == PictureType.P and motion.rounding_control:
             self._rounding ^= 1
         picture.begin(source.order, job.type, self._rounding if job.type == PictureType.P else 0)
@@ -204,7 +212,7 @@ class Encoder:
             return self.pool.submit(lambda: Output(self.syntax.whole_picture(plan, payload)))
         is_exact = steps is not proposed and not np.array_equal(steps, proposed)
         task = PictureTask(plan, job.source.padded, steps, qps, is_exact, _seeds(job), prediction)
-        return self.coder.submit(task._replace(modes=self.plugins.modes(job, qps)))
+        return self.coder.submit(task._replace(modes=self.plugins.modes(job, qps), mix=job.mix))
 
 
 def _seeds(job: PictureJob) -> NDArray[np.int16]:

@@ -10,6 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.codec.decision.mode_decision import ModeDecision
+from vidsim.codec.decision.offsets import choose_offsets
+from vidsim.codec.lookahead.temporal_filter import TemporalFilter
+from vidsim.codec.lookahead.temporal_mix import TemporalMix
 from vidsim.codec.presets import Preset
 from vidsim.codec.reconstruction import Reconstruction
 from vidsim.codec.threads import ThreadPool
@@ -30,6 +33,11 @@ class PictureTask(NamedTuple):
     seeds: NDArray[np.int16]  # for each list, a vector to search from
     prediction: Picture | None  # receives every prediction, to be looked at
     modes: NDArray[np.uint16] | None = None  # those that may be tried, as in Rdo.modes; None is all
+    mix: TemporalMix | None = None  # for the temporal filter
+
+    @property
+    def mean_step(self) -> float:
+        return float(np.exp(np.log(self.steps).mean()))
 
 
 class Output(NamedTuple):
@@ -41,17 +49,28 @@ class PictureCoder:
     """The tools of one thread. No decision depends on the pictures that they served before."""
 
     def __init__(self, profile: Profile, syntax: Syntax, preset: Preset) -> None:
-        self.syntax = syntax
+        self.syntax, self.filter = syntax, TemporalFilter()
         self.reconstruction = Reconstruction(profile, syntax.macroblocks)
         self.decision = ModeDecision(profile, self.reconstruction, preset)
+        self.has_offsets = profile.motion.has_b_offsets
 
     def code(self, task: PictureTask, is_cancelled: Callable[[], bool]) -> Output:
+        if task.mix:
+            task = task._replace(source=self.filter.apply(task.source, task.mix, task.mean_step))
         self.reconstruction.predictions = task.prediction
         self.reconstruction.begin(task.plan.picture)
+        if self.has_offsets and task.plan.picture.type == PictureType.B:
+            self._choose_offsets(task)
         self.syntax.begin_picture(task.plan)
         self.decision.code_picture(task, is_cancelled)
         self.reconstruction.end(task.plan.picture)
         return Output(self.syntax.end_picture(), self.syntax.macroblocks.adaptive_state.copy())
+
+    def _choose_offsets(self, task: PictureTask) -> None:
+        plan, sse_lambda = task.plan, self.decision.lambda_factor * task.mean_step**2
+        plan.picture.shift(None)  # it may have been coded before
+        plan.offsets = choose_offsets(plan.picture, task.source, task.seeds, sse_lambda)
+        plan.picture.shift(plan.offsets)
 
 
 class SerialCoder:

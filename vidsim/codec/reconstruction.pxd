@@ -1,5 +1,6 @@
 cimport cython
 from vidsim.syntax.macroblocks cimport MacroblockSyntax
+from vidsim.tools.filters.base cimport LoopFilter
 from vidsim.tools.interpolation cimport Interpolation
 from vidsim.tools.intra cimport Border
 from vidsim.core.macroblock cimport MB_STRIDE, Macroblock, Part, block_offset
@@ -16,7 +17,7 @@ cdef class Reconstruction(Native):
     cdef readonly Interpolation interpolation
     cdef public Picture predictions  # if set, it receives every prediction, to be looked at
     cdef bint avs_modes
-    cdef object loop_filter
+    cdef LoopFilter loop_filter
 
     cdef void predict_luma(self, pixel *out, Macroblock *mb, Part part, int ref_list) noexcept nogil
     cdef void predict_chroma(self, pixel *out, Macroblock *mb, Part part, int ref_list) noexcept nogil
@@ -51,3 +52,4 @@ cdef inline int cell_offset(int cell) noexcept nogil:
 
 cdef void _weigh(pixel *pixels, int width, int height, Weight weight) noexcept nogil
 cdef void _weave(pixel *pixels, int rows) noexcept nogil
+cdef void _shift(pixel *pixels, int size, int offset) noexcept nogil

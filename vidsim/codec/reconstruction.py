@@ -1,6 +1,7 @@
 """From a macroblock's record to its pixels, for the encoder and the decoder alike."""
 
 from cython import address, declare, int as cint, pointer, sizeof, void
+from cython.cimports.libc.stdint import int16_t
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.vidsim.codec.reconstruction import block_start, block_stride, cell_offset
 from cython.cimports.vidsim.core.macroblock import (
@@ -38,11 +39,12 @@ from cython.cimports.vidsim.core.picture import (
     Weight,
     copy_rows,
     luma_at,
+    luma_offset,
     store_macroblock,
 )
 from cython.cimports.vidsim.syntax.macroblocks import MacroblockSyntax
 from cython.cimports.vidsim.tools.filters.base import smooth_prediction
-from cython.cimports.vidsim.tools.interpolation import Window
+from cython.cimports.vidsim.tools.interpolation import Window, corners_of
 from cython.cimports.vidsim.tools.intra import (
     Border,
     load_border,
@@ -50,7 +52,7 @@ from cython.cimports.vidsim.tools.intra import (
     predict_block,
     predict_chroma,
 )
-from cython.cimports.vidsim.tools.kernels import Corners, simd
+from cython.cimports.vidsim.tools.kernels import simd
 from cython.cimports.vidsim.tools.quantiser import (
     CHROMA_DC,
     LUMA_DC,
@@ -77,6 +79,15 @@ def _weigh(pixels: pointer[pixel], width: cint, height: cint, weight: Weight) ->
             pixels[at] = saturate(((pixels[at] * weight.gain + 32) >> 6) + weight.offset)
 
 
+def _shift(pixels: pointer[pixel], size: cint, offset: cint) -> void:
+    row = declare(pixel[16])
+    for y in range(HEIGHT_OF[size]):
+        for x in range(16):  # whole rows, which the compiler vectorises; chroma follows the last
+            total: int16_t = pixels[MB_STRIDE * y + x] + offset
+            row[x] = min(max(total, 0), 255)
+        copy_rows(pixels + MB_STRIDE * y, 0, row, 0, WIDTH_OF[size], 1)
+
+
 def _weave(pixels: pointer[pixel], rows: cint) -> void:
     """Interleave a top field's rows with the bottom field's that follow them."""
     fields = declare(pixel[256])
@@ -96,7 +107,7 @@ def field_surface(frame: pointer[FrameBuffer], parity: cint) -> Surface:
 class Reconstruction(Native):
     def __init__(self, tools: Tools, syntax: MacroblockSyntax) -> None:
         self.syntax = syntax
-        kind, basis, taps = tools.transform.kind, tools.transform.basis, tools.motion.taps
+        kind, basis, taps = tools.transform.kind, tools.own_basis, tools.motion.taps
         if basis:
             self.transform = OwnTransform(kind, basis, syntax.alternate_scan)
         else:
@@ -142,18 +153,13 @@ class Reconstruction(Native):
     def predict_chroma(
         self, out: pointer[pixel], mb: pointer[Macroblock], part: Part, ref_list: cint
     ) -> void:
-        """Bilinear in eighths. At half samples, a bias of 28 rounds down as H.263 does."""
-        corners = declare(Corners)
         frame, neighbours, cell = (
             self.syntax.frame,
             address(self.syntax.neighbours),
             4 * part.y + part.x,
         )
         vector, stride = self.syntax.chroma_vector(mb, ref_list, cell), frame.luma.stride
-        right, down = vector.x & 7, vector.y & 7
-        corners.top_left, corners.top_right = (8 - right) * (8 - down), right * (8 - down)
-        corners.bottom_left, corners.bottom_right = (8 - right) * down, right * down
-        corners.bias = 32 - 4 * frame.rounding
+        corners = corners_of(vector, frame.rounding)
         start = frame.references[ref_list][mb.ref_idx[ref_list][quadrant_of(cell)]].cb
         start += clip(8 * neighbours.mb_x + 2 * part.x + (vector.x >> 3), -9, 8 * frame.columns)
         out += 256 + 2 * (MB_STRIDE * part.y + part.x)
@@ -195,6 +201,9 @@ class Reconstruction(Native):
             _weigh(out + luma, width, height, weights[0])
             _weigh(out + chroma, width // 2, height // 2, weights[1])
             _weigh(out + chroma + 8, width // 2, height // 2, weights[2])
+        offset = luma_offset(frame, first_index, second_index)
+        if offset:
+            _shift(out + luma, part.size, offset)
 
     def blend_chroma(
         self, out: pointer[pixel], second: pointer[pixel], size: cint, weight: cint

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from vidsim.codec.conditions import DEFAULT, Conditions, load_conditions
+from vidsim.core.coefficients import is_misordered
 from vidsim.core.keys import spelt
 from vidsim.core.needs import INTER, MACROBLOCKS, PREDICTED_BLOCKS, Use, codes_macroblocks
 from vidsim.core.profile import Origin, Profile, Resolution, needs_of
@@ -19,6 +20,11 @@ from vidsim.support.output import StrPath
 TUNES: dict[str, dict[str, Any]] = {
     "psnr": {},
     "psnr-y": {"decision.chroma_weight": 1.0, "quantiser.chroma_offset": 0},
+    "ssim": {
+        "decision.chroma_weight": 1.0,
+        "quantiser.chroma_offset": 0,
+        "lookahead.aq_strength": 1.0,
+    },
 }
 PLAIN_B_FRAMES = 2
 
@@ -79,9 +85,19 @@ def key_notices(profile: Profile, use: Use) -> list[str]:
     for key in sorted(profile.origin.changed):
         if unmet := [need for need in needs_of(key) if not need.holds(profile, use)]:
             value = spelt(profile.setting(key))
-            setting = f"{key}={value}" if len(value) < 60 else key
+            setting = f"{key}={value}" if len(value) < 30 else key
             notices.append(f"{setting} needs {unmet[0].what} to take effect.")
-    return notices
+    return [*notices, *_doubtful_coefficients(profile)]
+
+
+def _doubtful_coefficients(profile: Profile) -> Iterator[str]:
+    if profile.own_basis and is_misordered(profile.own_basis):
+        yield (
+            "The first row of transform.basis is coded as DC, but is not its flattest function. "
+            "Give one function in each row, from low to high frequency; transpose it if need be."
+        )
+    if len(profile.motion.taps or ()) > 1 and profile.motion.precision == "half":
+        yield "The second row of motion.taps needs motion.precision=quarter to be used."
 
 
 def preset_notices(profile: Profile, preset: str, use: Use) -> list[str]:
@@ -111,6 +127,7 @@ def _plain_keys(b_frames: int) -> dict[str, Any]:
         "gop.b_frames": min(b_frames, PLAIN_B_FRAMES),
         "gop.pyramid": False,
         **{f"lookahead.{tool}": False for tool in ("scene_cuts", "adaptive_b", "propagation")},
+        "lookahead.aq_strength": 0.0,
         **{f"cascade.{offset}": 0.0 for offset in ("i", "b", "layer", "p")},
     }
 

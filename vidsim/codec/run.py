@@ -104,6 +104,7 @@ class EncodeRun:
             cuts=self.encoder.planner.cuts,
             largest_macroblock=self._largest_macroblock,
             has_coarse_qp=self.encoder.scale.has_finer_chroma(self._largest_qp),
+            filterable=self.encoder.filterable,
         )
 
     def label_notices(self) -> list[str]:

@@ -54,6 +54,21 @@ def integer_basis(rows: Rows) -> tuple[tuple[int, ...], ...]:
     return tuple(map(integers, rows))
 
 
+def is_misordered(rows: Rows) -> bool:
+    """Whether another row is flatter than the first, or a column is nearly flat and that is not."""
+
+    def dc_share(values: tuple[int | float, ...]) -> float:
+        return sum(values) ** 2 / len(values) / sum(value**2 for value in values)
+
+    for length in set(map(len, rows)):
+        matrix = [row for row in rows if len(row) == length]
+        columns = [dc_share(column) for column in zip(*matrix, strict=True)]
+        flattest = max(*map(dc_share, matrix), *(share for share in columns if share > 0.97))
+        if flattest > dc_share(matrix[0]) + 0.02:
+            return True
+    return False
+
+
 def parse_taps(value: Any) -> Rows | None:
     """The half-pel filter, and perhaps the quarter-pel one."""
     if (rows := _rows(value)) is None:

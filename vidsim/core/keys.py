@@ -152,8 +152,11 @@ class Motion(Section):
     implicit_weights: Annotated[bool, needs.INTER, needs.REORDERED_B] = Field(
         False, description="Weigh two predictions by their distance"
     )
-    explicit_weights: Annotated[bool, needs.INTER, needs.P_PICTURES] = Field(
+    explicit_weights: Annotated[bool, needs.INTER, needs.WEIGHTED_PICTURES] = Field(
         False, description="Send a gain and an offset in fades"
+    )
+    b_offsets: Annotated[bool, needs.INTER, needs.B_PICTURES, needs.EXPLICIT_WEIGHTS] = Field(
+        False, description="B pictures may send a luma offset for each list's nearest reference"
     )
     field: Annotated[bool, needs.INTER, needs.INTERLACED, needs.INTER_RESIDUAL] = Field(
         False, description="Field prediction, for interlaced input"
@@ -174,9 +177,13 @@ class Motion(Section):
         "free",
         description="`subpel` keeps the search's whole-pixel vector; `motion.search` implies it",
     )
-    metric: Annotated[Literal["sad", "satd"], needs.PREDICTED_BLOCKS] = Field(
-        "satd", description="Measure for sub-pel search and for ranking modes"
+    metric: Annotated[Literal["sad", "satd", "rd"], needs.PREDICTED_BLOCKS] = Field(
+        "rd", description="Measure for sub-pel search and for ranking modes"
     )
+
+    @property
+    def has_b_offsets(self) -> bool:
+        return self.b_offsets and self.explicit_weights
 
     @property
     def largest_vector(self) -> int:
@@ -299,6 +306,13 @@ class Tools(Section):
     loop_filter: Annotated[LoopFilter, needs.MACROBLOCKS] = Field(default_factory=LoopFilter)
     entropy: Annotated[Entropy, needs.MACROBLOCKS] = Field(default_factory=Entropy)
     filters: Filters = Field(default_factory=Filters)
+
+    @property
+    def own_basis(self) -> Rows | None:
+        """`transform.basis`, unless no transform has its length."""
+        sides = "".join(self.transform.sizes) + ("" if self.intra.prediction else "8")
+        basis = self.transform.basis
+        return basis if basis and any(str(len(row)) in sides for row in basis) else None
 
     def setting(self, key: str) -> Any:
         """The value of a dotted key such as `motion.precision`."""

@@ -20,6 +20,7 @@ class Use(NamedTuple):
     cuts: int | None = None
     largest_macroblock: float | None = None  # bits
     has_coarse_qp: bool | None = None  # one at which quantiser.finer_chroma has another step
+    filterable: int | None = None  # pictures that the temporal filter suits
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,10 @@ PYRAMID = Needs("gop.pyramid", lambda p, _: p.gop.pyramid)
 NO_REORDERING = Needs("gop.b_frames=0", lambda p, _: not p.gop.b_frames)
 B_PICTURES = Needs("B pictures", lambda p, _: p.gop.longest_b_run or p.gop.has_low_delay_b)
 P_PICTURES = Needs("P pictures", lambda p, _: not p.gop.has_low_delay_b)
+WEIGHTED_PICTURES = Needs(
+    "P pictures or motion.b_offsets", lambda p, _: not p.gop.has_low_delay_b or p.motion.b_offsets
+)
+EXPLICIT_WEIGHTS = Needs("motion.explicit_weights", lambda p, _: p.motion.explicit_weights)
 SECOND_GOP = Needs(
     "a clip longer than gop.length", lambda p, use: use.frames is None or use.frames > p.gop.length
 )
@@ -131,6 +136,8 @@ LOOKING_AHEAD = Needs(
 )
 LATER_FRAMES = Needs("a lookahead.frames above 0", lambda p, _: p.lookahead.frames)
 CUT = Needs("a cut in the clip", lambda _, use: use.cuts != 0)
+MBTREE = Needs("lookahead.propagation and lookahead.frames", lambda p, _: p.lookahead.has_mbtree)
+DEPENDANTS = Needs("a picture that many others predict from", lambda _, use: use.filterable != 0)
 NO_MBTREE = Needs("lookahead.propagation=false", lambda p, _: not p.lookahead.has_mbtree)
 BITRATE = Needs("a bit rate", lambda _, use: use.has_bitrate)
 OWN_SYNTAX = Needs(

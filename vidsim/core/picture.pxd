@@ -39,12 +39,14 @@ cdef struct FrameBuffer:
     int16_t second_weight[MAX_REFERENCES][MAX_REFERENCES]  # list 1's share of UNIT_WEIGHT
     bint weighted[MAX_REFERENCES]  # list 0 of a P picture
     Weight weights[MAX_REFERENCES][3]
+    int offsets[2]  # [list]: added to the luma of a B picture's nearest reference
 
 cdef class Picture(Native):
     cdef FrameBuffer buffer
     cdef readonly object records, samples
     cdef readonly tuple planes, lists
     cdef public object interpolated  # the rounding of the half-pel planes; None before they exist
+    cdef bint has_implicit_weights
     cdef readonly object lock  # held while they are made
 
 cdef void locate(FrameBuffer *frame, int index, Neighbours *neighbours) noexcept nogil
@@ -72,3 +74,8 @@ cdef inline pixel *chroma_at(FrameBuffer *frame, Neighbours *neighbours) noexcep
     return frame.cb + 8 * (neighbours.mb_y * frame.luma.stride + neighbours.mb_x)
 
 cdef void _repeat_edges(pixel *origin, int stride, int width, int height, int border) noexcept nogil
+
+# What is added to a luma prediction from these references; -1 is an unused list (H.264 8-272).
+cdef inline int luma_offset(FrameBuffer *frame, int first, int second) noexcept nogil:
+    cdef int total = (frame.offsets[0] if first == 0 else 0) + (frame.offsets[1] if second == 0 else 0)
+    return (total + 1) >> 1 if first >= 0 and second >= 0 else total

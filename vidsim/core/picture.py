@@ -27,6 +27,7 @@ from cython.cimports.vidsim.core.picture import (
 )
 
 from vidsim.core.macroblock import RECORD
+from vidsim.core.memory import allocate
 from vidsim.media.frame import Frame, VideoFormat, with_format
 
 PictureType = IntEnum("PictureType", "I P B", start=0)  # as FrameBuffer.type
@@ -102,8 +103,9 @@ class Picture(Native):
     def __init__(self, columns: cint, rows: cint, depth: cint = 1, coded: bool = False) -> None:
         stride, height = 16 * columns + 2 * BORDER, 16 * rows + 2 * BORDER
         # One spare row lets SIMD loads run past the last sample.
-        self.samples = np.empty((depth * height + height // 2 + 1, stride), np.uint8)
-        self.records = np.zeros((rows if coded else 0, columns), RECORD)
+        self.samples = allocate((depth * height + height // 2 + 1) * stride).reshape(-1, stride)
+        count: cint = rows * columns if coded else 0
+        self.records = allocate(count * RECORD.itemsize).view(RECORD).reshape(-1, columns)
         chroma = self.samples[depth * height + BORDER // 2 :][: 8 * rows, BORDER // 2 :]
         self.planes = (
             self.samples[BORDER:, BORDER:][: 16 * rows, : 16 * columns],
@@ -120,6 +122,9 @@ class Picture(Native):
         frame.cb = start + depth * stride * height + BORDER // 2 * (stride + 1)
         frame.columns, frame.rows = columns, rows
         frame.records = cast(pointer[Macroblock], address_of(self.records, 0))
+        for index in range(count):  # all but the levels, which `coded` masks
+            record = frame.records + index
+            memset(record, 0, sizeof(Macroblock) - sizeof(record.levels))
 
     @property
     def macroblocks(self) -> tuple[int, int]:
@@ -173,10 +178,8 @@ class Picture(Native):
             self.buffer.reference_count[ref_list] = len(self.lists[ref_list])
             for i, reference in enumerate(self.lists[ref_list]):
                 self.buffer.references[ref_list][i] = address(reference.buffer)
-        for i, earlier in enumerate(first):
-            for j, later in enumerate(second):
-                weight = _implicit_weight(self.order, earlier.order, later.order)
-                self.buffer.second_weight[i][j] = weight if implicit_weights else UNIT_WEIGHT // 2
+        self.has_implicit_weights = implicit_weights
+        self.shift(None)
 
     def weigh(self, reference: cint, weights: Sequence[tuple[int, int]]) -> None:
         """Give a reference of a P picture its gain and offset for Y, Cb and Cr."""
@@ -186,6 +189,15 @@ class Picture(Native):
         for plane in range(3):
             weight = address(self.buffer.weights[reference][plane])
             weight.gain, weight.offset = weights[plane]
+
+    def shift(self, offsets: tuple[int, int] | None) -> None:
+        """Give a B picture's nearest references luma offsets, in place of implicit weights."""
+        self.buffer.offsets[0], self.buffer.offsets[1] = offsets or (0, 0)
+        is_implicit = self.has_implicit_weights and not offsets
+        for i, earlier in enumerate(self.lists[0]):
+            for j, later in enumerate(self.lists[1]):
+                weight = _implicit_weight(self.order, earlier.order, later.order)
+                self.buffer.second_weight[i][j] = weight if is_implicit else UNIT_WEIGHT // 2
 
     def fill_border(self) -> None:
         frame = address(self.buffer)

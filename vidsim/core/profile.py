@@ -27,6 +27,12 @@ class LookaheadSettings(Section):
     propagation: Annotated[bool, needs.INTER, needs.LATER_FRAMES] = Field(
         True, description="Lower the quantiser of blocks that later pictures predict from"
     )
+    temporal_filter: Annotated[bool, needs.INTER, needs.MBTREE, needs.DEPENDANTS] = Field(
+        True, description="Mix neighbouring frames into pictures that many predict from"
+    )
+    aq_strength: Annotated[float, needs.MACROBLOCKS] = Field(
+        0, ge=0, le=3, description="Adaptive quantisation: coarser steps where variance is high"
+    )
 
     @property
     def has_mbtree(self) -> bool:

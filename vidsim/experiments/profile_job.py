@@ -11,7 +11,8 @@ from vidsim.experiments.video_job import VideoJob
 from vidsim.media.open import open_video
 from vidsim.syntax.labels import lost_labels
 
-_FACTS = ("frames", "cuts", "largest_macroblock", "has_coarse_qp")  # known only afterwards
+# Known only afterwards.
+_FACTS = ("frames", "cuts", "largest_macroblock", "has_coarse_qp", "filterable")
 
 
 @dataclass(kw_only=True)

@@ -60,6 +60,18 @@ def unfollowed(
     return ", ".join(settings)
 
 
+def is_adaptive(profile: Profile) -> bool:
+    """Whether the conditions leave the quantisers to the encoder."""
+    no_lookahead = "lookahead.frames" in profile.origin.explicit and not profile.lookahead.frames
+    return profile.lookahead.propagation and profile.gop.length > 1 and not no_lookahead
+
+
+def lacks_aq(reference: Reference, profile: Profile, has_bitrate: bool) -> bool:
+    """FFmpeg's own encoders get none, and x264 and x265 drop theirs at a fixed quantiser."""
+    has_aq = reference.has_presets and (has_bitrate or is_adaptive(profile))
+    return bool(profile.lookahead.aq_strength) and not has_aq
+
+
 def reference_structure(reference: Reference, profile: Profile) -> str:
     text = picture_structure(profile)
     if pyramid_depth(profile) > b_layers(reference, profile):

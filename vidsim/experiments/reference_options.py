@@ -11,7 +11,7 @@ from vidsim.core.keys import Quantiser
 from vidsim.core.profile import Profile
 from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
-from vidsim.experiments.reference_keys import b_layers, bind, can_list_p, cascades_p
+from vidsim.experiments.reference_keys import b_layers, bind, can_list_p, cascades_p, is_adaptive
 from vidsim.experiments.references import X265_PARAMS, Reference
 from vidsim.media import ffmpeg
 from vidsim.media.frame import Frame, VideoFormat
@@ -71,9 +71,10 @@ class ReferenceEncode:
         is_full = self.format.full_range if reference.has_presets else encoder == "mjpeg"
         label = "pc" if is_full else "tv"
         label += ":color_primaries={}:color_trc={}:colorspace={}".format(*self.format.colour_codes)
+        tune = "ssim" if self.profile.lookahead.aq_strength else "psnr"
         words = [
             f"-vf setparams=range={label} -fps_mode passthrough -threads 1 -c:v {encoder}",
-            reference.options,
+            reference.options.replace("-tune psnr", f"-tune {tune}"),
             reference.if_interlaced if self.format.field_order != "progressive" else "",
             self._rate(),
         ]
@@ -97,15 +98,6 @@ class ReferenceEncode:
             f" -minrate {rate} -maxrate {rate} -bufsize {round(1000 * buffer)}" if buffer else ""
         )
         return f"-b:v {rate}{limits}"
-
-    @property
-    def _is_adaptive(self) -> bool:
-        """Whether the conditions leave the quantisers to the encoder."""
-        profile = self.profile
-        no_lookahead = (
-            "lookahead.frames" in profile.origin.explicit and not profile.lookahead.frames
-        )
-        return profile.lookahead.propagation and profile.gop.length > 1 and not no_lookahead
 
     def _offsets(self) -> tuple[float, list[float], float]:
         """Of I pictures, of P pictures by their place in the GOP, and of the deepest B pictures."""
@@ -142,7 +134,7 @@ class ReferenceEncode:
         """Plain -q:v gives all pictures one quantiser. So λ is pinned, and scaled by their type."""
         i, p, b = self._offsets()
         words = [f"-b_qfactor {_ratio(b):.3g} -b_qoffset 0"]
-        words += [self.reference.if_adaptive] if self._is_adaptive else []
+        words += [self.reference.if_adaptive] if is_adaptive(self.profile) else []
         if self.qp is None:
             return " ".join([*words, f"-i_qfactor {_ratio(i):.3g}"])
         lambdas = [round(self.qp * _QP2LAMBDA * _ratio(offset)) for offset in p]
@@ -169,13 +161,15 @@ class ReferenceEncode:
         elif "lookahead.adaptive_b" in profile.origin.explicit:
             params["b-adapt"] = 2
         params["scenecut"] = 40 if lookahead.scene_cuts else 0
+        if lookahead.aq_strength:
+            params["aq-strength"] = lookahead.aq_strength
         if "motion.range" in profile.origin.explicit:
             params["merange"] = profile.motion.range
         return params | self._x26x_quantisers()
 
     def _x26x_quantisers(self) -> Params:
         i, p, b = self._offsets()
-        if self.qp is None or self._is_adaptive:
+        if self.qp is None or is_adaptive(self.profile):
             rate: Params = {} if self.qp is None else {"crf": self.qp}
             return rate | {"ipratio": f"{_ratio(-i):.4g}", "pbratio": f"{_ratio(b):.4g}"}
 

@@ -13,7 +13,7 @@ from vidsim.errors import VidsimError
 from vidsim.experiments.configs import UNSTATED, CodecConfig, Outside
 from vidsim.experiments.outside.encoders import PLUG_IN, PluginEncoder
 from vidsim.experiments.outside.points import IMPORTED
-from vidsim.experiments.reference_keys import bind, reference_structure, unfollowed
+from vidsim.experiments.reference_keys import bind, lacks_aq, reference_structure, unfollowed
 from vidsim.experiments.references import Reference
 from vidsim.media.frame import VideoFormat
 from vidsim.media.video import Video
@@ -98,6 +98,8 @@ def _reference_setup(reference: Reference, config: CodecConfig, video: Video) ->
     remarks: tuple[str, ...] = ()
     if missed := unfollowed(reference, profile, wanted, has_bitrate, video.expected_frames):
         remarks = (f"The encoder cannot follow the conditions {conditions.name} in {missed}.",)
+    if lacks_aq(reference, profile, has_bitrate):
+        remarks += ("The encoder runs without the adaptive quantisation that was asked for.",)
     structure = reference_structure(reference, profile)
     return Setup(profile, reference.syntax, structure, delay(profile, has_bitrate), remarks)
 

@@ -14,7 +14,11 @@ from vidsim.report.tables import METRIC_TITLES
 from vidsim.report.templating import joined, template
 
 MAX_LISTED = 50  # notices, and failures
-_AIMS = {"psnr": "the 6:1:1 mean of the planes' PSNR", "psnr-y": "the PSNR of luma"}
+_AIMS = {
+    "psnr": "the 6:1:1 mean of the planes' PSNR",
+    "psnr-y": "the PSNR of luma",
+    "ssim": "the SSIM of luma",
+}
 _UNNAMED = ("compare", "experiment")  # what an experiment is called when the user gives no name
 _NAMES_IN_TITLE = 3
 

@@ -48,7 +48,7 @@ class ClassicMacroblocks(MacroblockSyntax):
         super().__init__(stream, writer)
         self.adaptive_state = np.zeros(stream.columns * stream.rows, np.uint8)
         self.ages = cast(pointer[uint8_t], address_of(self.adaptive_state, 0))
-        self.unit, self.max_level, self.qp_delta_bits = 2, 127, 8
+        self.unit, self.max_level = 2, 127
 
     def set_f_code(self, ref_list: cint, f_code: cint) -> None:
         self.f_code[ref_list] = f_code

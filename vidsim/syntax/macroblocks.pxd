@@ -25,7 +25,6 @@ cdef class MacroblockSyntax(Native):
     cdef int shapes  # a bit for each transform shape
     cdef int default_shape  # of a block whose shape is not sent
     cdef int ac_modes  # values that Macroblock.ac_prediction may take
-    cdef int qp_delta_bits  # an estimate of what a change of quantiser costs
     cdef int max_bits  # of the current macroblock, unless it is PCM
     cdef bint pcm_fallback  # PCM takes the place of a macroblock above max_bits
     cdef int lowest_pcm  # the lowest value of a PCM sample

@@ -72,7 +72,7 @@ class MacroblockSyntax(Native):
         self.alternate_scan = stream.alternate_scan
         self.prediction_filter = tools.loop_filter.kind == "h261"
         self.ac_modes = 2 if tools.intra.ac_prediction else 1
-        self.max_level, self.max_bits, self.qp_delta_bits = 32767, UNLIMITED_BITS, 3
+        self.max_level, self.max_bits = 32767, UNLIMITED_BITS
         for ref_list in range(2):
             self.set_vector_code(ref_list, exp_golomb_bits(MVDS // self.mv_step))
 

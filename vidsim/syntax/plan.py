@@ -56,5 +56,6 @@ class PicturePlan:
     dropped: tuple[int, ...] = ()  # those of them that no later picture uses
     leading: int = 0  # of an I picture that opens a GOP: the B pictures shown just before it
     weights: dict[int, Weights] = field(default_factory=dict)  # by index in list 0
+    offsets: tuple[int, int] | None = None  # of a B picture: see Picture.shift
     # Gives the longest vectors worth having in each list, in pixels.
     vector_range: Callable[[], Sequence[int]] = lambda: (0, 0)

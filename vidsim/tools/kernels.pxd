@@ -26,9 +26,16 @@ cdef extern from "kernels.h" nogil:
     ctypedef struct Corners:
         int top_left, top_right, bottom_left, bottom_right, bias
 
+    ctypedef struct RdCurve:
+        int knee, second_knee, slope
+        bint tiled
+
     ctypedef int (*Compare)(const pixel *, int, const pixel *, int) noexcept nogil
-    ctypedef void (*Compare4)(const pixel *, int, const pixel **, int, int *) noexcept nogil
+    ctypedef void (*Compare4)(const pixel *, int, pixel **, int, int *) noexcept nogil
     ctypedef int (*CompareAverage)(const pixel *, int, const pixel *, const pixel *, int) noexcept nogil
+    ctypedef int (*RdCost)(
+        const pixel *, int, const pixel *, const pixel *, int, const RdCurve *
+    ) noexcept nogil
     ctypedef void (*Blend)(pixel *, const pixel *, const pixel *, int, int) noexcept nogil
 
     ctypedef struct Kernels:
@@ -38,6 +45,7 @@ cdef extern from "kernels.h" nogil:
         Compare4 sad4[7]
         CompareAverage average_sad[7]
         CompareAverage average_satd[7]
+        RdCost rd_cost[7]
         Blend blend[7]
         void (*half_pels)(pixel *, HalfPelJob *, int16_t *) noexcept nogil
         void (*chroma)(pixel *, pixel *, int, int, int, Corners *) noexcept nogil

@@ -69,7 +69,7 @@ class Mode(IntEnum):
 class QuantTableBuilder:
     def __init__(self, tools: Tools, alternate_scan: bool, max_level: int) -> None:
         self.settings = tools.quantiser
-        self.transform = "own" if tools.transform.basis else tools.transform.kind
+        self.transform = "own" if tools.own_basis else tools.transform.kind
         self.scale = Scale(tools.quantiser)
         self.alternate_scan, self.max_level = alternate_scan, max_level
 

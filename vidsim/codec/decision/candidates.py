@@ -3,23 +3,34 @@
 from dataclasses import asdict, replace
 from typing import Any
 
-from cython import address, bint, int as cint, pointer, sizeof, void
+from cython import address, bint, cast, declare, double, int as cint, pointer, sizeof, void
+from cython.cimports.libc.math import INFINITY, sqrt
 from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.vidsim.codec.decision.deblocking import DeblockingPreview
 from cython.cimports.vidsim.codec.decision.residual import Candidate, ResidualCoder, distortion_of
 from cython.cimports.vidsim.codec.reconstruction import Reconstruction
 from cython.cimports.vidsim.core.macroblock import (
     DC_BLOCK,
     MB_PIXELS,
+    MB_STRIDE,
     Macroblock,
     copy_decisions,
     copy_macroblock,
     reset_macroblock,
 )
-from cython.cimports.vidsim.core.native import Native, lowest_bit
-from cython.cimports.vidsim.tools.kernels import simd
+from cython.cimports.vidsim.core.native import Native, lowest_bit, pixel
+from cython.cimports.vidsim.tools.entropy.sink import BIT
+from cython.cimports.vidsim.tools.metric import measure, set_metric
 
 from vidsim.codec.presets import NEVER, Preset
 from vidsim.core.keys import Tools
+from vidsim.tools.metric import METRICS
+
+# A bit costs this many sixteenths of √λ in SAD or SATD.
+SAD_LAMBDA_FACTOR = declare(double, 20)
+# The loop filter can change the order of two candidates within this share of the cost, plus bits.
+DEBLOCKING_SHARE = declare(double, 0.04)
+DEBLOCKING_BITS = declare(double, 2)
 
 
 def copy_candidate(target: pointer[Candidate], source: pointer[Candidate]) -> void:
@@ -36,12 +47,25 @@ class Rdo(Native):
         effort: Any = asdict(preset if tools.quantiser.trellis else replace(preset, trellis=NEVER))
         self.effort, self.keeps_pixel = effort, tools.motion.refinement == "subpel"
         self.best, self.trial = self.slots, self.slots + 1
-        self.compare = simd.sad
-        if tools.motion.metric == "satd":
-            self.compare = simd.satd
+        self.metric.kind = METRICS.index(tools.motion.metric)
+        self.metric.curve.tiled = "8x8" not in tools.transform.sizes
+        loop_filter = reconstruction.loop_filter
+        if preset.counts_deblocking and loop_filter is not None and loop_filter.has_preview:
+            self.preview = DeblockingPreview(reconstruction)
+
+    def set_lambda(self, sse_lambda: double, chroma_weight: double) -> void:
+        self.coder.sse_weight[0] = BIT / sse_lambda
+        self.coder.sse_weight[1] = BIT / sse_lambda * chroma_weight
+        self.sad_lambda = max(16, cast(cint, SAD_LAMBDA_FACTOR * sqrt(sse_lambda) + 0.5))
+        set_metric(address(self.metric), self.metric.kind, sse_lambda, self.sad_lambda)
+
+    def estimate(self, size: cint, start: cint, block: pointer[pixel], stride: cint) -> cint:
+        """The cost of predicting the source, from `start` on, by `block`."""
+        source = self.coder.source + start
+        return measure(address(self.metric), size, source, MB_STRIDE, block, stride)
 
     def bit_cost(self, bits: cint) -> cint:
-        """λ times `bits`, in the units of a cost that is estimated by SAD or SATD."""
+        """λ times `bits`, in the units of a cost that is estimated."""
         return bits * self.sad_lambda >> 4
 
     def start(self, kind: cint) -> pointer[Macroblock]:
@@ -58,16 +82,31 @@ class Rdo(Native):
     def evaluate(self) -> bint:
         """Count the bits of the coded trial, and keep it if it is the best."""
         trial, mb = self.trial, address(self.trial.mb)
-        trial.cost = distortion_of(trial)
-        if trial.cost >= self.best.cost:
+        trial.cost, doubt = distortion_of(trial), 0.0
+        if self.preview is not None and self.best.cost < INFINITY:
+            doubt = DEBLOCKING_SHARE * self.best.cost + DEBLOCKING_BITS * BIT
+        if trial.cost >= self.best.cost + doubt:
             return False
         self.syntax.infer_unsent(mb)
         if not self.syntax.allows(mb):
             return False
-        trial.cost += self.syntax.count(mb)
-        if trial.cost >= self.best.cost:
+        trial.rate = self.syntax.count(mb)
+        trial.cost += trial.rate
+        if trial.cost < self.best.cost - doubt:
+            self.deblocked = INFINITY
+        elif trial.cost >= self.best.cost + doubt or not self.wins_once_filtered():
             return False
         self.best, self.trial = trial, self.best
+        return True
+
+    def wins_once_filtered(self) -> bint:
+        weight = self.coder.sse_weight[0]
+        if self.deblocked == INFINITY:
+            self.deblocked = weight * self.preview.error_change(self.best)
+        change = weight * self.preview.error_change(self.trial)
+        if self.trial.cost + change >= self.best.cost + self.deblocked:
+            return False
+        self.deblocked = change
         return True
 
     def evaluate_bare(self) -> bint:

@@ -3,11 +3,14 @@ cdef struct Effort:
     int references
     int subpel_rounds
     int reference_slack
+    int grid_bits
     int joint_rounds
+    int pair_slack
     int split_bits
     int split_slack
     bint split_quadrants
     int skip_bits
+    int cheap_bits
     bint stop_at_skip
     int margin
     int intra_margin
@@ -16,3 +19,4 @@ cdef struct Effort:
     bint both_shapes
     int vector_rounds
     bint other_qp
+    bint counts_deblocking

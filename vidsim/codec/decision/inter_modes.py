@@ -91,9 +91,8 @@ class InterModes(Native):
     def estimate_inferred(self) -> void:
         self.least = self.rdo.bit_cost(1)  # mb_type
         for quadrant in range(4):
-            source = self.rdo.coder.source + block_offset(quadrant)
-            prediction = self.rdo.trial.prediction + block_offset(quadrant)
-            cost = self.rdo.compare[SIZE_8X8](source, MB_STRIDE, prediction, MB_STRIDE)
+            start = block_offset(quadrant)
+            cost = self.rdo.estimate(SIZE_8X8, start, self.rdo.trial.prediction + start, MB_STRIDE)
             self.direct_costs[quadrant] = cost
             self.least += cost
 
@@ -187,8 +186,9 @@ class InterModes(Native):
             return False
         if not self.rdo.partitions & 15:  # a mask leaves nothing to search for
             return True
-        self.try_whole()
         effort = address(self.rdo.effort)
+        self.rdo.is_cheap = self.rdo.best.cost < effort.cheap_bits * BIT
+        self.try_whole()
         if not self.rdo.partitions & 1:  # 16x16 was searched only to find starts
             self.try_partitions()
             return True

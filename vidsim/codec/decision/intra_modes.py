@@ -96,7 +96,7 @@ class IntraModes(Native):
             source = self.coder.source + block_offset(block)
             memset(flat, 0, 8)
             memset(flat, simd.sad[SIZE_8X8](source, MB_STRIDE, flat, 0) >> 6, 8)
-            cost += self.rdo.compare[SIZE_8X8](source, MB_STRIDE, flat, 0)
+            cost += self.rdo.estimate(SIZE_8X8, block_offset(block), flat, 0)
         return cost
 
     def try_plain(self) -> void:
@@ -113,7 +113,7 @@ class IntraModes(Native):
         pixels = declare(pixel[MB_PIXELS])
         frame, neighbours = self.syntax.frame, address(self.syntax.neighbours)
         usable = usable_whole_modes(neighbours)
-        compare = self.rdo.compare[SIZE_16X8 if chroma else SIZE_16X16]
+        size: cint = SIZE_16X8 if chroma else SIZE_16X16
         start: cint = 256 if chroma else 0
         for mode in range(4):
             costs[mode] = MAX_COST
@@ -122,9 +122,7 @@ class IntraModes(Native):
                     predict_chroma(pixels, frame, neighbours, mode)
                 else:
                     predict_16x16(pixels, frame, neighbours, mode)
-                costs[mode] = compare(
-                    self.coder.source + start, MB_STRIDE, pixels + start, MB_STRIDE
-                )
+                costs[mode] = self.rdo.estimate(size, start, pixels + start, MB_STRIDE)
                 if chroma and mode != DC:  # DC has the shortest code
                     costs[mode] += self.rdo.bit_cost(2)
 
@@ -181,12 +179,14 @@ class IntraModes(Native):
         self.reconstruction.border_of(address(border), mb, cell)
         size, usable = SIZE_4X4 if border.size == 4 else SIZE_8X8, usable_modes(address(border))
         mpm = most_probable_mode(address(self.syntax.neighbours), mb, cell)
-        source, compare = self.coder.source + cell_offset(cell), self.rdo.compare[size]
+        source = self.coder.source + cell_offset(cell)
         for mode in range(9):
             costs[mode] = MAX_COST
             if usable >> mode & 1:
                 predict_block(address(border), mode, blocks + 64 * mode)
-                costs[mode] = compare(source, MB_STRIDE, blocks + 64 * mode, border.size)
+                costs[mode] = self.rdo.estimate(
+                    size, cell_offset(cell), blocks + 64 * mode, border.size
+                )
                 costs[mode] += self.rdo.bit_cost(0 if mode == mpm else 3)  # rem_intra_pred_mode
         best = mode = _cheapest(costs, 9)
         limit, least = costs[best] + (costs[best] >> 2), INFINITY  # 25% above the best
@@ -227,7 +227,7 @@ class IntraModes(Native):
 
     def try_pcm(self) -> void:
         """Where it is cheaper, or where the best candidate breaks the syntax's size limit."""
-        if self.rdo.best.cost < 8 * MB_PIXELS * BIT:
+        if max(self.rdo.best.cost, self.rdo.best.rate) < 8 * MB_PIXELS * BIT:
             return
         limit = self.syntax.max_bits * BIT
         if self.syntax.pcm_fallback and self.syntax.count(address(self.rdo.best.mb)) > limit:

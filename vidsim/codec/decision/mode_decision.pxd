@@ -16,10 +16,9 @@ cdef class ModeDecision(Native):
     cdef Refinement refinement
     cdef double step[64]  # [qp]
     cdef int highest_qp
-    cdef double lambda_factor  # lambda / step ** 2
+    cdef readonly double lambda_factor  # lambda / step ** 2
     cdef double chroma_weight
     cdef bint replenishes  # a macroblock is skipped or intra
-    cdef double tolerance  # the ratio of steps within which the quantiser is left as it is
     cdef FrameBuffer *source
     cdef float *ideal_steps  # this, modes and exact_qps are as in PictureTask
     cdef uint16_t *modes

@@ -20,7 +20,7 @@ from cython import (
 )
 from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.cpython.time import monotonic
-from cython.cimports.libc.math import INFINITY, sqrt
+from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.stdint import uint8_t, uint16_t
 from cython.cimports.vidsim.codec.decision.candidates import ALL_MODES, Rdo
 from cython.cimports.vidsim.codec.decision.inter_modes import InterModes
@@ -51,14 +51,14 @@ LAMBDA_FACTORS = {
     "mpeg1": 0.23,
     "mpeg2": 0.23,
     "vc1": 0.12,
-    "h264": 0.12,
+    "h264": 0.09,
     "avs": 0.12,
 }
 SECONDS_BETWEEN_CHECKS = declare(double, 0.1)  # for Ctrl-C
 ALWAYS_TRELLIS = declare(cint, ALWAYS)
 # λ does most of the work, so the previous macroblock's quantiser is kept while its step is within
-# this ratio of the wanted one. The ratio grows with the bits that a change costs.
-QP_TOLERANCE, QP_TOLERANCE_PER_BIT = 1.22, 0.025
+# this ratio of the wanted one.
+QP_TOLERANCE = declare(double, 1.44)
 
 
 class ModeDecision(Native):
@@ -72,7 +72,6 @@ class ModeDecision(Native):
             "decision.lambda"
         )
         self.chroma_weight = profile.setting("decision.chroma_weight")
-        self.tolerance = QP_TOLERANCE + QP_TOLERANCE_PER_BIT * self.syntax.qp_delta_bits
         self.highest_qp = scale.highest
         for qp in scale.qps:
             self.step[qp] = scale.steps[qp]
@@ -82,14 +81,17 @@ class ModeDecision(Native):
         source: Picture = task.source
         count = self.syntax.frame.columns * self.syntax.frame.rows
         self.source, self.exact_qps = address(source.buffer), task.exact_qps
+        if self.rdo.preview is not None:
+            self.rdo.preview.source = self.source
         self.syntax.wanted_qps = cast(pointer[uint8_t], address_of(task.qps, count))
         self.ideal_steps = cast(pointer[cfloat], address_of(task.steps, count * sizeof(cfloat)))
         vectors = cast(pointer[Vector], address_of(task.seeds, 2 * count * sizeof(Vector)))
-        self.inter.estimator.seeds[0], self.inter.estimator.seeds[1] = vectors, vectors + count
+        lists = self.inter.estimator.lists
+        lists.seeds[0], lists.seeds[1] = vectors, vectors + count
         self.modes = NULL
         if task.modes is not None:
             self.modes = cast(pointer[uint16_t], address_of(task.modes, count * sizeof(uint16_t)))
-        self.inter.estimator.search.begin_picture()
+        lists.search.begin_picture()
         order: cint = 0
         while order < count:
             with nogil:
@@ -100,7 +102,7 @@ class ModeDecision(Native):
             PyErr_CheckSignals()
             if is_cancelled():
                 raise CancelledError
-        self.inter.estimator.search.check()
+        lists.search.check()
 
     def code_macroblock(self, index: cint) -> void:
         wanted, ideal = self.syntax.wanted_qps[index], self.ideal_steps[index]
@@ -113,12 +115,9 @@ class ModeDecision(Native):
 
     def set_quantiser(self, wanted: cint, ideal: double) -> void:
         previous = self.syntax.qp
-        sse_lambda = self.lambda_factor * ideal * ideal
-        self.rdo.coder.sse_weight[0] = BIT / sse_lambda
-        self.rdo.coder.sse_weight[1] = BIT / sse_lambda * self.chroma_weight
-        self.rdo.sad_lambda = max(1, cast(cint, 16 * sqrt(sse_lambda) + 0.5))
+        self.rdo.set_lambda(self.lambda_factor * ideal * ideal, self.chroma_weight)
         ratio = self.step[previous] / self.step[wanted]
-        near: bint = not self.exact_qps and 1 / self.tolerance < ratio < self.tolerance
+        near: bint = not self.exact_qps and 1 / QP_TOLERANCE < ratio < QP_TOLERANCE
         self.rdo.qp = previous if near and self.syntax.varying_qp else wanted
 
     def decide(self, wanted: cint) -> void:
@@ -157,7 +156,7 @@ class ModeDecision(Native):
 
     def is_too_large(self) -> bint:
         best, limit = self.rdo.best, self.syntax.max_bits * BIT
-        if best.cost < limit // 2 or best.mb.kind == PCM:  # spares counting most macroblocks again
+        if best.rate < limit // 2 or best.mb.kind == PCM:  # spares counting most macroblocks again
             return False
         return self.syntax.count(address(best.mb)) > limit
 

@@ -15,6 +15,7 @@ cdef struct Candidate:
     double error[6]  # [block]: the distortion of the prediction
     double saved[7]  # [block]: how much of it the levels remove
     double cost
+    int rate  # the part of `cost` that is bits
 
 # One block's transform coefficients, before quantisation.
 cdef struct Transformed:

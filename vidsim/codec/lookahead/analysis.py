@@ -18,24 +18,36 @@ from cython import (
 from cython.cimports.libc.math import sqrt
 from cython.cimports.libc.stdint import int64_t, uint8_t, uint16_t
 from cython.cimports.libc.string import memset
-from cython.cimports.vidsim.core.macroblock import MB_STRIDE, SIZE_8X4, SIZE_8X8, Vector, vector_of
+from cython.cimports.vidsim.core.macroblock import (
+    MB_STRIDE,
+    SIZE_8X4,
+    SIZE_8X8,
+    SIZE_16X16,
+    Vector,
+    vector_of,
+)
 from cython.cimports.vidsim.core.native import address_of, median, pixel
 from cython.cimports.vidsim.core.picture import Picture, Surface
 from cython.cimports.vidsim.tools.interpolation import average_half_pels
 from cython.cimports.vidsim.tools.kernels import simd
+from cython.cimports.vidsim.tools.metric import SATD, Metric
 from cython.cimports.vidsim.tools.motion.search import Hexagon, Search
 from cython.cimports.vidsim.tools.motion.state import (
     MAX_VECTOR,
     SearchState,
     begin_search,
-    refine,
+    descend,
     try_starts,
+    use_metric,
 )
 
 from vidsim.syntax.macroblocks import MVDS, exp_golomb_bits
 
 SAD_LAMBDA = declare(cint, 16)  # as SearchState.sad_lambda: 1 for a bit
 INTRA_PENALTY = declare(cint, 5)  # for the mode's bits; it also keeps costs above zero
+# Below these SADs, of 3 and 1 a pixel, a wide search and sub-pel steps cannot gain enough.
+SEARCHED_COST = declare(cint, 192)
+REFINED_COST = declare(cint, 64)
 MVD_BITS = np.ascontiguousarray(exp_golomb_bits(MVDS), np.uint8)
 
 
@@ -87,6 +99,20 @@ def moments(picture: Picture, plane: cint) -> tuple[float, float]:
     return total / count, sqrt(max(squares / count - (total / count) * (total / count), 0))
 
 
+def variances(picture: Picture) -> np.ndarray:
+    """Of the luma in each macroblock of a full-size picture."""
+    rows, columns = picture.buffer.rows, picture.buffer.columns
+    found = np.empty((rows, columns), np.float32)
+    out, luma = cast(pointer[cfloat], address_of(found, 0)), picture.buffer.luma
+    zeros = declare(pixel[16])
+    memset(zeros, 0, 16)
+    for index in range(rows * columns):
+        block = luma.origin + 16 * (index // columns * luma.stride + index % columns)
+        mean: double = simd.sad[SIZE_16X16](block, luma.stride, zeros, 0) / 256.0
+        out[index] = simd.sse[SIZE_16X16](block, luma.stride, zeros, 0) / 256.0 - mean * mean
+    return found
+
+
 def intra_costs(lowres: Picture, rows: cint, columns: cint) -> np.ndarray:
     costs = np.empty((rows, columns), np.int32)
     out, surface = cast(pointer[cint], address_of(costs, 0)), lowres.buffer.luma
@@ -115,6 +141,8 @@ def find_motion(
     state.mvd_bits = cast(pointer[uint8_t], address_of(MVD_BITS, 0)) + 2 * MAX_VECTOR + 2
     state.sad_lambda, state.range, state.source_stride = SAD_LAMBDA, 16, lowres.buffer.luma.stride
     search: Search = Hexagon()
+    satd = declare(Metric)
+    satd.kind, satd.scale = SATD, 1
     # Backwards, so that the encoder's seeds come from the side that its predictors cannot see.
     with nogil:
         for index in range(rows * columns - 1, -1, -1):
@@ -135,9 +163,14 @@ def find_motion(
             starts[0], starts[1], starts[2] = state.predictor, field[index], vector_of(0, 0)
             starts[3], starts[4], starts[5] = right, a, b
             try_starts(address(state), starts, 6)
-            if state.cost > 64:  # below 1 a pixel, a search cannot gain enough
+            if state.cost > SEARCHED_COST:
                 search.run(address(state))
-            refine(address(state), simd.satd[SIZE_8X8], 1, 1)
+            elif state.cost > REFINED_COST:
+                descend(address(state), 4, 2)
+            if state.cost > REFINED_COST:
+                descend(address(state), 2, 1)
+                descend(address(state), 1, 1)
+            use_metric(address(state), address(satd))
             field[index], out[index] = state.best, state.cost
     return costs
 

@@ -61,6 +61,10 @@ class LookaheadFrame:
             )
         return np.array(costs)
 
+    def speeds(self) -> NDArray[np.int16]:
+        """The motion of each macroblock as far as it is known, in quarter pels a frame."""
+        return 2 * self._hints(1)
+
     def vector_range(self, reference: "LookaheadFrame") -> int:
         """In pixels, the range of 98% of the vectors that save a fifth of the intra cost."""
         vectors, costs, _ = self.motion(reference)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,9 @@ from vidsim.core.profile import Profile
 
 # B pictures get coarser quantisers, so their estimated costs count for less; less so in a
 # pyramid, where many are references.
-FLAT_B_DISCOUNT, PYRAMID_B_DISCOUNT = 0.55, 0.8
+FLAT_B_DISCOUNT, PYRAMID_B_DISCOUNT = 0.62, 0.75
+# Below this cost a residual is mostly left uncoded, so that noise takes no bits.
+NOISE_COST = 200
 # At a cut, prediction saves less than this part of the intra cost, and much less than before.
 CUT_SAVING, CUT_DROP = 0.2, 0.4
 P_LAYERS = (0, 2, 1, 2, 1, 2, 1, 2)  # by place, in a stream without B pictures
@@ -31,6 +34,10 @@ class PictureJob:
     is_reference: bool = True
     leading: int = 0  # of an I picture: the B pictures before it that predict from it
     low_delay_b: bool = False  # a B picture whose two lists hold past references
+    aq: NDArray[np.float32] | None = None  # the part of `factors` that local variance gives
+    # From the MB-tree: the weight of the later macroblocks that take over each one's errors.
+    dependants: NDArray[np.float32] = field(init=False)
+    mix: Any = None  # the TemporalMix, if the picture is filtered
     factors: NDArray[np.float32] = field(init=False)  # on the quantiser step, by macroblock
 
     @property
@@ -47,6 +54,14 @@ class PictureJob:
     def best_costs(self) -> NDArray[np.int32]:
         """Each macroblock's cost with its best prediction."""
         return self.costs.min(axis=0)
+
+    @cached_property
+    def complexity(self) -> float:
+        """D + λR in arbitrary units: an uncoded error counts squared, and bits by the logarithm.
+
+        A plain sum of costs would be mostly noise in smooth footage, alike for any placement.
+        """
+        return float(np.log1p(np.square(self.best_costs / NOISE_COST)).sum())
 
 
 def pyramid_depth(tools: Tools) -> int:
@@ -125,9 +140,7 @@ class Planner:
     def _cost(
         self, source: LookaheadFrame, past: LookaheadFrame, future: LookaheadFrame | None = None
     ) -> float:
-        return float(self._job(source, past, future).best_costs.sum()) * (
-            self._discount if future else 1
-        )
+        return self._job(source, past, future).complexity * (self._discount if future else 1)
 
     def _between(self, run: list[LookaheadFrame], layer: int) -> list[PictureJob]:
         """The B pictures strictly between the ends of `run`."""

@@ -17,11 +17,19 @@ from vidsim.codec.lookahead.gop import PictureJob
 
 Map = NDArray[np.float32]  # by macroblock
 # The step is LEAF * weight ** -STRENGTH times that of `--qp`, which a typical P picture so keeps.
-LEAF, STRENGTH = 1.95, 0.37
-# What the weights alone leave out, in sixths of an octave.
-I_OFFSET, B_OFFSET, LAYER_OFFSET = -2.0, 0.6, 0.5
+LEAF, STRENGTH = 1.95, 0.43
+# What the weights alone leave out, in sixths of an octave: for an I picture, for each layer of a
+# B picture that is a reference, and for one that is not.
+I_OFFSET, LAYER_OFFSET, NON_REFERENCE_OFFSET = -1.0, 0.55, 2.0
 # Costs, in quantiser steps, of a residual that is hardly coded and of a block with real detail.
-UNCODED_COST, DETAILED_COST = 6, 20
+UNCODED_COST, DETAILED_COST = 7, 20
+# Half-size pictures hide the fine detail that prediction loses. So much of an error survives a
+# coded residual, and so much interpolation.
+KEPT_IF_CODED, KEPT_IF_MOVED = 0.67, 0.8
+# The step follows the expected error to this power: 0.5 in theory, but the estimate varies less
+# than the error does. Scenes stay within about an octave of the mean step.
+ERROR_EXPONENT = 0.75
+LEAST_ERROR = 0.02  # so that blank frames do not drag the mean down
 
 
 class _Analysis(NamedTuple):
@@ -41,36 +49,50 @@ class MbTree:
                 self._analyses[job] = _Analysis(_shares(job, step), _expected_error(job, step))
                 self._total_error += self._analyses[job].error
                 self._count += 1
-        weights = {job.source.order: np.ones(job.source.intra.shape, np.float32) for job in window}
+        weights = {job.source.order: _own_weights(job) for job in window}
         for job in reversed(window):
             shares, weight = self._analyses[job].shares, weights[job.source.order]
             for reference, share in zip((job.past, job.future), shares, strict=False):
                 if reference and reference.order in weights:
                     vectors = job.source.motion(reference).vectors
                     analysis.spread(weight * share, vectors, weights[reference.order])
+        for job in window:
+            job.dependants = weights[job.source.order] / _own_weights(job) - 1
         return [self._level(job) * weights[job.source.order] ** -STRENGTH for job in window]
 
     def _level(self, job: PictureJob) -> float:
         """A decibel costs less in a smooth scene, so that gets a finer step than a busy one."""
         if job.future:
-            offset = B_OFFSET + LAYER_OFFSET * job.layer
+            offset = LAYER_OFFSET * job.layer if job.is_reference else NON_REFERENCE_OFFSET
         else:
             offset = 0 if job.past else I_OFFSET
         busier = self._analyses[job].error - self._total_error / self._count
-        return LEAF * 2 ** (offset / 6) * math.exp(busier / 2)
+        if job.aq is not None:  # which has weighed the scene's detail already
+            busier = 0
+        return LEAF * 2 ** (offset / 6) * math.exp(ERROR_EXPONENT * min(max(busier, -1), 1))
+
+
+def _own_weights(job: PictureJob) -> Map:
+    """Those that give AQ's factors to macroblocks that nothing predicts from."""
+    if job.aq is None:
+        return np.ones(job.source.intra.shape, np.float32)
+    return job.aq ** np.float32(-1 / STRENGTH)
 
 
 def _expected_error(job: PictureJob, step: float) -> float:
     detail = (job.source.intra / (DETAILED_COST * step)) ** 1.5
-    return math.log((detail / (1 + detail)).mean())
+    return math.log(max((detail / (1 + detail)).mean(), LEAST_ERROR))
 
 
 def _shares(job: PictureJob, step: float) -> list[Map]:
     """A block keeps its reference's errors where prediction works, or nothing is left to code."""
     if not job.past:
         return []
-    coded = 1 / (1 + (UNCODED_COST * step / (job.best_costs + 1)) ** 2)
-    share = (1 - coded * job.best_costs / job.source.intra).astype(np.float32)
+    steps = step if job.aq is None else step * job.aq
+    coded = 1 / (1 + (UNCODED_COST * steps / (job.best_costs + 1)) ** 2)
+    kept = (1 - coded * job.best_costs / job.source.intra) * (1 - (1 - KEPT_IF_CODED) * coded)
+    moves = job.source.motion(job.past).vectors.view(np.int32)[..., 0] != 0
+    share = np.where(moves, KEPT_IF_MOVED * kept, kept).astype(np.float32)
     if not job.future:
         return [share]
     later = (job.source.order - job.past.order) / (job.future.order - job.past.order)

@@ -5,9 +5,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
+from vidsim.codec.lookahead.aq import aq_factors
 from vidsim.codec.lookahead.gop import PictureJob
 from vidsim.codec.lookahead.mbtree import MbTree
+from vidsim.core.needs import codes_macroblocks
 from vidsim.core.profile import Profile
 
 BATCH = 8  # pictures that one pass of the MB-tree serves
@@ -29,6 +32,7 @@ class Lookahead:
         self.gop, self.cascade = profile.gop, profile.cascade
         propagates = profile.lookahead.has_mbtree and profile.gop.length > 1
         self.mbtree = MbTree() if propagates else None
+        self.aq_strength = profile.lookahead.aq_strength if codes_macroblocks(profile) else 0
         self._is_first = True
 
     def jobs(
@@ -41,6 +45,8 @@ class Lookahead:
         window: deque[PictureJob] = deque()
         for group in groups:
             window.extend(group)
+            for job in group if self.aq_strength else ():
+                job.aq = aq_factors(job.source.padded, self.aq_strength)
             if len(window) > depth + (BATCH if self.mbtree else 0):
                 self._analyse(window, False, control)
                 while len(window) > depth:
@@ -65,11 +71,13 @@ class Lookahead:
         if self.mbtree:
             found = self.mbtree.factors(window, step)
         else:
-            found = [
-                np.full(job.source.intra.shape, 2 ** (self._by_type(job) / 6)) for job in window
-            ]
+            found = [self._fixed_factors(job) for job in window]
         for job, factors in zip(window, found, strict=True):
             job.factors = (factors * 2 ** (self._by_place(job) / 6)).astype(np.float32)
+
+    def _fixed_factors(self, job: PictureJob) -> NDArray[np.float32]:
+        factors = np.full(job.source.intra.shape, 2 ** (self._by_type(job) / 6), np.float32)
+        return factors if job.aq is None else factors * job.aq
 
     def _by_type(self, job: PictureJob) -> float:
         if job.future:

@@ -161,6 +161,9 @@ class BitrateControl(RateControl):
             if least[-1] > 0:
                 step = min(step, self._finest(lambda step: (totals(step) < least).any()))
             step = max(step, self._finest(lambda step: (totals(step) <= most).all()))
+            if least[0] > 0:  # bits that a full buffer cannot keep are of no use to later pictures
+                free = min(least[0], most[0])
+                step = min(step, self._finest(lambda step: totals(step)[0] <= free))
         return step
 
     def _outlook(

@@ -42,7 +42,6 @@ class H263Family(ClassicMacroblocks):
         self.vector_code = VectorCode(tables.MOTION_CODES)
         self.predictor = LevelPredictor(stream.tools)
         self.width, self.height = stream.format.width, stream.format.height
-        self.qp_delta_bits = 5
 
     def predict_vector(
         self, mb: pointer[Macroblock], part: Part, ref_list: cint, ref_idx: cint

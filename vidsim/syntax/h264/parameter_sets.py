@@ -31,6 +31,10 @@ class ParameterSets:
         self.transform_8x8 = "8x8" in tools.transform.sizes
         self.has_b = stream.reorder > 0  # that are reordered
         self.high_profile = needs_high_profile(stream)
+        # A second PPS has explicit weights for B slices.
+        self.pps_count = 1 + (
+            tools.motion.has_b_offsets and (self.has_b or tools.gop.has_low_delay_b)
+        )
         self.deblocking_control = tools.loop_filter.kind == "none" or tools.loop_filter.offset != 0
         # frame_num must tell apart all pictures in the DPB, and POC all pictures of two groups.
         group = tools.gop.b_frames + 1
@@ -112,9 +116,10 @@ class ParameterSets:
         bits.ue(self.stream.reorder)  # max_num_reorder_frames
         bits.ue(self.stream.dpb_size)  # max_dec_frame_buffering
 
-    def write_pps(self, bits: BitWriter) -> None:
+    def write_pps(self, bits: BitWriter, pps_id: int) -> None:
         motion, quantiser = self.stream.tools.motion, self.stream.tools.quantiser
-        bits.ue(0)  # pic_parameter_set_id
+        implicit = 2 if motion.implicit_weights and self.has_b else 0
+        bits.ue(pps_id)  # pic_parameter_set_id
         bits.ue(0)  # seq_parameter_set_id
         bits.put(self.cabac)  # entropy_coding_mode_flag
         bits.put(0)  # bottom_field_pic_order_in_frame_present_flag
@@ -122,7 +127,7 @@ class ParameterSets:
         bits.ue(self.default_ref_counts[0] - 1)  # num_ref_idx_l0_default_active_minus1
         bits.ue(self.default_ref_counts[1] - 1)  # num_ref_idx_l1_default_active_minus1
         bits.put(motion.explicit_weights)  # weighted_pred_flag
-        bits.put(2 if motion.implicit_weights and self.has_b else 0, 2)  # weighted_bipred_idc
+        bits.put(1 if pps_id else implicit, 2)  # weighted_bipred_idc
         bits.se(INITIAL_QP - 26)  # pic_init_qp_minus26
         bits.se(0)  # pic_init_qs_minus26
         bits.se(quantiser.chroma_offset)  # chroma_qp_index_offset

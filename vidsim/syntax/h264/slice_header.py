@@ -1,5 +1,6 @@
 """slice_header() and the structures within it (7.3.3)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from vidsim.core.picture import PictureType
@@ -40,7 +41,7 @@ def write_slice_header(
     frame_num, poc = numbering.frame_num, 2 * (picture.order - numbering.idr_order)
     bits.ue(0)  # first_mb_in_slice
     bits.ue(SLICE_TYPES[picture.type])  # slice_type
-    bits.ue(0)  # pic_parameter_set_id
+    bits.ue(bool(plan.offsets))  # pic_parameter_set_id
     bits.put(frame_num % (1 << sets.frame_num_bits), sets.frame_num_bits)  # frame_num
     if is_idr(plan):
         bits.ue(numbering.idr_pic_id % 2)  # idr_pic_id
@@ -52,6 +53,8 @@ def write_slice_header(
         _write_ref_lists(bits, sets, plan, numbering)
     if picture.type == PictureType.P and tools.motion.explicit_weights:
         _write_pred_weight_table(bits, plan)
+    if plan.offsets:
+        _write_offset_table(bits, plan.picture.lists, plan.offsets)
     if plan.is_reference:
         _write_dec_ref_pic_marking(bits, plan, numbering, sets.stream.dpb_size)
     if sets.cabac and picture.type != PictureType.I:
@@ -124,6 +127,22 @@ def _write_pred_weight_table(bits: BitWriter, plan: PicturePlan) -> None:
         for weight, offset in weights[1:]:
             bits.se(weight)  # chroma_weight_l0
             bits.se(offset)  # chroma_offset_l0
+
+
+def _write_offset_table(
+    bits: BitWriter, lists: Sequence[Sequence[object]], offsets: tuple[int, int]
+) -> None:
+    """7.3.3.2 in a B slice, with every weight 1."""
+    bits.ue(0)  # luma_log2_weight_denom
+    bits.ue(0)  # chroma_log2_weight_denom
+    for ref_list, offset in zip(lists, offsets, strict=True):
+        for ref_idx in range(len(ref_list)):
+            is_sent = ref_idx == 0 and offset != 0
+            bits.put(is_sent)  # luma_weight_l0_flag or l1
+            if is_sent:
+                bits.se(1)  # luma_weight_l0 or l1
+                bits.se(offset)  # luma_offset_l0 or l1
+            bits.put(0)  # chroma_weight_l0_flag or l1
 
 
 def _write_dec_ref_pic_marking(

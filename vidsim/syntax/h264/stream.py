@@ -140,8 +140,9 @@ class H264Syntax(Syntax):
         if plan.picture.type == PictureType.I:
             self.sets.write_sps(self.bits, self.level_idc)
             state.parameter_sets = nal_unit(SPS, True, self.bits.finish())
-            self.sets.write_pps(self.bits)
-            state.parameter_sets += nal_unit(PPS, True, self.bits.finish())
+            for pps_id in range(self.sets.pps_count):
+                self.sets.write_pps(self.bits, pps_id)
+                state.parameter_sets += nal_unit(PPS, True, self.bits.finish())
         if plan.leading:
             state.parameter_sets += _recovery_point()
         write_slice_header(self.bits, self.sets, plan, state.numbering)

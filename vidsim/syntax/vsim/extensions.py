@@ -63,11 +63,14 @@ EXTENSIONS = {
     "motion.taps": _rows_of(integer_taps),
     "filters.loop": Coding(_write_name, _read_name),
     "filters.post": Coding(_write_name, _read_name),
+    "motion.b_offsets": Coding(lambda bits, _: None, lambda _: True),
 }
 
 
 def keys_in_use(tools: Tools) -> list[str]:
-    return [key for key in EXTENSIONS if tools.setting(key) not in (None, "none")]
+    values = {key: tools.setting(key) for key in EXTENSIONS}
+    values["motion.b_offsets"] = tools.motion.has_b_offsets
+    return [key for key, value in values.items() if value not in (None, "none", False)]
 
 
 def write_extensions(bits: BitWriter, tools: Tools) -> None:

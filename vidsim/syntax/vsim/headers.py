@@ -196,6 +196,10 @@ def write_picture_header(
             for gain, offset in weights:
                 bits.se(gain - 64)
                 bits.se(offset)
+    if picture.type == PictureType.B and tools.motion.has_b_offsets:
+        bits.put(bool(plan.offsets))
+        for offset in plan.offsets or ():
+            bits.se(offset)
 
 
 def read_picture_header(
@@ -230,6 +234,9 @@ def read_picture_header(
                 (64 + _weight_term(bits), _weight_term(bits)) for _ in range(3)
             )
             picture.weigh(index, plan.weights[index])
+    if kind == PictureType.B and motion.has_b_offsets and bits.get():
+        plan.offsets = _weight_term(bits), _weight_term(bits)
+        picture.shift(plan.offsets)
     return plan
 
 

@@ -10,6 +10,7 @@ from cython.cimports.vidsim.core.macroblock import (
     SHAPE_8X4,
     SHAPE_8X8,
     Macroblock,
+    Neighbours,
     Vector,
     bit_range,
     cell_at,
@@ -107,3 +108,12 @@ class LoopFilter(Native):
 
     def filter_picture(self) -> void:
         pass
+
+    def preview(
+        self,
+        luma: pointer[pixel],
+        stride: cint,
+        mb: pointer[Macroblock],
+        neighbours: pointer[Neighbours],
+    ) -> void:
+        """Filter a copy of one macroblock's luma, with its left and top edges, if `has_preview`."""

@@ -1,15 +1,16 @@
 """H.264's deblocking filter (8.7)."""
 
-from cython import address, bint, declare, int as cint, pointer, void
+from cython import NULL, address, bint, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import int8_t, uint8_t
 from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
     SIZE_16X16,
     Macroblock,
+    Neighbours,
     is_intra,
     quadrant_of,
 )
-from cython.cimports.vidsim.core.native import clip
+from cython.cimports.vidsim.core.native import clip, pixel
 from cython.cimports.vidsim.core.picture import chroma_at, locate, luma_at
 from cython.cimports.vidsim.tools.filters.base import LoopFilter, coded_cells, motion_differs
 from cython.cimports.vidsim.tools.kernels import Edge, simd
@@ -43,15 +44,31 @@ class H264Filter(LoopFilter):
 
     def __init__(self, tools: Tools) -> None:
         super().__init__(tools, "h264")
-        self.offset = 2 * tools.loop_filter.offset
+        self.offset, self.has_preview = 2 * tools.loop_filter.offset, True
 
     def filter_picture(self) -> void:
+        neighbours = declare(Neighbours)
+        self.stride = self.frame.luma.stride
         for index in range(self.frame.columns * self.frame.rows):
-            locate(self.frame, index, address(self.neighbours))
-            mb = self.frame.records + index
-            self.cells = coded_cells(mb)
-            self.filter_edges(mb, self.neighbours.left, 1)
-            self.filter_edges(mb, self.neighbours.above, 4)
+            locate(self.frame, index, address(neighbours))
+            self.luma = luma_at(self.frame, address(neighbours))
+            self.chroma = chroma_at(self.frame, address(neighbours))
+            self.filter_macroblock(self.frame.records + index, address(neighbours))
+
+    def preview(
+        self,
+        luma: pointer[pixel],
+        stride: cint,
+        mb: pointer[Macroblock],
+        neighbours: pointer[Neighbours],
+    ) -> void:
+        self.luma, self.chroma, self.stride = luma, NULL, stride
+        self.filter_macroblock(mb, neighbours)
+
+    def filter_macroblock(self, mb: pointer[Macroblock], neighbours: pointer[Neighbours]) -> void:
+        self.cells = coded_cells(mb)
+        self.filter_edges(mb, neighbours.left, 1)
+        self.filter_edges(mb, neighbours.above, 4)
 
     def filter_edges(
         self, mb: pointer[Macroblock], neighbour: pointer[Macroblock], step: cint
@@ -95,15 +112,15 @@ class H264Filter(LoopFilter):
         if not packed:
             return
         limits = declare(Edge)
-        stride = self.frame.luma.stride
+        stride = self.stride
         across = 1 if step == 1 else stride
         if self.set_limits(address(limits), self.qp[0][p.qp] + self.qp[0][q.qp], packed):
-            start = luma_at(self.frame, address(self.neighbours)) + 4 * edge * across
+            start = self.luma + 4 * edge * across
             simd.deblock_luma(start, across, stride, address(limits))
-        if edge & 1:
+        if edge & 1 or self.chroma == NULL:
             return
         if self.set_limits(address(limits), self.qp[1][p.qp] + self.qp[1][q.qp], packed):
-            start = chroma_at(self.frame, address(self.neighbours)) + 2 * edge * across
+            start = self.chroma + 2 * edge * across
             simd.deblock_chroma(start, across, stride, address(limits))
 
     def set_limits(self, limits: pointer[Edge], qp_sum: cint, packed: cint) -> bint:

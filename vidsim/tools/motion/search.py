@@ -64,12 +64,12 @@ class Full(Search):
 
     def run(self, state: pointer[SearchState]) -> void:
         # This is try_vector, with all that a row has in common taken out of the loop.
-        limits, compare, stride = search_window(state), state.compare, state.surface.stride
+        limits, compare, stride = search_window(state), simd.sad[state.size], state.surface.stride
         source, source_stride, start = state.source, state.source_stride, state.best
         across = state.mvd_bits - state.predictor.x
         least, weight, tried = state.cost, state.sad_lambda, state.tried
         # Most candidates have lost by the middle of the block, and the rest need not be measured.
-        in_halves: bint = compare == simd.sad[SIZE_16X16]
+        in_halves: bint = state.size == SIZE_16X16
         if in_halves:
             compare = simd.sad[SIZE_16X8]
         lower = source + 8 * source_stride

@@ -48,11 +48,21 @@ typedef struct {
 /* The bilinear weights of a chroma vector, which add up to 64, and the rounding term. */
 typedef struct { int top_left, top_right, bottom_left, bottom_right, bias; } Corners;
 
+/* The cost of a transform coefficient, whose size is in eighths: its square up to `knee`, where coding it starts to
+   pay. From there it grows by twice `slope` up to `second_knee`, and then by `slope`. */
+typedef struct {
+    int knee, second_knee, slope; /* slope <= knee <= second_knee <= 8191 */
+    int tiled;                    /* 4x4 transforms, which blocks below 8x8 get in any case */
+} RdCurve;
+
 typedef int (*Compare)(const uint8_t *a, int a_stride, const uint8_t *b, int b_stride);
 /* The SADs of four candidates. */
-typedef void (*Compare4)(const uint8_t *source, int stride, const uint8_t *refs[4], int ref_stride, int out[4]);
+typedef void (*Compare4)(const uint8_t *source, int stride, uint8_t *refs[4], int ref_stride, int out[4]);
 /* Compares `source` with (a + b + 1) >> 1. */
 typedef int (*CompareAverage)(const uint8_t *source, int stride, const uint8_t *a, const uint8_t *b, int ref_stride);
+/* The same, as the sum of the curve over the transform of the difference. */
+typedef int (*RdCost)(const uint8_t *source, int stride, const uint8_t *a, const uint8_t *b, int ref_stride,
+                      const RdCurve *curve);
 /* (a * (64 - weight) + b * weight + 32) >> 6, into a buffer of stride 16; |weight| <= 128. */
 typedef void (*Blend)(uint8_t *out, const uint8_t *a, const uint8_t *b, int stride, int weight);
 
@@ -61,6 +71,7 @@ typedef struct {
     Compare sad[7], satd[7], sse[7];
     Compare4 sad4[7];
     CompareAverage average_sad[7], average_satd[7];
+    RdCost rd_cost[7];
     Blend blend[7];
     /* `scratch` has room for width + 32 values. */
     void (*half_pels)(uint8_t *origin, const HalfPelJob *job, int16_t *scratch);

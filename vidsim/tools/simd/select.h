@@ -5,6 +5,7 @@
 #include "portable/inverse.h"
 #include "portable/mpeg4.h"
 #include "portable/predict.h"
+#include "portable/rd_cost.h"
 
 #define DEFINE_COMPARE(name, w, h, LINKAGE, isa) \
     LINKAGE int name##_##w##x##h##_##isa(const uint8_t *a, int as, const uint8_t *b, int bs) { \
@@ -20,7 +21,11 @@
     DEFINE_COMPARE(sse, w, h, LINKAGE, isa) \
     DEFINE_AVERAGE(average_sad, w, h, LINKAGE, isa) \
     DEFINE_AVERAGE(average_satd, w, h, LINKAGE, isa) \
-    LINKAGE void sad4_##w##x##h##_##isa(const uint8_t *s, int ss, const uint8_t *refs[4], int rs, int out[4]) { \
+    LINKAGE int rd_cost_##w##x##h##_##isa(const uint8_t *s, int ss, const uint8_t *a, const uint8_t *b, int rs, \
+                                          const RdCurve *curve) { \
+        return rd_cost_##isa(s, ss, a, b, rs, curve, w, h); \
+    } \
+    LINKAGE void sad4_##w##x##h##_##isa(const uint8_t *s, int ss, uint8_t *refs[4], int rs, int out[4]) { \
         sad4_##isa(s, ss, refs, rs, out, w, h); \
     } \
     LINKAGE void blend_##w##x##h##_##isa(uint8_t *out, const uint8_t *a, const uint8_t *b, int stride, int weight) { \
@@ -29,6 +34,7 @@
 #define INSTALL_SIZE(i, w, h, k, isa) \
     k->sad[i] = sad_##w##x##h##_##isa, k->satd[i] = satd_##w##x##h##_##isa, k->sse[i] = sse_##w##x##h##_##isa; \
     k->average_sad[i] = average_sad_##w##x##h##_##isa, k->average_satd[i] = average_satd_##w##x##h##_##isa; \
+    k->rd_cost[i] = rd_cost_##w##x##h##_##isa; \
     k->sad4[i] = sad4_##w##x##h##_##isa, k->blend[i] = blend_##w##x##h##_##isa;
 #define INSTALL(k, isa) \
     FOR_EACH_SIZE(INSTALL_SIZE, k, isa) \
@@ -47,6 +53,7 @@ FOR_EACH_SIZE(DEFINE_SIZE, static, c)
 #include "avx2/inverse.h"
 #include "avx2/mpeg4.h"
 #include "avx2/predict.h"
+#include "avx2/rd_cost.h"
 FOR_EACH_SIZE(DEFINE_SIZE, AVX2, avx2)
 
 #ifdef _MSC_VER
@@ -72,6 +79,7 @@ static int install_simd(Kernels *k) {
 #include "neon/inverse.h"
 #include "neon/mpeg4.h"
 #include "neon/predict.h"
+#include "neon/rd_cost.h"
 FOR_EACH_SIZE(DEFINE_SIZE, static, neon)
 
 static int install_simd(Kernels *k) {

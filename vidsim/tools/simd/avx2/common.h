@@ -58,3 +58,17 @@ AVX2_INLINE int total(v256 v) {
     s = _mm_add_epi32(s, _mm_unpackhi_epi64(s, s));
     return _mm_cvtsi128_si32(_mm_add_epi32(s, _mm_srli_epi64(s, 32)));
 }
+
+/* Transposes the 8x8 words in each lane. */
+AVX2_INLINE void transpose_lanes(v256 *s) {
+    v256 a[8], b[8];
+    for (int i = 0; i < 8; i += 2)
+        a[i] = _mm256_unpacklo_epi16(s[i], s[i + 1]), a[i + 1] = _mm256_unpackhi_epi16(s[i], s[i + 1]);
+    for (int i = 0; i < 4; i++) {
+        int from = (i & 1) + 2 * (i & 2);
+        b[2 * i] = _mm256_unpacklo_epi32(a[from], a[from + 2]);
+        b[2 * i + 1] = _mm256_unpackhi_epi32(a[from], a[from + 2]);
+    }
+    for (int i = 0; i < 4; i++)
+        s[2 * i] = _mm256_unpacklo_epi64(b[i], b[i + 4]), s[2 * i + 1] = _mm256_unpackhi_epi64(b[i], b[i + 4]);
+}

@@ -23,7 +23,7 @@ AVX2_INLINE int average_sad_avx2(const uint8_t *source, int stride, const uint8_
     return sad_of_mean(source, stride, a, b, rs, 1, w, h);
 }
 
-AVX2_INLINE void sad4_avx2(const uint8_t *source, int stride, const uint8_t **refs, int rs, int *out,
+AVX2_INLINE void sad4_avx2(const uint8_t *source, int stride, uint8_t **refs, int rs, int *out,
                            int w, int h) {
     v128 sums[4] = {0};
     ptrdiff_t at = 0;

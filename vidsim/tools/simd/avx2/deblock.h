@@ -40,20 +40,6 @@ AVX2_INLINE void deblock_lines_avx2(v256 *s, const Edge *e, int luma) {
     s[4] = sub(q0, delta);
 }
 
-/* Transposes the 8x8 words in each lane. */
-AVX2_INLINE void transpose_lanes(v256 *s) {
-    v256 a[8], b[8];
-    for (int i = 0; i < 8; i += 2)
-        a[i] = _mm256_unpacklo_epi16(s[i], s[i + 1]), a[i + 1] = _mm256_unpackhi_epi16(s[i], s[i + 1]);
-    for (int i = 0; i < 4; i++) {
-        int from = (i & 1) + 2 * (i & 2);
-        b[2 * i] = _mm256_unpacklo_epi32(a[from], a[from + 2]);
-        b[2 * i + 1] = _mm256_unpackhi_epi32(a[from], a[from + 2]);
-    }
-    for (int i = 0; i < 4; i++)
-        s[2 * i] = _mm256_unpacklo_epi64(b[i], b[i + 4]), s[2 * i + 1] = _mm256_unpackhi_epi64(b[i], b[i + 4]);
-}
-
 /* Filters two runs of 8 lines, the second `gap` bytes after the first. */
 AVX2_INLINE void deblock_vertical_avx2(uint8_t *q0, int gap, int stride, const Edge *edge, int luma) {
     uint8_t *line = q0 - 4;

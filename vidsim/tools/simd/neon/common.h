@@ -61,3 +61,9 @@ INLINE void transpose64(int16x8_t *a, int16x8_t *b) {
     int64x2_t x = vreinterpretq_s64_s16(*a), y = vreinterpretq_s64_s16(*b);
     *a = vreinterpretq_s16_s64(vtrn1q_s64(x, y)), *b = vreinterpretq_s16_s64(vtrn2q_s64(x, y));
 }
+
+INLINE void transpose_8x8(int16x8_t *s) {
+    for (int i = 0; i < 8; i += 2) transpose16(s + i, s + i + 1);
+    for (int i = 0; i < 2; i++) transpose32(s + i, s + i + 2), transpose32(s + i + 4, s + i + 6);
+    for (int i = 0; i < 4; i++) transpose64(s + i, s + i + 4);
+}

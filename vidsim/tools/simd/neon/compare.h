@@ -21,7 +21,7 @@ INLINE int average_sad_neon(const uint8_t *source, int stride, const uint8_t *a,
     return sad_of_mean(source, stride, a, b, rs, 1, w, h);
 }
 
-INLINE void sad4_neon(const uint8_t *source, int stride, const uint8_t **refs, int rs, int *out, int w, int h) {
+INLINE void sad4_neon(const uint8_t *source, int stride, uint8_t **refs, int rs, int *out, int w, int h) {
     uint16x8_t sums[4];
     for (int i = 0; i < 4; i++) sums[i] = vdupq_n_u16(0);
     for (ptrdiff_t y = 0; y < h; y += 16 / w) {

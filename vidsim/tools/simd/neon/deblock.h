@@ -39,12 +39,6 @@ INLINE void deblock_lines_neon(int16x8_t *s, const Edge *e, int16x8_t tc0, int l
     s[4] = sub(q0, delta);
 }
 
-INLINE void transpose_8x8(int16x8_t *s) {
-    for (int i = 0; i < 8; i += 2) transpose16(s + i, s + i + 1);
-    for (int i = 0; i < 2; i++) transpose32(s + i, s + i + 2), transpose32(s + i + 4, s + i + 6);
-    for (int i = 0; i < 4; i++) transpose64(s + i, s + i + 4);
-}
-
 /* Filters 8 lines. Each byte of `segments` says which tc0 a line has. */
 INLINE void deblock_neon(uint8_t *q0, int vertical, int stride, const Edge *edge, uint64_t segments, int luma) {
     uint8_t *line = q0 - (vertical ? 4 : 4 * stride);

@@ -57,7 +57,7 @@ INLINE int satd_c(const uint8_t *a, int as, const uint8_t *b, int bs, int w, int
     return sum;
 }
 
-INLINE void sad4_c(const uint8_t *source, int stride, const uint8_t **refs, int rs, int *out, int w, int h) {
+INLINE void sad4_c(const uint8_t *source, int stride, uint8_t **refs, int rs, int *out, int w, int h) {
     VECTOR_LOOP for (int i = 0; i < 4; i++) out[i] = sad_c(source, stride, refs[i], rs, w, h);
 }
 

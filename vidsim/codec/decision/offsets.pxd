@@ -1,0 +1,3 @@
+from vidsim.core.native cimport pixel
+
+cdef pixel ZEROS[16]
