@@ -10,7 +10,6 @@ import gc
 import mmap
 import os
 import resource
-import shutil
 import signal
 import subprocess
 import sys
@@ -20,9 +19,10 @@ import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+from scripts import sanitizers
+from scripts.sanitizers import ROOT
+
 FOLDER = ROOT / "build" / "sanitized"
-COPIED = "setup.py pyproject.toml README.md LICENSE configs sequences vidsim tests scripts examples"
 SANITIZE = "-fsanitize=address,undefined"
 ENCODER_TESTS = ("tests/codec", "tests/syntax", "tests/tools")
 BATCH = 2500  # inputs for one process
@@ -39,27 +39,10 @@ class Tally:
     seconds: float = 0
 
 
-def build() -> None:
-    """Copy the tree with its times, so that only what changed is compiled again."""
-    FOLDER.mkdir(parents=True, exist_ok=True)
-    for name in COPIED.split():
-        if (ROOT / name).is_dir():
-            ignored = shutil.ignore_patterns("*.so", "__pycache__")
-            shutil.copytree(ROOT / name, FOLDER / name, ignore=ignored, dirs_exist_ok=True)
-        else:
-            shutil.copy2(ROOT / name, FOLDER / name)
-    print(f"Building in {FOLDER}. The first time takes minutes.", file=sys.stderr)
-    flags = {"VIDSIM_CFLAGS": f"-O1 -g1 {SANITIZE}", "LDFLAGS": SANITIZE}
-    command = [sys.executable, "setup.py", "-q", "build_ext", "--inplace"]
-    subprocess.run(command, cwd=FOLDER, env=os.environ | flags, check=True)
-
-
 def run_sanitized(*arguments: str) -> int:
     """Run Python in the copy, with its small objects taken from the checked allocator too."""
-    runtime = subprocess.check_output(["gcc", "-print-file-name=libasan.so"], text=True).strip()
-    cxx = subprocess.check_output(["gcc", "-print-file-name=libstdc++.so.6"], text=True).strip()
     environment = {
-        "LD_PRELOAD": f"{runtime} {cxx}",  # without the second, a library's C++ exception aborts
+        "LD_PRELOAD": sanitizers.preload("libasan.so"),
         "PYTHONMALLOC": "malloc",
         "OPENBLAS_NUM_THREADS": "1",
         "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=4:"
@@ -158,7 +141,7 @@ def main() -> int:
     options = cli.parse_args()
     if options.inside:
         return fuzz(options)
-    build()
+    sanitizers.build(FOLDER, SANITIZE)
     if options.encoder_tests:
         # A sanitizer writes its report to descriptor 2, which pytest must leave alone.
         return run_sanitized("-m", "pytest", "-q", "--capture=sys", *ENCODER_TESTS)
