@@ -40,6 +40,8 @@ class Dpb:
             return [], []
         order = job.source.order
         earlier = self._best_before(order, self.pictures)
+        if self.reorder:  # no higher layer but the first, or each picture would wait for the last
+            earlier = [r for r in earlier if r.layer <= max(job.layer, 1)]
         later = sorted((r for r in self.pictures if r.order > order), key=lambda r: r.order)
         return earlier, (earlier if job.low_delay_b else later)[: min(self.count, MAX_LIST_1)]
 

@@ -1,9 +1,10 @@
 """The encoder's frame loop, which every profile and every syntax runs through."""
 
 from collections import deque
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Future
-from itertools import takewhile
+from functools import partial
+from itertools import islice, takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from vidsim.codec.coded_picture import CodedPicture
 from vidsim.codec.dpb import Dpb, Reference
+from vidsim.codec.lookahead.frame import LookaheadFrame
 from vidsim.codec.lookahead.gop import PictureJob, Planner
 from vidsim.codec.lookahead.temporal_mix import temporal_mix
 from vidsim.codec.lookahead.window import Lookahead
@@ -32,7 +34,7 @@ from vidsim.tools.motion.registry import SEARCHES
 TRIAL_PICTURES = 6  # enough to reach every layer of the deepest pyramid
 # Pictures that may be unfinished, for each thread and in all. A thread that waits for a reference
 # finds other work only in the next group.
-BACKLOG_PER_THREAD, MAX_BACKLOG = 12, 48
+BACKLOG_PER_THREAD, MAX_BACKLOG = 10, 48
 
 
 class EncoderSetup(NamedTuple):
@@ -88,7 +90,7 @@ class Encoder:
         """Yield the pictures in coding order. The last one's data ends the stream."""
         # One picture is held back in any case, to tell the last.
         depth = max(self.profile.lookahead_frames(bool(self.control.bitrate)), 1)
-        groups = self.planner.groups(self.plugins.sources(frames))
+        groups = self.planner.groups(self._with_head_start(self.plugins.sources(frames)))
         started: deque[_Started] = deque()
         with reusing_memory(), self.pool:
             for ahead, ending in self.lookahead.jobs(groups, depth, self.control):
@@ -106,6 +108,20 @@ class Encoder:
                     b"" if started else self.plugins.last_record() + self.syntax.end_stream()
                 )
                 yield coded
+
+    def _with_head_start(self, sources: Iterator[LookaheadFrame]) -> Iterator[LookaheadFrame]:
+        """While the lookahead fills, idle threads find each frame's motion to the one before."""
+        if self.pool.size > 1 and self.lookahead.mbtree:
+            first: list[LookaheadFrame] = []
+            searches = []
+            for source in islice(sources, self.profile.lookahead.frames):
+                searches += [self.pool.submit(partial(source.motion, one)) for one in first[-1:]]
+                first.append(source)
+            while first:
+                if first[0].order:
+                    searches.pop(0).result()
+                yield first.pop(0)
+        yield from sources
 
     def _must_finish(self, started: deque[_Started]) -> bool:
         """Whether the oldest picture is to be finished before another starts."""

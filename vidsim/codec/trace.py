@@ -18,7 +18,7 @@ from vidsim.codec.decoder import DecodedPicture, Decoder
 from vidsim.codec.run import EncodeRun
 from vidsim.core.macroblock import BIT_CLASSES, KIND_NAMES, SHAPE_NAMES, SIZE_NAMES, plain_levels
 from vidsim.core.picture import Picture
-from vidsim.media.frame import Frame, VideoFormat
+from vidsim.media.frame import Frame, VideoFormat, with_format
 from vidsim.tools.scan import block_scan, zigzag
 from vidsim.version import __version__
 
@@ -164,7 +164,7 @@ def _traced(run: EncodeRun, coded: CodedPicture) -> PictureTrace:
         references=coded.references,
         coder=run.profile.intra.coder if result.type == "I" else "native",
         macroblocks=macroblocks,
-        source=coded.job.source.original,
+        source=with_format((plane.copy() for plane in coded.job.source.original), format),
         prediction=_prediction(coded.prediction, macroblocks, format),
         reconstruction=coded.output(format),
     )

@@ -64,6 +64,8 @@ class InterModes(Native):
         """Try the motion that needs no search; return whether nothing else is worth trying."""
         self.least, self.direct.kind = MAX_COST, ABSENT
         predicted = self.syntax.has_skip and self.try_skip()
+        if predicted and self.rdo.best.cost < self.rdo.effort.skip_bits * BIT // 8:
+            return True  # levels would hardly pay either
         mb = address(self.rdo.trial.mb)
         if self.syntax.frame.type == B_PICTURE and self.syntax.has_direct:
             if not may_try(self.rdo.modes, DIRECT):

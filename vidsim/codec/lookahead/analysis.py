@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from cython import (
+    NULL,
     address,
     cast,
     declare,
@@ -24,6 +25,7 @@ from cython.cimports.vidsim.core.macroblock import (
     SIZE_8X8,
     SIZE_16X16,
     Vector,
+    same_vector,
     vector_of,
 )
 from cython.cimports.vidsim.core.native import address_of, median, pixel
@@ -33,6 +35,7 @@ from cython.cimports.vidsim.tools.kernels import simd
 from cython.cimports.vidsim.tools.metric import SATD, Metric
 from cython.cimports.vidsim.tools.motion.search import Hexagon, Search
 from cython.cimports.vidsim.tools.motion.state import (
+    MAX_COST,
     MAX_VECTOR,
     SearchState,
     begin_search,
@@ -48,6 +51,8 @@ INTRA_PENALTY = declare(cint, 5)  # for the mode's bits; it also keeps costs abo
 # Below these SADs, of 3 and 1 a pixel, a wide search and sub-pel steps cannot gain enough.
 SEARCHED_COST = declare(cint, 192)
 REFINED_COST = declare(cint, 64)
+BY_SATD = declare(Metric)
+BY_SATD.kind, BY_SATD.scale = SATD, 1
 MVD_BITS = np.ascontiguousarray(exp_golomb_bits(MVDS), np.uint8)
 
 
@@ -124,6 +129,27 @@ def intra_costs(lowres: Picture, rows: cint, columns: cint) -> np.ndarray:
     return costs
 
 
+def _search_block(
+    state: pointer[SearchState], search: Search, starts: pointer[Vector], enough: cint
+) -> void:
+    """Stop at the predictor if its cost is low `enough`, or else search from six starts."""
+    if enough:
+        state.best = state.predictor
+        use_metric(state, address(BY_SATD))
+        if state.cost <= enough:
+            return
+    state.metric, state.cost = NULL, MAX_COST
+    try_starts(state, starts, 6)
+    if state.cost > SEARCHED_COST:
+        search.run(state)
+    elif state.cost > REFINED_COST:
+        descend(state, 4, 2)
+    if state.cost > REFINED_COST:
+        descend(state, 2, 1)
+        descend(state, 1, 1)
+    use_metric(state, address(BY_SATD))
+
+
 def find_motion(
     lowres: Picture, reference: Picture, vectors: np.ndarray, limit: cint
 ) -> np.ndarray:
@@ -141,8 +167,6 @@ def find_motion(
     state.mvd_bits = cast(pointer[uint8_t], address_of(MVD_BITS, 0)) + 2 * MAX_VECTOR + 2
     state.sad_lambda, state.range, state.source_stride = SAD_LAMBDA, 16, lowres.buffer.luma.stride
     search: Search = Hexagon()
-    satd = declare(Metric)
-    satd.kind, satd.scale = SATD, 1
     # Backwards, so that the encoder's seeds come from the side that its predictors cannot see.
     with nogil:
         for index in range(rows * columns - 1, -1, -1):
@@ -162,15 +186,10 @@ def find_motion(
             state.predictor = vector_of(median(right.x, a.x, b.x), median(right.y, a.y, b.y))
             starts[0], starts[1], starts[2] = state.predictor, field[index], vector_of(0, 0)
             starts[3], starts[4], starts[5] = right, a, b
-            try_starts(address(state), starts, 6)
-            if state.cost > SEARCHED_COST:
-                search.run(address(state))
-            elif state.cost > REFINED_COST:
-                descend(address(state), 4, 2)
-            if state.cost > REFINED_COST:
-                descend(address(state), 2, 1)
-                descend(address(state), 1, 1)
-            use_metric(address(state), address(satd))
+            enough: cint = 0
+            if column + 1 < columns and row + 1 < rows and same_vector(right, a):
+                enough = min(out[index + 1], out[below], SEARCHED_COST)
+            _search_block(address(state), search, starts, enough)
             field[index], out[index] = state.best, state.cost
     return costs
 

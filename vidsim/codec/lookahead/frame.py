@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from vidsim.codec.lookahead import analysis
 from vidsim.core.picture import Picture
-from vidsim.media.frame import Frame
+from vidsim.media.frame import Frame, with_format
 from vidsim.syntax.plan import StreamPlan, Weights
 from vidsim.tools.interpolation import make_interpolation
 
@@ -28,10 +28,12 @@ class MotionField(NamedTuple):
 
 class LookaheadFrame:
     def __init__(self, order: int, frame: Frame, stream: StreamPlan) -> None:
-        self.order, self.frame = order, frame
-        self.original = frame  # before any pre-filter; quality is measured against it
-        self.padded = Picture(stream.columns, stream.rows)
+        self.order, self.padded = order, Picture(stream.columns, stream.rows)
         self.padded.load(frame)
+        planes = zip(self.padded.planes, stream.format.shapes, strict=True)
+        visible = (plane[:rows, :columns] for plane, (rows, columns) in planes)
+        self.frame = with_format(visible, stream.format)
+        self.original = self.frame  # before any pre-filter; quality is measured against it
         self.lowres = Picture(-(-stream.columns // 2), -(-stream.rows // 2), 4)
         analysis.halve(self.padded, self.lowres)
         _BILINEAR.prepare(self.lowres, 0)

@@ -15,9 +15,11 @@ from vidsim.core.profile import Profile
 
 # B pictures get coarser quantisers, so their estimated costs count for less; less so in a
 # pyramid, where many are references.
-FLAT_B_DISCOUNT, PYRAMID_B_DISCOUNT = 0.62, 0.75
+FLAT_B_DISCOUNT, PYRAMID_B_DISCOUNT = 0.66, 0.8
 # Below this cost a residual is mostly left uncoded, so that noise takes no bits.
 NOISE_COST = 200
+# Of any macroblock: its reference's quantisation error, which an anchor pays to mend.
+LEAST_COMPLEXITY = 0.15
 # At a cut, prediction saves less than this part of the intra cost, and much less than before.
 CUT_SAVING, CUT_DROP = 0.2, 0.4
 P_LAYERS = (0, 2, 1, 2, 1, 2, 1, 2)  # by place, in a stream without B pictures
@@ -61,7 +63,8 @@ class PictureJob:
 
         A plain sum of costs would be mostly noise in smooth footage, alike for any placement.
         """
-        return float(np.log1p(np.square(self.best_costs / NOISE_COST)).sum())
+        costs = self.best_costs / np.float32(NOISE_COST)
+        return float(np.log1p(costs * costs).sum() + LEAST_COMPLEXITY * costs.size)
 
 
 def pyramid_depth(tools: Tools) -> int:

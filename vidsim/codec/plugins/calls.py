@@ -43,7 +43,7 @@ class EncoderPlugins:
         filter = None if name == "none" else Filter(name, self.stream.format)
         for order, frame in enumerate(frames):
             source = LookaheadFrame(order, filter(frame, order) if filter else frame, self.stream)
-            source.original = frame
+            source.original = frame if filter else source.frame
             yield source
 
     def announce(self, ahead: list[PictureJob]) -> None:
