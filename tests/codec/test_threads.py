@@ -127,10 +127,10 @@ def test_the_time_counts_every_thread(monkeypatch):
 def test_a_failure_reaches_the_caller_and_ends_the_threads(monkeypatch):
     code, before = PictureCoder.code, threading.active_count()
 
-    def failing(self, task, is_cancelled):
+    def failing(self, task, check):
         if task.plan.picture.order == 4:
             raise MemoryError
-        return code(self, task, is_cancelled)
+        return code(self, task, check)
 
     monkeypatch.setattr(PictureCoder, "code", failing)
     with pytest.raises(MemoryError):
@@ -162,10 +162,10 @@ import sys
 from vidsim.cli import main
 from vidsim.codec.picture_coder import PictureCoder
 
-def announced(self, task, is_cancelled, code=PictureCoder.code):
+def announced(self, task, check, code=PictureCoder.code):
     if task.plan.picture.order:
         print("coding", flush=True)
-    return code(self, task, is_cancelled)
+    return code(self, task, check)
 
 PictureCoder.code = announced
 main.main()

@@ -146,7 +146,7 @@ class Encoder:
         plan = self._plan(job)
         if plan.is_reference:
             self.dpb.admit(Reference(plan.picture, job.source, job.layer), plan, ahead[1:])
-        if self.lookahead.mbtree:
+        if self.lookahead.mbtree and (job.past or not self.stills):
             mix = temporal_mix(ahead, self.setup.preset.filter_radius)
             self.filterable += mix is not None
             job.mix = mix if self.profile.lookahead.temporal_filter else None

@@ -54,15 +54,17 @@ class PictureCoder:
         self.decision = ModeDecision(profile, self.reconstruction, preset)
         self.has_offsets = profile.motion.has_b_offsets
 
-    def code(self, task: PictureTask, is_cancelled: Callable[[], bool]) -> Output:
+    def code(self, task: PictureTask, check: Callable[[], None]) -> Output:
         if task.mix:
-            task = task._replace(source=self.filter.apply(task.source, task.mix, task.mean_step))
+            task = task._replace(
+                source=self.filter.apply(task.source, task.mix, task.mean_step, check)
+            )
         self.reconstruction.predictions = task.prediction
         self.reconstruction.begin(task.plan.picture)
         if self.has_offsets and task.plan.picture.type == PictureType.B:
             self._choose_offsets(task)
         self.syntax.begin_picture(task.plan)
-        self.decision.code_picture(task, is_cancelled)
+        self.decision.code_picture(task, check)
         self.reconstruction.end(task.plan.picture)
         return Output(self.syntax.end_picture(), self.syntax.macroblocks.adaptive_state.copy())
 
@@ -81,7 +83,7 @@ class SerialCoder:
         self._latest: list[Future[Output]] = []
 
     def submit(self, task: PictureTask) -> Future[Output]:
-        code = partial(self.coder.code, task, self.pool.is_closed)
+        code = partial(self.coder.code, task, self.pool.check_open)
         self._latest = [self.pool.submit(code, self._latest)]
         return self._latest[0]
 
@@ -130,7 +132,7 @@ class ParallelCoder:
         coder.syntax.restore(checkpoint)
         if nearest:
             coder.syntax.macroblocks.adaptive_state[:] = nearest.result().adaptive_state
-        output = coder.code(task, self.pool.is_closed)
+        output = coder.code(task, self.pool.check_open)
         self._idle.put(coder)
         return output
 

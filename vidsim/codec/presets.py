@@ -31,7 +31,7 @@ class Preset:
     vector_rounds: int  # changes to each of the winner's vectors: to its predictor, then by steps
     other_qp: bool  # code the winner both with and without a change of quantiser
     counts_deblocking: bool  # close candidates are compared as the loop filter will leave them
-    filter_radius: int  # frames on each side of a P picture that the temporal filter mixes in
+    filter_radius: int  # frames on each side of an anchor that the temporal filter mixes in
 
 
 MEDIUM = Preset(

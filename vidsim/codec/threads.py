@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future
+from concurrent.futures import CancelledError, Future
 from typing import Any, NamedTuple, Self, TypeVar
 
 Result = TypeVar("Result")
@@ -39,9 +39,10 @@ class ThreadPool:
         for thread in self._threads:
             thread.join()
 
-    def is_closed(self) -> bool:
-        """A long task asks this now and then, and gives up if so."""
-        return self._closed.is_set()
+    def check_open(self) -> None:
+        """A long task calls this now and then. In the main thread that lets Ctrl-C through too."""
+        if self._closed.is_set():
+            raise CancelledError
 
     def submit(
         self, function: Callable[[], Result], after: Iterable[Future[Any]] = (), rank: int = 0
@@ -74,7 +75,7 @@ class ThreadPool:
 
     def _take(self) -> _Task | None:
         with self._changed:
-            while not self.is_closed():
+            while not self._closed.is_set():
                 ready = [t for t in self._waiting if all(future.done() for future in t.after)]
                 if ready:
                     task = min(ready, key=lambda task: task.rank)

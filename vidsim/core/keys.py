@@ -134,7 +134,7 @@ class Motion(Section):
         tuple[Partition, ...], Listed, needs.INTER, needs.MOTION, needs.SEARCHED_PARTITIONS
     ] = Field(("16x16",), description="Block sizes that can have a vector of their own")
     references: Annotated[int, needs.INTER, needs.INTER_RESIDUAL, needs.SEARCHED_REFERENCES] = (
-        Field(1, ge=1, le=MAX_REFERENCES, description="Earlier pictures to predict from")
+        Field(1, ge=1, le=MAX_REFERENCES, description="Most earlier pictures to predict from")
     )
     unrestricted: Annotated[bool, needs.INTER, needs.MOTION] = Field(
         False, description="Vectors may point outside the picture"

@@ -6,6 +6,9 @@ cdef enum:  # Metric.kind
     SATD = 1
     RD_COST = 2  # D + λR of the residual, estimated from its transform
 
+cdef enum:
+    LARGEST_COST = 1 << 24  # so that those of 16 blocks add up to less than MAX_COST
+
 # How a prediction's error is measured. Its unit is that in which a bit costs sad_lambda / 16.
 cdef struct Metric:
     int kind
@@ -28,7 +31,7 @@ cdef inline int measure_mean(
         cost = simd.average_satd[size](source, stride, a, b, ref_stride)
     else:
         cost = simd.average_sad[size](source, stride, a, b, ref_stride)
-    return <int>(cost * metric.scale)
+    return <int>min(cost * metric.scale, <float>LARGEST_COST)
 
 cdef inline int measure(
     Metric *metric, int size, pixel *source, int stride, pixel *block, int block_stride

@@ -1,7 +1,6 @@
 """The encoder's loop over macroblocks. Each is coded to minimise D + λR; no standard is named."""
 
 from collections.abc import Callable
-from concurrent.futures import CancelledError
 from typing import Any
 
 from cython import (
@@ -18,7 +17,6 @@ from cython import (
     sizeof,
     void,
 )
-from cython.cimports.cpython.exc import PyErr_CheckSignals
 from cython.cimports.cpython.time import monotonic
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.stdint import uint8_t, uint16_t
@@ -51,9 +49,11 @@ LAMBDA_FACTORS = {
     "mpeg1": 0.23,
     "mpeg2": 0.23,
     "vc1": 0.12,
-    "h264": 0.09,
+    "h264": 0.12,
     "avs": 0.12,
 }
+# Under the MB-tree, H.264's quantiser was measured to do better with a lower λ for its step.
+MBTREE_LAMBDA_FACTORS = {"h264": 0.09}
 SECONDS_BETWEEN_CHECKS = declare(double, 0.1)  # for Ctrl-C
 ALWAYS_TRELLIS = declare(cint, ALWAYS)
 # λ does most of the work, so the previous macroblock's quantiser is kept while its step is within
@@ -68,16 +68,19 @@ class ModeDecision(Native):
         self.refinement = Refinement(self.rdo)
         self.replenishes = not profile.motion.residual
         scale = Scale(profile.quantiser)
-        self.lambda_factor = LAMBDA_FACTORS[profile.quantiser.kind] * profile.setting(
-            "decision.lambda"
-        )
+        has_mbtree = profile.lookahead.has_mbtree and profile.gop.length > 1
+        factors = LAMBDA_FACTORS | (MBTREE_LAMBDA_FACTORS if has_mbtree else {})
+        self.lambda_factor = factors[profile.quantiser.kind] * profile.setting("decision.lambda")
         self.chroma_weight = profile.setting("decision.chroma_weight")
         self.highest_qp = scale.highest
         for qp in scale.qps:
             self.step[qp] = scale.steps[qp]
 
-    def code_picture(self, task: Any, is_cancelled: Callable[[], bool]) -> None:
-        """Code the PictureTask that the syntax has begun. Other threads run meanwhile."""
+    def code_picture(self, task: Any, check: Callable[[], None]) -> None:
+        """Code the PictureTask that the syntax has begun. Other threads run meanwhile.
+
+        `check` is called now and then, and may raise to stop the work.
+        """
         source: Picture = task.source
         count = self.syntax.frame.columns * self.syntax.frame.rows
         self.source, self.exact_qps = address(source.buffer), task.exact_qps
@@ -99,9 +102,7 @@ class ModeDecision(Native):
                 while order < count and monotonic() < deadline:
                     self.code_macroblock(self.syntax.index_at(order))
                     order += 1
-            PyErr_CheckSignals()
-            if is_cancelled():
-                raise CancelledError
+            check()
         lists.search.check()
 
     def code_macroblock(self, index: cint) -> void:

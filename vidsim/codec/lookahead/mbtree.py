@@ -38,7 +38,9 @@ class _Analysis(NamedTuple):
 
 
 class MbTree:
-    def __init__(self) -> None:
+    def __init__(self, aq_strength: float = 0) -> None:
+        # AQ weighs a scene's detail too, and takes over as its strength nears 1.
+        self._exponent = ERROR_EXPONENT * max(1 - aq_strength, 0)
         self._analyses: WeakKeyDictionary[PictureJob, _Analysis] = WeakKeyDictionary()
         self._total_error, self._count = 0.0, 0
 
@@ -67,9 +69,7 @@ class MbTree:
         else:
             offset = 0 if job.past else I_OFFSET
         busier = self._analyses[job].error - self._total_error / self._count
-        if job.aq is not None:  # which has weighed the scene's detail already
-            busier = 0
-        return LEAF * 2 ** (offset / 6) * math.exp(ERROR_EXPONENT * min(max(busier, -1), 1))
+        return LEAF * 2 ** (offset / 6) * math.exp(self._exponent * min(max(busier, -1), 1))
 
 
 def _own_weights(job: PictureJob) -> Map:

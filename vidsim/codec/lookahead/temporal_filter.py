@@ -4,6 +4,7 @@ Where those leave their residual uncoded, they show this picture's samples. The 
 all of them best are their mean along the motion, which also has less noise to code.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,7 @@ SAMPLE_LIMIT = declare(cfloat, 1.2)
 FULL_WEIGHT = declare(cint, 16)  # the source's own
 LEAST_WEIGHT = declare(cint, 2)  # below this, frames further off are not tried
 LARGEST_DIFFERENCE = declare(cint, 63)  # keeps the sums within 16 bits
+BATCH = declare(cint, 4096)  # macroblocks between checks
 _SIX_TAPS = make_interpolation("h264")
 
 
@@ -73,12 +75,18 @@ class TemporalFilter(Native):
     def __init__(self) -> None:
         self.mvd_bits = cast(pointer[uint8_t], address_of(MVD_BITS, 0)) + 2 * MAX_VECTOR + 2
 
-    def apply(self, source: Picture, mix: Any, step: cfloat) -> Picture:
-        """A filtered copy of `source`, given its TemporalMix and its quantiser step."""
+    def apply(self, source: Picture, mix: Any, step: cfloat, check: Callable[[], None]) -> Picture:
+        """A filtered copy of `source`, given its TemporalMix and its quantiser step.
+
+        `check` is called now and then, and may raise to stop the work.
+        """
         neighbours = declare(Neighbour[MAX_NEIGHBOURS])
         columns, size = source.buffer.columns, source.buffer.columns * source.buffer.rows
         count: cint = min(len(mix.neighbours), MAX_NEIGHBOURS)
-        others = [_interpolated(neighbour.picture) for neighbour in mix.neighbours]
+        others = []
+        for neighbour in mix.neighbours:
+            check()
+            others.append(_interpolated(neighbour.picture))
         vectors = np.zeros((count, size, 2), np.int16)
         for i in range(count):
             other: Picture = others[i]
@@ -89,14 +97,18 @@ class TemporalFilter(Native):
         strengths = cast(pointer[cfloat], address_of(mix.strengths, size * sizeof(cfloat)))
         filtered: Picture = Picture(columns, source.buffer.rows)
         place, self.step = address(self.place), step
-        with nogil:
-            for index in range(size):
-                place.mb_addr, place.mb_x, place.mb_y = index, index % columns, index // columns
-                fetch_macroblock(address(source.buffer), place, self.source)
-                self.strength = strengths[index]
-                if self.strength > 0:
-                    self.filter_macroblock(neighbours, count, hints[index])
-                store_macroblock(address(filtered.buffer), place, self.source)
+        first: cint = 0
+        while first < size:
+            check()
+            with nogil:
+                for index in range(first, min(first + BATCH, size)):
+                    place.mb_addr, place.mb_x, place.mb_y = index, index % columns, index // columns
+                    fetch_macroblock(address(source.buffer), place, self.source)
+                    self.strength = strengths[index]
+                    if self.strength > 0:
+                        self.filter_macroblock(neighbours, count, hints[index])
+                    store_macroblock(address(filtered.buffer), place, self.source)
+            first += BATCH
         return filtered
 
     def filter_macroblock(self, neighbours: pointer[Neighbour], count: cint, hint: Vector) -> void:

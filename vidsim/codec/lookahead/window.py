@@ -31,8 +31,8 @@ class Lookahead:
     def __init__(self, profile: Profile) -> None:
         self.gop, self.cascade = profile.gop, profile.cascade
         propagates = profile.lookahead.has_mbtree and profile.gop.length > 1
-        self.mbtree = MbTree() if propagates else None
         self.aq_strength = profile.lookahead.aq_strength if codes_macroblocks(profile) else 0
+        self.mbtree = MbTree(self.aq_strength) if propagates else None
         self._is_first = True
 
     def jobs(
@@ -63,7 +63,7 @@ class Lookahead:
             for _ in range(2):
                 self._set_factors(window, control.step)
                 control.choose_step(list(window), ending)
-                self.mbtree = MbTree()
+                self.mbtree = MbTree(self.aq_strength)
         self._is_first = False
         self._set_factors(window, control.step)
 
