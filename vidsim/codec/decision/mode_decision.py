@@ -49,11 +49,9 @@ LAMBDA_FACTORS = {
     "mpeg1": 0.23,
     "mpeg2": 0.23,
     "vc1": 0.12,
-    "h264": 0.12,
+    "h264": 0.09,
     "avs": 0.12,
 }
-# Under the MB-tree, H.264's quantiser was measured to do better with a lower λ for its step.
-MBTREE_LAMBDA_FACTORS = {"h264": 0.09}
 SECONDS_BETWEEN_CHECKS = declare(double, 0.1)  # for Ctrl-C
 ALWAYS_TRELLIS = declare(cint, ALWAYS)
 # λ does most of the work, so the previous macroblock's quantiser is kept while its step is within
@@ -68,9 +66,8 @@ class ModeDecision(Native):
         self.refinement = Refinement(self.rdo)
         self.replenishes = not profile.motion.residual
         scale = Scale(profile.quantiser)
-        has_mbtree = profile.lookahead.has_mbtree and profile.gop.length > 1
-        factors = LAMBDA_FACTORS | (MBTREE_LAMBDA_FACTORS if has_mbtree else {})
-        self.lambda_factor = factors[profile.quantiser.kind] * profile.setting("decision.lambda")
+        factor = LAMBDA_FACTORS[profile.quantiser.kind]
+        self.lambda_factor = factor * profile.setting("decision.lambda")
         self.chroma_weight = profile.setting("decision.chroma_weight")
         self.highest_qp = scale.highest
         for qp in scale.qps:
