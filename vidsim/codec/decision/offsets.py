@@ -19,6 +19,7 @@ SAMPLES = declare(cint, 200)  # macroblocks that are looked at, if the picture h
 ROUNDING_BIAS = 0.25  # of (a + b + 1) >> 1
 CORRECTION_BITS = 30  # a macroblock codes a wrong mean if that costs more
 HEADER_BITS = 40  # of the weight table, and a margin since the gain is an estimate
+UNEVEN_BITS = 24  # a macroblock loses without an implicit weight, times its distance from 0.5
 SINGLE_SHARE = 0.05  # of the macroblocks, for each list, that predict from it alone
 
 
@@ -61,7 +62,8 @@ def choose_offsets(
     share = picture.buffer.second_weight[0][0] / cast(cfloat, UNIT_WEIGHT)
     both = (1 - share) * errors[0] + share * errors[1] - ROUNDING_BIAS
     plain = (1 - 2 * SINGLE_SHARE) * bits(both) + SINGLE_SHARE * (bits(errors[0]) + bits(errors[1]))
-    if plain < HEADER_BITS:
+    price = HEADER_BITS + UNEVEN_BITS * abs(share - 0.5) * every * len(both)
+    if plain < price:
         return None
     middles = np.clip([round(float(np.sort(e)[len(e) // 2])) for e in errors], -126, 125)
     first, second = (middle + np.array([-2, -1, 0, 1], np.float32) for middle in middles.tolist())
@@ -70,4 +72,4 @@ def choose_offsets(
     both = (errors[0] + errors[1]) / 2 - ROUNDING_BIAS - added[..., None]
     costs = (1 - 2 * SINGLE_SHARE) * bits(both) + SINGLE_SHARE * singles
     i, j = divmod(int(costs.argmin()), 4)
-    return (int(first[i]), int(second[j])) if costs[i, j] + HEADER_BITS < plain else None
+    return (int(first[i]), int(second[j])) if costs[i, j] + price < plain else None
