@@ -290,8 +290,8 @@ def test_mistakes_are_explained(options, words):
 
 def test_a_pyramid_is_cut_short_where_only_p_pictures_can_follow_the_brightness():
     steady, flicker = (
-        "".join(p.type for p in vidsim.encode(footage.clip(kind, (176, 144), 17)).pictures)
+        "".join(p.type for p in vidsim.encode(footage.clip(kind, (176, 144), 33)).pictures)
         for kind in ("moving", "flicker")
     )
-    assert steady.count("P") == 1
-    assert flicker.count("P") > 4
+    assert steady.count("P") == 2
+    assert flicker.count("P") > 8

@@ -23,7 +23,7 @@ OFF: dict[str, Any] = {
     "intra.prediction": [],
     "loop_filter.kind": "none",
     "entropy.coder": "vlc",
-    "lookahead.aq_strength": 0,
+    "lookahead.aq_strength": 0.0,
     **dict.fromkeys(["filters.pre", "filters.loop", "filters.post"], "none"),
     **dict.fromkeys(["decision.mask", "quantiser.schedule"], "none"),
 }

@@ -19,7 +19,7 @@ function logAxis(title, values) {
   const span = known.reduce((a, b) => Math.max(a, b), 0) / known.reduce((a, b) => Math.min(a, b), Infinity);
   if (span === 1) return axis(title, { tickvals: known, tickformat: ".5~g" });
   if (!(span > 4)) return axis(title, { type: "log", tickformat: "~g", nticks: 6 });
-  const steps = span > 3000 ? [1] : span > 20 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7];
+  const steps = span > 3000 ? [1] : span > 10 ? [1, 2, 5] : [1, 1.5, 2, 3, 5, 7];
   const tickvals = Array.from({ length: 12 }, (_, power) => steps.map((step) => Number(`${step}e${power - 4}`))).flat();
   return axis(title, { type: "log", tickvals, ticktext: tickvals.map(String) });
 }
@@ -153,11 +153,13 @@ function drawChart(node, view) {
   const nothing = { text: "Nothing to show", showarrow: false, xref: "paper", yref: "paper", font: { color: "#777" } };
   if (layout.height) node.style.height = `${layout.height}px`;
   if (!traces.length) layout.xaxis = layout.yaxis = { visible: false };
+  // Margins that follow both axes' labels can fail to settle, since each changes the other's ticks.
+  layout.xaxis = { ...layout.xaxis, automargin: false, tickangle: 0 };
   return Plotly.react(node, traces, {
     width: node.clientWidth,
     height: node.clientHeight,
     font: { family: "system-ui, sans-serif", size: 12, color: "#1b1b1b" },
-    margin: { l: 48, r: 12, t: 10, b: 40 },
+    margin: { l: 48, r: 18, t: 10, b: 48 },
     showlegend: false,
     hovermode: "closest",
     hoverlabel: { bgcolor: "#fff", font: { color: "#1b1b1b" }, align: "left" },
