@@ -22,8 +22,9 @@ FLAGS = ["-O3", "-fwrapv", "-fno-strict-aliasing", "-Wall", "-Wextra", "-Werror"
 def _names():
     """The members of struct Kernels, in order; those of an array end in the block size."""
     body = re.search(r"\{([^{]*)\} Kernels;", (SIMD / "kernels.h").read_text())[1]
-    for sized, single in re.findall(r"(\w+)\[7\]|\(\*(\w+)\)", body):
-        yield from [single] if single else (f"{sized}{size}" for size in range(7))
+    body = re.sub(r"(?s)/\*.*?\*/", "", body)
+    for sized, count, single in re.findall(r"(\w+)\[(\d+)\]|\(\*(\w+)\)", body):
+        yield from [single] if single else (f"{sized}{size}" for size in range(int(count)))
 
 
 NAMES = list(_names())

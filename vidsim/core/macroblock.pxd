@@ -20,6 +20,7 @@ cpdef enum:  # block sizes: Macroblock.partition and .sub_partition
     SIZE_4X8 = 5
     SIZE_4X4 = 6
     INFERRED = 7  # an 8x8 quadrant whose motion is that of direct mode
+    SIZES = 26  # with those that only coding trees have; see size_of
 
 cpdef enum:  # transform shapes: Macroblock.shape
     SHAPE_8X8 = 0
@@ -83,8 +84,9 @@ cdef struct Part:
     int y
     int size
 
-cdef int WIDTH_OF[8]  # [size], in pixels
-cdef int HEIGHT_OF[8]
+cdef int WIDTH_OF[SIZES]  # [size], in pixels
+cdef int HEIGHT_OF[SIZES]
+cdef int8_t SIZE_BY_CELLS[17][17]
 
 cdef void reset_macroblock(Macroblock *mb, int kind) noexcept nogil
 cdef void copy_decisions(Macroblock *target, Macroblock *source) noexcept nogil
@@ -98,6 +100,10 @@ cdef int direction_of(Macroblock *mb, int quadrant) noexcept nogil
 cdef int cbp_of(Macroblock *mb) noexcept nogil
 cdef int level_at(Macroblock *mb, int block, int position) noexcept nogil
 cdef void set_level(Macroblock *mb, int block, int position, int level) noexcept nogil
+
+# The size that has this width and height, of 64 pixels at most; -1 if none has.
+cdef inline int size_of(int width, int height) noexcept nogil:
+    return -1 if (width | height) & 3 else SIZE_BY_CELLS[width >> 2][height >> 2]
 
 cdef inline Vector vector_of(int x, int y) noexcept nogil:
     cdef Vector vector

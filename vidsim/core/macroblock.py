@@ -11,6 +11,7 @@ from cython.cimports.vidsim.core.macroblock import (
     SIZE_8X16,
     SIZE_16X8,
     SIZE_16X16,
+    SIZE_BY_CELLS,
     WIDTH_OF,
     Macroblock,
     Part,
@@ -55,8 +56,17 @@ RECORD = np.dtype(
 if RECORD.itemsize != sizeof(Macroblock):
     raise ImportError("RECORD and struct Macroblock have drifted apart")
 
-WIDTH_OF[:] = [16, 16, 8, 8, 8, 4, 4, 8]
-HEIGHT_OF[:] = [16, 8, 16, 8, 4, 8, 4, 8]
+# Width and height by size, as in kernels.h.
+DIMENSIONS = (
+    (16, 16), (16, 8), (8, 16), (8, 8), (8, 4), (4, 8), (4, 4), (8, 8),
+    (64, 64), (64, 32), (32, 64), (64, 16), (16, 64), (64, 48), (48, 64),
+    (32, 32), (32, 16), (16, 32), (32, 8), (8, 32), (32, 24), (24, 32),
+    (16, 4), (4, 16), (16, 12), (12, 16),
+)  # fmt: skip
+WIDTH_OF[:], HEIGHT_OF[:] = [size[0] for size in DIMENSIONS], [size[1] for size in DIMENSIONS]
+memset(SIZE_BY_CELLS, -1, sizeof(SIZE_BY_CELLS))
+for _width, _height in DIMENSIONS:
+    SIZE_BY_CELLS[_width // 4][_height // 4] = DIMENSIONS.index((_width, _height))
 
 
 def reset_macroblock(mb: pointer[Macroblock], kind: cint) -> void:

@@ -30,6 +30,17 @@ cdef extern from "kernels.h" nogil:
         int knee, second_knee, slope
         bint tiled
 
+    enum:
+        SAMPLE_BIAS
+
+    ctypedef struct FilterJob:
+        int width, height, x_phase, y_phase
+
+    ctypedef struct EdgeArea:
+        int width, height, stride, step
+
+    ctypedef void (*Forward)(int16_t *, const pixel *, const pixel *) noexcept nogil
+    ctypedef void (*Inverse)(pixel *, int, const int16_t *, int) noexcept nogil
     ctypedef int (*Compare)(const pixel *, int, const pixel *, int) noexcept nogil
     ctypedef void (*Compare4)(const pixel *, int, pixel **, int, int *) noexcept nogil
     ctypedef int (*CompareAverage)(const pixel *, int, const pixel *, const pixel *, int) noexcept nogil
@@ -39,13 +50,13 @@ cdef extern from "kernels.h" nogil:
     ctypedef void (*Blend)(pixel *, const pixel *, const pixel *, int, int) noexcept nogil
 
     ctypedef struct Kernels:
-        Compare sad[7]
-        Compare satd[7]
-        Compare sse[7]
-        Compare4 sad4[7]
-        CompareAverage average_sad[7]
-        CompareAverage average_satd[7]
-        RdCost rd_cost[7]
+        Compare sad[26]
+        Compare satd[26]
+        Compare sse[26]
+        Compare4 sad4[26]
+        CompareAverage average_sad[26]
+        CompareAverage average_satd[26]
+        RdCost rd_cost[26]
         Blend blend[7]
         void (*half_pels)(pixel *, HalfPelJob *, int16_t *) noexcept nogil
         void (*chroma)(pixel *, pixel *, int, int, int, Corners *) noexcept nogil
@@ -59,5 +70,15 @@ cdef extern from "kernels.h" nogil:
         void (*deblock_luma)(pixel *, int, int, Edge *) noexcept nogil
         void (*deblock_chroma)(pixel *, int, int, Edge *) noexcept nogil
         void (*gather)(pixel *, pixel *, uint8_t *, int) noexcept nogil
+        void (*hevc_luma)(int16_t *, pixel *, int, FilterJob *) noexcept nogil
+        void (*hevc_chroma)(int16_t *, pixel *, int, FilterJob *) noexcept nogil
+        void (*hevc_luma_pixels)(pixel *, pixel *, int, FilterJob *) noexcept nogil
+        void (*hevc_mean)(pixel *, int16_t *, int16_t *, int, int, int) noexcept nogil
+        Forward hevc_forward[5]
+        Inverse hevc_inverse[5]
+        uint64_t (*groups_above)(int16_t *, int, int) noexcept nogil
+        void (*hevc_intra)(pixel *, int, pixel *, int, int, int) noexcept nogil
+        void (*edge_statistics)(int *, pixel *, pixel *, EdgeArea *) noexcept nogil
+        void (*edge_offsets)(pixel *, pixel *, EdgeArea *, int8_t *) noexcept nogil
 
 cdef Kernels simd

@@ -1,4 +1,3 @@
-from vidsim.syntax.h264.cabac_engine cimport CONTEXTS
 from vidsim.syntax.h264.macroblocks cimport H264Macroblocks
 from vidsim.tools.entropy.significance cimport BlockModel
 from vidsim.tools.entropy.sink cimport Context, Sink
@@ -6,6 +5,9 @@ from vidsim.core.macroblock cimport Macroblock, Part, Vector
 from vidsim.core.native cimport pixel
 from vidsim.syntax.coefficients cimport Adjacent
 from vidsim.tools.rdoq cimport LevelChoices
+
+cdef enum:
+    CONTEXTS = 436
 
 cdef class CabacMacroblocks(H264Macroblocks):
     cdef Context contexts[CONTEXTS]
@@ -35,6 +37,7 @@ cdef class CabacMacroblocks(H264Macroblocks):
     ) noexcept nogil
     cdef int rdoq(self, Macroblock *mb, LevelChoices *choices) noexcept nogil
 
+cdef void initialise_contexts(Context *contexts, bint inter_slice, int qp) noexcept nogil
 cdef int _neighbour_cbp(Macroblock *mb) noexcept nogil
 cdef int _has_8x8_transform(Macroblock *mb) noexcept nogil
 cdef int _has_chroma_mode(Macroblock *mb) noexcept nogil

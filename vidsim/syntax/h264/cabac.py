@@ -4,6 +4,7 @@ Numbers added to `contexts` are ctxIdxOffset values, and `inc` is ctxIdxInc.
 """
 
 from cython import address, bint, cast, declare, int as cint, pointer, void
+from cython.cimports.libc.stdint import int8_t
 from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
     DC_BLOCK,
@@ -26,11 +27,7 @@ from cython.cimports.vidsim.core.macroblock import (
 from cython.cimports.vidsim.core.native import pixel
 from cython.cimports.vidsim.core.picture import B_PICTURE, I_PICTURE, P_PICTURE
 from cython.cimports.vidsim.syntax.coefficients import Adjacent, above_of, left_of
-from cython.cimports.vidsim.syntax.h264.cabac_engine import (
-    initialise_contexts,
-    put_termination,
-    start_cabac,
-)
+from cython.cimports.vidsim.syntax.h264.cabac import CONTEXTS
 from cython.cimports.vidsim.syntax.h264.macroblocks import (
     CHROMA_DC_BLOCK,
     LUMA_8X8_BLOCK,
@@ -40,6 +37,11 @@ from cython.cimports.vidsim.syntax.h264.macroblocks import (
     h264_cbp,
 )
 from cython.cimports.vidsim.syntax.median import mvd_context, store_mvd
+from cython.cimports.vidsim.tools.entropy.cabac import (
+    initialise_context,
+    put_termination,
+    start_cabac,
+)
 from cython.cimports.vidsim.tools.entropy.significance import (
     LAST_8X8,
     ONE_TO_ONE,
@@ -59,7 +61,23 @@ from cython.cimports.vidsim.tools.entropy.sink import (
 from cython.cimports.vidsim.tools.intra import DC
 from cython.cimports.vidsim.tools.rdoq import LevelChoices, rdoq_significance
 
+from vidsim.syntax.h264.cabac_tables import INIT_0, INIT_I
 from vidsim.syntax.plan import PicturePlan, StreamPlan
+
+
+def _flat(table: dict[int, list[tuple[int, int]]]) -> list[int]:
+    pairs = table[0] + [(0, 0)] * (399 - len(table[0])) + table[399]
+    return [value for pair in pairs for value in pair]
+
+
+INIT = declare(int8_t[1744])  # [P or B slice][ctxIdx][m, n]
+INIT[:] = _flat(INIT_I) + _flat(INIT_0)
+
+
+def initialise_contexts(contexts: pointer[Context], inter_slice: bint, qp: cint) -> void:
+    for i in range(CONTEXTS):
+        pair = INIT + 2 * (CONTEXTS * inter_slice + i)
+        initialise_context(contexts + i, pair[0], pair[1], qp)
 
 
 def _neighbour_cbp(mb: pointer[Macroblock]) -> cint:

@@ -1,5 +1,5 @@
 from libc.stdint cimport uint64_t
-from vidsim.core.macroblock cimport Vector
+from vidsim.core.macroblock cimport SIZES, Vector
 from vidsim.tools.motion.state cimport Bounds, SearchState
 from vidsim.core.native cimport Native, pixel
 
@@ -58,7 +58,7 @@ cdef class AdaptiveRood(Stepwise):
     cdef void run(self, SearchState *state) noexcept nogil
 
 cdef class PredictiveZonal(Stepwise):
-    cdef int costs[7][1024]  # [size][column of blocks, modulo 1024]: of the latest block there
+    cdef int costs[SIZES][1024]  # [size][column of blocks, modulo 1024]: of the latest block there
 
     cdef void run(self, SearchState *state) noexcept nogil
 
@@ -74,8 +74,8 @@ cdef class Hierarchical(Stepwise):
     cdef Bounds limits  # of the window, in pixels from the start
     cdef Vector found  # the best on the current level, likewise
     cdef int least  # its cost
-    cdef pixel blocks[2][64]
-    cdef pixel windows[87120]  # at the greatest range: 264 x 264, then 132 x 132
+    cdef pixel blocks[2][1024]
+    cdef pixel windows[103680]  # for the greatest range and size: 288 x 288, then 144 x 144
 
     cdef void run(self, SearchState *state) noexcept nogil
     cdef void build(self, SearchState *state, int depth) noexcept nogil

@@ -5,12 +5,12 @@ from cython.cimports.libc.stdint import uint16_t, uint64_t
 from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.core.macroblock import (
     HEIGHT_OF,
-    SIZE_8X8,
     SIZE_16X8,
     SIZE_16X16,
     WIDTH_OF,
     Vector,
     same_vector,
+    size_of,
     vector_of,
 )
 from cython.cimports.vidsim.core.native import Native, highest_bit, pixel
@@ -281,8 +281,8 @@ def _halve(
 
 
 def _small_sad(level: pointer[Level], at: pointer[pixel], width: cint, height: cint) -> cint:
-    if width >= 4 and height >= 4:
-        size: cint = SIZE_8X8 + (height == 4) + 2 * (width == 4)
+    size = size_of(width, height)
+    if size >= 0:
         return simd.sad[size](level.block, level.block_stride, at, level.stride)
     total: cint = 0
     for y in range(height):
@@ -295,14 +295,14 @@ def _small_sad(level: pointer[Level], at: pointer[pixel], width: cint, height: c
 class Hierarchical(Stepwise):
     """A full search on a pyramid of means, whose result is refined by a square at each level.
 
-    16x16 blocks start at a quarter of their size and the others at half. So few pixels often
-    match in the wrong place, so each level refines the start too. The pyramid is built from each
-    block's window, and thus serves fields and weighted references as it does frames.
+    Blocks of 16x16 or more start at a quarter of their size and the others at half. So few pixels
+    often match in the wrong place, so each level refines the start too. The pyramid is built from
+    each block's window, and thus serves fields and weighted references as it does frames.
     """
 
     def run(self, state: pointer[SearchState]) -> void:
         self.begin(state)
-        depth: cint = 2 if state.size == SIZE_16X16 else 1
+        depth: cint = 2 if min(WIDTH_OF[state.size], HEIGHT_OF[state.size]) >= 16 else 1
         self.build(state, depth)
         self.least = MAX_COST
         self.scan(state, depth, vector_of(0, 0), state.range)

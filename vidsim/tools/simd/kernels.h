@@ -55,6 +55,22 @@ typedef struct {
     int tiled;                    /* 4x4 transforms, which blocks below 8x8 get in any case */
 } RdCurve;
 
+/* HEVC's kernels keep blocks of pixels and of 14-bit samples at this stride, with Cr half a stride after Cb. */
+#define CTU_STRIDE 64
+#define SAMPLE_BIAS 8192 /* subtracted from a 14-bit sample, which then fits 16 bits with its overshoot */
+
+/* A block to interpolate. Its width is one that a prediction unit has in the plane. */
+typedef struct {
+    int width, height;
+    int x_phase, y_phase; /* in quarters for luma, in eighths for chroma */
+} FilterJob;
+
+/* An area for SAO's edge offsets, of any size up to 64x64. */
+typedef struct {
+    int width, height, stride;
+    int step; /* to one of a sample's two neighbours; the other is opposite */
+} EdgeArea;
+
 typedef int (*Compare)(const uint8_t *a, int a_stride, const uint8_t *b, int b_stride);
 /* The SADs of four candidates. */
 typedef void (*Compare4)(const uint8_t *source, int stride, uint8_t *refs[4], int ref_stride, int out[4]);
@@ -66,12 +82,13 @@ typedef int (*RdCost)(const uint8_t *source, int stride, const uint8_t *a, const
 /* (a * (64 - weight) + b * weight + 32) >> 6, into a buffer of stride 16; |weight| <= 128. */
 typedef void (*Blend)(uint8_t *out, const uint8_t *a, const uint8_t *b, int stride, int weight);
 
-/* Arrays of seven go by block size: 16x16, 16x8, 8x16, 8x8, 8x4, 4x8, 4x4. */
+/* Arrays of 7 go by FOR_EACH_SIZE, and those of 26 by FOR_EACH_TREE_SIZE too. Those of 5 go by transform: the DCTs
+   of 4, 8, 16 and 32 points, then the DST. */
 typedef struct {
-    Compare sad[7], satd[7], sse[7];
-    Compare4 sad4[7];
-    CompareAverage average_sad[7], average_satd[7];
-    RdCost rd_cost[7];
+    Compare sad[26], satd[26], sse[26];
+    Compare4 sad4[26];
+    CompareAverage average_sad[26], average_satd[26];
+    RdCost rd_cost[26];
     Blend blend[7];
     /* `scratch` has room for width + 32 values. */
     void (*half_pels)(uint8_t *origin, const HalfPelJob *job, int16_t *scratch);
@@ -95,6 +112,26 @@ typedef struct {
     void (*deblock_chroma)(uint8_t *q0, int across, int stride, const Edge *edge);
     /* out[i] = table[picks[i]] for `count` picks, a multiple of 16, from a table of 80. */
     void (*gather)(uint8_t *out, const uint8_t *table, const uint8_t *picks, int count);
+    /* 14-bit samples. They may fill each row of a plane to a multiple of 16 bytes or samples, and read to match. */
+    void (*hevc_luma)(int16_t *out, const uint8_t *block, int stride, const FilterJob *job);
+    void (*hevc_chroma)(int16_t *out, const uint8_t *cb, int stride, const FilterJob *job);
+    /* As hevc_luma, rounded to pixels. */
+    void (*hevc_luma_pixels)(uint8_t *out, const uint8_t *block, int stride, const FilterJob *job);
+    /* The mean of two predictions, which may be the same, plus half of `offsets`. Writes `width` pixels a row. */
+    void (*hevc_mean)(uint8_t *out, const int16_t *a, const int16_t *b, int width, int height, int offsets);
+    /* Orthonormal coefficients of source - prediction, times 128 / size, in raster order. */
+    void (*hevc_forward[5])(int16_t *out, const uint8_t *source, const uint8_t *prediction);
+    /* Scales the levels by a step in 64ths, of 18432 at most, and adds their residual to `pixels`. */
+    void (*hevc_inverse[5])(uint8_t *pixels, int stride, const int16_t *levels, int step);
+    /* A bit for each 4x4 group, at 8 * row + column, that holds a magnitude above the threshold. No value is -32768. */
+    uint64_t (*groups_above)(const int16_t *values, int size, int threshold);
+    /* The row above follows `corner` and the left column precedes it, each with 2 * size samples and 32 to spare.
+       `edges` asks for the boundary filters of DC, horizontal and vertical. */
+    void (*hevc_intra)(uint8_t *out, int stride, const uint8_t *corner, int size, int mode, int edges);
+    /* Adds to `out` the count of samples in each of SAO's four edge categories, then their sums of source - decoded.
+       This and the next may read up to 32 samples beyond each row. */
+    void (*edge_statistics)(int *out, const uint8_t *source, const uint8_t *decoded, const EdgeArea *area);
+    void (*edge_offsets)(uint8_t *out, const uint8_t *decoded, const EdgeArea *area, const int8_t *offsets);
 } Kernels;
 
 /* Fixed sizes let the compiler unroll a kernel that is written once for all of them.
@@ -102,6 +139,16 @@ typedef struct {
 #define FOR_EACH_SIZE(DO, arg, isa) \
     DO(0, 16, 16, arg, isa) DO(1, 16, 8, arg, isa) DO(2, 8, 16, arg, isa) DO(3, 8, 8, arg, isa) \
     DO(4, 8, 4, arg, isa) DO(5, 4, 8, arg, isa) DO(6, 4, 4, arg, isa)
+
+/* The other sizes, each with the size that tiles it. 7 is a macroblock's inferred quadrant. */
+#define FOR_EACH_TREE_SIZE(DO, arg, isa) \
+    DO(7, 8, 8, 8, 8, arg, isa) DO(8, 64, 64, 16, 16, arg, isa) DO(9, 64, 32, 16, 16, arg, isa) \
+    DO(10, 32, 64, 16, 16, arg, isa) DO(11, 64, 16, 16, 16, arg, isa) DO(12, 16, 64, 16, 16, arg, isa) \
+    DO(13, 64, 48, 16, 16, arg, isa) DO(14, 48, 64, 16, 16, arg, isa) DO(15, 32, 32, 16, 16, arg, isa) \
+    DO(16, 32, 16, 16, 16, arg, isa) DO(17, 16, 32, 16, 16, arg, isa) DO(18, 32, 8, 16, 8, arg, isa) \
+    DO(19, 8, 32, 8, 16, arg, isa) DO(20, 32, 24, 16, 8, arg, isa) DO(21, 24, 32, 8, 16, arg, isa) \
+    DO(22, 16, 4, 8, 4, arg, isa) DO(23, 4, 16, 4, 8, arg, isa) DO(24, 16, 12, 8, 4, arg, isa) \
+    DO(25, 12, 16, 4, 8, arg, isa)
 
 /* Runs a statement with `w` a constant equal to `width`, which is `widest`, or a half or a quarter of it. */
 #define WITH_CONSTANT_WIDTH(width, widest, statement) do { \

@@ -2,10 +2,15 @@
 #include "portable/compare.h"
 #include "portable/deblock.h"
 #include "portable/forward.h"
+#include "portable/hevc_inter.h"
+#include "portable/hevc_intra.h"
+#include "portable/hevc_transform.h"
 #include "portable/inverse.h"
 #include "portable/mpeg4.h"
 #include "portable/predict.h"
 #include "portable/rd_cost.h"
+#include "portable/sao.h"
+#include "tiles.h"
 
 #define DEFINE_COMPARE(name, w, h, LINKAGE, isa) \
     LINKAGE int name##_##w##x##h##_##isa(const uint8_t *a, int as, const uint8_t *b, int bs) { \
@@ -37,14 +42,22 @@
     k->rd_cost[i] = rd_cost_##w##x##h##_##isa; \
     k->sad4[i] = sad4_##w##x##h##_##isa, k->blend[i] = blend_##w##x##h##_##isa;
 #define INSTALL(k, isa) \
-    FOR_EACH_SIZE(INSTALL_SIZE, k, isa) \
+    FOR_EACH_SIZE(INSTALL_SIZE, k, isa) FOR_EACH_TREE_SIZE(INSTALL_TILED, k, isa) \
     k->half_pels = half_pels_##isa, k->chroma = chroma_##isa, k->gather = gather_##isa; \
     k->mpeg4_across = mpeg4_across_##isa, k->mpeg4_down = mpeg4_down_##isa; \
     k->inverse_4x4 = inverse_4x4_##isa, k->inverse_8x8 = inverse_8x8_##isa, k->inverse_matrix = inverse_matrix_##isa; \
     k->forward = forward_##isa, k->significance_mask = significance_mask_##isa; \
     k->deblock_luma = deblock_luma_##isa, k->deblock_chroma = deblock_chroma_##isa
+#define INSTALL_TRANSFORM(i, name, k, isa) \
+    k->hevc_forward[i] = forward_##name##_##isa, k->hevc_inverse[i] = inverse_##name##_##isa;
+#define INSTALL_HEVC(k, isa) \
+    FOR_EACH_TRANSFORM(INSTALL_TRANSFORM, k, isa) \
+    k->hevc_luma = hevc_luma_##isa, k->hevc_luma_pixels = hevc_luma_pixels_##isa; \
+    k->hevc_chroma = hevc_chroma_##isa, k->hevc_mean = hevc_mean_##isa, k->hevc_intra = hevc_intra_##isa; \
+    k->groups_above = groups_above_##isa, k->edge_statistics = edge_statistics_##isa, k->edge_offsets = edge_offsets_##isa
 
 FOR_EACH_SIZE(DEFINE_SIZE, static, c)
+FOR_EACH_TREE_SIZE(DEFINE_TILED, static, c)
 
 #if (defined(__x86_64__) || defined(_M_X64)) && !defined(VIDSIM_PORTABLE)
 #include "avx2/compare.h"
@@ -55,6 +68,7 @@ FOR_EACH_SIZE(DEFINE_SIZE, static, c)
 #include "avx2/predict.h"
 #include "avx2/rd_cost.h"
 FOR_EACH_SIZE(DEFINE_SIZE, AVX2, avx2)
+FOR_EACH_TREE_SIZE(DEFINE_TILED, AVX2, avx2)
 
 #ifdef _MSC_VER
 #include <intrin.h>
@@ -81,6 +95,7 @@ static int install_simd(Kernels *k) {
 #include "neon/predict.h"
 #include "neon/rd_cost.h"
 FOR_EACH_SIZE(DEFINE_SIZE, static, neon)
+FOR_EACH_TREE_SIZE(DEFINE_TILED, static, neon)
 
 static int install_simd(Kernels *k) {
     INSTALL(k, neon);
@@ -93,5 +108,6 @@ static int install_simd(Kernels *k) { return (void)k, 0; }
 /* Returns whether SIMD kernels are now in use. */
 static int select_kernels(Kernels *k, int simd) {
     INSTALL(k, c);
+    INSTALL_HEVC(k, c);
     return simd && install_simd(k);
 }
