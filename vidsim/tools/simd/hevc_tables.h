@@ -61,5 +61,15 @@ INLINE int hevc_basis(int size, int is_dst, int frequency, int position) {
 
 INLINE int log2_of_size(int size) { return size == 4 ? 2 : size == 8 ? 3 : size == 16 ? 4 : 5; }
 
+/* Of the forward transform's passes, down and then across. Above 4x4 the first leaves a bit free for a butterfly. */
+INLINE int first_shift(int size) { return size == 4 ? 1 : log2_of_size(size); }
+INLINE int second_shift(int size) { return 2 * log2_of_size(size) + 5 - first_shift(size); }
+
+/* A mode's distance from vertical (modes 18 to 34) or from horizontal, with the sign of its angle. */
+INLINE int turn_of(int mode) { return mode >= 18 ? mode - 26 : 10 - mode; }
+INLINE int angle_of(int turn) { return turn < 0 ? -ANGLES[-turn] : ANGLES[turn]; }
+/* How far along the other side a negative angle finds the sample that stands `i` places before the corner. */
+INLINE int projected(int i, int turn) { return (i * INVERSE_ANGLES[-turn] + 128) >> 8; }
+
 #define FOR_EACH_TRANSFORM(DO, arg, isa) \
     DO(0, dct4, arg, isa) DO(1, dct8, arg, isa) DO(2, dct16, arg, isa) DO(3, dct32, arg, isa) DO(4, dst4, arg, isa)

@@ -6,8 +6,19 @@
 
 #ifdef _MSC_VER
 #define INLINE static __forceinline
+#define NOT_INLINE __declspec(noinline)
+#define ALIGNED __declspec(align(64))
 #else
 #define INLINE static inline __attribute__((always_inline))
+#define NOT_INLINE __attribute__((noinline))
+#define ALIGNED __attribute__((aligned(64)))
+#endif
+
+/* Keeps a loop from being unrolled, where that would cost compile time and gain nothing. */
+#ifdef __GNUC__
+#define ROLLED _Pragma("GCC unroll 1")
+#else
+#define ROLLED
 #endif
 
 /* A separable 8x8 transform with orthonormal rows scaled by 2^14. */
@@ -112,25 +123,29 @@ typedef struct {
     void (*deblock_chroma)(uint8_t *q0, int across, int stride, const Edge *edge);
     /* out[i] = table[picks[i]] for `count` picks, a multiple of 16, from a table of 80. */
     void (*gather)(uint8_t *out, const uint8_t *table, const uint8_t *picks, int count);
-    /* 14-bit samples. They may fill each row of a plane to a multiple of 16 bytes or samples, and read to match. */
+    /* 14-bit samples. They read up to 11 bytes past the last tap of a row, and nothing else that the taps of a
+       fractional phase would not. Chroma may round its width up to a multiple of 4; luma writes the block alone. */
     void (*hevc_luma)(int16_t *out, const uint8_t *block, int stride, const FilterJob *job);
     void (*hevc_chroma)(int16_t *out, const uint8_t *cb, int stride, const FilterJob *job);
     /* As hevc_luma, rounded to pixels. */
     void (*hevc_luma_pixels)(uint8_t *out, const uint8_t *block, int stride, const FilterJob *job);
-    /* The mean of two predictions, which may be the same, plus half of `offsets`. Writes `width` pixels a row. */
+    /* The mean of two predictions, which may be the same, plus half of `offsets` (-256 to 254). The width and
+       the height are even, and nothing outside them is touched. */
     void (*hevc_mean)(uint8_t *out, const int16_t *a, const int16_t *b, int width, int height, int offsets);
     /* Orthonormal coefficients of source - prediction, times 128 / size, in raster order. */
     void (*hevc_forward[5])(int16_t *out, const uint8_t *source, const uint8_t *prediction);
-    /* Scales the levels by a step in 64ths, of 18432 at most, and adds their residual to `pixels`. */
+    /* Scales the levels, in raster order, by a step in 64ths, of 18432 at most, and adds their residual to `pixels`. */
     void (*hevc_inverse[5])(uint8_t *pixels, int stride, const int16_t *levels, int step);
-    /* A bit for each 4x4 group, at 8 * row + column, that holds a magnitude above the threshold. No value is -32768. */
+    /* A bit for each 4x4 group, at 8 * row + column, that holds a magnitude above the threshold, which is not
+       negative. No value is -32768. */
     uint64_t (*groups_above)(const int16_t *values, int size, int threshold);
     /* The row above follows `corner` and the left column precedes it, each with 2 * size samples and 32 to spare.
        `edges` asks for the boundary filters of DC, horizontal and vertical. */
     void (*hevc_intra)(uint8_t *out, int stride, const uint8_t *corner, int size, int mode, int edges);
     /* Adds to `out` the count of samples in each of SAO's four edge categories, then their sums of source - decoded.
-       This and the next may read up to 32 samples beyond each row. */
+       This and the next may read up to 32 samples past the end of a row, or of its neighbours. */
     void (*edge_statistics)(int *out, const uint8_t *source, const uint8_t *decoded, const EdgeArea *area);
+    /* Adds its category's offset, one of four, to each sample. Writes the area alone, and not in place. */
     void (*edge_offsets)(uint8_t *out, const uint8_t *decoded, const EdgeArea *area, const int8_t *offsets);
 } Kernels;
 

@@ -63,10 +63,16 @@ FOR_EACH_TREE_SIZE(DEFINE_TILED, static, c)
 #include "avx2/compare.h"
 #include "avx2/deblock.h"
 #include "avx2/forward.h"
+#include "avx2/hevc_forward.h"
+#include "avx2/hevc_inter.h"
+#include "avx2/hevc_intra.h"
+#include "avx2/hevc_inverse.h"
 #include "avx2/inverse.h"
 #include "avx2/mpeg4.h"
 #include "avx2/predict.h"
 #include "avx2/rd_cost.h"
+#include "avx2/sao.h"
+FOR_EACH_TRANSFORM(DEFINE_TRANSFORM, AVX2, avx2)
 FOR_EACH_SIZE(DEFINE_SIZE, AVX2, avx2)
 FOR_EACH_TREE_SIZE(DEFINE_TILED, AVX2, avx2)
 
@@ -81,9 +87,17 @@ static int has_avx2(void) {
 static int has_avx2(void) { return __builtin_cpu_supports("avx2"); }
 #endif
 
+static void prepare_tables(void) {
+    static int ready;
+    if (!ready) prepare_forward_weights(), prepare_inverse_weights(), prepare_angular_picks();
+    ready = 1;
+}
+
 static int install_simd(Kernels *k) {
     if (!has_avx2()) return 0;
+    prepare_tables();
     INSTALL(k, avx2);
+    INSTALL_HEVC(k, avx2);
     return 1;
 }
 #elif defined(__AARCH64EL__) && defined(__ARM_NEON) && !defined(VIDSIM_PORTABLE)

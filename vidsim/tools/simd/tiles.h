@@ -2,27 +2,34 @@
 #pragma once
 #include <limits.h>
 
-#define FOR_TILES(w, h, tw, th) for (int y = 0; y < h; y += th) for (int x = 0; x < w; x += tw)
+#define FOR_TILES(w, h, tw, th) ROLLED for (int y = 0; y < h; y += th) ROLLED for (int x = 0; x < w; x += tw)
 
-#define TILED_COMPARE(name, i, w, h, tw, th, LINKAGE, isa) \
+/* Whether SAD and SSE take a block of this width whole. */
+#define WHOLE_c(w) 0
+#define WHOLE_neon(w) 0
+#define WHOLE_avx2(w) (w >= 32)
+
+#define TILED_COMPARE(name, whole, i, w, h, tw, th, LINKAGE, isa) \
     LINKAGE int name##_##i##_##isa(const uint8_t *a, int as, const uint8_t *b, int bs) { \
+        if (whole) return name##_##isa(a, as, b, bs, w, h); \
         int sum = 0; \
         FOR_TILES(w, h, tw, th) sum += name##_##tw##x##th##_##isa(a + y * as + x, as, b + y * bs + x, bs); \
         return sum; \
     }
-#define TILED_AVERAGE(name, i, w, h, tw, th, LINKAGE, isa) \
+#define TILED_AVERAGE(name, whole, i, w, h, tw, th, LINKAGE, isa) \
     LINKAGE int name##_##i##_##isa(const uint8_t *s, int ss, const uint8_t *a, const uint8_t *b, int rs) { \
+        if (whole) return name##_##isa(s, ss, a, b, rs, w, h); \
         int sum = 0; \
         FOR_TILES(w, h, tw, th) \
             sum += name##_##tw##x##th##_##isa(s + y * ss + x, ss, a + y * rs + x, b + y * rs + x, rs); \
         return sum; \
     }
 #define DEFINE_TILED(i, w, h, tw, th, LINKAGE, isa) \
-    TILED_COMPARE(sad, i, w, h, tw, th, LINKAGE, isa) \
-    TILED_COMPARE(satd, i, w, h, tw, th, LINKAGE, isa) \
-    TILED_COMPARE(sse, i, w, h, tw, th, LINKAGE, isa) \
-    TILED_AVERAGE(average_sad, i, w, h, tw, th, LINKAGE, isa) \
-    TILED_AVERAGE(average_satd, i, w, h, tw, th, LINKAGE, isa) \
+    TILED_COMPARE(sad, WHOLE_##isa(w), i, w, h, tw, th, LINKAGE, isa) \
+    TILED_COMPARE(satd, 0, i, w, h, tw, th, LINKAGE, isa) \
+    TILED_COMPARE(sse, WHOLE_##isa(w), i, w, h, tw, th, LINKAGE, isa) \
+    TILED_AVERAGE(average_sad, WHOLE_##isa(w), i, w, h, tw, th, LINKAGE, isa) \
+    TILED_AVERAGE(average_satd, 0, i, w, h, tw, th, LINKAGE, isa) \
     LINKAGE int rd_cost_##i##_##isa(const uint8_t *s, int ss, const uint8_t *a, const uint8_t *b, int rs, \
                                     const RdCurve *curve) { \
         int64_t sum = 0; \

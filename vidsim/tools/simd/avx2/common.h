@@ -24,6 +24,12 @@ AVX2_INLINE v256 join(v128 low, v128 high) { return _mm256_inserti128_si256(_mm2
 AVX2_INLINE v256 widen(v128 bytes) { return _mm256_cvtepu8_epi16(bytes); }
 AVX2_INLINE v128 narrow(v256 v) { return _mm_packus_epi16(_mm256_castsi256_si128(v), _mm256_extracti128_si256(v, 1)); }
 AVX2_INLINE v256 splat(int value) { return _mm256_set1_epi16((short)value); }
+AVX2_INLINE v256 splat32(const void *p) { return _mm256_broadcastd_epi32(load4(p)); }
+AVX2_INLINE v256 splat64(const void *p) { return _mm256_broadcastq_epi64(load8(p)); }
+AVX2_INLINE v256 both_lanes(v128 v) { return join(v, v); }
+AVX2_INLINE v256 splat128(const void *p) { return _mm256_broadcastsi128_si256(load16(p)); }
+/* After a pack, which works by lane: all of its first operand, then all of its second. */
+AVX2_INLINE v256 in_order(v256 v) { return _mm256_permute4x64_epi64(v, 0xd8); }
 AVX2_INLINE v256 add(v256 a, v256 b) { return _mm256_add_epi16(a, b); }
 AVX2_INLINE v256 sub(v256 a, v256 b) { return _mm256_sub_epi16(a, b); }
 AVX2_INLINE v256 add32(v256 a, v256 b) { return _mm256_add_epi32(a, b); }
@@ -35,6 +41,10 @@ AVX2_INLINE void store(void *p, v128 v, int w) {
     if (w == 16) _mm_storeu_si128((v128 *)p, v);
     else if (w == 8) _mm_storel_epi64((v128 *)p, v);
     else memcpy(p, &low, w == 4 ? 4 : 2);
+}
+
+AVX2_INLINE void store_lanes(void *low, void *high, v256 v, int w) {
+    store(low, _mm256_castsi256_si128(v), w), store(high, _mm256_extracti128_si256(v, 1), w);
 }
 
 AVX2_INLINE v128 load_row(const uint8_t *p, int w) { return w == 16 ? load16(p) : w == 8 ? load8(p) : load4(p); }

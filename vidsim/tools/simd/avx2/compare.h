@@ -6,8 +6,37 @@ AVX2_INLINE v128 load_mean(const uint8_t *a, const uint8_t *b, int stride, int m
     return mean ? _mm_avg_epu8(load_rows(a, stride, w), load_rows(b, stride, w)) : load_rows(a, stride, w);
 }
 
+/* A wide block, of 32, 48 or 64 columns, goes two rows at a time, which fill w / 16 registers. */
+AVX2_INLINE v256 load_wide(const uint8_t *p, ptrdiff_t stride, int i, int w) {
+    return w == 48 && i == 2 ? join(load16(p + 32), load16(p + stride + 32)) : load32(p + (i & 1) * stride + i / 2 * 32);
+}
+
+AVX2_INLINE int wide_sad(const uint8_t *source, ptrdiff_t stride, const uint8_t *a, const uint8_t *b, ptrdiff_t rs,
+                         int mean, int w, int h) {
+    v256 sums[2] = {0};
+    ROLLED for (int y = 0; y < h; y += 2, source += 2 * stride, a += 2 * rs, b += 2 * rs)
+        for (int i = 0; i < w / 16; i++) {
+            v256 v = mean ? _mm256_avg_epu8(load_wide(a, rs, i, w), load_wide(b, rs, i, w)) : load_wide(a, rs, i, w);
+            sums[i & 1] = add32(sums[i & 1], _mm256_sad_epu8(load_wide(source, stride, i, w), v));
+        }
+    return total(add32(sums[0], sums[1]));
+}
+
+AVX2_INLINE int wide_sse(const uint8_t *a, ptrdiff_t as, const uint8_t *b, ptrdiff_t bs, int w, int h) {
+    v256 sums[2] = {0};
+    ROLLED for (int y = 0; y < h; y += 2, a += 2 * as, b += 2 * bs)
+        for (int i = 0; i < w / 16; i++) {
+            v256 p = load_wide(a, as, i, w), q = load_wide(b, bs, i, w);
+            v256 d = sub(_mm256_max_epu8(p, q), _mm256_min_epu8(p, q));
+            v256 even = _mm256_and_si256(d, splat(255)), odd = _mm256_srli_epi16(d, 8);
+            sums[i & 1] = add32(sums[i & 1], add32(_mm256_madd_epi16(even, even), _mm256_madd_epi16(odd, odd)));
+        }
+    return total(add32(sums[0], sums[1]));
+}
+
 AVX2_INLINE int sad_of_mean(const uint8_t *source, int stride, const uint8_t *a, const uint8_t *b, int rs, int mean,
                             int w, int h) {
+    if (w >= 32) return wide_sad(source, stride, a, b, rs, mean, w, h);
     v128 sum = _mm_setzero_si128();
     for (int y = 0; y < h; y += 16 / w, source += 16 / w * stride, a += 16 / w * rs, b += 16 / w * rs)
         sum = _mm_add_epi32(sum, _mm_sad_epu8(load_rows(source, stride, w), load_mean(a, b, rs, mean, w)));
@@ -38,6 +67,7 @@ AVX2_INLINE void sad4_avx2(const uint8_t *source, int stride, uint8_t **refs, in
 }
 
 AVX2_INLINE int sse_avx2(const uint8_t *a, int as, const uint8_t *b, int bs, int w, int h) {
+    if (w >= 32) return wide_sse(a, as, b, bs, w, h);
     v256 sum = _mm256_setzero_si256();
     for (int y = 0; y < h; y += 16 / w, a += 16 / w * as, b += 16 / w * bs) {
         v256 d = sub(widen(load_rows(a, as, w)), widen(load_rows(b, bs, w)));

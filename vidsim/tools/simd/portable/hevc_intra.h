@@ -1,4 +1,5 @@
 /* HEVC's planar, DC and angular prediction (8.4.4.2.4 to 8.4.4.2.6). */
+#pragma once
 #include "../hevc_tables.h"
 #include "common.h"
 
@@ -24,20 +25,26 @@ INLINE void dc_c(uint8_t *out, int stride, const uint8_t *corner, int size, int 
     }
 }
 
+/* The first row of the horizontal mode, or the first column of the vertical one. */
+INLINE void filter_edge(uint8_t *out, int stride, const uint8_t *corner, int size, int mode) {
+    const int way = mode == 26 ? 1 : -1, along = way > 0 ? stride : 1, first = corner[way], middle = corner[0];
+    for (int i = 0; i < size; i++) out[i * along] = to_pixel(first + ((corner[-way * (1 + i)] - middle) >> 1));
+}
+
 /* A horizontal mode is a vertical one with the border reversed and the block transposed. */
 INLINE void angular_c(uint8_t *out, int stride, const uint8_t *corner, int size, int mode, int edges) {
-    const int way = mode >= 18 ? 1 : -1, turn = way > 0 ? mode - 26 : 10 - mode;
-    const int angle = turn < 0 ? -ANGLES[-turn] : ANGLES[turn], down = way > 0 ? stride : 1, across = stride + 1 - down;
+    const int way = mode >= 18 ? 1 : -1, turn = turn_of(mode);
+    const int angle = angle_of(turn), down = way > 0 ? stride : 1, across = stride + 1 - down;
     uint8_t line[32 + 66], *ref = line + 32;
     for (int i = 0; i <= 2 * size + 1; i++) ref[i] = corner[way * i];
-    for (int i = 1; i < -(size * angle >> 5); i++) ref[-i] = corner[-way * ((i * INVERSE_ANGLES[-turn] + 128) >> 8)];
+    for (int i = 1; i < -(size * angle >> 5); i++) ref[-i] = corner[-way * projected(i, turn)];
     for (int y = 0; y < size; y++) {
         const int part = (y + 1) * angle & 31;
         const uint8_t *row = ref + ((y + 1) * angle >> 5) + 1;
         for (int x = 0; x < size; x++)
             out[y * down + x * across] = (uint8_t)(((32 - part) * row[x] + part * row[x + 1] + 16) >> 5);
-        if (edges && !angle) out[y * down] = to_pixel(ref[1] + ((corner[-way * (1 + y)] - corner[0]) >> 1));
     }
+    if (edges && !angle) filter_edge(out, stride, corner, size, mode);
 }
 
 static void hevc_intra_c(uint8_t *out, int stride, const uint8_t *corner, int size, int mode, int edges) {

@@ -19,8 +19,8 @@ INLINE void hevc_forward_c(int16_t *out, const uint8_t *source, const uint8_t *p
     int16_t turned[32 * 32];
     for (int y = 0; y < size; y++)
         for (int x = 0; x < size; x++) out[y * size + x] = source[y * CTU_STRIDE + x] - prediction[y * CTU_STRIDE + x];
-    hevc_columns_c(turned, out, size, is_dst, 0, log2_of_size(size) - 1);
-    hevc_columns_c(out, turned, size, is_dst, 0, log2_of_size(size) + 6);
+    hevc_columns_c(turned, out, size, is_dst, 0, first_shift(size));
+    hevc_columns_c(out, turned, size, is_dst, 0, second_shift(size));
 }
 
 INLINE void hevc_inverse_c(uint8_t *pixels, int stride, const int16_t *levels, int step, int size, int is_dst) {
