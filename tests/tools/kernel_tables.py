@@ -4,6 +4,7 @@ An array goes as its address, and a list of arrays as the address of their addre
 """
 
 import ctypes
+import os
 import re
 import struct
 import subprocess
@@ -28,6 +29,7 @@ def _names():
 
 
 NAMES = list(_names())
+MASKS = {"significance_mask", "groups_above"}  # these return 64 bits
 
 
 class Table:
@@ -42,7 +44,7 @@ class Table:
         result = self.run(NAMES.index(name), [self._word(argument) for argument in arguments])
         for owner, start in self.copies.values():
             _bytes_of(owner)[:] = self.memory[start : start + owner.nbytes]
-        return result if name == "significance_mask" else result & 0xFFFFFFFF
+        return result if name in MASKS else result & 0xFFFFFFFF
 
     def _word(self, argument):
         if isinstance(argument, list):
@@ -64,9 +66,11 @@ def _bytes_of(array):
 
 def native_table(simd):
     """The installed kernels; None if SIMD is wanted and this processor has none."""
-    if kernels.use_simd(simd) != simd:
-        return None
+    found = kernels.use_simd(simd)
     functions = list((ctypes.c_void_p * len(NAMES)).from_address(kernels.kernel_table()))
+    kernels.use_simd(os.environ.get("VIDSIM_SIMD") != "0")
+    if found != simd:
+        return None
 
     def run(index, words):
         prototype = ctypes.CFUNCTYPE(ctypes.c_uint64, *[ctypes.c_ssize_t] * len(words))

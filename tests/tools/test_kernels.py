@@ -1,83 +1,16 @@
 """Each SIMD kernel against its portable twin, on random and worst-case input."""
 
 import itertools
-import os
-import shutil
 
 import numpy as np
 import pytest
 from scipy.fft import dctn
 
-from tests.tools.kernel_tables import CROSS_COMPILER, EMULATOR, emulated_table, native_table
-from vidsim.tools.kernels import use_simd
+from tests.tools.kernel_inputs import PICTURES, STRIDE, differences
+from vidsim.core.macroblock import DIMENSIONS
 from vidsim.tools.transform import forward_basis, inverse_basis
 
-SIZES = [(16, 16), (16, 8), (8, 16), (8, 8), (8, 4), (4, 8), (4, 4)]
 KINDS = ["dct", "h264", "vc1", "avs"]
-STRIDE = 96
-
-
-@pytest.fixture(scope="module")
-def portable():
-    yield native_table(simd=False)
-    use_simd(os.environ.get("VIDSIM_SIMD") != "0")
-
-
-@pytest.fixture(scope="module", params=["native", "neon"])
-def twin(request, portable, tmp_path_factory):
-    if request.param == "native":
-        yield native_table(simd=True) or pytest.skip("this processor has no SIMD kernels")
-        return
-    missing = [tool for tool in (CROSS_COMPILER, EMULATOR) if not shutil.which(tool)]
-    if missing and not os.environ.get("VIDSIM_REQUIRE_NEON"):
-        pytest.skip(f"{missing[0]} is not installed")
-    with emulated_table(tmp_path_factory.mktemp("neon")) as table:
-        yield table
-
-
-@pytest.fixture
-def same(portable, twin):
-    """Checks that run(table, a, b, rng) gives the same for both tables, on all the pictures."""
-
-    def same(run):
-        for seed, (a, b) in enumerate(PICTURES):
-            expected, found = (
-                run(table, a.copy(), b.copy(), np.random.default_rng(seed))
-                for table in (portable, twin)
-            )
-            assert np.array_equal(found, expected)
-
-    return same
-
-
-def pictures():
-    """Pairs of pictures: noise, black against white, the harshest patterns, and smooth ones."""
-    rng = np.random.default_rng(0)
-    shape = (160, STRIDE)
-    y, x = np.indices(shape)
-    bent = (x & x >> 1) ^ (y & y >> 1)  # gives the largest SATD
-    for pattern in (0 * x, 0 * x + 1, x + y, bent, x >> 2, y >> 2):
-        harsh = (pattern % 2 * 255).astype(np.uint8)
-        yield harsh, 255 - harsh
-    for level in (0, 244, *rng.integers(0, 244, 8)):
-        yield tuple(rng.integers(0, 256, (2, *shape), np.uint8))
-        yield tuple(255 * rng.integers(0, 2, (2, *shape), np.uint8))
-        yield tuple(rng.integers(level, level + 12, (2, *shape), np.uint8))
-
-
-PICTURES = [(a.copy(), b.copy()) for a, b in pictures()]
-
-
-def differences(a, b, size):
-    width, height = SIZES[size]
-    hadamard = np.kron([[1, 1], [1, -1]], [[1, 1], [1, -1]])
-    difference = a[:height, :width].astype(int) - b[:height, :width]
-    tiles = difference.reshape(-1, 4, width // 4, 4).swapaxes(1, 2)
-    return {
-        "sad": np.abs(difference).sum(),
-        "sse": (difference**2).sum(),
-        "satd": np.abs(hadamard @ tiles @ hadamard).sum() // 2,
-    }
 
 
 @pytest.mark.parametrize("size", range(7))
@@ -125,7 +58,7 @@ def test_rd_cost(same, size, tiled):
     ("size", "tiled"), [(0, 0), (0, 1), (1, 0), (2, 0), (3, 0), (4, 0), (5, 0)]
 )
 def test_rd_cost_is_near_the_curve_over_a_true_dct(portable, size, tiled):
-    (width, height), side = SIZES[size], 4 if tiled or size > 3 else 8
+    (width, height), side = DIMENSIONS[size], 4 if tiled or size > 3 else 8
     for a, b in PICTURES[6:]:
         difference = a[:height, :width].astype(int) - b[:height, :width]
         blocks = difference.reshape(-1, side, width // side, side)
@@ -141,7 +74,7 @@ def test_rd_cost_is_near_the_curve_over_a_true_dct(portable, size, tiled):
 @pytest.mark.parametrize("weight", [32, -128, -64, 0, 21, 128])
 @pytest.mark.parametrize("size", range(7))
 def test_blend(same, size, weight):
-    width, height = SIZES[size]
+    width, height = DIMENSIONS[size]
 
     def run(table, a, b, rng):
         out = np.zeros((17, 16), np.uint8)
@@ -181,7 +114,7 @@ def test_chroma(same, width):
 @pytest.mark.parametrize(("name", "extra"), [("across", 0), ("across", 1), ("down", 0)])
 @pytest.mark.parametrize("size", range(7))
 def test_mpeg4_filter(same, size, name, extra):
-    width, height = SIZES[size]
+    width, height = DIMENSIONS[size]
 
     def run(table, a, b, rng):
         out = np.zeros((18, 16), np.uint8)
