@@ -12,7 +12,9 @@ int main(int argc, char **argv) {
     union { Kernels named; Kernel numbered[sizeof(Kernels) / sizeof(Kernel)]; } table;
     int file = argc == 2 ? open(argv[1], O_RDWR) : -1;
     void *memory = mmap(NULL, (size_t)lseek(file, 0, SEEK_END), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
-    if (memory == MAP_FAILED || !select_kernels(&table.named, 1)) return 1;
+    (void)select_kernels; /* calling it would compile the portable kernels too, and double the time */
+    prepare_tables();
+    if (memory == MAP_FAILED || !install_simd(&table.named)) return 1;
     uint64_t reply = (uintptr_t)memory;
     int64_t r[8];
     while (write(1, &reply, sizeof reply) == sizeof reply && read(0, r, sizeof r) == sizeof r)

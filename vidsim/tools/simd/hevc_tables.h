@@ -59,7 +59,22 @@ INLINE int hevc_basis(int size, int is_dst, int frequency, int position) {
     return position < 16 ? half[position] : frequency & 1 ? -half[31 - position] : half[31 - position];
 }
 
+/* The matrices in full: [transform][0] has a row for each frequency, and [transform][1] one for each position. */
+static ALIGNED int16_t hevc_matrices[5][2][32 * 32];
+
+static void prepare_matrices(void) {
+    ROLLED for (int t = 0; t < 5; t++)
+        ROLLED for (int size = 4 << (t & 3), i = 0; i < size * size; i++) {
+            const int16_t weight = (int16_t)hevc_basis(size, t == 4, i / size, i % size);
+            hevc_matrices[t][0][i] = hevc_matrices[t][1][i % size * size + i / size] = weight;
+        }
+}
+
 INLINE int log2_of_size(int size) { return size == 4 ? 2 : size == 8 ? 3 : size == 16 ? 4 : 5; }
+
+INLINE const int16_t *hevc_matrix(int size, int is_dst, int by_position) {
+    return hevc_matrices[is_dst ? 4 : log2_of_size(size) - 2][by_position];
+}
 
 /* Of the forward transform's passes, down and then across. Above 4x4 the first leaves a bit free for a butterfly. */
 INLINE int first_shift(int size) { return size == 4 ? 1 : log2_of_size(size); }

@@ -70,7 +70,7 @@ typedef struct {
 #define CTU_STRIDE 64
 #define SAMPLE_BIAS 8192 /* subtracted from a 14-bit sample, which then fits 16 bits with its overshoot */
 
-/* A block to interpolate. Its width is one that a prediction unit has in the plane. */
+/* A block to interpolate. Its width and height are ones that a prediction unit has in the plane. */
 typedef struct {
     int width, height;
     int x_phase, y_phase; /* in quarters for luma, in eighths for chroma */
@@ -123,8 +123,8 @@ typedef struct {
     void (*deblock_chroma)(uint8_t *q0, int across, int stride, const Edge *edge);
     /* out[i] = table[picks[i]] for `count` picks, a multiple of 16, from a table of 80. */
     void (*gather)(uint8_t *out, const uint8_t *table, const uint8_t *picks, int count);
-    /* 14-bit samples. They read up to 11 bytes past the last tap of a row, and nothing else that the taps of a
-       fractional phase would not. Chroma may round its width up to a multiple of 4; luma writes the block alone. */
+    /* 14-bit samples. At any phase they may read all that a fractional one needs, and 11 bytes more at the end of
+       each row. Luma writes the block alone; chroma may round its width up to a multiple of 4. */
     void (*hevc_luma)(int16_t *out, const uint8_t *block, int stride, const FilterJob *job);
     void (*hevc_chroma)(int16_t *out, const uint8_t *cb, int stride, const FilterJob *job);
     /* As hevc_luma, rounded to pixels. */

@@ -36,26 +36,34 @@
     LINKAGE void blend_##w##x##h##_##isa(uint8_t *out, const uint8_t *a, const uint8_t *b, int stride, int weight) { \
         blend_##isa(out, a, b, stride, weight, w, h); \
     }
+#define DEFINE_TRANSFORM(i, name, LINKAGE, isa) \
+    LINKAGE void forward_##name##_##isa(int16_t *out, const uint8_t *source, const uint8_t *prediction) { \
+        hevc_forward_##isa(out, source, prediction, 4 << (i & 3), i == 4); \
+    } \
+    LINKAGE void inverse_##name##_##isa(uint8_t *pixels, int stride, const int16_t *levels, int step) { \
+        hevc_inverse_##isa(pixels, stride, levels, step, 4 << (i & 3), i == 4); \
+    }
 #define INSTALL_SIZE(i, w, h, k, isa) \
     k->sad[i] = sad_##w##x##h##_##isa, k->satd[i] = satd_##w##x##h##_##isa, k->sse[i] = sse_##w##x##h##_##isa; \
     k->average_sad[i] = average_sad_##w##x##h##_##isa, k->average_satd[i] = average_satd_##w##x##h##_##isa; \
     k->rd_cost[i] = rd_cost_##w##x##h##_##isa; \
     k->sad4[i] = sad4_##w##x##h##_##isa, k->blend[i] = blend_##w##x##h##_##isa;
+#define INSTALL_TRANSFORM(i, name, k, isa) \
+    k->hevc_forward[i] = forward_##name##_##isa, k->hevc_inverse[i] = inverse_##name##_##isa;
 #define INSTALL(k, isa) \
     FOR_EACH_SIZE(INSTALL_SIZE, k, isa) FOR_EACH_TREE_SIZE(INSTALL_TILED, k, isa) \
     k->half_pels = half_pels_##isa, k->chroma = chroma_##isa, k->gather = gather_##isa; \
     k->mpeg4_across = mpeg4_across_##isa, k->mpeg4_down = mpeg4_down_##isa; \
     k->inverse_4x4 = inverse_4x4_##isa, k->inverse_8x8 = inverse_8x8_##isa, k->inverse_matrix = inverse_matrix_##isa; \
     k->forward = forward_##isa, k->significance_mask = significance_mask_##isa; \
-    k->deblock_luma = deblock_luma_##isa, k->deblock_chroma = deblock_chroma_##isa
-#define INSTALL_TRANSFORM(i, name, k, isa) \
-    k->hevc_forward[i] = forward_##name##_##isa, k->hevc_inverse[i] = inverse_##name##_##isa;
-#define INSTALL_HEVC(k, isa) \
+    k->deblock_luma = deblock_luma_##isa, k->deblock_chroma = deblock_chroma_##isa; \
     FOR_EACH_TRANSFORM(INSTALL_TRANSFORM, k, isa) \
     k->hevc_luma = hevc_luma_##isa, k->hevc_luma_pixels = hevc_luma_pixels_##isa; \
     k->hevc_chroma = hevc_chroma_##isa, k->hevc_mean = hevc_mean_##isa, k->hevc_intra = hevc_intra_##isa; \
-    k->groups_above = groups_above_##isa, k->edge_statistics = edge_statistics_##isa, k->edge_offsets = edge_offsets_##isa
+    k->groups_above = groups_above_##isa; \
+    k->edge_statistics = edge_statistics_##isa, k->edge_offsets = edge_offsets_##isa
 
+FOR_EACH_TRANSFORM(DEFINE_TRANSFORM, static, c)
 FOR_EACH_SIZE(DEFINE_SIZE, static, c)
 FOR_EACH_TREE_SIZE(DEFINE_TILED, static, c)
 
@@ -87,41 +95,50 @@ static int has_avx2(void) {
 static int has_avx2(void) { return __builtin_cpu_supports("avx2"); }
 #endif
 
-static void prepare_tables(void) {
-    static int ready;
-    if (!ready) prepare_forward_weights(), prepare_inverse_weights(), prepare_angular_picks();
-    ready = 1;
-}
+static void prepare_simd(void) { prepare_forward_weights(), prepare_inverse_weights(), prepare_angular_picks(); }
 
 static int install_simd(Kernels *k) {
     if (!has_avx2()) return 0;
-    prepare_tables();
     INSTALL(k, avx2);
-    INSTALL_HEVC(k, avx2);
     return 1;
 }
 #elif defined(__AARCH64EL__) && defined(__ARM_NEON) && !defined(VIDSIM_PORTABLE)
 #include "neon/compare.h"
 #include "neon/deblock.h"
 #include "neon/forward.h"
+#include "neon/hevc_inter.h"
+#include "neon/hevc_intra.h"
+#include "neon/hevc_transform.h"
 #include "neon/inverse.h"
 #include "neon/mpeg4.h"
 #include "neon/predict.h"
 #include "neon/rd_cost.h"
+#include "neon/sao.h"
+FOR_EACH_TRANSFORM(DEFINE_TRANSFORM, static, neon)
 FOR_EACH_SIZE(DEFINE_SIZE, static, neon)
 FOR_EACH_TREE_SIZE(DEFINE_TILED, static, neon)
+
+static void prepare_simd(void) { prepare_angular_picks(); }
 
 static int install_simd(Kernels *k) {
     INSTALL(k, neon);
     return 1;
 }
 #else
+static void prepare_simd(void) {}
 static int install_simd(Kernels *k) { return (void)k, 0; }
 #endif
 
+/* Fills the tables that follow from the standards' constants. They never change after that. */
+static void prepare_tables(void) {
+    static int ready;
+    if (!ready) prepare_matrices(), prepare_simd();
+    ready = 1;
+}
+
 /* Returns whether SIMD kernels are now in use. */
 static int select_kernels(Kernels *k, int simd) {
+    prepare_tables();
     INSTALL(k, c);
-    INSTALL_HEVC(k, c);
     return simd && install_simd(k);
 }

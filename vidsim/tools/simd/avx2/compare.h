@@ -8,7 +8,8 @@ AVX2_INLINE v128 load_mean(const uint8_t *a, const uint8_t *b, int stride, int m
 
 /* A wide block, of 32, 48 or 64 columns, goes two rows at a time, which fill w / 16 registers. */
 AVX2_INLINE v256 load_wide(const uint8_t *p, ptrdiff_t stride, int i, int w) {
-    return w == 48 && i == 2 ? join(load16(p + 32), load16(p + stride + 32)) : load32(p + (i & 1) * stride + i / 2 * 32);
+    if (w == 48 && i == 2) return join(load16(p + 32), load16(p + stride + 32));
+    return load32(p + (i & 1) * stride + i / 2 * 32);
 }
 
 AVX2_INLINE int wide_sad(const uint8_t *source, ptrdiff_t stride, const uint8_t *a, const uint8_t *b, ptrdiff_t rs,

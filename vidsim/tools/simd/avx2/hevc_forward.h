@@ -19,8 +19,9 @@ AVX2_INLINE const int *weights_at(int size, int pair) { return forward_weights[l
 AVX2_INLINE v256 mirrored_row(const uint8_t *p, int size, int half) {
     const v256 of_8 = _mm256_setr_epi16(0, 1, 7, 6, 0, 0, 0, 0, 2, 3, 5, 4, 0, 0, 0, 0);
     const v256 of_16 = _mm256_setr_epi16(0, 1, 15, 14, 2, 3, 13, 12, 4, 5, 11, 10, 6, 7, 9, 8);
-    const v256 row = size == 8 ? splat64(p) : size == 16 || half ? splat128(p + 8 * half)
-                                                                 : _mm256_blend_epi32(splat64(p), splat64(p + 24), 0xcc);
+    const v256 row = size == 8 ? splat64(p)
+                   : size == 16 || half ? splat128(p + 8 * half)
+                   : _mm256_blend_epi32(splat64(p), splat64(p + 24), 0xcc);
     return _mm256_shuffle_epi8(row, _mm256_or_si256(size == 8 ? of_8 : of_16, splat(-32768)));
 }
 
@@ -28,6 +29,7 @@ AVX2_INLINE v256 mirrored_row(const uint8_t *p, int size, int half) {
    of the result is folded for the pass across: two sums, and two differences. */
 AVX2_INLINE void frequencies_down(v256 *out, const v256 *rows, int size, int count, int first, int step) {
     const int shift = first_shift(size);
+    const v256 signs = both_lanes(_mm_setr_epi16(1, 1, -1, -1, 1, 1, -1, -1));
     v256 low[8], high[8];
     for (int i = 0; i < count / 2; i++) {
         low[i] = _mm256_unpacklo_epi16(rows[2 * i], rows[2 * i + 1]);
@@ -40,7 +42,7 @@ AVX2_INLINE void frequencies_down(v256 *out, const v256 *rows, int size, int cou
             a = add32(a, _mm256_madd_epi16(low[i], weights)), b = add32(b, _mm256_madd_epi16(high[i], weights));
         }
         const v256 v = shift_and_pack(a, size == 8 ? a : b, shift);
-        out[k] = add(_mm256_shuffle_epi32(v, 0xb1), _mm256_sign_epi16(v, _mm256_set1_epi64x(~(int64_t)0xfffefffe)));
+        out[k] = add(_mm256_shuffle_epi32(v, 0xb1), _mm256_sign_epi16(v, signs));
     }
 }
 
@@ -63,7 +65,8 @@ AVX2_INLINE v256 frequencies_across(const v256 *folded, int size, int y, int k) 
     return sum;
 }
 
-AVX2_INLINE void hevc_forward_avx2(int16_t *out, const uint8_t *source, const uint8_t *prediction, int size, int is_dst) {
+AVX2_INLINE void hevc_forward_avx2(int16_t *out, const uint8_t *source, const uint8_t *prediction, int size,
+                                   int is_dst) {
     if (size == 4) {
         const v256 residual = sub(widen(load_rows(source, CTU_STRIDE, 4)), widen(load_rows(prediction, CTU_STRIDE, 4)));
         store32(out, transform_4x4(residual, is_dst, 0, first_shift(4), second_shift(4)));
@@ -82,7 +85,7 @@ AVX2_INLINE void hevc_forward_avx2(int16_t *out, const uint8_t *source, const ui
     ROLLED for (int y = 0; y < size; y += size == 8 ? 2 : 1)
         for (int k = 0; k < size; k += 16) {
             const v256 a = frequencies_across(folded, size, y, k);
-            const v256 b = size == 8 ? frequencies_across(folded, 8, y + 1, 0) : frequencies_across(folded, size, y, k + 8);
+            const v256 b = frequencies_across(folded, size, size == 8 ? y + 1 : y, size == 8 ? 0 : k + 8);
             store32(out + y * size + k, in_order(shift_and_pack(a, b, second_shift(size))));
         }
 }

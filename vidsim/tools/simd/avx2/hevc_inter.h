@@ -15,7 +15,7 @@ typedef struct {
 } Strip;
 
 AVX2_INLINE int rows_per_register(Strip s) { return s.lanes == ROWS ? 2 : 1; }
-AVX2_INLINE ptrdiff_t second_lane(Strip s) { return s.lanes == HALVES ? 8 : s.lanes == ROWS ? s.stride : s.stride >> 1; }
+AVX2_INLINE ptrdiff_t second_lane(Strip s) { return s.lanes == HALVES ? 8 : s.stride >> (s.lanes == PLANES); }
 AVX2_INLINE v256 biased(Strip s, v256 v) { return s.pixels ? v : sub(v, splat(SAMPLE_BIAS)); }
 
 /* 8 pixels at the start of each lane. */

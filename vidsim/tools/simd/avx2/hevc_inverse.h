@@ -9,8 +9,11 @@ static void prepare_inverse_weights(void) {
     for (int size = 8, i = 0; size <= 32; size *= 2, i++)
         ROLLED for (int k = 0; k < size; k += k & 1 ? 3 : 1)
             ROLLED for (int x = 0; x < size && x < 16; x++)
-                inverse_weights[i][k / 4][k & 1][x] = weight_pair(hevc_basis(size, 0, k, x), hevc_basis(size, 0, k + 2, x));
+                inverse_weights[i][k / 4][k & 1][x] =
+                    weight_pair(hevc_basis(size, 0, k, x), hevc_basis(size, 0, k + 2, x));
 }
+
+INLINE const int *weights_of_group(int size, int g, int odd) { return inverse_weights[log2_of_size(size) - 3][g][odd]; }
 
 /* A bit for each four words that are not all zero. */
 AVX2_INLINE unsigned nonzero_fours(v256 v) {
@@ -21,17 +24,20 @@ AVX2_INLINE unsigned nonzero_fours(v256 v) {
 AVX2_INLINE v256 largest_of(const int16_t *p, int apart, int count, int any) {
     v256 v = any ? load32(p) : _mm256_abs_epi16(load32(p));
     for (int i = 1; i < count; i++)
-        v = any ? _mm256_or_si256(v, load32(p + i * apart)) : _mm256_max_epi16(v, _mm256_abs_epi16(load32(p + i * apart)));
+        v = any ? _mm256_or_si256(v, load32(p + i * apart))
+                : _mm256_max_epi16(v, _mm256_abs_epi16(load32(p + i * apart)));
     return v;
 }
 
 AVX2_INLINE uint64_t groups_of(const int16_t *values, int size, v256 threshold, int any) {
+    const int apart = size < 16 ? 16 : size, count = size < 16 ? size / 4 : 4;
     uint64_t groups = 0;
     for (int row = 0; row < size / 4; row++)
         for (int x = 0; x < size; x += 16) {
-            const v256 v = largest_of(values + 4 * row * size + x, size < 16 ? 16 : size, size < 16 ? size / 4 : 4, any);
+            const v256 v = largest_of(values + 4 * row * size + x, apart, count, any);
             const unsigned bits = nonzero_fours(any ? v : _mm256_subs_epu16(v, threshold));
-            groups |= (uint64_t)(size == 4 ? bits != 0 : size == 8 ? (bits | bits >> 2) & 3 : bits) << (8 * row + x / 4);
+            const uint64_t of_row = size == 4 ? bits != 0 : size == 8 ? (bits | bits >> 2) & 3 : bits;
+            groups |= of_row << (8 * row + x / 4);
         }
     return groups;
 }
@@ -62,8 +68,8 @@ AVX2_INLINE void inverse_down(v256 *out, const int16_t *levels, int step, int si
     ROLLED for (int y = 0; y < size / 2; y++) {
         v256 even = half_of(7), odd = splat(0);
         for (int g = 0; g < groups; g++) {
-            even = add32(even, _mm256_madd_epi16(pairs[g][0], splat32(inverse_weights[log2_of_size(size) - 3][g][0] + y)));
-            odd = add32(odd, _mm256_madd_epi16(pairs[g][1], splat32(inverse_weights[log2_of_size(size) - 3][g][1] + y)));
+            even = add32(even, _mm256_madd_epi16(pairs[g][0], splat32(weights_of_group(size, g, 0) + y)));
+            odd = add32(odd, _mm256_madd_epi16(pairs[g][1], splat32(weights_of_group(size, g, 1) + y)));
         }
         out[y] = shift_and_pack(add32(even, odd), sub32(even, odd), 7);
     }
@@ -74,7 +80,7 @@ AVX2_INLINE v256 part_across(const int *row, int size, int groups, int odd, int 
     v256 sum = odd ? splat(0) : half_of(12);
     for (int g = 0; g < groups; g++) {
         const v256 pair = splat32(row + g / 2 * 4 * size + g % 2 * 4 + odd);
-        sum = add32(sum, _mm256_madd_epi16(pair, load32(inverse_weights[log2_of_size(size) - 3][g][odd] + x)));
+        sum = add32(sum, _mm256_madd_epi16(pair, load32(weights_of_group(size, g, odd) + x)));
     }
     return sum;
 }
@@ -90,8 +96,9 @@ AVX2_INLINE v256 residual_across(const int *row, int size, int groups, int x) {
 AVX2_INLINE void add_row_of_32(uint8_t *pixels, const int *row, int groups) {
     const v256 outer = residual_across(row, 32, groups, 0), inner = residual_across(row, 32, groups, 8);
     const v256 old = load32(pixels);
-    store32(pixels, _mm256_packus_epi16(add(_mm256_unpacklo_epi8(old, splat(0)), _mm256_blend_epi32(outer, inner, 0xf0)),
-                                        add(_mm256_unpackhi_epi8(old, splat(0)), _mm256_blend_epi32(inner, outer, 0xf0))));
+    const v256 low = add(_mm256_unpacklo_epi8(old, splat(0)), _mm256_blend_epi32(outer, inner, 0xf0));
+    const v256 high = add(_mm256_unpackhi_epi8(old, splat(0)), _mm256_blend_epi32(inner, outer, 0xf0));
+    store32(pixels, _mm256_packus_epi16(low, high));
 }
 
 AVX2_INLINE void inverse_across(uint8_t *pixels, ptrdiff_t stride, const v256 *columns, int size, int groups) {
@@ -133,7 +140,7 @@ AVX2_INLINE int first_group_has_ac(const int16_t *levels, int size) {
 
 /* Runs a statement with `groups` a constant power of two that covers the mask, given the bits from the second,
    third and fifth group on. */
-#define WITH_GROUPS(mask, second, third, fifth, statement) do { \
+#define WITH_GROUPS(size, mask, second, third, fifth, statement) do { \
     if (size > 8 && !((mask) & (second))) { const int groups = 1; statement; } \
     else if (size == 8 || !((mask) & (third))) { const int groups = 2; statement; } \
     else if (size == 16 || !((mask) & (fifth))) { const int groups = 4; statement; } \
@@ -155,9 +162,9 @@ AVX2_INLINE void hevc_inverse_avx2(uint8_t *pixels, int stride, const int16_t *l
     const int width = size == 32 && coded & 0xf0 * each_row ? 32 : size > 8 && coded & 0xfc * each_row ? 16 : 8;
     ROLLED for (int x = 0; x < width; x += 8) {
         const uint64_t strip = coded & (3 * each_row << x / 4);
-        WITH_GROUPS(strip, all << 8, all << 16, all << 32,
+        WITH_GROUPS(size, strip, all << 8, all << 16, all << 32,
                     inverse_down(columns + x / 8 * size / 2, levels + x, step, size, groups));
     }
-    WITH_GROUPS(coded, 0xfe * each_row, 0xfc * each_row, 0xf0 * each_row,
+    WITH_GROUPS(size, coded, 0xfe * each_row, 0xfc * each_row, 0xf0 * each_row,
                 inverse_across(pixels, stride, columns, size, groups));
 }

@@ -2,51 +2,75 @@
 #include "../hevc_tables.h"
 #include "common.h"
 
-/* Transforms each column. The forward transform takes the basis as it is, and the inverse its transpose. */
-INLINE void hevc_columns_c(int16_t *out, const int16_t *in, int size, int is_dst, int inverse, int shift) {
-    for (int i = 0; i < size; i++) {
-        int sums[32] = {0};
-        for (int k = 0; k < size; k++) {
-            const int16_t weight = (int16_t)hevc_basis(size, is_dst, inverse ? k : i, inverse ? i : k);
-            for (int x = 0; x < size; x++) sums[x] += weight * in[k * size + x];
+INLINE int16_t shift_and_clip(int v, int shift) {
+    return (int16_t)clamp((v + (1 << shift >> 1)) >> shift, -32768, 32767);
+}
+
+/* `a` times the transpose of `b`, so that each sum runs along two rows. */
+INLINE void product_c(int16_t *out, const int16_t *a, const int16_t *b, int size, int shift) {
+    ROLLED for (int i = 0; i < size; i++, a += size, out += size) {
+        int sums[32];
+        ROLLED for (ptrdiff_t j = 0; j < size; j++) {
+            int sum = 0;
+            VECTOR_LOOP for (int k = 0; k < size; k++) sum += a[k] * b[j * size + k];
+            sums[j] = sum;
         }
-        for (int x = 0; x < size; x++)  /* transposed, for the next pass */
-            out[x * size + i] = (int16_t)clamp((sums[x] + (1 << shift >> 1)) >> shift, -32768, 32767);
+        VECTOR_LOOP for (int j = 0; j < size; j++) out[j] = shift_and_clip(sums[j], shift);
     }
+}
+
+/* The plain product. Rows of four are too short for the sums above to gain from vectors. */
+INLINE void product_4x4_c(int16_t *out, const int16_t *a, const int16_t *b, int shift) {
+    int sums[16] = {0};
+    for (int i = 0; i < 16; i += 4)
+        for (int k = 0; k < 4; k++)
+            for (int j = 0; j < 4; j++) sums[i + j] += a[i + k] * b[4 * k + j];
+    VECTOR_LOOP for (int i = 0; i < 16; i++) out[i] = shift_and_clip(sums[i], shift);
+}
+
+/* Down the columns, and then along the rows. */
+INLINE void transform_c(int16_t *block, int size, int is_dst, int inverse) {
+    const int first = inverse ? 7 : first_shift(size), second = inverse ? 12 : second_shift(size);
+    const int16_t *matrix = hevc_matrix(size, is_dst, inverse);
+    int16_t columns[32 * 32], rows[32 * 32];
+    if (size == 4) {
+        product_4x4_c(rows, matrix, block, first), product_4x4_c(block, rows, hevc_matrix(4, is_dst, !inverse), second);
+        return;
+    }
+    ROLLED for (int y = 0; y < size; y++)
+        for (int x = 0; x < size; x++) columns[x * size + y] = block[y * size + x];
+    product_c(rows, matrix, columns, size, first);
+    product_c(block, rows, matrix, size, second);
 }
 
 INLINE void hevc_forward_c(int16_t *out, const uint8_t *source, const uint8_t *prediction, int size, int is_dst) {
-    int16_t turned[32 * 32];
-    for (int y = 0; y < size; y++)
-        for (int x = 0; x < size; x++) out[y * size + x] = source[y * CTU_STRIDE + x] - prediction[y * CTU_STRIDE + x];
-    hevc_columns_c(turned, out, size, is_dst, 0, first_shift(size));
-    hevc_columns_c(out, turned, size, is_dst, 0, second_shift(size));
+    int16_t block[32 * 32];
+    ROLLED for (ptrdiff_t y = 0; y < size; y++, source += CTU_STRIDE, prediction += CTU_STRIDE)
+        VECTOR_LOOP for (int x = 0; x < size; x++) block[y * size + x] = (int16_t)(source[x] - prediction[x]);
+    transform_c(block, size, is_dst, 0);
+    memcpy(out, block, sizeof *block * (size_t)(size * size));
 }
 
 INLINE void hevc_inverse_c(uint8_t *pixels, int stride, const int16_t *levels, int step, int size, int is_dst) {
-    int16_t values[32 * 32], turned[32 * 32];
-    const int shift = log2_of_size(size) - 1;
-    for (int i = 0; i < size * size; i++)
-        values[i] = (int16_t)clamp((levels[i] * step + (1 << shift >> 1)) >> shift, -32768, 32767);
-    hevc_columns_c(turned, values, size, is_dst, 1, 7);
-    hevc_columns_c(values, turned, size, is_dst, 1, 12);
-    for (int y = 0; y < size; y++, pixels += stride)
-        for (int x = 0; x < size; x++) pixels[x] = to_pixel(pixels[x] + values[y * size + x]);
+    int16_t block[32 * 32];
+    VECTOR_LOOP for (int i = 0; i < size * size; i++)
+        block[i] = shift_and_clip(levels[i] * (int16_t)step, log2_of_size(size) - 1);
+    transform_c(block, size, is_dst, 1);
+    ROLLED for (ptrdiff_t y = 0; y < size; y++, pixels += stride)  /* a residual is below 2^14 */
+        VECTOR_LOOP for (int x = 0; x < size; x++) pixels[x] = to_pixel16((int16_t)(pixels[x] + block[y * size + x]));
 }
-
-#define DEFINE_TRANSFORM(i, name, LINKAGE, isa) \
-    LINKAGE void forward_##name##_##isa(int16_t *out, const uint8_t *source, const uint8_t *prediction) { \
-        hevc_forward_##isa(out, source, prediction, 4 << (i & 3), i == 4); \
-    } \
-    LINKAGE void inverse_##name##_##isa(uint8_t *pixels, int stride, const int16_t *levels, int step) { \
-        hevc_inverse_##isa(pixels, stride, levels, step, 4 << (i & 3), i == 4); \
-    }
-FOR_EACH_TRANSFORM(DEFINE_TRANSFORM, static, c)
 
 static uint64_t groups_above_c(const int16_t *values, int size, int threshold) {
     uint64_t groups = 0;
-    for (int y = 0; y < size; y++)
-        for (int x = 0; x < size; x++)
-            groups |= (uint64_t)(abs(values[y * size + x]) > threshold) << (8 * (y >> 2) + (x >> 2));
+    for (int row = 0; row < size / 4; row++, values += 4 * size) {
+        int16_t largest[32];
+        for (ptrdiff_t x = 0, s = size; x < s; x++)
+            largest[x] = max16(max16(abs16(values[x]), abs16(values[s + x])),
+                               max16(abs16(values[2 * s + x]), abs16(values[3 * s + x])));
+        for (int x = 0; x < size; x += 4) {
+            const int of_group = max16(max16(largest[x], largest[x + 1]), max16(largest[x + 2], largest[x + 3]));
+            groups |= (uint64_t)(of_group > threshold) << (8 * row + x / 4);
+        }
+    }
     return groups;
 }
