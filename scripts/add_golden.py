@@ -52,6 +52,26 @@ OWN_TOOLS = {
         "filters.post": "golden-post",
     },
 }
+SLICED: dict[str, tuple[str, dict[str, object]]] = {
+    "arithmetic": (
+        "h264",
+        {"qp": 30, "settings": {"slices.macroblocks": 5, "gop.length": 5, "gop.open": True}},
+    ),
+    "refresh": ("h264-baseline", {"qp": 30, "settings": {"slices.bytes": 90, "refresh.period": 3}}),
+    "avs": ("avs", {"qp": 38, "settings": {"slices.macroblocks": 7, "intra.constrained": True}}),
+    "mpeg4": ("mpeg4", {"bitrate": 40, "settings": {"slices.macroblocks": 3, "rate.buffer": 8}}),
+    "still": (
+        "h263p",
+        {
+            "qp": 12,
+            "settings": {
+                "slices.macroblocks": 4,
+                "intra.coder": "jpeg",
+                "filters.loop": "golden-loop",
+            },
+        },
+    ),
+}
 
 
 @cache
@@ -140,6 +160,8 @@ def named_videos() -> Iterator[tuple[str, tuple[int, int], int, str, dict[str, o
     yield "only-8x8", (32, 32), 4, "h263p", {"settings": {"motion.partitions": "8x8"}}
     for title, settings in OWN_TOOLS.items():
         yield f"own-{title}", (40, 32), 5, "h264", {"settings": settings, "qp": 20}
+    for title, (profile, arguments) in SLICED.items():
+        yield f"sliced-{title}", (64, 48), 8, profile, arguments
     yield "one-pixel", (1, 1), 3, "h264", {}
     yield "stuffed", (16, 16), 4, "mpeg2", {"bitrate": 60, "settings": {"rate.buffer": 6}}
 

@@ -183,6 +183,8 @@ def _mutate_video(rng, video):
         records[at] = rng.choice(corpus.records(rng.choice(seeds("vsim"))))
     else:
         records[at] = mutate(rng, records[at])
+    if corpus.is_sliced(video):
+        return corpus.joined(records, version, sliced=True)
     return corpus.joined(records[: at + 2], version)  # a picture may predict from the damage
 
 

@@ -44,6 +44,10 @@ OTHER = {
     **{f"cascade.{name}": [-9] for name in ("i", "b", "layer", "p")},
     "decision.lambda": [4],
     "decision.chroma_weight": [20],
+    "decision.loss": [0.3],
+    "slices.macroblocks": [4],
+    "slices.bytes": [60],
+    "refresh.period": [3],
     "rate.passes": [2],
     "rate.buffer": [100],
 }

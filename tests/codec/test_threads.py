@@ -49,6 +49,11 @@ def test_every_profile(profile, target):
         {"bitrate": 60, "settings": {"rate.passes": 2}},
         {"bitrate": 200, "settings": {"rate.buffer": 40}},
         {"bitrate": 60, "syntax": "vsim"},
+        {"settings": {"slices.bytes": 80, "refresh.period": 5, **SHORT_GOPS}},
+        {
+            "bitrate": 200,
+            "settings": {"slices.macroblocks": 5, "decision.loss": 0.1, "rate.buffer": 40},
+        },
         {"settings": {"motion.search": "predictive-zonal"}},
         {"settings": {"motion.search": "hierarchical"}, "preset": "fast"},
     ],

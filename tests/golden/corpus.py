@@ -22,7 +22,7 @@ from vidsim.core.picture import PictureType
 from vidsim.errors import DamagedStreamError
 from vidsim.still.intra import intra_coder_names
 from vidsim.still.registry import CODECS, codec_class
-from vidsim.syntax.vsim import container, extensions, headers
+from vidsim.syntax.vsim import container, extensions, headers, slices
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
 
@@ -102,29 +102,40 @@ def _hash(text, planes):
 def records(data):
     """The payloads of a video, the stream header first."""
     file = io.BytesIO(data[len(container.MAGIC) + 1 :])
-    return list(iter(lambda: container.read_record(file), b""))
+    header = container.read_record(file)
+    if is_sliced(data):
+        return [header, *(found.payload for found in slices.find_records(file))]
+    return [header, *iter(lambda: container.read_record(file), b"")]
+
+
+def is_sliced(data):
+    return plan_of(data).tools.slices.are_limited
 
 
 def version_of(data):
     return data[len(container.MAGIC)]
 
 
-def joined(payloads, version):
+def joined(payloads, version, sliced=False):
     signature = container.MAGIC + bytes([version])
-    return signature + b"".join(map(container.record, payloads)) + container.END
+    header, *others = map(container.record, payloads)
+    if sliced:
+        return signature + header + b"".join(map(slices.framed, others))
+    return signature + header + b"".join(others) + container.END
 
 
 @cache
 @with_filters()
 def plan_of(data):
-    return headers.read_stream_header(BitReader(records(data)[0]), version_of(data))
+    header = container.read_record(io.BytesIO(data[len(container.MAGIC) + 1 :]))
+    return headers.read_stream_header(BitReader(header), version_of(data))
 
 
 def with_plan(data, plan):
     """The same pictures under another stream header."""
     bits = BitWriter()
     headers.write_stream_header(bits, plan)
-    return joined([bits.finish(), *records(data)[1:]], headers.version_for(plan))
+    return joined([bits.finish(), *records(data)[1:]], headers.version_for(plan), is_sliced(data))
 
 
 def header_values():
@@ -200,6 +211,7 @@ def wanted_uses():
         *product(["extension"], extensions.EXTENSIONS),
         *product(["record"], ["stuffing", "weights", "B reference", "open GOP", "low-delay B"]),
         ("record", "filter checksum"),
+        *product(choices["entropy.coder"], ["slices"]),
     }
 
 
@@ -212,16 +224,12 @@ def uses(data):
     tools = stream.tools
     found = {("field order", stream.format.field_order), ("intra coder", tools.intra.coder)}
     found |= {("extension", key) for key in extensions.keys_in_use(tools)}
-    for record in records(data)[1:]:
-        if record[0] == headers.STUFFING:
-            found.add(("record", "stuffing"))
-            continue
-        if record[0] == headers.FILTER_CHECKSUM:
-            found.add(("record", "filter checksum"))
-            continue
-        shown = decoder.queue.next_order
-        plan = headers.read_picture_header(BitReader(record), stream, decoder.dpb, shown)
-        picture = decoder._decode(record, 0).plan.picture
+    others = {headers.STUFFING: "stuffing", headers.FILTER_CHECKSUM: "filter checksum"}
+    found |= {("record", others[record[0]]) for record in records(data)[1:] if record[0] in others}
+    for plan, *_ in decoder.pictures():
+        picture = plan.picture
+        if len(plan.slices) > 1:
+            found.add((tools.entropy.coder, "slices"))
         if plan.weights:
             found.add(("record", "weights"))
         if picture.type == PictureType.B and plan.is_reference:

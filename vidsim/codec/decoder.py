@@ -8,30 +8,27 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 
-from vidsim.codec.parsing import decode_picture
-from vidsim.codec.plugins.filters import in_loop_filter, post_filtered, require_filter
-from vidsim.codec.reconstruction import Reconstruction
+from vidsim.codec.picture_decoder import DecodedPicture, PictureDecoder
+from vidsim.codec.plugins.filters import post_filtered, require_filter
 from vidsim.codec.reorder import DisplayQueue
-from vidsim.codec.still_pictures import still_pictures
-from vidsim.core.picture import Picture, PictureType
+from vidsim.codec.sliced_decoder import SlicedDecoder
+from vidsim.core.picture import Picture
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.container_types import HEAD_SIZE
-from vidsim.media.frame import Frame
+from vidsim.media.frame import Frame, copy_of, grey_frame
 from vidsim.media.video import Frames, Note, Video
 from vidsim.support.output import StrPath
 from vidsim.syntax.motion_jpeg.reader import open_motion_jpeg
-from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.plan import StreamPlan
 from vidsim.syntax.registry import demuxer_of
+from vidsim.syntax.slices import Slice
 from vidsim.syntax.vsim import container, headers
-from vidsim.syntax.vsim.macroblocks import VsimMacroblocks
-from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
 
 _STILL_MAGIC = b"VSIS"
-# An intra macroblock's pattern takes a bit or more, or six bins of 1/1420 bit or more.
-_MOST_INTRA_IN_A_BYTE = {"vlc": 8, "arithmetic": 2048}
+CONCEALMENTS = ("freeze", "copy", "spatial", "motion")
 
 
 def decode(stream: bytes | StrPath, *, post_filter: str | None = None) -> Video:
@@ -109,53 +106,47 @@ def _read_plan(file: BinaryIO, name: str) -> StreamPlan:
     return plan
 
 
-class DecodedPicture(NamedTuple):
-    """A picture as it leaves the decoder. `plan.picture` holds its pixels and records."""
-
-    plan: PicturePlan
-    start: int  # of its bytes in the file; the stream's header goes with the first picture
-    references: tuple[tuple[int, ...], ...]  # display order of the pictures in each list
-    prediction: Picture | None  # where the decoder keeps predictions
-    output: list[Frame]  # the frames that can be shown once it is decoded
-
-
 class Decoder:
-    def __init__(self, file: BinaryIO, name: str, keeps_predictions: bool = False) -> None:
-        self.file, self.name, self.keeps_predictions = file, name, keeps_predictions
-        self.stream = _read_plan(file, name)
-        self.syntax = VsimMacroblocks(self.stream, BitWriter())
-        self.reconstruction = Reconstruction(self.stream.tools, self.syntax)
-        self.stills = still_pictures(self.stream.tools, self.stream.format)
-        self.in_loop = in_loop_filter(self.stream.tools.filters.loop, self.stream.format)
-        self.dpb: list[Picture] = []
-        self.queue: DisplayQueue[Frame] = DisplayQueue()
+    """With `conceal`, one of CONCEALMENTS, every frame of a damaged video comes out."""
 
-    def frames(self) -> Iterator[Frame]:
+    def __init__(
+        self, file: BinaryIO, name: str, keeps_predictions: bool = False, conceal: str | None = None
+    ) -> None:
+        self.file, self.name, self.conceal = file, name, conceal
+        self.stream = _read_plan(file, name)
+        self.decoder = PictureDecoder(self.stream, keeps_predictions)
+        self.sliced = None
+        if self.stream.tools.slices.are_limited:
+            self.sliced = SlicedDecoder(file, self.decoder, conceal)
+        self.dpb: dict[int, Picture] = {}  # by display order, the oldest first
+        self.queue: DisplayQueue[Any] = self.sliced.queue if self.sliced else DisplayQueue()
+
+    def frames(self, note: Note = lambda _: None) -> Iterator[Frame]:
+        if self.conceal and not self.sliced:
+            yield from self._frozen_after_damage(note)
+            return
+        lost = harmed = 0
         for decoded in self.pictures():
+            if decoded.lost is not None:
+                lost, harmed = lost + int(decoded.lost.sum()), harmed + 1
             yield from decoded.output
+        if lost:
+            note(
+                f"{self.name} lacks {lost} macroblocks in {harmed} of its {self.queue.next_order} "
+                f"pictures. They were concealed by {self.conceal}."
+            )
+        if self.sliced and self.sliced.frame_count is None:
+            note(f"{self.name} lacks its end, so its last frames may be missing.")
 
     def pictures(self) -> Iterator[DecodedPicture]:
         """In coding order."""
-        start, checksum = 0, b""
         try:
-            while record := container.read_record(self.file):
-                if self.in_loop and record[0] == headers.FILTER_CHECKSUM:
-                    checksum = record[1:]
-                elif record[0] != headers.STUFFING:
-                    yield self._decode(record, start)
-                start = self.file.tell()
-            if self.queue.waiting:
-                raise DamagedStreamError("a picture is missing")
-            if self.file.read(1):
-                raise DamagedStreamError("other data follows the end of the stream")
-            if self.in_loop and not checksum:
-                raise DamagedStreamError("the checksum of its filtered pictures is missing")
-            if self.in_loop:
-                self.in_loop.check(checksum, self.name)
+            yield from self._sliced_pictures(self.sliced) if self.sliced else self._whole_pictures()
         except DamagedStreamError as error:
+            cure = "decode it with --conceal" if self.sliced else "encode the rest anew"
             raise DamagedStreamError(
                 f"{self.name} is damaged at frame {self.queue.next_order}, counting from 0: "
-                f"{str(error).rstrip('.')}. The frames before it are good; encode the rest anew."
+                f"{str(error).rstrip('.')}. The frames before it are good; {cure}."
             ) from None
 
     def sized_pictures(self) -> Iterator[tuple[DecodedPicture, int]]:
@@ -168,37 +159,60 @@ class Decoder:
         if last:
             yield last, self.file.tell() - last.start
 
-    def _check_room(self, record: bytes) -> None:
-        """Before memory is taken for the first picture: could the record hold its macroblocks?"""
-        most = _MOST_INTRA_IN_A_BYTE[self.stream.tools.entropy.coder] * (len(record) + 4)
-        if self.stream.columns * self.stream.rows > most:
-            raise DamagedStreamError("the data is too short for the picture's size")
+    def _sliced_pictures(self, sliced: SlicedDecoder) -> Iterator[DecodedPicture]:
+        yield from sliced.pictures()
+        if not sliced.is_damaged:
+            self.decoder.check_filter(sliced.checksum, self.name)
+
+    def _whole_pictures(self) -> Iterator[DecodedPicture]:
+        start, checksum = 0, b""
+        while record := container.read_record(self.file):
+            if self.decoder.in_loop and record[0] == headers.FILTER_CHECKSUM:
+                checksum = record[1:]
+            elif record[0] != headers.STUFFING:
+                yield self._decode(record, start)
+            start = self.file.tell()
+        if self.queue.waiting:
+            raise DamagedStreamError("a picture is missing")
+        if self.file.read(1):
+            raise DamagedStreamError("other data follows the end of the stream")
+        self.decoder.check_filter(checksum, self.name)
 
     def _decode(self, record: bytes, start: int) -> DecodedPicture:
-        if not (self.dpb or self.stills):
-            self._check_room(record)
-        reader = BitReader(record)
-        plan = headers.read_picture_header(reader, self.stream, self.dpb, self.queue.next_order)
-        picture = plan.picture
-        if picture.order in self.queue.waiting:
+        if not self.dpb:
+            self.decoder.check_room(len(record))
+        bits = BitReader(record)
+        header = headers.read_picture_header(bits, self.stream, [*self.dpb], self.queue.next_order)
+        if header.order in self.queue.waiting:
             raise DamagedStreamError("a picture comes twice")
-        prediction = Picture(*picture.macroblocks) if self.keeps_predictions else None
-        self.reconstruction.predictions = prediction
-        if self.stills and picture.type == PictureType.I:
-            reader.align()
-            self.stills.reconstruct(picture, record[reader.position // 8 :], plan.qp)
-        else:
-            self.reconstruction.begin(picture)
-            self.syntax.begin(plan, reader)
-            if not decode_picture(self.reconstruction, self.syntax):
-                raise DamagedStreamError("a macroblock is impossible")
-            self.reconstruction.end(picture)
-        if self.in_loop:
-            self.in_loop.apply(picture)
-        references = tuple(tuple(r.order for r in ref_list) for ref_list in picture.lists)
-        picture.refer_to((), ())
+        plan = header.plan(self.stream, self.dpb)
+        picture, units = plan.picture, range(plan.picture.records.size)
+        self.decoder.begin(plan)
+        self.decoder.read_slice(plan, units, record, bits)
+        self.decoder.deblock(plan)
+        plan.slices = [Slice(units, len(container.record(record)))]
+        decoded = self.decoder.end(plan, start)
         if plan.is_reference:
-            kept = [other for other in self.dpb if other.order in set(plan.dpb) - set(plan.dropped)]
-            self.dpb = [*kept, picture]
-        output = self.queue.push(picture.order, picture.frame(self.stream.format))
-        return DecodedPicture(plan, start, references, prediction, output)
+            self.dpb = {order: self.dpb[order] for order in plan.dpb if order not in plan.dropped}
+            self.dpb[picture.order] = picture
+        decoded.output.extend(self.queue.push(picture.order, picture.frame(self.stream.format)))
+        return decoded
+
+    def _frozen_after_damage(self, note: Note) -> Iterator[Frame]:
+        """Without slices, the adaptive codes cannot be picked up again."""
+        first, format = self.file.tell(), self.stream.format
+        frame = None
+        try:
+            for decoded in self.pictures():
+                for frame in decoded.output:
+                    yield frame
+        except DamagedStreamError:
+            good = self.queue.next_order
+            note(
+                f"{self.name} has no slices, so nothing after the damage at frame {good} can be "
+                "decoded, and the picture freezes. Encode with --set slices.macroblocks=N."
+            )
+            self.file.seek(first)
+            for order in range(good, container.count_records(self.file, headers.FILTER_CHECKSUM)):
+                frame = self.queue.waiting.get(order) or frame or grey_frame(format)
+                yield copy_of(frame)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.codec.coded_picture import CodedPicture
+from vidsim.codec.decision.drift import DriftMaps
 from vidsim.codec.dpb import Dpb, Reference
 from vidsim.codec.lookahead.frame import LookaheadFrame
 from vidsim.codec.lookahead.gop import PictureJob, Planner
@@ -20,6 +21,8 @@ from vidsim.codec.picture_coder import Output, PictureTask, make_coder
 from vidsim.codec.plugins.calls import EncoderPlugins
 from vidsim.codec.presets import Preset
 from vidsim.codec.rate.control import RateControl
+from vidsim.codec.refresh import Refresh
+from vidsim.codec.resilience import Resilience
 from vidsim.codec.still_pictures import still_pictures
 from vidsim.codec.threads import ThreadPool
 from vidsim.core.memory import reusing_memory
@@ -47,12 +50,20 @@ class EncoderSetup(NamedTuple):
     frames: int | None = None  # in the clip, where that is known
 
 
+class _Extras(NamedTuple):
+    """Parts of a PictureTask that are made once, however often the picture is coded."""
+
+    prediction: Picture | None
+    refresh: Refresh | None
+    drift: DriftMaps | None
+
+
 class _Started(NamedTuple):
     """A picture whose size rate control has not yet been told."""
 
     job: PictureJob
     plan: PicturePlan
-    prediction: Picture | None
+    extras: _Extras
     output: Future[Output]
     checkpoint: Any  # of the syntax, if rate control may have the picture coded again
 
@@ -70,6 +81,7 @@ class Encoder:
         self.plugins = EncoderPlugins(self.profile, self.stream, setup.frames)
         self.planner, self.lookahead = Planner(self.profile), Lookahead(self.profile)
         self.stills = still_pictures(self.profile, setup.format)
+        self.resilience = Resilience(self.profile, self.stream.columns, self.stream.rows)
         # Code in Python gains nothing from threads, and a plug-in may count on the order of calls.
         in_python = self.stills or self.profile.motion.search not in SEARCHES.built_in
         self.pool = ThreadPool(1 if in_python else setup.threads)
@@ -104,10 +116,12 @@ class Encoder:
                 started.append(self._start(ahead, ending))
             while started:
                 coded = self._finish(started.popleft())
-                coded.data += (
-                    b"" if started else self.plugins.last_record() + self.syntax.end_stream()
-                )
+                coded.data += b"" if started else self._ending()
                 yield coded
+
+    def _ending(self) -> bytes:
+        record = self.plugins.last_record()
+        return (record and self.syntax.framed(record)) + self.syntax.end_stream()
 
     def _with_head_start(self, sources: Iterator[LookaheadFrame]) -> Iterator[LookaheadFrame]:
         """While the lookahead fills, idle threads find each frame's motion to the one before."""
@@ -151,24 +165,25 @@ class Encoder:
             self.filterable += mix is not None
             job.mix = mix if self.profile.lookahead.temporal_filter else None
         prediction = Picture(*plan.picture.macroblocks) if self.setup.keeps_predictions else None
+        extras = _Extras(prediction, self.resilience.refresh(job), self.resilience.drift(job, plan))
         visible, is_last = self._visible(ahead, ending)
         self.plugins.announce(visible)
         step = self.control.choose_step(visible, is_last)
         self.control.start(job)
         checkpoint = self._checkpoint() if self.control.awaits(job) else None
-        output = self._submit(job, plan, prediction, step)
-        return _Started(job, plan, prediction, output, checkpoint)
+        output = self._submit(job, plan, extras, step)
+        return _Started(job, plan, extras, output, checkpoint)
 
     def _checkpoint(self) -> Any:
         self.coder.wait_for_syntax()
         return self.syntax.checkpoint()
 
     def _finish(self, started: _Started) -> CodedPicture:
-        job, plan, prediction, output, checkpoint = started
+        job, plan, extras, output, checkpoint = started
         data = output.result().data
         while step := self.control.correction(job, 8 * len(data)):
             self.syntax.restore(checkpoint)
-            data = self._submit(job, plan, prediction, step).result().data
+            data = self._submit(job, plan, extras, step).result().data
         size = len(data)
         if shortfall := self.control.shortfall(8 * size):
             data = self.syntax.stuffed(data, shortfall)
@@ -176,7 +191,7 @@ class Encoder:
         self.syntax.note_size(len(data), not job.past)
         references = tuple(tuple(r.order for r in ref_list) for ref_list in plan.picture.lists)
         plan.picture.refer_to((), ())  # or each picture would keep all its ancestors alive
-        coded = CodedPicture(plan, job, data, references, self.control.fullness, prediction)
+        coded = CodedPicture(plan, job, data, references, self.control.fullness, extras.prediction)
         self.plugins.see(coded)
         return coded
 
@@ -215,7 +230,7 @@ class Encoder:
         return plan
 
     def _submit(
-        self, job: PictureJob, plan: PicturePlan, prediction: Picture | None, step: float
+        self, job: PictureJob, plan: PicturePlan, extras: _Extras, step: float
     ) -> Future[Output]:
         proposed = job.factors * np.float32(step)
         steps = self.plugins.steps(job, proposed)
@@ -227,7 +242,8 @@ class Encoder:
             self.stills.reconstruct(plan.picture, payload, plan.qp)
             return self.pool.submit(lambda: Output(self.syntax.whole_picture(plan, payload)))
         is_exact = steps is not proposed and not np.array_equal(steps, proposed)
-        task = PictureTask(plan, job.source.padded, steps, qps, is_exact, _seeds(job), prediction)
+        seeds = _seeds(job)
+        task = PictureTask(plan, job.source.padded, steps, qps, is_exact, seeds, **extras._asdict())
         return self.coder.submit(task._replace(modes=self.plugins.modes(job, qps), mix=job.mix))
 
 

@@ -7,10 +7,10 @@ from cython.cimports.vidsim.core.native import pixel
 from cython.cimports.vidsim.syntax.vsim.macroblocks import VsimMacroblocks
 
 
-def decode_picture(reconstruction: Reconstruction, syntax: VsimMacroblocks) -> bool:
-    """Read and reconstruct the picture that the syntax has begun; false if it is damaged."""
+def decode_slice(reconstruction: Reconstruction, syntax: VsimMacroblocks) -> bool:
+    """Read and reconstruct the slice that the syntax has begun; false if it is damaged."""
     pixels = declare(pixel[MB_PIXELS])
-    for index in range(syntax.frame.columns * syntax.frame.rows):
+    for index in range(syntax.slice_first, syntax.slice_end):
         mb = syntax.frame.records + index
         syntax.enter(index)
         if not syntax.read(mb):

@@ -9,16 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vidsim.codec.decision.drift import Drift, DriftMaps
 from vidsim.codec.decision.mode_decision import ModeDecision
 from vidsim.codec.decision.offsets import choose_offsets
 from vidsim.codec.lookahead.temporal_filter import TemporalFilter
 from vidsim.codec.lookahead.temporal_mix import TemporalMix
 from vidsim.codec.presets import Preset
 from vidsim.codec.reconstruction import Reconstruction
+from vidsim.codec.refresh import Refresh
 from vidsim.codec.threads import ThreadPool
 from vidsim.core.picture import Picture, PictureType
 from vidsim.core.profile import Profile
 from vidsim.syntax.plan import PicturePlan
+from vidsim.syntax.slices import code_slices
 from vidsim.syntax.stream import Syntax
 
 
@@ -34,6 +37,8 @@ class PictureTask(NamedTuple):
     prediction: Picture | None  # receives every prediction, to be looked at
     modes: NDArray[np.uint16] | None = None  # those that may be tried, as in Rdo.modes; None is all
     mix: TemporalMix | None = None  # for the temporal filter
+    refresh: Refresh | None = None
+    drift: DriftMaps | None = None  # for loss-aware decision
 
     @property
     def mean_step(self) -> float:
@@ -51,7 +56,9 @@ class PictureCoder:
     def __init__(self, profile: Profile, syntax: Syntax, preset: Preset) -> None:
         self.syntax, self.filter = syntax, TemporalFilter()
         self.reconstruction = Reconstruction(profile, syntax.macroblocks)
-        self.decision = ModeDecision(profile, self.reconstruction, preset)
+        loss = profile.setting("decision.loss") if profile.gop.length > 1 else 0
+        self.drift = Drift(self.reconstruction, loss) if loss else None
+        self.decision = ModeDecision(profile, self.reconstruction, preset, self.drift)
         self.has_offsets = profile.motion.has_b_offsets
 
     def code(self, task: PictureTask, check: Callable[[], None]) -> Output:
@@ -63,9 +70,15 @@ class PictureCoder:
         self.reconstruction.begin(task.plan.picture)
         if self.has_offsets and task.plan.picture.type == PictureType.B:
             self._choose_offsets(task)
-        self.syntax.begin_picture(task.plan)
-        self.decision.code_picture(task, check)
-        self.reconstruction.end(task.plan.picture)
+        plan, count = task.plan, task.qps.size
+        self.syntax.begin_picture(plan)
+        self.decision.begin(task, check)
+        if self.drift and task.drift:
+            self.drift.begin(task.drift)
+        plan.slices = code_slices(self.syntax, plan, count, self.decision.code_macroblocks)
+        self.reconstruction.end(plan.picture)
+        if self.drift and task.drift and plan.is_reference:
+            self.drift.update(plan, task.drift)
         return Output(self.syntax.end_picture(), self.syntax.macroblocks.adaptive_state.copy())
 
     def _choose_offsets(self, task: PictureTask) -> None:

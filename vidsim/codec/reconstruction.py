@@ -237,11 +237,10 @@ class Reconstruction(Native):
         elif mb.kind == PCM:
             memcpy(out, mb.levels, MB_PIXELS)
         else:
-            predict_chroma(out, self.syntax.frame, address(self.syntax.neighbours), mb.chroma_mode)
+            neighbours = address(self.syntax.intra_neighbours)
+            predict_chroma(out, self.syntax.frame, neighbours, mb.chroma_mode)
             if mb.kind == INTRA_16X16:
-                predict_16x16(
-                    out, self.syntax.frame, address(self.syntax.neighbours), mb.intra_mode[0]
-                )
+                predict_16x16(out, self.syntax.frame, neighbours, mb.intra_mode[0])
 
     def add_transform_block(
         self, pixels: pointer[pixel], mb: pointer[Macroblock], block: cint, tb: cint, dc: cint
@@ -313,7 +312,7 @@ class Reconstruction(Native):
 
     def border_of(self, border: pointer[Border], mb: pointer[Macroblock], cell: cint) -> void:
         border.size, border.avs = 4 if mb.kind == INTRA_4X4 else 8, self.avs_modes
-        load_border(border, self.syntax.frame, address(self.syntax.neighbours), cell)
+        load_border(border, self.syntax.frame, address(self.syntax.intra_neighbours), cell)
 
     def finish_intra_block(
         self, pixels: pointer[pixel], mb: pointer[Macroblock], order: cint

@@ -53,6 +53,8 @@ def resolve(
     sources = {f"the tune {tune}": TUNES[tune], f"the conditions {chosen.name}": wanted}
     if profile.plain:
         sources["plain"] = _plain_keys(wanted.get("gop.b_frames", profile.gop.b_frames))
+    if _gop_length(profile, wanted) > 1:
+        sources |= _resilient_keys(profile)
     set_by = {key: source for source in sources for key in sources[source].keys() - origin.explicit}
     keys = {key: sources[source][key] for key, source in set_by.items()} | _implied_keys(origin)
     before, resolved = {key: profile.setting(key) for key in keys}, profile.with_keys(keys)
@@ -63,6 +65,7 @@ def resolve(
         if keys[key] != before[key]
     ]
     notices += _departures(resolved, chosen.name, wanted)
+    notices += _leaks(resolved)
     tuned = [key for key in TUNES[tune].keys() - wanted.keys() if key in keys]
     if TUNES[tune] and not codes_macroblocks(resolved):
         notices.append(f"The tune {tune} needs {MACROBLOCKS.what} to take effect.")
@@ -130,6 +133,32 @@ def _plain_keys(b_frames: int) -> dict[str, Any]:
         "lookahead.aq_strength": 0.0,
         **{f"cascade.{offset}": 0.0 for offset in ("i", "b", "layer", "p")},
     }
+
+
+def _gop_length(profile: Profile, wanted: dict[str, Any]) -> int:
+    is_own = "gop.length" in profile.origin.explicit or "gop.length" not in wanted
+    return profile.gop.length if is_own else int(wanted["gop.length"])
+
+
+def _resilient_keys(profile: Profile) -> dict[str, dict[str, Any]]:
+    """By source: the keys without which an intra macroblock would not end an error."""
+    sources: dict[str, dict[str, Any]] = {}
+    constrained = {"intra.constrained": True} if profile.intra.prediction else {}
+    if profile.setting("decision.loss"):
+        sources["decision.loss"] = constrained
+    if profile.refresh.period:
+        sources["refresh.period"] = {"motion.references": 1, **constrained}
+    return sources
+
+
+def _leaks(resolved: Profile) -> Iterator[str]:
+    for source, keys in _resilient_keys(resolved).items() if resolved.gop.length > 1 else ():
+        for key, value in keys.items():
+            if resolved.setting(key) != value:
+                yield (
+                    f"With {key}={spelt(resolved.setting(key))}, an error can outlive the intra "
+                    f"macroblocks of {source}. Leave the key out, and it becomes {spelt(value)}."
+                )
 
 
 def _implied_keys(origin: Origin) -> dict[str, Any]:

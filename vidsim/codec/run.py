@@ -20,6 +20,7 @@ from vidsim.codec.rate.model import SizeModel
 from vidsim.codec.reorder import DisplayQueue
 from vidsim.codec.resolve import key_notices, preset_notices, resolve, unresolved
 from vidsim.codec.results import Encoding
+from vidsim.codec.slice_census import SliceCensus
 from vidsim.core.needs import Use
 from vidsim.core.profile import Profile
 from vidsim.core.scales import Scale
@@ -64,6 +65,7 @@ class EncodeRun:
         self.on_progress: Callable[[], object] = lambda: None
         self.passes, self.keeps_predictions, self._clock = 1, False, CpuClock()
         self._largest_macroblock, self._largest_qp, self.threads = 0.0, 0, 1
+        self._slices = SliceCensus()
         self.for_viewing = True  # False leaves out the notices on chroma siting and Y4M's tags
 
     def set_target(self, qp: int | None = None, bitrate: float | None = None) -> None:
@@ -105,6 +107,8 @@ class EncodeRun:
             largest_macroblock=self._largest_macroblock,
             has_coarse_qp=self.encoder.scale.has_finer_chroma(self._largest_qp),
             filterable=self.encoder.filterable,
+            has_split=self._slices.has_split,
+            has_refresh=self.encoder.resilience.has_refreshed,
         )
 
     def label_notices(self) -> list[str]:
@@ -121,7 +125,8 @@ class EncodeRun:
         if self.result.target_kbps is None:
             return RateControl(float(Scale(self.profile.quantiser).steps[int(self.result.qp or 0)]))
         bitrate, format = 1000 * self.result.target_kbps, self.video.format
-        floor = self.syntax.least_bits(StreamPlan(self.profile, format))
+        stream = StreamPlan(self.profile, format)
+        floor = self.syntax.least_bits(stream) + self.syntax.slice_bits * stream.further_slices
         model = SizeModel(floor, bitrate / float(format.fps), first_pass)
         return BitrateControl(self.profile, bitrate, self.video, model)
 
@@ -192,6 +197,7 @@ class EncodeRun:
             result.pictures.append(measure_picture(coded, index))
             for observer in self.observers:
                 observer(coded)
+            self._slices.add(coded.plan, self.encoder.syntax)
             picture = coded.plan.picture
             bits = float(picture.records["bits"].sum(axis=-1).max())
             self._largest_macroblock = max(self._largest_macroblock, bits)
@@ -211,6 +217,7 @@ class EncodeRun:
         result, use = self.result, self.use()
         result.notices += self.label_notices() + self.encoder.syntax.notices
         result.notices += self.encoder.plugins.notices(self.syntax.name)
+        result.notices += self._slices.notices(self.encoder.syntax)
         result.notices += key_notices(self.profile, use)
         result.notices += preset_notices(self.profile, self._preset_name, use)
         if result.target_kbps and abs(result.kbps / result.target_kbps - 1) > RATE_TOLERANCE:

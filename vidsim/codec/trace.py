@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.codec.coded_picture import CodedPicture, PictureResult, bits_by_class, mean_qp
-from vidsim.codec.decoder import DecodedPicture, Decoder
+from vidsim.codec.decoder import Decoder
+from vidsim.codec.picture_decoder import DecodedPicture
 from vidsim.codec.run import EncodeRun
 from vidsim.core.macroblock import BIT_CLASSES, KIND_NAMES, SHAPE_NAMES, SIZE_NAMES, plain_levels
 from vidsim.core.picture import Picture

@@ -267,6 +267,13 @@ class Intra(Section):
     pcm: Annotated[bool, needs.MACROBLOCKS, needs.COSTLY_MACROBLOCK] = Field(
         False, description="Raw macroblocks where they are cheaper"
     )
+    constrained: Annotated[bool, needs.INTER, needs.PREDICTED_INTRA] = Field(
+        False, description="Predict only from intra macroblocks, which no earlier loss has harmed"
+    )
+
+    @property
+    def is_constrained(self) -> bool:
+        return self.constrained and bool(self.prediction)
 
 
 class LoopFilter(Section):
@@ -289,6 +296,19 @@ class Entropy(Section):
     )
 
 
+class Slices(Section):
+    macroblocks: Annotated[int | None, needs.LONGER_SLICE] = Field(
+        None, ge=1, le=1 << 24, description="Most macroblocks in a slice"
+    )
+    bytes: Annotated[int | None, needs.LONGER_SLICE] = Field(
+        None, ge=16, le=1 << 24, description="Most bytes in a slice, with its header"
+    )
+
+    @property
+    def are_limited(self) -> bool:
+        return bool(self.macroblocks or self.bytes)
+
+
 class Filters(Section):
     pre: PluginName = Field("none", description="A plug-in that filters the source")
     loop: PluginName = Field(
@@ -305,6 +325,7 @@ class Tools(Section):
     intra: Intra = Field(default_factory=Intra)
     loop_filter: Annotated[LoopFilter, needs.MACROBLOCKS] = Field(default_factory=LoopFilter)
     entropy: Annotated[Entropy, needs.MACROBLOCKS] = Field(default_factory=Entropy)
+    slices: Slices = Field(default_factory=Slices)
     filters: Filters = Field(default_factory=Filters)
 
     @property

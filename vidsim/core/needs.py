@@ -21,6 +21,8 @@ class Use(NamedTuple):
     largest_macroblock: float | None = None  # bits
     has_coarse_qp: bool | None = None  # one at which quantiser.finer_chroma has another step
     filterable: int | None = None  # pictures that the temporal filter suits
+    has_split: bool | None = None  # a slice that `slices` ended before the syntax would have
+    has_refresh: bool | None = None  # a macroblock that `refresh` made intra
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,7 @@ NO_OWN_MATRIX = Needs("no quantiser.intra_matrix", lambda p, _: not p.quantiser.
 COARSE_QP = Needs("a coarser quantiser", lambda _, use: use.has_coarse_qp is not False)
 NO_TRELLIS = Needs("quantiser.trellis=false", lambda p, _: not p.quantiser.trellis)
 UNPREDICTED_INTRA = Needs("intra.prediction=none", lambda p, _: not p.intra.prediction)
+PREDICTED_INTRA = Needs("intra.prediction", lambda p, _: p.intra.prediction)
 INTRA_RULE = Needs(
     "intra.prediction=none or quantiser.kind=h263",
     lambda p, _: not p.intra.prediction or p.quantiser.kind == "h263",
@@ -129,6 +132,15 @@ FILTERED_PREDICTION = Needs(
 )
 H264_FILTER = Needs("loop_filter.kind=h264", lambda p, _: p.loop_filter.kind == "h264")
 FIXED_CODES = Needs("the MPEG-2 or H.263 syntax", lambda _, use: use.syntax in ("mpeg2", "h263"))
+LONGER_SLICE = Needs(
+    "a longer slice that the syntax can split",
+    # In vsim, a limit also makes every picture decodable after a loss.
+    lambda _, use: use.syntax == "vsim" or use.has_split is not False,
+)
+REFRESH = Needs("a refresh.period", lambda p, _: p.refresh.period)
+SWEEP = Needs(
+    "a clip that is longer, with fewer I pictures", lambda _, use: use.has_refresh is not False
+)
 
 LOOKING_AHEAD = Needs(
     "lookahead.propagation or a bit rate",

@@ -64,6 +64,15 @@ class Rate(Section):
     )
 
 
+class Refresh(Section):
+    period: Annotated[int, needs.INTER, needs.SWEEP] = Field(
+        0, ge=0, le=10000, description="Every macroblock is intra once in so many pictures"
+    )
+    order: Annotated[Literal["cyclic", "random"], needs.INTER, needs.REFRESH] = Field(
+        "cyclic", description="Columns from left to right, or scattered macroblocks"
+    )
+
+
 _LAMBDA: Any = (float, Field(1.0, ge=0.01, le=100, description="A factor on λ"))
 _CHROMA_WEIGHT: Any = (
     float,
@@ -75,11 +84,15 @@ _MASK: Any = (
     PluginName,
     Field("none", description="A plug-in that limits each macroblock's modes and partitions"),
 )
+_LOSS: Any = (
+    Annotated[float, needs.INTER],
+    Field(0.0, ge=0, le=0.5, description="The share of slices that decisions expect to be lost"),
+)
 # A class statement cannot have a field called lambda.
 Decision: Any = create_model(
     "Decision",
     __base__=Section,
-    **{"lambda": _LAMBDA, "chroma_weight": _CHROMA_WEIGHT, "mask": _MASK},
+    **{"lambda": _LAMBDA, "chroma_weight": _CHROMA_WEIGHT, "mask": _MASK, "loss": _LOSS},
 )
 
 
@@ -121,6 +134,7 @@ class Profile(Tools):
     lookahead: LookaheadSettings = Field(default_factory=LookaheadSettings)
     cascade: Annotated[Cascade, needs.INTER] = Field(default_factory=Cascade)
     decision: Annotated[Decision, needs.MACROBLOCKS] = Field(default_factory=Decision)
+    refresh: Refresh = Field(default_factory=Refresh)
     rate: Rate = Field(default_factory=Rate)
     _origin: Origin = PrivateAttr(default_factory=Origin)
 

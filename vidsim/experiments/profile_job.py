@@ -12,7 +12,15 @@ from vidsim.media.open import open_video
 from vidsim.syntax.labels import lost_labels
 
 # Known only afterwards.
-_FACTS = ("frames", "cuts", "largest_macroblock", "has_coarse_qp", "filterable")
+_FACTS = (
+    "frames",
+    "cuts",
+    "largest_macroblock",
+    "has_coarse_qp",
+    "filterable",
+    "has_split",
+    "has_refresh",
+)
 
 
 @dataclass(kw_only=True)

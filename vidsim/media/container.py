@@ -37,7 +37,8 @@ _STRICT = "-xerror -err_detect explode -flags +bitexact -idct faani -threads 1"
 # Warnings on timing and probing, which FFmpeg gives even for a valid elementary stream.
 _HARMLESS = re.compile(
     r"\b[dp]ts\b|timestamp|estimat|low score|analyzeduration|probesize|deprecated pixel format"
-    r"|^progression order",  # of JPEG 2000
+    r"|^progression order"  # of JPEG 2000
+    r"|^Possibly too many slices",  # of H.264; it matters only where their reference lists differ
     re.IGNORECASE,
 )
 _H261_WARNING = "first frame is no keyframe"  # H.261 has no picture types

@@ -123,3 +123,11 @@ def with_format(planes: Iterable[Plane], format: VideoFormat | None) -> Frame:
     frame = Frame(*planes)
     frame._format = format
     return frame
+
+
+def copy_of(frame: Frame) -> Frame:
+    return with_format((plane.copy() for plane in frame), frame._format)
+
+
+def grey_frame(format: VideoFormat) -> Frame:
+    return with_format((np.full(shape, 128, np.uint8) for shape in format.shapes), format)

@@ -81,6 +81,7 @@ class ClassicMacroblocks(MacroblockSyntax):
 
     def mean_qp(self, first: cint, count: cint) -> cint:
         """For a slice header: the rounded mean of the QPs wanted for `count` macroblocks."""
+        count = min(count, self.frame.columns * self.frame.rows - first)
         total = count // 2
         for index in range(first, first + count):
             total += self.wanted_qps[index]

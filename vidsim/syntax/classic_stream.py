@@ -50,6 +50,8 @@ ANY = (False, True)
 @dataclass
 class ClassicState:
     stuffing_at: int = 0  # the bit of the latest picture where stuffing codes may stand
+    slice_start: int = 0  # the bit at which the open slice starts
+    picture_start: int = 0  # the same for the picture header, if it is part of the first slice
     is_intra: bool = True  # the latest picture
     gop_start: int = 0  # display order of the latest GOP's first picture
     anchors: tuple[int, int] = (0, 0)  # display order of the latest two I or P pictures
@@ -58,6 +60,7 @@ class ClassicState:
 class ClassicSyntax(Syntax):
     exact: ClassVar[bool] = False
     independent_pictures = True
+    slice_bits = 40
     first_gob_header_bits: ClassVar[int] = 0  # between picture header and first macroblock
     state: ClassicState
     rate: Fraction  # the frame rate that the headers give
@@ -91,6 +94,28 @@ class ClassicSyntax(Syntax):
         self.write_headers(plan)
         state.stuffing_at = len(self.bits) + self.first_gob_header_bits
         self.macroblocks.begin(plan)
+
+    def begin_slice(self, plan: PicturePlan, units: range) -> None:
+        self.state.slice_start = len(self.bits) if units.start else self.state.picture_start
+        self.macroblocks.begin_slice(units)
+
+    def pad_slice(self) -> None:
+        """Write what comes between a slice's last macroblock and the next start code."""
+        self.bits.align()
+
+    def end_slice(self) -> int:
+        self.pad_slice()
+        return -(-(len(self.bits) - self.state.slice_start) // 8)
+
+    def note_group_size(self, size: int) -> None:
+        """For a syntax whose slices are whole groups of blocks of `size` macroblocks."""
+        wanted = self.tools.slices.macroblocks
+        length = len(self.slice_rule().longest(0, self.stream.columns * self.stream.rows))
+        if wanted and length != min(wanted, self.stream.columns * self.stream.rows):
+            self.notices.append(
+                f"{self.title} starts slices only at its groups of {size} macroblocks, "
+                f"so they have {length} and not {wanted}."
+            )
 
     @classmethod
     def rate_refusal(cls, fps: Fraction, labels: Collection[Fraction]) -> str | None:

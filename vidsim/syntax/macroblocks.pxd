@@ -11,13 +11,19 @@ cdef enum:
 
 cdef class MacroblockSyntax(Native):
     cdef FrameBuffer *frame
-    cdef Neighbours neighbours
+    cdef Neighbours adjacent  # in any slice, for the encoder's searches
+    cdef Neighbours neighbours  # in this slice
+    cdef Neighbours intra_neighbours  # those of them whose pixels intra prediction may use
+    cdef bint constrained_intra
+    cdef int slice_first, slice_end  # in coding order
+    cdef int picture_qp
     cdef Sink *sink
     cdef Sink counter
     cdef int qp  # the quantiser in force before this macroblock
     cdef uint8_t *mvd_bits[2]  # [list]: see SearchState
     cdef int vector_range[2][2]  # [list][vertical]: vectors lie in -range to range - 1, in quarter pels
     cdef int largest_vector  # motion.limit, in quarter pels
+    cdef int rightmost  # of the current macroblock's vectors, so that it stays in a refreshed area
     cdef int overhang  # pixels that a block may lie outside the picture
     cdef int mv_step  # quarter pels in the smallest step of a vector
     cdef int partitions  # a bit for each block size that this picture may use
@@ -59,3 +65,5 @@ cdef class MacroblockSyntax(Native):
     cdef void advance(self, Macroblock *mb) noexcept nogil
     cdef int count(self, Macroblock *mb) noexcept nogil
     cdef void emit(self, Macroblock *mb) noexcept nogil
+
+cdef Macroblock *_if_intra(Macroblock *mb) noexcept nogil

@@ -22,6 +22,7 @@ from cython.cimports.vidsim.core.macroblock import (
     Part,
     Vector,
     has_levels,
+    is_intra,
     list_parts,
     part_of,
     quadrant_of,
@@ -30,7 +31,7 @@ from cython.cimports.vidsim.core.macroblock import (
     vector_of,
 )
 from cython.cimports.vidsim.core.native import Native, address_of
-from cython.cimports.vidsim.core.picture import Picture, locate
+from cython.cimports.vidsim.core.picture import Picture, locate, no_neighbour
 from cython.cimports.vidsim.syntax.macroblocks import UNLIMITED_BITS
 from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink
 from cython.cimports.vidsim.tools.motion.state import MAX_VECTOR, Bounds, in_bounds
@@ -49,6 +50,10 @@ def exp_golomb_bits(values: np.ndarray) -> np.ndarray:
     return 2 * np.frexp(2 * np.abs(values) + (values <= 0))[1] - 1
 
 
+def _if_intra(mb: pointer[Macroblock]) -> pointer[Macroblock]:
+    return mb if is_intra(mb) else no_neighbour()
+
+
 class MacroblockSyntax(Native):
     def __init__(self, stream: StreamPlan, writer: BitWriter) -> None:
         tools = stream.tools
@@ -56,6 +61,7 @@ class MacroblockSyntax(Native):
         self.adaptive_state, self.vector_tables = np.zeros(0, np.uint8), [None, None]
         self.mv_step = {"integer": 4, "half": 2, "quarter": 1}[tools.motion.precision]
         self.largest_vector = tools.motion.largest_vector
+        self.rightmost, self.constrained_intra = MAX_VECTOR, tools.intra.is_constrained
         self.overhang = 15 if tools.motion.unrestricted else 0
         self.all_partitions = self.partitions = sum(
             {1 << SIZE_NAMES.index(size) for size in tools.motion.partitions}
@@ -94,18 +100,42 @@ class MacroblockSyntax(Native):
         """Start a picture's macroblocks."""
         picture: Picture = plan.picture
         self.picture, self.frame = picture, address(picture.buffer)
-        self.qp, self.varying_qp = plan.qp, plan.varying_qp
+        self.picture_qp, self.varying_qp = plan.qp, plan.varying_qp
 
-    def end(self) -> None:
-        """Finish a picture's macroblocks."""
+    def begin_slice(self, units: range) -> None:
+        """Restart all prediction. It may follow an attempt at the same slice."""
+        self.slice_first, self.slice_end, self.qp = units.start, units.stop, self.picture_qp
+
+    def end_slice(self) -> None:
+        """Write what the entropy coder still holds."""
 
     def index_at(self, order: cint) -> cint:
         """The raster index of the macroblock that is coded `order`-th."""
         return order
 
+    def slice_numbers(self, plan: PicturePlan) -> np.ndarray:
+        """For each macroblock of a coded picture, its slice, counted from 0; -1 if it has none."""
+        numbers = np.full(plan.picture.records.size, -1, np.int32)
+        for number, piece in enumerate(plan.slices):
+            numbers[[self.index_at(order) for order in piece.units]] = number
+        return numbers.reshape(plan.picture.records.shape)
+
     def enter(self, index: cint) -> void:
-        """Move to a macroblock. This is the place for slice headers."""
-        locate(self.frame, index, address(self.neighbours))
+        """Move to a macroblock. Those of earlier slices are not its neighbours."""
+        locate(self.frame, index, address(self.adjacent))
+        self.neighbours = self.adjacent
+        near, columns = address(self.neighbours), self.frame.columns
+        before = index - self.index_at(self.slice_first)
+        if before <= columns:
+            near.above_left = no_neighbour()
+            near.above = near.above if before == columns else no_neighbour()
+            near.above_right = near.above_right if before >= columns - 1 else no_neighbour()
+            near.left = near.left if before else no_neighbour()
+        self.intra_neighbours = self.neighbours
+        if self.constrained_intra:
+            near = address(self.intra_neighbours)
+            near.left, near.above_left = _if_intra(near.left), _if_intra(near.above_left)
+            near.above, near.above_right = _if_intra(near.above), _if_intra(near.above_right)
 
     def forced_kind(self) -> cint:
         """SKIP or INTRA where the syntax leaves no choice, else ABSENT."""
@@ -142,7 +172,7 @@ class MacroblockSyntax(Native):
         bounds.left = max(-self.vector_range[ref_list][0], -4 * (x + self.overhang))
         bounds.top = max(-range_y, -4 * (y + overhang_y))
         right = 4 * (width - WIDTH_OF[part.size] - x + self.overhang)
-        bounds.right = min(self.vector_range[ref_list][0] - self.mv_step, right)
+        bounds.right = min(self.vector_range[ref_list][0] - self.mv_step, right, self.rightmost)
         bottom = 4 * (height - HEIGHT_OF[part.size] - y + overhang_y)
         bounds.bottom = min(range_y - self.mv_step, bottom)
         if self.largest_vector < MAX_VECTOR:
@@ -166,7 +196,7 @@ class MacroblockSyntax(Native):
 
     def allows(self, mb: pointer[Macroblock]) -> bint:
         """Whether the syntax can carry a candidate. Searched vectors obey limit_vectors."""
-        is_free: bint = self.overhang and self.largest_vector == MAX_VECTOR
+        is_free: bint = self.overhang and min(self.largest_vector, self.rightmost) == MAX_VECTOR
         return mb.kind > DIRECT or is_free or self.within_bounds(mb)
 
     def shapes_for(self, mb: pointer[Macroblock]) -> cint:

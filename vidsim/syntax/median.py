@@ -30,8 +30,6 @@ from cython.cimports.vidsim.core.picture import B_PICTURE, no_neighbour
 from cython.cimports.vidsim.syntax.macroblocks import MacroblockSyntax
 from cython.cimports.vidsim.syntax.median import UNAVAILABLE, Motion
 
-from vidsim.syntax.plan import PicturePlan
-
 
 def _motion_of(mb: pointer[Macroblock], ref_list: cint, cell: cint) -> Motion:
     motion = declare(Motion)
@@ -107,8 +105,8 @@ def store_mvd(mb: pointer[Macroblock], part: Part, ref_list: cint, x: cint, y: c
 
 
 class MedianMacroblocks(MacroblockSyntax):
-    def begin(self, plan: PicturePlan) -> None:
-        super().begin(plan)
+    def begin_slice(self, units: range) -> None:
+        super().begin_slice(units)
         self.qp_changed = False
 
     def advance(self, mb: pointer[Macroblock]) -> void:

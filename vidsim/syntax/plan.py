@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from vidsim.core.keys import Tools
 from vidsim.core.picture import Picture
 from vidsim.media.frame import VideoFormat
+from vidsim.syntax.slices import Slice
 
 Weights = tuple[tuple[int, int], ...]  # gain in 64ths and offset, for Y, Cb and Cr
 
@@ -29,6 +30,12 @@ class StreamPlan:
     def rows(self) -> int:
         # H.262 6.3.3: each field of an interlaced frame has whole macroblocks.
         return 2 * -(-self.format.height // 32) if self.interlaced else -(-self.format.height // 16)
+
+    @property
+    def further_slices(self) -> int:
+        """After a picture's first, that `slices.macroblocks` asks for."""
+        most = self.tools.slices.macroblocks
+        return (self.columns * self.rows - 1) // most if most else 0
 
     @property
     def depth(self) -> int:
@@ -57,5 +64,6 @@ class PicturePlan:
     leading: int = 0  # of an I picture that opens a GOP: the B pictures shown just before it
     weights: dict[int, Weights] = field(default_factory=dict)  # by index in list 0
     offsets: tuple[int, int] | None = None  # of a B picture: see Picture.shift
+    slices: list[Slice] = field(default_factory=list)  # once it is coded
     # Gives the longest vectors worth having in each list, in pixels.
     vector_range: Callable[[], Sequence[int]] = lambda: (0, 0)

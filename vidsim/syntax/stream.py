@@ -8,6 +8,7 @@ from vidsim.core.keys import Tools
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.macroblocks import MacroblockSyntax
 from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.slices import UNLIMITED, SliceRule
 from vidsim.tools.entropy.sink import BitWriter
 
 Carries = dict[str, Collection[Any]]
@@ -25,6 +26,7 @@ class Syntax:
     # Whether pictures can be coded side by side: `begin_picture` makes all changes to `state`, and
     # adaptive state passes only to a P picture from its nearest reference.
     independent_pictures: ClassVar[bool] = False
+    slice_bits: ClassVar[int] = 0  # roughly, of a further slice's header and padding
     # The values that each profile key may take. For a list, each of its items must be among them.
     carries: ClassVar[Carries] = {}
 
@@ -75,18 +77,36 @@ class Syntax:
         return self.format
 
     def begin_picture(self, plan: PicturePlan) -> None:
-        """Write the headers, and make `macroblocks` ready for the picture."""
+        """Write the headers before the first slice, and make `macroblocks` ready."""
         raise NotImplementedError
+
+    def slice_rule(self) -> SliceRule:
+        slices = self.tools.slices
+        return SliceRule(slices.macroblocks or UNLIMITED, slices.bytes or UNLIMITED)
+
+    def begin_slice(self, plan: PicturePlan, units: range) -> None:
+        """Write a slice's header, and restart the prediction and the entropy coder."""
+        raise NotImplementedError
+
+    def end_slice(self) -> int:
+        """Leave the slice in `bits` as the stream will have it, and return its size in bytes."""
+        raise NotImplementedError
+
+    def mark(self) -> Any:
+        """What `rewind` needs to let the next slice be written a second time."""
+        return self.bits.mark(), self.macroblocks.adaptive_state.copy()
+
+    def rewind(self, mark: Any) -> None:
+        self.bits.rewind(mark[0])
+        self.macroblocks.adaptive_state[:] = mark[1]
 
     def end_picture(self) -> bytes:
         """All bytes since the previous picture's."""
-        self.macroblocks.end()
         return self.bits.finish()
 
     def pass_over(self, plan: PicturePlan) -> None:
         """Bring `state` past a picture that a copy of this syntax codes."""
         self.begin_picture(plan)
-        self.macroblocks.end()
         self.bits.finish()
 
     def whole_picture(self, plan: PicturePlan, payload: bytes) -> bytes:
@@ -99,6 +119,10 @@ class Syntax:
 
     def note_size(self, size: int, is_intra: bool) -> None:
         """Record the next picture's final size in bytes, stuffing included, in `meter`."""
+
+    def framed(self, record: bytes) -> bytes:
+        """A record that is no picture, as the stream holds it."""
+        return record
 
     def end_stream(self) -> bytes:
         return b""

@@ -15,6 +15,7 @@ cdef struct Border:
     int size
     bint left
     bint above
+    bint above_left
     bint avs
 
 cdef void load_border(Border *border, FrameBuffer *frame, Neighbours *neighbours, int cell) noexcept nogil

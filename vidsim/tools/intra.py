@@ -67,6 +67,8 @@ def _fill_table(border: pointer[Border], line: pointer[pixel], size: cint) -> vo
     table, length = border.table, 3 * size + 1
     if size == 8 and not border.avs:
         _low_pass(table, line, length)
+        if not border.above_left:  # 8.3.2.2.1; its place holds the first sample above
+            table[7] = (3 * line[7] + line[6] + 2) >> 2
         memcpy(line, table, length)
     memcpy(table, line, length)
     _low_pass(table + 50, line, length)
@@ -93,7 +95,7 @@ def _load_border(
         memset(top, (corner - 1)[0] if border.left else 128, 2 * size)
     for y in range(size):
         line[size - 1 - y] = corner[y * stride - 1] if border.left else top[0]
-    line[size] = corner[-stride - 1] if border.left and border.above else top[0]
+    line[size] = corner[-stride - 1] if border.above_left else top[0]
     _fill_table(border, line, size)
 
 
@@ -108,6 +110,10 @@ def load_border(
     corner = luma_at(frame, neighbours) + 4 * ((cell >> 2) * stride + (cell & 3))
     border.left = cell & 3 or neighbours.left.kind != ABSENT
     border.above = cell >> 2 or neighbours.above.kind != ABSENT
+    if cell:
+        border.above_left = border.left and border.above
+    else:
+        border.above_left = neighbours.above_left.kind != ABSENT
     if border.size == 4:
         _load_border(border, corner, stride, 4, _has_above_right(neighbours, cell, 1))
     else:
@@ -116,8 +122,10 @@ def load_border(
 
 def usable_modes(border: pointer[Border]) -> cint:
     """A bit for each mode whose neighbours exist."""
-    if border.left and border.above:
+    if border.left and border.above and border.above_left:
         return 0b11111 if border.avs else 0b111111111
+    if border.left and border.above:
+        return 0b1111 if border.avs else 0b110001111
     if border.above:
         return 0b101 if border.avs else 0b10001101
     if border.left:
@@ -165,7 +173,8 @@ def usable_whole_modes(neighbours: pointer[Neighbours]) -> cint:
     """A bit for each 16x16 or chroma mode whose neighbours exist."""
     left: cint = neighbours.left.kind != ABSENT
     above: cint = neighbours.above.kind != ABSENT
-    return above << VERTICAL | left << HORIZONTAL | 1 << DC | (left & above) << PLANE
+    all_three: cint = left & above & (neighbours.above_left.kind != ABSENT)
+    return above << VERTICAL | left << HORIZONTAL | 1 << DC | all_three << PLANE
 
 
 def _plane(out: pointer[pixel], corner: pointer[pixel], stride: cint, size: cint) -> void:

@@ -1,5 +1,6 @@
 cimport cython
 from vidsim.codec.decision.deblocking cimport DeblockingPreview
+from vidsim.codec.decision.drift cimport Drift
 from vidsim.codec.decision.effort cimport Effort
 from vidsim.codec.reconstruction cimport Reconstruction
 from vidsim.codec.decision.residual cimport ResidualCoder, Candidate
@@ -18,6 +19,7 @@ cdef class Rdo(Native):
     cdef ResidualCoder coder
     cdef DeblockingPreview preview  # None if decisions do not count the loop filter
     cdef double deblocked  # what filtering adds to the best candidate's cost; INFINITY until known
+    cdef Drift drift  # None if decisions expect no loss
     cdef Effort effort
     cdef Candidate slots[2]
     cdef Candidate *best
@@ -35,6 +37,7 @@ cdef class Rdo(Native):
     cdef int bit_cost(self, int bits) noexcept nogil
     cdef Macroblock *start(self, int kind) noexcept nogil
     cdef Macroblock *start_from_best(self) noexcept nogil
+    cdef double drift_cost(self, Macroblock *mb) noexcept nogil
     cdef bint evaluate(self) noexcept nogil
     cdef bint wins_once_filtered(self) noexcept nogil
     cdef bint evaluate_bare(self) noexcept nogil

@@ -79,10 +79,16 @@ class Rdo(Native):
         copy_candidate(self.trial, self.best)
         return address(self.trial.mb)
 
+    def drift_cost(self, mb: pointer[Macroblock]) -> double:
+        """The distortion that a decoder can expect to inherit from losses in the references."""
+        return self.coder.sse_weight[0] * self.drift.inherited(mb)
+
     def evaluate(self) -> bint:
         """Count the bits of the coded trial, and keep it if it is the best."""
         trial, mb = self.trial, address(self.trial.mb)
         trial.cost, doubt = distortion_of(trial), 0.0
+        if self.drift is not None:
+            trial.cost += self.drift_cost(mb)
         if self.preview is not None and self.best.cost < INFINITY:
             doubt = DEBLOCKING_SHARE * self.best.cost + DEBLOCKING_BITS * BIT
         if trial.cost >= self.best.cost + doubt:

@@ -33,7 +33,7 @@ class DeblockingPreview(Native):
         patch = declare(pixel[640])
         mb = address(candidate.mb)
         frame = self.reconstruction.syntax.frame
-        neighbours = address(self.reconstruction.syntax.neighbours)
+        neighbours = address(self.reconstruction.syntax.adjacent)
         memcpy(pixels, candidate.prediction, 256)
         if SKIP < mb.kind <= INTRA_16X16:  # smaller intra blocks are reconstructed already
             self.reconstruction.add_luma(pixels, mb)
@@ -50,7 +50,7 @@ class DeblockingPreview(Native):
         return self.error_of(luma) - before
 
     def error_of(self, luma: pointer[pixel]) -> cint:
-        neighbours = address(self.reconstruction.syntax.neighbours)
+        neighbours = address(self.reconstruction.syntax.adjacent)
         source, stride = luma_at(self.source, neighbours), self.source.luma.stride
         error = simd.sse[SIZE_16X16](luma, PATCH_STRIDE, source, stride)
         for at in range(0, 16, 8):

@@ -111,7 +111,7 @@ class IntraModes(Native):
     def estimate_whole(self, costs: pointer[cint], chroma: bint) -> void:
         """Estimate the four modes of the 16x16 luma block, or of the chroma."""
         pixels = declare(pixel[MB_PIXELS])
-        frame, neighbours = self.syntax.frame, address(self.syntax.neighbours)
+        frame, neighbours = self.syntax.frame, address(self.syntax.intra_neighbours)
         usable = usable_whole_modes(neighbours)
         size: cint = SIZE_16X8 if chroma else SIZE_16X16
         start: cint = 256 if chroma else 0
@@ -143,7 +143,7 @@ class IntraModes(Native):
         return address(self.rdo.trial.mb)
 
     def try_16x16(self, costs: pointer[cint]) -> void:
-        frame, neighbours = self.syntax.frame, address(self.syntax.neighbours)
+        frame, neighbours = self.syntax.frame, address(self.syntax.intra_neighbours)
         least = costs[_cheapest(costs, 4)]
         for _ in range(self.rdo.effort.intra_trials):
             mode = _cheapest(costs, 4)
@@ -178,7 +178,7 @@ class IntraModes(Native):
         mb, cell = address(trial.mb), cell_at(order)
         self.reconstruction.border_of(address(border), mb, cell)
         size, usable = SIZE_4X4 if border.size == 4 else SIZE_8X8, usable_modes(address(border))
-        mpm = most_probable_mode(address(self.syntax.neighbours), mb, cell)
+        mpm = most_probable_mode(address(self.syntax.intra_neighbours), mb, cell)
         source = self.coder.source + cell_offset(cell)
         for mode in range(9):
             costs[mode] = MAX_COST

@@ -51,7 +51,7 @@ class ListSearch(Native):
         index: cint,
     ) -> void:
         """Begin a search in a reference picture or, for field motion, in a field of the nearest."""
-        frame, neighbours = self.syntax.frame, address(self.syntax.neighbours)
+        frame, neighbours = self.syntax.frame, address(self.syntax.adjacent)
         ref_idx = 0 if mb.field_motion else index
         surface = frame.references[ref_list][ref_idx].luma
         x, y = 16 * neighbours.mb_x + 4 * part.x, 16 * neighbours.mb_y + 4 * part.y
@@ -94,14 +94,14 @@ class ListSearch(Native):
 
     def seed(self, ref_list: cint, right: cint, down: cint) -> Vector:
         """The lookahead's vector for this macroblock, or for one that is not coded yet."""
-        frame, neighbours = self.syntax.frame, address(self.syntax.neighbours)
+        frame, neighbours = self.syntax.frame, address(self.syntax.adjacent)
         row = min(neighbours.mb_y + down, frame.rows - 1)
         column = min(neighbours.mb_x + right, frame.columns - 1)
         return self.seeds[ref_list][row * frame.columns + column]
 
     def whole_starts(self, starts: pointer[Vector], ref_list: cint, index: cint) -> cint:
         """Where to start the search for 16x16, besides the predictor. Return how many."""
-        frame, neighbours = self.syntax.frame, address(self.syntax.neighbours)
+        frame, neighbours = self.syntax.frame, address(self.syntax.adjacent)
         distance = frame.order - frame.references[ref_list][index].order
         starts[0], starts[1] = vector_of(0, 0), neighbours.left.vector[ref_list][3]
         starts[2] = neighbours.above.vector[ref_list][12]
@@ -131,7 +131,7 @@ class ListSearch(Native):
             starts[0].y //= 2
             starts[1] = vector_of(0, 0)
             return 2
-        cell, neighbours = 4 * part.y + part.x, address(self.syntax.neighbours)
+        cell, neighbours = 4 * part.y + part.x, address(self.syntax.adjacent)
         quadrant = quadrant_of(cell)
         partner = quadrant + part.size if part.size < SIZE_8X8 else quadrant
         left, above = mb if part.x else neighbours.left, mb if part.y else neighbours.above

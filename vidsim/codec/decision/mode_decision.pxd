@@ -1,4 +1,4 @@
-from libc.stdint cimport uint16_t
+from libc.stdint cimport int64_t, uint16_t, uint8_t
 from vidsim.codec.decision.candidates cimport Rdo
 from vidsim.codec.decision.inter_modes cimport InterModes
 from vidsim.codec.decision.intra_modes cimport IntraModes
@@ -23,7 +23,13 @@ cdef class ModeDecision(Native):
     cdef float *ideal_steps  # this, modes and exact_qps are as in PictureTask
     cdef uint16_t *modes
     cdef bint exact_qps
+    cdef uint8_t *refreshed  # this and clean_width are as in Refresh; NULL if there is none
+    cdef int clean_width
+    cdef object check
 
+    cdef bint write_again(self, int index) noexcept nogil
+    cdef int forced_kind(self) noexcept nogil
+    cdef bint is_drifting(self) noexcept nogil
     cdef void code_macroblock(self, int index) noexcept nogil
     cdef void set_quantiser(self, int wanted, double ideal) noexcept nogil
     cdef void decide(self, int wanted) noexcept nogil

@@ -92,7 +92,7 @@ class EncoderPlugins:
         if self.mask and self.forbidden:
             yield (
                 f"Some macroblocks took a mode that the mask {self.mask.name} forbids, since the "
-                "syntax forced it or could send none of the allowed ones there."
+                "syntax or the refresh forced it, or none of the allowed ones could be sent there."
             )
 
     def _proposal(self, job: PictureJob, qps: NDArray[np.integer]) -> Proposal:

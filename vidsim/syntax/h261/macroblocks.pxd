@@ -4,10 +4,10 @@ from vidsim.core.macroblock cimport Macroblock, Part, Vector
 from vidsim.tools.motion.state cimport Bounds
 
 cdef class H261Macroblocks(ClassicMacroblocks):
+    cdef int columns
     cdef int skip_run  # macroblocks since the last one sent in this group of blocks
 
     cdef int index_at(self, int order) noexcept nogil
-    cdef void enter(self, int index) noexcept nogil
     cdef void limit_vectors(
         self, Macroblock *mb, Part part, int ref_list, Bounds *bounds
     ) noexcept nogil

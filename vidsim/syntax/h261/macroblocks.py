@@ -51,24 +51,23 @@ class H261Macroblocks(ClassicMacroblocks):
         self.inter_code = RunLevelCode(shared_tables.H261_LEVELS, "10", short_first=True)
         self.intra_code = RunLevelCode(shared_tables.H261_LEVELS, "10")
         self.vector_code, self.unit = VectorCode(shared_tables.MOTION_CODES), 4
-        self.ages_without_levels = True
+        self.ages_without_levels, self.columns = True, stream.columns
         self.set_f_code(0, 1)
 
     def index_at(self, order: cint) -> cint:
         """A GOB is 11 x 3 macroblocks; CIF has two in a row."""
-        gob, mba, gobs_per_row = order // 33, order % 33, self.frame.columns // 11
+        gob, mba, gobs_per_row = order // 33, order % 33, self.columns // 11
         row, column = 3 * (gob // gobs_per_row) + mba // 11, 11 * (gob % gobs_per_row) + mba % 11
-        return row * self.frame.columns + column
+        return row * self.columns + column
 
-    def enter(self, index: cint) -> void:
-        ClassicMacroblocks.enter(self, index)
-        if self.neighbours.mb_x % 11 == 0 and self.neighbours.mb_y % 3 == 0:
-            self.qp, self.skip_run = self.mean_qp(index, 11), 0
-            gob = 1 + 2 * (self.neighbours.mb_y // 3) + self.neighbours.mb_x // 11
-            put_bits(self.sink, 1, 16)  # GBSC
-            put_bits(self.sink, gob, 4)  # GN
-            put_bits(self.sink, self.qp, 5)  # GQUANT
-            put_bits(self.sink, 0, 1)  # GEI
+    def begin_slice(self, units: range) -> None:
+        super().begin_slice(units)
+        index, columns = self.index_at(self.slice_first), self.columns
+        self.qp, self.skip_run = self.mean_qp(index, 11), 0
+        put_bits(self.sink, 1, 16)  # GBSC
+        put_bits(self.sink, 1 + 2 * (index // columns // 3) + index % columns // 11, 4)  # GN
+        put_bits(self.sink, self.qp, 5)  # GQUANT
+        put_bits(self.sink, 0, 1)  # GEI
 
     def limit_vectors(
         self, mb: pointer[Macroblock], part: Part, ref_list: cint, bounds: pointer[Bounds]

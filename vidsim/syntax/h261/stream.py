@@ -10,17 +10,20 @@ from vidsim.syntax.classic_stream import CLASSIC_TOOLS, ClassicSyntax
 from vidsim.syntax.h261.macroblocks import H261Macroblocks
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_label
+from vidsim.syntax.slices import SliceRule
 from vidsim.syntax.stream import Carries
 
 SIZES = [(176, 144), (352, 288)]
 RATES = [NTSC / ticks for ticks in range(1, 32)]
 MAX_PICTURE_KBITS = (64, 256)  # 5.2, by source format, in units of 1024 bits
+GOB_SIZE = 33  # macroblocks
 MBA_STUFFING = "00000001111"
 
 
 class H261Syntax(ClassicSyntax):
     title = "H.261"
     first_gob_header_bits = 26
+    slice_bits = 0  # least_bits has them
     carries: ClassVar[Carries] = {
         **CLASSIC_TOOLS,
         "motion.precision": ["integer"],
@@ -32,6 +35,7 @@ class H261Syntax(ClassicSyntax):
         self.macroblocks = H261Macroblocks(stream, self.bits)
         self.rate = nearest_label(self.format.fps, RATES)
         self.ticks = int(NTSC / self.rate)
+        self.note_group_size(GOB_SIZE)
 
     @classmethod
     def format_refusal(cls, tools: Tools, format: VideoFormat) -> str | None:
@@ -43,7 +47,7 @@ class H261Syntax(ClassicSyntax):
     @classmethod
     def least_bits(cls, stream: StreamPlan) -> int:
         """The headers of the picture and of its GOBs, and the mean stuffing to a whole byte."""
-        return 32 + 26 * stream.columns * stream.rows // 33 + 38
+        return 32 + 26 * stream.columns * stream.rows // GOB_SIZE + 38
 
     def write_headers(self, plan: PicturePlan) -> None:
         bits, size = self.bits, (self.format.width, self.format.height)
@@ -56,6 +60,13 @@ class H261Syntax(ClassicSyntax):
         bits.put(1)  # PTYPE: still image mode HI_RES, off
         bits.put(1)  # PTYPE: spare
         bits.put(0)  # PEI
+
+    def slice_rule(self) -> SliceRule:
+        """Every group of blocks has a header, and nothing else has."""
+        return super().slice_rule()._replace(step=GOB_SIZE, period=GOB_SIZE)
+
+    def pad_slice(self) -> None:
+        """H.261 aligns nothing."""
 
     def end_picture(self) -> bytes:
         """No padding may follow a picture, so up to seven stuffing codes make its bytes whole."""

@@ -3,6 +3,7 @@
 from cython import bint, declare, int as cint, pointer, void
 from cython.cimports.libc.stdint import int16_t, uint32_t, uint64_t
 from cython.cimports.vidsim.core.macroblock import (
+    ABSENT,
     INTRA,
     SIZE_8X8,
     Macroblock,
@@ -43,6 +44,11 @@ class H263Family(ClassicMacroblocks):
         self.predictor = LevelPredictor(stream.tools)
         self.width, self.height = stream.format.width, stream.format.height
 
+    def start_qp(self) -> int:
+        """Choose the quantiser of a slice's header, which the slice then starts with."""
+        self.qp = self.mean_qp(self.slice_first, self.frame.columns)
+        return self.qp
+
     def predict_vector(
         self, mb: pointer[Macroblock], part: Part, ref_list: cint, ref_idx: cint
     ) -> Vector:
@@ -50,7 +56,7 @@ class H263Family(ClassicMacroblocks):
         a = (mb if part.x else self.neighbours.left).vector[0][4 * part.y + (part.x ^ 2)]
         if part.y:
             b, c = mb.vector[0][0], mb.vector[0][2]
-        elif self.neighbours.mb_y == 0:
+        elif self.neighbours.above.kind == ABSENT:
             return a
         else:
             b = self.neighbours.above.vector[0][8 + part.x]

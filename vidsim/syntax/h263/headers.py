@@ -1,4 +1,4 @@
-"""H.263's picture header (5.1)."""
+"""H.263's headers of pictures, groups of blocks and slices (5.1, 5.2, K.2)."""
 
 from fractions import Fraction
 
@@ -13,6 +13,8 @@ from vidsim.tools.entropy.sink import BitWriter
 
 SIZES = [(128, 96), (176, 144), (352, 288), (704, 576), (1408, 1152)]  # by source format, from 1
 CUSTOM_FORMAT, EXTENDED_PTYPE = 6, 7
+# Table K.2: the most macroblocks in a picture for each length of MBA.
+MBA_LENGTHS = {48: 6, 99: 7, 396: 9, 1584: 11, 6336: 13, 9216: 14}
 SQUARE_PAR, EXTENDED_PAR = 1, 15  # pixel aspect ratio codes, which MPEG-4 shares
 RATES = [NTSC / ticks for ticks in range(1, 128)]
 # 5.1.7: each custom picture clock frequency, with its conversion code and divisor.
@@ -42,10 +44,21 @@ def extended_par(aspect: Fraction | None) -> tuple[int, int] | None:
     return nearest_ratio(aspect, 255) if aspect and aspect != 1 else None
 
 
+def gob_size(stream: StreamPlan) -> int:
+    """The macroblocks in a group of blocks (5.2)."""
+    height = stream.format.height
+    return stream.columns * (1 if height <= 400 else 2 if height <= 800 else 4)
+
+
 class PictureHeader:
     def __init__(self, stream: StreamPlan, rate: Fraction) -> None:
         self.format, self.annexes = stream.format, annexes(stream.tools)
         self.has_plusptype = is_version_2(stream.tools)
+        # Version 2 has slices that start at any macroblock (annex K), in place of groups of blocks.
+        self.has_slices = self.has_plusptype and stream.tools.slices.are_limited
+        self.gob_size, count = gob_size(stream), stream.columns * stream.rows
+        self.mba_bits = next(bits for most, bits in MBA_LENGTHS.items() if count <= most)
+        self.has_sepb2 = count >= 1584  # as FFmpeg reads it: from 4CIF on
         self.custom_clock = None if rate in RATES else CLOCKS[rate]
         self.ticks = 1 if self.custom_clock else int(NTSC / rate)  # of the clock, for each frame
         # 5.1.4.1: OPPTYPE is repeated every five seconds or five pictures.
@@ -68,6 +81,30 @@ class PictureHeader:
         if not self.has_plusptype:
             bits.put(0)  # CPM
         bits.put(0)  # PEI
+        if self.has_slices:  # the first has a short header
+            bits.put(1)  # SEPB1
+            bits.put(0, self.mba_bits)  # MBA
+            bits.put(1)  # SEPB3
+
+    def write_slice_header(self, bits: BitWriter, first: int, qp: int, gfid: int) -> None:
+        """Of a slice or group of blocks that is not the picture's first."""
+        bits.put(1, 17)  # SSC or GBSC
+        if not self.has_slices:
+            bits.put(first // self.gob_size, 5)  # GN
+            bits.put(gfid, 2)  # GFID
+            bits.put(qp, 5)  # GQUANT
+            return
+        bits.put(1)  # SEPB1
+        bits.put(first, self.mba_bits)  # MBA
+        if self.has_sepb2:
+            bits.put(1)  # SEPB2
+        bits.put(qp, 5)  # SQUANT
+        bits.put(1)  # SEPB3
+        bits.put(gfid, 2)  # GFID
+
+    def has_ufep(self, picture: Picture) -> bool:
+        is_due = picture.type == PictureType.I or picture.order % self.ufep_period == 0
+        return self.has_plusptype and is_due
 
     def _write_ptype(self, bits: BitWriter, picture: Picture) -> None:
         """5.1.3."""
@@ -86,7 +123,7 @@ class PictureHeader:
 
     def _write_plus_header(self, bits: BitWriter, picture: Picture, time: int) -> None:
         """PLUSPTYPE and the fields that come with it (5.1.4 to 5.1.9)."""
-        ufep = picture.type == PictureType.I or picture.order % self.ufep_period == 0
+        ufep = self.has_ufep(picture)
         bits.put(ufep, 3)  # UFEP
         if ufep:
             self._write_opptype(bits)
@@ -102,6 +139,8 @@ class PictureHeader:
             bits.put(time >> 8 & 3, 2)  # ETR
         if ufep and self.annexes["D"]:
             bits.put(0b01, 2)  # UUI: only the picture's size limits the vectors
+        if ufep and self.has_slices:
+            bits.put(0, 2)  # SSS: neither rectangular nor in arbitrary order
 
     def _write_opptype(self, bits: BitWriter) -> None:
         """5.1.4.2."""
@@ -112,7 +151,7 @@ class PictureHeader:
         bits.put(0)  # advanced prediction mode
         bits.put(self.annexes["I"])  # advanced intra coding mode
         bits.put(self.annexes["J"])  # deblocking filter mode
-        bits.put(0)  # slice structured mode
+        bits.put(self.has_slices)  # slice structured mode
         bits.put(0)  # reference picture selection mode
         bits.put(0)  # independent segment decoding mode
         bits.put(self.annexes["S"])  # alternative inter VLC mode

@@ -1,18 +1,25 @@
-"""An H.263 stream. No group of blocks has a header."""
+"""An H.263 stream. A group of blocks has a header only where a slice starts."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from vidsim.core.keys import Tools
 from vidsim.media.frame import VideoFormat
-from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicSyntax
+from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicState, ClassicSyntax
 from vidsim.syntax.h263.headers import CLOCKS, RATES, SIZES, PictureHeader, annexes, is_version_2
 from vidsim.syntax.h263.macroblocks import H263Macroblocks
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_label
+from vidsim.syntax.slices import SliceRule
 from vidsim.syntax.stream import Carries
 
 MCBPC_STUFFING = "0000 0000 1"
+
+
+@dataclass
+class H263State(ClassicState):
+    ptype: tuple[int, ...] = ()  # all that can vary in the latest picture's PTYPE and PLUSPTYPE
+    gfid: int = 0  # 5.2.5: it changes whenever they do
 
 
 class H263Syntax(ClassicSyntax):
@@ -29,13 +36,16 @@ class H263Syntax(ClassicSyntax):
         "loop_filter.kind": ["none", "h263"],
         "entropy.intra_table": ANY,
     }
+    macroblocks: H263Macroblocks
+    state: H263State
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
         self.macroblocks = H263Macroblocks(stream, self.bits)
         rates = [*RATES, *CLOCKS] if is_version_2(self.tools) else RATES
         self.rate = nearest_label(self.format.fps, rates)
-        self.header = PictureHeader(stream, self.rate)
+        self.header, self.state = PictureHeader(stream, self.rate), H263State()
+        self.note_group_size(self.header.gob_size)
 
     def signalled(self) -> VideoFormat:
         return replace(super().signalled(), aspect=self.header.aspect)
@@ -75,7 +85,20 @@ class H263Syntax(ClassicSyntax):
         return 50 + stream.columns * stream.rows
 
     def write_headers(self, plan: PicturePlan) -> None:
+        state, picture = self.state, plan.picture
+        ptype = picture.type, picture.rounding, self.header.has_ufep(picture)
+        state.ptype, state.gfid = ptype, (state.gfid + (ptype != state.ptype)) % 4
         self.header.write(self.bits, plan)
+
+    def slice_rule(self) -> SliceRule:
+        step = 1 if self.header.has_slices else self.header.gob_size
+        return super().slice_rule()._replace(step=step)
+
+    def begin_slice(self, plan: PicturePlan, units: range) -> None:
+        super().begin_slice(plan, units)
+        if units.start:
+            qp = self.macroblocks.start_qp()
+            self.header.write_slice_header(self.bits, units.start, qp, self.state.gfid)
 
     def stuffed(self, data: bytes, size: int) -> bytes:
         cod = "" if self.state.is_intra else "0"

@@ -62,7 +62,7 @@ from cython.cimports.vidsim.tools.intra import DC
 from cython.cimports.vidsim.tools.rdoq import LevelChoices, rdoq_significance
 
 from vidsim.syntax.h264.cabac_tables import INIT_0, INIT_I
-from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.plan import StreamPlan
 
 
 def _flat(table: dict[int, list[tuple[int, int]]]) -> list[int]:
@@ -124,23 +124,23 @@ class CabacMacroblocks(H264Macroblocks):
         model = self.models + LUMA_8X8_BLOCK
         model.significant_map, model.last_map = SIGNIFICANT_8X8, LAST_8X8
 
-    def begin(self, plan: PicturePlan) -> None:
-        super().begin(plan)
+    def begin_slice(self, units: range) -> None:
+        super().begin_slice(units)
         initialise_contexts(self.contexts, self.frame.type != I_PICTURE, self.qp)
         fill_byte(self.sink, 1)
         self.sink.bin_count = 0
         start_cabac(self.sink)
 
-    def end(self) -> None:
+    def end_slice(self) -> None:
         put_termination(self.sink, True)
 
     @property
     def bins(self) -> int:
-        """The number of bins in the latest picture."""
+        """The number of bins in the latest slice."""
         return self.sink.bin_count
 
     def enter(self, index: cint) -> void:
-        if index:
+        if index > self.slice_first:
             put_termination(self.sink, False)
         H264Macroblocks.enter(self, index)
         self.left_cbp = _neighbour_cbp(self.neighbours.left)

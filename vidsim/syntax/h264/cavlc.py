@@ -25,7 +25,7 @@ from cython.cimports.vidsim.tools.rdoq import LevelChoices, rdoq_greedy
 
 from vidsim.syntax.codes import pack, pack_rows
 from vidsim.syntax.h264 import cavlc_tables as tables
-from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.plan import StreamPlan
 
 COEFF_TOKENS = declare(uint32_t[340])  # [table][TotalCoeff][TrailingOnes]
 TOTAL_ZEROS = declare(uint32_t[288])  # [TotalCoeff - 1], then the three rows of chroma DC
@@ -142,11 +142,11 @@ class CavlcMacroblocks(H264Macroblocks):
         super().__init__(stream, writer, vertical_range)
         self.max_level = 2063  # what a level_prefix of 15 can always reach
 
-    def begin(self, plan: PicturePlan) -> None:
-        super().begin(plan)
+    def begin_slice(self, units: range) -> None:
+        super().begin_slice(units)
         self.mb_skip_run = 0
 
-    def end(self) -> None:
+    def end_slice(self) -> None:
         if self.mb_skip_run:
             put_ue(self.sink, self.mb_skip_run)
         put_bits(self.sink, 1, 1)  # rbsp_stop_one_bit

@@ -144,7 +144,7 @@ class H264Macroblocks(MedianMacroblocks):
             for block in range(16 // step):
                 cell = cell_at(block * step)
                 mode = mb.intra_mode[cell]
-                probable = most_probable_mode(address(self.neighbours), mb, cell)
+                probable = most_probable_mode(address(self.intra_neighbours), mb, cell)
                 self.put_intra_mode(sink, -1 if mode == probable else mode - (mode > probable))
         # Chroma numbers DC and vertical the other way round.
         self.put_chroma_mode(sink, mb.chroma_mode if mb.chroma_mode & 1 else 2 - mb.chroma_mode)

@@ -132,7 +132,7 @@ class ParameterSets:
         bits.se(0)  # pic_init_qs_minus26
         bits.se(quantiser.chroma_offset)  # chroma_qp_index_offset
         bits.put(self.deblocking_control)  # deblocking_filter_control_present_flag
-        bits.put(0)  # constrained_intra_pred_flag
+        bits.put(self.stream.tools.intra.is_constrained)  # constrained_intra_pred_flag
         bits.put(0)  # redundant_pic_cnt_present_flag
         if self.transform_8x8:
             bits.put(1)  # transform_8x8_mode_flag

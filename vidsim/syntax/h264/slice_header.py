@@ -35,11 +35,11 @@ def is_idr(plan: PicturePlan) -> bool:
 
 
 def write_slice_header(
-    bits: BitWriter, sets: ParameterSets, plan: PicturePlan, numbering: Numbering
+    bits: BitWriter, sets: ParameterSets, plan: PicturePlan, numbering: Numbering, first_mb: int
 ) -> None:
     picture, tools = plan.picture, sets.stream.tools
     frame_num, poc = numbering.frame_num, 2 * (picture.order - numbering.idr_order)
-    bits.ue(0)  # first_mb_in_slice
+    bits.ue(first_mb)  # first_mb_in_slice
     bits.ue(SLICE_TYPES[picture.type])  # slice_type
     bits.ue(bool(plan.offsets))  # pic_parameter_set_id
     bits.put(frame_num % (1 << sets.frame_num_bits), sets.frame_num_bits)  # frame_num

@@ -1,7 +1,6 @@
-"""An H.264 byte stream (annex B) with one slice for each picture."""
+"""An H.264 byte stream (annex B)."""
 
 import math
-import re
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
@@ -17,6 +16,7 @@ from vidsim.syntax.h264.slice_header import Numbering, is_idr, write_slice_heade
 from vidsim.syntax.labels import fitted_aspect
 from vidsim.syntax.levels import LEVEL_RAISED
 from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.start_codes import escaped
 from vidsim.syntax.stream import Carries, Syntax
 from vidsim.tools.entropy.sink import BitWriter
 
@@ -31,8 +31,7 @@ def nal_unit(nal_unit_type: int, is_reference: bool, payload: bytes) -> bytes:
     header.put(0)  # forbidden_zero_bit
     header.put(3 if is_reference else 0, 2)  # nal_ref_idc
     header.put(nal_unit_type, 5)  # nal_unit_type
-    escaped = re.sub(b"\0\0(?=[\0-\3])", b"\0\0\3", payload)
-    return START_CODE + header.finish() + escaped
+    return START_CODE + header.finish() + escaped(payload)
 
 
 def _recovery_point() -> bytes:
@@ -68,6 +67,9 @@ def _pic_timing(field_order: FieldOrder) -> bytes:
 @dataclass
 class H264State:
     numbering: Numbering = field(default_factory=Numbering)
+    latest: Numbering = field(default_factory=Numbering)  # as the latest picture's slices have it
+    slice_start: int = 0  # the byte of `bits` at which the open slice starts
+    slice_length: int = 0  # its macroblocks
     parameter_sets: bytes = b""  # the NAL units before the latest picture, if it is an I picture
     is_idr: bool = True  # the latest picture
     is_reference: bool = True  # the latest picture
@@ -76,6 +78,7 @@ class H264State:
 class H264Syntax(Syntax):
     title = "H.264"
     independent_pictures = True
+    slice_bits = 80
     carries: ClassVar[Carries] = {
         "motion.interpolation": ["h264"],
         "motion.rounding_control": [False],
@@ -145,19 +148,31 @@ class H264Syntax(Syntax):
                 state.parameter_sets += nal_unit(PPS, True, self.bits.finish())
         if plan.leading:
             state.parameter_sets += _recovery_point()
-        write_slice_header(self.bits, self.sets, plan, state.numbering)
+        state.latest = replace(state.numbering)
         if plan.is_reference:
             state.numbering.add_reference(plan)
         self.macroblocks.begin(plan)
 
-    def end_picture(self) -> bytes:
-        nal_unit_type = IDR_SLICE if self.state.is_idr else SLICE
-        unit = nal_unit(nal_unit_type, self.state.is_reference, super().end_picture())
+    def begin_slice(self, plan: PicturePlan, units: range) -> None:
+        self.state.slice_start, self.state.slice_length = len(self.bits) // 8, len(units)
+        write_slice_header(self.bits, self.sets, plan, self.state.latest, units.start)
+        self.macroblocks.begin_slice(units)
+
+    def end_slice(self) -> int:
+        state = self.state
+        self.macroblocks.end_slice()
+        payload = self.bits.finish(state.slice_start)
+        unit = nal_unit(IDR_SLICE if state.is_idr else SLICE, state.is_reference, payload)
         if isinstance(self.macroblocks, CabacMacroblocks):  # cabac_zero_words, as 7.4.2.10 demands
-            spare_bins = 96 * self.stream.columns * self.stream.rows
+            spare_bins = 96 * state.slice_length
             shortfall = 3 * (self.macroblocks.bins - spare_bins) / 32 - (len(unit) - 4)
             unit += b"\0\0\3" * max(math.ceil(shortfall / 3), 0)
-        return self.state.parameter_sets + _pic_timing(self.format.field_order) + unit
+        self.bits.extend(unit)
+        return len(unit)
+
+    def end_picture(self) -> bytes:
+        headers = self.state.parameter_sets + _pic_timing(self.format.field_order)
+        return headers + super().end_picture()
 
     def stuffed(self, data: bytes, size: int) -> bytes:
         return data + nal_unit(FILLER, False, b"\xff" * max(size - 6, 0) + b"\x80")

@@ -8,13 +8,13 @@ cdef class Mpeg2LevelCode(RunLevelCode):
 
 cdef class MpegMacroblocks(ClassicMacroblocks):
     cdef bint mpeg2
-    cdef int slice_length, skip_run, direction
+    cdef int skip_run, direction
     cdef int usual_bits, exceptions_left  # a macroblock's limit, and how many more may pass it in the row
     cdef Vector pmv[2][2]  # vector predictors, by [list][first or second vector]
     cdef int dc_pred[3]
     cdef tuple intra_codes
 
-    cdef void enter(self, int index) noexcept nogil
+    cdef void count_if_larger(self, Macroblock *mb) noexcept nogil
     cdef Vector predict_vector(
         self, Macroblock *mb, Part part, int ref_list, int ref_idx
     ) noexcept nogil

@@ -33,7 +33,7 @@ from cython.cimports.vidsim.syntax.classic import (
 from cython.cimports.vidsim.syntax.codes import put_code
 from cython.cimports.vidsim.syntax.macroblocks import UNLIMITED_BITS
 from cython.cimports.vidsim.syntax.run_level import RunLevelCode, VectorCode
-from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, fill_byte, put_bits
+from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Sink, charge, put_bits
 
 from vidsim.syntax import shared_tables
 from vidsim.syntax.codes import pack_rows
@@ -73,24 +73,28 @@ class MpegMacroblocks(ClassicMacroblocks):
         self.vector_code = VectorCode(shared_tables.MOTION_CODES)
         self.mpeg2, self.max_level = mpeg2, 2047 if mpeg2 else 255
         self.usual_bits = levels.MAX_MB_BITS if mpeg2 else UNLIMITED_BITS
-        # An MPEG-2 slice may not leave its row.
-        self.slice_length = stream.columns * (1 if mpeg2 else stream.rows)
 
     def use_intra_table(self, intra_vlc_format: bool) -> None:
         self.intra_code = self.intra_codes[intra_vlc_format]
 
-    def enter(self, index: cint) -> void:
-        ClassicMacroblocks.enter(self, index)
-        if index % self.slice_length == 0:
-            self.qp = self.mean_qp(index, self.frame.columns)
-            self.skip_run = self.direction = 0
-            self.exceptions_left, self.max_bits = LARGER_MBS_PER_ROW, UNLIMITED_BITS
-            memset(self.pmv, 0, sizeof(self.pmv))
-            self.dc_pred[0] = self.dc_pred[1] = self.dc_pred[2] = 128
-            fill_byte(self.sink, 0)
-            put_bits(self.sink, 0x101 + self.neighbours.mb_y, 32)  # slice_start_code
-            put_bits(self.sink, self.qp, 5)  # quantiser_scale_code
-            put_bits(self.sink, 0, 1)  # extra_bit_slice
+    def begin_slice(self, units: range) -> None:
+        super().begin_slice(units)
+        first, columns = self.slice_first, self.frame.columns
+        self.qp, self.direction = self.mean_qp(first, columns), 0
+        self.skip_run = first % columns  # the first address counts from the start of the row
+        self.exceptions_left, self.max_bits = LARGER_MBS_PER_ROW, UNLIMITED_BITS
+        for index in range(first - first % columns, first):
+            self.count_if_larger(self.frame.records + index)
+        memset(self.pmv, 0, sizeof(self.pmv))
+        self.dc_pred[0] = self.dc_pred[1] = self.dc_pred[2] = 128
+        put_bits(self.sink, 0x101 + first // columns, 32)  # slice_start_code
+        put_bits(self.sink, self.qp, 5)  # quantiser_scale_code
+        put_bits(self.sink, 0, 1)  # extra_bit_slice
+
+    def count_if_larger(self, mb: pointer[Macroblock]) -> void:
+        if mb.bits[MODE_BITS] + mb.bits[MOTION_BITS] + mb.bits[RESIDUAL_BITS] > self.usual_bits:
+            self.exceptions_left -= 1
+        self.max_bits = UNLIMITED_BITS if self.exceptions_left else self.usual_bits
 
     def predict_vector(
         self, mb: pointer[Macroblock], part: Part, ref_list: cint, ref_idx: cint
@@ -104,8 +108,7 @@ class MpegMacroblocks(ClassicMacroblocks):
 
     def infer_skip(self, mb: pointer[Macroblock]) -> bint:
         """Never at a slice's ends. In a B picture, as the macroblock before (7.6.6)."""
-        place = self.neighbours.mb_addr % self.slice_length
-        if place == 0 or place == self.slice_length - 1:
+        if not self.slice_first < self.neighbours.mb_addr < self.slice_end - 1:
             return False
         if self.frame.type == P_PICTURE:
             return ClassicMacroblocks.infer_skip(self, mb)
@@ -185,7 +188,5 @@ class MpegMacroblocks(ClassicMacroblocks):
                     vector = mb.vector[ref_list][8 * field]
                     y: cint = 2 * vector.y if mb.field_motion else vector.y
                     self.pmv[ref_list][field] = vector_of(vector.x, y)
-        if mb.bits[MODE_BITS] + mb.bits[MOTION_BITS] + mb.bits[RESIDUAL_BITS] > self.usual_bits:
-            self.exceptions_left -= 1
-        self.max_bits = UNLIMITED_BITS if self.exceptions_left else self.usual_bits
+        self.count_if_larger(mb)
         ClassicMacroblocks.advance(self, mb)

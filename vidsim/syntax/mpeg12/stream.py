@@ -18,6 +18,7 @@ from vidsim.syntax.mpeg12.levels import HIGHEST, LEVELS, MAX_MB_BITS
 from vidsim.syntax.mpeg12.macroblocks import MpegMacroblocks
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_label
+from vidsim.syntax.slices import SliceRule
 from vidsim.syntax.stream import Carries
 from vidsim.tools.entropy.sink import BitWriter
 
@@ -27,6 +28,7 @@ PEL_HEIGHTS = (
 )  # fmt: skip
 # Table B-15 is shorter than table B-14 for intra blocks up to about this quantiser step.
 INTRA_VLC_STEP = 14
+MAX_SLICE_ROW = 175  # slice_vertical_position, from 1
 
 
 def _vbv_parameters(stream: StreamPlan, labelled_rate: Fraction) -> tuple[int, int] | None:
@@ -61,6 +63,8 @@ class Mpeg1Syntax(ClassicSyntax):
         width, height = cls.max_size
         if format.width > width or format.height > height:
             return f"{cls.title} cannot carry more than {width}x{height} (try --scale 1920x1080)"
+        if tools.slices.are_limited and format.height > 16 * MAX_SLICE_ROW:
+            return f"{cls.title} cannot start slices below line {16 * MAX_SLICE_ROW} (try --scale)"
         return cls.rate_refusal(format.fps, RATES)
 
     def write_headers(self, plan: PicturePlan) -> None:
@@ -70,6 +74,8 @@ class Mpeg1Syntax(ClassicSyntax):
             start, is_closed = self.state.gop_start, not plan.leading
             headers.write_group_of_pictures_header(self.bits, start, round(self.rate), is_closed)
         self.write_picture_headers(plan, picture.order - self.state.gop_start)
+        self.bits.align()
+        self.state.picture_start = len(self.bits)  # the first slice has a start code of its own
 
     def write_picture_headers(self, plan: PicturePlan, temporal_reference: int) -> None:
         f_codes = self.macroblocks.fit_f_codes(plan, 7)
@@ -129,6 +135,10 @@ class Mpeg2Syntax(Mpeg1Syntax):
     def least_bits(cls, stream: StreamPlan) -> int:
         """Each row is a slice, whose header and two end macroblocks cannot be left out."""
         return 140 + 60 * stream.rows
+
+    def slice_rule(self) -> SliceRule:
+        """A slice may not leave its row."""
+        return super().slice_rule()._replace(period=self.stream.columns)
 
     def aspects(self) -> list[Fraction]:
         """Square samples, or the display's shape: 4:3, 16:9 or 2.21:1."""

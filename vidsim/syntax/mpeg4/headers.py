@@ -84,7 +84,7 @@ class Headers:
             _write_quant_mat(bits, scale.matrix(False))  # nonintra_quant_mat
         bits.put(tools.motion.interpolation == "mpeg4")  # quarter_sample
         bits.put(1)  # complexity_estimation_disable
-        bits.put(1)  # resync_marker_disable
+        bits.put(not tools.slices.are_limited)  # resync_marker_disable
         bits.put(0)  # data_partitioned
         bits.put(0)  # newpred_enable
         bits.put(0)  # reduced_resolution_vop_enable
@@ -114,6 +114,20 @@ class Headers:
             bits.put(f_codes[0], 3)  # vop_fcode_forward
         if picture.type == PictureType.B:
             bits.put(f_codes[1], 3)  # vop_fcode_backward
+
+    def write_video_packet_header(self, bits: BitWriter, zeros: int, first: int, qp: int) -> None:
+        count = self.stream.columns * self.stream.rows
+        bits.put(1, zeros + 1)  # resync_marker
+        bits.put(first, (count - 1).bit_length())  # macroblock_number
+        bits.put(qp, 5)  # quant_scale
+        bits.put(0)  # header_extension_code
+
+
+def resync_zeros(picture_type: int, f_codes: Sequence[int]) -> int:
+    """The zeros that a resync_marker starts with (6.3.5.2)."""
+    if picture_type == PictureType.B:
+        return 15 + max(*f_codes, 2)
+    return 15 + (f_codes[0] if picture_type == PictureType.P else 1)
 
 
 def _write_quant_mat(bits: BitWriter, matrix: Sequence[int]) -> None:

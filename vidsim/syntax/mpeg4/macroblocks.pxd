@@ -13,6 +13,7 @@ cdef class Mpeg4LevelCode(RunLevelCode):
 cdef class Mpeg4Macroblocks(H263Family):
     cdef Vector pmv[2]  # of a B picture, by list
     cdef int ac_predicted, max_ac_predicted  # macroblocks of the picture with ac_pred_flag
+    cdef bint has_b
 
     cdef void enter(self, int index) noexcept nogil
     cdef Macroblock *colocated(self) noexcept nogil

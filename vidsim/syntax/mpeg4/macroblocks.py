@@ -7,6 +7,7 @@ from cython import address, bint, cast, declare, double, int as cint, pointer, v
 from cython.cimports.libc.stdint import int16_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.core.macroblock import (
+    ABSENT,
     DIRECT,
     INFERRED,
     INTER,
@@ -29,7 +30,7 @@ from cython.cimports.vidsim.core.macroblock import (
     set_motion,
     vector_of,
 )
-from cython.cimports.vidsim.core.native import clip
+from cython.cimports.vidsim.core.native import clip, median
 from cython.cimports.vidsim.core.picture import B_PICTURE, P_PICTURE
 from cython.cimports.vidsim.syntax.classic import put_dc_difference
 from cython.cimports.vidsim.syntax.coefficients import subtract_prediction
@@ -87,6 +88,7 @@ class Mpeg4Macroblocks(H263Family):
         self.intra_code = Mpeg4LevelCode(tables.INTRA_LEVELS)
         self.unit = 1 if stream.tools.motion.interpolation == "mpeg4" else 2
         self.max_level, self.max_ac_predicted = 2047, max_ac_predicted(stream)
+        self.has_b = stream.reorder > 0
 
     def begin(self, plan: PicturePlan) -> None:
         """A B picture has no intra macroblocks, and four vectors only in direct mode."""
@@ -94,11 +96,15 @@ class Mpeg4Macroblocks(H263Family):
         self.has_intra = self.frame.type != B_PICTURE
         self.partitions = self.all_partitions if self.has_intra else 1 << SIZE_16X16
         self.corrects_direct = self.has_direct and not self.has_intra
-        self.ac_predicted = 0
+
+    def begin_slice(self, units: range) -> None:
+        super().begin_slice(units)
+        earlier = self.picture.records.ravel()[: units.start]
+        self.ac_predicted = earlier["ac_prediction"].sum() if units.start else 0
 
     def enter(self, index: cint) -> void:
         H263Family.enter(self, index)
-        if self.neighbours.mb_x == 0:
+        if self.neighbours.mb_x == 0 or index == self.slice_first:
             self.pmv[0] = self.pmv[1] = vector_of(0, 0)
 
     def colocated(self) -> pointer[Macroblock]:
@@ -135,7 +141,15 @@ class Mpeg4Macroblocks(H263Family):
     ) -> Vector:
         if self.frame.type == B_PICTURE:
             return self.pmv[ref_list]
-        return H263Family.predict_vector(self, mb, part, ref_list, ref_idx)
+        mvp = H263Family.predict_vector(self, mb, part, ref_list, ref_idx)
+        near = address(self.neighbours)
+        if part.y or near.above.kind != ABSENT or near.above_right.kind == ABSENT:
+            return mvp
+        # 7.6.5: of the candidates outside the video packet, one counts as zero, two as the third.
+        c = near.above_right.vector[0][8]
+        if not part.x and near.left.kind == ABSENT:
+            return c
+        return vector_of(median(mvp.x, 0, c.x), median(mvp.y, 0, c.y))
 
     def nearest_qp(self, mb: pointer[Macroblock], wanted: cint) -> cint:
         if mb.kind <= DIRECT or mb.partition == SIZE_8X8:
@@ -151,6 +165,10 @@ class Mpeg4Macroblocks(H263Family):
     def allows(self, mb: pointer[Macroblock]) -> bint:
         if mb.ac_prediction:
             return self.ac_predicted < self.max_ac_predicted and self.predicted_levels_fit(mb, 2047)
+        # With four vectors here, FFmpeg clears one to the left, which direct mode needs later.
+        is_first: bint = self.neighbours.mb_x and self.neighbours.mb_addr == self.slice_first
+        if is_first and self.has_b and mb.kind == INTER and mb.partition == SIZE_8X8:
+            return False
         return H263Family.allows(self, mb)
 
     def predict_levels(

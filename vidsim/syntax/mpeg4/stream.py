@@ -1,17 +1,17 @@
 """An MPEG-4 Part 2 stream of one video object, in Advanced Simple profile."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import ClassVar
 
 from vidsim.core.keys import Tools
 from vidsim.core.picture import PictureType
 from vidsim.media.frame import VideoFormat
-from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicSyntax
+from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicState, ClassicSyntax
 from vidsim.syntax.h263.stream import MCBPC_STUFFING
 from vidsim.syntax.labels import MPEG_COLOUR, fitted_aspect, with_colour
 from vidsim.syntax.levels import LevelMeter
-from vidsim.syntax.mpeg4.headers import LEVEL_OFFSET, Headers, next_start_code
+from vidsim.syntax.mpeg4.headers import LEVEL_OFFSET, Headers, next_start_code, resync_zeros
 from vidsim.syntax.mpeg4.levels import DEFAULT_OCCUPANCY, HIGHEST, LEVELS
 from vidsim.syntax.mpeg4.macroblocks import Mpeg4Macroblocks
 from vidsim.syntax.plan import PicturePlan, StreamPlan
@@ -23,6 +23,11 @@ STUFFING_START_CODE = bytes.fromhex("000001c3")
 
 def _labels(fps: Fraction) -> list[Fraction]:
     return [Fraction(*nearest_ratio(fps, 65535))]
+
+
+@dataclass
+class Mpeg4State(ClassicState):
+    resync_zeros: int = 16  # in the latest picture
 
 
 class Mpeg4Syntax(ClassicSyntax):
@@ -41,10 +46,11 @@ class Mpeg4Syntax(ClassicSyntax):
         "intra.ac_prediction": ANY,
     }
     macroblocks: Mpeg4Macroblocks
+    state: Mpeg4State
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
-        self.macroblocks = Mpeg4Macroblocks(stream, self.bits)
+        self.macroblocks, self.state = Mpeg4Macroblocks(stream, self.bits), Mpeg4State()
         self.rate = rate = _labels(self.format.fps)[0]
         self.headers = Headers(stream, self.signalled())
         limits = [level.limit for level in LEVELS if level.holds(stream, rate)]
@@ -78,11 +84,19 @@ class Mpeg4Syntax(ClassicSyntax):
         if plan.picture.type == PictureType.I:
             self.headers.write_visual_object_sequence(self.bits, HIGHEST.code)
         f_codes = self.macroblocks.fit_f_codes(plan, 7)
+        self.state.picture_start = len(self.bits)
+        self.state.resync_zeros = resync_zeros(plan.picture.type, f_codes)
         self.headers.write_vop_header(self.bits, plan, self.state.anchors[0], f_codes)
 
-    def end_picture(self) -> bytes:
+    def begin_slice(self, plan: PicturePlan, units: range) -> None:
+        """A slice is a video packet."""
+        super().begin_slice(plan, units)
+        if units.start:
+            zeros, qp = self.state.resync_zeros, self.macroblocks.start_qp()
+            self.headers.write_video_packet_header(self.bits, zeros, units.start, qp)
+
+    def pad_slice(self) -> None:
         next_start_code(self.bits)
-        return super().end_picture()
 
     def stuffed(self, data: bytes, size: int) -> bytes:
         """Stuffing bytes must follow an earlier picture, which an I picture may not have."""

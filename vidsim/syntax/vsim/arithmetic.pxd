@@ -14,8 +14,10 @@ cdef struct AllContexts:
 
 cdef class ArithmeticSymbols(Symbols):
     cdef AllContexts *contexts
+    cdef AllContexts initial
     cdef BlockModel models[TB_CLASSES]
 
+    cdef void reset(self) noexcept nogil
     cdef void begin(self) noexcept nogil
     cdef void end(self) noexcept nogil
     cdef int decision(self, Context *context, int bit) noexcept nogil

@@ -58,6 +58,10 @@ class ArithmeticSymbols(Symbols):
             if whole:
                 model.significant_map, model.last_map = SIGNIFICANT_8X8, LAST_8X8
             model.top_level_context = 9
+        self.initial = self.contexts[0]
+
+    def reset(self) -> void:
+        self.contexts[0] = self.initial
 
     def begin(self) -> void:
         if self.source != NULL:

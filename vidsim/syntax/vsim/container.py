@@ -1,6 +1,7 @@
 """The container of a `.vsim` video: a signature, then records with checksums."""
 
 import zlib
+from contextlib import suppress
 from typing import BinaryIO
 
 from vidsim.errors import DamagedStreamError, VidsimError
@@ -38,6 +39,15 @@ def read_record(file: BinaryIO) -> bytes:
     if zlib.crc32(payload).to_bytes(4, "big") != _read(file, 4):
         raise DamagedStreamError("its checksum is wrong")
     return payload
+
+
+def count_records(file: BinaryIO, below: int) -> int:
+    """Of the rest of a damaged file, as far as its lengths lead: those that start below a byte."""
+    count = 0
+    with suppress(DamagedStreamError):
+        while length := read_varint(lambda size: _read(file, size)):
+            count += _read(file, length + 4)[0] < below
+    return count
 
 
 def _read(file: BinaryIO, size: int) -> bytes:

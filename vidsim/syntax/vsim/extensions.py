@@ -57,19 +57,25 @@ def _read_name(bits: BitReader) -> str:
     return name
 
 
+_FLAG = Coding(lambda bits, _: None, lambda _: True)
+_NUMBER = Coding(lambda bits, number: bits.ue(number), lambda bits: bits.ue())
 # A key is sent as its index here, so a released entry never moves.
 EXTENSIONS = {
     "transform.basis": _rows_of(integer_basis),
     "motion.taps": _rows_of(integer_taps),
     "filters.loop": Coding(_write_name, _read_name),
     "filters.post": Coding(_write_name, _read_name),
-    "motion.b_offsets": Coding(lambda bits, _: None, lambda _: True),
+    "motion.b_offsets": _FLAG,
+    "intra.constrained": _FLAG,
+    "slices.macroblocks": _NUMBER,
+    "slices.bytes": _NUMBER,
 }
 
 
 def keys_in_use(tools: Tools) -> list[str]:
     values = {key: tools.setting(key) for key in EXTENSIONS}
     values["motion.b_offsets"] = tools.motion.has_b_offsets
+    values["intra.constrained"] = tools.intra.is_constrained
     return [key for key, value in values.items() if value not in (None, "none", False)]
 
 

@@ -1,11 +1,12 @@
 """The stream header and the picture header of the vsim syntax, written and read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
-from vidsim.core.keys import MAX_LIST_1, MAX_REFERENCES, Tools
+from vidsim.core.keys import MAX_LIST_1, MAX_REFERENCES, Quantiser, Tools
 from vidsim.core.picture import Picture, PictureType
 from vidsim.core.scales import Scale
 from vidsim.errors import DamagedStreamError, VidsimError
@@ -13,13 +14,14 @@ from vidsim.media.frame import FieldOrder, VideoFormat
 from vidsim.media.geometry import check_size
 from vidsim.media.tags import COLOUR_TABLES, SITINGS, UNSPECIFIED, name_of
 from vidsim.support.validation import validated
-from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.plan import PicturePlan, StreamPlan, Weights
 from vidsim.syntax.vsim.extensions import keys_in_use, read_extensions, write_extensions
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
 
 STUFFING = 255  # the first byte of a record that holds no picture
 FILTER_CHECKSUM = 254  # the same, for the CRC-32 of what a plug-in filter in the loop gave
+FRAME_COUNT = 253  # the same, for the record that ends a sliced stream
 FIELD_ORDERS: tuple[FieldOrder, ...] = ("progressive", "top-first", "bottom-first")
 
 # The keys that decoding depends on, in the header's order. These tables are the file format:
@@ -188,6 +190,11 @@ def write_picture_header(
         bits.put(order in used)
         if plan.is_reference:
             bits.put(order in plan.dropped)
+    write_prediction(bits, plan, tools)
+
+
+def write_prediction(bits: BitWriter, plan: PicturePlan, tools: Tools) -> None:
+    picture = plan.picture
     if picture.type == PictureType.P and tools.motion.rounding_control:
         bits.put(picture.rounding)
     if picture.type == PictureType.P and tools.motion.explicit_weights:
@@ -202,55 +209,103 @@ def write_picture_header(
             bits.se(offset)
 
 
+class Prediction(NamedTuple):
+    rounding: int
+    weights: tuple[Weights, ...]
+    offsets: tuple[int, int] | None
+
+
+class PictureHeader(NamedTuple):
+    """Pictures go by their place in display order."""
+
+    type: int
+    qp: int
+    varying_qp: bool
+    order: int
+    next_output: int
+    is_reference: bool
+    dpb: tuple[int, ...]
+    dropped: tuple[int, ...]
+    used: tuple[int, ...]
+    prediction: Prediction
+
+    def check(self, stream: StreamPlan) -> None:
+        lowest, highest = _qp_range(stream.tools.quantiser)
+        offset = self.order - self.next_output
+        if self.type > PictureType.B or not lowest <= self.qp <= highest or offset > 15:
+            raise DamagedStreamError("a picture's type, quantiser or place is impossible")
+        earlier, later = self.lists(stream.tools)
+        if bool(earlier) + bool(later) != self.type or (later and not earlier):
+            raise DamagedStreamError("a picture lacks its references")
+
+    def lists(self, tools: Tools) -> tuple[list[int], list[int]]:
+        earlier = sorted((order for order in self.used if order < self.order), reverse=True)
+        later = sorted(order for order in self.used if order > self.order)
+        if self.type == PictureType.B and tools.gop.low_delay_b and not later:
+            later = earlier[:MAX_LIST_1]
+        return earlier, later
+
+    def plan(self, stream: StreamPlan, dpb: Mapping[int, Picture]) -> PicturePlan:
+        """Make the picture, ready for its macroblocks."""
+        picture = Picture(stream.columns, stream.rows, stream.depth, coded=True)
+        rounding, weights, offsets = self.prediction
+        picture.begin(self.order, self.type, rounding)
+        earlier, later = ([dpb[order] for order in orders] for orders in self.lists(stream.tools))
+        has_later = max(self.used, default=0) > self.order
+        picture.refer_to(earlier, later, stream.tools.motion.implicit_weights and has_later)
+        for index, weight in enumerate(weights):
+            picture.weigh(index, weight)
+        if offsets:
+            picture.shift(offsets)
+        plan = PicturePlan(picture, self.qp, self.is_reference, self.varying_qp, self.dpb)
+        plan.dropped, plan.weights, plan.offsets = self.dropped, dict(enumerate(weights)), offsets
+        return plan
+
+
+@lru_cache(maxsize=8)
+def _qp_range(quantiser: Quantiser) -> tuple[int, int]:
+    scale = Scale(quantiser)
+    return scale.lowest, scale.highest
+
+
 def read_picture_header(
-    bits: BitReader, stream: StreamPlan, dpb: list[Picture], next_output: int
-) -> PicturePlan:
-    motion, scale = stream.tools.motion, Scale(stream.tools.quantiser)
+    bits: BitReader, stream: StreamPlan, dpb: Sequence[int], next_output: int
+) -> PictureHeader:
+    """`dpb` has the oldest first."""
     kind = bits.get(2)
     qp = bits.get(6)
     varying_qp = bool(bits.get())
-    order_offset = bits.ue()
-    if kind > PictureType.B or not scale.lowest <= qp <= scale.highest or order_offset > 15:
-        raise DamagedStreamError("a picture's type, quantiser or place is impossible")
-    picture = Picture(stream.columns, stream.rows, stream.depth, coded=True)
+    order = next_output + bits.ue()
     is_reference = bool(bits.get()) if kind == PictureType.B else True
-    plan = PicturePlan(picture, qp, is_reference, varying_qp)
     keeps_dpb = kind != PictureType.I or (stream.tools.gop.open and bits.get())
-    used = _read_references(bits, plan, dpb if keeps_dpb else [])
-    order = next_output + order_offset
-    earlier = sorted((p for p in used if p.order < order), key=lambda p: -p.order)
-    later = sorted((p for p in used if p.order > order), key=lambda p: p.order)
-    is_weighted = motion.implicit_weights and bool(later)
-    if kind == PictureType.B and stream.tools.gop.low_delay_b and not later:
-        later = earlier[:MAX_LIST_1]
-    if bool(earlier) + bool(later) != kind or (later and not earlier):
-        raise DamagedStreamError("a picture lacks its references")
-    rounding = bits.get() if kind == PictureType.P and motion.rounding_control else 0
-    picture.begin(order, kind, rounding)
-    picture.refer_to(earlier, later, is_weighted)
-    if kind == PictureType.P and motion.explicit_weights and bits.get():
-        for index in range(len(earlier)):
-            plan.weights[index] = tuple(
-                (64 + _weight_term(bits), _weight_term(bits)) for _ in range(3)
-            )
-            picture.weigh(index, plan.weights[index])
-    if kind == PictureType.B and motion.has_b_offsets and bits.get():
-        plan.offsets = _weight_term(bits), _weight_term(bits)
-        picture.shift(plan.offsets)
-    return plan
-
-
-def _read_references(bits: BitReader, plan: PicturePlan, dpb: list[Picture]) -> list[Picture]:
-    used = []
-    for reference in dpb:
-        plan.dpb += (reference.order,)
+    kept, used, dropped = tuple(dpb) if keeps_dpb else (), [], []
+    for reference in kept:
         if bits.get():
             used.append(reference)
-        if plan.is_reference and bits.get():
-            plan.dropped += (reference.order,)
-    if plan.is_reference and len(plan.dpb) - len(plan.dropped) >= MAX_REFERENCES:
+        if is_reference and bits.get():
+            dropped.append(reference)
+    if is_reference and len(kept) - len(dropped) >= MAX_REFERENCES:
         raise DamagedStreamError("too many pictures are kept for reference")
-    return used
+    prediction = read_prediction(bits, stream.tools, kind, sum(other < order for other in used))
+    references = kept, tuple(dropped), tuple(used)
+    header = PictureHeader(
+        kind, qp, varying_qp, order, next_output, is_reference, *references, prediction
+    )
+    header.check(stream)
+    return header
+
+
+def read_prediction(bits: BitReader, tools: Tools, kind: int, earlier: int) -> Prediction:
+    """`earlier` is the length of list 0."""
+    motion, offsets = tools.motion, None
+    weights: list[Weights] = []
+    rounding = bits.get() if kind == PictureType.P and motion.rounding_control else 0
+    if kind == PictureType.P and motion.explicit_weights and bits.get():
+        for _ in range(earlier):
+            weights.append(tuple((64 + _weight_term(bits), _weight_term(bits)) for _ in range(3)))
+    if kind == PictureType.B and motion.has_b_offsets and bits.get():
+        offsets = _weight_term(bits), _weight_term(bits)
+    return Prediction(rounding, tuple(weights), offsets)
 
 
 def _weight_term(bits: BitReader) -> int:

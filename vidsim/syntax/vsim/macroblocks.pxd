@@ -22,6 +22,7 @@ cdef class VsimMacroblocks(MedianMacroblocks):
     cdef int sub_types[3][5]  # [picture type]: the sizes that a quadrant may take
     cdef int sub_type_count[3]
     cdef int block_modes, lowest_qp, highest_qp, skip_class
+    cdef bint is_sliced
     cdef object reader
 
     cdef bint infer_skip(self, Macroblock *mb) noexcept nogil

@@ -80,6 +80,7 @@ class VsimMacroblocks(MedianMacroblocks):
         self.symbols = HuffmanSymbols() if tools.entropy.coder == "vlc" else ArithmeticSymbols()
         self.adaptive_state = self.symbols.adaptive_state
         self.residual = ResidualSyntax(tools, self.symbols, self)
+        self.is_sliced = tools.slices.are_limited
         self.block_modes = 5 if tools.intra.modes == "avs" else 9
         scale = Scale(tools.quantiser)
         self.lowest_qp, self.highest_qp = scale.lowest, scale.highest
@@ -113,18 +114,23 @@ class VsimMacroblocks(MedianMacroblocks):
         for i, size in enumerate(sub_types):
             self.sub_types[picture_type][i] = size
 
-    def begin(self, plan: PicturePlan, reader: BitReader = None) -> None:
-        """Start writing a picture's macroblocks or, given a reader, reading them."""
+    def begin(self, plan: PicturePlan) -> None:
         super().begin(plan)
-        self.reader = reader  # keeps its source alive
         self.skip_class = 0 if self.frame.type != B_PICTURE else 1 if plan.is_reference else 2
+
+    def begin_slice(self, units: range, reader: BitReader = None) -> None:
+        """Start writing a slice's macroblocks or, given a reader, reading them."""
+        super().begin_slice(units)
+        self.reader = reader  # keeps its source alive
+        if self.is_sliced:
+            self.symbols.reset()
         self.symbols.sink = self.sink
         self.symbols.source = NULL if reader is None else address(reader.source)
         self.symbols.begin()
         if reader is not None:
             self.sink.charged = _cost_read(self.symbols.source)
 
-    def end(self) -> None:
+    def end_slice(self) -> None:
         self.symbols.sink = self.sink
         self.symbols.end()
 
@@ -230,7 +236,7 @@ class VsimMacroblocks(MedianMacroblocks):
             step = 4 if mb.kind == INTRA_8X8 else 1
             for block in range(16 // step):
                 cell = cell_at(block * step)
-                probable = most_probable_mode(address(self.neighbours), mb, cell)
+                probable = most_probable_mode(address(self.intra_neighbours), mb, cell)
                 mode: cint = mb.intra_mode[cell]
                 rank: cint = 0 if mode == probable else mode + 1 if mode < probable else mode
                 rank = self.symbols.symbol(BLOCK_MODE_MODEL + step // 4, rank, self.block_modes)

@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 
 from vidsim.core.keys import Tools
 from vidsim.media.frame import VideoFormat
+from vidsim.support.varint import varint
 from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.slices import Slice
 from vidsim.syntax.stream import Syntax
-from vidsim.syntax.vsim import container, headers
+from vidsim.syntax.vsim import container, headers, slices
 from vidsim.syntax.vsim.macroblocks import VsimMacroblocks
 
 
@@ -15,15 +17,19 @@ class VsimState:
     stream_header: bytes  # until it leaves with the first picture
     next_output: int = 0  # display order of the frame that a decoder outputs next
     reordered: set[int] = field(default_factory=set)  # coded pictures that wait for that frame
+    earlier_output: int = 0  # next_output before the latest picture
+    slice_start: int = 0  # the byte of `bits` at which the open slice starts
 
 
 class VsimSyntax(Syntax):
     title = "The vsim syntax"
+    slice_bits = 120
     state: VsimState
 
     def __init__(self, stream: StreamPlan) -> None:
         super().__init__(stream)
         self.macroblocks = VsimMacroblocks(stream, self.bits)
+        self.is_sliced = self.tools.slices.are_limited
         headers.write_stream_header(self.bits, stream)
         signature = container.MAGIC + bytes([headers.version_for(stream)])
         self.state = VsimState(signature + container.record(self.bits.finish()))
@@ -36,30 +42,54 @@ class VsimSyntax(Syntax):
         return None
 
     def begin_picture(self, plan: PicturePlan) -> None:
-        self._write_header(plan)
-        self.macroblocks.begin(plan)
-
-    def end_picture(self) -> bytes:
-        return self._record(super().end_picture())
-
-    def whole_picture(self, plan: PicturePlan, payload: bytes) -> bytes:
-        self._write_header(plan)
-        return self._record(self.bits.finish() + payload)
-
-    def stuffed(self, data: bytes, size: int) -> bytes:
-        return data + container.record(bytes([headers.STUFFING]) * max(size - 5, 1))
-
-    def end_stream(self) -> bytes:
-        return container.END
-
-    def _write_header(self, plan: PicturePlan) -> None:
         state = self.state
-        headers.write_picture_header(self.bits, plan, self.tools, state.next_output)
+        state.earlier_output = state.next_output
         state.reordered.add(plan.picture.order)
         while state.next_output in state.reordered:
             state.reordered.remove(state.next_output)
             state.next_output += 1
+        self.macroblocks.begin(plan)
 
-    def _record(self, payload: bytes) -> bytes:
+    def begin_slice(self, plan: PicturePlan, units: range) -> None:
+        self._write_header(plan, units)
+        self.macroblocks.begin_slice(units)
+
+    def end_slice(self) -> int:
+        self.macroblocks.end_slice()
+        return self._close_record()
+
+    def end_picture(self) -> bytes:
         header, self.state.stream_header = self.state.stream_header, b""
-        return header + container.record(payload)
+        return header + super().end_picture()
+
+    def whole_picture(self, plan: PicturePlan, payload: bytes) -> bytes:
+        units = range(plan.picture.records.size)
+        self.begin_picture(plan)
+        self._write_header(plan, units)
+        plan.slices = [Slice(units, self._close_record(payload))]
+        return self.end_picture()
+
+    def stuffed(self, data: bytes, size: int) -> bytes:
+        stuffing = bytes([headers.STUFFING]) * max(size - 5, 1)
+        return data + self.framed(container.record(stuffing))
+
+    def framed(self, record: bytes) -> bytes:
+        return slices.framed(record) if self.is_sliced else record
+
+    def end_stream(self) -> bytes:
+        if not self.is_sliced:
+            return container.END
+        count = bytes([headers.FRAME_COUNT]) + varint(self.state.next_output)
+        return self.framed(container.record(count))
+
+    def _write_header(self, plan: PicturePlan, units: range) -> None:
+        self.state.slice_start, next_output = len(self.bits) // 8, self.state.earlier_output
+        if self.is_sliced:
+            slices.write_slice_header(self.bits, plan, self.stream, next_output, units)
+        else:
+            headers.write_picture_header(self.bits, plan, self.tools, next_output)
+
+    def _close_record(self, rest: bytes = b"") -> int:
+        record = self.framed(container.record(self.bits.finish(self.state.slice_start) + rest))
+        self.bits.extend(record)
+        return len(record)

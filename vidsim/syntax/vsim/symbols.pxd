@@ -42,6 +42,7 @@ cdef class Symbols(Native):
     cdef Source *source  # NULL when writing
     cdef readonly object adaptive_state
 
+    cdef void reset(self) noexcept nogil
     cdef void begin(self) noexcept nogil
     cdef void end(self) noexcept nogil
     cdef int symbol(self, int model, int value, int count) noexcept nogil

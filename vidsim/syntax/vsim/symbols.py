@@ -13,8 +13,11 @@ from cython.cimports.vidsim.tools.rdoq import LevelChoices
 
 
 class Symbols(Native):
+    def reset(self) -> void:
+        """Forget all that the codes have learnt."""
+
     def begin(self) -> void:
-        """Start a picture."""
+        """Start a slice."""
 
     def end(self) -> void:
         pass

@@ -26,6 +26,7 @@ cdef class HuffmanSymbols(Symbols):
     cdef AllCodes *codes
     cdef int skip_run  # skipped macroblocks not yet written; when reading, those left, or -1
 
+    cdef void reset(self) noexcept nogil
     cdef void begin(self) noexcept nogil
     cdef void end(self) noexcept nogil
     cdef int coded(self, AdaptiveCode *adaptive, int symbol) noexcept nogil

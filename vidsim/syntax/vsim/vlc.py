@@ -4,8 +4,8 @@ import numpy as np
 from cython import NULL, address, bint, cast, declare, int as cint, pointer, sizeof, void
 from cython.cimports.libc.stdint import uint64_t
 from cython.cimports.vidsim.core.native import address_of, bit_at, count_bits, lowest_bit
-from cython.cimports.vidsim.syntax.vsim.symbols import SKIP_MODEL, Symbols, TransformBlock
-from cython.cimports.vidsim.syntax.vsim.vlc import LEVELS, RUNS, AdaptiveCode, AllCodes
+from cython.cimports.vidsim.syntax.vsim.symbols import MODELS, SKIP_MODEL, Symbols, TransformBlock
+from cython.cimports.vidsim.syntax.vsim.vlc import LEVEL_CODES, LEVELS, RUNS, AdaptiveCode, AllCodes
 from cython.cimports.vidsim.tools.entropy.huffman import build_code, get_symbol, put_symbol
 from cython.cimports.vidsim.tools.entropy.sink import put_bits, put_exp_golomb, ue_bits
 from cython.cimports.vidsim.tools.entropy.source import get_bit, get_exp_golomb
@@ -56,6 +56,13 @@ class HuffmanSymbols(Symbols):
     def __init__(self) -> None:
         self.adaptive_state = np.zeros(sizeof(AllCodes), np.uint8)
         self.codes = cast(pointer[AllCodes], address_of(self.adaptive_state, 0))
+
+    def reset(self) -> void:
+        for i in range(MODELS):
+            self.codes.symbols[i].count = self.codes.symbols[i].period = 0
+        for i in range(LEVEL_CODES):
+            self.codes.levels[i].count = self.codes.levels[i].period = 0
+            self.codes.costs_valid[i] = False
 
     def begin(self) -> void:
         self.skip_run = 0 if self.source == NULL else -1

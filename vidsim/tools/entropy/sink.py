@@ -91,14 +91,30 @@ class BitWriter(Native):
     def align(self, bit: cint = 0) -> None:
         fill_byte(address(self.sink), bit)
 
-    def take(self) -> bytes:
-        """Hand over the whole bytes written so far and forget them."""
+    def extend(self, data: bytes) -> None:
+        """Append bytes at a byte boundary."""
+        for byte in data:
+            append_byte(address(self.sink), byte)
+
+    def mark(self) -> tuple[int, int, int]:
+        """The place that `rewind` returns to. No arithmetic coder may be running at either."""
+        return self.sink.size, self.sink.pending, self.sink.pending_bits
+
+    def rewind(self, mark: tuple[int, int, int]) -> None:
+        if mark[0] > self.sink.size:
+            raise ValueError("the bytes before the mark were handed over")
+        self.sink.size, self.sink.pending, self.sink.pending_bits = mark
+
+    def take(self, start: cint = 0) -> bytes:
+        """Hand over the whole bytes from `start` on, and forget them."""
         if self.sink.failed:
             raise MemoryError("no memory left for the coded bits")
-        size, self.sink.size = self.sink.size, 0
-        return self.sink.data[:size] if size else b""
+        if not 0 <= start < self.sink.size:
+            return b""
+        size, self.sink.size = self.sink.size, start
+        return self.sink.data[start:size]
 
-    def finish(self) -> bytes:
-        """Fill the last byte with zeros and hand everything over."""
+    def finish(self, start: cint = 0) -> bytes:
+        """Fill the last byte with zeros, and hand over all from the byte `start` on."""
         self.align()
-        return self.take()
+        return self.take(start)

@@ -41,6 +41,8 @@ class EdgeFilter(LoopFilter):
         neighbours = declare(Neighbours)
         for vertical in range(2):
             for index in range(self.frame.columns * self.frame.rows):
+                if self.frame.records[index].kind == ABSENT:  # it was lost
+                    continue
                 locate(self.frame, index, address(neighbours))
                 for block in range(6):
                     self.visit(address(neighbours), block, vertical)

@@ -50,6 +50,8 @@ class H264Filter(LoopFilter):
         neighbours = declare(Neighbours)
         self.stride = self.frame.luma.stride
         for index in range(self.frame.columns * self.frame.rows):
+            if self.frame.records[index].kind == ABSENT:  # it was lost
+                continue
             locate(self.frame, index, address(neighbours))
             self.luma = luma_at(self.frame, address(neighbours))
             self.chroma = chroma_at(self.frame, address(neighbours))

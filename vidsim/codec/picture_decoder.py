@@ -1,0 +1,87 @@
+"""Decodes the pictures of a `.vsim` video, slice by slice."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vidsim.codec.parsing import decode_slice
+from vidsim.codec.plugins.filters import in_loop_filter
+from vidsim.codec.reconstruction import Reconstruction
+from vidsim.codec.still_pictures import still_pictures
+from vidsim.core.picture import Picture, PictureType
+from vidsim.errors import DamagedStreamError
+from vidsim.media.frame import Frame
+from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.vsim.macroblocks import VsimMacroblocks
+from vidsim.tools.entropy.sink import BitWriter
+from vidsim.tools.entropy.source import BitReader
+
+# An intra macroblock's pattern takes a bit or more, or six bins of 1/1420 bit or more.
+_MOST_INTRA_IN_A_BYTE = {"vlc": 8, "arithmetic": 2048}
+
+
+class DecodedPicture(NamedTuple):
+    """A picture as it leaves the decoder. `plan.picture` holds its pixels and records."""
+
+    plan: PicturePlan
+    start: int  # of its bytes in the file; the stream's header goes with the first picture
+    references: tuple[tuple[int, ...], ...]  # display order of the pictures in each list
+    prediction: Picture | None  # where the decoder keeps predictions
+    output: list[Frame]  # the frames that can be shown once it is decoded
+    lost: NDArray[np.bool_] | None = None  # by macroblock, if any was concealed
+
+
+class PictureDecoder:
+    def __init__(self, stream: StreamPlan, keeps_predictions: bool) -> None:
+        self.stream, self.keeps_predictions = stream, keeps_predictions
+        self.syntax = VsimMacroblocks(stream, BitWriter())
+        self.reconstruction = Reconstruction(stream.tools, self.syntax)
+        self.stills = still_pictures(stream.tools, stream.format)
+        self.in_loop = in_loop_filter(stream.tools.filters.loop, stream.format)
+
+    def check_room(self, size: int) -> None:
+        """Before memory is taken for the first picture: could `size` bytes hold its macroblocks?"""
+        most = _MOST_INTRA_IN_A_BYTE[self.stream.tools.entropy.coder] * (size + 4)
+        if not self.stills and self.stream.columns * self.stream.rows > most:
+            raise DamagedStreamError("the data is too short for the picture's size")
+
+    def begin(self, plan: PicturePlan) -> None:
+        prediction = Picture(*plan.picture.macroblocks) if self.keeps_predictions else None
+        self.reconstruction.predictions = prediction
+        self.reconstruction.begin(plan.picture)
+        self.syntax.begin(plan)
+
+    def read_slice(self, plan: PicturePlan, units: range, payload: bytes, bits: BitReader) -> None:
+        """`bits` has read the header at the payload's start."""
+        if self._is_still(plan):
+            bits.align()
+            assert self.stills
+            self.stills.reconstruct(plan.picture, payload[bits.position // 8 :], plan.qp)
+            return
+        self.syntax.begin_slice(units, bits)
+        if not decode_slice(self.reconstruction, self.syntax):
+            raise DamagedStreamError("a macroblock is impossible")
+
+    def deblock(self, plan: PicturePlan) -> None:
+        if not self._is_still(plan):
+            self.reconstruction.end(plan.picture)
+
+    def end(self, plan: PicturePlan, start: int) -> DecodedPicture:
+        """The caller fills in `output`."""
+        picture = plan.picture
+        if self.in_loop:
+            self.in_loop.apply(picture)
+        references = tuple(tuple(r.order for r in ref_list) for ref_list in picture.lists)
+        picture.refer_to((), ())
+        return DecodedPicture(plan, start, references, self.reconstruction.predictions, [])
+
+    def check_filter(self, checksum: bytes, name: str) -> None:
+        """At the end of a stream that was not damaged."""
+        if self.in_loop and not checksum:
+            raise DamagedStreamError("the checksum of its filtered pictures is missing")
+        if self.in_loop:
+            self.in_loop.check(checksum, name)
+
+    def _is_still(self, plan: PicturePlan) -> bool:
+        return bool(self.stills) and plan.picture.type == PictureType.I
