@@ -132,7 +132,9 @@ def fuzz(options: argparse.Namespace) -> int:
 
 def main() -> int:
     cli = argparse.ArgumentParser(description=__doc__)
-    cli.add_argument("parsers", nargs="*", help="vsim, y4m or a still codec; by default all")
+    cli.add_argument(
+        "parsers", nargs="*", help="vsim, conceal, y4m or a still codec; by default all"
+    )
     cli.add_argument("--inputs", type=int, default=100_000, help="for each parser")
     cli.add_argument("--minutes", type=float, default=float("inf"), help="stop early")
     cli.add_argument("--seed", type=int, default=0, help="another seed gives other inputs")

@@ -5,6 +5,7 @@ import random
 import tempfile
 from contextlib import contextmanager
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import ClassVar
 from unittest import mock
@@ -12,19 +13,25 @@ from unittest import mock
 import numpy as np
 
 import vidsim
+from tests import footage
 from tests.golden import corpus
+from tests.mixes import random_profile
 from tests.still.pictures import scene
+from vidsim.codec.decoder import CONCEALMENTS
 from vidsim.experiments.stills import parse_config
 from vidsim.media import raw, y4m
 from vidsim.media.pipe import open_pipe
 from vidsim.still import container
 from vidsim.still.registry import CODECS, codec_class
+from vidsim.syntax.registry import find_syntax
 from vidsim.tools.quant_tables import QuantTableBuilder
 from vidsim.tools.transform import make_transform
 
-PARSERS = ("vsim", "y4m", *CODECS)
+PARSERS = ("vsim", "conceal", "y4m", *CODECS)
 # A few bytes can hold a huge flat picture, which would be slow to decode and prove nothing.
 MOST_PIXELS = 128 * 128
+# A few bytes can also say that thousands of frames are lost, and all of them would be made up.
+MOST_FRAMES = 64
 EDGES = (0, 1, 2, 3, 4, 7, 8, 15, 16, 17, 31, 32, 63, 64, 127, 128, 129, 254, 255)
 Y4M_SAMPLINGS = {"420jpeg": 27, "422": 33, "444": 45, "mono": 15, "420p10": 54, "444alpha": 60}
 Y4M_WORDS = (
@@ -77,6 +84,8 @@ def mutant(parser, index, seed=0):
     original = rng.choice(seeds(parser))
     if parser == "vsim":
         return _mutate_video(rng, original)
+    if parser == "conceal":
+        return _mutate_video(rng, _with_losses(rng, original))
     if parser == "y4m":
         return _mutate_y4m(rng, original)
     if original.startswith(container.MAGIC):
@@ -89,6 +98,9 @@ def decodes(parser, data):
     try:
         if parser == "vsim":
             list(vidsim.decode(data))
+        elif parser == "conceal":
+            conceal = (*CONCEALMENTS, "motion", "motion")[sum(data) % 6]
+            list(islice(vidsim.decode(data, conceal=conceal), MOST_FRAMES))
         elif parser == "y4m":
             _read_y4m(data)
         else:
@@ -113,6 +125,9 @@ def _read_y4m(data):
 def seeds(parser):
     if parser == "vsim":
         return corpus.videos()
+    if parser == "conceal":
+        sliced = [video for video in corpus.videos() if corpus.is_sliced(video)]
+        return [*sliced, *map(_sliced_mix, range(24)), *corpus.videos()[::40]]
     if parser == "y4m":
         return [
             f"YUV4MPEG2 W5 H3 F25:1 Ip A1:1 C{sampling} Xa\n".encode()
@@ -130,6 +145,26 @@ def seeds(parser):
         for suffix in codec.suffixes or [".vsim"]
         if "roi" not in variant or pixels.shape == (13, 18)
     ]
+
+
+def _sliced_mix(seed):
+    rng = random.Random(seed)
+    size, kind = rng.choice([(48, 48), (41, 35), (64, 32)]), rng.choice(["moving", "fade", "fast"])
+    video = footage.clip(kind, size, 5, seed) if seed % 4 else footage.interlaced(size, 5)
+    start = rng.choice(["h264", "h264-baseline", "mpeg2", "mpeg4", "h263p", "vc1", "avs"])
+    profile = random_profile(rng, start, find_syntax("vsim"), video.format, 30)
+    settings = {"slices.macroblocks": rng.choice([2, 3, 4, 9]), "slices.bytes": None}
+    qp = profile.default_qps[-1]
+    return vidsim.encode(video, profile, qp=qp, settings=settings, syntax="vsim", threads=1).data
+
+
+def _with_losses(rng, video):
+    """Without some slices, and perhaps a run of them."""
+    header, *records = corpus.records(video)
+    loss, start = rng.choice((0.05, 0.2, 0.5)), rng.randrange(3 * len(records))
+    del records[start : start + rng.randrange(12)]
+    kept = [record for record in records if rng.random() > loss]
+    return corpus.joined([header, *kept], corpus.version_of(video), corpus.is_sliced(video))
 
 
 def _tiny_pictures(codec):

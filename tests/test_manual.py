@@ -69,7 +69,7 @@ def test_the_commands_run(page, folder):
         assert result.exit_code == 0, (command, result.stderr)
 
 
-@pytest.mark.parametrize("page", ["README.md", "reference/api.md"])
+@pytest.mark.parametrize("page", ["README.md", "reference/api.md", "guides/packet-loss.md"])
 def test_the_python_examples_run(page, folder, capsys):
     for example in blocks(page, "python"):
         exec(example, {})

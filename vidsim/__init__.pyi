@@ -1,4 +1,5 @@
 # The public names. Editors read this file, and __init__.py imports each on its first use.
+from .api.channel import transmit as transmit
 from .api.experiments import compare as compare, run as run
 from .api.inspect import inspect as inspect
 from .api.plugins import (
@@ -11,6 +12,7 @@ from .api.plugins import (
 )
 from .api.results import Results as Results
 from .api.video import encode as encode, trace as trace
+from .channel.transmission import Transmission as Transmission
 from .codec.coded_picture import PictureResult as PictureResult
 from .codec.decoder import decode as decode
 from .codec.profiles import load_profile as load_profile

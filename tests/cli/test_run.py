@@ -39,7 +39,7 @@ def test_every_shipped_experiment_runs(name, tmp_path):
     assert result.exit_code == 0, result.stderr
     rows = read_csv(tmp_path / "results" / name / "results.csv")
     codecs = {row["codec"] for row in rows}
-    assert len(rows) == 4 * len(codecs) >= 8
+    assert len(rows) == (1 if name == "packet-loss" else 4) * len(codecs) and len(codecs) >= 2
     assert all(row["verified"] == "True" and float(row["psnr_y"]) > 20 for row in rows)
     assert all(codec.partition(" conditions=")[0] in result.stdout for codec in codecs)
 
@@ -71,6 +71,7 @@ def test_the_manual_lists_every_key_and_name():
     assert first_column("Top level") == set(schema.Experiment.model_fields)
     assert first_column("A sequence") == set(schema.Sequence.model_fields)
     assert first_column("A codec") == set(schema.Codec.model_fields)
+    assert first_column("A channel") == set(schema.ChannelKeys.model_fields)
     assert first_column("Reference encoders") == set(REFERENCES)
     assert first_column("Shipped experiments") == set(schema.experiment_names())
     assert all(name in vidsim("run").stdout for name in schema.experiment_names())

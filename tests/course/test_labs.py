@@ -113,9 +113,29 @@ def rate_control(lab):
     assert all(one[:30].max() > lab.buffer and one[mosaic].min() < 0 for one in others)
 
 
-CLAIMS = dict(
-    zip(LABS, (motion_search, prediction, picture_types, h261_to_h264, rate_control), strict=True)
-)
+def packet_loss(lab):
+    rows = np.flatnonzero(lab.drift[5].any(axis=1))
+    assert not lab.drift[:5].any() and 96 - 4 <= rows.min() <= rows.max() < 112 + 4
+    assert lab.drift[-1, :92].any() or lab.drift[-1, 116:].any()
+    assert sorted(lab.errors, key=lab.errors.get) == ["motion", "copy", "freeze", "spatial"]
+
+    none, cyclic, scattered = lab.decay.values()
+    assert none[-1] > none[5] / 4 and cyclic[8] and not cyclic[16:].any()
+    assert 0 < scattered[16] < scattered[5] / 2
+    assert all(lab.encodings[order].kbps > 1.3 * lab.plain.kbps for order in ("cyclic", "random"))
+
+    def ranked(loss):
+        return sorted(lab.encoders, key=lambda label: -lab.psnr[label, loss])
+
+    assert ranked(0) == ["no refresh", "loss-aware", "refresh"]
+    assert ranked(0.15)[-1] == "no refresh" and ranked(0.05)[0] == "loss-aware"
+    rows = [row for row in lab.results.loss_frame_rows if row["loss"] == 0.05]
+    fixed, refreshed, _ = np.reshape([row["psnr_y"] for row in rows], (3, 4, 8)).mean(axis=2)
+    assert all(np.diff(fixed) < 0) and refreshed[-1] > refreshed[1] - 0.7
+
+
+_IN_ORDER = motion_search, prediction, picture_types, h261_to_h264, rate_control, packet_loss
+CLAIMS = dict(zip(LABS, _IN_ORDER, strict=True))
 
 
 def checking_cell(claims):

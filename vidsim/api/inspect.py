@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from vidsim.api.encodes import EncodeSettings, showing_progress
+from vidsim.api.reception import Link, make_link, receive
 from vidsim.codec.decoder import Decoder, decode
 from vidsim.codec.profiles import load_profile
 from vidsim.codec.results import Encoding
@@ -23,7 +24,7 @@ from vidsim.metrics.rate import kbps
 from vidsim.report.inspector.inline import InlinePage
 from vidsim.report.inspector.output import Request, write
 from vidsim.report.inspector.recording import Recording, too_large
-from vidsim.report.inspector.views import SOURCELESS_VIEWS
+from vidsim.report.inspector.views import AFTER_CHANNEL, CHANNEL_VIEWS, SOURCELESS_VIEWS, Display
 from vidsim.support.output import StrPath, check_output
 from vidsim.support.progress import progress, progress_bar
 from vidsim.syntax.vsim.container import MAGIC
@@ -33,6 +34,12 @@ ProfileLike = str | Path | Profile
 # less than a byte on each, so this also keeps most pages within what a browser opens.
 MAX_SAMPLES = 300_000_000
 _TRANSFORM_CODED_IMAGES = {".jpg", ".jpeg", ".jp2", ".j2k", ".webp"}
+
+
+class Side(NamedTuple):
+    label: str
+    settings: EncodeSettings
+    link: Link | None = None
 
 
 def inspect(
@@ -45,25 +52,33 @@ def inspect(
     conditions: StrPath | None = None,
     tune: str | None = None,
     settings: Mapping[str, Any] | None = None,
+    channel: Mapping[str, Any] | None = None,
+    conceal: str | Sequence[str] | None = None,
     output: StrPath | None = None,
 ) -> object:
     """Encode as `encode` does, and return the inspector's page, for a notebook to show.
 
     Two profiles, quantisers or bit rates are set side by side. With `output`, the page goes to
     that HTML file instead. Notices come as warnings, except those on the tags of the stream.
+    `channel` holds keywords of `transmit`; the page then also shows what a decoder receives, with
+    one concealment or two.
     """
-    video = open_video(source)
-    request = Request(Path(_page_path(output)).expanduser())
+    video, display = open_video(source), Display() if channel is None else AFTER_CHANNEL
+    request = Request(Path(_page_path(output)).expanduser(), display=display)
     terms = None if conditions is None else str(conditions), tune
     encodes = []
-    for one, quantiser, rate in _sides(profile=profile, qp=qp, bitrate=bitrate):
+    for one, quantiser, rate, how in _sides(
+        profile=profile, qp=qp, bitrate=bitrate, conceal=conceal
+    ):
         loaded = load_profile(one, settings)
-        encodes.append((loaded.name, EncodeSettings(loaded, preset, quantiser, rate, *terms)))
+        label = f"{loaded.name} {how}" if isinstance(conceal, list | tuple) else loaded.name
+        coding = EncodeSettings(loaded, preset, quantiser, rate, *terms)
+        encodes.append(Side(label, coding, make_link(channel, how)))
     if output is not None:
         check_output(request.path, video.sources)
     recordings = _record(video, encodes, request, with_tag_notices=False)
     notices = [text for recording in recordings for text in recording.notices]
-    scales = {Scale(one.profile.quantiser).highest for _, one in encodes}
+    scales = {Scale(side.settings.profile.quantiser).highest for side in encodes}
     if isinstance(qp, Integral) and len(scales) > 1:
         notices.append("The two profiles read qp on different scales. Give two, or one bitrate.")
     for notice in dict.fromkeys(notices):
@@ -101,9 +116,7 @@ def is_vsim_file(path: Path) -> bool:
         return path.suffix.lower() == ".vsim" or file.read(len(MAGIC)) == MAGIC
 
 
-def inspect_encodes(
-    video: Video, encodes: Sequence[tuple[str, EncodeSettings]], request: Request
-) -> list[Recording]:
+def inspect_encodes(video: Video, encodes: Sequence[Side], request: Request) -> list[Recording]:
     """Encode the whole clip with each of the labelled settings, and write what is requested."""
     recordings = _record(video, encodes, request)
     _write(request, recordings)
@@ -112,11 +125,11 @@ def inspect_encodes(
 
 def _record(
     video: Video,
-    encodes: Sequence[tuple[str, EncodeSettings]],
+    encodes: Sequence[Side],
     request: Request,
     with_tag_notices: bool = True,
 ) -> list[Recording]:
-    runs = [settings.prepare(video) for _, settings in encodes]
+    runs = [side.settings.prepare(video) for side in encodes]
     if len(runs) > 1 and not video.repeatable:
         raise VidsimError("Two encodes cannot read a pipe twice. Save the clip to a file first.")
     if video.frame_count:
@@ -129,19 +142,26 @@ def _record(
 
     recordings = []
     with showing_progress(runs, "encoding"):
-        for (label, _), run in zip(encodes, runs, strict=True):
+        for (label, _, link), run in zip(encodes, runs, strict=True):
             pictures: list[Traced] = []
             watch(run, partial(keep, pictures), request.shows)
             _check_frames(request, run.run().frames)
             if not with_tag_notices:
                 run.result.notices = [t for t in run.result.notices if t not in run.label_notices()]
             recordings.append(_encode_recording(label, video, run.result, pictures))
+            if link:
+                receive(recordings[-1], run.result.data, link, run.profile.filters.post)
     return recordings
 
 
-def inspect_stream(path: Path, request: Request, part: range) -> Recording:
-    """Write the decisions in a `.vsim` file: of the frames in `part`, as far as it has them."""
-    if request.display.view not in SOURCELESS_VIEWS:
+def inspect_stream(
+    path: Path, request: Request, part: range, link: Link | None = None, conceal: str | None = None
+) -> Recording:
+    """Write the decisions in a `.vsim` file: of the frames in `part`, as far as it has them.
+
+    With `link` it is sent through a channel. With `conceal` it may be damaged already.
+    """
+    if request.display.view not in SOURCELESS_VIEWS + CHANNEL_VIEWS:
         raise VidsimError(
             f"The view {request.display.view} needs the source, and {path} holds only the coded "
             f"pictures. Choose {' or '.join(SOURCELESS_VIEWS)}, or inspect the original clip."
@@ -151,10 +171,10 @@ def inspect_stream(path: Path, request: Request, part: range) -> Recording:
             "A stream's frames keep their numbers, and --start and --frames leave out some that "
             "--show or --frame asks for. Choose the frames with --show alone."
         )
-    video, types = decode(path, post_filter="none"), Counter[str]()
+    video, types = decode(path, post_filter="none", conceal=conceal), Counter[str]()
     pictures: list[Traced] = []
     with path.open("rb") as file:
-        decoder = Decoder(file, str(path), keeps_predictions=True)
+        decoder = Decoder(file, str(path), keeps_predictions=True, conceal=conceal)
         for order, (decoded, size) in enumerate(
             progress(decoder.sized_pictures(), None, "reading")
         ):
@@ -175,8 +195,11 @@ def inspect_stream(path: Path, request: Request, part: range) -> Recording:
         + ", ".join(f"{types[kind]} {kind}" for kind in "IPB" if types[kind]),
         origin=f"These are the decisions and bits of {path.name} itself. It holds no source, so "
         "there is no PSNR, and no view of the residual or the error."
+        + (" A picture that is wholly lost has no type, and is marked I or P." if conceal else "")
         + (f" The pictures are shown without its post-filter {post}." if post != "none" else ""),
     )
+    if link:
+        receive(recording, path.read_bytes(), link, "none")
     _write(request, [recording])
     return recording
 

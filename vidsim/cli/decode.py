@@ -24,12 +24,18 @@ def decode(
     post_filter: str | None = flag(
         "--post-filter NAME", "A plug-in filter, or none, in place of any that the stream names."
     ),
+    conceal: str | None = flag(
+        "--conceal NAME", "Go on after damage: freeze, copy, spatial or motion."
+    ),
     fps: options.Fps = None,
 ) -> None:
-    """Decode a stream to Y4M. Of a damaged one, the good frames are written."""
+    """Decode a stream to Y4M. Of a damaged one, the good frames are written, or with --conceal all.
+
+    A standard's stream has FFmpeg's concealment, whichever is named.
+    """
     if Path(output).suffix.lower() not in (".y4m", ""):
         raise VidsimError(f"The output is Y4M, so {output} would mislead. End its name in .y4m.")
-    video = open_video(decoder.decode(stream, post_filter=post_filter), fps=fps)
+    video = open_video(decoder.decode(stream, post_filter=post_filter, conceal=conceal), fps=fps)
     count, damage = 0, None
     with atomic_output(output, [stream, *(plugins or ())]) as file:
         writer = Y4mWriter(file, video.format)

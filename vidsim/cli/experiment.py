@@ -11,6 +11,7 @@ from vidsim.experiments.names import file_stems
 from vidsim.experiments.plan import Plan
 from vidsim.experiments.results import Results, stream_kind
 from vidsim.experiments.video import dry_run
+from vidsim.report.loss import has_only_loss, loss_tables
 from vidsim.report.tables import summary_tables
 
 _SWEPT = "Several, with commas between them, are swept."
@@ -46,7 +47,8 @@ def run_and_print(plan: Plan, flags: RunFlags) -> None:
     options.notice(*(text for text in results.notices if text not in known))
     counts = f"{results.encoded} encoded, {results.reused} from the store"
     counts += f", {results.imported} imported." if results.imported else "."
-    print_results(results, summary_tables(results), f"{counts} Open {folder / 'report.html'}")
+    tables = ([] if has_only_loss(results) else summary_tables(results)) + loss_tables(results)
+    print_results(results, tables, f"{counts} Open {folder / 'report.html'}")
 
 
 def _print_jobs(results: Results) -> None:
@@ -59,3 +61,6 @@ def _print_jobs(results: Results) -> None:
     header = ["sequence", "codec", "syntax", "stream", "aim", "state", *points[0].circumstances]
     print_table(header, rows)
     print(f"\n{len(points)} jobs, {sum(not point.record for point in points)} to do")
+    if channel := results.plan.channel:
+        trials, count = channel.keys.trials, len(channel.channels)
+        print(f"Then each stream has {trials} trials in each of {count} channels, by concealment.")

@@ -5,15 +5,16 @@ import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from typer import Context
 
 from vidsim.api.encodes import EncodeSettings
 from vidsim.cli import options
+from vidsim.cli.channel import ChannelFlags
 from vidsim.cli.coding import CONDITIONS_HELP, TUNE_HELP, CodingFlags, setting_files
 from vidsim.cli.options import flag, listed
-from vidsim.codec.decoder import decode
+from vidsim.codec.decoder import decode, find_concealment
 from vidsim.codec.profiles import load_profile, parse_settings
 from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
@@ -35,12 +36,15 @@ class SideFlags:
     bitrate: list[str] | None = flag("--bitrate KBPS", "Target rate in kbit/s.")
     conditions: list[str] | None = flag("--conditions NAME", CONDITIONS_HELP)
     tune: list[str] | None = flag("--tune NAME", TUNE_HELP)
+    conceal: list[str] | None = flag(
+        "--conceal NAME", "freeze, copy, spatial or motion. [default: motion]"
+    )
     versus: list[str] | None = flag(
         "--versus KEY=VALUE", "Like --set, but for a second side alone."
     )
 
-    def encodes(self, coding: CodingFlags) -> Iterator[tuple[str, EncodeSettings]]:
-        """Each side's label and settings."""
+    def encodes(self, coding: CodingFlags) -> Iterator[tuple[str, EncodeSettings, str | None]]:
+        """Each side's label, settings and concealment."""
         values = {name: listed(given) for name, given in vars(self).items() if name != "versus"}
         for name, words in values.items():
             if len(words) > 2:
@@ -50,15 +54,20 @@ class SideFlags:
         qps = [options.quantiser(word) for word in values["qp"]]
         bitrates = [options.kilobits(word) for word in values["bitrate"]]
         shared, setups = coding.profile_keys(), (values["conditions"], values["tune"])
+        named = *setups, values["conceal"]
         for side in range(max(2 if self.versus else 1, *map(len, values.values()))):
             own = self.versus if self.versus and side else []
             keys = shared | parse_settings(own)
             profile = load_profile(_pick(values["profile"], side) or "h264", keys)
-            differences = [Path(words[side]).stem for words in setups if len(words) > 1]
+            differences = [Path(words[side]).stem for words in named if len(words) > 1]
             target = _pick(qps, side), _pick(bitrates, side)
             conditions, tune = (_pick(words, side) for words in setups)
             settings = EncodeSettings(profile, coding.preset, *target, conditions, tune)
-            yield " ".join([profile.name, *differences, *own]), settings
+            yield (
+                " ".join([profile.name, *differences, *own]),
+                settings,
+                _pick(values["conceal"], side),
+            )
 
 
 @options.flag_groups
@@ -68,6 +77,7 @@ def inspect(
     source: options.Input = None,
     sides: SideFlags,
     coding: CodingFlags,
+    channel: ChannelFlags,
     plugins: options.Plugins = None,
     output: Path = flag(
         "--output -o FILE",
@@ -77,10 +87,10 @@ def inspect(
     frame: int | None = flag("--frame N", "A figure's frame, or the one that a page opens on."),
     show: str | None = flag("--show FIRST-LAST", "Encode every frame, but show only these."),
     view: str | None = flag(
-        "--view NAME", "source, prediction, residual, reconstruction or error."
+        "--view NAME", "source, prediction, residual, reconstruction, error, received or drift."
     ),
     overlays: list[str] | None = flag(
-        "--overlay NAMES", "type, bits or quantiser; partitions; vectors."
+        "--overlay NAMES", "type, bits or quantiser; partitions; vectors; slices."
     ),
     vector_scale: int = flag(
         "--vector-scale 1|2|4|8", "Draw vectors this many times as long.", default=1
@@ -91,29 +101,41 @@ def inspect(
     """Encode a clip, and show what the encoder decided: as a page, a figure or an animation.
 
     Give -p, --qp, --bitrate, --conditions or --tune two values, or give --versus, to set two
-    encodes side by side. With no INPUT, a synthetic scene.
+    encodes side by side. With no INPUT, a synthetic scene. With --loss, --ber or --loss-trace,
+    also see what a decoder receives, and how the errors spread.
 
     Of a .vsim file, its own decisions are shown, unless a flag says how to encode. Any other
     coded file is decoded and encoded anew.
     """
     # These import matplotlib, which --help should not wait for.
-    from vidsim.api.inspect import inspect_encodes, inspect_stream, is_vsim_file
+    from vidsim.api.inspect import Side, inspect_encodes, inspect_stream, is_vsim_file
+    from vidsim.api.reception import make_link
     from vidsim.report.inspector.output import Request
-    from vidsim.report.inspector.views import choose_display
+    from vidsim.report.inspector.views import AFTER_CHANNEL, CONCEALED, choose_display
 
-    display = choose_display(view, overlays or [], vector_scale)
+    sending, concealments = _sending(channel), listed(sides.conceal)
+    default = AFTER_CHANNEL if sending else CONCEALED if concealments else None
+    display = choose_display(view, overlays or [], vector_scale, default)
     request = Request(output, frame, _parse_range(show), display, speed)
     path = Path(source or "").expanduser()
     is_stream = is_vsim_file(path)
-    if is_stream and not _any_given(context, [*vars(sides), *vars(coding), *_RESHAPING]):
+    encoding = [*vars(sides).keys() - {"conceal"}, *vars(coding), *_RESHAPING]
+    if is_stream and not _any_given(context, encoding):
         check_output(output, [path, *(plugins or ())])
-        recordings = [inspect_stream(path, request, _part(flags))]
+        if len(concealments) > 1:
+            raise VidsimError("A .vsim file is shown alone. Give one --conceal.")
+        conceal = next(map(find_concealment, concealments), None)
+        link = make_link(sending, conceal) if sending else None
+        recordings = [inspect_stream(path, request, _part(flags), link, None if link else conceal)]
     else:
-        encodes = list(sides.encodes(coding))
+        encodes = [
+            Side(label, settings, make_link(sending, how))
+            for label, settings, how in sides.encodes(coding)
+        ]
         video = flags.open(replace(decode(path), coded=True) if is_stream else source)
         files = setting_files(listed(sides.profile), listed(sides.conditions), plugins)
         check_output(output, [*video.sources, *files])
-        scales = {Scale(settings.profile.quantiser).highest for _, settings in encodes}
+        scales = {Scale(side.settings.profile.quantiser).highest for side in encodes}
         if len(listed(sides.qp)) == 1 and len(scales) > 1:
             options.notice(
                 "The two profiles count their quantisers on different scales. "
@@ -127,6 +149,12 @@ def inspect(
         options.notice(*(label * (len(recordings) > 1) + text for text in recording.notices))
         print(f"{label}{recording.summary}; {recording.setup}")
     print(f"Wrote {output} ({output.stat().st_size / 1e6:.1f} MB).")
+
+
+def _sending(channel: ChannelFlags) -> dict[str, Any] | None:
+    if channel.given and not channel.harms:
+        raise VidsimError("The channel does nothing. Give --loss, --ber or --loss-trace.")
+    return channel.given or None
 
 
 def _any_given(context: Context, names: Sequence[str]) -> bool:

@@ -49,7 +49,7 @@ STRIP = declare(cint[8])
 STRIP[:] = [0, 12, 0, 0, 12, 0, 0, 0]
 WHOLE = declare(cint, 4)  # in place of a side
 # A match is given up, as after a cut, if its SAD is this far above that of a flat continuation.
-CUT_MARGIN = declare(cint, 4 * 64)
+CUT_MARGIN = declare(cint, 64)
 
 
 class Concealer(Native):
@@ -199,13 +199,13 @@ class Concealer(Native):
         return total
 
     def flatness(self, neighbour: cint, side: cint) -> cint:
-        """The same SAD, if those lines are taken from the four that lie eight further out."""
+        """The same SAD, if those lines are taken from the next four further out."""
         place = declare(Neighbours)
         locate(self.frame, neighbour, address(place))
         stride, total = self.frame.luma.stride, 0
         size: cint = SIZE_8X4 if side < 2 else SIZE_4X8
         along: cint = 1 if side < 2 else stride
-        outward: cint = (stride if side < 2 else 1) * (8 if side & 1 else -8)
+        outward: cint = (stride if side < 2 else 1) * (4 if side & 1 else -4)
         start = luma_at(self.frame, address(place)) + STRIP[2 * side + 1] * stride + STRIP[2 * side]
         for half in range(0, 16, 8):
             known = start + half * along
@@ -253,7 +253,8 @@ class Concealer(Native):
         memset(sums, 0, sizeof(sums))
         memset(weights, 0, sizeof(weights))
         lowest: cint = MAX_COST
-        is_cut: bint = True
+        excess: cint = 0  # of the matches' SAD over that of a flat continuation
+        all_intra: bint = True
         for side in range(4):
             neighbour, best = neighbours[side], self.candidates[0]
             if neighbour < 0:
@@ -265,14 +266,14 @@ class Concealer(Native):
                     best, least = self.candidates[i], cost
             if is_intra(self.frame.records + neighbour):
                 best = self.refined(neighbour, side, best, address(least))
-                is_cut &= least > self.flatness(neighbour, side) + CUT_MARGIN
+                excess += least - self.flatness(neighbour, side) - CUT_MARGIN
             else:
-                is_cut = False
+                all_intra = False
             if least < lowest:
                 self.vector, lowest = best, least
             self.predict(index, best, WHOLE, out)
             _add_faded(sums, weights, out, side, self.beside(index, side, RECEIVED))
-        if not (is_cut and self.interpolate(index, RECEIVED, out)):
+        if not (all_intra and excess > 0 and self.interpolate(index, RECEIVED, out)):
             for i in range(MB_PIXELS):
                 out[i] = (sums[i] + weights[i] // 2) // weights[i]
 

@@ -2,8 +2,6 @@
 
 import io
 import os
-import tempfile
-import weakref
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
@@ -14,8 +12,14 @@ from vidsim.codec.picture_decoder import DecodedPicture, PictureDecoder
 from vidsim.codec.plugins.filters import post_filtered, require_filter
 from vidsim.codec.reorder import DisplayQueue
 from vidsim.codec.sliced_decoder import SlicedDecoder
+from vidsim.codec.standard_streams import (
+    BY_FFMPEG,
+    concealment_notice,
+    logged_video,
+    through_ffmpeg,
+)
 from vidsim.core.picture import Picture
-from vidsim.errors import DamagedStreamError, VidsimError
+from vidsim.errors import DamagedStreamError, VidsimError, suggest
 from vidsim.media.container_types import HEAD_SIZE
 from vidsim.media.frame import Frame, copy_of, grey_frame
 from vidsim.media.video import Frames, Note, Video
@@ -31,28 +35,43 @@ _STILL_MAGIC = b"VSIS"
 CONCEALMENTS = ("freeze", "copy", "spatial", "motion")
 
 
-def decode(stream: bytes | StrPath, *, post_filter: str | None = None) -> Video:
+def decode(
+    stream: bytes | StrPath, *, post_filter: str | None = None, conceal: str | None = None
+) -> Video:
     """Open a stream, given as bytes or as a file. Frames are decoded as they are read.
 
-    Damage raises an error that names the first bad frame, after the good frames before it.
-    `post_filter` names a plug-in filter, or "none", in place of the one that a `.vsim` file names.
+    Damage raises an error that names the first bad frame, after the good frames before it, unless
+    `conceal` is "freeze", "copy", "spatial" or "motion". A standard's stream then has FFmpeg's
+    concealment. `post_filter` names a plug-in filter, or "none", in place of the one that a `.vsim`
+    file names.
     """
-    video, named = _open(stream)
+    data, path = stream_source(stream)
+    video, named = _open(data, path, None if conceal is None else find_concealment(conceal))
     if post_filter is None:
         require_filter(named, str(video.path or "The stream"), ", or give --post-filter none")
     return post_filtered(video, named if post_filter is None else str(post_filter).lower())
 
 
-def _open(stream: bytes | StrPath) -> tuple[Video, str]:
-    """The decoded frames, and the post-filter that the stream names."""
+def find_concealment(name: str) -> str:
+    known = (*CONCEALMENTS, BY_FFMPEG)
+    if not isinstance(name, str) or name.strip().lower() not in known:
+        raise VidsimError(f"There is no concealment '{name}'. {suggest(str(name), known)}")
+    return name.strip().lower()
+
+
+def stream_source(stream: bytes | StrPath) -> tuple[bytes, Path | None]:
+    """The bytes, or else the file."""
     if isinstance(stream, bytes | bytearray | memoryview):
-        data, path = bytes(stream), None
-    elif isinstance(stream, str | os.PathLike):
-        data, path = b"", Path(stream)
-        if not path.is_file():
-            raise VidsimError(f"There is no file {path}. Check the path.")
-    else:
+        return bytes(stream), None
+    if not isinstance(stream, str | os.PathLike):
         raise VidsimError(f"Cannot decode a {type(stream).__name__}. Give bytes or a file's path.")
+    if not Path(stream).is_file():
+        raise VidsimError(f"There is no file {Path(stream)}. Check the path.")
+    return b"", Path(stream)
+
+
+def _open(data: bytes, path: Path | None, conceal: str | None) -> tuple[Video, str]:
+    """The decoded frames, and the post-filter that the stream names."""
     name = str(path or "the stream")
 
     def reopen() -> BinaryIO:
@@ -60,39 +79,42 @@ def _open(stream: bytes | StrPath) -> tuple[Video, str]:
 
     def read(start: int, note: Note) -> Frames:
         with reopen() as file:
-            yield from islice(Decoder(file, name).frames(), start, None)
+            yield from islice(Decoder(file, name, conceal=conceal).frames(note), start, None)
 
     with reopen() as file:
         head = file.read(HEAD_SIZE)
         if head.startswith(_STILL_MAGIC):
             raise VidsimError(f"{name} is a still picture, not a video. Use `vidsim image decode`.")
+        if conceal and not head.startswith(container.MAGIC):
+            return _concealed_by_ffmpeg(data, path, head, conceal), "none"
         if video := open_motion_jpeg(reopen, name):
             return replace(video, name=path.stem if path else "stream", path=path), "none"
         if not head.startswith(container.MAGIC):
-            return _through_ffmpeg(path, data, demuxer_of(head, name)), "none"
+            return through_ffmpeg(path, data, demuxer_of(head, name)), "none"
         file.seek(0)
-        plan = _read_plan(file, name)
+        plan = read_plan(file, name)
+    _check_own(conceal)
     video = Video(path.stem if path else "stream", plan.format, read, path=path)
     return video, plan.tools.filters.post
 
 
-def _through_ffmpeg(path: Path | None, data: bytes, demuxer: str) -> Video:
-    from vidsim.media.container import decode_stream
+def _check_own(conceal: str | None) -> None:
+    if conceal == BY_FFMPEG:
+        raise VidsimError(f"FFmpeg cannot decode .vsim. Conceal by {', '.join(CONCEALMENTS)}.")
 
-    if path:
-        return decode_stream(path, demuxer)
-    with tempfile.NamedTemporaryFile(prefix="vidsim-", delete=False) as file:
-        file.write(data)
-    try:
-        video = decode_stream(file.name, demuxer)
-    except BaseException:
-        Path(file.name).unlink()
-        raise
-    weakref.finalize(video.reader, Path(file.name).unlink, missing_ok=True)
+
+def _concealed_by_ffmpeg(data: bytes, path: Path | None, head: bytes, wanted: str) -> Video:
+    if not (video := logged_video(path) if path else None):
+        video = through_ffmpeg(path, data, demuxer_of(head, str(path or "the stream")), True)
+        video.note(
+            "No log of `vidsim transmit` lies beside the stream, so any picture that is wholly "
+            "lost is left out, and the frames after it come early."
+        )
+    video.note(concealment_notice(wanted))
     return video
 
 
-def _read_plan(file: BinaryIO, name: str) -> StreamPlan:
+def read_plan(file: BinaryIO, name: str) -> StreamPlan:
     version = container.read_signature(file, name)
     try:
         plan = headers.read_stream_header(BitReader(container.read_record(file)), version)
@@ -112,8 +134,9 @@ class Decoder:
     def __init__(
         self, file: BinaryIO, name: str, keeps_predictions: bool = False, conceal: str | None = None
     ) -> None:
+        _check_own(conceal)
         self.file, self.name, self.conceal = file, name, conceal
-        self.stream = _read_plan(file, name)
+        self.stream = read_plan(file, name)
         self.decoder = PictureDecoder(self.stream, keeps_predictions)
         self.sliced = None
         if self.stream.tools.slices.are_limited:
@@ -132,11 +155,11 @@ class Decoder:
             yield from decoded.output
         if lost:
             note(
-                f"{self.name} lacks {lost} macroblocks in {harmed} of its {self.queue.next_order} "
-                f"pictures. They were concealed by {self.conceal}."
+                f"{lost} macroblocks were lost, in {harmed} of {self.queue.next_order} pictures. "
+                f"They were concealed by {self.conceal}."
             )
         if self.sliced and self.sliced.frame_count is None:
-            note(f"{self.name} lacks its end, so its last frames may be missing.")
+            note("The stream lacks its end, so its last frames may be missing.")
 
     def pictures(self) -> Iterator[DecodedPicture]:
         """In coding order."""
@@ -209,7 +232,7 @@ class Decoder:
         except DamagedStreamError:
             good = self.queue.next_order
             note(
-                f"{self.name} has no slices, so nothing after the damage at frame {good} can be "
+                f"The stream has no slices, so nothing after the damage at frame {good} can be "
                 "decoded, and the picture freezes. Encode with --set slices.macroblocks=N."
             )
             self.file.seek(first)

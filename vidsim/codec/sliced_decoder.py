@@ -160,8 +160,12 @@ class SlicedDecoder:
         nearest = picture.lists[0][:1]
         before = self.kept[nearest[0].order] if nearest else self._before(picture.order)
         is_frozen = self.conceal == "freeze" and before is not None and lost.any()
-        if lost.any():
-            self._conceal(picture, before, self._nothing() if is_frozen else status)
+        if is_frozen:  # the records stay, since direct mode and the inspector read them
+            received = picture.records.ravel()[~lost]
+            self._conceal(picture, before, self._nothing())
+            picture.records.ravel()[~lost] = received
+        elif lost.any():
+            self._conceal(picture, before, status)
         decoded = self.decoder.end(plan, start)
         span = picture.order - before.picture.order if before else 1
         lost_run = (before.lost_run if before else 0) + 1 if lost.all() else 0

@@ -37,6 +37,7 @@ MACROBLOCK = np.dtype(
     [
         ("type", "U10"),
         ("qp", "u1"),
+        ("slice", "i4"),  # counted from 0 in each picture
         ("bits", "f4", 4),  # [class]
         ("block_size", "u1", (4, 4, 2)),  # [cell]: width and height of its prediction block
         ("reference", "i4", (2, 4, 4)),  # [list][cell]: a frame number, or -1
@@ -134,12 +135,18 @@ def stream_picture(
     """The decisions in a picture of `size` bytes, from a decoder that keeps predictions."""
     plan, picture, stream = decoded.plan, decoded.plan.picture, decoder.stream
     macroblocks = _macroblocks(picture, decoded.references, stream.alternate_scan)
-    kind = "IPB"[picture.type]
+    macroblocks["slice"] = decoder.decoder.syntax.slice_numbers(plan)
+    kind, qp = "IPB"[picture.type], mean_qp(plan)
+    if decoded.lost is not None:
+        macroblocks["type"][decoded.lost], macroblocks["reference"][decoded.lost] = "lost", -1
+        macroblocks["vector"][decoded.lost] = 0
+        qps = macroblocks["qp"][~np.isin(macroblocks["type"], ("lost", "pcm"))]
+        qp = float(qps.mean()) if qps.size else plan.qp
     return StreamPicture(
         frame=picture.order,
         coding_order=coding_order,
         type=kind,
-        qp=mean_qp(plan),
+        qp=qp,
         bytes=size,
         bits=bits_by_class(plan, size),
         is_reference=plan.is_reference,
@@ -159,6 +166,7 @@ def _traced(run: EncodeRun, coded: CodedPicture) -> PictureTrace:
     result, picture, format = run.result.pictures[-1], coded.plan.picture, run.video.format
     alternate_scan = run.encoder.syntax.macroblocks.alternate_scan
     macroblocks = _macroblocks(picture, coded.references, alternate_scan)
+    macroblocks["slice"] = run.encoder.syntax.macroblocks.slice_numbers(coded.plan).clip(0)
     return PictureTrace(
         **vars(result),
         is_reference=coded.plan.is_reference,
@@ -174,7 +182,7 @@ def _traced(run: EncodeRun, coded: CodedPicture) -> PictureTrace:
 def _prediction(kept: Picture | None, macroblocks: np.ndarray, format: VideoFormat) -> Frame:
     assert kept is not None
     prediction = kept.frame(format)
-    unpredicted = np.isin(macroblocks["type"], ("intra", "pcm"))
+    unpredicted = np.isin(macroblocks["type"], ("intra", "pcm", "lost"))
     for plane, size in zip(prediction, (16, 8, 8), strict=True):
         plane[unpredicted.repeat(size, 0).repeat(size, 1)[: len(plane), : plane.shape[1]]] = 128
     return prediction
@@ -280,6 +288,7 @@ def macroblock_lines(picture: Traced) -> Iterator[Line]:
                 "row": row,
                 "type": mb["type"],
                 "qp": mb["qp"],
+                "slice": mb["slice"],
                 "bits": {k: round(v, 2) for k, v in zip(BIT_CLASSES, mb["bits"], strict=True)},
                 "blocks": list(_blocks(mb)),
                 "flags": [flag for flag in FLAGS if mb[flag]],

@@ -8,6 +8,7 @@ from typing import Any
 
 from vidsim.errors import VidsimError, suggest
 from vidsim.experiments import clips, configs
+from vidsim.experiments.channel_plan import ChannelPlan, can_send, plan_channel
 from vidsim.experiments.configs import CodecConfig
 from vidsim.experiments.notices import by_curve
 from vidsim.experiments.outside.points import ImportedCurve
@@ -21,6 +22,8 @@ from vidsim.media.open import Source
 from vidsim.media.video import Video
 from vidsim.metrics import ssim, vmaf
 from vidsim.syntax.registry import SYNTAXES
+
+MAX_DECODES = 500_000
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,7 @@ class Plan:
     anchors: dict[str, str]  # by label: the curve that its BD-rate is against
     setups: dict[tuple[str, str], Setup]  # by sequence and label
     notices: list[str]  # those that are known before any encode
+    channel: ChannelPlan | None = None
 
     @cached_property
     def by_label(self) -> dict[str, CodecConfig]:
@@ -88,7 +92,8 @@ def _plan(experiment: Experiment, folder: Path, overrides: Overrides) -> Plan:
     maker = SetupMaker(all_configs)
     notices = [*_overruled_flags(experiment, overrides), *maker.notices]
     notices += _check_points(all_configs, videos, experiment.metric)
-    plan = Plan(experiment, videos, all_configs, anchor, anchors, {}, notices)
+    channel = plan_channel(experiment.channel, folder) if experiment.channel else None
+    plan = Plan(experiment, videos, all_configs, anchor, anchors, {}, notices, channel)
     for format in dict.fromkeys(video.format for video in videos.values()):
         names = [name for name, video in videos.items() if video.format == format]
         try:
@@ -102,7 +107,27 @@ def _plan(experiment: Experiment, folder: Path, overrides: Overrides) -> Plan:
             ffmpeg.require_decoding(syntax)
     known = {place: setup.notices for place, setup in plan.setups.items()}
     plan.notices.extend(by_curve(known, list(videos)))
+    if channel:
+        plan.notices.extend(by_curve(_check_channel(plan, channel), list(videos)))
     return plan
+
+
+def _check_channel(plan: Plan, channel: ChannelPlan) -> dict[tuple[str, str], list[str]]:
+    """Returns the notices, by sequence and label."""
+    notices, trials = {}, sum(len(channel.seeds(one)) for one in channel.channels)
+    decodes = 0
+    for (name, label), setup in plan.setups.items():
+        config = plan.by_label[label]
+        notices[name, label] = list(channel.check(config, setup))
+        if can_send(config, setup):
+            decodes += trials * len(config.targets) * len(channel.concealments_of(setup.syntax))
+    if not 0 < decodes <= MAX_DECODES:
+        raise ExperimentError(
+            f"the channel has {decodes} trials in all, and {MAX_DECODES} is the most. Split it up."
+            if decodes
+            else "no curve has a stream that the channel can carry. Add a profile."
+        )
+    return notices
 
 
 def _overruled_flags(experiment: Experiment, overrides: Overrides) -> list[str]:

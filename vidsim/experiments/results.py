@@ -13,6 +13,7 @@ from vidsim.core.profile import Profile
 from vidsim.errors import VidsimError, suggest
 from vidsim.experiments.clips import MEAN, Clip
 from vidsim.experiments.configs import CodecConfig, Target, format_value
+from vidsim.experiments.deliveries import Delivery
 from vidsim.experiments.job import Row
 from vidsim.experiments.notices import by_curve, lost_labels_notice
 from vidsim.experiments.outside.columns import METRICS
@@ -105,6 +106,7 @@ class Results(RunResults):
     source_crops: dict[str, dict[str, Any]] = field(default_factory=dict)
     excerpts: list[Point] = field(default_factory=list)  # matched points, with decoded frames
     source_excerpts: dict[str, dict[str, Any]] = field(default_factory=dict)
+    deliveries: list[Delivery] = field(default_factory=list)  # through the experiment's channels
     _comparisons: dict[tuple[str, str], dict[str, Comparison]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
@@ -139,6 +141,16 @@ class Results(RunResults):
             for row in point.record.get("frames", ())
         ]
 
+    @cached_property
+    def loss_rows(self) -> list[Row]:
+        """A row for each encode, channel and concealment, as in loss.csv."""
+        return [delivery.row for delivery in self.deliveries]
+
+    @property
+    def loss_frame_rows(self) -> list[Row]:
+        """A row for each frame of those, as in loss_frames.csv."""
+        return [row for delivery in self.deliveries for row in delivery.frame_rows]
+
     @property
     def notices(self) -> list[str]:
         notices = [f"{name}: {text}" for name, clip in self.clips.items() for text in clip.notices]
@@ -149,6 +161,8 @@ class Results(RunResults):
             others = (t for t in point.record.get("notices", ()) if t not in labels.values())
             late[point.sequence, point.config.label] += others
             lost += [(point.config.coder.name, name) for name in labels]
+        for delivery in self.deliveries:
+            late[delivery.identity["sequence"], delivery.identity["codec"]] += delivery.notices
         notices += by_curve(late, self.sequences) + self._identical_notices()
         notices += lost_labels_notice(lost) + self._grey_notices()
         return list(dict.fromkeys(self.plan.notices + notices))

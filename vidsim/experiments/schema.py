@@ -28,6 +28,7 @@ VERSION = 1
 MAX_CURVES = 500
 MAX_JOBS = 10_000
 MAX_SEQUENCES = 200
+MAX_TRIALS = 10_000
 TERMS = ("conditions", "tune")  # what a comparison of codecs holds equal
 _LONGEST_NAME = 120
 
@@ -55,6 +56,16 @@ def _whole_quantiser(value: Any) -> Any:
     return value
 
 
+def _percentage(value: Any) -> Any:
+    """YAML reads 5% as text, and 1e-4 too."""
+    if isinstance(value, str) and value.strip().endswith("%"):
+        try:
+            return float(value.strip()[:-1]) / 100
+        except ValueError:
+            pass
+    return value
+
+
 def _one_or_more(item: Any) -> BeforeValidator:
     """Lets a single item stand for a list of one."""
     return BeforeValidator(
@@ -73,6 +84,12 @@ Count = Annotated[int, Field(ge=1, lt=10**9), _Number]
 Index = Annotated[int, Field(ge=0, lt=10**9), _Number]
 Quantiser = Annotated[Index, BeforeValidator(_whole_quantiser)]
 Rate = Annotated[float, Field(gt=0), _Number]
+Share = Annotated[
+    float,
+    Field(ge=0, le=1),
+    BeforeValidator(_percentage, json_schema_input_type=float | str),
+    _Number,
+]
 Name = Annotated[str, Field(min_length=1, max_length=_LONGEST_NAME)]
 Names = Annotated[list[Annotated[str, Field(min_length=1)]], _one_or_more(str)]
 Metric = Literal[
@@ -164,6 +181,40 @@ class Codec(_Strict):
         return self
 
 
+class ChannelKeys(_Strict):
+    loss: Annotated[list[Share], _one_or_more(Share)] = Field(
+        [], description="Shares of the packets that are lost, such as 0.05 or 5%"
+    )
+    burst: Annotated[float, Field(ge=1), _Number] | None = Field(
+        None, description="Mean run of lost packets; by default each is lost on its own"
+    )
+    ber: Annotated[list[Share], _one_or_more(Share)] = Field(
+        [], description="Shares of the bits that are flipped"
+    )
+    trace: str | None = Field(
+        None,
+        description="In place of `loss`: a file of 1 for each lost packet and 0 for each other",
+    )
+    protect: Index = Field(0, description="The first pictures that arrive unharmed")
+    conceal: Names = Field(["motion"], description="Any of freeze, copy, spatial and motion")
+    trials: Annotated[int, Field(ge=2, le=MAX_TRIALS), _Number] = Field(
+        30, description="Transmissions of each stream through each channel"
+    )
+    seed: Index = Field(0, description="Of the first trial; the others count up from it")
+
+    @model_validator(mode="after")
+    def _refuse_contradictions(self) -> Self:
+        if not (self.loss or self.ber or self.trace):
+            raise ValueError("the channel does nothing. Give `loss`, `ber` or `trace`.")
+        if self.burst is not None and not self.loss:
+            raise ValueError("`burst` is the mean run of a `loss` rate. Give one.")
+        if self.trace and self.loss:
+            raise ValueError("give `loss` or `trace`, not both.")
+        if not self.conceal:
+            raise ValueError("the list of concealments is empty. Fill it, or leave it out.")
+        return self
+
+
 _SequenceEntry = Annotated[Sequence, _short_for("path")]
 _CodecEntry = Annotated[Codec, _short_for("profile")]
 
@@ -189,6 +240,9 @@ class Experiment(_Strict):
     )
     tune: Names = Field([], description="What the encoders aim at; several are swept")
     set: dict[str, Any] = Field({}, description="Profile keys to override in every profile")
+    channel: ChannelKeys | None = Field(
+        None, description="Send every stream through lossy channels, and measure what is decoded"
+    )
     anchor: str | None = Field(None, description="Label of the curve that BD-rates refer to")
     metric: Metric = Field("psnr_yuv", description="The quality in curves and BD-rates")
     vmaf: bool = Field(False, description="Measure VMAF too")

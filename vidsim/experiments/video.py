@@ -20,6 +20,7 @@ from vidsim.experiments.references import Reference
 from vidsim.experiments.results import Point, Results
 from vidsim.experiments.runner import Runner
 from vidsim.experiments.store import Store
+from vidsim.experiments.transmissions import transmit_all
 from vidsim.experiments.video_job import VideoJob
 from vidsim.media.open import open_video
 from vidsim.plugins.serialised import pack, pack_named
@@ -31,6 +32,8 @@ def run_video(plan: Plan, runner: Runner, for_report: bool) -> Results:
     encodes = [point for point in results.points if not point.is_imported]
     runner.totals.imported = len(results.points) - len(encodes)
     runner.complete(_longest_first(encodes, results), "encoding")
+    if plan.channel:
+        transmit_all(results, plan.channel, runner)
     if plan.experiment.matched_rate:
         _match_rates(results, runner, for_report)
         if for_report:
@@ -79,7 +82,7 @@ def _point(plan: Plan, clip: Clip, config: CodecConfig, target: Target) -> Point
     profile, syntax = setup.profile, setup.syntax
     shared: dict[str, Any] = {
         "source": clip.digest,
-        "keep_stream": plan.experiment.keep_streams,
+        "keep_stream": plan.experiment.keep_streams or plan.channel is not None,
         "preset": config.preset,
         "syntax": syntax,
         "vmaf": plan.vmaf,

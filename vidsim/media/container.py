@@ -33,7 +33,8 @@ from vidsim.media.video import Frames, Note, Video
 from vidsim.support.output import StrPath
 
 # faani is FFmpeg's floating-point IDCT, the nearest that it has to the standards' ideal one.
-_STRICT = "-xerror -err_detect explode -flags +bitexact -idct faani -threads 1"
+_EXACT = "-flags +bitexact -idct faani -threads 1"
+_STRICT = f"-xerror -err_detect explode {_EXACT}"
 # Warnings on timing and probing, which FFmpeg gives even for a valid elementary stream.
 _HARMLESS = re.compile(
     r"\b[dp]ts\b|timestamp|estimat|low score|analyzeduration|probesize|deprecated pixel format"
@@ -193,6 +194,14 @@ def decode_stream(
         reader = _reader_for(path, found._replace(format=format))
     reader = replace(reader, options=(*_STRICT.split(), *source), strict=True)
     return Video(path.stem, reader.format, reader, None, [*notices, *reader.pixels.notices], path)
+
+
+def decode_leniently(path: StrPath, demuxer: str) -> Video:
+    """Decode a stream with FFmpeg's concealment. Pictures that it cannot use are left out."""
+    video = decode_stream(path, demuxer)
+    assert isinstance(video.reader, _Reader)
+    options = (*_EXACT.split(), "-max_error_rate", "1", "-f", demuxer)
+    return replace(video, reader=replace(video.reader, options=options, strict=False))
 
 
 def _reader_for(path: Path, found: Probe) -> _Reader:

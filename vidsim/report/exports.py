@@ -7,12 +7,15 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+import av
 import numpy as np
 
 from vidsim.core.profile import Profile
 from vidsim.experiments.build import current_build
+from vidsim.experiments.channel_plan import ChannelPlan
 from vidsim.experiments.clips import Clip
 from vidsim.experiments.configs import CodecConfig, Target
+from vidsim.experiments.job import file_digest
 from vidsim.experiments.outside.encoders import PluginEncoder
 from vidsim.experiments.outside.points import ImportedCurve
 from vidsim.experiments.reference_job import ReferenceJob
@@ -62,6 +65,7 @@ def run_description(results: Results) -> dict[str, Any]:
         **plan.experiment.model_dump(include=keys),
         "vmaf": plan.vmaf,
         "anchor": plan.anchor,
+        **({"channel": _describe_channel(plan.channel)} if plan.channel else {}),
         "versions": {
             "vidsim": build.version,
             "vidsim_sources": build.sources,
@@ -76,6 +80,11 @@ def run_description(results: Results) -> dict[str, Any]:
         "notices": results.notices,
         "failures": results.failures,
     }
+
+
+def _describe_channel(plan: ChannelPlan) -> dict[str, Any]:
+    trace = {"trace_sha256": file_digest(plan.trace)} if plan.trace else {}
+    return plan.keys.model_dump() | trace | {"libavcodec": av.library_versions["libavcodec"]}
 
 
 def _describe_clip(clip: Clip) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from vidsim.experiments.clips import MEAN
 from vidsim.experiments.names import file_stems
 from vidsim.experiments.publish import MANIFEST, list_files
 from vidsim.experiments.results import Results
-from vidsim.report import exports, markup, tables
+from vidsim.report import exports, loss, markup, tables
 from vidsim.support.csvfile import write_csv
 from vidsim.support.progress import progress
 
@@ -31,6 +31,9 @@ def _write_data(results: Results, folder: Path) -> None:
         ("frames", results.frame_rows),
         ("bd_rate", tables.bd_rate_rows(results)),
         ("ablation", tables.ablation_rows(results)),
+        ("loss", results.loss_rows),
+        ("loss_trials", [row for one in results.deliveries for row in one.trial_rows]),
+        ("loss_frames", results.loss_frame_rows),
     ):
         if rows:
             write_csv(folder / f"{name}.csv", rows)
@@ -79,6 +82,7 @@ def _plots(results: Results) -> Iterator[tuple[str, str, Callable[[], Any]]]:
     for name in results.sequences:
         if not results.curves_of(name):
             continue
+        yield from _loss_plots(results, name)
         yield "rd", name, partial(plots.rd_curves, results, name)
         if any(results.bd_rate(codec, sequence=name).value is not None for codec in others):
             yield "gap", name, partial(plots.rate_gaps, results, name)
@@ -87,3 +91,17 @@ def _plots(results: Results) -> Iterator[tuple[str, str, Callable[[], Any]]]:
             yield "frames", name, partial(plots.frame_by_frame, results, sized)
         if counted := [point for point in shown if "bits_header" in point.record["summary"]]:
             yield "bits", name, partial(plots.bit_shares, results, counted)
+
+
+def _loss_plots(results: Results, name: str) -> Iterator[tuple[str, str, Callable[[], Any]]]:
+    """With several quantisers or bit rates, a pair for each, numbered in the file's order."""
+    from vidsim.report.loss_plots import loss_figure
+    from vidsim.report.style import new_figure
+
+    def draw(panel: loss.Panel, by_frame: bool) -> Any:
+        return loss_figure(results, panel, by_frame, new_figure()).figure
+
+    for panel in (panels := loss.panels(results, name)):
+        number = str(panel.rank + 1) if len(panels) > 1 else ""
+        yield f"loss{number}", name, partial(draw, panel, False)
+        yield f"decay{number}", name, partial(draw, panel, True)

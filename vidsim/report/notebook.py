@@ -15,6 +15,7 @@ from vidsim.media.edit import scaled
 from vidsim.media.frame import Frame
 from vidsim.media.packing import pack_frames, page_format
 from vidsim.media.video import Video
+from vidsim.report.loss import Panel, has_only_loss, loss_tables, panels
 from vidsim.report.table import Table
 from vidsim.report.tables import summary_tables
 from vidsim.report.templating import joined, macro
@@ -93,19 +94,28 @@ def encoding_html(encoding: Encoding) -> str:
 
 
 def results_html(results: Results) -> str:
+    from vidsim.report.loss_plots import loss_figure
     from vidsim.report.plots import MAX_CURVES, rd_curves
+    from vidsim.report.style import new_figure
+
+    def over_channel(panel: Panel) -> "Figure":
+        loss_figure(results, panel, False, figure := new_figure())
+        return figure
 
     names = [name for name in results.sequences if results.curves_of(name)]
     plots = [
         _plot(partial(rd_curves, results, name), f"Rate-distortion curves of {name}")
-        for name in names[:MAX_PLOTS]
+        for name in ([] if has_only_loss(results) else names[:MAX_PLOTS])
     ]
+    for panel in [one for name in names[:MAX_PLOTS] for one in panels(results, name)]:
+        plots.append(_plot(partial(over_channel, panel), f"{panel.title} after the channel"))
+    tables = ([] if has_only_loss(results) else summary_tables(results)) + loss_tables(results)
     notes = list(results.notices)
     if len(names) > MAX_PLOTS:
         notes.append(f"The first {MAX_PLOTS} sequences are plotted. plot(sequence) draws any.")
     if len(results.codecs) > MAX_CURVES:
         notes.append(f"The plots show the first {MAX_CURVES} curves.")
-    return macro("notebook.html", "summary")(plots, summary_tables(results), notes)
+    return macro("notebook.html", "summary")(plots, tables, notes)
 
 
 def _first_packets(video: Video) -> tuple[list[str], bool]:

@@ -4,10 +4,13 @@ import base64
 import json
 import zlib
 from functools import cache
+from typing import Any
 
 from vidsim.experiments.results import Results, stream_kind
 from vidsim.report import page_data, page_pictures
 from vidsim.report.exports import run_description
+from vidsim.report.loss import has_only_loss
+from vidsim.report.page_loss import loss_panels
 from vidsim.report.page_tables import TableViews, part
 from vidsim.report.plots import MAX_CURVES
 from vidsim.report.tables import METRIC_TITLES
@@ -31,10 +34,12 @@ def render_report(results: Results) -> str:
     sequences = [
         page_data.sequence(results, name, views.metrics)
         | {"video": videos.get(name), "crops": crops.get(name), "encodes": _encodes(results, name)}
+        | {"loss": loss_panels(results, name)}
         for name in names
     ]
     packets = page_pictures.take_packets(videos)
-    data = {"curves": views.curves, "views": views.all(), "sequences": sequences}
+    data: dict[str, Any] = {"curves": views.curves, "views": views.all(), "sequences": sequences}
+    data["hasOnlyLoss"] = has_only_loss(results)
     return template("report.html").render(
         title=title(results),
         run=run_description(results),
@@ -44,6 +49,8 @@ def render_report(results: Results) -> str:
         sequences=names,
         codecs=results.codecs,
         views=views,
+        has_channel=bool(results.deliveries),
+        has_only_loss=data["hasOnlyLoss"],
         is_thinned=len(results.points) > page_data.MAX_POINTS,
         metric_titles=METRIC_TITLES,
         limits={"curves": MAX_CURVES, "listed": MAX_LISTED},

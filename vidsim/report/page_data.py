@@ -28,17 +28,25 @@ def curves(results: Results) -> list[dict[str, Any]]:
     """The name and the style of each curve that is plotted."""
     described = []
     for index, codec in enumerate(results.codecs[:MAX_CURVES]):
-        style, kind = curve_style(index), results.stream_kind(codec)
+        kind = results.stream_kind(codec)
         described.append({
             "label": codec,
             "name": codec if kind == "real" else f"{codec} ({kind})",
-            "colour": style["color"],
             "hollow": kind != "real",
-            "symbol": _SYMBOLS[style["marker"]],
-            "outline": _outline(style["marker"]),
-            "dash": _DASHES[style["linestyle"]],
+            **plotly_style(index),
         })  # fmt: skip
     return described
+
+
+def plotly_style(index: int, dash: Any = None) -> dict[str, Any]:
+    """That of `curve_style`, perhaps with another of its DASHES."""
+    style = curve_style(index)
+    return {
+        "colour": style["color"],
+        "symbol": _SYMBOLS[style["marker"]],
+        "outline": _outline(style["marker"]),
+        "dash": _DASHES[dash or style["linestyle"]],
+    }
 
 
 def sequence(results: Results, name: str, metrics: list[str]) -> dict[str, Any]:

@@ -47,7 +47,7 @@ def rd_axes(results: Results, sequence: str, axes: Axes | None) -> Axes:
     # The first figure starts the backend, whose settings a style's block would undo.
     figure = pyplot.figure(layout="constrained")
     with print_style():
-        width, height = _extent(names)
+        width, height = label_extent(names)
         # The legend hangs from the axes, so they must be as tall as it is.
         _add_caption(figure, results, sequence, 6 + width, max(4.2, 1 + 1.1 * height))
         axes = figure.subplots()
@@ -66,8 +66,8 @@ def _draw_rd(results: Results, sequence: str, axes: Axes) -> list[Line2D]:
     log_x_axis(axes)
     clip = results.clips[sequence]
     about = f"{clip.format.width}x{clip.format.height}, {clip.frames} frames"
-    axes.set_title(_wrapped(f"{sequence} ({about})", _TITLE_WIDTH))
-    axes.set(xlabel="Rate (kbit/s)", ylabel=_quality_title(results))
+    axes.set_title(wrapped(f"{sequence} ({about})", _TITLE_WIDTH))
+    axes.set(xlabel="Rate (kbit/s)", ylabel=quality_title(results))
     return lines
 
 
@@ -83,9 +83,9 @@ def rate_gaps(results: Results, sequence: str) -> Figure:
             qualities = np.union1d(np.linspace(low, high, 40), measured)
             gaps = 100 * np.expm1(own(qualities) - anchor(qualities))
             axes.plot(qualities, gaps, markevery=np.isin(qualities, measured).tolist(), **style)
-    axes.set_title(_wrapped(f"{sequence}: rate at equal quality; lower is better", _TITLE_WIDTH))
-    axes.set_xlabel(_quality_title(results))
-    axes.set_ylabel(_wrapped(f"Rate against {captions.anchors(results)} (%)", _TITLE_WIDTH))
+    axes.set_title(wrapped(f"{sequence}: rate at equal quality; lower is better", _TITLE_WIDTH))
+    axes.set_xlabel(quality_title(results))
+    axes.set_ylabel(wrapped(f"Rate against {captions.anchors(results)} (%)", _TITLE_WIDTH))
     return figure
 
 
@@ -141,9 +141,9 @@ def frame_by_frame(results: Results, points: list[Point]) -> Figure:
         _draw_frames(frames, [row["bytes"] / _BYTES_PER_KBIT for row in frames], sizes)
         _draw_frames(frames, [row["psnr_y"] for row in frames], quality)
         codec, sequence = point.config.label, point.sequence
-        name = _wrapped(captions.name(results, codec, sequence), 80, lines=1)
+        name = wrapped(captions.name(results, codec, sequence), 80, lines=1)
         title = f"{name}: {point.target}, {point['kbps']:.0f} kbit/s"
-        about = _wrapped(
+        about = wrapped(
             f"{point.config.terms}; {captions.structure(results, codec, sequence)}", 120, 1
         )
         sizes.set_title(f"{title}\n{about}", size=8.5, pad=6, y=1)
@@ -161,7 +161,7 @@ def frame_by_frame(results: Results, points: list[Point]) -> Figure:
     handles = [Line2D([], [], color=c, marker=m, linestyle="") for c, m in _TYPE_STYLES.values()]
     figure.legend(handles, list(_TYPE_STYLES), loc="upper right", ncols=3, handlelength=1)
     figure.text(
-        0.08, 1 - 0.24 / height, f"{_wrapped(points[0].sequence, lines=1)}, frame by frame", size=10
+        0.08, 1 - 0.24 / height, f"{wrapped(points[0].sequence, lines=1)}, frame by frame", size=10
     )
     return figure
 
@@ -197,7 +197,7 @@ def bit_shares(results: Results, points: list[Point]) -> Figure:
         starts = [start + share for start, share in zip(starts, shares, strict=True)]
     axes.set(
         xlim=(0, 100),
-        xlabel=_wrapped(f"Share of the bits of {points[0].sequence} (%)", _TITLE_WIDTH),
+        xlabel=wrapped(f"Share of the bits of {points[0].sequence} (%)", _TITLE_WIDTH),
     )
     handles = [Patch(color=colour) for colour in CLASS_COLOURS.values()]
     figure.legend(handles, BIT_CLASSES, loc="outside upper right", ncols=4, handlelength=1.2)
@@ -238,7 +238,7 @@ def _with_legend(results: Results, sequence: str = MEAN) -> tuple[Figure, Axes]:
     """Axes of a fixed size, and beside them a legend that can cover nothing."""
     styles = _styles(results, sequence)
     names = _entries(results, list(styles), sequence)
-    width, height = _extent(names)
+    width, height = label_extent(names)
     figure = _captioned(results, sequence, 6 + width, max(4.2, 0.4 + height))
     handles = [Line2D([], [], **style) for style in styles.values()]
     figure.legend(handles, names, loc="outside right upper")
@@ -252,7 +252,7 @@ def _with_rows(
     names = _entries(results, codecs, sequence)
     row = 0.14 + 0.16 * max(name.count("\n") + 1 for name in names)
     height = 1.15 + extra_height + row * len(names)
-    figure = _captioned(results, sequence, 5.5 + _extent(names)[0], height)
+    figure = _captioned(results, sequence, 5.5 + label_extent(names)[0], height)
     axes = figure.subplots()
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.4, -0.6)
@@ -263,8 +263,7 @@ def _with_rows(
 def _entries(results: Results, codecs: list[str], sequence: str) -> list[str]:
     entries = (captions.entry(results, codec, sequence) for codec in codecs)
     return [
-        "\n".join([_wrapped(name), *(_wrapped(line, 66) for line in rest)])
-        for name, *rest in entries
+        "\n".join([wrapped(name), *(wrapped(line, 66) for line in rest)]) for name, *rest in entries
     ]
 
 
@@ -278,29 +277,29 @@ def _captioned(results: Results, sequence: str, width: float, height: float) -> 
 def _add_caption(
     figure: Figure, results: Results, sequence: str, width: float, height: float
 ) -> None:
-    text = _wrapped(captions.caption(results, sequence), round(15 * width))
+    text = wrapped(captions.caption(results, sequence), round(15 * width))
     figure.set_size_inches(width, height + 0.1 + 0.15 * (text.count("\n") + 1))
     figure.supxlabel(text, x=0.01, ha="left", size=8, color="#555555")
 
 
-def _extent(names: list[str]) -> tuple[float, float]:
+def label_extent(names: list[str]) -> tuple[float, float]:
     """Roughly the inches that these labels take, one under another."""
     lines = [line for name in names for line in name.splitlines() or [""]]
     return math.ceil(0.66 * max(map(len, lines))) / 10, 0.15 * len(lines) + 0.07 * len(names)
 
 
-def _quality_title(results: Results) -> str:
+def quality_title(results: Results) -> str:
     metric = results.plan.experiment.metric
     return f"{METRIC_TITLES[metric]} (dB)" if "psnr" in metric else METRIC_TITLES[metric]
 
 
 def _bd_title(results: Results) -> str:
     metric = METRIC_TITLES[results.plan.experiment.metric]
-    return _wrapped(
+    return wrapped(
         f"BD-rate against {captions.anchors(results)}, at equal {metric} (%)", _TITLE_WIDTH
     )
 
 
-def _wrapped(text: str, width: int = 48, lines: int = 4) -> str:
+def wrapped(text: str, width: int = 48, lines: int = 4) -> str:
     text = "".join(letter if letter.isprintable() else " " for letter in text)  # or SVG would break
     return textwrap.fill(text, width, break_on_hyphens=False, max_lines=lines, placeholder="…")

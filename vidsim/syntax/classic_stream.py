@@ -51,7 +51,7 @@ ANY = (False, True)
 class ClassicState:
     stuffing_at: int = 0  # the bit of the latest picture where stuffing codes may stand
     slice_start: int = 0  # the bit at which the open slice starts
-    picture_start: int = 0  # the same for the picture header, if it is part of the first slice
+    picture_start: int = 0  # the same for the picture header, which counts with the first slice
     is_intra: bool = True  # the latest picture
     gop_start: int = 0  # display order of the latest GOP's first picture
     anchors: tuple[int, int] = (0, 0)  # display order of the latest two I or P pictures

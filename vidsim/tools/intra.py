@@ -113,7 +113,8 @@ def load_border(
     if cell:
         border.above_left = border.left and border.above
     else:
-        border.above_left = neighbours.above_left.kind != ABSENT
+        has_side: bint = border.left or border.above  # the corner alone predicts nothing
+        border.above_left = has_side and neighbours.above_left.kind != ABSENT
     if border.size == 4:
         _load_border(border, corner, stride, 4, _has_above_right(neighbours, cell, 1))
     else:

@@ -18,7 +18,7 @@ from vidsim.media import ffmpeg
 from vidsim.media.frame import Frame
 from vidsim.report.inspector.panel import ShownPicture, draw_panel
 from vidsim.report.inspector.recording import Recording
-from vidsim.report.inspector.views import SOURCELESS_VIEWS, VIEWS, Display
+from vidsim.report.inspector.views import Display
 from vidsim.report.style import print_style
 
 # Lengths in inches.
@@ -132,6 +132,8 @@ class _Layout:
 def _caption(shown: ShownPicture) -> str:
     p = shown.picture
     quality = f", PSNR Y {p.psnr_y:.2f} dB" if isinstance(p, PictureTrace) else ""
+    if quality and (reception := shown.encode.received.get(p.frame)):
+        quality += f", received {reception.psnr_y:.2f}"
     return f"frame {p.frame}, {p.type} picture, {p.bytes:,} bytes{quality}"
 
 
@@ -157,10 +159,15 @@ def _side_by_side(pictures: Sequence[ShownPicture], display: Display, dpi: int) 
     return figure
 
 
+def _view_panel(view: str, display: Display) -> tuple[str, Display]:
+    """Lost slices are outlined in the view that a page would open with."""
+    has_slices = view == display.view and "slices" in display.overlays
+    return view.capitalize(), Display(view, ("slices",) if has_slices else ())
+
+
 def _sheet(pictures: Sequence[ShownPicture], display: Display) -> Figure:
     """Two rows of panels for each side."""
-    views = VIEWS if pictures[0].encode.has_source else SOURCELESS_VIEWS
-    panels = [*((view.capitalize(), Display(view, ())) for view in views), *_OVERLAY_PANELS]
+    panels = [*(_view_panel(view, display) for view in pictures[0].encode.views), *_OVERLAY_PANELS]
     columns = -(-len(panels) // 2)
     layout = _Layout(pictures[0], _SHEET_PANEL, columns)
     notes, above = _notes(pictures, columns * layout.column)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from vidsim.errors import VidsimError
 from vidsim.report.inspector.page import write_page
 from vidsim.report.inspector.recording import Recording
-from vidsim.report.inspector.views import Display
+from vidsim.report.inspector.views import AFTER_CHANNEL, Display
 
 MAX_INLINE_BYTES = 30_000_000
 _HEIGHTS = (640, 760)  # in pixels, for one side and for two
@@ -18,7 +18,7 @@ class InlinePage:
 
     def __init__(self, encodes: Sequence[Recording], advance: Callable[[], object]) -> None:
         file, frames = io.BytesIO(), len(encodes[0].pictures)
-        write_page(file, encodes, Display(), 0, advance)
+        write_page(file, encodes, AFTER_CHANNEL if encodes[0].received else Display(), 0, advance)
         if (size := file.tell()) > MAX_INLINE_BYTES:
             raise VidsimError(
                 f"The page has {size / 1e6:.0f} MB, too much for a notebook. Give "

@@ -57,7 +57,7 @@ def _description(encodes: Sequence[Recording]) -> dict[str, Any]:
         "black": 0 if video.format.full_range else 16,
         "toRgb": ycbcr_to_rgb_matrix(video.format.full_range, video.format.matrix).tolist(),
         "origin": encodes[0].origin,
-        "views": views.VIEWS if encodes[0].has_source else views.SOURCELESS_VIEWS,
+        "views": encodes[0].views,
         "palette": views.page_palette(),
         "sides": [
             {
@@ -69,11 +69,21 @@ def _description(encodes: Sequence[Recording]) -> dict[str, Any]:
                 "typeLabels": views.type_labels(encode.list_names),
                 "columns": encode.pictures[0].macroblocks.shape[1],
                 "qpRange": encode.qp_range,
-                "pictures": [picture_line(p) | {"uses": _uses(p)} for p in encode.pictures],
+                "pictures": [_picture(encode, picture) for picture in encode.pictures],
             }
             for encode in encodes
         ],
     }
+
+
+def _picture(encode: Recording, picture: Traced) -> dict[str, Any]:
+    line = picture_line(picture) | {"uses": _uses(picture)}
+    line |= {"slices": int(picture.macroblocks["slice"].max()) + 1, "hit": []}
+    if reception := encode.received.get(picture.frame):
+        drift = reception.frame.y.astype(np.int32) - picture.reconstruction.y
+        line |= {"hit": reception.hit, "received_psnr": reception.psnr_y}
+        line |= {"drift": float(np.sqrt(np.mean(drift**2))), "drifted": float(np.mean(drift != 0))}
+    return line | {"lost": int(encode.lost(picture).sum())}
 
 
 def _uses(picture: Traced) -> list[dict[str, Any]]:
@@ -93,7 +103,7 @@ def _packets(
     """Names and contents of the page's data, which data.js unpacks a frame at a time."""
     size = 0
     for done, pictures in enumerate(zip(*(encode.pictures for encode in encodes), strict=True)):
-        for name, data in _frame_data(pictures):
+        for name, data in _frame_data(pictures, encodes):
             text = base64.b64encode(zlib.compress(data, 4)).decode()
             if (size := size + len(text)) > MAX_PAGE_BYTES:
                 raise too_large(encodes[0].video, len(encodes), done)
@@ -101,7 +111,9 @@ def _packets(
         advance()
 
 
-def _frame_data(pictures: Sequence[Traced]) -> Iterator[tuple[str, bytes]]:
+def _frame_data(
+    pictures: Sequence[Traced], encodes: Sequence[Recording]
+) -> Iterator[tuple[str, bytes]]:
     """Pixels are lossless. Each set is a difference, modulo 256, from one that resembles it.
 
     The base is the source or, where there is none, the reconstruction.
@@ -113,6 +125,8 @@ def _frame_data(pictures: Sequence[Traced]) -> Iterator[tuple[str, bytes]]:
         reconstruction = _samples(picture.reconstruction)
         yield f"reconstruction-{index}", (reconstruction - base).tobytes()
         yield f"prediction-{index}", (_samples(picture.prediction) - reconstruction).tobytes()
+        if reception := encodes[index].received.get(picture.frame):
+            yield f"received-{index}", (_samples(reception.frame) - reconstruction).tobytes()
         lines = list(macroblock_lines(picture))
         yield f"macroblocks-{index}", json.dumps(lines, separators=(",", ":")).encode()
 

@@ -22,7 +22,11 @@ from vidsim.report.inspector.recording import Recording
 
 _DIMMED = 0.62  # brightness of a picture under overlays
 _HALO: list[Any] = [withStroke(linewidth=2.6, foreground="#222")]
-_DIFFERENCES = {"residual": "source − prediction, luma", "error": "source − reconstruction, luma"}
+_DIFFERENCES = {
+    "residual": "source − prediction, luma",
+    "error": "source − reconstruction, luma",
+    "drift": "reconstruction − received, luma",
+}
 
 
 @dataclass
@@ -31,6 +35,13 @@ class ShownPicture:
 
     encode: Recording
     picture: Traced
+
+    def planes(self, view: str) -> Any:
+        if view not in views.CHANNEL_VIEWS:
+            return getattr(self.picture, view)
+        frame = self.encode.received[self.picture.frame].frame
+        is_drift = view == "drift"
+        return [self.picture.reconstruction.y.astype(np.int16) - frame.y] if is_drift else frame
 
     @cached_property
     def blocks(self) -> list[Line]:
@@ -61,6 +72,8 @@ def draw_panel(axes: Axes, shown: ShownPicture, display: views.Display, legend: 
         _draw_partitions(axes, shown, weight, "k" if "type" in display.overlays else "w")
     if "vectors" in display.overlays:
         handles += _draw_vectors(axes, shown, weight, display.vector_scale)
+    if "slices" in display.overlays:
+        handles += _draw_slices(axes, shown, weight)
     axes.set(xlim=(0, width), ylim=(height, 0))
     axes.set_axis_off()
     _draw_legend(legend, scale, handles)
@@ -70,7 +83,7 @@ _Scale = tuple[ScalarMappable, str, Any]  # a colour bar's colours, label and ti
 
 
 def _draw_view(axes: Axes, shown: ShownPicture, display: views.Display) -> _Scale | None:
-    planes, span = getattr(shown.picture, display.view), views.DIFFERENCE_SPAN
+    planes, span = shown.planes(display.view), views.DIFFERENCE_SPAN
     height, width = planes[0].shape
     shrunk = axes.bbox.width < width
     style: dict[str, Any] = {
@@ -85,7 +98,8 @@ def _draw_view(axes: Axes, shown: ShownPicture, display: views.Display) -> _Scal
         axes.imshow(planes.y, "gray", vmin=0, vmax=255, **style)
     else:
         rgb = frame_to_rgb(planes, shown.encode.video.format)
-        axes.imshow(rgb * np.float32(_DIMMED / 255) if display.overlays else rgb, **style)
+        is_dimmed = set(display.overlays) - {"slices"}
+        axes.imshow(rgb * np.float32(_DIMMED / 255) if is_dimmed else rgb, **style)
     return None
 
 
@@ -142,6 +156,28 @@ def _draw_heat_map(axes: Axes, shown: ShownPicture, bits: bool) -> _Scale:
 def _draw_partitions(axes: Axes, shown: ShownPicture, weight: float, colour: str) -> None:
     edges = [_corners(block)[:3] for block in shown.blocks]  # a neighbour draws the other two
     axes.add_collection(LineCollection(edges, colors=colour, linewidths=0.6 * weight, alpha=0.7))
+
+
+def _borders(labels: np.ndarray) -> list[list[tuple[int, int]]]:
+    """The macroblock edges at which the label changes."""
+    across = np.argwhere(labels[1:] != labels[:-1]).tolist()
+    down = np.argwhere(labels[:, 1:] != labels[:, :-1]).tolist()
+    edges = [[(16 * x, 16 * y + 16), (16 * x + 16, 16 * y + 16)] for y, x in across]
+    return edges + [[(16 * x + 16, 16 * y), (16 * x + 16, 16 * y + 16)] for y, x in down]
+
+
+def _draw_slices(axes: Axes, shown: ShownPicture, weight: float) -> list[Line2D]:
+    """Lost slices are only outlined, so that their concealment can be seen."""
+    lost, colour = shown.encode.lost(shown.picture), views.SLICE_COLOUR
+    edges = _borders(shown.picture.macroblocks["slice"])
+    axes.add_collection(LineCollection(edges, colors=colour, linewidths=0.6 * weight, alpha=0.6))
+    handles = [Line2D([], [], color=colour, label="Slice edge", path_effects=_HALO)]
+    if lost.any():
+        outline = np.array(_borders(np.pad(lost, 1))) - 16
+        style: dict[str, Any] = {"colors": views.LOST_COLOUR, "linewidths": 2 * weight}
+        axes.add_collection(LineCollection(list(outline), **style))
+        handles.append(Line2D([], [], color=views.LOST_COLOUR, label="Lost"))
+    return handles
 
 
 def _centre(block: Line) -> tuple[float, float]:

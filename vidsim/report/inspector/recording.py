@@ -1,12 +1,26 @@
 """What the inspector shows: the chosen pictures of an encode or a stream, and what they are."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from vidsim.codec.trace import PictureTrace, Traced
 from vidsim.errors import VidsimError
+from vidsim.media.frame import Frame
 from vidsim.media.video import Video
+from vidsim.report.inspector.views import CHANNEL_VIEWS, SOURCELESS_VIEWS, VIEWS
+
+
+class Reception(NamedTuple):
+    """A picture at the far end of a channel."""
+
+    frame: Frame
+    hit: list[int]  # the slices that were lost or had bit errors
+    psnr_y: float | None  # None where there is no source
 
 
 @dataclass(eq=False)
@@ -19,6 +33,18 @@ class Recording:
     setup: str  # conditions and picture structure
     origin: str = ""  # for a coded input: whose decisions these are
     notices: Sequence[str] = ()
+    received: dict[int, Reception] = field(default_factory=dict)  # by frame, after a channel
+
+    @property
+    def views(self) -> tuple[str, ...]:
+        own = VIEWS if self.has_source else SOURCELESS_VIEWS
+        return own + (CHANNEL_VIEWS if self.received else ())
+
+    def lost(self, picture: Traced) -> NDArray[np.bool_]:
+        """By macroblock."""
+        if self.received:
+            return np.isin(picture.macroblocks["slice"], self.received[picture.frame].hit)
+        return np.asarray(picture.macroblocks["type"] == "lost")
 
     @property
     def has_source(self) -> bool:
@@ -33,7 +59,8 @@ class Recording:
     @cached_property
     def qp_range(self) -> tuple[int, int]:
         """The ends of the quantiser's colour scale. PCM macroblocks have no quantiser."""
-        used = [p.macroblocks["qp"][p.macroblocks["type"] != "pcm"] for p in self.pictures]
+        every = (picture.macroblocks for picture in self.pictures)
+        used = [mbs["qp"][~np.isin(mbs["type"], ("pcm", "lost"))] for mbs in every]
         low = min((int(qps.min()) for qps in used if qps.size), default=0)
         high = max((int(qps.max()) for qps in used if qps.size), default=0)
         return low, max(high, low + 6)  # so that one step is a small change of colour

@@ -1,6 +1,6 @@
 """The views and overlays, and the colours and scales that the page and the figures share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from matplotlib import colormaps
@@ -10,8 +10,10 @@ from vidsim.errors import VidsimError, suggest
 
 VIEWS = ("source", "prediction", "residual", "reconstruction", "error")
 SOURCELESS_VIEWS = ("prediction", "reconstruction")  # all that a stream alone can give
+CHANNEL_VIEWS = ("received", "drift")  # after a channel
+ALL_VIEWS = VIEWS + CHANNEL_VIEWS
 FILLS = ("type", "bits", "quantiser")  # these colour the picture, so only one shows at a time
-LINES = ("partitions", "vectors")
+LINES = ("partitions", "vectors", "slices")
 OVERLAYS = FILLS + LINES
 
 # Warm for intra and cool for inter. An inter block goes by its direction.
@@ -26,7 +28,9 @@ TYPES = {
     "intra8x8": ("Intra 8×8", "#f59f00"),
     "intra4x4": ("Intra 4×4", "#d6281e"),
     "pcm": ("PCM", "#5c2d0c"),
+    "lost": ("Lost", "#101010"),
 }
+SLICE_COLOUR, LOST_COLOUR = "#4dffd2", "#ff3b30"
 LIST_COLOURS = ("#ffe14d", "#ff7ad9")
 FILL_OPACITY = 0.62
 VECTOR_SCALES = (1, 2, 4, 8)
@@ -52,21 +56,30 @@ class Display:
     """A view, with overlays on it."""
 
     view: str = "reconstruction"
-    overlays: tuple[str, ...] = LINES
+    overlays: tuple[str, ...] = ("partitions", "vectors")
     vector_scale: int = 1
     chosen: bool = False  # by the user; otherwise a figure shows every view and overlay
 
 
-def choose_display(view: str | None, overlays: list[str], vector_scale: int = 1) -> Display:
+AFTER_CHANNEL = Display("received", ("slices",))
+CONCEALED = Display(overlays=("slices",))
+
+
+def choose_display(
+    view: str | None, overlays: list[str], vector_scale: int = 1, default: Display | None = None
+) -> Display:
     """The display that `--view`, `--overlay` and `--vector-scale` ask for."""
+    default = default or Display()
     if vector_scale not in VECTOR_SCALES:
         raise VidsimError(f"--vector-scale is {vector_scale}. Give 1, 2, 4 or 8.")
     if view is None and not overlays:
-        return Display(vector_scale=vector_scale)
-    view = (view or Display.view).lower()
+        return replace(default, vector_scale=vector_scale)
+    view = (view or default.view).lower()
     names = [name.strip().lower() for listed in overlays for name in listed.split(",")]
-    if view not in VIEWS:
-        raise VidsimError(f"There is no view '{view}'. {suggest(view, VIEWS)}")
+    if view not in ALL_VIEWS:
+        raise VidsimError(f"There is no view '{view}'. {suggest(view, ALL_VIEWS)}")
+    if view in CHANNEL_VIEWS and default != AFTER_CHANNEL:
+        raise VidsimError(f"The view {view} needs a channel. Give --loss, --ber or --loss-trace.")
     for name in names:
         if name not in (*OVERLAYS, "none"):
             raise VidsimError(f"There is no overlay '{name}'. {suggest(name, OVERLAYS)}")
@@ -88,6 +101,8 @@ def page_palette() -> dict[str, Any]:
     return {
         "types": [[key, colour] for key, (_, colour) in TYPES.items()],
         "lists": LIST_COLOURS,
+        "slice": SLICE_COLOUR,
+        "lost": LOST_COLOUR,
         "opacity": FILL_OPACITY,
         "bitsTicks": BITS_TICKS,
         "ramps": ramps,

@@ -146,7 +146,38 @@ function bitsChart(view, width) {
   }];
 }
 
-const CHARTS = { rd: rdChart, "frame-quality": frameQualityChart, "frame-size": frameSizeChart, gap: gapChart, time: timeChart, bits: bitsChart };
+// SSIM and VMAF are measured after the channel only where the experiment asks for them.
+function lossMetric({ loss, metric, metricTitle }) {
+  return metric in loss.tables ? { metric, metricTitle } : { metric: "psnr_y", metricTitle: "PSNR Y" };
+}
+
+function visibleSeries(view) {
+  return view.loss.series.filter(({ curve }) => view.visible.includes(curve));
+}
+
+function lossChart(view) {
+  const measure = lossMetric(view);
+  // Bit error rates span decades and may begin at 0, so they are spaced evenly.
+  const place = (x) => (view.loss.isLogarithmic ? x.toExponential().replace("0e+0", "0") : x);
+  const traces = visibleSeries(view).map((series) => {
+    const [y, margins] = series.quality[measure.metric];
+    const text = y.map((mean, at) => hoverText(series, series.texts[at], `${quality(measure, mean)} ± ${margins[at].toPrecision(2)}`));
+    return styled(series, { x: series.x.map(place), y, text, error_y: { array: margins, color: series.colour, thickness: 1, width: 3 } });
+  });
+  return [traces, { xaxis: axis(view.loss.axis, view.loss.isLogarithmic ? { type: "category" } : {}), yaxis: qualityAxis(measure) }];
+}
+
+function decayChart(view) {
+  const traces = visibleSeries(view).flatMap((series) => {
+    const [y, margins] = series.frames;
+    const edge = (sign) => ({ y: y.map((mean, at) => mean + sign * margins[at]), mode: "lines", line: { width: 0 }, hoverinfo: "skip" });
+    const text = y.map((mean, frame) => hoverText(series, `Frame ${frame}: ${mean.toFixed(2)} ± ${margins[frame].toFixed(2)} dB`));
+    return [edge(-1), { ...edge(1), fill: "tonexty", fillcolor: `${series.colour}22` }, styled(series, { y, text, mode: "lines" })];
+  });
+  return [traces, { xaxis: axis("Frame"), yaxis: axis("PSNR Y (dB)") }];
+}
+
+const CHARTS = { loss: lossChart, decay: decayChart, rd: rdChart, "frame-quality": frameQualityChart, "frame-size": frameSizeChart, gap: gapChart, time: timeChart, bits: bitsChart };
 
 function drawChart(node, view) {
   const [traces, layout] = CHARTS[node.id](view, node.clientWidth);

@@ -37,6 +37,7 @@ async function draw() {
     table: data.views[controls.metric.value][controls.anchor.value],
   };
   if (view.table !== current.table) showTable((current.table = view.table));
+  if (byId("channel")) showChannel(view);
   for (const box of all("[data-curve]")) box.checked = !hidden.has(Number(box.dataset.curve));
   if (view.sequence !== current.sequence) await showSequence((current.sequence = view.sequence));
   for (const box of all("#tables .scroll")) box.classList.toggle("cut", box.scrollWidth > box.clientWidth + 1);
@@ -53,6 +54,20 @@ function showTable({ html, latex, markdown }) {
   byId("markdown").value = markdown;
 }
 
+function showChannel(view) {
+  const [panels, menu] = [view.sequence.loss, byId("loss-point")];
+  byId("channel").hidden = !panels.length;
+  if (!panels.length) return;
+  const chosen = Math.min(Math.max(menu.selectedIndex, 0), panels.length - 1);
+  menu.replaceChildren(...panels.map(({ title }, index) => new Option(title, index, false, index === chosen)));
+  menu.parentNode.hidden = panels.length < 2;
+  view.loss = panels[chosen];
+  byId("loss-title").textContent = view.loss.title;
+  byId("decay-title").textContent = view.loss.frameTitle;
+  byId("loss-table").innerHTML = view.loss.tables[lossMetric(view).metric];
+  if (view.loss !== current.loss) byId("loss-keys").innerHTML = (current.loss = view.loss).keys;
+}
+
 async function showSequence({ title, shown, shownNote, video, crops, encodes }) {
   byId("rd-title").textContent = title;
   byId("crops").innerHTML = crops ?? "";
@@ -60,7 +75,7 @@ async function showSequence({ title, shown, shownNote, video, crops, encodes }) 
   for (const note of all(".shown-note")) note.textContent = shownNote;
   byId("by-frame").hidden = !shown.length;
   byId("shares").hidden = !shown.some(({ bits }) => bits);
-  byId("savings").hidden = data.curves.length < 2;
+  byId("savings").hidden = data.curves.length < 2 || data.hasOnlyLoss;
   byId("video").hidden = !video;
   byId("video-note").textContent = video?.note ?? "";
   player.pause();
@@ -70,6 +85,7 @@ async function showSequence({ title, shown, shownNote, video, crops, encodes }) 
 
 function listen() {
   byId("controls").addEventListener("change", update);
+  byId("loss-point")?.addEventListener("change", update);
   document.addEventListener("change", ({ target }) => {
     if (!target.dataset.curve) return;
     hidden[target.checked ? "delete" : "add"](Number(target.dataset.curve));

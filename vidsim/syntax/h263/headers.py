@@ -44,6 +44,11 @@ def extended_par(aspect: Fraction | None) -> tuple[int, int] | None:
     return nearest_ratio(aspect, 255) if aspect and aspect != 1 else None
 
 
+def mba_length(count: int) -> int:
+    """For a picture of `count` macroblocks."""
+    return next((bits for most, bits in MBA_LENGTHS.items() if count <= most), 14)
+
+
 def gob_size(stream: StreamPlan) -> int:
     """The macroblocks in a group of blocks (5.2)."""
     height = stream.format.height
@@ -57,7 +62,7 @@ class PictureHeader:
         # Version 2 has slices that start at any macroblock (annex K), in place of groups of blocks.
         self.has_slices = self.has_plusptype and stream.tools.slices.are_limited
         self.gob_size, count = gob_size(stream), stream.columns * stream.rows
-        self.mba_bits = next(bits for most, bits in MBA_LENGTHS.items() if count <= most)
+        self.mba_bits = mba_length(count)
         self.has_sepb2 = count >= 1584  # as FFmpeg reads it: from 4CIF on
         self.custom_clock = None if rate in RATES else CLOCKS[rate]
         self.ticks = 1 if self.custom_clock else int(NTSC / rate)  # of the clock, for each frame

@@ -73,9 +73,10 @@ class Mpeg1Syntax(ClassicSyntax):
             self.write_sequence_headers()
             start, is_closed = self.state.gop_start, not plan.leading
             headers.write_group_of_pictures_header(self.bits, start, round(self.rate), is_closed)
+        self.bits.align()
+        self.state.picture_start = len(self.bits)
         self.write_picture_headers(plan, picture.order - self.state.gop_start)
         self.bits.align()
-        self.state.picture_start = len(self.bits)  # the first slice has a start code of its own
 
     def write_picture_headers(self, plan: PicturePlan, temporal_reference: int) -> None:
         f_codes = self.macroblocks.fit_f_codes(plan, 7)

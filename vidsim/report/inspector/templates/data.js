@@ -36,8 +36,10 @@ async function unpack(frame) {
       reconstruction[i] += base[i];
       prediction[i] += reconstruction[i];
     }
+    const received = clip.views.includes("received") ? await inflate(`received-${index}-${frame}`) : null;
+    received?.forEach((difference, i) => (received[i] = difference + reconstruction[i]));
     const macroblocks = JSON.parse(new TextDecoder().decode(lines));
-    return { side, picture: pictureOf(side, frame), source, prediction, reconstruction, macroblocks };
+    return { side, picture: pictureOf(side, frame), source, prediction, reconstruction, received, macroblocks };
   }));
 }
 
@@ -56,6 +58,10 @@ function sampleIndex(plane, x, y) {
 
 function macroblockAt(subject, { column, row }) {
   return subject.macroblocks[row * subject.side.columns + column];
+}
+
+function isLost({ picture }, mb) {
+  return mb.type === "lost" || picture.hit.includes(mb.slice);
 }
 
 function totalBits(bits) {

@@ -33,6 +33,10 @@ function pictureDetails({ picture, side, source }) {
       ...side.listNames.map((name, list) => [`${name} from`, from(list)]),
       ["Mean quantiser", picture.qp.toFixed(1)],
       ["PSNR Y U V", source && [picture.psnr_y, picture.psnr_u, picture.psnr_v].map((db) => db.toFixed(1)).join(" ")],
+      ["PSNR Y received", picture.received_psnr?.toFixed(1)],
+      ["Slices", picture.slices > 1 && String(picture.slices)],
+      ["Macroblocks lost", picture.lost && String(picture.lost)],
+      ["Drift", "drift" in picture && (picture.drift ? `RMS ${picture.drift.toFixed(1)}, in ${percent(picture.drifted)} of Y` : "none")],
       ["Bits", decimal(8 * picture.bytes)],
     ]),
     bitsByClass(picture.bits, Object.keys(CLASS_COLOURS)),
@@ -84,9 +88,10 @@ function macroblockDetails(subject, settings) {
     html("h2", {}, `Macroblock ${mb.column}, ${mb.row}`),
     facts([
       ["Type", subject.side.typeLabels[mb.type] ?? "Inter"],
+      ["Slice", mb.slice >= 0 && (subject.picture.slices > 1 || isLost(subject, mb)) && `${mb.slice}${isLost(subject, mb) ? ", lost or damaged" : ""}`],
       ["With", mb.flags.map((flag) => FLAG_NAMES[flag]).join(", ")],
       ["Chroma mode", mb.chroma_mode],
-      ["Quantiser", String(mb.qp)],
+      ["Quantiser", mb.type !== "lost" && String(mb.qp)],
       ["Bits", decimal(totalBits(mb.bits))],
     ]),
     bitsByClass(mb.bits, Object.keys(CLASS_COLOURS).filter((name) => name !== "header" || mb.bits.header)),
@@ -100,5 +105,6 @@ function macroblockDetails(subject, settings) {
 function samplesAt(subject, pixel) {
   const samples = (view) => Object.values(PLANES).map((plane) => subject[view][sampleIndex(plane, pixel.x, pixel.y)]).join(" ");
   const source = subject.source ? `source ${samples("source")}, ` : "";
-  return `${pixel.x}, ${pixel.y}: ${source}decoded ${samples("reconstruction")}`;
+  const received = subject.received ? `, received ${samples("received")}` : "";
+  return `${pixel.x}, ${pixel.y}: ${source}decoded ${samples("reconstruction")}${received}`;
 }

@@ -74,6 +74,31 @@ function drawPartitions(context, macroblocks, colour, scale) {
   });
 }
 
+// The macroblock edges at which `label` changes. Outside the picture it is `outside`, if given.
+function borders(subject, label, outside) {
+  const [path, columns] = [new Path2D(), subject.side.columns];
+  const rows = subject.macroblocks.length / columns;
+  const at = (column, row) =>
+    column >= 0 && row >= 0 && column < columns && row < rows ? label(macroblockAt(subject, { column, row })) : outside;
+  for (let row = 0; row <= rows; row++) {
+    for (let column = 0; column <= columns; column++) {
+      for (const [right, down] of [[1, 0], [0, 1]]) {
+        const [here, other] = [at(column, row), at(column - down, row - right)];
+        if (here === other || here === undefined || other === undefined) continue;
+        path.moveTo(16 * column, 16 * row);
+        path.lineTo(16 * (column + right), 16 * (row + down));
+      }
+    }
+  }
+  return path;
+}
+
+// Lost slices are only outlined, so that their concealment can be seen.
+function drawSlices(context, subject, scale) {
+  stroke(context, borders(subject, (mb) => mb.slice), `${palette.slice}80`, 1 / scale);
+  stroke(context, borders(subject, (mb) => isLost(subject, mb), false), palette.lost, 3 / scale);
+}
+
 function centreOf(block, x, y) {
   return [x + block.width / 2, y + block.height / 2 + ({ top: -2, bottom: 2 }[block.field] ?? 0)];
 }
@@ -155,7 +180,8 @@ function percent(share) {
 function legendOf(subject, { view, plane, span, fill, lines, stretch }) {
   const keys = [];
   if (view in SUBTRACTED) {
-    const label = `Source − ${SUBTRACTED[view]}, ${plane in PLANES ? plane : "Y"}`;
+    const [first, second] = SUBTRACTED[view];
+    const label = `${first[0].toUpperCase()}${first.slice(1)} − ${second}, ${plane in PLANES ? plane : "Y"}`;
     keys.push(scaleKey(label, ["#000", "#fff"], [[0, `−${span}`], [0.5, "0"], [1, `+${span}`]]));
   }
   if (view === "prediction" && subject.macroblocks.some((mb) => mb.type === "intra" || mb.type === "pcm")) {
@@ -174,6 +200,10 @@ function legendOf(subject, { view, plane, span, fill, lines, stretch }) {
     if (subject.macroblocks.some((mb) => mb.chroma_mode)) {
       keys.push(html("span", {}, swatch("#fff", true), "Intra direction"));
     }
+  }
+  if (lines.includes("slices")) {
+    keys.push(html("span", {}, swatch(palette.slice, true), "Slice edge"));
+    if (subject.picture.lost) keys.push(html("span", {}, swatch(palette.lost, true), "Lost or damaged"));
   }
   return keys;
 }

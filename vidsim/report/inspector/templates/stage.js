@@ -128,13 +128,14 @@ class Stage {
       context.globalAlpha = palette.opacity;
       context.drawImage(this.fill, 0, 0, 4 * this.fill.width, 4 * this.fill.height);
       context.globalAlpha = 1;
-    } else if (lines.length && !(view in SUBTRACTED)) {
+    } else if (lines.some((name) => name !== "slices") && !(view in SUBTRACTED)) {
       context.fillStyle = "#0005"; // so that lines stand out from bright areas
       context.fillRect(0, 0, clip.width, clip.height);
     }
     if (lines.includes("partitions")) drawPartitions(context, macroblocks, fill === "type" ? "#0009" : "#fffa", scale);
     if (lines.includes("vectors")) drawVectors(context, macroblocks, stretch, scale);
     else if (fill in HEAT) drawNumbers(context, macroblocks, HEAT[fill], this.subject.side, scale);
+    if (lines.includes("slices")) drawSlices(context, this.subject, scale);
     if (selection) drawSelection(context, selection, scale);
   }
 }

@@ -1,6 +1,7 @@
 // A bar for each picture's size, with arcs below to the pictures that it predicts from.
 
 const LARGEST = Math.max(...sides.map((side) => side.pictures.reduce((most, p) => Math.max(most, p.bytes), 0)));
+const MOST_DRIFT = Math.max(...sides.map((side) => side.pictures.reduce((most, p) => Math.max(most, p.drift ?? 0), 0)));
 const GUTTER = 72;
 
 function inOrder(side, order) {
@@ -49,7 +50,17 @@ class Timeline {
       svg("g", {}, structure),
       this.current,
       svg("g", {}, this.pictures.map((picture, place) => this.bar(picture, place))),
+      ...(MOST_DRIFT ? this.drift() : []),
     );
+  }
+
+  // The RMS difference between the encoder's pictures and the decoder's, on one scale for all sides.
+  drift() {
+    const points = this.pictures.map((p) => `${this.centres.get(p.frame)},${this.floor - ((this.floor - 17) * p.drift) / MOST_DRIFT}`);
+    return [
+      svg("polyline", { class: "drift", points: points.join(" ") }),
+      svg("text", { class: "name", x: 34, y: this.floor - 2, style: "fill: var(--text)" }, "drift"),
+    ];
   }
 
   bar(picture, place) {
@@ -59,8 +70,9 @@ class Timeline {
     const name = slot >= 26 ? `${picture.type}${picture.frame}` : String(picture.frame);
     const size = picture.bytes < 1e4 ? String(picture.bytes) : `${Math.round(picture.bytes / 1e3)}k`;
     return svg("g", { class: "bar", "data-frame": picture.frame },
-      svg("title", {}, `Frame ${picture.frame}: ${picture.type} picture, ${decimal(picture.bytes)} bytes`),
+      svg("title", {}, `Frame ${picture.frame}: ${picture.type} picture, ${decimal(picture.bytes)} bytes${picture.lost ? `, ${picture.lost} macroblocks lost` : ""}`),
       svg("rect", { x: x - 0.38 * slot, y: floor - height, width: 0.76 * slot, height, fill: `var(--${picture.type})` }),
+      picture.lost ? svg("rect", { class: "lost", x: x - 0.38 * slot, y: 0, width: 0.76 * slot, height: 4, fill: palette.lost }) : null,
       slot >= 26 ? svg("text", { x, y: floor - height - 3 }, size) : null,
       place % Math.ceil(22 / slot) ? null : svg("text", { x, y: floor + 11, style: `fill: var(--${picture.type})` }, name),
     );

@@ -1,15 +1,19 @@
-// Turns samples into the five views.
+// Turns samples into the views.
 
-const SUBTRACTED = { residual: "prediction", error: "reconstruction" };
+const SUBTRACTED = {
+  residual: ["source", "prediction"],
+  error: ["source", "reconstruction"],
+  drift: ["reconstruction", "received"],
+};
 const WHOLE = { x: 0, y: 0, width: clip.width, height: clip.height };
 
 // Paints an area of a view on a canvas, a pixel for each luma sample. Differences have no colour.
 function paintView(canvas, subject, { view, plane, span }, area = WHOLE) {
   const image = new ImageData(area.width, area.height);
   if (view in SUBTRACTED) {
-    const other = subject[SUBTRACTED[view]];
+    const [first, second] = SUBTRACTED[view].map((name) => subject[name]);
     const gain = 127.5 / span;
-    paintGrey(image, area, PLANES[plane] ?? PLANES.Y, (i) => 127.5 + gain * (subject.source[i] - other[i]));
+    paintGrey(image, area, PLANES[plane] ?? PLANES.Y, (i) => 127.5 + gain * (first[i] - second[i]));
   } else if (plane in PLANES) {
     const samples = subject[view];
     paintGrey(image, area, PLANES[plane], (i) => samples[i]);

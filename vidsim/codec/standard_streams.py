@@ -1,0 +1,54 @@
+"""Hands the standards' streams to FFmpeg."""
+
+import tempfile
+import weakref
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vidsim.media.video import Frames, Note, Video
+
+if TYPE_CHECKING:  # PyAV is slow to import
+    from vidsim.media.arrivals import Arrivals
+
+BY_FFMPEG = "ffmpeg"  # the name of its concealment
+
+
+def through_ffmpeg(path: Path | None, data: bytes, demuxer: str, conceals: bool = False) -> Video:
+    """The stream is at `path`, or else is `data`."""
+    from vidsim.media.container import decode_leniently, decode_stream
+
+    open_file = decode_leniently if conceals else decode_stream
+    if path:
+        return open_file(path, demuxer)
+    with tempfile.NamedTemporaryFile(prefix="vidsim-", delete=False) as file:
+        file.write(data)
+    try:
+        video = open_file(file.name, demuxer)
+    except BaseException:
+        Path(file.name).unlink()
+        raise
+    weakref.finalize(video.reader, Path(file.name).unlink, missing_ok=True)
+    return video
+
+
+def logged_video(path: Path) -> Video | None:
+    """The stream at `path`, if `vidsim transmit` has left its log beside it."""
+    from vidsim.media.arrivals import log_path, read_arrivals
+    from vidsim.syntax.packets import STANDARDS
+
+    data = path.read_bytes() if log_path(path).is_file() else b""
+    arrivals = read_arrivals(path, data, [decoder for _, decoder in STANDARDS.values()])
+    return arrived_video(path.stem, data, arrivals, path) if arrivals else None
+
+
+def arrived_video(name: str, data: bytes, arrivals: "Arrivals", path: Path | None = None) -> Video:
+    def read(start: int, note: Note) -> Frames:
+        yield from islice(arrivals.frames(data), start, None)
+
+    return Video(name, arrivals.format, read, len(arrivals.pictures), path=path)
+
+
+def concealment_notice(wanted: str) -> str:
+    instead = "" if wanted == BY_FFMPEG else f", not {wanted}, which needs a .vsim file"
+    return f"A standard's stream has FFmpeg's concealment{instead}."
