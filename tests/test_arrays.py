@@ -33,6 +33,12 @@ def study(source):
     v.study_motion(source, "hexagon", "16x16", precisions="integer", range=2)
 
 
+def damaged(trace):
+    return v.transmit(
+        v.encode(CLIP, "h261", settings={"slices.macroblocks": 1}).data, trace=trace
+    ).data
+
+
 def still(codec):
     good = GREY // 128 * np.uint8(255) if codec_class(codec).bilevel else GREY
     return good[:8, :8], lambda a: v.encode_image(a, codec)
@@ -87,6 +93,7 @@ CALLS = {
     "run_lengths": (GREY, lambda a: [part.tolist() for part in v.run_lengths(a)]),
     "study_motion": (CLIP, study),
     "trace": (CLIP, lambda a: [picture.error for picture in v.trace(a, "mpeg2")]),
+    "transmit": (ROW, damaged),
 }
 # These take something else where an array might be given by mistake.
 NO_ARRAYS = {
@@ -112,13 +119,15 @@ NO_ARRAYS = {
     "register_schedule": lambda a: v.register_schedule("array", a),
     "register_search": lambda a: v.register_search("array", a),
     "run": v.run,
+    "transmit source": v.transmit,
+    "transmit loss": lambda a: v.transmit(b"", loss=a),
     "wavelet_filters": v.wavelet_filters,
 }
 # Results, an exception, and the base classes of plug-ins: vidsim makes or calls these.
 NOT_CALLED = {"CodecOptions", "Encoding", "PictureTrace", "Results", "StillCodec", "VidsimError"}
 NOT_CALLED |= {  # types of results
     "AttackOutcome", "Components", "Delta", "Detection", "EzwPass", "FaxStep", "JpegBlock",
-    "Layout", "LloydMax", "PictureResult", "Profile", "Quality", "Runs",
+    "Layout", "LloydMax", "PictureResult", "Profile", "Quality", "Runs", "Transmission",
 }  # fmt: skip
 
 

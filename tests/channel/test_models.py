@@ -81,6 +81,10 @@ def test_trace_files(text, encoding, tmp_path):
         ("sent,lost\n1,0\n1,1", "several columns"),
         ("0\n0.5", "has '0.5'"),
         ("0\nx", "has 'x'"),
+        ("lost\nNaN\n0", "has 'nan'"),
+        ("0010x0\n01", "has '0010x0'"),
+        ("0\n#DIV/0!\n1", "has '#div/0!'"),
+        ('0\n""\n1', "empty cell"),
         ("# nothing", "no packet"),
     ],
 )

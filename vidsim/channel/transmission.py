@@ -99,6 +99,8 @@ def send(stream: PacketStream, channel: Channel, seed: int) -> Transmission:
     pictures = list(zip(stream.frames, map(len, parts), strict=True))
     arrivals = Arrivals(stream.decoder, stream.format, pictures, lost_frames)
     notices = list(_notices(channel, slices))
+    if channel.ber and stream.decoder == "h261":
+        notices.append("FFmpeg conceals no bit error in H.261, so its quality is understated.")
     return Transmission(b"".join(parts), packets, notices, channel, int(seed), arrivals)
 
 

@@ -64,7 +64,10 @@ def stream_source(stream: bytes | StrPath) -> tuple[bytes, Path | None]:
     if isinstance(stream, bytes | bytearray | memoryview):
         return bytes(stream), None
     if not isinstance(stream, str | os.PathLike):
-        raise VidsimError(f"Cannot decode a {type(stream).__name__}. Give bytes or a file's path.")
+        raise VidsimError(
+            f"A stream cannot be of type {type(stream).__name__}. "
+            "Give bytes, such as an encoding's .data, or a file's path."
+        )
     if not Path(stream).is_file():
         raise VidsimError(f"There is no file {Path(stream)}. Check the path.")
     return b"", Path(stream)

@@ -55,6 +55,7 @@ class SlicedDecoder:
         start = 0
         for header, group in groupby(self._arrivals(), lambda arrived: arrived.header):
             arrivals = list(group)
+            start = start and arrivals[0].found.start  # stuffing goes with the picture before it
             if header.order < self.queue.next_order or header.order in self.queue.waiting:
                 self._fault("a picture comes twice")
             elif header.next_output - self.queue.next_order > MAX_LOST_FRAMES:
