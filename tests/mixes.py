@@ -61,15 +61,35 @@ CHOICES = {
         YES_OR_NO,
     ),
 }  # fmt: skip
+TREE_CHOICES = {
+    "tree.size": [16, 32, 64],
+    "tree.depth": [0, 1, 2, 3, 3, 3],
+    "tree.largest_transform": [8, 16, 32],
+    "tree.transform_depth": range(5),
+    "tree.intra_modes": [2, 4, 7, 11, 19, 35, 35],
+    "tree.merge_candidates": range(6),
+    "tree.quantiser_group": [16, 32, 64],
+    **{
+        f"tree.{key}": YES_OR_NO
+        for key in (
+            "halves", "asymmetric", "strong_smoothing", "temporal_candidate", "sign_hiding", "sao"
+        )
+    },
+    "loop_filter.kind": ["none", "hevc"],
+    "motion.references": range(1, 7),
+    "slices.macroblocks": [None, None, 1, 16, 40],
+    "decision.loss": [0],
+}  # fmt: skip
 
 
 def random_profile(rng, start, syntax, format, changes=60):
     """Walk from a profile by random changes that leave it possible and fit for the syntax."""
     profile = load_profile(start)
+    choices = CHOICES | TREE_CHOICES if syntax.has_trees else CHOICES
     for _ in range(changes):
-        key = rng.choice(list(CHOICES))
+        key = rng.choice(list(choices))
         try:
-            changed = load_profile(profile, {key: rng.choice(CHOICES[key])})
+            changed = load_profile(profile, {key: rng.choice(choices[key])})
         except VidsimError:
             continue
         if syntax.refusal(changed, format) is None:

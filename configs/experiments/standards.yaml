@@ -1,3 +1,3 @@
-description: Fifteen years of standards, from H.261 to H.264, through one encoder
-codecs: [h261, mpeg1, mpeg2, h263, h263p, mpeg4, vc1, avs, h264-baseline, h264]
+description: The standards from H.261 to HEVC, through one encoder
+codecs: [h261, mpeg1, mpeg2, h263, h263p, mpeg4, vc1, avs, h264-baseline, h264, hevc]
 anchor: mpeg2

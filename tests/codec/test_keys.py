@@ -19,6 +19,10 @@ from vidsim.plugins.registry import PLUGINS
 OTHER = {
     "gop.length": [4],
     "gop.b_frames": [1],
+    "tree.depth": [2],
+    "tree.transform_depth": [0],
+    "tree.merge_candidates": [2],
+    "tree.size": [32],
     "motion.partitions": [("16x16", "8x8"), ("16x16",)],
     "motion.references": [2, 1],
     "motion.search": ["three-step"],

@@ -124,4 +124,6 @@ def full_hd():
 
 @pytest.mark.parametrize("profile", profile_names())
 def test_1080p(full_hd, profile):
-    assert check(full_hd, profile, preset="fast").real == (profile in [*REAL[2:], "mjpeg", "mj2"])
+    assert check(full_hd, profile, preset="fast").real == (
+        profile in [*REAL[2:], "hevc", "mjpeg", "mj2"]
+    )

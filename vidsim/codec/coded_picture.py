@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
+from vidsim.codec.block_statistics import block_bits, quantised_qps
 from vidsim.codec.lookahead.gop import PictureJob
-from vidsim.core.macroblock import BIT_CLASSES, KIND_NAMES
+from vidsim.core.macroblock import BIT_CLASSES
 from vidsim.core.picture import Picture
 from vidsim.media.frame import Frame, VideoFormat
 from vidsim.metrics.psnr import psnr, squared_error
@@ -47,15 +46,13 @@ class PictureResult:
 def bits_by_class(plan: PicturePlan, size: int) -> dict[str, int]:
     """Of a coded picture of `size` bytes."""
     # Arithmetic codes spend fractions of bits; whatever is not inside a macroblock is header.
-    bits = plan.picture.records.ravel()["bits"]
-    spent = bits.sum(axis=0, dtype=np.float64).astype(int).tolist()
+    spent = block_bits(plan.picture).astype(int).tolist()
     spent[0] = 8 * size - sum(spent[1:])
     return dict(zip(BIT_CLASSES, spent, strict=True))
 
 
 def mean_qp(plan: PicturePlan) -> float:
-    records = plan.picture.records
-    qps = records["qp"][records["kind"] != KIND_NAMES.index("pcm")]
+    qps = quantised_qps(plan.picture)
     return float(qps.mean()) if len(qps) else plan.qp
 
 

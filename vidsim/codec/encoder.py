@@ -17,7 +17,8 @@ from vidsim.codec.lookahead.frame import LookaheadFrame
 from vidsim.codec.lookahead.gop import PictureJob, Planner
 from vidsim.codec.lookahead.temporal_mix import temporal_mix
 from vidsim.codec.lookahead.window import Lookahead
-from vidsim.codec.picture_coder import Output, PictureTask, make_coder
+from vidsim.codec.picture_coder import make_coder
+from vidsim.codec.picture_task import Output, PictureTask
 from vidsim.codec.plugins.calls import EncoderPlugins
 from vidsim.codec.presets import Preset
 from vidsim.codec.rate.control import RateControl
@@ -48,6 +49,7 @@ class EncoderSetup(NamedTuple):
     threads: int = 1
     keeps_predictions: bool = False
     frames: int | None = None  # in the clip, where that is known
+    has_hashes: bool = False  # as in StreamPlan
 
 
 class _Extras(NamedTuple):
@@ -95,7 +97,15 @@ class Encoder:
         causal = not (profile.lookahead.frames or dpb.reorder) and profile.rate.passes == 1
         rate = self.control.bitrate, self.control.buffer
         return StreamPlan(
-            profile, self.setup.format, dpb.capacity, dpb.reorder, *rate, dpb.max_age, causal
+            profile,
+            self.setup.format,
+            dpb.capacity,
+            dpb.reorder,
+            *rate,
+            dpb.max_age,
+            causal,
+            varying_qp=profile.has_varying_qp,
+            has_hashes=self.setup.has_hashes,
         )
 
     def encode(self, frames: Iterable[Frame]) -> Generator[CodedPicture, None, None]:
@@ -188,7 +198,7 @@ class Encoder:
         if shortfall := self.control.shortfall(8 * size):
             data = self.syntax.stuffed(data, shortfall)
         self.control.account(8 * size, 8 * (len(data) - size))
-        self.syntax.note_size(len(data), not job.past)
+        self.syntax.note_picture(plan, len(data))
         references = tuple(tuple(r.order for r in ref_list) for ref_list in plan.picture.lists)
         plan.picture.refer_to((), ())  # or each picture would keep all its ancestors alive
         coded = CodedPicture(plan, job, data, references, self.control.fullness, extras.prediction)
@@ -208,7 +218,7 @@ class Encoder:
             self.dpb.start_gop(job)
             self._rounding = 0
         depth = self.stream.depth if job.is_reference else 1
-        picture = Picture(self.stream.columns, self.stream.rows, depth, coded=True)
+        picture = Picture(self.stream.columns, self.stream.rows, depth, not self.profile.tree.size)
         if job.type == PictureType.P and motion.rounding_control:
             self._rounding ^= 1
         picture.begin(source.order, job.type, self._rounding if job.type == PictureType.P else 0)

@@ -4,50 +4,35 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from functools import partial
 from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple
+from typing import Any, Protocol
 
-import numpy as np
-from numpy.typing import NDArray
-
-from vidsim.codec.decision.drift import Drift, DriftMaps
-from vidsim.codec.decision.mode_decision import ModeDecision
 from vidsim.codec.decision.offsets import choose_offsets
 from vidsim.codec.lookahead.temporal_filter import TemporalFilter
-from vidsim.codec.lookahead.temporal_mix import TemporalMix
+from vidsim.codec.macroblock_coder import MacroblockCoder
+from vidsim.codec.picture_task import Output, PictureTask
 from vidsim.codec.presets import Preset
-from vidsim.codec.reconstruction import Reconstruction
-from vidsim.codec.refresh import Refresh
 from vidsim.codec.threads import ThreadPool
-from vidsim.core.picture import Picture, PictureType
+from vidsim.core.picture import PictureType
 from vidsim.core.profile import Profile
-from vidsim.syntax.plan import PicturePlan
-from vidsim.syntax.slices import code_slices
 from vidsim.syntax.stream import Syntax
 
 
-class PictureTask(NamedTuple):
-    """All that coding a picture needs. The arrays go by macroblock."""
+class BlockCoder(Protocol):
+    """Codes a picture in macroblocks, or in coding trees."""
 
-    plan: PicturePlan
-    source: Picture
-    steps: NDArray[np.float32]  # the ideal quantiser steps, which set λ
-    qps: NDArray[np.uint8]  # the nearest parameters
-    exact_qps: bool  # take them as they are given, as when a user chose them
-    seeds: NDArray[np.int16]  # for each list, a vector to search from
-    prediction: Picture | None  # receives every prediction, to be looked at
-    modes: NDArray[np.uint16] | None = None  # those that may be tried, as in Rdo.modes; None is all
-    mix: TemporalMix | None = None  # for the temporal filter
-    refresh: Refresh | None = None
-    drift: DriftMaps | None = None  # for loss-aware decision
+    lambda_factor: float  # λ / step²
+    rounding_bias: float  # what rounding adds to the mean of two predictions
 
-    @property
-    def mean_step(self) -> float:
-        return float(np.exp(np.log(self.steps).mean()))
+    def prepare(self, task: PictureTask) -> None: ...
+    def code(self, task: PictureTask, check: Callable[[], None]) -> bytes: ...
 
 
-class Output(NamedTuple):
-    data: bytes
-    adaptive_state: Any = None  # of the MacroblockSyntax, as the picture left it
+def _block_coder(profile: Profile, syntax: Syntax, preset: Preset) -> BlockCoder:
+    if not profile.tree.size:
+        return MacroblockCoder(profile, syntax, preset)
+    from vidsim.codec.tree.coder import TreeCoder  # the other profiles start sooner without it
+
+    return TreeCoder(profile, syntax, preset)
 
 
 class PictureCoder:
@@ -55,36 +40,24 @@ class PictureCoder:
 
     def __init__(self, profile: Profile, syntax: Syntax, preset: Preset) -> None:
         self.syntax, self.filter = syntax, TemporalFilter()
-        self.reconstruction = Reconstruction(profile, syntax.macroblocks)
-        loss = profile.setting("decision.loss") if profile.gop.length > 1 else 0
-        self.drift = Drift(self.reconstruction, loss) if loss else None
-        self.decision = ModeDecision(profile, self.reconstruction, preset, self.drift)
         self.has_offsets = profile.motion.has_b_offsets
+        self.blocks = _block_coder(profile, syntax, preset)
 
     def code(self, task: PictureTask, check: Callable[[], None]) -> Output:
         if task.mix:
             task = task._replace(
                 source=self.filter.apply(task.source, task.mix, task.mean_step, check)
             )
-        self.reconstruction.predictions = task.prediction
-        self.reconstruction.begin(task.plan.picture)
+        self.blocks.prepare(task)
         if self.has_offsets and task.plan.picture.type == PictureType.B:
             self._choose_offsets(task)
-        plan, count = task.plan, task.qps.size
-        self.syntax.begin_picture(plan)
-        self.decision.begin(task, check)
-        if self.drift and task.drift:
-            self.drift.begin(task.drift)
-        plan.slices = code_slices(self.syntax, plan, count, self.decision.code_macroblocks)
-        self.reconstruction.end(plan.picture)
-        if self.drift and task.drift and plan.is_reference:
-            self.drift.update(plan, task.drift)
-        return Output(self.syntax.end_picture(), self.syntax.macroblocks.adaptive_state.copy())
+        return Output(self.blocks.code(task, check), self.syntax.adaptive_state.copy())
 
     def _choose_offsets(self, task: PictureTask) -> None:
-        plan, sse_lambda = task.plan, self.decision.lambda_factor * task.mean_step**2
+        plan, sse_lambda = task.plan, self.blocks.lambda_factor * task.mean_step**2
         plan.picture.shift(None)  # it may have been coded before
-        plan.offsets = choose_offsets(plan.picture, task.source, task.seeds, sse_lambda)
+        bias = self.blocks.rounding_bias
+        plan.offsets = choose_offsets(plan.picture, task.source, task.seeds, sse_lambda, bias)
         plan.picture.shift(plan.offsets)
 
 
@@ -144,7 +117,7 @@ class ParallelCoder:
             coder = PictureCoder(self.profile, type(self.syntax)(self.syntax.stream), self.preset)
         coder.syntax.restore(checkpoint)
         if nearest:
-            coder.syntax.macroblocks.adaptive_state[:] = nearest.result().adaptive_state
+            coder.syntax.adaptive_state[:] = nearest.result().adaptive_state
         output = coder.code(task, self.pool.check_open)
         self._idle.put(coder)
         return output

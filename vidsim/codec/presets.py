@@ -8,6 +8,33 @@ NEVER, FOR_THE_WINNER, ALWAYS = range(3)
 
 
 @dataclass(frozen=True)
+class TreePreset:
+    """For coding trees. Slacks and margins are percentages, and bits are those of an 8x8 node."""
+
+    reference_slack: int  # a reference further behind than this at half pels is not refined
+    reference_margin: int  # one further behind than this is not searched in a node's quarters
+    subpel_rounds: int  # moves at the smallest step
+    exact_subpel: bool  # they measure the true interpolation, and not the mean of two half pels
+    grid_bits: int  # a match that costs more for each 16x16 gets a wider search; 0 is never
+    pair_slack: int  # a pair of vectors is refined if it is this close to the best
+    joint_rounds: int  # searches of one vector of that pair with the other fixed
+    part_joint_rounds: int  # the same in a unit of two parts
+    merge_trials: int  # merge candidates that may be coded
+    margin: int  # candidates within this get coded and their bits counted
+    search_bits: int  # no search if the best merge costs less
+    split_bits: int  # no split if the whole costs less
+    busy_bits: int  # a large node whose merges cost more is split before it is tried whole
+    whole_quarters: int  # and is then tried only if so many of its quarters are not split
+    halves_bits: int  # a smallest unit that costs less is not tried in two parts
+    halves_slack: int  # nor a larger one, unless its quarters cost this nearly the same
+    asymmetric_slack: int  # asymmetric parts are tried if the halves come this close to the best
+    intra_margin: int  # as `margin`, for intra modes among inter ones
+    intra_slack: int  # intra modes further behind the best are not coded
+    intra_trials: int  # the most modes that are coded for each intra block
+    transform_splits: int  # levels of the transform tree that are tried
+
+
+@dataclass(frozen=True)
 class Preset:
     """Slacks and margins are percentages of the best estimated cost."""
 
@@ -32,6 +59,7 @@ class Preset:
     other_qp: bool  # code the winner both with and without a change of quantiser
     counts_deblocking: bool  # close candidates are compared as the loop filter will leave them
     filter_radius: int  # frames on each side of an anchor that the temporal filter mixes in
+    tree: TreePreset
 
 
 MEDIUM = Preset(
@@ -56,6 +84,29 @@ MEDIUM = Preset(
     other_qp=True,
     counts_deblocking=True,
     filter_radius=4,
+    tree=TreePreset(
+        reference_slack=3,
+        reference_margin=12,
+        subpel_rounds=2,
+        exact_subpel=True,
+        grid_bits=80,
+        pair_slack=3,
+        joint_rounds=2,
+        part_joint_rounds=0,
+        merge_trials=1,
+        margin=104,
+        search_bits=25,
+        split_bits=30,
+        busy_bits=50,
+        whole_quarters=3,
+        halves_bits=60,
+        halves_slack=6,
+        asymmetric_slack=3,
+        intra_margin=130,
+        intra_slack=25,
+        intra_trials=3,
+        transform_splits=1,
+    ),
 )
 PRESETS = {
     "fast": replace(
@@ -79,6 +130,29 @@ PRESETS = {
         other_qp=False,
         counts_deblocking=False,
         filter_radius=1,
+        tree=TreePreset(
+            reference_slack=0,
+            reference_margin=5,
+            subpel_rounds=1,
+            exact_subpel=False,
+            grid_bits=0,
+            pair_slack=0,
+            joint_rounds=0,
+            part_joint_rounds=0,
+            merge_trials=1,
+            margin=100,
+            search_bits=50,
+            split_bits=60,
+            busy_bits=40,
+            whole_quarters=4,
+            halves_bits=200,
+            halves_slack=2,
+            asymmetric_slack=0,
+            intra_margin=110,
+            intra_slack=10,
+            intra_trials=2,
+            transform_splits=1,
+        ),
     ),
     "medium": MEDIUM,
     "best": replace(
@@ -99,6 +173,29 @@ PRESETS = {
         intra_trials=4,
         both_shapes=True,
         vector_rounds=3,
+        tree=TreePreset(
+            reference_slack=8,
+            reference_margin=30,
+            subpel_rounds=3,
+            exact_subpel=True,
+            grid_bits=40,
+            pair_slack=15,
+            joint_rounds=4,
+            part_joint_rounds=2,
+            merge_trials=3,
+            margin=115,
+            search_bits=14,
+            split_bits=16,
+            busy_bits=50,
+            whole_quarters=1,
+            halves_bits=25,
+            halves_slack=20,
+            asymmetric_slack=10,
+            intra_margin=150,
+            intra_slack=50,
+            intra_trials=6,
+            transform_splits=3,
+        ),
     ),
 }
 

@@ -20,7 +20,7 @@ from vidsim.tools.motion.registry import SEARCHES
 MAX_EXTENDS = 16
 SECTIONS = [name for name, info in Profile.model_fields.items() if info.default_factory]
 _LABELS = ("name", "description")
-LADDER = "h261 mpeg1 mpeg2 h263 h263p mpeg4 vc1 avs h264-baseline h264"
+LADDER = "h261 mpeg1 mpeg2 h263 h263p mpeg4 vc1 avs h264-baseline h264 hevc"
 
 
 def profile_names() -> list[str]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from vidsim.core.profile import Profile
 
 # Luma pixels into which a loop filter carries an error from the next macroblock, by any plane.
-FILTER_SPREAD = {"h263": 4, "h264": 4, "avs": 4, "vc1": 12}
+FILTER_SPREAD = {"h263": 4, "h264": 4, "hevc": 4, "avs": 4, "vc1": 12}
 LONG_TAPS = 4  # pixels beyond a block that a sub-pel filter other than the bilinear one may read
 
 
@@ -29,7 +29,8 @@ class RefreshSchedule:
         motion = profile.motion
         is_bilinear = motion.interpolation == "bilinear" and not motion.taps
         taps = 0 if is_bilinear or motion.precision == "integer" else LONG_TAPS
-        self.margin = FILTER_SPREAD.get(profile.loop_filter.kind, 0) + taps
+        kind = "hevc" if profile.tree.size else profile.loop_filter.kind  # SAO may filter alone
+        self.margin = FILTER_SPREAD.get(kind, 0) + taps
         self.turns: NDArray[np.int_]  # by macroblock: its place in a sweep
         if self.is_cyclic:
             self.turns = np.tile(np.arange(columns), (rows, 1))

@@ -51,6 +51,8 @@ def resolve(
     chosen, tune = load_conditions(conditions or DEFAULT), find_tune(tune or "psnr")
     origin, wanted = profile.origin, chosen.keys_for(profile.gop.richest, format.fps)
     sources = {f"the tune {tune}": TUNES[tune], f"the conditions {chosen.name}": wanted}
+    if profile.tree.size and profile.quantiser.schedule != "none":  # it goes by macroblock
+        sources["quantiser.schedule"] = {"tree.quantiser_group": 16}
     if profile.plain:
         sources["plain"] = _plain_keys(wanted.get("gop.b_frames", profile.gop.b_frames))
     if _gop_length(profile, wanted) > 1:
@@ -58,6 +60,7 @@ def resolve(
     set_by = {key: source for source in sources for key in sources[source].keys() - origin.explicit}
     keys = {key: sources[source][key] for key, source in set_by.items()} | _implied_keys(origin)
     before, resolved = {key: profile.setting(key) for key in keys}, profile.with_keys(keys)
+    _refuse_macroblock_keys(resolved)
     notices = [
         f"{key}={spelt(before[key])} of the profile gives way to {set_by[key]}. "
         "To keep it, give it with --set."
@@ -65,7 +68,7 @@ def resolve(
         if keys[key] != before[key]
     ]
     notices += _departures(resolved, chosen.name, wanted)
-    notices += _leaks(resolved)
+    notices += [*_leaks(resolved), *_averaged_qps(resolved)]
     tuned = [key for key in TUNES[tune].keys() - wanted.keys() if key in keys]
     if TUNES[tune] and not codes_macroblocks(resolved):
         notices.append(f"The tune {tune} needs {MACROBLOCKS.what} to take effect.")
@@ -135,6 +138,15 @@ def _plain_keys(b_frames: int) -> dict[str, Any]:
     }
 
 
+def _refuse_macroblock_keys(resolved: Profile) -> None:
+    for key, off in (("decision.mask", "none"), ("decision.loss", 0)):
+        if resolved.tree.size and resolved.setting(key) != off:
+            raise VidsimError(
+                f"{key} works on macroblocks, and {resolved.name} has coding trees. "
+                "Leave the key out, or choose another profile, such as h264."
+            )
+
+
 def _gop_length(profile: Profile, wanted: dict[str, Any]) -> int:
     is_own = "gop.length" in profile.origin.explicit or "gop.length" not in wanted
     return profile.gop.length if is_own else int(wanted["gop.length"])
@@ -144,6 +156,8 @@ def _resilient_keys(profile: Profile) -> dict[str, dict[str, Any]]:
     """By source: the keys without which an intra macroblock would not end an error."""
     sources: dict[str, dict[str, Any]] = {}
     constrained = {"intra.constrained": True} if profile.intra.prediction else {}
+    if profile.tree.size:  # a lost reference takes its motion with it
+        constrained = {"intra.constrained": True, "tree.temporal_candidate": False}
     if profile.setting("decision.loss"):
         sources["decision.loss"] = constrained
     if profile.refresh.period:
@@ -159,6 +173,15 @@ def _leaks(resolved: Profile) -> Iterator[str]:
                     f"With {key}={spelt(resolved.setting(key))}, an error can outlive the intra "
                     f"macroblocks of {source}. Leave the key out, and it becomes {spelt(value)}."
                 )
+
+
+def _averaged_qps(resolved: Profile) -> Iterator[str]:
+    side = 1 << resolved.tree.log2_qp_group if resolved.tree.size else 16
+    if resolved.quantiser.schedule != "none" and side > 16:
+        yield (
+            f"The schedule's quantisers are averaged over {side}x{side} pixels. To keep each "
+            "macroblock's, give a tree.quantiser_group of 16 and a tree.depth that reaches it."
+        )
 
 
 def _implied_keys(origin: Origin) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import BinaryIO
 
+from vidsim.codec.block_statistics import block_qps, largest_macroblock
 from vidsim.codec.clock import CpuClock
 from vidsim.codec.coded_picture import CodedPicture, measure_picture
 from vidsim.codec.encoder import MAX_BACKLOG, Encoder, EncoderSetup
@@ -66,7 +67,8 @@ class EncodeRun:
         self.passes, self.keeps_predictions, self._clock = 1, False, CpuClock()
         self._largest_macroblock, self._largest_qp, self.threads = 0.0, 0, 1
         self._slices = SliceCensus()
-        self.for_viewing = True  # False leaves out the notices on chroma siting and Y4M's tags
+        # False leaves out picture hashes, and the notices on chroma siting and Y4M's tags.
+        self.for_viewing, self._has_hashes = True, False
 
     def set_target(self, qp: int | None = None, bitrate: float | None = None) -> None:
         """Set the quantiser or the rate in kbit/s. Call it once, before `run`."""
@@ -125,7 +127,7 @@ class EncodeRun:
         if self.result.target_kbps is None:
             return RateControl(float(Scale(self.profile.quantiser).steps[int(self.result.qp or 0)]))
         bitrate, format = 1000 * self.result.target_kbps, self.video.format
-        stream = StreamPlan(self.profile, format)
+        stream = StreamPlan(self.profile, format, has_hashes=self._has_hashes)
         floor = self.syntax.least_bits(stream) + self.syntax.slice_bits * stream.further_slices
         model = SizeModel(floor, bitrate / float(format.fps), first_pass)
         return BitrateControl(self.profile, bitrate, self.video, model)
@@ -134,7 +136,9 @@ class EncodeRun:
         """The pictures of the last pass."""
         first_pass = None
         tools = self.profile, self.video.format, self.syntax, self.preset
-        setup = EncoderSetup(*tools, self.threads, self.keeps_predictions, self.video.frame_count)
+        setup = EncoderSetup(
+            *tools, self.threads, self.keeps_predictions, self.video.frame_count, self._has_hashes
+        )
         for passes_left in range(self.passes, 0, -1):
             control = self._control(first_pass)
             with self._clock:
@@ -151,6 +155,7 @@ class EncodeRun:
         if same_output(recon, self.output):
             raise VidsimError(f"The stream and the reconstruction cannot both go to {recon}.")
         check_muxer(self.output)
+        self._has_hashes = verify and self.for_viewing
         if verify and self.syntax.demuxer:
             ffmpeg.require_decoding(self.syntax.name)
         with ExitStack() as stack:
@@ -199,9 +204,8 @@ class EncodeRun:
                 observer(coded)
             self._slices.add(coded.plan, self.encoder.syntax)
             picture = coded.plan.picture
-            bits = float(picture.records["bits"].sum(axis=-1).max())
-            self._largest_macroblock = max(self._largest_macroblock, bits)
-            self._largest_qp = max(self._largest_qp, int(picture.records["qp"].max()))
+            self._largest_macroblock = max(self._largest_macroblock, largest_macroblock(picture))
+            self._largest_qp = max(self._largest_qp, int(block_qps(picture).max()))
             if writers:
                 for frame in queue.push(picture.order, coded.output(format)):
                     for writer in writers:
@@ -218,6 +222,11 @@ class EncodeRun:
         result.notices += self.label_notices() + self.encoder.syntax.notices
         result.notices += self.encoder.plugins.notices(self.syntax.name)
         result.notices += self._slices.notices(self.encoder.syntax)
+        if self._largest_macroblock > self.syntax.most_macroblock_bits:
+            result.notices.append(
+                f"Some blocks take more bits than {self.syntax.title} allows. Use a coarser "
+                "quantiser, or intra.pcm=true with coding units below 64x64."
+            )
         result.notices += key_notices(self.profile, use)
         result.notices += preset_notices(self.profile, self._preset_name, use)
         if result.target_kbps and abs(result.kbps / result.target_kbps - 1) > RATE_TOLERANCE:

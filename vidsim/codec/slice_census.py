@@ -13,16 +13,23 @@ class SliceCensus:
         self.oversized: list[int] = []  # the sizes of those above slices.bytes
 
     def add(self, plan: PicturePlan, syntax: Syntax) -> None:
-        rule, macroblocks = syntax.slice_rule(), plan.picture.records.size
-        self.has_split |= len(plan.slices) > -(-macroblocks // rule.period)
+        rule = syntax.slice_rule()
+        self.has_split |= len(plan.slices) > -(-syntax.stream.units // rule.period)
         self.count += len(plan.slices)
         self.oversized += [piece.bytes for piece in plan.slices if piece.bytes > rule.most_bytes]
 
     def notices(self, syntax: Syntax) -> Iterator[str]:
+        most, least_size = syntax.tools.slices.macroblocks, syntax.stream.unit_macroblocks
+        if most and most < least_size:
+            yield (
+                f"Slices exceed slices.macroblocks={most}: none can be less than a coding tree "
+                f"unit, which has {least_size}. Raise the limit, or lower tree.size."
+            )
         if not self.oversized:
             return
         rule = syntax.slice_rule()
         least = f"a group of {rule.step} macroblocks" if rule.step > 1 else "one macroblock"
+        least = "one coding tree unit" if syntax.has_trees else least
         if syntax.tools.intra.coder != "native":
             least += ", or a whole picture from a still-image codec"
         yield (

@@ -3,10 +3,12 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from vidsim.core import needs
 from vidsim.core.coefficients import Rows, parse_basis, parse_taps
+from vidsim.core.section import Section
+from vidsim.core.tree_keys import Tree
 
 
 def _lower(value: Any) -> Any:
@@ -66,10 +68,6 @@ Partition = Literal["16x16", "16x8", "8x16", "8x8", "8x4", "4x8", "4x4"]
 Matrix = Annotated[tuple[Annotated[int, Field(ge=1, le=255)], ...], BeforeValidator(_weights)]
 
 
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False)
-
-
 class Gop(Section):
     length: int = Field(300, ge=1, description="Most pictures from one I picture to the next")
     b_frames: Annotated[int, needs.INTER, needs.ROOM_FOR_B] = Field(
@@ -121,7 +119,7 @@ class Motion(Section):
         "half", description="Precision of the vectors"
     )
     interpolation: Annotated[
-        Literal["bilinear", "mpeg4", "h264", "bicubic", "avs"],
+        Literal["bilinear", "mpeg4", "h264", "bicubic", "avs", "hevc"],
         needs.INTER,
         needs.MOTION,
         needs.SUBPEL,
@@ -186,6 +184,11 @@ class Motion(Section):
         return self.b_offsets and self.explicit_weights
 
     @property
+    def step(self) -> int:
+        """Between vectors, in quarter pels."""
+        return {"integer": 4, "half": 2, "quarter": 1}[self.precision]
+
+    @property
     def largest_vector(self) -> int:
         """In quarter pels."""
         if not self.residual:
@@ -194,7 +197,7 @@ class Motion(Section):
 
 
 class Transform(Section):
-    kind: Annotated[Literal["dct", "h264", "vc1", "avs"], needs.NO_WHOLE_BASIS] = Field(
+    kind: Annotated[Literal["dct", "h264", "vc1", "avs", "hevc"], needs.NO_WHOLE_BASIS] = Field(
         "dct", description="Family of basis functions"
     )
     basis: Annotated[Rows | None, BeforeValidator(parse_basis), needs.BASIS_SIZE] = Field(
@@ -212,7 +215,7 @@ class Transform(Section):
 
 
 class Quantiser(Section):
-    kind: Literal["h263", "mpeg1", "mpeg2", "h264", "vc1", "avs"] = Field(
+    kind: Literal["h263", "mpeg1", "mpeg2", "h264", "vc1", "avs", "hevc"] = Field(
         "h263", description="Reconstruction rule, and the scale of `--qp`"
     )
     intra: Annotated[
@@ -278,12 +281,12 @@ class Intra(Section):
 
 class LoopFilter(Section):
     kind: Annotated[
-        Literal["none", "h261", "h263", "h264", "vc1", "avs"],
+        Literal["none", "h261", "h263", "h264", "vc1", "avs", "hevc"],
         BeforeValidator(_named_or_none),
         needs.FILTERED_PREDICTION,
     ] = Field("none", description="Filter inside the prediction loop")
     offset: Annotated[int, needs.H264_FILTER] = Field(
-        0, ge=-6, le=6, description="Shifts the thresholds of H.264's filter"
+        0, ge=-6, le=6, description="Shifts the thresholds of H.264's or HEVC's filter"
     )
 
 
@@ -319,6 +322,7 @@ class Filters(Section):
 
 class Tools(Section):
     gop: Gop = Field(default_factory=Gop)
+    tree: Tree = Field(default_factory=Tree)
     motion: Motion = Field(default_factory=Motion)
     transform: Annotated[Transform, needs.MACROBLOCKS] = Field(default_factory=Transform)
     quantiser: Quantiser = Field(default_factory=Quantiser)
@@ -344,6 +348,7 @@ class Tools(Section):
 
     @model_validator(mode="after")
     def _refuse_impossible_mixes(self) -> Self:
+        self._refuse_half_trees()
         partitions, sizes = set(self.motion.partitions), set(self.transform.sizes)
         if not partitions & {"16x16", "8x8"}:
             raise ValueError("motion.partitions must include 16x16 or 8x8")
@@ -370,3 +375,17 @@ class Tools(Section):
         if custom and self.quantiser.kind not in ("mpeg1", "mpeg2"):
             raise ValueError("quantiser.kind must be mpeg1 or mpeg2 to use a weighting matrix")
         return self
+
+    def _refuse_half_trees(self) -> None:
+        for key in ("motion.interpolation", "transform.kind", "quantiser.kind", "loop_filter.kind"):
+            value = self.setting(key)
+            if self.tree.size and value not in ("hevc", "none"):
+                raise ValueError(
+                    f"no syntax carries coding trees with {key}={value}; set it to hevc, or start "
+                    "from a profile without tree.size"
+                )
+            if value == "hevc" and not self.tree.size:
+                raise ValueError(
+                    f"no syntax carries macroblocks with {key}=hevc; start from the profile hevc, "
+                    "and keep a tree.size"
+                )

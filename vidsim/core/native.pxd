@@ -16,6 +16,10 @@ cdef void *address_of(object array, Py_ssize_t size) except NULL
 cdef inline int clip(int value, int low, int high) noexcept nogil:
     return low if value < low else high if value > high else value
 
+# For the integers narrower than int, of which Cython's abs makes a Python object.
+cdef inline int magnitude_of(int value) noexcept nogil:
+    return -value if value < 0 else value
+
 cdef inline pixel saturate(int value) noexcept nogil:
     return <pixel>clip(value, 0, 255)
 

@@ -44,7 +44,7 @@ def _moves(p: Any) -> bool:
 
 
 def _predicts_blocks(p: Any) -> bool:
-    return bool((_predicts(p) and p.motion.residual) or p.intra.prediction)
+    return bool((_predicts(p) and p.motion.residual) or p.intra.prediction or p.tree.size)
 
 
 def _transform_lengths(p: Any) -> set[int]:
@@ -113,7 +113,7 @@ NO_OWN_MATRIX = Needs("no quantiser.intra_matrix", lambda p, _: not p.quantiser.
 COARSE_QP = Needs("a coarser quantiser", lambda _, use: use.has_coarse_qp is not False)
 NO_TRELLIS = Needs("quantiser.trellis=false", lambda p, _: not p.quantiser.trellis)
 UNPREDICTED_INTRA = Needs("intra.prediction=none", lambda p, _: not p.intra.prediction)
-PREDICTED_INTRA = Needs("intra.prediction", lambda p, _: p.intra.prediction)
+PREDICTED_INTRA = Needs("intra.prediction", lambda p, _: p.intra.prediction or p.tree.size)
 INTRA_RULE = Needs(
     "intra.prediction=none or quantiser.kind=h263",
     lambda p, _: not p.intra.prediction or p.quantiser.kind == "h263",
@@ -130,7 +130,9 @@ FILTERED_PREDICTION = Needs(
     "inter macroblocks for H.261's filter",
     lambda p, _: p.loop_filter.kind != "h261" or (_predicts(p) and p.motion.residual),
 )
-H264_FILTER = Needs("loop_filter.kind=h264", lambda p, _: p.loop_filter.kind == "h264")
+H264_FILTER = Needs(
+    "loop_filter.kind h264 or hevc", lambda p, _: p.loop_filter.kind in ("h264", "hevc")
+)
 FIXED_CODES = Needs("the MPEG-2 or H.263 syntax", lambda _, use: use.syntax in ("mpeg2", "h263"))
 LONGER_SLICE = Needs(
     "a longer slice that the syntax can split",
@@ -140,6 +142,19 @@ LONGER_SLICE = Needs(
 REFRESH = Needs("a refresh.period", lambda p, _: p.refresh.period)
 SWEEP = Needs(
     "a clip that is longer, with fewer I pictures", lambda _, use: use.has_refresh is not False
+)
+
+TREES = Needs("coding trees, as in the profile hevc", lambda p, _: p.tree.size)
+ROOM_TO_SPLIT = Needs("a larger tree.size", lambda p, _: p.tree.size >> p.tree.depth >= 16)
+SPLIT_TREES = Needs("a tree.depth above 0", lambda p, _: p.tree.depth)
+LARGER_TREE = Needs("a larger tree.size", lambda p, _: p.tree.largest_transform < p.tree.size)
+ROOM_FOR_TRANSFORMS = Needs(
+    "a larger tree.size", lambda p, _: p.tree.transform_depth == p.tree.transform_levels
+)
+LARGEST_TRANSFORM = Needs("transforms of 32x32", lambda p, _: p.tree.log2_transform == 5)
+QP_GROUPS = Needs(
+    "coding units of that size, and the MB-tree, AQ or a schedule",
+    lambda p, _: p.has_varying_qp and p.tree.quantiser_group == 1 << p.tree.log2_qp_group,
 )
 
 LOOKING_AHEAD = Needs(

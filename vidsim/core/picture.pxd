@@ -46,6 +46,7 @@ cdef class Picture(Native):
     cdef readonly object records, samples
     cdef readonly tuple planes, lists
     cdef public object interpolated  # the rounding of the half-pel planes; None before they exist
+    cdef public object trees  # its CodingTrees, in place of `records`; or None
     cdef bint has_implicit_weights
     cdef readonly object lock  # held while they are made
 

@@ -97,7 +97,7 @@ def _implicit_weight(order: int, first: int, second: int) -> int:
 class Picture(Native):
     """`depth` luma planes: 1, or 4 with half pels, or 8 with those of the fields too.
 
-    Only a picture that is `coded` has records.
+    Only a picture that is `coded` in macroblocks has records.
     """
 
     def __init__(self, columns: cint, rows: cint, depth: cint = 1, coded: bool = False) -> None:
@@ -142,6 +142,12 @@ class Picture(Native):
     @property
     def rounding(self) -> int:
         return self.buffer.rounding
+
+    @property
+    def coded_planes(self) -> list[np.ndarray]:
+        """Of one in coding trees, which may end short of whole macroblocks."""
+        width, height = self.trees.size
+        return [p[: height >> (i > 0), : width >> (i > 0)] for i, p in enumerate(self.planes)]
 
     def load(self, planes: Sequence[np.ndarray]) -> None:
         """Take a frame's planes, and repeat their last row and column to whole macroblocks."""

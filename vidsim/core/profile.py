@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PrivateAttr, create_model
 
 from vidsim.core import needs
-from vidsim.core.keys import PluginName, Section, Tools
+from vidsim.core.keys import PluginName, Tools
 from vidsim.core.scales import Scale
+from vidsim.core.section import Section
 from vidsim.errors import VidsimError
 
 Offset = Annotated[float, Field(ge=-24, le=24)]
@@ -124,7 +125,7 @@ class Profile(Tools):
     name: str = Field("", description="Defaults to the file's name")
     description: str = Field("", description="One line for `vidsim profiles`")
     syntax: Annotated[
-        Literal["vsim", "h261", "h263", "mpeg1", "mpeg2", "mpeg4", "h264", "mjpeg", "mj2"],
+        Literal["vsim", "h261", "h263", "mpeg1", "mpeg2", "mpeg4", "h264", "hevc", "mjpeg", "mj2"],
         needs.OWN_SYNTAX,
     ] = Field("vsim", description="The syntax to write where it can carry the tools")
     plain: Annotated[bool, needs.INTER] = Field(
@@ -148,6 +149,12 @@ class Profile(Tools):
         scale = Scale(self.quantiser)
         steps = (6, 12, 22, 40) if scale.linear else (8, 14, 26, 44)
         return tuple(int(scale.nearest(step)) for step in steps)
+
+    @property
+    def has_varying_qp(self) -> bool:
+        """Whether anything gives the blocks of one picture different quantisers."""
+        has_mbtree = self.lookahead.has_mbtree and self.gop.length > 1
+        return has_mbtree or self.lookahead.aq_strength > 0 or self.quantiser.schedule != "none"
 
     def lookahead_frames(self, has_bitrate: bool) -> int:
         """How many pictures the MB-tree and rate control see ahead; 0 if neither is in use."""

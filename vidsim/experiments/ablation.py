@@ -9,6 +9,13 @@ from vidsim.errors import VidsimError
 # Every switch is off at false. These are the other keys that have an "off".
 OFF: dict[str, Any] = {
     "gop.b_frames": 0,
+    "tree.depth": 0,
+    "tree.largest_transform": 8,
+    "tree.transform_depth": 0,
+    "tree.intra_modes": 2,
+    "tree.merge_candidates": 0,
+    "tree.quantiser_group": 64,
+    "tree.size": 16,
     "motion.precision": "integer",
     "motion.interpolation": "bilinear",
     "motion.taps": None,

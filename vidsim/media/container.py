@@ -189,7 +189,7 @@ def decode_stream(
                 f"FFmpeg finds no {demuxer} picture in {path}. Is it whole, and of that kind?"
             ) from error
         format = replace(found.format, fps=_true_rate(path, found, notices.append))
-        if found.codec == "h264" and not states_siting(path, demuxer):
+        if found.codec in ("h264", "hevc") and not states_siting(path, demuxer):
             format = replace(format, chroma_siting=None)  # as it was in the clip that we coded
         reader = _reader_for(path, found._replace(format=format))
     reader = replace(reader, options=(*_STRICT.split(), *source), strict=True)

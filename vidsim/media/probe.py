@@ -74,7 +74,7 @@ def probe(path: Path, options: Sequence[str] = ()) -> Probe:
 
 
 def states_siting(path: Path, demuxer: str) -> bool:
-    """Whether an H.264 stream has chroma_loc_info. FFmpeg reports `left` without it too."""
+    """Whether H.264 or HEVC has chroma_loc_info. FFmpeg reports `left` without it too."""
     source = ["-f", demuxer, *ffmpeg.file_input(path), *FIRST_VIDEO, "-frames:v", "1"]
     output = ["-c", "copy", "-bsf:v", "trace_headers", "-f", "null", "-"]
     with ffmpeg.start([*source, *output], "info") as process:

@@ -17,7 +17,7 @@ from vidsim.metrics.bd import bd_rate, mean_delta
 
 LEAST_LOSS = 0.5  # percent
 MAX_RANKED = 24  # curves, as every pair of them is compared
-_GENERATIONS = [*LADDER.split(), "hevc"]
+_GENERATIONS = LADDER.split()
 _STANDARDS = {"x264-baseline": "h264-baseline", "x264": "h264", "x265": "hevc"}
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, ClassVar
 
-from vidsim.core.keys import Section
+from vidsim.core.section import Section
 from vidsim.media.frame import Plane
 from vidsim.still.fields import FieldReader, join_parts
 from vidsim.still.layout import Components, Layout, Shape, Space

@@ -59,7 +59,7 @@ class MacroblockSyntax(Native):
         tools = stream.tools
         self.writer, self.sink, self.counter.counting = writer, address(writer.sink), True
         self.adaptive_state, self.vector_tables = np.zeros(0, np.uint8), [None, None]
-        self.mv_step = {"integer": 4, "half": 2, "quarter": 1}[tools.motion.precision]
+        self.mv_step = tools.motion.step
         self.largest_vector = tools.motion.largest_vector
         self.rightmost, self.constrained_intra = MAX_VECTOR, tools.intra.is_constrained
         self.overhang = 15 if tools.motion.unrestricted else 0

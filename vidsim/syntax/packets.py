@@ -59,6 +59,7 @@ STANDARDS: dict[str, tuple[Callable[[bytes], Iterator[Piece]], str]] = {
         ),
         "h264",
     ),
+    "hevc": (partial(_nal_units, slice_headers=range(64), header_size=2), "hevc"),
     "mjpeg": (partial(_codestreams, kind=JPEG), "mjpeg"),
     "j2k_pipe": (partial(_codestreams, kind=JPEG_2000), "jpeg2000"),
 }

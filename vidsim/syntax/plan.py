@@ -1,5 +1,6 @@
 """What the frame loop tells a syntax about a stream and about each picture."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -21,21 +22,44 @@ class StreamPlan:
     buffer: float | None = None  # bits
     max_age: int = 0  # in frames: a reference further behind the next picture to show is dropped
     causal: bool = False  # no byte may depend on a later frame, so none should be amended
+    varying_qp: bool = False  # whether any picture may have several quantisers
+    has_hashes: bool = False  # pictures carry a hash of their pixels, if the syntax has one
 
     @property
     def columns(self) -> int:
-        return -(-self.format.width // 16)
+        return -(-self.coded_size[0] // 16)
 
     @property
     def rows(self) -> int:
         # H.262 6.3.3: each field of an interlaced frame has whole macroblocks.
-        return 2 * -(-self.format.height // 32) if self.interlaced else -(-self.format.height // 16)
+        return 2 * -(-self.format.height // 32) if self.interlaced else -(-self.coded_size[1] // 16)
+
+    @property
+    def coded_size(self) -> tuple[int, int]:
+        """Of a progressive picture: in whole macroblocks, or whole smallest coding units."""
+        side = 1 << self.tools.tree.log2_smallest if self.tools.tree.size else 16
+        return -(-self.format.width // side) * side, -(-self.format.height // side) * side
+
+    @property
+    def units(self) -> int:
+        """Those that slices are made of: a picture's macroblocks, or its coding tree units."""
+        side = math.isqrt(self.unit_macroblocks)
+        return -(-self.columns // side) * -(-self.rows // side)
+
+    @property
+    def unit_macroblocks(self) -> int:
+        return (self.tools.tree.size // 16) ** 2 or 1
+
+    @property
+    def slice_units(self) -> int | None:
+        """The most that `slices.macroblocks` allows in a slice."""
+        most = self.tools.slices.macroblocks
+        return most and max(most // self.unit_macroblocks, 1)
 
     @property
     def further_slices(self) -> int:
         """After a picture's first, that `slices.macroblocks` asks for."""
-        most = self.tools.slices.macroblocks
-        return (self.columns * self.rows - 1) // most if most else 0
+        return (self.units - 1) // self.slice_units if self.slice_units else 0
 
     @property
     def depth(self) -> int:

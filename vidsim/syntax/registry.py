@@ -28,6 +28,8 @@ class Entry(NamedTuple):
     containers: tuple[str, ...] = (".mp4", ".mkv", ".avi")  # those that can hold it
 
 
+# A video parameter set, or an access unit delimiter.
+HEVC_STARTS = ("000000014001", "0000014001", "000000014601", "0000014601")
 SYNTAXES = {
     "vsim": Entry("vsim", "VsimSyntax", (".vsim",), containers=()),
     "h261": Entry("h261", "H261Syntax", (".h261",), "h261", ("00010",), (".mkv", ".avi")),
@@ -35,7 +37,8 @@ SYNTAXES = {
     "mpeg1": Entry("mpeg12", "Mpeg1Syntax", (".m1v",), "mpegvideo", ("000001b3",)),
     "mpeg2": Entry("mpeg12", "Mpeg2Syntax", (".m2v",), "mpegvideo", ("000001b3",)),
     "mpeg4": Entry("mpeg4", "Mpeg4Syntax", (".m4v",), "m4v", ("000001b0", "00000100", "00000120")),
-    # After the MPEGs, whose start codes also begin with 000001.
+    "hevc": Entry("hevc", "HevcSyntax", (".hevc", ".265", ".h265"), "hevc", HEVC_STARTS),
+    # After the others whose start codes also begin with 000001.
     "h264": Entry("h264", "H264Syntax", (".h264", ".264"), "h264", ("00000001", "000001")),
     "mjpeg": Entry("motion_jpeg", "MotionJpegSyntax", (".mjpeg", ".mjpg"), "mjpeg", ("ffd8ff",)),
     "mj2": Entry("motion_jpeg", "MotionJpeg2000Syntax", (".j2c",), "j2k_pipe", ("ff4fff51",)),
@@ -78,6 +81,9 @@ def choose_syntax(
     refusal = syntax.refusal(tools, format)
     if refusal is None:
         return syntax, None
+    if tools.tree.size:
+        cure = "Change that" if syntax.has_trees else f"Write a {suffix_of('hevc')} file"
+        raise VidsimError(f"{refusal}. {cure}: only HEVC carries coding trees.")
     if syntax.name == "vsim":
         raise VidsimError(f"{refusal}.")
     if wanted or implied:

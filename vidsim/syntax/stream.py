@@ -2,9 +2,11 @@
 
 from collections.abc import Collection, Hashable
 from copy import deepcopy
+from math import inf
 from typing import Any, ClassVar
 
 from vidsim.core.keys import Tools
+from vidsim.core.picture import Picture
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.macroblocks import MacroblockSyntax
 from vidsim.syntax.plan import PicturePlan, StreamPlan
@@ -13,6 +15,15 @@ from vidsim.tools.entropy.sink import BitWriter
 
 Carries = dict[str, Collection[Any]]
 VSIM_ONLY = ("transform.basis", "motion.taps", "filters.loop")  # no standard has a place for them
+
+
+def odd_size_refusal(title: str, format: VideoFormat) -> str | None:
+    """For a syntax that crops pictures by whole chroma samples."""
+    width, height = format.width, format.height
+    if width % 2 or height % 2:
+        even = f"{width + width % 2}x{height + height % 2}"
+        return f"{title} cannot carry the odd size {width}x{height} (try --scale {even})"
+    return None
 
 
 class Syntax:
@@ -27,10 +38,13 @@ class Syntax:
     # adaptive state passes only to a P picture from its nearest reference.
     independent_pictures: ClassVar[bool] = False
     slice_bits: ClassVar[int] = 0  # roughly, of a further slice's header and padding
+    has_trees: ClassVar[bool] = False
+    most_macroblock_bits: ClassVar[float] = inf  # for 16x16 pixels, unless the encoder sees to it
     # The values that each profile key may take. For a list, each of its items must be among them.
     carries: ClassVar[Carries] = {}
 
     macroblocks: MacroblockSyntax
+    trees: Any  # a TreeSyntax in its place, if it `has_trees`
     state: Any  # a dataclass of the syntax's own
 
     def __init__(self, stream: StreamPlan) -> None:
@@ -48,6 +62,9 @@ class Syntax:
     @classmethod
     def refusal(cls, tools: Tools, format: VideoFormat) -> str | None:
         """Why this syntax cannot carry the tools or the format; None if it can."""
+        if cls.has_trees != bool(tools.tree.size):
+            blocks = "coding trees" if tools.tree.size else "macroblocks"
+            return f"{cls.title} cannot carry {blocks} (tree.size={tools.tree.size})"
         for key in VSIM_ONLY if cls.name != "vsim" else ():
             if tools.setting(key) not in (None, "none"):
                 return f"{cls.title} cannot carry {key}"
@@ -72,6 +89,11 @@ class Syntax:
         """Roughly, of a picture in which every macroblock is skipped, for rate control."""
         return 80
 
+    @property
+    def adaptive_state(self) -> Any:
+        """The bytes of the entropy coder's state that outlast a slice."""
+        return self.macroblocks.adaptive_state
+
     def signalled(self) -> VideoFormat:
         """The format as players take it from the stream, for comparison with the clip's."""
         return self.format
@@ -81,8 +103,7 @@ class Syntax:
         raise NotImplementedError
 
     def slice_rule(self) -> SliceRule:
-        slices = self.tools.slices
-        return SliceRule(slices.macroblocks or UNLIMITED, slices.bytes or UNLIMITED)
+        return SliceRule(self.stream.slice_units or UNLIMITED, self.tools.slices.bytes or UNLIMITED)
 
     def begin_slice(self, plan: PicturePlan, units: range) -> None:
         """Write a slice's header, and restart the prediction and the entropy coder."""
@@ -94,11 +115,11 @@ class Syntax:
 
     def mark(self) -> Any:
         """What `rewind` needs to let the next slice be written a second time."""
-        return self.bits.mark(), self.macroblocks.adaptive_state.copy()
+        return self.bits.mark(), self.adaptive_state.copy()
 
     def rewind(self, mark: Any) -> None:
         self.bits.rewind(mark[0])
-        self.macroblocks.adaptive_state[:] = mark[1]
+        self.adaptive_state[:] = mark[1]
 
     def end_picture(self) -> bytes:
         """All bytes since the previous picture's."""
@@ -117,7 +138,11 @@ class Syntax:
         """The latest picture's bytes, with at least `size` more that a decoder ignores."""
         return data + bytes(size)
 
-    def note_size(self, size: int, is_intra: bool) -> None:
+    def picture_hash(self, picture: Picture) -> bytes:
+        """What follows a finished picture in a stream that `has_hashes`."""
+        return b""
+
+    def note_picture(self, plan: PicturePlan, size: int) -> None:
         """Record the next picture's final size in bytes, stuffing included, in `meter`."""
 
     def framed(self, record: bytes) -> bytes:
@@ -133,7 +158,7 @@ class Syntax:
 
     def checkpoint(self) -> Any:
         """What `restore` needs to let the next picture be coded a second time."""
-        return deepcopy(self.state), self.macroblocks.adaptive_state.copy()
+        return deepcopy(self.state), self.adaptive_state.copy()
 
     def restore(self, checkpoint: Any) -> None:
-        self.state, self.macroblocks.adaptive_state[:] = deepcopy(checkpoint[0]), checkpoint[1]
+        self.state, self.adaptive_state[:] = deepcopy(checkpoint[0]), checkpoint[1]

@@ -15,6 +15,7 @@ cdef struct Metric:
     float scale  # from the kernel's unit
     RdCurve curve
 
+cdef int sad_lambda_of(double sse_lambda) noexcept nogil
 cdef void set_metric(Metric *metric, int kind, double sse_lambda, int sad_lambda) noexcept nogil
 cdef void weigh_metric(Metric *metric, float share) noexcept nogil
 

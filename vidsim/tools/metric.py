@@ -11,6 +11,12 @@ KNEE = declare(double, 2.1)
 SECOND_KNEE = declare(double, 8.7)
 SLOPE = declare(double, 0.55)
 LARGEST_KNEE = declare(cint, 8191)  # keeps the kernels within 16 bits
+# A bit costs this many sixteenths of √λ in SAD or SATD.
+SAD_LAMBDA_FACTOR = declare(double, 20)
+
+
+def sad_lambda_of(sse_lambda: double) -> cint:
+    return max(16, cast(cint, SAD_LAMBDA_FACTOR * sqrt(sse_lambda) + 0.5))
 
 
 def set_metric(metric: pointer[Metric], kind: cint, sse_lambda: double, sad_lambda: cint) -> void:

@@ -3,8 +3,8 @@
 from dataclasses import asdict, replace
 from typing import Any
 
-from cython import address, bint, cast, declare, double, int as cint, pointer, sizeof, void
-from cython.cimports.libc.math import INFINITY, sqrt
+from cython import address, bint, declare, double, int as cint, pointer, sizeof, void
+from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.vidsim.codec.decision.deblocking import DeblockingPreview
 from cython.cimports.vidsim.codec.decision.residual import Candidate, ResidualCoder, distortion_of
@@ -20,14 +20,12 @@ from cython.cimports.vidsim.core.macroblock import (
 )
 from cython.cimports.vidsim.core.native import Native, lowest_bit, pixel
 from cython.cimports.vidsim.tools.entropy.sink import BIT
-from cython.cimports.vidsim.tools.metric import measure, set_metric
+from cython.cimports.vidsim.tools.metric import measure, sad_lambda_of, set_metric
 
 from vidsim.codec.presets import NEVER, Preset
 from vidsim.core.keys import Tools
 from vidsim.tools.metric import METRICS
 
-# A bit costs this many sixteenths of √λ in SAD or SATD.
-SAD_LAMBDA_FACTOR = declare(double, 20)
 # The loop filter can change the order of two candidates within this share of the cost, plus bits.
 DEBLOCKING_SHARE = declare(double, 0.04)
 DEBLOCKING_BITS = declare(double, 2)
@@ -56,7 +54,7 @@ class Rdo(Native):
     def set_lambda(self, sse_lambda: double, chroma_weight: double) -> void:
         self.coder.sse_weight[0] = BIT / sse_lambda
         self.coder.sse_weight[1] = BIT / sse_lambda * chroma_weight
-        self.sad_lambda = max(16, cast(cint, SAD_LAMBDA_FACTOR * sqrt(sse_lambda) + 0.5))
+        self.sad_lambda = sad_lambda_of(sse_lambda)
         set_metric(address(self.metric), self.metric.kind, sse_lambda, self.sad_lambda)
 
     def estimate(self, size: cint, start: cint, block: pointer[pixel], stride: cint) -> cint:

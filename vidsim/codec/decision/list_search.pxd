@@ -30,8 +30,7 @@ cdef class ListSearch(Native):
     cdef void set_up(
         self, SearchState *state, Macroblock *mb, Part part, int ref_list, int index
     ) noexcept nogil
-    cdef pixel *unweigh(self, Weight weight) noexcept nogil
-    cdef pixel *unshift(self, int offset) noexcept nogil
+    cdef pixel *source_for(self, Weight weight) noexcept nogil
     cdef Vector seed(self, int ref_list, int right, int down) noexcept nogil
     cdef int whole_starts(self, Vector *starts, int ref_list, int index) noexcept nogil
     cdef int part_starts(

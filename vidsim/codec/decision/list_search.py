@@ -1,7 +1,6 @@
 """Finds one partition's best reference and vector in one list."""
 
 from cython import address, bint, declare, int as cint, pointer, void
-from cython.cimports.libc.stdint import int16_t
 from cython.cimports.vidsim.codec.decision.candidates import Rdo
 from cython.cimports.vidsim.codec.decision.list_search import Match
 from cython.cimports.vidsim.codec.reconstruction import cell_offset, field_surface
@@ -15,7 +14,7 @@ from cython.cimports.vidsim.core.macroblock import (
     quadrant_of,
     vector_of,
 )
-from cython.cimports.vidsim.core.native import Native, lowest_bit, pixel, saturate
+from cython.cimports.vidsim.core.native import Native, lowest_bit, pixel
 from cython.cimports.vidsim.core.picture import UNIT_WEIGHT, Weight
 from cython.cimports.vidsim.tools.entropy.sink import ue_bits
 from cython.cimports.vidsim.tools.metric import SAD, SATD
@@ -32,6 +31,7 @@ from cython.cimports.vidsim.tools.motion.state import (
     use_metric,
     vector_cost,
 )
+from cython.cimports.vidsim.tools.weighting import luma_weight, unweigh
 
 from vidsim.core.keys import Tools
 from vidsim.tools.motion.registry import SEARCHES
@@ -55,11 +55,8 @@ class ListSearch(Native):
         ref_idx = 0 if mb.field_motion else index
         surface = frame.references[ref_list][ref_idx].luma
         x, y = 16 * neighbours.mb_x + 4 * part.x, 16 * neighbours.mb_y + 4 * part.y
-        state.source, state.source_stride = self.rdo.coder.source, MB_STRIDE
-        if frame.weighted[ref_idx]:
-            state.source = self.unweigh(frame.weights[ref_idx][0])
-        elif ref_idx == 0:
-            state.source = self.unshift(frame.offsets[ref_list])
+        state.source = self.source_for(luma_weight(frame, ref_list, ref_idx))
+        state.source_stride = MB_STRIDE
         if mb.field_motion:
             surface, y = field_surface(frame.references[ref_list][0], index), 8 * neighbours.mb_y
             state.source, state.source_stride = state.source + 8 * part.y, 2 * MB_STRIDE
@@ -73,24 +70,12 @@ class ListSearch(Native):
         self.search.context.x, self.search.context.y = x, y
         self.search.context.left = neighbours.left.vector[ref_list][4 * part.y + 3]
 
-    def unweigh(self, weight: Weight) -> pointer[pixel]:
-        """Undoing a fade on the source is cheaper than applying it to the whole reference."""
-        scale: cint = (UNIT_WEIGHT << 8) // max(weight.gain, 1)
-        for i in range(256):
-            sample: cint = self.rdo.coder.source[i] - weight.offset
-            self.unweighted[i] = saturate((sample * scale + 128) >> 8)
-        return self.unweighted
-
-    def unshift(self, offset: cint) -> pointer[pixel]:
-        """The same for an offset alone."""
-        if not offset:
+    def source_for(self, weight: Weight) -> pointer[pixel]:
+        """As it is to be compared with a prediction that lacks this weight."""
+        if weight.gain == UNIT_WEIGHT and not weight.offset:
             return self.rdo.coder.source
-        source: pointer[pixel] = self.rdo.coder.source
-        out: pointer[pixel] = self.unweighted
-        for i in range(256):
-            sample: int16_t = source[i] - offset
-            out[i] = min(max(sample, 0), 255)
-        return out
+        unweigh(self.unweighted, self.rdo.coder.source, 256, weight)
+        return self.unweighted
 
     def seed(self, ref_list: cint, right: cint, down: cint) -> Vector:
         """The lookahead's vector for this macroblock, or for one that is not coded yet."""

@@ -1,7 +1,7 @@
 """Chooses a B picture's luma offsets, from the decoded references.
 
 They follow a camera's exposure where it does not change evenly, and undo the upward bias that
-each rounded average adds to a prediction.
+a rounded average adds to a prediction.
 """
 
 from functools import partial
@@ -16,7 +16,6 @@ from cython.cimports.vidsim.tools.interpolation import nearest_half_pel
 from cython.cimports.vidsim.tools.kernels import simd
 
 SAMPLES = declare(cint, 200)  # macroblocks that are looked at, if the picture has more
-ROUNDING_BIAS = 0.25  # of (a + b + 1) >> 1
 CORRECTION_BITS = 30  # a macroblock codes a wrong mean if that costs more
 HEADER_BITS = 40  # of the weight table, and a margin since the gain is an estimate
 UNEVEN_BITS = 24  # a macroblock loses without an implicit weight, times its distance from 0.5
@@ -49,18 +48,19 @@ def _bits(every: int, sse_lambda: float, errors: np.ndarray) -> np.ndarray:
 
 
 def choose_offsets(
-    picture: Picture, source: Picture, seeds: np.ndarray, sse_lambda: float
+    picture: Picture, source: Picture, seeds: np.ndarray, sse_lambda: float, bias: float
 ) -> tuple[int, int] | None:
     """For the nearest reference in each list; None if they would not pay for their bits.
 
     With offsets two predictions count the same, so that they compete with implicit weights.
+    `bias` is what the rounding of their mean adds to it.
     """
     every: cint = 1 + picture.buffer.columns * picture.buffer.rows // SAMPLES
     lists: list[Picture] = [ref_list[0] for ref_list in picture.lists]
     errors = [_mean_errors(source, lists[i], seeds[i], every) for i in range(2)]
     bits = partial(_bits, every, sse_lambda)
     share = picture.buffer.second_weight[0][0] / cast(cfloat, UNIT_WEIGHT)
-    both = (1 - share) * errors[0] + share * errors[1] - ROUNDING_BIAS
+    both = (1 - share) * errors[0] + share * errors[1] - bias
     plain = (1 - 2 * SINGLE_SHARE) * bits(both) + SINGLE_SHARE * (bits(errors[0]) + bits(errors[1]))
     price = HEADER_BITS + UNEVEN_BITS * abs(share - 0.5) * every * len(both)
     if plain < price:
@@ -69,7 +69,7 @@ def choose_offsets(
     first, second = (middle + np.array([-2, -1, 0, 1], np.float32) for middle in middles.tolist())
     singles = bits(errors[0] - first[:, None])[:, None] + bits(errors[1] - second[:, None])
     added = (first[:, None] + second + 1) // 2
-    both = (errors[0] + errors[1]) / 2 - ROUNDING_BIAS - added[..., None]
+    both = (errors[0] + errors[1]) / 2 - bias - added[..., None]
     costs = (1 - 2 * SINGLE_SHARE) * bits(both) + SINGLE_SHARE * singles
     i, j = divmod(int(costs.argmin()), 4)
     return (int(first[i]), int(second[j])) if costs[i, j] + price < plain else None

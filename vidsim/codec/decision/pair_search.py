@@ -28,6 +28,7 @@ from cython.cimports.vidsim.tools.motion.state import (
     use_metric,
     vector_cost,
 )
+from cython.cimports.vidsim.tools.weighting import offset_weight
 
 
 def _is_same(a: pointer[Pair], b: pointer[Pair]) -> bint:
@@ -94,7 +95,7 @@ class PairSearch(Native):
         if mb.field_motion:
             first, second, start = 0, 0, 8 * part.y
         pair.weight = frame.second_weight[first][second]
-        source = self.lists.unshift(luma_offset(frame, first, second)) + start
+        source = self.lists.source_for(offset_weight(luma_offset(frame, first, second))) + start
         copy_rows(pair.source, MB_STRIDE, source, stride, WIDTH_OF[part.size], HEIGHT_OF[part.size])
 
     def measure(self, pair: pointer[Pair]) -> void:

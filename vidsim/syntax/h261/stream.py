@@ -77,7 +77,7 @@ class H261Syntax(ClassicSyntax):
     def stuffed(self, data: bytes, size: int) -> bytes:
         return self.with_stuffing(data, size, MBA_STUFFING)
 
-    def note_size(self, size: int, is_intra: bool) -> None:
+    def note_picture(self, plan: PicturePlan, size: int) -> None:
         most = MAX_PICTURE_KBITS[SIZES.index((self.format.width, self.format.height))]
         notice = (
             f"H.261 allows {most} kbit in a picture of this size, and the stream has a larger one. "

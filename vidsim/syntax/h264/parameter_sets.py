@@ -1,15 +1,13 @@
 """The sequence and picture parameter sets (7.3.2.1, 7.3.2.2, E.1.1)."""
 
 from vidsim.core.keys import MAX_LIST_1
-from vidsim.media.tags import SITINGS
 from vidsim.syntax.plan import StreamPlan
 from vidsim.syntax.ratios import nearest_ratio
-from vidsim.syntax.video_signal import write_video_signal_type
+from vidsim.syntax.video_signal import write_sample_description
 from vidsim.tools.entropy.sink import BitWriter
 
 INITIAL_QP = 26
 BASELINE, HIGH = 66, 100  # profile_idc
-SQUARE_SAR, EXTENDED_SAR = 1, 255  # table E-1
 
 
 def needs_high_profile(stream: StreamPlan) -> bool:
@@ -87,19 +85,7 @@ class ParameterSets:
     def write_vui(self, bits: BitWriter) -> None:
         format = self.stream.format
         frames, seconds = nearest_ratio(format.fps, 2**31 - 1)
-        bits.put(bool(format.aspect))  # aspect_ratio_info_present_flag
-        if format.aspect:
-            bits.put(SQUARE_SAR if format.aspect == 1 else EXTENDED_SAR, 8)  # aspect_ratio_idc
-            if format.aspect != 1:
-                width, height = nearest_ratio(format.aspect, 65535)
-                bits.put(width, 16)  # sar_width
-                bits.put(height, 16)  # sar_height
-        bits.put(0)  # overscan_info_present_flag
-        write_video_signal_type(bits, format)
-        bits.put(bool(format.chroma_siting))  # chroma_loc_info_present_flag
-        if format.chroma_siting:
-            bits.ue(SITINGS[format.chroma_siting])  # chroma_sample_loc_type_top_field
-            bits.ue(SITINGS[format.chroma_siting])  # chroma_sample_loc_type_bottom_field
+        write_sample_description(bits, format)
         bits.put(1)  # timing_info_present_flag
         bits.put(seconds, 32)  # num_units_in_tick
         bits.put(2 * frames, 32)  # time_scale: a frame lasts two ticks

@@ -1,6 +1,5 @@
 """An H.264 byte stream (annex B)."""
 
-import math
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
@@ -16,8 +15,8 @@ from vidsim.syntax.h264.slice_header import Numbering, is_idr, write_slice_heade
 from vidsim.syntax.labels import fitted_aspect
 from vidsim.syntax.levels import LEVEL_RAISED
 from vidsim.syntax.plan import PicturePlan, StreamPlan
-from vidsim.syntax.start_codes import escaped
-from vidsim.syntax.stream import Carries, Syntax
+from vidsim.syntax.start_codes import cabac_zero_words, escaped
+from vidsim.syntax.stream import Carries, Syntax, odd_size_refusal
 from vidsim.tools.entropy.sink import BitWriter
 
 SLICE, IDR_SLICE, SEI, SPS, PPS, FILLER = 1, 5, 6, 7, 8, 12  # nal_unit_type
@@ -123,10 +122,8 @@ class H264Syntax(Syntax):
 
     @classmethod
     def format_refusal(cls, tools: Tools, format: VideoFormat) -> str | None:
-        width, height = format.width, format.height
-        if width % 2 or height % 2:
-            even = f"{width + width % 2}x{height + height % 2}"
-            return f"H.264 cannot carry the odd size {width}x{height} (try --scale {even})"
+        if refusal := odd_size_refusal(cls.title, format):
+            return refusal
         if not LEVELS[-1].holds(StreamPlan(tools, format, 1)):
             return "No level of H.264 has this size and frame rate (try --scale or --fps)"
         return None
@@ -163,10 +160,8 @@ class H264Syntax(Syntax):
         self.macroblocks.end_slice()
         payload = self.bits.finish(state.slice_start)
         unit = nal_unit(IDR_SLICE if state.is_idr else SLICE, state.is_reference, payload)
-        if isinstance(self.macroblocks, CabacMacroblocks):  # cabac_zero_words, as 7.4.2.10 demands
-            spare_bins = 96 * state.slice_length
-            shortfall = 3 * (self.macroblocks.bins - spare_bins) / 32 - (len(unit) - 4)
-            unit += b"\0\0\3" * max(math.ceil(shortfall / 3), 0)
+        if isinstance(self.macroblocks, CabacMacroblocks):
+            unit += cabac_zero_words(self.macroblocks.bins, 256 * state.slice_length, len(unit) - 4)
         self.bits.extend(unit)
         return len(unit)
 
@@ -177,8 +172,8 @@ class H264Syntax(Syntax):
     def stuffed(self, data: bytes, size: int) -> bytes:
         return data + nal_unit(FILLER, False, b"\xff" * max(size - 6, 0) + b"\x80")
 
-    def note_size(self, size: int, is_intra: bool) -> None:
-        self.meter.add(size, states_level=is_intra)
+    def note_picture(self, plan: PicturePlan, size: int) -> None:
+        self.meter.add(size, states_level=plan.picture.type == PictureType.I)
 
     def amendments(self) -> dict[int, bytes]:
         """The level, now that the rate is known."""

@@ -167,8 +167,8 @@ class Mpeg2Syntax(Mpeg1Syntax):
         self.write_sequence_header(bits, (level.bitrate // 400, level.buffer // 16384))
         headers.write_sequence_extension(bits, self.stream, level.code)
 
-    def note_size(self, size: int, is_intra: bool) -> None:
-        self.meter.add(size, states_level=is_intra)
+    def note_picture(self, plan: PicturePlan, size: int) -> None:
+        self.meter.add(size, states_level=plan.picture.type == PictureType.I)
 
     def amendments(self) -> dict[int, bytes]:
         """The level with its rate and buffer, unless rate control kept to those in the header."""

@@ -104,8 +104,8 @@ class Mpeg4Syntax(ClassicSyntax):
             return self.with_stuffing(data, size, MCBPC_STUFFING)
         return STUFFING_START_CODE + b"\xff" * max(size - 4, 0) + data
 
-    def note_size(self, size: int, is_intra: bool) -> None:
-        self.meter.add(size, states_level=is_intra)
+    def note_picture(self, plan: PicturePlan, size: int) -> None:
+        self.meter.add(size, states_level=plan.picture.type == PictureType.I)
 
     def amendments(self) -> dict[int, bytes]:
         """Lower the level, now that the rate is known. A causal stream keeps the highest."""

@@ -27,6 +27,7 @@ cdef struct SearchState:
     uint8_t *mvd_bits  # by one component's difference from the predictor, from the middle
     int sad_lambda  # sixteenths of a unit of distortion that a bit is worth
     Metric *metric  # NULL for SAD
+    pixel *interpolated  # if not NULL, HEVC's filter makes each block here for the metric
     int range  # pixels that a search may cover around its start
     Vector best
     int cost  # of `best`: distortion plus weighted bits
@@ -43,6 +44,8 @@ cdef void try_predictor(SearchState *state, int mv_step) noexcept nogil
 cdef bint try_grid(SearchState *state) noexcept nogil
 cdef void _try_four(SearchState *state, Vector *points) noexcept nogil
 cdef void use_metric(SearchState *state, Metric *metric) noexcept nogil
+
+cdef int _measure_exactly(SearchState *state, int x, int y) noexcept nogil
 
 cdef inline int vector_cost(SearchState *state, int x, int y) noexcept nogil:
     cdef uint8_t *bits = state.mvd_bits
@@ -70,6 +73,8 @@ cdef inline int cost_of(SearchState *state, int x, int y) noexcept nogil:
     second = nearest_half_pel(&state.surface, x, y, 1)
     if state.metric == NULL:
         return cost + simd.average_sad[size](state.source, state.source_stride, first, second, stride)
+    if state.interpolated != NULL and (x | y) & 3:
+        return cost + _measure_exactly(state, x, y)
     return cost + measure_mean(
         state.metric, size, state.source, state.source_stride, first, second, stride
     )

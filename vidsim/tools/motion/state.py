@@ -1,11 +1,18 @@
 """The state of one block's search, its starting points, and sub-pel refinement."""
 
 from cython import NULL, address, bint, declare, int as cint, pointer, void
-from cython.cimports.vidsim.core.macroblock import Vector, same_vector, vector_of
+from cython.cimports.vidsim.core.coding_tree import CTU_STRIDE
+from cython.cimports.vidsim.core.macroblock import (
+    HEIGHT_OF,
+    WIDTH_OF,
+    Vector,
+    same_vector,
+    vector_of,
+)
 from cython.cimports.vidsim.core.native import clip, pixel
 from cython.cimports.vidsim.core.picture import Surface
-from cython.cimports.vidsim.tools.kernels import simd
-from cython.cimports.vidsim.tools.metric import Metric
+from cython.cimports.vidsim.tools.kernels import FilterJob, simd
+from cython.cimports.vidsim.tools.metric import Metric, measure
 from cython.cimports.vidsim.tools.motion.state import (
     MAX_COST,
     MAX_VECTOR,
@@ -31,7 +38,7 @@ def begin_search(
     """Begin a search, by SAD, for the block at pixel (x, y)."""
     state.surface = surface[0]
     state.surface.origin += y * surface.stride + x
-    state.size, state.metric = size, NULL
+    state.size, state.metric, state.interpolated = size, NULL, NULL
     state.best, state.cost, state.tried = vector_of(0, 0), MAX_COST, 0
 
 
@@ -146,6 +153,15 @@ def _try_four(state: pointer[SearchState], points: pointer[Vector]) -> void:
     for i in range(4):
         if sads[i] < state.cost:
             try_vector(state, points[i].x, points[i].y)
+
+
+def _measure_exactly(state: pointer[SearchState], x: cint, y: cint) -> cint:
+    job, stride, out = declare(FilterJob), state.surface.stride, state.interpolated
+    job.width, job.height = WIDTH_OF[state.size], HEIGHT_OF[state.size]
+    job.x_phase, job.y_phase = x & 3, y & 3
+    block = state.surface.origin + (y >> 2) * stride + (x >> 2)
+    simd.hevc_luma_pixels(out, block, stride, address(job))
+    return measure(state.metric, state.size, state.source, state.source_stride, out, CTU_STRIDE)
 
 
 def use_metric(state: pointer[SearchState], metric: pointer[Metric]) -> void:

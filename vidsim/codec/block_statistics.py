@@ -1,0 +1,44 @@
+"""What a coded picture's records say alike, whether of macroblocks or of coding trees."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vidsim.core.macroblock import KIND_NAMES
+from vidsim.core.picture import Picture
+
+
+def _even_records(picture: Picture) -> NDArray[np.void]:
+    """Those of blocks that all have one size, with a `kind` and a `qp`."""
+    return picture.trees.cells[::2, ::2] if picture.trees else picture.records
+
+
+def block_qps(picture: Picture) -> NDArray[np.uint8]:
+    """By macroblock, or by 8x8 block of coding trees."""
+    return _even_records(picture)["qp"]
+
+
+def quantised_qps(picture: Picture) -> NDArray[np.uint8]:
+    """The same, without the blocks of raw samples."""
+    return block_qps(picture)[_even_records(picture)["kind"] != KIND_NAMES.index("pcm")]
+
+
+def macroblock_qps(picture: Picture) -> NDArray[np.uint8]:
+    """Of each macroblock's place: that of its first block."""
+    return block_qps(picture)[::2, ::2] if picture.trees else block_qps(picture)
+
+
+def block_bits(picture: Picture) -> NDArray[np.float64]:
+    """By class. SAO counts among the modes."""
+    blocks = picture.trees.coding_units if picture.trees else picture.records.ravel()
+    bits = blocks["bits"].sum(axis=0, dtype=np.float64)
+    if picture.trees:
+        bits[1] += picture.trees.ctus["sao_bits"].sum(dtype=np.float64)
+    return bits
+
+
+def largest_macroblock(picture: Picture) -> float:
+    """The most bits that any block takes for each 16x16 pixels."""
+    if not picture.trees:
+        return float(picture.records["bits"].sum(axis=-1).max())
+    units = picture.trees.coding_units
+    return float((units["bits"].sum(axis=-1) * 256 / 4.0 ** units["log2_size"]).max())

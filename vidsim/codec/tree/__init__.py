@@ -1,0 +1,1 @@
+"""Mode decision and reconstruction for coding trees, as decision/ is for macroblocks."""

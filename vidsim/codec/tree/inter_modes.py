@@ -1,0 +1,178 @@
+"""A node's inter candidates: skip, merge, and searched motion for each way to partition it."""
+
+from cython import NULL, address, bint, declare, float as cfloat, int as cint, pointer, sizeof, void
+from cython.cimports.libc.math import INFINITY
+from cython.cimports.libc.string import memset
+from cython.cimports.vidsim.codec.tree.part_search import PartSearch
+from cython.cimports.vidsim.codec.tree.residual import TreeResidual
+from cython.cimports.vidsim.core.coding_tree import (
+    PART_2NX2N,
+    PART_NXN,
+    CodingUnit,
+    Motion,
+    PredictionUnit,
+    cell_of,
+    part_area,
+    part_count,
+    same_motion,
+)
+from cython.cimports.vidsim.core.macroblock import INTER, SKIP
+from cython.cimports.vidsim.core.native import Native
+from cython.cimports.vidsim.tools.entropy.sink import BIT
+from cython.cimports.vidsim.tools.motion.state import MAX_COST
+
+from vidsim.core.keys import Tools
+
+
+class TreeInterModes(Native):
+    def __init__(self, tools: Tools, residual: TreeResidual) -> None:
+        self.residual, self.rdo, self.syntax = residual, residual.rdo, residual.syntax
+        self.search, self.has_skip = PartSearch(tools, self.rdo), tools.motion.skip
+        self.prediction = residual.reconstruction.inter
+
+    def set_merge(self, unit: pointer[CodingUnit], part: cint, merge_idx: cint) -> void:
+        memset(unit.parts + part, 0, sizeof(PredictionUnit))
+        unit.parts[part].motion, unit.parts[part].merge_idx = (
+            self.merges.motion[merge_idx],
+            merge_idx,
+        )
+
+    def is_new_merge(self, merge_idx: cint) -> bint:
+        motion = self.merges.motion + merge_idx
+        for earlier in range(merge_idx):
+            if same_motion(motion, self.merges.motion + earlier):
+                return False
+        return self.search.allows(motion)
+
+    def rank_merges(self, unit: pointer[CodingUnit], part: cint) -> void:
+        """The best one's luma prediction is left in the spare buffer."""
+        merges = address(self.merges)
+        self.search.enter(unit, part)
+        self.syntax.merge_candidates(merges.motion)
+        merges.count = 0
+        for merge_idx in range(self.syntax.merge_count):
+            if not self.is_new_merge(merge_idx):
+                continue
+            self.set_merge(unit, part, merge_idx)
+            self.search.predict(merges.motion + merge_idx)
+            cost = self.rdo.estimate(self.search.area)
+            cost, place = (
+                cost + self.rdo.rate_cost(self.syntax.count_part(unit, part)),
+                merges.count,
+            )
+            while place and cost < merges.costs[place - 1]:
+                merges.order[place], merges.costs[place] = (
+                    merges.order[place - 1],
+                    merges.costs[place - 1],
+                )
+                place -= 1
+            merges.order[place], merges.costs[place], merges.count = (
+                merge_idx,
+                cost,
+                merges.count + 1,
+            )
+            if not place:
+                self.rdo.swap_spare()
+
+    def best_merge(self) -> pointer[Motion]:
+        return self.merges.motion + self.merges.order[0] if self.merges.count else NULL
+
+    def is_promising(self, estimate: cint) -> bint:
+        node = self.rdo.node
+        node.least = min(node.least, estimate)
+        return node.best.cost == INFINITY or estimate <= node.least * (
+            self.rdo.effort.margin / 100.0
+        )
+
+    def estimate_merges(self) -> void:
+        self.rank_merges(self.rdo.start(INTER, PART_2NX2N), 0)
+        self.rdo.node.least = self.merges.costs[0] if self.merges.count else MAX_COST
+
+    def scout(self) -> void:
+        """Find rough vectors for the node's quarters to start from."""
+        self.search.enter(self.rdo.start(INTER, PART_2NX2N), 0)
+        self.search.scout()
+
+    def try_merges(self) -> void:
+        """After `estimate_merges`."""
+        self.rdo.swap_spare()
+        for i in range(min(self.merges.count, self.rdo.effort.merge_trials)):
+            if self.is_promising(self.merges.costs[i]):
+                self.set_merge(self.rdo.start(INTER, PART_2NX2N), 0, self.merges.order[i])
+                self.code_trial(i == 0)
+
+    def try_whole(self) -> void:
+        """After `try_merges`."""
+        unit = self.rdo.start(INTER, PART_2NX2N)
+        self.search.enter(unit, 0)
+        if self.rdo.node.decided == 4:
+            self.references_of_part(self.rdo.node.references)
+        estimate = self.search.find(self.rdo.node.references, self.best_merge())
+        unit.parts[0] = self.search.best
+        merges = address(self.merges)
+        for i in range(min(merges.count, self.rdo.effort.merge_trials) if self.has_skip else 0):
+            if same_motion(address(unit.parts[0].motion), merges.motion + merges.order[i]):
+                return
+        if self.is_promising(estimate):
+            self.code_trial(False)
+
+    def references_of_part(self, references: pointer[cint]) -> void:
+        """Those that the quarters under a part chose or, without them, the node's."""
+        node, area = self.rdo.node, self.search.area
+        references[0], references[1] = node.references[0], node.references[1]
+        for ref_list in range(2 if node.decided == 4 else 0):
+            chosen: cint = 0
+            for i in range(2):
+                x, y = (
+                    area.x + (1 + 2 * i) * area.width // 4,
+                    area.y + (1 + 2 * i) * area.height // 4,
+                )
+                ref_idx = cell_of(self.rdo.trees, x, y).motion.ref_idx[ref_list]
+                chosen |= 1 << ref_idx if ref_idx >= 0 else 0
+            references[ref_list] = chosen or 1
+
+    def try_parts(self, part_mode: cint) -> cint:
+        """Return the estimated cost."""
+        references, unit = declare(cint[2]), self.rdo.start(INTER, part_mode)
+        estimate = self.rdo.rate_cost((4 if part_mode > PART_NXN else 2) * BIT)
+        for part in range(2):
+            self.rank_merges(unit, part)
+            self.references_of_part(references)
+            cost = self.search.find(references, self.best_merge())
+            unit.parts[part] = self.search.best
+            if self.merges.count and self.merges.costs[0] <= cost:
+                cost = self.merges.costs[0]
+                self.set_merge(unit, part, self.merges.order[0])
+            estimate += cost
+            if estimate > self.rdo.node.least * (self.rdo.effort.margin / 100.0):
+                return estimate if part else MAX_COST
+        self.is_promising(estimate)
+        self.code_trial(False)
+        return estimate
+
+    def code_trial(self, has_luma: bint) -> void:
+        """Predict the trial, and offer it with its residual or without, whichever costs less."""
+        node = self.rdo.node
+        unit, transforms = address(node.trial.unit), address(node.trial.transforms)
+        for part in range(part_count(unit.part_mode)):
+            for chroma in range(1 if has_luma else 0, 2):
+                motion = address(unit.parts[part].motion)
+                self.prediction.predict(node.trial.pixels, motion, chroma, part_area(unit, part))
+        is_merged: bint = unit.part_mode == PART_2NX2N and unit.parts[0].merge_idx >= 0
+        bare_kind: cint = SKIP if is_merged else INTER
+        unit.kind = bare_kind
+        bare: cfloat = self.syntax.count_unit(unit, transforms)
+        if bare >= node.best.cost:
+            return
+        bare += (
+            self.rdo.error(0, node.square)
+            + self.rdo.error(1, node.square)
+            + self.rdo.error(2, node.square)
+        )
+        bare = INFINITY if is_merged and not self.has_skip else bare
+        unit.kind = INTER
+        coded = self.residual.code_luma(node.square, self.rdo.effort.transform_splits).blocks
+        coded += self.residual.finish()
+        if not unit.has_levels or bare <= coded:
+            unit.kind, unit.has_levels, coded = bare_kind, False, bare
+        self.rdo.offer(coded)

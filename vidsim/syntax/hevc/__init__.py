@@ -1,0 +1,1 @@
+"""HEVC's Main profile. Clause numbers are those of H.265."""
