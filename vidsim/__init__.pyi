@@ -17,7 +17,7 @@ from .codec.coded_picture import PictureResult as PictureResult
 from .codec.decoder import decode as decode
 from .codec.profiles import load_profile as load_profile
 from .codec.results import Encoding as Encoding
-from .codec.trace import PictureTrace as PictureTrace
+from .codec.trace.pictures import PictureTrace as PictureTrace
 from .core.profile import Profile as Profile
 from .course.bilevel import bit_planes as bit_planes, fax_modes as fax_modes
 from .course.image_coding import (

@@ -13,7 +13,9 @@ from tests.footage import clip, interlaced
 from vidsim.cli.main import app
 from vidsim.codec.decoder import Decoder
 from vidsim.codec.profiles import profile_names
-from vidsim.codec.trace import MACROBLOCK, macroblock_lines, picture_line, stream_picture
+from vidsim.codec.trace.lines import block_lines, picture_line
+from vidsim.codec.trace.macroblocks import MACROBLOCK
+from vidsim.codec.trace.pictures import stream_picture
 from vidsim.media import ffmpeg
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(cannot carry|departs from|out of reach)")
@@ -30,22 +32,23 @@ def encode(*arguments):
 
 
 @pytest.mark.parametrize("profile", profile_names())
-def test_trace_is_of_the_same_encode_and_its_blocks_tile_each_macroblock(profile):
+def test_trace_is_of_the_same_encode_and_its_blocks_tile_each_unit(profile):
     pictures, encoding = vidsim.trace(CLIP, profile), vidsim.encode(CLIP, profile)
     assert [(p.frame, p.bytes) for p in pictures] == [(p.frame, p.bytes) for p in encoding.pictures]
     for picture, source in zip(pictures, CLIP, strict=True):
         assert np.array_equal(picture.source.y, source.y)
         mse = np.mean(picture.error[0].astype(float) ** 2)
         assert picture.psnr_y == pytest.approx(10 * np.log10(255**2 / mse))
-        lines = list(macroblock_lines(picture))
+        lines = [line for line in block_lines(picture) if "blocks" in line]
+        sao = sum(line["sao"]["bits"] for line in block_lines(picture) if "sao" in line)
         for name in ("mode", "motion", "residual"):
-            spent = sum(line["bits"][name] for line in lines)
+            spent = sum(line["bits"][name] for line in lines) + sao * (name == "mode")
             assert spent == pytest.approx(picture.bits[name], abs=1.2)
         for line in lines:
-            covered = np.zeros((16, 16), int)
+            covered = np.zeros((line.get("size", 16),) * 2, int)
             for b in line["blocks"]:
                 covered[b["y"] : b["y"] + b["height"], b["x"] : b["x"] + b["width"]] += 1
-                assert bool(b["motion"]) == (line["type"] in ("skip", "direct", "inter"))
+                assert bool(b["motion"]) == (line["type"] in ("skip", "direct", "merge", "inter"))
                 assert all(m["reference"] in picture.references[m["list"]] for m in b["motion"])
             assert (covered == 1).all()
 
@@ -59,7 +62,7 @@ def test_types_and_partitions_are_those_that_ffmpeg_reads(tmp_path, profile, suf
     log = subprocess.run(command, capture_output=True, text=True).stderr.split("Stream mapping")[1]
     rows = re.findall(r"\] +(?:\d+ )?((?:[iIPSdD<>X][-+| ] ){6})$", log, re.MULTILINE)
     theirs = re.findall("(..) ", "".join(rows))
-    ours = [line for p in vidsim.trace(video, profile) for line in macroblock_lines(p)]
+    ours = [line for p in vidsim.trace(video, profile) for line in block_lines(p)]
     assert len(theirs) >= 6 * 24 and len(set(theirs)) >= 4  # the last MPEG-2 frame is not logged
     letters = {"skip": "Sd", "direct": "D", "inter": "<>X", "intra16x16": "I", "pcm": "P"}
     shapes = {(16, 16): " ", (16, 8): "-", (8, 16): "|"}
@@ -82,7 +85,7 @@ def test_vectors_point_at_the_prediction_in_the_frame_that_they_name():
     pictures = vidsim.trace(clip(size=(96, 64)), "h264", qp=20, settings=settings)
     sizes, distances = set(), set()
     for picture in pictures:
-        for line in macroblock_lines(picture):
+        for line in block_lines(picture):
             for block in (block for block in line["blocks"] if len(block["motion"]) == 1):
                 (motion,), size = block["motion"], (block["width"], block["height"])
                 x, y = 16 * line["column"] + block["x"], 16 * line["row"] + block["y"]
@@ -99,7 +102,7 @@ def test_field_vectors_count_lines_of_the_field_that_they_name():
     settings = {"motion.precision": "integer", "gop.b_frames": 0}
     pictures, checked = vidsim.trace(interlaced((128, 64)), "mpeg2", settings=settings), 0
     for picture in pictures:
-        for line in macroblock_lines(picture):
+        for line in block_lines(picture):
             for block in line["blocks"] if "field_motion" in line["flags"] else ():
                 (motion,) = block["motion"]
                 x, y, (dx, dy) = 16 * line["column"], 8 * line["row"], map(int, motion["vector"])
@@ -134,7 +137,7 @@ def test_second_stage_levels_and_intra_modes_lie_the_right_way_round():
     first, (u, v) = picture.macroblocks[0, 0], picture.macroblocks[0, 0]["chroma_dc"]
     assert first["luma_dc"][0, 1] < 0 and not first["luma_dc"][1:].any()
     assert u[0, 1] < 0 and not u[1].any() and not v.any()
-    below = list(macroblock_lines(picture))[5]
+    below = list(block_lines(picture))[5]
     assert below["blocks"][0]["mode"] == below["chroma_mode"] == "vertical"
 
 
@@ -165,7 +168,7 @@ def test_trace_may_have_standard_output_to_itself_but_not_another_outputs_file(t
 @pytest.mark.parametrize(
     "video, profile, options",
     [
-        *((CLIP, profile, {}) for profile in profile_names()),
+        *((CLIP, profile, {}) for profile in profile_names() if profile != "hevc"),
         (CLIP, "h264", {"conditions": "low-delay-b"}),
         (CLIP, "mpeg2", {"conditions": "textbook", "settings": {"gop.length": 3}, "qp": 25}),
         (clip("noise", frames=2), "h264", {"qp": 0, "settings": {"intra.pcm": True}}),

@@ -163,7 +163,7 @@ def test_a_clicked_macroblock_shows_the_numbers_of_the_trace(page, folder, frame
     press(page, "End" if frame else "Home")
     for index in (dearest, 0, 34):
         click_macroblock(page, index % 7, index // 7, SIZE)
-        shown = page.locator(".macroblock").evaluate_all(DETAILS)
+        shown = page.locator(".unit").evaluate_all(DETAILS)
         for details, mb in zip(shown, (side[index] for side in sides), strict=True):
             assert details["title"] == f"Macroblock {mb['column']}, {mb['row']}"
             assert details["type"].lower().replace(" ", "").replace("×", "x") == mb["type"]
@@ -187,10 +187,10 @@ def test_zoom_keeps_the_place_under_the_pointer_and_a_drag_selects_nothing(page)
     page.mouse.move(x - 16 * int(page.text_content("#fit")[:-1]) / 100, y)  # one macroblock
     page.mouse.up()
     settle(page)
-    assert page.text_content(".macroblock h2") == "Macroblock 2, 1"
+    assert page.text_content(".unit h2") == "Macroblock 2, 1"
     page.mouse.click(x, y)
     press(page, "Shift+ArrowDown", "0")
-    assert page.text_content(".macroblock h2") == "Macroblock 3, 2"
+    assert page.text_content(".unit h2") == "Macroblock 3, 2"
     assert page.text_content("#fit") == fitted
 
 
@@ -230,7 +230,7 @@ def test_a_vsim_file_shows_its_own_samples_and_bits_and_no_source(page, tmp_path
         press(page, key)
         assert np.array_equal(pixels(page, "view")[..., 0], getattr(picture, view).y)
     click_macroblock(page, 3, 2, SIZE)
-    (details,) = page.locator(".macroblock").evaluate_all(DETAILS)
+    (details,) = page.locator(".unit").evaluate_all(DETAILS)
     assert list(details["bits"].values()) == pytest.approx(
         picture.macroblocks["bits"][2, 3, 1:], abs=0.05
     )
@@ -242,7 +242,7 @@ def test_a_vsim_file_shows_its_own_samples_and_bits_and_no_source(page, tmp_path
 def test_the_page_fits_and_works_at_each_width(browser, folder, width):
     load(page := watched_page(browser, width, 768), folder / "page.html")
     click_macroblock(page, 2, 1, SIZE)
-    assert page.locator(".macroblock h2").first.inner_text() == "Macroblock 2, 1"
+    assert page.locator(".unit h2").first.inner_text() == "Macroblock 2, 1"
     page.click("#next")
     press(page, "3", "b")
     assert shown_frame(page) == 1 and overflow(page) == 0

@@ -45,7 +45,7 @@ def encode_to_files(
     run.for_viewing |= files.recon is not None
     with ExitStack() as stack:
         if (trace := files.trace) is not None:
-            from vidsim.codec.trace import write_trace
+            from vidsim.codec.trace.lines import write_trace
 
             if same_output(trace, files.stream) or same_output(trace, files.recon):
                 raise VidsimError(

@@ -14,7 +14,7 @@ from vidsim.api.reception import Link, make_link, receive
 from vidsim.codec.decoder import Decoder, decode
 from vidsim.codec.profiles import load_profile
 from vidsim.codec.results import Encoding
-from vidsim.codec.trace import Traced, stream_picture, watch
+from vidsim.codec.trace.pictures import Traced, stream_picture, watch
 from vidsim.core.profile import Profile
 from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
@@ -24,7 +24,13 @@ from vidsim.metrics.rate import kbps
 from vidsim.report.inspector.inline import InlinePage
 from vidsim.report.inspector.output import Request, write
 from vidsim.report.inspector.recording import Recording, too_large
-from vidsim.report.inspector.views import AFTER_CHANNEL, CHANNEL_VIEWS, SOURCELESS_VIEWS, Display
+from vidsim.report.inspector.views import (
+    AFTER_CHANNEL,
+    CHANNEL_VIEWS,
+    SOURCELESS_VIEWS,
+    Display,
+    check_overlays,
+)
 from vidsim.support.output import StrPath, check_output
 from vidsim.support.progress import progress, progress_bar
 from vidsim.syntax.vsim.container import MAGIC
@@ -130,6 +136,7 @@ def _record(
     with_tag_notices: bool = True,
 ) -> list[Recording]:
     runs = [side.settings.prepare(video) for side in encodes]
+    check_overlays(request.display, any(run.profile.tree.size for run in runs))
     if len(runs) > 1 and not video.repeatable:
         raise VidsimError("Two encodes cannot read a pipe twice. Save the clip to a file first.")
     if video.frame_count:
@@ -166,6 +173,7 @@ def inspect_stream(
             f"The view {request.display.view} needs the source, and {path} holds only the coded "
             f"pictures. Choose {' or '.join(SOURCELESS_VIEWS)}, or inspect the original clip."
         )
+    check_overlays(request.display, has_trees=False)
     if any(frame not in part for frame in request.named_frames):
         raise VidsimError(
             "A stream's frames keep their numbers, and --start and --frames leave out some that "

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from vidsim.api.channel import make_channel, transmit
 from vidsim.codec.decoder import find_concealment
 from vidsim.codec.standard_streams import BY_FFMPEG
-from vidsim.codec.trace import PictureTrace
+from vidsim.codec.trace.pictures import PictureTrace
 from vidsim.errors import VidsimError, suggest
 from vidsim.metrics.psnr import psnr, squared_error
 from vidsim.report.inspector.recording import Reception, Recording

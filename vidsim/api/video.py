@@ -10,7 +10,7 @@ from vidsim.codec.profiles import load_profile
 from vidsim.codec.resolve import resolve
 from vidsim.codec.results import Encoding
 from vidsim.codec.run import EncodeRun
-from vidsim.codec.trace import PictureTrace, watch
+from vidsim.codec.trace.pictures import PictureTrace, watch
 from vidsim.core.profile import Profile
 from vidsim.media.open import Source, open_video
 from vidsim.support.output import StrPath

@@ -38,7 +38,9 @@ def encode(
         "--output -o STREAM", "Its suffix picks the syntax, or .mp4, .mkv or .avi a container."
     ),
     recon: str | None = flag("--recon FILE.y4m", "Write the reconstruction too."),
-    trace: str | None = flag("--trace FILE.jsonl", "Write a line for each picture and macroblock."),
+    trace: str | None = flag(
+        "--trace FILE.jsonl", "Write a line for each picture, and each macroblock or coding unit."
+    ),
     verify: bool = flag(
         "--verify", "Decode the stream and compare it with the reconstruction.", default=False
     ),

@@ -90,7 +90,8 @@ def inspect(
         "--view NAME", "source, prediction, residual, reconstruction, error, received or drift."
     ),
     overlays: list[str] | None = flag(
-        "--overlay NAMES", "type, bits or quantiser; partitions; vectors; slices."
+        "--overlay NAMES",
+        "type, bits, quantiser or sao; tree; partitions; transforms; vectors; slices.",
     ),
     vector_scale: int = flag(
         "--vector-scale 1|2|4|8", "Draw vectors this many times as long.", default=1

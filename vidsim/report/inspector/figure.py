@@ -5,7 +5,7 @@ import tempfile
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import accumulate, chain
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from vidsim.codec.trace import PictureTrace
+from vidsim.codec.trace.pictures import PictureTrace
 from vidsim.media import ffmpeg
 from vidsim.media.frame import Frame
 from vidsim.report.inspector.panel import ShownPicture, draw_panel
@@ -28,11 +28,17 @@ _FONTS = {"heading": (11, "bold"), "title": (9.5, "normal"), "note": (8, "normal
 _SHEET_PANEL, _LARGE_PANEL = 3.52, 5.5  # at 200 and 128 dots an inch, twice the width of CIF
 _SHEET_DPI, _ANIMATION_DPI, _FIGURE_DPI = 200, 128, 256
 _OVERLAY_PANELS = [
-    ("Macroblock type", Display(overlays=("type",))),
+    ("Block type", Display(overlays=("type",))),
     ("Partitions", Display(overlays=("partitions",))),
     ("Vectors", Display(overlays=("vectors",))),
     ("Bits", Display(overlays=("bits",))),
     ("Quantiser", Display(overlays=("quantiser",))),
+]
+_TREE_PANELS = [
+    ("Coding tree", Display(overlays=("tree", "partitions"))),
+    ("Transform blocks", Display(overlays=("transforms",))),
+    ("SAO of luma", Display(overlays=("sao",))),
+    ("Slices", Display(overlays=("slices",))),
 ]
 # A palette for each frame keeps FFmpeg from holding the whole animation.
 _GIF = "split[a][b];[a]palettegen=stats_mode=single[p];[b][p]paletteuse=new=1:dither=none"
@@ -166,21 +172,22 @@ def _view_panel(view: str, display: Display) -> tuple[str, Display]:
 
 
 def _sheet(pictures: Sequence[ShownPicture], display: Display) -> Figure:
-    """Two rows of panels for each side."""
-    panels = [*(_view_panel(view, display) for view in pictures[0].encode.views), *_OVERLAY_PANELS]
-    columns = -(-len(panels) // 2)
+    """Two rows of panels for each side, and a third for coding trees."""
+    common = [*(_view_panel(view, display) for view in pictures[0].encode.views), *_OVERLAY_PANELS]
+    columns = -(-len(common) // 2)
     layout = _Layout(pictures[0], _SHEET_PANEL, columns)
     notes, above = _notes(pictures, columns * layout.column)
-    each = above + 2 * layout.row
-    figure = Figure((layout.across, each * len(pictures)), _SHEET_DPI)
+    sides = [common + (_TREE_PANELS if shown.picture.trees else []) for shown in pictures]
+    tops = [0, *accumulate(above + -(-len(panels) // columns) * layout.row for panels in sides)]
+    figure = Figure((layout.across, tops[-1]), _SHEET_DPI)
     for index, shown in enumerate(pictures):
         encode = shown.encode
         clip = f"{encode.video.name} in " if encode.has_source else ""
         heading = f"{clip}{encode.label} ({encode.summary}): {_caption(shown)}"
-        layout.heading(figure, 0, index * each, heading, notes[index])
-        for place, (title, preset) in enumerate(panels):
+        layout.heading(figure, 0, tops[index], heading, notes[index])
+        for place, (title, preset) in enumerate(sides[index]):
             row, column = divmod(place, columns)
-            top = index * each + above + row * layout.row
+            top = tops[index] + above + row * layout.row
             layout.text(figure, column, top + _TITLE - 0.07, title, "title")
             scaled = replace(preset, vector_scale=display.vector_scale)
             layout.panel(figure, column, top, shown, scaled)

@@ -10,15 +10,24 @@ from typing import Any, BinaryIO
 import numpy as np
 from jinja2 import StrictUndefined, Template
 
-from vidsim.codec.trace import PictureTrace, Traced, macroblock_lines, picture_line
+from vidsim.codec.trace.lines import picture_line
+from vidsim.codec.trace.pictures import PictureTrace, Traced
+from vidsim.codec.trace.tree_lines import ctu_lines
 from vidsim.media.colour import ycbcr_to_rgb_matrix
 from vidsim.media.frame import Frame
 from vidsim.report.inspector import views
 from vidsim.report.inspector.recording import Recording, too_large
+from vidsim.report.inspector.units import (
+    luma_transforms,
+    reference_shares,
+    slice_units,
+    unit_grid,
+    units_of,
+)
 
 MAX_PAGE_BYTES = 250_000_000
 TEMPLATES = Path(__file__).with_name("templates")
-SCRIPTS = ("data", "views", "overlays", "stage", "timeline", "details", "main")
+SCRIPTS = ("data", "views", "overlays", "legend", "stage", "timeline", "details", "main")
 
 
 def write_page(
@@ -58,6 +67,7 @@ def _description(encodes: Sequence[Recording]) -> dict[str, Any]:
         "toRgb": ycbcr_to_rgb_matrix(video.format.full_range, video.format.matrix).tolist(),
         "origin": encodes[0].origin,
         "views": encodes[0].views,
+        "hiddenOverlays": () if any(one.tree_size for one in encodes) else views.TREE_OVERLAYS,
         "palette": views.page_palette(),
         "sides": [
             {
@@ -67,7 +77,8 @@ def _description(encodes: Sequence[Recording]) -> dict[str, Any]:
                 "syntax": encode.syntax,
                 "listNames": encode.list_names,
                 "typeLabels": views.type_labels(encode.list_names),
-                "columns": encode.pictures[0].macroblocks.shape[1],
+                "treeSize": encode.tree_size,
+                "grid": _grid(encode.pictures[0]),
                 "qpRange": encode.qp_range,
                 "pictures": [_picture(encode, picture) for picture in encode.pictures],
             }
@@ -76,25 +87,27 @@ def _description(encodes: Sequence[Recording]) -> dict[str, Any]:
     }
 
 
+def _grid(picture: Traced) -> dict[str, int]:
+    units, side = unit_grid(picture)
+    return {"side": side, "columns": units.shape[1], "rows": len(units)}
+
+
 def _picture(encode: Recording, picture: Traced) -> dict[str, Any]:
-    line = picture_line(picture) | {"uses": _uses(picture)}
-    line |= {"slices": int(picture.macroblocks["slice"].max()) + 1, "hit": []}
+    line, units = picture_line(picture) | {"uses": _uses(picture)}, slice_units(picture)
+    line |= {"slices": int(units["slice"].max()) + 1, "hit": []}
     if reception := encode.received.get(picture.frame):
         drift = reception.frame.y.astype(np.int32) - picture.reconstruction.y
         line |= {"hit": reception.hit, "received_psnr": reception.psnr_y}
         line |= {"drift": float(np.sqrt(np.mean(drift**2))), "drifted": float(np.mean(drift != 0))}
-    return line | {"lost": int(encode.lost(picture).sum())}
+    return line | {"lost": int(encode.lost(picture, units).sum())}
 
 
 def _uses(picture: Traced) -> list[dict[str, Any]]:
-    """For each reference that is used, the share of the picture that predicts from it."""
-    uses = []
-    for ref_list in range(2):
-        cells = picture.macroblocks["reference"][:, :, ref_list]
-        frames, counts = np.unique(cells[cells >= 0], return_counts=True)
-        for frame, count in zip(frames.tolist(), counts.tolist(), strict=True):
-            uses.append({"list": ref_list, "frame": frame, "share": count / cells.size})
-    return uses
+    return [
+        {"list": ref_list, "frame": frame, "share": share}
+        for ref_list in range(2)
+        for frame, share in reference_shares(picture, ref_list).items()
+    ]
 
 
 def _packets(
@@ -127,8 +140,10 @@ def _frame_data(
         yield f"prediction-{index}", (_samples(picture.prediction) - reconstruction).tobytes()
         if reception := encodes[index].received.get(picture.frame):
             yield f"received-{index}", (_samples(reception.frame) - reconstruction).tobytes()
-        lines = list(macroblock_lines(picture))
-        yield f"macroblocks-{index}", json.dumps(lines, separators=(",", ":")).encode()
+        ctus = list(ctu_lines(picture.frame, picture.trees)) if picture.trees else []
+        lines = {"units": units_of(picture), "ctus": ctus}
+        yield f"lines-{index}", json.dumps(lines, separators=(",", ":")).encode()
+        yield f"transforms-{index}", luma_transforms(picture).tobytes()
 
 
 def _samples(frame: Frame) -> np.ndarray:

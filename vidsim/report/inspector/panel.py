@@ -1,6 +1,6 @@
 """One view of one picture with its overlays, drawn by matplotlib as the page draws it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,19 +9,21 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import FuncNorm, Normalize
+from matplotlib.colors import FuncNorm, Normalize, to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-from vidsim.codec.trace import Line, Traced, macroblock_lines
+from vidsim.codec.trace.common import Line
+from vidsim.codec.trace.pictures import Traced
+from vidsim.codec.trace.trees import TreeTrace
 from vidsim.media.frame import frame_to_rgb
 from vidsim.report.inspector import views
 from vidsim.report.inspector.recording import Recording
+from vidsim.report.inspector.units import luma_transforms, unit_grid, units_of
 
 _DIMMED = 0.62  # brightness of a picture under overlays
-_HALO: list[Any] = [withStroke(linewidth=2.6, foreground="#222")]
 _DIFFERENCES = {
     "residual": "source − prediction, luma",
     "error": "source − reconstruction, luma",
@@ -48,10 +50,10 @@ class ShownPicture:
         """Every prediction block, with its place in the picture and its key in `views.TYPES`."""
         return [
             block
-            | {"x": 16 * mb["column"] + block["x"], "y": 16 * mb["row"] + block["y"]}
-            | {"type": _block_type(mb, block)}
-            for mb in macroblock_lines(self.picture)
-            for block in mb["blocks"]
+            | {"x": unit["x"] + block["x"], "y": unit["y"] + block["y"]}
+            | {"type": _block_type(unit, block)}
+            for unit in units_of(self.picture)
+            for block in unit["blocks"]
         ]
 
 
@@ -68,8 +70,9 @@ def draw_panel(axes: Axes, shown: ShownPicture, display: views.Display, legend: 
         handles += _draw_types(axes, shown)
     if "bits" in display.overlays or "quantiser" in display.overlays:
         scale = _draw_heat_map(axes, shown, "bits" in display.overlays)
-    if "partitions" in display.overlays:
-        _draw_partitions(axes, shown, weight, "k" if "type" in display.overlays else "w")
+    if "sao" in display.overlays:
+        handles += _draw_sao(axes, shown.picture.trees)
+    handles += _draw_edges(axes, shown, weight, display.overlays)
     if "vectors" in display.overlays:
         handles += _draw_vectors(axes, shown, weight, display.vector_scale)
     if "slices" in display.overlays:
@@ -103,28 +106,51 @@ def _draw_view(axes: Axes, shown: ShownPicture, display: views.Display) -> _Scal
     return None
 
 
-def _block_type(mb: Line, block: Line) -> str:
-    if mb["type"] != "inter":
-        return str(mb["type"])
+def _block_type(unit: Line, block: Line) -> str:
+    if "mode" in block:
+        return f"intra{block['width']}x{block['height']}"
+    if unit["type"] != "inter":
+        return str(unit["type"])
+    if "merge_index" in block:
+        return "merge"
     motion = block["motion"]
     return "bidirectional" if len(motion) == 2 else ("forward", "backward")[motion[0]["list"]]
 
 
-def _corners(block: Line) -> list[tuple[int, int]]:
-    x, y, width, height = (block[key] for key in ("x", "y", "width", "height"))
-    return [(x, y + height), (x, y), (x + width, y), (x + width, y + height)]
+_Area = tuple[int, int, int, int]  # x, y, width and height
+
+
+def _area(block: Line) -> _Area:
+    return block["x"], block["y"], block["width"], block["height"]
+
+
+def _corners(area: _Area) -> list[tuple[int, int]]:
+    x, y, width, height = area
+    return [(x, y + height), (x, y), (x + width, y), (x + width, y + height), (x, y + height)]
+
+
+def _fill(axes: Axes, areas: Iterable[_Area], colours: Any, alpha: float) -> None:
+    shapes = [_corners(area) for area in areas]
+    axes.add_collection(
+        PolyCollection(shapes, facecolors=colours, alpha=alpha, linewidths=0, antialiaseds=False)
+    )
+
+
+def _outline(axes: Axes, areas: Iterable[_Area], colour: Any, width: float) -> None:
+    """Of areas that tile the picture: each draws two edges, and its neighbours the others."""
+    edges = [_corners(area)[:3] for area in areas]
+    axes.add_collection(LineCollection(edges, colors=[colour], linewidths=width))
+
+
+def _line_key(colour: str, label: str, width: float = 1.5) -> Line2D:
+    halo: list[Any] = [withStroke(linewidth=width + 1.1, foreground="#222")]
+    return Line2D([], [], color=colour, label=label, linewidth=width, path_effects=halo)
 
 
 def _draw_types(axes: Axes, shown: ShownPicture) -> list[Patch]:
     blocks = [block for block in shown.blocks if block.get("field") != "bottom"]
-    fills = PolyCollection(
-        [_corners(block) for block in blocks],
-        facecolors=[views.TYPES[block["type"]][1] for block in blocks],
-        alpha=views.FILL_OPACITY,
-        linewidths=0,
-        antialiaseds=False,
-    )
-    axes.add_collection(fills)
+    colours = [views.TYPES[block["type"]][1] for block in blocks]
+    _fill(axes, map(_area, blocks), colours, views.FILL_OPACITY)
     present = {block["type"] for block in blocks}
     return [
         Patch(color=views.TYPES[key][1], label=label)
@@ -134,46 +160,93 @@ def _draw_types(axes: Axes, shown: ShownPicture) -> list[Patch]:
 
 
 def _draw_heat_map(axes: Axes, shown: ShownPicture, bits: bool) -> _Scale:
-    macroblocks = shown.picture.macroblocks
+    grid = unit_grid(shown.picture)
     norm: Normalize
     ticks: Any
     if bits:
-        values, ticks = macroblocks["bits"].sum(axis=2), views.BITS_TICKS
+        values, ticks = grid.bit_density, views.BITS_TICKS
         norm = FuncNorm((np.log1p, np.expm1), 0, ticks[-1])
     else:
-        values, ticks = macroblocks["qp"], MaxNLocator(8, integer=True)
+        values, ticks = grid.units["qp"], MaxNLocator(8, integer=True)
         norm = Normalize(*shown.encode.qp_range)
     colours = ScalarMappable(norm, views.RAMPS["bits" if bits else "quantiser"])
     axes.imshow(
         colours.to_rgba(values, views.FILL_OPACITY),
-        extent=(0, 16 * values.shape[1], 16 * len(values), 0),
+        extent=(0, grid.side * values.shape[1], grid.side * len(values), 0),
         interpolation="nearest",
         aspect="auto",
     )
-    return colours, "bits in a macroblock" if bits else "quantiser", ticks
+    label = "bits for each 16×16 pixels" if shown.picture.trees else "bits in a macroblock"
+    return colours, label if bits else "quantiser", ticks
 
 
-def _draw_partitions(axes: Axes, shown: ShownPicture, weight: float, colour: str) -> None:
-    edges = [_corners(block)[:3] for block in shown.blocks]  # a neighbour draws the other two
-    axes.add_collection(LineCollection(edges, colors=colour, linewidths=0.6 * weight, alpha=0.7))
+def _ctu_areas(trees: TreeTrace) -> list[_Area]:
+    size = trees.size
+    return [(size * x, size * y, size, size) for y, x in np.ndindex(trees.ctus.shape)]
 
 
-def _borders(labels: np.ndarray) -> list[list[tuple[int, int]]]:
-    """The macroblock edges at which the label changes."""
+def _draw_sao(axes: Axes, trees: TreeTrace | None) -> list[Patch]:
+    """Of luma."""
+    if not trees:
+        return [Patch(color="none", label="Macroblocks have no SAO")]
+    luma = (trees.ctus[name][..., 0].ravel().tolist() for name in ("sao_type", "sao_edge_class"))
+    keys = [f"edge{edge}" if kind == "edge" else kind for kind, edge in zip(*luma, strict=True)]
+    _fill(axes, _ctu_areas(trees), [views.SAO_TYPES[key][1] for key in keys], views.FILL_OPACITY)
+    styles = (style for key, style in views.SAO_TYPES.items() if key in keys)
+    return [Patch(color=colour, label=label) for label, colour in styles]
+
+
+def _draw_edges(
+    axes: Axes, shown: ShownPicture, weight: float, overlays: tuple[str, ...]
+) -> list[Any]:
+    """Those of transform blocks, partitions and the coding tree, each over the one before."""
+    trees = shown.picture.trees if "tree" in overlays else None
+    plain = "k" if "type" in overlays else "w"
+    tints = not set(overlays) & set(views.FILLS)  # a tint would falsify a fill's legend
+    handles = _draw_transforms(axes, shown, weight, tints) if "transforms" in overlays else []
+    if "partitions" in overlays:
+        colour = views.PARTITION_COLOUR if trees else to_rgba(plain, 0.7)
+        _outline(axes, map(_area, shown.blocks), colour, (0.7 if trees else 0.6) * weight)
+        handles += [_line_key(views.PARTITION_COLOUR, "Partition")] if trees else []
+    if trees:
+        units = [(x, y, size, size) for x, y, size in trees.units[["x", "y", "size"]].tolist()]
+        _outline(axes, units, plain, 0.7 * weight)
+        _outline(axes, _ctu_areas(trees), plain, 2 * weight)
+        handles += [_line_key(plain, "Coding unit", 1), _line_key(plain, "CTU", 2.5)]
+    return handles
+
+
+def _draw_transforms(axes: Axes, shown: ShownPicture, weight: float, tints: bool) -> list[Any]:
+    cells, colour = luma_transforms(shown.picture), views.TRANSFORM_COLOUR
+    rows, columns = np.nonzero(cells[..., 0])
+    blocks = np.c_[4 * columns, 4 * rows, cells[rows, columns]]
+    edges = [_corners(area) for area in blocks[:, :4].tolist()]
+    axes.add_collection(LineCollection(edges, colors=colour, linewidths=0.5 * weight))
+    handles: list[Any] = [_line_key(colour, "Luma transform")]
+    if tints:
+        _fill(axes, blocks[blocks[:, 4] > 0, :4].tolist(), colour, views.CODED_OPACITY)
+        handles.append(Patch(color=colour, alpha=2 * views.CODED_OPACITY, label="With levels"))
+    return handles
+
+
+def _borders(labels: np.ndarray, side: int) -> list[np.ndarray]:
+    """The edges, between squares of `side` pixels, at which the label changes."""
     across = np.argwhere(labels[1:] != labels[:-1]).tolist()
     down = np.argwhere(labels[:, 1:] != labels[:, :-1]).tolist()
-    edges = [[(16 * x, 16 * y + 16), (16 * x + 16, 16 * y + 16)] for y, x in across]
-    return edges + [[(16 * x + 16, 16 * y), (16 * x + 16, 16 * y + 16)] for y, x in down]
+    edges = [[(x, y + 1), (x + 1, y + 1)] for y, x in across]
+    return list(side * np.array(edges + [[(x + 1, y), (x + 1, y + 1)] for y, x in down]))
 
 
 def _draw_slices(axes: Axes, shown: ShownPicture, weight: float) -> list[Line2D]:
     """Lost slices are only outlined, so that their concealment can be seen."""
-    lost, colour = shown.encode.lost(shown.picture), views.SLICE_COLOUR
-    edges = _borders(shown.picture.macroblocks["slice"])
-    axes.add_collection(LineCollection(edges, colors=colour, linewidths=0.6 * weight, alpha=0.6))
-    handles = [Line2D([], [], color=colour, label="Slice edge", path_effects=_HALO)]
+    units, side = unit_grid(shown.picture)
+    lost, colour = shown.encode.lost(shown.picture, units), views.SLICE_COLOUR
+    edges = _borders(units["slice"], side)
+    width = (2 if shown.picture.trees else 0.6) * weight  # trees have few slices
+    axes.add_collection(LineCollection(edges, colors=colour, linewidths=width, alpha=0.6))
+    handles = [_line_key(colour, "Slice edge")]
     if lost.any():
-        outline = np.array(_borders(np.pad(lost, 1))) - 16
+        outline = np.array(_borders(np.pad(lost, 1), side)) - side
         style: dict[str, Any] = {"colors": views.LOST_COLOUR, "linewidths": 2 * weight}
         axes.add_collection(LineCollection(list(outline), **style))
         handles.append(Line2D([], [], color=views.LOST_COLOUR, label="Lost"))
@@ -213,10 +286,10 @@ def _draw_vectors(axes: Axes, shown: ShownPicture, weight: float, stretch: int) 
             label = shown.encode.list_names[ref_list] + (
                 f" ×{stretch}" if stretch > 1 else " vector"
             )
-            handles.append(Line2D([], [], color=colour, label=label, path_effects=_HALO))
+            handles.append(_line_key(colour, label))
     if strokes := list(_intra_strokes(shown)):
         axes.add_collection(LineCollection(strokes, colors="w", linewidths=weight))
-        handles.append(Line2D([], [], color="w", label="Intra direction", path_effects=_HALO))
+        handles.append(_line_key("w", "Intra direction"))
     return handles
 
 

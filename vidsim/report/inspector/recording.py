@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vidsim.codec.trace import PictureTrace, Traced
+from vidsim.codec.trace.pictures import PictureTrace, Traced
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame
 from vidsim.media.video import Video
+from vidsim.report.inspector.units import unit_grid
 from vidsim.report.inspector.views import CHANNEL_VIEWS, SOURCELESS_VIEWS, VIEWS
 
 
@@ -40,11 +41,16 @@ class Recording:
         own = VIEWS if self.has_source else SOURCELESS_VIEWS
         return own + (CHANNEL_VIEWS if self.received else ())
 
-    def lost(self, picture: Traced) -> NDArray[np.bool_]:
-        """By macroblock."""
+    def lost(self, picture: Traced, units: NDArray[np.void]) -> NDArray[np.bool_]:
+        """Which of a picture's macroblocks, coding units or coding tree units were lost."""
         if self.received:
-            return np.isin(picture.macroblocks["slice"], self.received[picture.frame].hit)
-        return np.asarray(picture.macroblocks["type"] == "lost")
+            return np.isin(units["slice"], self.received[picture.frame].hit)
+        return np.zeros(units.shape, bool) if picture.trees else units["type"] == "lost"
+
+    @property
+    def tree_size(self) -> int:
+        """The side of a coding tree unit; 0 for macroblocks."""
+        return trees.size if (trees := self.pictures[0].trees) else 0
 
     @property
     def has_source(self) -> bool:
@@ -58,9 +64,9 @@ class Recording:
 
     @cached_property
     def qp_range(self) -> tuple[int, int]:
-        """The ends of the quantiser's colour scale. PCM macroblocks have no quantiser."""
-        every = (picture.macroblocks for picture in self.pictures)
-        used = [mbs["qp"][~np.isin(mbs["type"], ("pcm", "lost"))] for mbs in every]
+        """The ends of the quantiser's colour scale. PCM blocks have no quantiser."""
+        every = (unit_grid(picture).units for picture in self.pictures)
+        used = [units["qp"][~np.isin(units["type"], ("pcm", "lost"))] for units in every]
         low = min((int(qps.min()) for qps in used if qps.size), default=0)
         high = max((int(qps.max()) for qps in used if qps.size), default=0)
         return low, max(high, low + 6)  # so that one step is a small change of colour

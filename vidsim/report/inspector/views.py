@@ -12,24 +12,40 @@ VIEWS = ("source", "prediction", "residual", "reconstruction", "error")
 SOURCELESS_VIEWS = ("prediction", "reconstruction")  # all that a stream alone can give
 CHANNEL_VIEWS = ("received", "drift")  # after a channel
 ALL_VIEWS = VIEWS + CHANNEL_VIEWS
-FILLS = ("type", "bits", "quantiser")  # these colour the picture, so only one shows at a time
-LINES = ("partitions", "vectors", "slices")
+FILLS = ("type", "bits", "quantiser", "sao")  # these colour the picture, so one shows at a time
+LINES = ("tree", "partitions", "transforms", "vectors", "slices")
 OVERLAYS = FILLS + LINES
+TREE_OVERLAYS = ("sao", "tree")  # which macroblocks have nothing to show in
 
 # Warm for intra and cool for inter. An inter block goes by its direction.
 TYPES = {
     "skip": ("Skip", "#b9c0c9"),
     "direct": ("Direct", "#d77fc0"),
+    "merge": ("Merge", "#9b6bff"),
     "forward": ("Forward", "#1668dc"),
     "backward": ("Backward", "#00a572"),
     "bidirectional": ("Bidirectional", "#5fd0f5"),
     "intra": ("Intra", "#e8590c"),
+    "intra64x64": ("Intra 64×64", "#b09a5a"),
+    "intra32x32": ("Intra 32×32", "#fff3c4"),
     "intra16x16": ("Intra 16×16", "#f5e642"),
     "intra8x8": ("Intra 8×8", "#f59f00"),
     "intra4x4": ("Intra 4×4", "#d6281e"),
     "pcm": ("PCM", "#5c2d0c"),
     "lost": ("Lost", "#101010"),
 }
+# An edge offset goes by its class, which is the direction of the two neighbours that it compares.
+SAO_TYPES = {
+    "off": ("No SAO", "#30343b"),
+    "band": ("Band", "#f59f00"),
+    "edge0": ("Edge 0°", "#1668dc"),
+    "edge1": ("Edge 90°", "#00a572"),
+    "edge2": ("Edge 135°", "#d77fc0"),
+    "edge3": ("Edge 45°", "#5fd0f5"),
+}
+# Under the coding tree's white edges, partitions need a colour of their own.
+PARTITION_COLOUR, TRANSFORM_COLOUR = "#35c4ff", "#7dff5c"
+CODED_OPACITY = 0.25  # of the tint of a transform block that has levels
 SLICE_COLOUR, LOST_COLOUR = "#4dffd2", "#ff3b30"
 LIST_COLOURS = ("#ffe14d", "#ff7ad9")
 FILL_OPACITY = 0.62
@@ -49,6 +65,10 @@ INTRA_DIRECTIONS = {
     "vertical-left": (-1, 2),
     "horizontal-up": (2, -1),
 }
+# intraPredAngle of the modes 2 to 18 (H.265 8.4.4.2.6). Those up to 34 mirror them in the diagonal.
+_ANGLES = (32, 26, 21, 17, 13, 9, 5, 2, 0, -2, -5, -9, -13, -17, -21, -26, -32)
+INTRA_DIRECTIONS |= {f"angular{2 + i}": (32, -angle) for i, angle in enumerate(_ANGLES)}
+INTRA_DIRECTIONS |= {f"angular{34 - i}": (-angle, 32) for i, angle in enumerate(_ANGLES)}
 
 
 @dataclass(frozen=True)
@@ -56,7 +76,7 @@ class Display:
     """A view, with overlays on it."""
 
     view: str = "reconstruction"
-    overlays: tuple[str, ...] = ("partitions", "vectors")
+    overlays: tuple[str, ...] = ("tree", "partitions", "vectors")
     vector_scale: int = 1
     chosen: bool = False  # by the user; otherwise a figure shows every view and overlay
 
@@ -88,6 +108,16 @@ def choose_display(
     return Display(view, tuple(name for name in OVERLAYS if name in names), vector_scale, True)
 
 
+def check_overlays(display: Display, has_trees: bool) -> None:
+    """Refuse those that were asked for and that no side could show."""
+    for name in TREE_OVERLAYS if display.chosen and not has_trees else ():
+        if name in display.overlays:
+            raise VidsimError(
+                f"The overlay {name} needs coding trees, and these pictures have macroblocks. "
+                "Leave it out, or encode with -p hevc."
+            )
+
+
 def type_labels(list_names: tuple[str, str]) -> dict[str, str]:
     labels = {key: label for key, (label, _) in TYPES.items()}
     return labels | dict(zip(("forward", "backward"), list_names, strict=True))
@@ -100,6 +130,10 @@ def page_palette() -> dict[str, Any]:
     }
     return {
         "types": [[key, colour] for key, (_, colour) in TYPES.items()],
+        "saoTypes": [[key, *style] for key, style in SAO_TYPES.items()],
+        "partition": PARTITION_COLOUR,
+        "transform": TRANSFORM_COLOUR,
+        "codedOpacity": CODED_OPACITY,
         "lists": LIST_COLOURS,
         "slice": SLICE_COLOUR,
         "lost": LOST_COLOUR,

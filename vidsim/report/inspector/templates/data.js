@@ -29,8 +29,8 @@ async function unpack(frame) {
   for (let i = 1; i < base.length; i++) base[i] += base[i - 1];
   const source = clip.views.includes("source") ? base : null;
   return Promise.all(sides.map(async (side, index) => {
-    const [reconstruction, prediction, lines] = await Promise.all(
-      ["reconstruction", "prediction", "macroblocks"].map((name) => inflate(`${name}-${index}-${frame}`)),
+    const [reconstruction, prediction, lines, transforms] = await Promise.all(
+      ["reconstruction", "prediction", "lines", "transforms"].map((name) => inflate(`${name}-${index}-${frame}`)),
     );
     for (let i = 0; i < base.length; i++) {
       reconstruction[i] += base[i];
@@ -38,9 +38,22 @@ async function unpack(frame) {
     }
     const received = clip.views.includes("received") ? await inflate(`received-${index}-${frame}`) : null;
     received?.forEach((difference, i) => (received[i] = difference + reconstruction[i]));
-    const macroblocks = JSON.parse(new TextDecoder().decode(lines));
-    return { side, picture: pictureOf(side, frame), source, prediction, reconstruction, received, macroblocks };
+    const { units, ctus } = JSON.parse(new TextDecoder().decode(lines));
+    const blocks = { units, ctus, transforms, unitGrid: gridOf(units, side.grid) };
+    return { side, picture: pictureOf(side, frame), source, prediction, reconstruction, received, ...blocks };
   }));
+}
+
+// A unit is a macroblock or a coding unit. This gives the one in each square of the grid.
+function gridOf(units, { side, columns, rows }) {
+  const grid = new Array(columns * rows);
+  for (const unit of units) {
+    for (let y = unit.y; y < unit.y + unit.size; y += side) {
+      const first = (y / side) * columns + unit.x / side;
+      grid.fill(unit, first, first + unit.size / side);
+    }
+  }
+  return grid;
 }
 
 // Resolves to one subject for each side: a picture with its samples and its lines of the trace.
@@ -56,12 +69,16 @@ function sampleIndex(plane, x, y) {
   return plane.start + (y >> plane.shift) * plane.width + (x >> plane.shift);
 }
 
-function macroblockAt(subject, { column, row }) {
-  return subject.macroblocks[row * subject.side.columns + column];
+function unitAt({ unitGrid, side: { grid } }, { x, y }) {
+  return unitGrid[Math.floor(y / grid.side) * grid.columns + Math.floor(x / grid.side)];
 }
 
-function isLost({ picture }, mb) {
-  return mb.type === "lost" || picture.hit.includes(mb.slice);
+function ctuAt({ ctus, side: { treeSize } }, { x, y }) {
+  return ctus[Math.floor(y / treeSize) * (ctus.at(-1).column + 1) + Math.floor(x / treeSize)];
+}
+
+function isLost({ picture }, unit) {
+  return unit.type === "lost" || picture.hit.includes(unit.slice);
 }
 
 function totalBits(bits) {

@@ -1,4 +1,4 @@
-// The figures of the picture and of the selected macroblock.
+// The figures of the picture and of the selected macroblock or coding unit.
 
 const CLASS_COLOURS = { header: "#a0a9b6", mode: "#d77fc0", motion: "#ffe14d", residual: "#5fd0f5" };
 const FLAG_NAMES = {
@@ -22,7 +22,7 @@ function bitsByClass(bits, classes) {
   return [html("div", { class: "shares" }, shares), html("div", { class: "classes" }, figures)];
 }
 
-function pictureDetails({ picture, side, source }) {
+function pictureDetails({ picture, side, source, units }) {
   const from = (list) => picture.uses.filter((use) => use.list === list)
     .map((use) => `${use.frame}\u00a0(${percent(use.share)})`).join(", ") || "–";
   const badge = html("span", { class: "badge", style: `background: var(--${picture.type})` }, picture.type);
@@ -34,8 +34,9 @@ function pictureDetails({ picture, side, source }) {
       ["Mean quantiser", picture.qp.toFixed(1)],
       ["PSNR Y U V", source && [picture.psnr_y, picture.psnr_u, picture.psnr_v].map((db) => db.toFixed(1)).join(" ")],
       ["PSNR Y received", picture.received_psnr?.toFixed(1)],
+      ["Coding units", side.treeSize && decimal(units.length)],
       ["Slices", picture.slices > 1 && String(picture.slices)],
-      ["Macroblocks lost", picture.lost && String(picture.lost)],
+      [side.treeSize ? "CTUs lost" : "Macroblocks lost", picture.lost && String(picture.lost)],
       ["Drift", "drift" in picture && (picture.drift ? `RMS ${picture.drift.toFixed(1)}, in ${percent(picture.drifted)} of Y` : "none")],
       ["Bits", decimal(8 * picture.bytes)],
     ]),
@@ -45,28 +46,43 @@ function pictureDetails({ picture, side, source }) {
   );
 }
 
-function crops(subject, { column, row }, settings) {
-  const [x, y] = [16 * column, 16 * row];
-  const area = { x, y, width: Math.min(16, clip.width - x), height: Math.min(16, clip.height - y) };
+function crops(subject, { x, y, size }, settings) {
+  const area = { x, y, width: Math.min(size, clip.width - x), height: Math.min(size, clip.height - y) };
   return html("div", { class: "crops" }, clip.views.map((view) => html("figure", {},
     paintView(html("canvas", {}), subject, { ...settings, view }, area),
     html("figcaption", {}, CROP_NAMES[view] ?? view))));
 }
 
+function modeName(mode) {
+  return mode?.replace("angular", "angular ");
+}
+
 function blockTable({ blocks }) {
-  const predictionOf = (block) => block.mode ?? block.motion.map(({ list, reference, vector, field }) =>
+  const predictionOf = (block) => modeName(block.mode) ?? block.motion.map(({ list, reference, vector, field }) =>
     html("div", { class: "motion" }, swatch(palette.lists[list], true),
       `(${vector.join(", ")}) from ${reference}${field ? ` ${field}` : ""}`));
   const rows = blocks.filter((block) => block.mode || block.motion.length).map((block) => {
     const place = blocks.length > 1 ? ` at ${block.x},${block.y}` : "";
     const name = block.field ? `${block.field} field` : `${block.width}×${block.height}${place}`;
-    return html("tr", {}, html("th", {}, name), html("td", {}, predictionOf(block)));
+    const merge = "merge_index" in block ? html("div", { class: "merge" }, `merge candidate ${block.merge_index}`) : null;
+    return html("tr", {}, html("th", {}, name), html("td", {}, merge, predictionOf(block)));
   });
   const title = blocks[0].mode ? "Intra prediction" : "Vectors, in pixels";
   return rows.length ? [html("h3", {}, title), html("table", { class: "blocks" }, rows)] : null;
 }
 
-function levelTable({ block, transform, rows }) {
+// The top left of a large block, in whole 4x4 groups, beyond which all levels are zero.
+function significantRows(rows) {
+  if (rows.length <= 8) return rows;
+  const groups = (last) => 4 * (Math.floor(last / 4) + 1);
+  const width = groups(Math.max(...rows.map((row) => row.findLastIndex(Boolean))));
+  return rows.slice(0, groups(rows.findLastIndex((row) => row.some(Boolean)))).map((row) => row.slice(0, width));
+}
+
+function levelTable({ block, transform, kind, rows: allRows, ...place }) {
+  const rows = significantRows(allRows);
+  const isCut = rows.length < allRows.length || rows[0].length < allRows[0].length;
+  const notes = `${kind === "dst" ? " DST" : ""}${"x" in place ? ` at ${place.x},${place.y}` : ""}${isCut ? "; the rest is 0" : ""}`;
   const [width, height] = transform.split("x").map(Number);
   const cell = (level, x, y) => {
     const sign = level > 0 ? "positive" : level < 0 ? "negative" : "zero";
@@ -74,30 +90,61 @@ function levelTable({ block, transform, rows }) {
     return html("td", { class: sign + edges }, String(level));
   };
   return html("figure", { "data-block": block },
-    html("figcaption", {}, `${block.toUpperCase().replace("_", " ")}, ${width}×${height}`),
+    html("figcaption", {}, `${block.toUpperCase().replace("_", " ")}, ${width}×${height}${notes}`),
     html("table", {}, rows.map((row, y) => html("tr", {}, row.map((level, x) => cell(level, x, y))))));
 }
 
-function macroblockDetails(subject, settings) {
-  if (!settings.selection) {
-    return html("div", { class: "macroblock quiet" }, "Click a macroblock for its mode, vectors, levels and bits.");
-  }
-  const mb = macroblockAt(subject, settings.selection);
-  const stages = [mb.levels.filter(({ block }) => !block.endsWith("dc")), mb.levels.filter(({ block }) => block.endsWith("dc"))];
-  return html("div", { class: "macroblock" },
-    html("h2", {}, `Macroblock ${mb.column}, ${mb.row}`),
+function typeName({ side }, unit) {
+  return side.typeLabels[unit.type] ?? "Inter";
+}
+
+// "4 of 16×16, 8 of 8×8"
+function transformCounts(transforms) {
+  const groups = [...Map.groupBy(transforms, ({ size }) => size)].sort(([a], [b]) => b - a);
+  return groups.map(([size, group]) => `${group.length}\u00a0of\u00a0${size}×${size}`).join(", ") || "none";
+}
+
+function saoDetails(ctu) {
+  const describe = (plane) => {
+    const { band, offsets } = ctu.sao[plane.toLowerCase()];
+    const name = band === undefined ? SAO_TYPES.get(saoType(ctu, plane)).label : `Bands from ${band}`;
+    return offsets ? `${name}: ${offsets.join(" ")}` : "off";
+  };
+  return [
+    html("h3", {}, `SAO of CTU ${ctu.column}, ${ctu.row}`),
     facts([
-      ["Type", subject.side.typeLabels[mb.type] ?? "Inter"],
-      ["Slice", mb.slice >= 0 && (subject.picture.slices > 1 || isLost(subject, mb)) && `${mb.slice}${isLost(subject, mb) ? ", lost or damaged" : ""}`],
-      ["With", mb.flags.map((flag) => FLAG_NAMES[flag]).join(", ")],
-      ["Chroma mode", mb.chroma_mode],
-      ["Quantiser", mb.type !== "lost" && String(mb.qp)],
-      ["Bits", decimal(totalBits(mb.bits))],
+      ["Merged with", ctu.sao.merge !== "none" && ctu.sao.merge],
+      ...Object.keys(PLANES).map((plane) => [plane, describe(plane)]),
+      ["SAO bits", decimal(ctu.sao.bits)],
     ]),
-    bitsByClass(mb.bits, Object.keys(CLASS_COLOURS).filter((name) => name !== "header" || mb.bits.header)),
-    crops(subject, mb, settings),
-    blockTable(mb),
-    html("h3", {}, mb.levels.length ? "Quantised levels" : "No levels"),
+  ];
+}
+
+function unitDetails(subject, settings) {
+  const { treeSize } = subject.side;
+  if (!settings.selection) {
+    return html("div", { class: "unit quiet" }, `Click a ${treeSize ? "coding unit" : "macroblock"} for its mode, vectors, levels and bits.`);
+  }
+  const unit = unitAt(subject, settings.selection);
+  const { x, y, size, levels, slice } = unit;
+  const stages = [levels.filter(({ block }) => !block.endsWith("dc")), levels.filter(({ block }) => block.endsWith("dc"))];
+  return html("div", { class: "unit" },
+    html("h2", {}, treeSize ? `Coding unit at ${x}, ${y}` : `Macroblock ${x / 16}, ${y / 16}`),
+    facts([
+      ["Type", typeName(subject, unit)],
+      ["Size", treeSize && `${size}×${size}, ${unit.part_mode}`],
+      ["Slice", slice >= 0 && (subject.picture.slices > 1 || isLost(subject, unit)) && `${slice}${isLost(subject, unit) ? ", lost or damaged" : ""}`],
+      ["With", unit.flags?.map((flag) => FLAG_NAMES[flag]).join(", ")],
+      ["Chroma mode", modeName(unit.chroma_mode)],
+      ["Transforms", treeSize && transformCounts(unit.transforms)],
+      ["Quantiser", unit.type !== "lost" && String(unit.qp)],
+      ["Bits", decimal(totalBits(unit.bits))],
+    ]),
+    bitsByClass(unit.bits, Object.keys(CLASS_COLOURS).filter((name) => name !== "header" || unit.bits.header)),
+    crops(subject, unit, settings),
+    blockTable(unit),
+    treeSize ? saoDetails(ctuAt(subject, unit)) : null,
+    html("h3", {}, levels.length ? "Quantised levels" : "No levels"),
     stages.map((blocks) => html("div", { class: "levels" }, blocks.map(levelTable))),
   );
 }
@@ -106,5 +153,7 @@ function samplesAt(subject, pixel) {
   const samples = (view) => Object.values(PLANES).map((plane) => subject[view][sampleIndex(plane, pixel.x, pixel.y)]).join(" ");
   const source = subject.source ? `source ${samples("source")}, ` : "";
   const received = subject.received ? `, received ${samples("received")}` : "";
-  return `${pixel.x}, ${pixel.y}: ${source}decoded ${samples("reconstruction")}${received}`;
+  const unit = unitAt(subject, pixel);
+  const name = subject.side.treeSize ? `; ${typeName(subject, unit)}, ${unit.size}×${unit.size}` : "";
+  return `${pixel.x}, ${pixel.y}: ${source}decoded ${samples("reconstruction")}${received}${name}`;
 }

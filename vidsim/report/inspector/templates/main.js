@@ -1,15 +1,16 @@
 // The state of the page, and the controls and keys that change it.
 
+const FILLS = ["type", "sao", ...Object.keys(HEAT)];
 const state = {
   frame: opening.frame,
   view: opening.view,
-  fill: ["type", ...Object.keys(HEAT)].find((name) => opening.overlays.includes(name)) ?? "none",
-  lines: opening.overlays.filter((name) => name !== "type" && !(name in HEAT)),
+  fill: FILLS.find((name) => opening.overlays.includes(name)) ?? "none",
+  lines: opening.overlays.filter((name) => !FILLS.includes(name) && !clip.hiddenOverlays.includes(name)),
   order: "display",
   plane: "colour",
   speed: 5,
   playing: false,
-  selection: null,
+  selection: null, // a pixel: each side shows its own unit there
   span: opening.span,
   stretch: opening.stretch,
 };
@@ -50,7 +51,7 @@ function draw(subjects, settings) {
   subjects.forEach((subject, index) => {
     stages[index].show(subject, settings);
     timelines[index].show(settings);
-    all(".details")[index].replaceChildren(pictureDetails(subject), macroblockDetails(subject, settings));
+    all(".details")[index].replaceChildren(pictureDetails(subject), unitDetails(subject, settings));
   });
   drawStages();
 }
@@ -83,18 +84,20 @@ function play(playing, changes = {}) {
   if (playing) timer = setInterval(() => drawing || update({ frame: neighbour(1, true) }), 1000 / state.speed);
 }
 
+// To the next unit of the first side.
 function moveSelection([right, down]) {
-  const { column, row } = state.selection ?? { column: (camera.x >> 4) - right, row: (camera.y >> 4) - down };
-  const selection = {
-    column: clamp(column + right, 0, (clip.width - 1) >> 4),
-    row: clamp(row + down, 0, (clip.height - 1) >> 4),
-  };
+  const from = state.selection ?? { x: Math.floor(camera.x), y: Math.floor(camera.y) };
+  const unit = unitAt(stages[0].subject, from);
+  const beyond = (axis, way) => (!way || !state.selection ? from[axis] : unit[axis] + (way > 0 ? unit.size : -1));
+  const selection = { x: clamp(beyond("x", right), 0, clip.width - 1), y: clamp(beyond("y", down), 0, clip.height - 1) };
   Object.assign(camera, selectedCentre(selection));
   update({ selection });
 }
 
 function selectedCentre(selection) {
-  return selection ? { x: 16 * selection.column + 8, y: 16 * selection.row + 8 } : { x: camera.x, y: camera.y };
+  if (!selection) return { x: camera.x, y: camera.y };
+  const { x, y, size } = unitAt(stages[0].subject, selection);
+  return { x: x + size / 2, y: y + size / 2 };
 }
 
 function zoom(factor) {

@@ -1,17 +1,20 @@
-// Draws the overlays and their legend. `context` is in picture pixels; `scale` is the screen's
-// pixels to one of them.
+// Draws the overlays. `context` is in picture pixels; `scale` is the screen's pixels to one of them.
 
 const TYPE_COLOURS = new Map(palette.types);
+const SAO_TYPES = new Map(palette.saoTypes.map(([key, label, colour]) => [key, { label, colour }]));
+// A unit is coloured by its `value`, and its `number` is printed in it.
 const HEAT = {
   bits: {
-    label: "Bits",
-    value: (mb) => totalBits(mb.bits),
+    label: ({ treeSize }) => (treeSize ? "Bits for each 16×16" : "Bits"),
+    value: (unit) => totalBits(unit.bits) * (16 / unit.size) ** 2,
+    number: (unit) => Math.round(totalBits(unit.bits)),
     place: (bits) => Math.log1p(bits) / Math.log1p(palette.bitsTicks.at(-1)),
     ticks: () => palette.bitsTicks,
   },
   quantiser: {
-    label: "Quantiser",
-    value: (mb) => mb.qp,
+    label: () => "Quantiser",
+    value: (unit) => unit.qp,
+    number: (unit) => unit.qp,
     place: (qp, { qpRange: [low, high] }) => (qp - low) / (high - low),
     ticks({ qpRange: [low, high] }) {
       const step = Math.ceil((high - low) / 7);
@@ -20,29 +23,45 @@ const HEAT = {
   },
 };
 
-function blockType(mb, block) {
-  if (mb.type !== "inter") return mb.type;
+function blockType(unit, block) {
+  if (block.mode) return `intra${block.width}x${block.height}`;
+  if (unit.type !== "inter") return unit.type;
+  if ("merge_index" in block) return "merge";
   return block.motion.length === 2 ? "bidirectional" : ["forward", "backward"][block.motion[0].list];
 }
 
-function eachBlock(macroblocks, visit) {
-  for (const mb of macroblocks) {
-    for (const block of mb.blocks) visit(block, 16 * mb.column + block.x, 16 * mb.row + block.y, mb);
+// `plane` is a choice of the menu, in which "colour" stands for luma.
+function saoType({ sao }, plane) {
+  const { type, edge_class } = sao[plane.toLowerCase()] ?? sao.y;
+  return type === "edge" ? `edge${edge_class}` : type;
+}
+
+function eachBlock(units, visit) {
+  for (const unit of units) {
+    for (const block of unit.blocks) visit(block, unit.x + block.x, unit.y + block.y, unit);
   }
 }
 
 // The colours of a fill, a pixel for each 4x4 block: stretched, they leave no seams.
-function paintFill(canvas, { side, macroblocks }, name) {
-  canvas.width = 4 * side.columns;
-  canvas.height = (4 * macroblocks.length) / side.columns;
+function paintFill(canvas, { side, units, ctus }, { fill: name, plane }) {
+  canvas.width = (side.grid.columns * side.grid.side) / 4;
+  canvas.height = (side.grid.rows * side.grid.side) / 4;
   const context = canvas.getContext("2d");
+  const paint = (colour, ...area) => {
+    context.fillStyle = colour;
+    context.fillRect(...area.map((length) => length / 4));
+  };
+  if (name === "sao") {
+    const size = side.treeSize;
+    for (const ctu of ctus) paint(SAO_TYPES.get(saoType(ctu, plane)).colour, size * ctu.column, size * ctu.row, size, size);
+    return;
+  }
   const ramp = palette.ramps[name];
-  eachBlock(macroblocks, (block, x, y, mb) => {
-    const place = ramp && clamp(HEAT[name].place(HEAT[name].value(mb), side), 0, 1);
-    context.fillStyle = ramp ? ramp[Math.round(place * (ramp.length - 1))] : TYPE_COLOURS.get(blockType(mb, block));
-    context.fillRect(x / 4, y / 4, block.width / 4, block.height / 4);
+  eachBlock(units, (block, x, y, unit) => {
+    const place = ramp && clamp(HEAT[name].place(HEAT[name].value(unit), side), 0, 1);
+    const colour = ramp ? ramp[Math.round(place * (ramp.length - 1))] : TYPE_COLOURS.get(blockType(unit, block));
+    paint(colour, x, y, block.width, block.height);
   });
-  return canvas;
 }
 
 function stroke(context, path, colour, width) {
@@ -51,42 +70,81 @@ function stroke(context, path, colour, width) {
   context.stroke(path);
 }
 
-function drawNumbers(context, macroblocks, heat, side, scale) {
-  if (scale < 1.6) return;
-  context.font = `${Math.min(15, 6 * scale) / scale}px system-ui, sans-serif`;
+function drawNumbers(context, units, heat, side, scale) {
   context.textAlign = "center";
   context.textBaseline = "middle";
-  for (const mb of macroblocks) {
-    const text = String(Math.round(heat.value(mb)));
-    if (text === "0") continue;
-    context.fillStyle = heat.place(heat.value(mb), side) > 0.66 ? "#000" : "#fff";
-    context.fillText(text, 16 * mb.column + 8, 16 * mb.row + 8);
+  for (const [size, group] of Map.groupBy(units, (unit) => unit.size)) {
+    if (size * scale < 25.6) continue;
+    context.font = `${Math.min(15, 0.375 * size * scale) / scale}px system-ui, sans-serif`;
+    for (const unit of group.filter(heat.number)) {
+      context.fillStyle = heat.place(heat.value(unit), side) > 0.66 ? "#000" : "#fff";
+      context.fillText(heat.number(unit), unit.x + size / 2, unit.y + size / 2);
+    }
   }
 }
 
-function drawPartitions(context, macroblocks, colour, scale) {
-  const width = (scale > 5 ? 2 : 1) / scale;
+// The top and left edges of an area. Its neighbours draw the other two.
+function drawCorner(context, x, y, width, height, thickness) {
+  context.fillRect(x, y, width, thickness);
+  context.fillRect(x, y, thickness, height);
+}
+
+// The edges between units have `unitWidth`, which may be 0.
+function drawPartitions(context, units, colour, unitWidth, scale) {
   context.fillStyle = colour;
-  eachBlock(macroblocks, (block, x, y) => {
+  eachBlock(units, (block, x, y) => {
     if (block.field === "bottom") return;
-    context.fillRect(x, y, block.width, block.y ? 1 / scale : width);
-    context.fillRect(x, y, block.x ? 1 / scale : width, block.height);
+    context.fillRect(x, y, block.width, block.y ? 1 / scale : unitWidth);
+    context.fillRect(x, y, block.x ? 1 / scale : unitWidth, block.height);
   });
 }
 
-// The macroblock edges at which `label` changes. Outside the picture it is `outside`, if given.
-function borders(subject, label, outside) {
-  const [path, columns] = [new Path2D(), subject.side.columns];
-  const rows = subject.macroblocks.length / columns;
+function unitEdgeWidth(scale) {
+  return (scale > 5 ? 2 : 1) / scale;
+}
+
+function drawTree(context, { ctus, side: { treeSize } }, units, colour, scale) {
+  const width = unitEdgeWidth(scale);
+  const bold = scale < 1.5 ? 2 / scale : width + 2 / scale;
+  context.fillStyle = colour;
+  for (const { x, y, size } of units) drawCorner(context, x, y, size, size, width);
+  for (const { column, row } of ctus) {
+    drawCorner(context, treeSize * column - 1 / scale, treeSize * row - 1 / scale, treeSize, treeSize, bold);
+  }
+}
+
+// `transforms` has three bytes for each 4x4 cell: see luma_transforms in units.py.
+function drawTransforms(context, { transforms, side: { grid } }, units, tints, scale) {
+  const [across, line] = [(grid.columns * grid.side) / 4, 1 / scale];
+  context.fillStyle = palette.transform;
+  for (const unit of units) {
+    for (let y = unit.y; y < unit.y + unit.size; y += 4) {
+      for (let x = unit.x; x < unit.x + unit.size; x += 4) {
+        const at = 3 * ((y / 4) * across + x / 4);
+        if (!transforms[at]) continue;
+        const [width, height, coded] = transforms.subarray(at, at + 3);
+        context.globalAlpha = palette.codedOpacity;
+        if (coded && tints) context.fillRect(x, y, width, height);
+        context.globalAlpha = 1;
+        drawCorner(context, x, y, width, height, line);
+        drawCorner(context, x + width + line, y + height + line, -width - line, -height - line, -line);
+      }
+    }
+  }
+}
+
+// The units' edges at which `label` changes. Outside the picture it is `outside`, if given.
+function borders({ unitGrid, side: { grid: { side, columns, rows } } }, label, outside) {
+  const [path, labels] = [new Path2D(), unitGrid.map(label)];
   const at = (column, row) =>
-    column >= 0 && row >= 0 && column < columns && row < rows ? label(macroblockAt(subject, { column, row })) : outside;
+    column >= 0 && row >= 0 && column < columns && row < rows ? labels[row * columns + column] : outside;
   for (let row = 0; row <= rows; row++) {
     for (let column = 0; column <= columns; column++) {
       for (const [right, down] of [[1, 0], [0, 1]]) {
         const [here, other] = [at(column, row), at(column - down, row - right)];
         if (here === other || here === undefined || other === undefined) continue;
-        path.moveTo(16 * column, 16 * row);
-        path.lineTo(16 * (column + right), 16 * (row + down));
+        path.moveTo(side * column, side * row);
+        path.lineTo(side * (column + right), side * (row + down));
       }
     }
   }
@@ -95,8 +153,8 @@ function borders(subject, label, outside) {
 
 // Lost slices are only outlined, so that their concealment can be seen.
 function drawSlices(context, subject, scale) {
-  stroke(context, borders(subject, (mb) => mb.slice), `${palette.slice}80`, 1 / scale);
-  stroke(context, borders(subject, (mb) => isLost(subject, mb), false), palette.lost, 3 / scale);
+  stroke(context, borders(subject, (unit) => unit.slice), `${palette.slice}80`, 1 / scale);
+  stroke(context, borders(subject, (unit) => isLost(subject, unit), false), palette.lost, 3 / scale);
 }
 
 function centreOf(block, x, y) {
@@ -119,11 +177,11 @@ function addArrow(path, [x, y], [dx, dy], scale) {
   path.lineTo(x + dx - head * (dx - dy / 2), y + dy - head * (dy + dx / 2));
 }
 
-function drawVectors(context, macroblocks, stretch, scale) {
+function drawVectors(context, units, stretch, scale) {
   const colours = [...palette.lists, "#fff"];
   const width = clamp(0.55 * scale, 0.8, 2) / scale;
-  // A path for each row of macroblocks: browsers are slow to stroke one long path.
-  for (const row of Map.groupBy(macroblocks, (mb) => mb.row).values()) {
+  // A path for each row of units: browsers are slow to stroke one long path.
+  for (const row of Map.groupBy(units, (unit) => unit.y >> 4).values()) {
     const paths = colours.map(() => new Path2D());
     eachBlock(row, (block, left, top) => {
       const [x, y] = centreOf(block, left, top);
@@ -143,67 +201,9 @@ function drawVectors(context, macroblocks, stretch, scale) {
   }
 }
 
-function drawSelection(context, { column, row }, scale) {
+function drawSelection(context, { x, y, size }, scale) {
   const path = new Path2D();
-  path.rect(16 * column, 16 * row, 16, 16);
+  path.rect(x, y, size, size);
   stroke(context, path, "#000", 5 / scale);
   stroke(context, path, "#fff", 2.5 / scale);
-}
-
-function swatch(colour, line = false) {
-  return html("i", { class: line ? "swatch line" : "swatch", style: `background: ${colour}` });
-}
-
-function scaleKey(label, colours, ticks) {
-  const marks = ticks.map(([place, text]) => html("span", { style: `left: ${100 * place}%` }, text));
-  const style = `background: linear-gradient(to right, ${colours.join()})`;
-  return html("div", { class: "scale" }, label, html("div", { class: "ramp", style }, marks));
-}
-
-function typeKeys({ macroblocks, side }) {
-  const areas = new Map();
-  eachBlock(macroblocks, (block, x, y, mb) => {
-    const type = blockType(mb, block);
-    areas.set(type, (areas.get(type) ?? 0) + (block.width * block.height) / (block.field ? 2 : 1));
-  });
-  return [...TYPE_COLOURS].filter(([key]) => areas.has(key)).map(([key, colour]) => {
-    const label = side.typeLabels[key];
-    const share = percent(areas.get(key) / 256 / macroblocks.length);
-    return html("span", {}, swatch(colour), `${label} `, html("small", {}, share));
-  });
-}
-
-function percent(share) {
-  return share < 0.005 ? "<1%" : `${Math.round(100 * share)}%`;
-}
-
-function legendOf(subject, { view, plane, span, fill, lines, stretch }) {
-  const keys = [];
-  if (view in SUBTRACTED) {
-    const [first, second] = SUBTRACTED[view];
-    const label = `${first[0].toUpperCase()}${first.slice(1)} − ${second}, ${plane in PLANES ? plane : "Y"}`;
-    keys.push(scaleKey(label, ["#000", "#fff"], [[0, `−${span}`], [0.5, "0"], [1, `+${span}`]]));
-  }
-  if (view === "prediction" && subject.macroblocks.some((mb) => mb.type === "intra" || mb.type === "pcm")) {
-    keys.push(html("span", {}, swatch("#828282"), "Not predicted"));
-  }
-  if (fill === "type") keys.push(...typeKeys(subject));
-  if (fill in HEAT) {
-    const { label, ticks, place } = HEAT[fill];
-    const marks = ticks(subject.side).map((value) => [place(value, subject.side), String(value)]);
-    keys.push(scaleKey(label, palette.ramps[fill], marks));
-  }
-  if (lines.includes("vectors")) {
-    for (const list of new Set(subject.picture.uses.map((use) => use.list))) {
-      keys.push(html("span", {}, swatch(palette.lists[list], true), `${subject.side.listNames[list]} vector${stretch > 1 ? ` ×${stretch}` : ""}`));
-    }
-    if (subject.macroblocks.some((mb) => mb.chroma_mode)) {
-      keys.push(html("span", {}, swatch("#fff", true), "Intra direction"));
-    }
-  }
-  if (lines.includes("slices")) {
-    keys.push(html("span", {}, swatch(palette.slice, true), "Slice edge"));
-    if (subject.picture.lost) keys.push(html("span", {}, swatch(palette.lost, true), "Lost or damaged"));
-  }
-  return keys;
 }

@@ -76,7 +76,7 @@ class Stage {
     });
     canvas.addEventListener("pointerup", (event) => {
       const pixel = this.pixelAt(event);
-      if (press && !press.dragged) update({ selection: pixel && { column: pixel.x >> 4, row: pixel.y >> 4 } });
+      if (press && !press.dragged) update({ selection: pixel });
       press = null;
     });
     canvas.addEventListener("pointercancel", () => (press = null));
@@ -94,7 +94,7 @@ class Stage {
     const filled = settings.fill !== "none";
     const plane = filled && settings.plane === "colour" ? "Y" : settings.plane;
     paintView(this.view, subject, { ...settings, plane });
-    if (filled) paintFill(this.fill, subject, settings.fill);
+    if (filled) paintFill(this.fill, subject, settings);
     this.point(this.pointed);
     this.legend.replaceChildren(...legendOf(subject, settings));
   }
@@ -117,12 +117,12 @@ class Stage {
     context.imageSmoothingEnabled = device < 2;
     context.drawImage(this.view, 0, 0);
     context.imageSmoothingEnabled = false;
-    const near = this.subject.macroblocks.filter(({ column, row }) =>
-      16 * column > corner.x - 64 && 16 * column < far.x + 48 && 16 * row > corner.y - 64 && 16 * row < far.y + 48);
+    const near = this.subject.units.filter(({ x, y, size }) =>
+      x + size > corner.x - 48 && x < far.x + 48 && y + size > corner.y - 48 && y < far.y + 48);
     this.drawOverlays(context, near, scale);
   }
 
-  drawOverlays(context, macroblocks, scale) {
+  drawOverlays(context, units, scale) {
     const { view, fill, lines, stretch, selection } = this.settings;
     if (fill !== "none") {
       context.globalAlpha = palette.opacity;
@@ -132,10 +132,17 @@ class Stage {
       context.fillStyle = "#0005"; // so that lines stand out from bright areas
       context.fillRect(0, 0, clip.width, clip.height);
     }
-    if (lines.includes("partitions")) drawPartitions(context, macroblocks, fill === "type" ? "#0009" : "#fffa", scale);
-    if (lines.includes("vectors")) drawVectors(context, macroblocks, stretch, scale);
-    else if (fill in HEAT) drawNumbers(context, macroblocks, HEAT[fill], this.subject.side, scale);
-    if (lines.includes("slices")) drawSlices(context, this.subject, scale);
-    if (selection) drawSelection(context, selection, scale);
+    const { subject } = this;
+    const hasTree = subject.side.treeSize && lines.includes("tree");
+    const [solid, faint] = fill === "type" ? ["#000", "#0009"] : ["#fff", "#fffa"];
+    if (lines.includes("transforms")) drawTransforms(context, subject, units, fill === "none", scale);
+    if (lines.includes("partitions")) {
+      drawPartitions(context, units, hasTree ? palette.partition : faint, hasTree ? 0 : unitEdgeWidth(scale), scale);
+    }
+    if (hasTree) drawTree(context, subject, units, solid, scale);
+    if (lines.includes("vectors")) drawVectors(context, units, stretch, scale);
+    else if (fill in HEAT) drawNumbers(context, units, HEAT[fill], subject.side, scale);
+    if (lines.includes("slices")) drawSlices(context, subject, scale);
+    if (selection) drawSelection(context, unitAt(subject, selection), scale);
   }
 }

@@ -70,7 +70,7 @@ class Timeline {
     const name = slot >= 26 ? `${picture.type}${picture.frame}` : String(picture.frame);
     const size = picture.bytes < 1e4 ? String(picture.bytes) : `${Math.round(picture.bytes / 1e3)}k`;
     return svg("g", { class: "bar", "data-frame": picture.frame },
-      svg("title", {}, `Frame ${picture.frame}: ${picture.type} picture, ${decimal(picture.bytes)} bytes${picture.lost ? `, ${picture.lost} macroblocks lost` : ""}`),
+      svg("title", {}, `Frame ${picture.frame}: ${picture.type} picture, ${decimal(picture.bytes)} bytes${picture.lost ? `, ${picture.lost} ${this.side.treeSize ? "CTUs" : "macroblocks"} lost` : ""}`),
       svg("rect", { x: x - 0.38 * slot, y: floor - height, width: 0.76 * slot, height, fill: `var(--${picture.type})` }),
       picture.lost ? svg("rect", { class: "lost", x: x - 0.38 * slot, y: 0, width: 0.76 * slot, height: 4, fill: palette.lost }) : null,
       slot >= 26 ? svg("text", { x, y: floor - height - 3 }, size) : null,
