@@ -97,7 +97,7 @@ MEDIUM = Preset(
         margin=104,
         search_bits=25,
         split_bits=30,
-        busy_bits=50,
+        busy_bits=25,
         whole_quarters=3,
         halves_bits=60,
         halves_slack=6,
@@ -105,7 +105,7 @@ MEDIUM = Preset(
         intra_margin=130,
         intra_slack=25,
         intra_trials=3,
-        transform_splits=1,
+        transform_splits=2,
     ),
 )
 PRESETS = {
@@ -186,7 +186,7 @@ PRESETS = {
             margin=115,
             search_bits=14,
             split_bits=16,
-            busy_bits=50,
+            busy_bits=25,
             whole_quarters=1,
             halves_bits=25,
             halves_slack=20,
@@ -194,7 +194,7 @@ PRESETS = {
             intra_margin=150,
             intra_slack=50,
             intra_trials=6,
-            transform_splits=3,
+            transform_splits=4,
         ),
     ),
 }

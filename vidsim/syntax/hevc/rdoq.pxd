@@ -30,7 +30,7 @@ cdef class LevelChooser(Native):
     cdef float rdoq(self, uint64_t candidates) noexcept nogil
     cdef void choose_in_group(self, Path *path, int group) noexcept nogil
     cdef float best_level(self, LevelState *state, float size, int *magnitude) noexcept nogil
-    cdef float last_cost(self, int offset, float level_cost, float to_beat) noexcept nogil
+    cdef int last_cost(self, int offset) noexcept nogil
     cdef void clear(self, int corner) noexcept nogil
     cdef float finish(self, uint64_t groups, uint64_t tried) noexcept nogil
     cdef float hide_sign(self, int group, uint64_t groups) noexcept nogil

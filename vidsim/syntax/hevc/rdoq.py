@@ -131,7 +131,9 @@ class LevelChooser(Native):
         significance = sig_contexts(contexts, scan, group, neighbour_pattern(path.groups, group))
         state = level_state(contexts, scan, group, path.after_greater)
         fresh = level_state(contexts, scan, group, False)
-        cost, magnitude, as_last = path.cost, declare(cint), declare(cint)
+        cost: cfloat = path.cost
+        magnitude: cint = 0
+        as_last: cint = 0
         for place in range(15, -1, -1):
             offset: cint = corner + scan.offsets[place]
             size, flag = self.size_at(offset), sig_context(address(significance), place)
@@ -141,10 +143,11 @@ class LevelChooser(Native):
             step: cfloat = flag.cost[1] + self.best_level(address(state), size, address(magnitude))
             if flag.cost[0] <= step:
                 step, magnitude = flag.cost[0], 0
+            restart: cfloat = UNREACHABLE
+            if cost > 0:  # else the levels so far pay for themselves, and are not given up
+                restart = self.best_level(address(fresh), size, address(as_last))
+                restart += self.last_cost(offset) if restart < cost + step else 0
             cost += step
-            restart = self.last_cost(
-                offset, self.best_level(address(fresh), size, address(as_last)), cost
-            )
             if restart < cost:
                 cost, magnitude, state, path.groups = restart, as_last, fresh, 0
                 significance = sig_contexts(contexts, scan, group, 0)
@@ -169,12 +172,10 @@ class LevelChooser(Native):
                 return lower
         return cost
 
-    def last_cost(self, offset: cint, level_cost: cfloat, to_beat: cfloat) -> cfloat:
-        if level_cost >= to_beat:
-            return UNREACHABLE
+    def last_cost(self, offset: cint) -> cint:
         self.counter.cost = 0
         put_last(address(self.counter), self.contexts, address(self.scan), offset)
-        return level_cost + self.counter.cost
+        return self.counter.cost
 
     def clear(self, corner: cint) -> void:
         for row in range(4):
