@@ -32,6 +32,7 @@ class TreePreset:
     intra_slack: int  # intra modes further behind the best are not coded
     intra_trials: int  # the most modes that are coded for each intra block
     transform_splits: int  # levels of the transform tree that are tried
+    trial_splits: int  # the same for inter candidates other than the best
 
 
 @dataclass(frozen=True)
@@ -85,27 +86,28 @@ MEDIUM = Preset(
     counts_deblocking=True,
     filter_radius=4,
     tree=TreePreset(
-        reference_slack=3,
-        reference_margin=12,
+        reference_slack=2,
+        reference_margin=8,
         subpel_rounds=2,
-        exact_subpel=True,
-        grid_bits=80,
+        exact_subpel=False,
+        grid_bits=100,
         pair_slack=3,
-        joint_rounds=2,
+        joint_rounds=1,
         part_joint_rounds=0,
         merge_trials=1,
         margin=104,
-        search_bits=25,
-        split_bits=30,
+        search_bits=30,
+        split_bits=36,
         busy_bits=25,
         whole_quarters=3,
-        halves_bits=60,
-        halves_slack=6,
-        asymmetric_slack=3,
+        halves_bits=110,
+        halves_slack=4,
+        asymmetric_slack=1,
         intra_margin=130,
         intra_slack=25,
         intra_trials=3,
         transform_splits=2,
+        trial_splits=0,
     ),
 )
 PRESETS = {
@@ -152,6 +154,7 @@ PRESETS = {
             intra_slack=10,
             intra_trials=2,
             transform_splits=1,
+            trial_splits=0,
         ),
     ),
     "medium": MEDIUM,
@@ -195,6 +198,7 @@ PRESETS = {
             intra_slack=50,
             intra_trials=6,
             transform_splits=4,
+            trial_splits=1,
         ),
     ),
 }

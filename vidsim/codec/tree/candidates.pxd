@@ -33,6 +33,7 @@ cdef struct TreeEffort:
     int intra_slack
     int intra_trials
     int transform_splits
+    int trial_splits
 
 # Costs are D / λ + R, in 256ths of a bit, so that those under different λ add up.
 cdef struct TreeCandidate:

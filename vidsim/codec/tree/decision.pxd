@@ -39,6 +39,7 @@ cdef class TreeDecision(Native):
     cdef float try_split(self, Node *node) noexcept nogil
     cdef float decide_intra(self, Node *node) noexcept nogil
     cdef float decide_inter(self, Node *node) noexcept nogil
+    cdef void try_whole(self, Node *node) noexcept nogil
     cdef bint is_calm(self, Node *node) noexcept nogil
     cdef void try_others(self, Node *node, float quarters) noexcept nogil
     cdef void try_partitions(self, Node *node, bint may_be_uneven) noexcept nogil

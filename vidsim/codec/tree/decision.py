@@ -196,12 +196,9 @@ class TreeDecision(Native):
             if node.whole_quarters < effort.whole_quarters:
                 return quarters
             self.inter.estimate_merges()
-            self.inter.try_merges()
             self.inter.try_whole()
         else:
-            self.inter.try_merges()
-            if node.best.cost > self.threshold(node, effort.search_bits):
-                self.inter.try_whole()
+            self.try_whole(node)
             if node.best.cost < self.threshold(node, effort.split_bits) * (
                 1.6 if self.is_calm(node) else 1
             ):
@@ -209,6 +206,16 @@ class TreeDecision(Native):
             quarters = self.try_split(node)
         self.try_others(node, quarters)
         return quarters
+
+    def try_whole(self, node: pointer[Node]) -> void:
+        """Where the merges may be good enough, they are coded before any search."""
+        limit = self.threshold(node, self.rdo.effort.search_bits)
+        if node.least > self.rdo.rate_cost(cast(cint, 1.5 * limit)):
+            self.inter.try_whole()
+            return
+        self.inter.try_merges()
+        if node.best.cost > limit:
+            self.inter.try_searched(self.inter.search_whole())
 
     def is_calm(self, node: pointer[Node]) -> bint:
         """Whether the node is best skipped, and no smaller unit lies beside or above its corner."""
@@ -227,6 +234,8 @@ class TreeDecision(Native):
                 self.try_partitions(node, False)
         elif node.decided == 4 and abs(quarters - whole) < whole * effort.halves_slack / 100.0:
             self.try_partitions(node, True)
+        if node.best.cost < quarters * 1.08:
+            self.inter.split_transforms()
         if node.square.log2_size < 6 or self.is_smallest(node):
             least: cint = node.least
             if quarters < whole:

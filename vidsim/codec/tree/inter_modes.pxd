@@ -32,7 +32,11 @@ cdef class TreeInterModes(Native):
     cdef void estimate_merges(self) noexcept nogil
     cdef void scout(self) noexcept nogil
     cdef void try_merges(self) noexcept nogil
+    cdef int search_whole(self) noexcept nogil
+    cdef void try_searched(self, int estimate) noexcept nogil
     cdef void try_whole(self) noexcept nogil
     cdef void references_of_part(self, int *references) noexcept nogil
     cdef int try_parts(self, int part_mode) noexcept nogil
     cdef void code_trial(self, bint has_luma) noexcept nogil
+    cdef float code_residual(self, int splits) noexcept nogil
+    cdef void split_transforms(self) noexcept nogil

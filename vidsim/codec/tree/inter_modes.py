@@ -101,20 +101,33 @@ class TreeInterModes(Native):
                 self.set_merge(self.rdo.start(INTER, PART_2NX2N), 0, self.merges.order[i])
                 self.code_trial(i == 0)
 
-    def try_whole(self) -> void:
-        """After `try_merges`."""
-        unit = self.rdo.start(INTER, PART_2NX2N)
-        self.search.enter(unit, 0)
-        if self.rdo.node.decided == 4:
-            self.references_of_part(self.rdo.node.references)
-        estimate = self.search.find(self.rdo.node.references, self.best_merge())
-        unit.parts[0] = self.search.best
-        merges = address(self.merges)
+    def search_whole(self) -> cint:
+        """After `estimate_merges`. Return the estimated cost."""
+        node = self.rdo.node
+        self.search.enter(self.rdo.start(INTER, PART_2NX2N), 0)
+        if node.decided == 4:
+            self.references_of_part(node.references)
+        estimate = self.search.find(node.references, self.best_merge())
+        node.least = min(node.least, estimate)
+        return estimate
+
+    def try_searched(self, estimate: cint) -> void:
+        """What `search_whole` found, unless a merge that was tried has the same motion."""
+        merges, found = address(self.merges), address(self.search.best.motion)
         for i in range(min(merges.count, self.rdo.effort.merge_trials) if self.has_skip else 0):
-            if same_motion(address(unit.parts[0].motion), merges.motion + merges.order[i]):
+            if self.is_promising(merges.costs[i]) and same_motion(
+                found, merges.motion + merges.order[i]
+            ):
                 return
         if self.is_promising(estimate):
+            self.rdo.start(INTER, PART_2NX2N).parts[0] = self.search.best
             self.code_trial(False)
+
+    def try_whole(self) -> void:
+        """After `estimate_merges`. The search comes first, as it may spare coding the merges."""
+        estimate = self.search_whole()
+        self.try_merges()
+        self.try_searched(estimate)
 
     def references_of_part(self, references: pointer[cint]) -> void:
         """Those that the quarters under a part chose or, without them, the node's."""
@@ -164,15 +177,27 @@ class TreeInterModes(Native):
         bare: cfloat = self.syntax.count_unit(unit, transforms)
         if bare >= node.best.cost:
             return
-        bare += (
-            self.rdo.error(0, node.square)
-            + self.rdo.error(1, node.square)
-            + self.rdo.error(2, node.square)
-        )
+        for plane in range(3):
+            bare += self.rdo.error(plane, node.square)
         bare = INFINITY if is_merged and not self.has_skip else bare
         unit.kind = INTER
-        coded = self.residual.code_luma(node.square, self.rdo.effort.transform_splits).blocks
-        coded += self.residual.finish()
-        if not unit.has_levels or bare <= coded:
+        coded = self.code_residual(self.rdo.effort.trial_splits)
+        if bare <= coded:
             unit.kind, unit.has_levels, coded = bare_kind, False, bare
         self.rdo.offer(coded)
+
+    def code_residual(self, splits: cint) -> cfloat:
+        """The trial's cost; infinite if it gets no levels."""
+        cost = self.residual.code_luma(self.rdo.node.square, splits).blocks
+        cost += self.residual.finish()
+        return cost if self.rdo.node.trial.unit.has_levels else INFINITY
+
+    def split_transforms(self) -> void:
+        """Code the best candidate again, with the deeper transform trees that only it is given."""
+        best, trial, effort = self.rdo.node.best, self.rdo.node.trial, address(self.rdo.effort)
+        if best.unit.kind != INTER or not best.unit.has_levels:
+            return
+        if min(effort.transform_splits, self.syntax.transform_depth) > effort.trial_splits:
+            trial.unit, trial.pixels, best.pixels = best.unit, best.pixels, trial.pixels
+            if not self.rdo.offer(self.code_residual(effort.transform_splits)):
+                trial.pixels, best.pixels = best.pixels, trial.pixels
