@@ -31,7 +31,7 @@ cdef extern from "kernels.h" nogil:
         bint tiled
 
     enum:
-        SAMPLE_BIAS
+        CTU_STRIDE, SAMPLE_BIAS
 
     ctypedef struct FilterJob:
         int width, height, x_phase, y_phase

@@ -31,7 +31,7 @@ class TreeCoder:
         self.lambda_factor = self.decision.lambda_factor
         self.interpolation = make_interpolation("h264")  # its half pels serve the search
         self.deblocking = None if profile.loop_filter.kind == "none" else Deblocking(profile)
-        self.sao = SaoDecision(syntax.trees, profile.setting("decision.chroma_weight"))
+        self.sao = SaoDecision(self.decision)
 
     def prepare(self, task: PictureTask) -> None:
         """Make the references ready to be predicted from."""
@@ -49,20 +49,13 @@ class TreeCoder:
         if self.deblocking:
             self.deblocking.apply(picture.trees)
         if self.tree.sao:
-            self.sao.decide(task.source, plan.slices, self._lambdas(task.steps))
+            self.sao.decide(plan.slices)
         if picture.trees.ctus["sao"]["type"].any():
             syntax.rewind(start)
             plan.slices = [self._write_again(plan, piece.units) for piece in plan.slices]
             apply_sao(picture, picture.trees)
         picture.load(picture.coded_planes)
         return syntax.end_picture() + syntax.picture_hash(picture)
-
-    def _lambdas(self, steps: NDArray[np.float32]) -> NDArray[np.float32]:
-        """By coding tree unit: the harmonic mean of its macroblocks'."""
-        side, (rows, columns) = self.tree.size // 16, steps.shape
-        weights = np.pad(steps**-2, ((0, -rows % side), (0, -columns % side)), mode="edge")
-        means = weights.reshape(-1, side, weights.shape[1] // side, side).mean(axis=(1, 3))
-        return (self.lambda_factor / means).astype(np.float32)
 
     def _write_again(self, plan: PicturePlan, units: range) -> Slice:
         """A slice goes without SAO if it has no room for it."""

@@ -119,16 +119,39 @@ class TreeDecision(Native):
         self.inter.search.search.check()
         return ends
 
-    def decide_ctu(self, ctu: Square) -> void:
-        source, root = self.source, self.rdo.nodes + ctu.log2_size - 3
-        for y in range(ctu.y >> 4, min((ctu.y + (1 << ctu.log2_size)) >> 4, source.rows)):
-            for x in range(ctu.x >> 4, min((ctu.x + (1 << ctu.log2_size)) >> 4, source.columns)):
-                step: double = self.ideal_steps[y * source.columns + x]
-                self.rdo.weights[y & 3][x & 3] = BIT / (self.lambda_factor * step * step)
+    def weight_at(self, column: cint, row: cint) -> cfloat:
+        """The cost of a squared error of one in a macroblock's place."""
+        step: double = self.ideal_steps[row * self.source.columns + column]
+        return BIT / (self.lambda_factor * step * step)
+
+    def macroblocks_of(self, square: Square) -> Rectangle:
+        """Those that it touches within the picture."""
+        area, last = declare(Rectangle), (1 << square.log2_size) - 1
+        area.x, area.y = square.x >> 4, square.y >> 4
+        area.width = min(((square.x + last) >> 4) + 1, self.source.columns) - area.x
+        area.height = min(((square.y + last) >> 4) + 1, self.source.rows) - area.y
+        return area
+
+    def mean_weight(self, square: Square) -> cfloat:
+        area, total = self.macroblocks_of(square), cast(cfloat, 0)
+        for y in range(area.y, area.y + area.height):
+            for x in range(area.x, area.x + area.width):
+                total += self.weight_at(x, y)
+        return total / (area.width * area.height)
+
+    def fetch(self, ctu: Square) -> void:
+        area = self.macroblocks_of(ctu)
+        for y in range(area.y, area.y + area.height):
+            for x in range(area.x, area.x + area.width):
+                self.rdo.weights[y & 3][x & 3] = self.weight_at(x, y)
                 for plane in range(3):
                     out = self.rdo.source + buffer_offset(plane, 16 * x, 16 * y)
-                    block = sample_at(source, plane, 16 * x, 16 * y)
-                    copy_block(out, CTU_STRIDE, block, source.luma.stride, 8 if plane else 16)
+                    block = sample_at(self.source, plane, 16 * x, 16 * y)
+                    copy_block(out, CTU_STRIDE, block, self.source.luma.stride, 8 if plane else 16)
+
+    def decide_ctu(self, ctu: Square) -> void:
+        root = self.rdo.nodes + ctu.log2_size - 3
+        self.fetch(ctu)
         memset(root.vectors, 0, sizeof(root.vectors))
         for ref_list in range(2):
             count = min(self.trees.frame.reference_count[ref_list], self.rdo.effort.references)
@@ -286,12 +309,11 @@ class TreeDecision(Native):
 
     def span(self, values: pointer[uint8_t], square: Square) -> Span:
         """Over the macroblocks that a square touches."""
-        span, columns = declare(Span), self.source.columns
+        span, area = declare(Span), self.macroblocks_of(square)
         span.least, span.most, span.total, span.count = 255, 0, 0, 0
-        last: cint = (1 << square.log2_size) - 1
-        for y in range(square.y >> 4, min(((square.y + last) >> 4) + 1, self.source.rows)):
-            for x in range(square.x >> 4, min(((square.x + last) >> 4) + 1, columns)):
-                value: cint = values[y * columns + x]
+        for y in range(area.y, area.y + area.height):
+            for x in range(area.x, area.x + area.width):
+                value: cint = values[y * self.source.columns + x]
                 span.least, span.most = min(span.least, value), max(span.most, value)
                 span.total, span.count = span.total + value, span.count + 1
         return span

@@ -8,12 +8,12 @@ from vidsim.tools.hevc.sao cimport SaoStatistics
 
 @cython.final
 cdef class SaoDecision(Native):
+    cdef TreeDecision decision
     cdef TreeSyntax syntax
     cdef TreeFrame *trees
     cdef FrameBuffer *source
     cdef SaoStatistics statistics[3]
     cdef float weights[3]  # [plane]: the cost of a squared error of one
-    cdef float chroma_weight
 
     cdef void decide_ctu(self, int ctu) noexcept nogil
     cdef float cost(self, int ctu) noexcept nogil

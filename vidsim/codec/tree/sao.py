@@ -51,26 +51,25 @@ def _change(count: cint, total: cint, offset: cint) -> cint:
 
 
 class SaoDecision(Native):
-    def __init__(self, syntax: TreeSyntax, chroma_weight: float) -> None:
-        self.syntax, self.chroma_weight = syntax, chroma_weight
+    def __init__(self, decision: TreeDecision) -> None:
+        self.decision, self.syntax = decision, decision.syntax
 
-    def decide(self, source: Picture, slices: Sequence[Slice], lambdas: np.ndarray) -> None:
-        """`lambdas` go by coding tree unit."""
-        self.trees, self.source = self.syntax.trees, address(source.buffer)
-        values = cast(pointer[cfloat], address_of(lambdas, lambdas.size * sizeof(cfloat)))
+    def decide(self, slices: Sequence[Slice]) -> None:
+        """In the picture that `decision` has coded."""
+        self.trees, self.source = self.syntax.trees, self.decision.source
         start, stop = declare(cint), declare(cint)
         for units, _ in slices:
             start, stop = units.start, units.stop
             with nogil:
                 self.syntax.restart()
                 for ctu in range(start, stop):
-                    self.weights[0] = BIT / values[ctu]
-                    self.weights[1] = self.weights[2] = self.weights[0] * self.chroma_weight
                     self.decide_ctu(ctu)
                     self.syntax.adapt_sao(ctu)
 
     def decide_ctu(self, ctu: cint) -> void:
         record, square = self.trees.ctus + ctu, ctu_square(self.trees, ctu)
+        self.weights[0] = self.decision.mean_weight(square)
+        self.weights[1] = self.weights[2] = self.weights[0] * self.decision.rdo.chroma_weight
         for plane in range(3):
             gather_statistics(self.statistics + plane, self.trees, self.source, square, plane)
         least, best = self.cost(ctu), record[0]

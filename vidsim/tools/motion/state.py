@@ -1,7 +1,6 @@
 """The state of one block's search, its starting points, and sub-pel refinement."""
 
 from cython import NULL, address, bint, declare, int as cint, pointer, void
-from cython.cimports.vidsim.core.coding_tree import CTU_STRIDE
 from cython.cimports.vidsim.core.macroblock import (
     HEIGHT_OF,
     WIDTH_OF,
@@ -11,7 +10,7 @@ from cython.cimports.vidsim.core.macroblock import (
 )
 from cython.cimports.vidsim.core.native import clip, pixel
 from cython.cimports.vidsim.core.picture import Surface
-from cython.cimports.vidsim.tools.kernels import FilterJob, simd
+from cython.cimports.vidsim.tools.kernels import CTU_STRIDE, FilterJob, simd
 from cython.cimports.vidsim.tools.metric import Metric, measure
 from cython.cimports.vidsim.tools.motion.state import (
     MAX_COST,
