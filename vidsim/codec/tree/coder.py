@@ -2,9 +2,6 @@
 
 from collections.abc import Callable
 
-import numpy as np
-from numpy.typing import NDArray
-
 from vidsim.codec.picture_task import PictureTask
 from vidsim.codec.presets import Preset
 from vidsim.codec.tree.decision import TreeDecision

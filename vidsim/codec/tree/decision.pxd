@@ -3,7 +3,7 @@ from libc.stdint cimport uint8_t
 from vidsim.codec.tree.candidates cimport Node, TreeCandidate, TreeRdo
 from vidsim.codec.tree.inter_modes cimport TreeInterModes
 from vidsim.codec.tree.intra_modes cimport TreeIntraModes
-from vidsim.core.coding_tree cimport Square, TreeFrame
+from vidsim.core.coding_tree cimport Rectangle, Square, TreeFrame
 from vidsim.core.native cimport Native
 from vidsim.core.picture cimport FrameBuffer
 from vidsim.syntax.coding_tree cimport TreeSyntax
@@ -32,6 +32,10 @@ cdef class TreeDecision(Native):
     cdef bint exact_qps
     cdef object check
 
+    cdef float weight_at(self, int column, int row) noexcept nogil
+    cdef Rectangle macroblocks_of(self, Square square) noexcept nogil
+    cdef float mean_weight(self, Square square) noexcept nogil
+    cdef void fetch(self, Square ctu) noexcept nogil
     cdef void decide_ctu(self, Square ctu) noexcept nogil
     cdef float decide(self, Square square) noexcept nogil
     cdef bint is_smallest(self, Node *node) noexcept nogil

@@ -37,6 +37,7 @@ from cython.cimports.vidsim.core.coding_tree import (
     PART_NLX2N,
     PART_NRX2N,
     PART_NX2N,
+    Rectangle,
     Square,
     buffer_offset,
     cell_of,

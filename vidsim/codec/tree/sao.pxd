@@ -1,5 +1,6 @@
 cimport cython
 from libc.stdint cimport int8_t
+from vidsim.codec.tree.decision cimport TreeDecision
 from vidsim.core.coding_tree cimport SaoPlane, TreeFrame
 from vidsim.core.native cimport Native
 from vidsim.core.picture cimport FrameBuffer

@@ -2,21 +2,11 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-from cython import (
-    address,
-    cast,
-    declare,
-    float as cfloat,
-    int as cint,
-    nogil,
-    pointer,
-    sizeof,
-    void,
-)
+from cython import cast, declare, float as cfloat, int as cint, nogil, pointer, sizeof, void
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.stdint import int8_t
 from cython.cimports.libc.string import memcpy
+from cython.cimports.vidsim.codec.tree.decision import TreeDecision
 from cython.cimports.vidsim.core.coding_tree import (
     BAND_OFFSET,
     EDGE_OFFSET,
@@ -27,9 +17,7 @@ from cython.cimports.vidsim.core.coding_tree import (
     SaoPlane,
     ctu_square,
 )
-from cython.cimports.vidsim.core.native import Native, address_of
-from cython.cimports.vidsim.core.picture import Picture
-from cython.cimports.vidsim.syntax.coding_tree import TreeSyntax
+from cython.cimports.vidsim.core.native import Native
 from cython.cimports.vidsim.tools.entropy.sink import BIT
 from cython.cimports.vidsim.tools.hevc.sao import (
     BANDS,

@@ -31,8 +31,8 @@ from cython.cimports.vidsim.tools.kernels import simd
 from vidsim.core.keys import Tools
 
 # In steps. RDOQ does not consider a level for a smaller coefficient, nor a group without a larger.
-LEAST_SIZE = declare(cfloat, 0.5)
-LEAST_GROUP_SIZE = declare(cfloat, 0.6)
+LEAST_SIZE = declare(cfloat, 0.55)
+LEAST_GROUP_SIZE = declare(cfloat, 0.62)
 UNREACHABLE = declare(cfloat, 1e30)
 # What sign hiding takes a step in magnitude to cost: from 0 besides sig_coeff_flag, from 1, and on.
 STEP_BITS = declare(cfloat[3])
