@@ -139,3 +139,20 @@ def test_figures_are_written_and_overlays_of_trees_are_refused_without_any(tmp_p
     flags += ["-o", str(tmp_path / "a.png")]
     assert not CliRunner().invoke(app, [*flags, "-p", "hevc"]).exit_code
     assert "-p hevc" in CliRunner().invoke(app, [*flags, "--overlay", "sao"]).stderr
+
+
+def test_lost_slices_are_trees_and_all_go_with_the_first(browser, tmp_path):
+    settings = {"tree.size": 32, "slices.macroblocks": 8}  # two units each, of 3x2
+    channel = {"trace": [0, 0, 0, 0, 1, 0, 1, 0, 0]}
+    options = {"conditions": "low-delay-p", "settings": settings, "channel": channel}
+    with pytest.warns(UserWarning, match="conceals nothing in HEVC"):
+        vidsim.inspect(clip(size=(96, 64), frames=3), "hevc", output=tmp_path / "a.html", **options)
+    load(page := watched_page(browser, 1366, 768), tmp_path / "a.html")
+    assert "2 of 9 slices lost or damaged, not concealed" in page.inner_text(".setup")
+    press(page, "ArrowRight")
+    click_macroblock(page, 0, 2, (96, 64))
+    assert facts(page)["Slice"] == "1, lost or damaged"
+    assert page.inner_text("[data-fact='CTUs lost']") == "2"
+    press(page, "End")
+    assert page.inner_text("[data-fact='CTUs lost']") == "6" and not page.faults
+    page.close()

@@ -7,8 +7,9 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from vidsim.api.channel import make_channel, transmit
+from vidsim.channel.transmission import Packet
 from vidsim.codec.decoder import find_concealment
-from vidsim.codec.standard_streams import BY_FFMPEG
+from vidsim.codec.standard_streams import BY_FFMPEG, UNCONCEALED, standard_concealment
 from vidsim.codec.trace.pictures import PictureTrace
 from vidsim.errors import VidsimError, suggest
 from vidsim.metrics.psnr import psnr, squared_error
@@ -39,10 +40,8 @@ def make_link(channel: Mapping[str, Any] | None, conceal: str | None) -> Link | 
 def receive(recording: Recording, stream: bytes, link: Link, post_filter: str) -> None:
     """Send the recording's stream through the channel, and add what arrives to the recording."""
     sent, is_own = transmit(stream, **link.channel), recording.syntax == "vsim"
-    hits = defaultdict(list)
-    for packet in sent.packets:
-        if packet.lost or packet.bit_errors:
-            hits[packet.frame].append(packet.slice)
+    conceals = standard_concealment(recording.syntax) != UNCONCEALED
+    hits = _hits(sent.packets, needs_first_slice=not conceals)
     shown = {picture.frame: picture for picture in recording.pictures}
     conceal = (link.conceal or "motion") if is_own else BY_FFMPEG
     for order, frame in enumerate(sent.decode(conceal, post_filter=post_filter)):
@@ -51,11 +50,22 @@ def receive(recording: Recording, stream: bytes, link: Link, post_filter: str) -
             score = None if source is None else psnr(squared_error(source, frame.y) / source.size)
             recording.received[order] = Reception(frame, hits[order], score)
     scores = [one.psnr_y for one in recording.received.values() if one.psnr_y is not None]
+    harmed = sum(packet.lost or packet.bit_errors > 0 for packet in sent.packets)
     recording.setup += (
-        f"; {sum(map(len, hits.values()))} of {len(sent.packets)} slices lost or damaged, "
-        f"concealed by {conceal if is_own else 'FFmpeg'}"
+        f"; {harmed} of {len(sent.packets)} slices lost or damaged, "
+        + (f"concealed by {conceal if is_own else 'FFmpeg'}" if conceals else "not concealed")
         + (f": PSNR Y {fmean(scores):.2f} dB in the frames shown" if scores else "")
     )
     other = f"A standard's stream has FFmpeg's concealment. For {link.conceal}, set syntax=vsim."
-    is_other = link.conceal not in (None, conceal)
+    is_other = conceals and link.conceal not in (None, conceal)
     recording.notices = [*recording.notices, *sent.notices, *[other] * is_other]
+
+
+def _hits(packets: list[Packet], needs_first_slice: bool) -> defaultdict[int, list[int]]:
+    """By frame, the slices that did not arrive whole, or that the decoder drops with the first."""
+    dropped = {one.frame for one in packets if needs_first_slice and one.lost and not one.slice}
+    hits = defaultdict(list)
+    for packet in packets:
+        if packet.lost or packet.bit_errors or packet.frame in dropped:
+            hits[packet.frame].append(packet.slice)
+    return hits

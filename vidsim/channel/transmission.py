@@ -14,7 +14,7 @@ from vidsim.channel.models import Channel, mean_burst
 from vidsim.channel.packets import PacketStream
 from vidsim.codec.decoder import decode, find_concealment
 from vidsim.codec.plugins.filters import post_filtered
-from vidsim.codec.standard_streams import arrived_video, concealment_notice
+from vidsim.codec.standard_streams import NO_HEVC_CONCEALMENT, arrived_video, concealment_notice
 from vidsim.media.arrivals import LOG_VERSION, Arrivals
 from vidsim.media.video import Video
 from vidsim.syntax.pieces import Bits, Piece, joined
@@ -66,7 +66,7 @@ class Transmission:
         if not self._arrivals.decoder:
             return decode(self.data, conceal=conceal, post_filter=post_filter)
         video = arrived_video("stream", self.data, self._arrivals)
-        video.note(concealment_notice(find_concealment(conceal)))
+        video.note(concealment_notice(find_concealment(conceal), self._arrivals.decoder))
         return post_filtered(video, str(post_filter or "none").lower())
 
 
@@ -101,6 +101,8 @@ def send(stream: PacketStream, channel: Channel, seed: int) -> Transmission:
     notices = list(_notices(channel, slices))
     if channel.ber and stream.decoder == "h261":
         notices.append("FFmpeg conceals no bit error in H.261, so its quality is understated.")
+    if stream.decoder == "hevc":
+        notices.append(NO_HEVC_CONCEALMENT)
     return Transmission(b"".join(parts), packets, notices, channel, int(seed), arrivals)
 
 

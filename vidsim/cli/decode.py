@@ -31,7 +31,7 @@ def decode(
 ) -> None:
     """Decode a stream to Y4M. Of a damaged one, the good frames are written, or with --conceal all.
 
-    A standard's stream has FFmpeg's concealment, whichever is named.
+    A standard's stream has FFmpeg's concealment, whichever is named. For HEVC it has none.
     """
     if Path(output).suffix.lower() not in (".y4m", ""):
         raise VidsimError(f"The output is Y4M, so {output} would mislead. End its name in .y4m.")

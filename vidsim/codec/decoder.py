@@ -14,8 +14,10 @@ from vidsim.codec.reorder import DisplayQueue
 from vidsim.codec.sliced_decoder import SlicedDecoder
 from vidsim.codec.standard_streams import (
     BY_FFMPEG,
+    UNCONCEALED,
     concealment_notice,
     logged_video,
+    standard_concealment,
     through_ffmpeg,
 )
 from vidsim.core.picture import Picture
@@ -107,13 +109,22 @@ def _check_own(conceal: str | None) -> None:
 
 
 def _concealed_by_ffmpeg(data: bytes, path: Path | None, head: bytes, wanted: str) -> Video:
-    if not (video := logged_video(path) if path else None):
-        video = through_ffmpeg(path, data, demuxer_of(head, str(path or "the stream")), True)
-        video.note(
-            "No log of `vidsim transmit` lies beside the stream, so any picture that is wholly "
-            "lost is left out, and the frames after it come early."
+    if path and (video := logged_video(path, wanted)):
+        return video
+    demuxer = demuxer_of(head, str(path or "the stream"))
+    if standard_concealment(demuxer) == UNCONCEALED:
+        # The program ffmpeg reuses its buffers in an order that depends on its threads' timing.
+        raise VidsimError(
+            "FFmpeg conceals nothing in HEVC, and what its buffers leave in the gaps varies from "
+            "run to run. Keep the .loss.json file of `vidsim transmit` beside the stream, or call "
+            "the transmission's own decode(). An undamaged stream needs no concealment."
         )
-    video.note(concealment_notice(wanted))
+    video = through_ffmpeg(path, data, demuxer, True)
+    video.note(
+        "No log of `vidsim transmit` lies beside the stream, so any picture that is wholly "
+        "lost is left out, and the frames after it come early."
+    )
+    video.note(concealment_notice(wanted, demuxer))
     return video
 
 

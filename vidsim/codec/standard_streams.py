@@ -12,6 +12,11 @@ if TYPE_CHECKING:  # PyAV is slow to import
     from vidsim.media.arrivals import Arrivals
 
 BY_FFMPEG = "ffmpeg"  # the name of its concealment
+UNCONCEALED = "none"  # stands in its place for HEVC
+NO_HEVC_CONCEALMENT = (
+    "FFmpeg conceals nothing in HEVC: a lost slice shows green or an older picture, and a picture "
+    "without its first slice is dropped. So the quality does not compare with a concealed stream's."
+)
 
 
 def through_ffmpeg(path: Path | None, data: bytes, demuxer: str, conceals: bool = False) -> Video:
@@ -32,14 +37,21 @@ def through_ffmpeg(path: Path | None, data: bytes, demuxer: str, conceals: bool 
     return video
 
 
-def logged_video(path: Path) -> Video | None:
-    """The stream at `path`, if `vidsim transmit` has left its log beside it."""
+def logged_video(path: Path, wanted: str) -> Video | None:
+    """The stream at `path`, if `vidsim transmit` has left its log beside it.
+
+    `wanted` is the concealment that was asked for.
+    """
     from vidsim.media.arrivals import log_path, read_arrivals
     from vidsim.syntax.packets import STANDARDS
 
     data = path.read_bytes() if log_path(path).is_file() else b""
     arrivals = read_arrivals(path, data, [decoder for _, decoder in STANDARDS.values()])
-    return arrived_video(path.stem, data, arrivals, path) if arrivals else None
+    if not arrivals:
+        return None
+    video = arrived_video(path.stem, data, arrivals, path)
+    video.note(concealment_notice(wanted, arrivals.decoder))
+    return video
 
 
 def arrived_video(name: str, data: bytes, arrivals: "Arrivals", path: Path | None = None) -> Video:
@@ -49,6 +61,13 @@ def arrived_video(name: str, data: bytes, arrivals: "Arrivals", path: Path | Non
     return Video(name, arrivals.format, read, len(arrivals.pictures), path=path)
 
 
-def concealment_notice(wanted: str) -> str:
+def standard_concealment(syntax: str) -> str:
+    """The name of what a standard's stream gets. x265's syntax is called h265."""
+    return UNCONCEALED if syntax in ("hevc", "h265") else BY_FFMPEG
+
+
+def concealment_notice(wanted: str, syntax: str) -> str:
+    if standard_concealment(syntax) == UNCONCEALED:
+        return NO_HEVC_CONCEALMENT
     instead = "" if wanted == BY_FFMPEG else f", not {wanted}, which needs a .vsim file"
     return f"A standard's stream has FFmpeg's concealment{instead}."

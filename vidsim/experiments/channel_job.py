@@ -10,6 +10,7 @@ import av
 from vidsim.channel.models import Channel
 from vidsim.channel.packets import packetise
 from vidsim.channel.transmission import send
+from vidsim.codec.standard_streams import BY_FFMPEG
 from vidsim.experiments.job import Job, Record
 from vidsim.media.open import open_video
 from vidsim.metrics.quality import measure
@@ -37,9 +38,10 @@ class ChannelJob(Job):
     def run(self, source: Path, stream: Path) -> Record:
         video, trials = open_video(source), []
         packets = packetise(self.coded, "the stream", video.format)
+        conceal = BY_FFMPEG if packets.decoder else self.conceal
         for seed in self.seeds:
             sent = send(packets, self.channel, seed)
-            decoded = sent.decode(self.conceal, post_filter=self.post_filter)
+            decoded = sent.decode(conceal, post_filter=self.post_filter)
             quality = measure(video, decoded, ssim=self.ssim, vmaf=self.vmaf)
             trials.append({
                 "seed": seed,

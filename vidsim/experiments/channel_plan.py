@@ -8,7 +8,7 @@ from pathlib import Path
 from vidsim.channel.models import Channel
 from vidsim.channel.trace_file import read_pattern
 from vidsim.codec.decoder import CONCEALMENTS, find_concealment
-from vidsim.codec.standard_streams import BY_FFMPEG
+from vidsim.codec.standard_streams import BY_FFMPEG, standard_concealment
 from vidsim.core.profile import Profile
 from vidsim.errors import VidsimError
 from vidsim.experiments.configs import CodecConfig
@@ -28,7 +28,7 @@ class ChannelPlan:
 
     def concealments_of(self, syntax: str) -> list[str]:
         if syntax != "vsim":
-            return [BY_FFMPEG]
+            return [standard_concealment(syntax)]
         return [name for name in self.concealments if name != BY_FFMPEG]
 
     def seeds(self, channel: Channel) -> range:
@@ -42,7 +42,10 @@ class ChannelPlan:
         if not can_send(config, setup):
             yield "Its stream cannot be cut into packets, so it is left out of the channel."
         elif setup.syntax != "vsim":
-            if "conceal" in self.keys.model_fields_set and self.concealments != [BY_FFMPEG]:
+            wants_ours = "conceal" in self.keys.model_fields_set and self.concealments != [
+                BY_FFMPEG
+            ]
+            if wants_ours and standard_concealment(setup.syntax) == BY_FFMPEG:
                 own = " For ours, set syntax=vsim." if isinstance(config.coder, Profile) else ""
                 yield f"A standard's stream has FFmpeg's concealment, labelled {BY_FFMPEG}.{own}"
             if not is_sliced and setup.syntax not in ("h261", "mpeg2"):

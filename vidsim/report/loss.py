@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from vidsim.codec.standard_streams import BY_FFMPEG
+from vidsim.codec.standard_streams import BY_FFMPEG, UNCONCEALED
 from vidsim.experiments.deliveries import CONFIDENCE, Delivery
 from vidsim.experiments.results import Results
 from vidsim.report.table import Table
@@ -71,9 +71,10 @@ def panels(results: Results, sequence: str) -> list[Panel]:
 
 
 def _series(deliveries: list[Delivery], splits_ber: bool) -> Iterator[Series]:
+    names = {BY_FFMPEG: "FFmpeg's concealment", UNCONCEALED: "no concealment"}
     groups: dict[str, dict[str, list[Delivery]]] = {}
     for one in deliveries:
-        how = "FFmpeg's concealment" if one.conceal == BY_FFMPEG else one.conceal
+        how = names.get(one.conceal, one.conceal)
         about = how + (f", BER {one.channel.ber:g}" if splits_ber else "")
         groups.setdefault(one.identity["codec"], {}).setdefault(about, []).append(one)
     for codec, variants in groups.items():
