@@ -15,7 +15,7 @@ from vidsim.cli.table import print_table
 from vidsim.support.progress import progress
 
 PEERS = {name: f"ffmpeg-{name}" for name in ("h261", "h263", "h263p", "mpeg1", "mpeg2", "mpeg4")}
-PEERS |= {"h264-baseline": "x264-baseline", "h264": "x264"}
+PEERS |= {"h264-baseline": "x264-baseline", "h264": "x264", "hevc": "x265"}
 MEASURES = {"luma": ("psnr_y", "psnr-y"), "6:1:1": ("psnr_yuv", "psnr")}  # metric and tune
 
 

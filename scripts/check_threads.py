@@ -12,7 +12,7 @@ from scripts import sanitizers
 
 FOLDER = sanitizers.ROOT / "build" / "thread-sanitized"
 RACE = 66  # ThreadSanitizer's exit status
-PROFILES = ("h261", "h263p", "mpeg2", "mpeg4", "h264-baseline", "h264", "vc1")
+PROFILES = ("h261", "h263p", "mpeg2", "mpeg4", "h264-baseline", "h264", "hevc", "vc1")
 OPTIONS = (
     {},
     {"bitrate": 400},

@@ -47,7 +47,7 @@ def listing(path):
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
-@pytest.mark.parametrize("profile", ["h264", "mpeg2", "mpeg4"])
+@pytest.mark.parametrize("profile", ["h264", "hevc", "mpeg2", "mpeg4"])
 @pytest.mark.parametrize("is_open", [False, True])
 def test_b_pictures(tmp_path, profile, suffix, is_open):
     video = footage.clip(frames=20, fps=NTSC)
@@ -70,7 +70,7 @@ def test_h264_structures(tmp_path, suffix, settings):
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
-@pytest.mark.parametrize("profile", ["h264", "mpeg2", "mpeg4", "mjpeg", "mj2"])
+@pytest.mark.parametrize("profile", ["h264", "hevc", "mpeg2", "mpeg4", "mjpeg", "mj2"])
 def test_one_frame_and_stuffing(tmp_path, profile, suffix):
     check(tmp_path, profile, suffix, footage.clip(frames=1))
     flat = footage.clip("flat", frames=6)
@@ -108,7 +108,7 @@ def test_mpeg1_in_avi_comes_with_a_notice(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
-@pytest.mark.parametrize("profile", ["h264", "mj2"])
+@pytest.mark.parametrize("profile", ["h264", "hevc", "mj2"])
 def test_aspect_and_range_are_carried_and_the_bytes_repeat(tmp_path, profile, suffix):
     video = footage.clip(frames=3)
     video = replace(video, format=replace(video.format, aspect=Fraction(2), full_range=True))

@@ -50,7 +50,7 @@ def test_a_buffer_that_cannot_hold_a_picture_is_refused(carphone, buffer, words)
         vidsim.encode(carphone, "h261", bitrate=64, settings={"rate.buffer": buffer})
 
 
-@pytest.mark.parametrize("profile", ["h261", "mpeg2", "h264"])
+@pytest.mark.parametrize("profile", ["h261", "mpeg2", "h264", "hevc"])
 def test_two_passes_foresee_an_empty_ending(carphone, profile):
     frames = list(carphone)[:60] + [next(iter(footage.clip("flat", (176, 144), 1)))] * 60
     video = vidsim.Video.from_frames(frames, carphone.format)
@@ -58,7 +58,7 @@ def test_two_passes_foresee_an_empty_ending(carphone, profile):
     assert result.kbps == pytest.approx(100, rel=0.01)
 
 
-@pytest.mark.parametrize("profile", ["mpeg2", "mpeg4", "h264"])
+@pytest.mark.parametrize("profile", ["mpeg2", "mpeg4", "h264", "hevc"])
 @pytest.mark.parametrize("frames", [20, 60])
 def test_one_pass_is_nearly_as_good_as_a_constant_quantiser(carphone, profile, frames):
     video = vidsim.open_video(carphone, frames=frames)

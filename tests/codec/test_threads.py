@@ -31,7 +31,19 @@ def assert_same_for_any_threads(video, profile, **options):
 @pytest.mark.parametrize("target", [{}, {"bitrate": 300}], ids=["qp", "bitrate"])
 @pytest.mark.parametrize(
     "profile",
-    ["h261", "h263", "h263p", "mpeg1", "mpeg2", "mpeg4", "h264-baseline", "h264", "vc1", "mjpeg"],
+    [
+        "h261",
+        "h263",
+        "h263p",
+        "mpeg1",
+        "mpeg2",
+        "mpeg4",
+        "h264-baseline",
+        "h264",
+        "hevc",
+        "vc1",
+        "mjpeg",
+    ],
 )
 def test_every_profile(profile, target):
     size = QCIF if profile in ("h261", "h263") else (80, 64)
@@ -59,7 +71,7 @@ def test_every_profile(profile, target):
     ],
     ids=str,
 )
-@pytest.mark.parametrize("profile", ["mpeg4", "h264"])
+@pytest.mark.parametrize("profile", ["mpeg4", "h264", "hevc"])
 def test_conditions_and_rate_control(profile, options):
     assert_same_for_any_threads(clip(frames=90 if "bitrate" in options else 25), profile, **options)
 

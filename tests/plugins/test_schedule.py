@@ -9,7 +9,7 @@ from vidsim.codec.run import EncodeRun
 SETTINGS = {"quantiser.schedule": "mine"}
 
 
-@pytest.mark.parametrize("profile", ["mpeg2", "h264"])
+@pytest.mark.parametrize("profile", ["mpeg2", "h264", "hevc"])
 @pytest.mark.parametrize("aim", [{}, {"bitrate": 80}])
 def test_accepting_the_proposal_changes_nothing(profile, aim):
     vidsim.register_schedule("mine", lambda picture: picture.qps)
@@ -38,7 +38,9 @@ def test_a_schedule_sees_each_picture_and_sets_its_quantiser():
         assert (picture.qps.shape, picture.lowest, picture.highest) == ((3, 4), 0, 51)
 
 
-@pytest.mark.parametrize("profile, fine, coarse", [("mpeg2", 3, 20), ("h264", 20, 34)])
+@pytest.mark.parametrize(
+    "profile, fine, coarse", [("mpeg2", 3, 20), ("h264", 20, 34), ("hevc", 20, 34)]
+)
 def test_each_macroblock_gets_its_quantiser_in_a_stream_that_ffmpeg_decodes(profile, fine, coarse):
     wanted = np.where(np.indices((3, 4)).sum(0) % 2, fine, coarse)
     vidsim.register_schedule("mine", lambda picture: wanted)

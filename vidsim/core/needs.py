@@ -123,8 +123,8 @@ BLOCK_PREDICTION = Needs(
 )
 COSTLY_MACROBLOCK = Needs(
     "a quantiser so fine that raw samples cost less",
-    # In vsim, a further type changes the codes of the others.
-    lambda _, use: use.syntax == "vsim" or (use.largest_macroblock or inf) > PCM_BITS,
+    # In vsim, a further type changes the codes of the others. HEVC sends a flag for it.
+    lambda _, use: use.syntax in ("vsim", "hevc") or (use.largest_macroblock or inf) > PCM_BITS,
 )
 FILTERED_PREDICTION = Needs(
     "inter macroblocks for H.261's filter",
