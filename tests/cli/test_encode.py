@@ -24,6 +24,7 @@ def run(*arguments):
 @pytest.mark.parametrize("profile", profile_names())
 def test_decode_equals_recon_byte_for_byte(profile, tmp_path):
     stream, recon, decoded = (tmp_path / name for name in ("a.vsim", "recon.y4m", "decoded.y4m"))
+    stream = stream.with_suffix(".hevc") if profile == "hevc" else stream
     result = run("encode", *SMALL, "-p", profile, "-o", stream, "--recon", recon, "--json")
     figures = json.loads(result.stdout)
     assert figures["bytes"] == stream.stat().st_size

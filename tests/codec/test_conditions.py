@@ -16,6 +16,7 @@ from vidsim.media.container import decode_stream
 PROFILES = profile_names()
 INTRA_ONLY = ("mjpeg", "mj2")
 WITHOUT_B = ("h261", "h263", "h263p", "h264-baseline", "replenish")
+HIERARCHICAL = ("h264", "hevc")
 QCIF = (176, 144)
 
 
@@ -49,10 +50,12 @@ def test_in_low_delay_no_picture_depends_on_a_later_frame(profile, conditions, t
     first, other = footage.clip(size=QCIF, frames=8), footage.clip("noise", QCIF, 3)
     second = vidsim.Video.from_frames([*list(first)[:5], *other], first.format)
     result = encode(first, profile, conditions, verify=True, **target)
-    pictures = coded_pictures(encode(second, profile, conditions, **target))
+    pictures = coded_pictures(
+        encode(second, profile, conditions, verify=profile == "hevc", **target)
+    )
     assert coded_pictures(result)[:5] == pictures[:5]
     assert coded_pictures(result)[5] != pictures[5]
-    has_b = (profile, conditions) == ("h264", "low-delay-b")
+    has_b = profile in HIERARCHICAL and conditions == "low-delay-b"
     assert types(result) == "I" + 7 * ("I" if profile in INTRA_ONLY else "B" if has_b else "P")
     assert delay(result.resolved, bool(target)) == "0"
 
@@ -78,10 +81,16 @@ def test_low_delay_b_pictures_average_two_past_references(syntax):
 def test_random_access(profile):
     video = footage.clip(size=QCIF, frames=18, fps=Fraction(15000, 1001))
     result = encode(video, profile, "random-access", verify=True)
-    group = "PPPPPPPP" if profile in WITHOUT_B else "BBBBBBBP" if profile == "h264" else "BBBPBBBP"
+    group = (
+        "PPPPPPPP"
+        if profile in WITHOUT_B
+        else "BBBBBBBP"
+        if profile in HIERARCHICAL
+        else "BBBPBBBP"
+    )
     assert types(result) == ("I" * 18 if profile in INTRA_ONLY else f"I{group}{group[:-1]}IP")
     assert result.real or result.profile.syntax == "vsim"
-    if profile == "h264":
+    if profile in HIERARCHICAL:
         assert [picture.layer for picture in result.pictures[:9]] == [0, 3, 2, 3, 1, 3, 2, 3, 0]
 
 
@@ -135,7 +144,8 @@ def test_textbook(profile):
     pattern = "IPPPPPPPPPPPI" if profile in WITHOUT_B else "IBBPBBPBBPBBI"
     assert "".join(p.type for p in pictures) == ("I" * 13 if profile in INTRA_ONLY else pattern)
     for picture in pictures:
-        assert set(picture.macroblocks["qp"][picture.macroblocks["type"] != "pcm"]) == {10}
+        blocks = picture.trees.units if profile == "hevc" else picture.macroblocks
+        assert set(blocks["qp"][blocks["type"] != "pcm"]) == {10}
     used = encode(video, profile, "textbook", verify=True).resolved
     assert (used.decision.chroma_weight, used.quantiser.chroma_offset) == (1, 0)
     assert re.fullmatch(r"\d", delay(used, False))

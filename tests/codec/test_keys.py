@@ -77,6 +77,14 @@ def joined(size, *parts):
     return vidsim.Video.from_frames([frame for clip in clips for frame in clip], clips[0].format)
 
 
+def ramp(size):
+    """So smooth that it is predicted in the largest intra blocks."""
+    y, x = np.indices(size[::-1])
+    luma = (60 + 0.7 * x + 0.004 * x * y + 0.4 * y).astype(np.uint8)
+    frame = vidsim.Frame(luma, luma[::2, ::2], luma[::2, ::2])
+    return vidsim.Video.from_frames([frame], vidsim.VideoFormat(*size, Fraction(25)))
+
+
 @cache
 def clips(name):
     """Whether a tool is ever chosen depends on the pictures, so further clips are reserves."""
@@ -89,6 +97,7 @@ def clips(name):
         joined(size, ("moving", 6), ("fast", 4), ("fade", 5)),
         joined(size, ("flicker", 9)),
         every_third,
+        ramp(size),
     ]
 
 

@@ -20,12 +20,13 @@ def check(folder, profile, suffix, video, **arguments):
     """Every frame once, in order and on time; the rate is that of the bare stream."""
     path, recon, played = folder / f"out{suffix}", folder / "recon.y4m", folder / "played.y4m"
     arguments["preset"] = "fast"
-    result = vidsim.encode(video, profile, output=path, recon=recon, verify=True, **arguments)
+    verify = profile != "hevc"  # which would add hashes to the stream
+    result = vidsim.encode(video, profile, output=path, recon=recon, verify=verify, **arguments)
     assert result.size == len(vidsim.encode(video, profile, **arguments).data) < path.stat().st_size
     ffmpeg("-i", path, played)  # at a constant rate: a wrong timestamp drops or repeats a frame
     for decoded in (vidsim.open_video(played), vidsim.decode(path)):
         assert decoded.format.fps == pytest.approx(video.format.fps, rel=1e-5)
-        if result.syntax == "h264":
+        if result.syntax in ("h264", "hevc"):
             assert samples(decoded) == samples(vidsim.open_video(recon))
         assert min(frame["psnr_y"] for frame in vidsim.measure(recon, decoded).frames) > 50
     if suffix != ".avi":
@@ -47,7 +48,7 @@ def listing(path):
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
-@pytest.mark.parametrize("profile", ["h264", "hevc", "mpeg2", "mpeg4"])
+@pytest.mark.parametrize("profile", ["h264", "mpeg2", "mpeg4"])
 @pytest.mark.parametrize("is_open", [False, True])
 def test_b_pictures(tmp_path, profile, suffix, is_open):
     video = footage.clip(frames=20, fps=NTSC)
@@ -69,8 +70,21 @@ def test_h264_structures(tmp_path, suffix, settings):
     assert sum(picture.type == "B" for picture in result.pictures) >= 30
 
 
+@pytest.mark.parametrize("suffix", [".mp4", ".mkv"])
+@pytest.mark.parametrize("is_open", [False, True])
+def test_hevc(tmp_path, suffix, is_open):
+    video = footage.clip(frames=20, fps=NTSC)
+    settings = FIXED_B | {"gop.length": 8, "gop.open": is_open}
+    check(tmp_path, "hevc", suffix, video, settings=settings)
+    assert (b"hvc1" in (tmp_path / f"out{suffix}").read_bytes()) == (suffix == ".mp4")
+    check(tmp_path, "hevc", suffix, footage.clip(frames=1))
+    stuffed = {"bitrate": 900, "settings": {"rate.buffer": 60}}
+    assert check(tmp_path, "hevc", suffix, footage.clip("flat", frames=6), **stuffed).kbps > 500
+    assert vidsim.encode(video, "hevc", output=tmp_path / f"a{suffix}", verify=True).verified
+
+
 @pytest.mark.parametrize("suffix", SUFFIXES)
-@pytest.mark.parametrize("profile", ["h264", "hevc", "mpeg2", "mpeg4", "mjpeg", "mj2"])
+@pytest.mark.parametrize("profile", ["h264", "mpeg2", "mpeg4", "mjpeg", "mj2"])
 def test_one_frame_and_stuffing(tmp_path, profile, suffix):
     check(tmp_path, profile, suffix, footage.clip(frames=1))
     flat = footage.clip("flat", frames=6)
@@ -108,7 +122,7 @@ def test_mpeg1_in_avi_comes_with_a_notice(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
-@pytest.mark.parametrize("profile", ["h264", "hevc", "mj2"])
+@pytest.mark.parametrize("profile", ["h264", "mj2"])
 def test_aspect_and_range_are_carried_and_the_bytes_repeat(tmp_path, profile, suffix):
     video = footage.clip(frames=3)
     video = replace(video, format=replace(video.format, aspect=Fraction(2), full_range=True))
@@ -126,6 +140,7 @@ def test_aspect_and_range_are_carried_and_the_bytes_repeat(tmp_path, profile, su
     [
         ("h261", "a.mp4", {"size": (176, 144)}, r"MP4 cannot hold H.261. End the name in .mkv"),
         ("h263p", "a.mp4", {}, r"MP4 cannot hold H.263"),
+        ("hevc", "a.avi", {}, r"AVI cannot hold HEVC. End the name in .mp4, .mkv or .hevc"),
         ("vc1", "a.mkv", {}, r"cannot hold the vsim syntax.* Write a .vsim file"),
         ("h264", "a.mp4", {"size": (33, 17)}, r"try --scale 34x18"),
         ("mpeg4", "a.mkv", {"fps": Fraction(2000)}, r"Give --fps 1000 or less"),

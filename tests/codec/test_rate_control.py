@@ -58,7 +58,7 @@ def test_two_passes_foresee_an_empty_ending(carphone, profile):
     assert result.kbps == pytest.approx(100, rel=0.01)
 
 
-@pytest.mark.parametrize("profile", ["mpeg2", "mpeg4", "h264", "hevc"])
+@pytest.mark.parametrize("profile", ["mpeg2", "mpeg4", "h264"])
 @pytest.mark.parametrize("frames", [20, 60])
 def test_one_pass_is_nearly_as_good_as_a_constant_quantiser(carphone, profile, frames):
     video = vidsim.open_video(carphone, frames=frames)

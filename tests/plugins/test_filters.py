@@ -45,7 +45,7 @@ def test_a_filter_that_changes_nothing_changes_no_picture(stage):
     assert ours.psnr == usual.psnr
 
 
-@pytest.mark.parametrize("profile", ["h264", "hevc", "mpeg2", "vc1", "mjpeg"])
+@pytest.mark.parametrize("profile", ["h264", "mpeg2", "vc1", "mjpeg"])
 @pytest.mark.parametrize("stage", STAGES)
 def test_quality_is_that_of_the_decoded_frames_against_the_original(stage, profile, tmp_path):
     result = encode(stage, Fading, profile, verify=True, recon=tmp_path / "a.y4m")

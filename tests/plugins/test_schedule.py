@@ -4,6 +4,7 @@ import pytest
 import vidsim
 from tests.footage import clip
 from vidsim import VidsimError
+from vidsim.codec.block_statistics import block_qps
 from vidsim.codec.run import EncodeRun
 
 SETTINGS = {"quantiser.schedule": "mine"}
@@ -46,10 +47,11 @@ def test_each_macroblock_gets_its_quantiser_in_a_stream_that_ffmpeg_decodes(prof
     vidsim.register_schedule("mine", lambda picture: wanted)
     run, used = EncodeRun(clip(frames=3), vidsim.load_profile(profile, SETTINGS)), []
     run.set_target()
-    run.observers.append(lambda coded: used.append(coded.plan.picture.records["qp"].copy()))
+    run.observers.append(lambda coded: used.append(block_qps(coded.plan.picture).copy()))
     result = run.run(verify=True)
     assert (result.syntax, result.verified) == (profile, True)
-    assert np.array_equal(used[0], wanted)
+    side = 2 if profile == "hevc" else 1
+    assert np.array_equal(used[0], wanted.repeat(side, 0).repeat(side, 1))
 
 
 def test_a_schedule_that_ignores_rate_control_ends():

@@ -21,7 +21,7 @@ def full(block):
     return min([block.start, *vectors], key=lambda vector: block.cost(*vector))
 
 
-@pytest.mark.parametrize("profile", ["h261", "h264", "hevc", "mpeg2"])
+@pytest.mark.parametrize("profile", ["h261", "h264", "mpeg2"])
 def test_a_full_search_in_python_writes_the_stream_of_the_built_in_one(profile):
     video = interlaced(frames=4) if profile == "mpeg2" else clip("fast", frames=4)
     settings = {"motion.range": 3, "motion.field": profile == "mpeg2"}

@@ -22,11 +22,6 @@ def quantised_qps(picture: Picture) -> NDArray[np.uint8]:
     return block_qps(picture)[_even_records(picture)["kind"] != KIND_NAMES.index("pcm")]
 
 
-def macroblock_qps(picture: Picture) -> NDArray[np.uint8]:
-    """Of each macroblock's place: that of its first block."""
-    return block_qps(picture)[::2, ::2] if picture.trees else block_qps(picture)
-
-
 def block_bits(picture: Picture) -> NDArray[np.float64]:
     """By class. SAO counts among the modes."""
     blocks = picture.trees.coding_units if picture.trees else picture.records.ravel()

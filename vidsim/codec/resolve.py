@@ -51,8 +51,6 @@ def resolve(
     chosen, tune = load_conditions(conditions or DEFAULT), find_tune(tune or "psnr")
     origin, wanted = profile.origin, chosen.keys_for(profile.gop.richest, format.fps)
     sources = {f"the tune {tune}": TUNES[tune], f"the conditions {chosen.name}": wanted}
-    if profile.tree.size and profile.quantiser.schedule != "none":  # it goes by macroblock
-        sources["quantiser.schedule"] = {"tree.quantiser_group": 16}
     if profile.plain:
         sources["plain"] = _plain_keys(wanted.get("gop.b_frames", profile.gop.b_frames))
     if _gop_length(profile, wanted) > 1:

@@ -48,7 +48,7 @@ class Tree(Section):
         True, description="Predict motion from that of a reference picture too"
     )
     quantiser_group: Annotated[Literal[16, 32, 64], Number, needs.TREES, needs.QP_GROUPS] = Field(
-        32, description="Side of the squares that may each have their own quantiser"
+        16, description="Side of the squares that may each have their own quantiser"
     )
     sign_hiding: Annotated[bool, needs.TREES] = Field(
         True, description="Tell one sign in each 4x4 levels by the parity of their sum"

@@ -83,9 +83,8 @@ def _write(stream: ElementaryStream, container: Container, path: Path) -> None:
         ):
             # The template brings the parameter sets that the container keeps in its header.
             track = output.add_stream_from_template(source.streams.video[0], opaque=True)
-            if stream.demuxer == "hevc" and container is not MATROSKA:
-                # Apple's players need hvc1, and FFmpeg has no tag of its own for AVI.
-                track.codec_context.codec_tag = "hvc1" if container is MP4 else "HEVC"
+            if stream.demuxer == "hevc" and container is MP4:
+                track.codec_context.codec_tag = "hvc1"  # Apple's players refuse the default, hev1
             track.time_base = 1 / fps
             track.codec_context.framerate = fps
             _describe(track.codec_context, stream.format)

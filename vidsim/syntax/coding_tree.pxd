@@ -40,7 +40,7 @@ cdef class TreeSyntax(Native):
     cdef void predict_vectors(self, Vector *out, int ref_list, int ref_idx) noexcept nogil
     cdef void probable_modes(self, uint8_t *out, CodingUnit *unit, int part) noexcept nogil
     cdef void chroma_modes(self, uint8_t *out, int luma_mode) noexcept nogil
-    cdef float choose_levels(self, TransformBlock *block, bint by_rdoq) noexcept nogil
+    cdef double choose_levels(self, TransformBlock *block, bint by_rdoq) noexcept nogil
     cdef int count_split(self, Square node, bint is_split) noexcept nogil
     cdef int count_unit(self, CodingUnit *unit, TransformTrees *transforms) noexcept nogil
     cdef int count_part(self, CodingUnit *unit, int part) noexcept nogil

@@ -4,7 +4,7 @@ Costs are in 256ths of a bit. While a tree is decided, `adapt_split` and `adapt_
 adaptive state past what is chosen, and `push`, `pop` and `keep` let a split be undone.
 """
 
-from cython import bint, float as cfloat, int as cint, pointer, void
+from cython import bint, double, int as cint, pointer, void
 from cython.cimports.libc.stdint import uint8_t
 from cython.cimports.vidsim.core.coding_tree import CodingUnit, Motion, Square, TransformTrees
 from cython.cimports.vidsim.core.macroblock import Vector
@@ -51,7 +51,7 @@ class TreeSyntax(Native):
     def chroma_modes(self, out: pointer[uint8_t], luma_mode: cint) -> void:
         """The five that can be sent, the cheapest last."""
 
-    def choose_levels(self, block: pointer[TransformBlock], by_rdoq: bint) -> cfloat:
+    def choose_levels(self, block: pointer[TransformBlock], by_rdoq: bint) -> double:
         """Return their bits, less the distortion that they save."""
         return 0
 

@@ -37,7 +37,9 @@ SYNTAXES = {
     "mpeg1": Entry("mpeg12", "Mpeg1Syntax", (".m1v",), "mpegvideo", ("000001b3",)),
     "mpeg2": Entry("mpeg12", "Mpeg2Syntax", (".m2v",), "mpegvideo", ("000001b3",)),
     "mpeg4": Entry("mpeg4", "Mpeg4Syntax", (".m4v",), "m4v", ("000001b0", "00000100", "00000120")),
-    "hevc": Entry("hevc", "HevcSyntax", (".hevc", ".265", ".h265"), "hevc", HEVC_STARTS),
+    "hevc": Entry(
+        "hevc", "HevcSyntax", (".hevc", ".265", ".h265"), "hevc", HEVC_STARTS, (".mp4", ".mkv")
+    ),
     # After the others whose start codes also begin with 000001.
     "h264": Entry("h264", "H264Syntax", (".h264", ".264"), "h264", ("00000001", "000001")),
     "mjpeg": Entry("motion_jpeg", "MotionJpegSyntax", (".mjpeg", ".mjpg"), "mjpeg", ("ffd8ff",)),

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vidsim.codec.block_statistics import macroblock_qps
 from vidsim.core.picture import Picture, PictureType
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, Plane, VideoFormat, with_format
@@ -77,7 +76,7 @@ class InLoopFilter:
 
     def apply(self, picture: Picture) -> None:
         """Samples beyond the visible area stay as they were decoded."""
-        kind, qps = PictureType(picture.type).name, macroblock_qps(picture).astype(np.int64)
+        kind, qps = PictureType(picture.type).name, picture.records["qp"].astype(np.int64)
         frame = self.filter(picture.frame(self.filter.format), picture.order, type=kind, qps=qps)
         for target, plane in zip(picture.planes, frame, strict=True):
             target[: len(plane), : plane.shape[1]] = plane

@@ -27,3 +27,5 @@ cdef class TreeResidual(Native):
     cdef bint try_split(self, TransformBlock *block, TreeCost *cost, int splits) noexcept nogil
     cdef float code_chroma(self, int plane, Square square) noexcept nogil
     cdef float finish(self) noexcept nogil
+
+cdef int _energy(int16_t *coefficients, int count) noexcept nogil

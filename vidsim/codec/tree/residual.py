@@ -4,7 +4,18 @@ Distortion is measured on the coefficients. Only an intra block that others in i
 from is reconstructed.
 """
 
-from cython import address, bint, declare, float as cfloat, int as cint, pointer, sizeof, void
+from cython import (
+    address,
+    bint,
+    cast,
+    declare,
+    double,
+    float as cfloat,
+    int as cint,
+    pointer,
+    sizeof,
+    void,
+)
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.stdint import int16_t, uint8_t
 from cython.cimports.libc.string import memcpy
@@ -38,6 +49,13 @@ from vidsim.core.keys import Tools
 
 # No block with levels takes fewer bits, so a smaller error is not even transformed.
 LEAST_BITS = declare(cint, 6)
+
+
+def _energy(coefficients: pointer[int16_t], count: cint) -> cint:
+    total: cint = 0
+    for i in range(count):
+        total += coefficients[i] * coefficients[i]
+    return total
 
 
 class TreeResidual(Native):
@@ -83,7 +101,12 @@ class TreeResidual(Native):
         flag = self.syntax.count_coded(plane, depth, True)
         block.is_coded = block.is_coded and (change + flag < cost.flags or not self.by_rdoq)
         if block.is_coded:
-            cost.blocks, cost.flags = cost.blocks + change, flag
+            # The transforms are orthogonal only to 0.3%, which at fine steps is more than the bits.
+            energy = _energy(self.coefficients, side_of(square, plane) * side_of(square, plane))
+            cost.blocks, cost.flags = (
+                energy * (block.weight / block.step / cast(double, block.step)) + change,
+                flag,
+            )
         return cost
 
     def code_luma(self, square: Square, splits: cint) -> TreeCost:

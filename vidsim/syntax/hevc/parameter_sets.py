@@ -119,7 +119,7 @@ class ParameterSets:
         write_sample_description(bits, self.stream.format)
         bits.put(0)  # neutral_chroma_indication_flag
         bits.put(0)  # field_seq_flag
-        bits.put(self.is_interlaced)  # frame_field_info_present_flag
+        bits.put(0)  # frame_field_info_present_flag
         bits.put(0)  # default_display_window_flag
         bits.put(1)  # vui_timing_info_present_flag
         bits.put(seconds, 32)  # vui_num_units_in_tick

@@ -8,7 +8,7 @@ from vidsim.tools.entropy.sink cimport Context, Sink
 
 # The cheapest way found to code the groups from the block's end back to the current one.
 cdef struct Path:
-    float cost
+    double cost
     uint64_t groups  # those with levels
     bint after_greater  # see level_state
 
@@ -22,12 +22,12 @@ cdef class LevelChooser(Native):
     cdef Scan scan
     cdef float inverse_step
 
-    cdef float choose(self, Context *contexts, TransformBlock *block, bint by_rdoq) noexcept nogil
+    cdef double choose(self, Context *contexts, TransformBlock *block, bint by_rdoq) noexcept nogil
     cdef float size_at(self, int offset) noexcept nogil
     cdef float gain(self, float size, int magnitude) noexcept nogil
     cdef void set_level(self, int offset, int magnitude) noexcept nogil
-    cdef float round_levels(self, uint64_t groups, float rounding) noexcept nogil
-    cdef float rdoq(self, uint64_t candidates) noexcept nogil
+    cdef double round_levels(self, uint64_t groups, float rounding) noexcept nogil
+    cdef double rdoq(self, uint64_t candidates) noexcept nogil
     cdef void choose_in_group(self, Path *path, int group) noexcept nogil
     cdef float best_level(self, LevelState *state, float size, int *magnitude) noexcept nogil
     cdef int last_cost(self, int offset) noexcept nogil

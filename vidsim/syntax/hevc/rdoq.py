@@ -4,7 +4,18 @@ and then so that each group's parity tells its hidden sign.
 Costs are those of bits less the distortion saved, so a block without levels costs nothing.
 """
 
-from cython import address, bint, cast, declare, float as cfloat, int as cint, pointer, sizeof, void
+from cython import (
+    address,
+    bint,
+    cast,
+    declare,
+    double,
+    float as cfloat,
+    int as cint,
+    pointer,
+    sizeof,
+    void,
+)
 from cython.cimports.libc.stdint import int16_t, uint64_t
 from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.core.macroblock import INTRA
@@ -61,7 +72,7 @@ class LevelChooser(Native):
 
     def choose(
         self, contexts: pointer[Context], block: pointer[TransformBlock], by_rdoq: bint
-    ) -> cfloat:
+    ) -> double:
         size: cint = 1 << block.square.log2_size >> (1 if block.plane else 0)
         rounding = self.roundings[1 if block.unit.kind == INTRA else 0]
         least: cfloat = LEAST_GROUP_SIZE if by_rdoq else 1 - rounding
@@ -84,8 +95,8 @@ class LevelChooser(Native):
     def set_level(self, offset: cint, magnitude: cint) -> void:
         self.block.levels[offset] = -magnitude if self.block.coefficients[offset] < 0 else magnitude
 
-    def round_levels(self, groups: uint64_t, rounding: cfloat) -> cfloat:
-        scan, block, saved = address(self.scan), self.block, cast(cfloat, 0)
+    def round_levels(self, groups: uint64_t, rounding: cfloat) -> double:
+        scan, block, saved = address(self.scan), self.block, cast(double, 0)
         rest = groups
         while rest:
             group = lowest_bit(rest)
@@ -104,7 +115,7 @@ class LevelChooser(Native):
             put_residual(address(self.counter), self.contexts, scan, block.levels, self.sign_hiding)
         return self.counter.cost - saved
 
-    def rdoq(self, candidates: uint64_t) -> cfloat:
+    def rdoq(self, candidates: uint64_t) -> double:
         """One pass from the block's end. Each group is coded only if that costs less."""
         path, scan = declare(Path), address(self.scan)
         path.cost, path.groups, path.after_greater = UNREACHABLE, 0, False
@@ -131,7 +142,7 @@ class LevelChooser(Native):
         significance = sig_contexts(contexts, scan, group, neighbour_pattern(path.groups, group))
         state = level_state(contexts, scan, group, path.after_greater)
         fresh = level_state(contexts, scan, group, False)
-        cost: cfloat = path.cost
+        cost: double = path.cost
         magnitude: cint = 0
         as_last: cint = 0
         for place in range(15, -1, -1):
@@ -143,7 +154,7 @@ class LevelChooser(Native):
             step: cfloat = flag.cost[1] + self.best_level(address(state), size, address(magnitude))
             if flag.cost[0] <= step:
                 step, magnitude = flag.cost[0], 0
-            restart: cfloat = UNREACHABLE
+            restart: double = UNREACHABLE
             if cost > 0:  # else the levels so far pay for themselves, and are not given up
                 restart = self.best_level(address(fresh), size, address(as_last))
                 restart += self.last_cost(offset) if restart < cost + step else 0

@@ -8,7 +8,7 @@ import numpy as np
 
 from vidsim.core.keys import Tools
 from vidsim.core.picture import Picture, PictureType
-from vidsim.media.frame import FieldOrder, VideoFormat
+from vidsim.media.frame import VideoFormat
 from vidsim.syntax.hevc.levels import NO_LIMITS, HevcLevelMeter
 from vidsim.syntax.hevc.parameter_sets import ParameterSets
 from vidsim.syntax.hevc.slice_header import Numbering, SliceHeaders
@@ -22,8 +22,8 @@ from vidsim.tools.entropy.sink import BitWriter
 
 # nal_unit_type (table 7-1). A reference picture's is one above TRAIL_N or RASL_N.
 TRAIL_N, RASL_N, IDR_N_LP, CRA = 0, 8, 20, 21
-VPS, SPS, PPS, FILLER, PREFIX_SEI, SUFFIX_SEI = 32, 33, 34, 38, 39, 40
-PIC_TIMING, PICTURE_HASH = 1, 132  # payloadType
+VPS, SPS, PPS, FILLER, SUFFIX_SEI = 32, 33, 34, 38, 40
+PICTURE_HASH = 132  # payloadType
 START_CODE = b"\0\0\0\1"  # zero_byte and start_code_prefix_one_3bytes
 HASH_BYTES = 58
 
@@ -38,27 +38,11 @@ def nal_unit(nal_unit_type: int, payload: bytes) -> bytes:
     return START_CODE + header.finish() + escaped(payload)
 
 
-def _sei(nal_unit_type: int, payload_type: int, payload: bytes) -> bytes:
-    return nal_unit(nal_unit_type, bytes([payload_type, len(payload)]) + payload + b"\x80")
-
-
-def _pic_timing(field_order: FieldOrder) -> bytes:
-    """D.2.3: a picture that is coded as a frame is to be shown as two fields."""
-    if field_order == "progressive":
-        return b""
-    bits = BitWriter()
-    bits.put(3 if field_order == "top-first" else 4, 4)  # pic_struct
-    bits.put(0, 2)  # source_scan_type: interlaced
-    bits.put(0)  # duplicate_flag
-    bits.put(1)  # payload_bit_equal_to_one
-    return _sei(PREFIX_SEI, PIC_TIMING, bits.finish())
-
-
 def _picture_hash(picture: Picture) -> bytes:
     """D.2.20, with hash_type 0."""
     planes = (np.ascontiguousarray(plane) for plane in picture.coded_planes)
     digests = b"".join(md5(plane.data, usedforsecurity=False).digest() for plane in planes)
-    return _sei(SUFFIX_SEI, PICTURE_HASH, b"\0" + digests)
+    return nal_unit(SUFFIX_SEI, bytes([PICTURE_HASH, 1 + len(digests), 0]) + digests + b"\x80")
 
 
 def _is_idr(plan: PicturePlan) -> bool:
@@ -136,7 +120,9 @@ class HevcSyntax(Syntax):
         return np.zeros(0, np.uint8)
 
     def signalled(self) -> VideoFormat:
-        return replace(self.format, aspect=fitted_aspect(self.format.aspect, 65535))
+        """FFmpeg takes no field order from HEVC's frames, so none is sent."""
+        aspect = fitted_aspect(self.format.aspect, 65535)
+        return replace(self.format, aspect=aspect, field_order="progressive")
 
     def parameter_sets(self, level_idc: int) -> bytes:
         bits = BitWriter()
@@ -163,7 +149,6 @@ class HevcSyntax(Syntax):
         self.pass_over(plan)
         if _is_idr(plan):
             self.bits.extend(self.parameter_sets(self.level_idc))
-        self.bits.extend(_pic_timing(self.format.field_order))
         self.trees.begin(plan)
 
     def begin_slice(self, plan: PicturePlan, units: range) -> None:

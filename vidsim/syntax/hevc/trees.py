@@ -1,7 +1,7 @@
 """slice_segment_data() and the quadtree (7.3.8.1 to 7.3.8.4), and the answers to mode decision."""
 
 import numpy as np
-from cython import address, bint, cast, declare, float as cfloat, int as cint, pointer, sizeof, void
+from cython import address, bint, cast, declare, double, int as cint, pointer, sizeof, void
 from cython.cimports.libc.stdint import uint8_t
 from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.core.coding_tree import (
@@ -152,7 +152,7 @@ class HevcTrees(TreeSyntax):
     def chroma_modes(self, out: pointer[uint8_t], luma_mode: cint) -> void:
         list_chroma_modes(out, luma_mode)
 
-    def choose_levels(self, block: pointer[TransformBlock], by_rdoq: bint) -> cfloat:
+    def choose_levels(self, block: pointer[TransformBlock], by_rdoq: bint) -> double:
         return self.levels.choose(self.units.state.contexts, block, by_rdoq)
 
     def count_split(self, node: Square, is_split: bint) -> cint:
