@@ -147,14 +147,15 @@ def test_the_level_follows_the_rate(tmp_path):
     assert fields(result, tmp_path, "general_level_idc") == [60] * 4
 
 
-def test_raw_samples_keep_a_unit_within_the_profiles_limit():
-    video = footage.clip("saturated", (64, 64), 1)
-    results = [
-        vidsim.encode(video, "hevc", qp=0, settings={"intra.pcm": on}) for on in (True, False)
-    ]
-    assert 8 * results[0].size < 14 * 64 * 64 and not results[0].notices
-    assert 8 * results[1].size > 20 * 64 * 64
-    assert "more bits than HEVC allows" in results[1].notices[0]
+def test_the_hardest_unit_is_sent_raw_and_is_within_the_limit_in_any_case():
+    """A.3.2 allows 5/3 of the raw size."""
+    planes = 255 * np.random.default_rng(0).integers(0, 2, (3, 64, 64), np.uint8)
+    frame = vidsim.Frame(planes[0], planes[1, ::2, ::2], planes[2, ::2, ::2])
+    video = vidsim.Video.from_frames([frame], vidsim.VideoFormat(64, 64, Fraction(25)))
+    raw = vidsim.encode(video, "hevc", qp=0)
+    assert 8 * raw.size < 14 * 64 * 64 and not raw.notices
+    coded = vidsim.encode(video, "hevc", qp=0, settings={"intra.pcm": False})
+    assert 1.3 * raw.size < coded.size < 20 * 64 * 64 / 8
 
 
 @pytest.mark.parametrize("search", SEARCHES.built_in)

@@ -32,8 +32,5 @@ def block_bits(picture: Picture) -> NDArray[np.float64]:
 
 
 def largest_macroblock(picture: Picture) -> float:
-    """The most bits that any block takes for each 16x16 pixels."""
-    if not picture.trees:
-        return float(picture.records["bits"].sum(axis=-1).max())
-    units = picture.trees.coding_units
-    return float((units["bits"].sum(axis=-1) * 256 / 4.0 ** units["log2_size"]).max())
+    """In bits; 0 in a picture of coding trees."""
+    return float(picture.records["bits"].sum(axis=-1).max(initial=0))

@@ -222,11 +222,6 @@ class EncodeRun:
         result.notices += self.label_notices() + self.encoder.syntax.notices
         result.notices += self.encoder.plugins.notices(self.syntax.name)
         result.notices += self._slices.notices(self.encoder.syntax)
-        if self._largest_macroblock > self.syntax.most_macroblock_bits:
-            result.notices.append(
-                f"Some blocks take more bits than {self.syntax.title} allows. Use a coarser "
-                "quantiser, or intra.pcm=true with coding units below 64x64."
-            )
         result.notices += key_notices(self.profile, use)
         result.notices += preset_notices(self.profile, self._preset_name, use)
         if result.target_kbps and abs(result.kbps / result.target_kbps - 1) > RATE_TOLERANCE:

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Hashable
 from copy import deepcopy
-from math import inf
 from typing import Any, ClassVar
 
 from vidsim.core.keys import Tools
@@ -39,7 +38,6 @@ class Syntax:
     independent_pictures: ClassVar[bool] = False
     slice_bits: ClassVar[int] = 0  # roughly, of a further slice's header and padding
     has_trees: ClassVar[bool] = False
-    most_macroblock_bits: ClassVar[float] = inf  # for 16x16 pixels, unless the encoder sees to it
     # The values that each profile key may take. For a list, each of its items must be among them.
     carries: ClassVar[Carries] = {}
 

@@ -62,7 +62,6 @@ class HevcSyntax(Syntax):
     title = "HEVC"
     independent_pictures = has_trees = True
     slice_bits = 130
-    most_macroblock_bits = 5120  # A.3.2: a coding tree unit takes at most 5/3 of its raw size
     # Where a key is about macroblocks, it must keep its default.
     carries: ClassVar[Carries] = {
         "motion.taps": [None],
