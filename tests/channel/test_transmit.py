@@ -124,6 +124,18 @@ def test_a_standard_stream_without_its_log_or_with_another(tmp_path):
     assert len(list(video)) == 9 and "No log" in video.notices[0]
 
 
+@pytest.mark.parametrize(("profile", "name"), [("h264-baseline", "b.h264"), ("mjpeg", "b.mjpeg")])
+def test_without_concealment_the_log_tells_that_frames_may_be_missing(profile, name, tmp_path):
+    damaged, data = tmp_path / name, vidsim.encode(clip(), profile).data
+    vidsim.transmit(data, trace=[frame == 4 for frame in range(9)], output=damaged)
+    for video in (vidsim.decode(damaged), vidsim.open_video(damaged)):
+        assert len(list(video)) == 8 and "lost or damaged 1 of its 9 packets" in video.notices[-1]
+    damaged.write_bytes(data)  # the log is now that of other bytes
+    assert not vidsim.decode(damaged).notices
+    vidsim.transmit(data, loss=0, output=damaged)
+    assert not vidsim.decode(damaged).notices
+
+
 def test_what_cannot_be_sent_is_refused(tmp_path):
     vidsim.encode(clip(), output=tmp_path / "a.mp4")
     vidsim.encode(clip(), output=tmp_path / "a.h264")

@@ -15,7 +15,7 @@ from vidsim.channel.trace_file import read_pattern
 from vidsim.channel.transmission import Transmission, log_of, send
 from vidsim.codec.decoder import stream_source
 from vidsim.errors import VidsimError
-from vidsim.media.arrivals import log_path
+from vidsim.media.loss_log import log_path
 from vidsim.support.output import StrPath, atomic_output, output_suffix
 from vidsim.syntax.registry import SYNTAXES
 

@@ -15,7 +15,8 @@ from vidsim.channel.packets import PacketStream
 from vidsim.codec.decoder import decode, find_concealment
 from vidsim.codec.plugins.filters import post_filtered
 from vidsim.codec.standard_streams import NO_HEVC_CONCEALMENT, arrived_video, concealment_notice
-from vidsim.media.arrivals import LOG_VERSION, Arrivals
+from vidsim.media.arrivals import Arrivals
+from vidsim.media.loss_log import LOG_VERSION
 from vidsim.media.video import Video
 from vidsim.syntax.pieces import Bits, Piece, joined
 

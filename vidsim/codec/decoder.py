@@ -24,6 +24,7 @@ from vidsim.core.picture import Picture
 from vidsim.errors import DamagedStreamError, VidsimError, suggest
 from vidsim.media.container_types import HEAD_SIZE
 from vidsim.media.frame import Frame, copy_of, grey_frame
+from vidsim.media.loss_log import loss_notices
 from vidsim.media.video import Frames, Note, Video
 from vidsim.support.output import StrPath
 from vidsim.syntax.motion_jpeg.reader import open_motion_jpeg
@@ -92,10 +93,13 @@ def _open(data: bytes, path: Path | None, conceal: str | None) -> tuple[Video, s
             raise VidsimError(f"{name} is a still picture, not a video. Use `vidsim image decode`.")
         if conceal and not head.startswith(container.MAGIC):
             return _concealed_by_ffmpeg(data, path, head, conceal), "none"
-        if video := open_motion_jpeg(reopen, name):
-            return replace(video, name=path.stem if path else "stream", path=path), "none"
         if not head.startswith(container.MAGIC):
-            return through_ffmpeg(path, data, demuxer_of(head, name)), "none"
+            if video := open_motion_jpeg(reopen, name):
+                video = replace(video, name=path.stem if path else "stream", path=path)
+            else:
+                video = through_ffmpeg(path, data, demuxer_of(head, name))
+            video.notices += loss_notices(path) if path else []
+            return video, "none"
         file.seek(0)
         plan = read_plan(file, name)
     _check_own(conceal)

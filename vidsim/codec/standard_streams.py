@@ -6,6 +6,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from vidsim.media.loss_log import log_path
 from vidsim.media.video import Frames, Note, Video
 
 if TYPE_CHECKING:  # PyAV is slow to import
@@ -42,7 +43,7 @@ def logged_video(path: Path, wanted: str) -> Video | None:
 
     `wanted` is the concealment that was asked for.
     """
-    from vidsim.media.arrivals import log_path, read_arrivals
+    from vidsim.media.arrivals import read_arrivals
     from vidsim.syntax.packets import STANDARDS
 
     data = path.read_bytes() if log_path(path).is_file() else b""

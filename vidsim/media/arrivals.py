@@ -19,10 +19,9 @@ import numpy as np
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, VideoFormat, copy_of, grey_frame
 from vidsim.media.geometry import check_size
+from vidsim.media.loss_log import LOG_VERSION, log_path
 from vidsim.media.video import Frames
 
-LOG_SUFFIX = ".loss.json"
-LOG_VERSION = 1
 # As for strict decoding. With more threads, FFmpeg's concealment varies from run to run.
 _OPTIONS = {"flags": "+bitexact+output_corrupt", "flags2": "+showall", "idct": "faani"}
 _MAX_WAITING = 32  # frames that FFmpeg has given out of order
@@ -93,10 +92,6 @@ def _frame(picture: av.VideoFrame, format: VideoFormat) -> Frame | None:
         return None
     rows = (np.frombuffer(memoryview(p), np.uint8).reshape(-1, p.line_size) for p in picture.planes)
     return Frame(*(r[:h, :w].copy() for r, (h, w) in zip(rows, format.shapes, strict=True)))
-
-
-def log_path(stream: Path) -> Path:
-    return stream.with_name(stream.name + LOG_SUFFIX)
 
 
 def read_arrivals(path: Path, data: bytes, decoders: Iterable[str]) -> Arrivals | None:

@@ -18,6 +18,7 @@ from vidsim.media import raw, y4m
 from vidsim.media.edit import scaled, trimmed
 from vidsim.media.frame import Frame
 from vidsim.media.geometry import RateLike, SizeLike, parse_fps, parse_size
+from vidsim.media.loss_log import loss_notices
 from vidsim.media.motion_jpeg import commented_format
 from vidsim.media.pipe import open_pipe
 from vidsim.media.pixels import parse_pixel_format
@@ -169,6 +170,7 @@ def _open_file(path: Path, flags: raw.InputFlags, part: slice) -> Video:
                 raise
             return raw.open_raw(path, flags)
         video.coded = True
+    video.notices += loss_notices(path)
     if flags.pix_fmt:
         video.note("--pix-fmt was not used: the file states its own pixel format.")
     return video
