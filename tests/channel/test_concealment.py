@@ -11,6 +11,7 @@ from tests import footage
 from tests.channel.helpers import clip, differing, encoded, losing, psnr
 from tests.golden import corpus
 from vidsim.codec.decoder import CONCEALMENTS
+from vidsim.codec.resolve import resolve
 from vidsim.codec.run import EncodeRun
 from vidsim.errors import DamagedStreamError
 from vidsim.support.varint import varint
@@ -126,6 +127,7 @@ def test_unknown_concealments_are_refused():
 @pytest.mark.parametrize("order", ["cyclic", "random"])
 @pytest.mark.parametrize("period", [1, 4, 9])
 @pytest.mark.parametrize("b_frames", [0, 2])
+@pytest.mark.filterwarnings("ignore:refresh.period=1 is not kept")
 def test_every_macroblock_is_refreshed_in_each_period(order, period, b_frames):
     still = vidsim.Video.from_frames([clip()[0]] * 22, clip().format)
     settings = {"refresh.period": period, "refresh.order": order, "gop.b_frames": b_frames}
@@ -164,6 +166,24 @@ def test_refresh_brings_the_keys_that_it_needs_unless_they_are_set():
     assert (tools.motion.references, tools.intra.constrained) == (1, True)
     (notice,) = encode(**{"motion.references": 3}).notices
     assert notice.startswith("With motion.references=3, an error can outlive")
+
+
+@pytest.mark.parametrize(
+    ("conditions", "settings", "words"),
+    [
+        ("low-delay-p", {}, None),
+        ("low-delay-p", {"filters.loop": "same"}, "With filters.loop=same, an error can outlive"),
+        ("low-delay-b", {}, "With gop.low_delay_b and motion.direct, an error can outlive"),
+        ("low-delay-b", {"motion.direct": False}, None),
+        ("low-delay-b", {"refresh.order": "random"}, None),
+        ("default", {"gop.b_frames": 4}, "refresh.period=4 is not kept: up to 4 B pictures"),
+        ("default", {"gop.b_frames": 3}, None),
+    ],
+)
+def test_a_notice_says_where_refresh_cannot_keep_its_bound(conditions, settings, words):
+    profile = vidsim.load_profile("h264").with_keys({"refresh.period": 4} | settings)
+    notices = resolve(profile, clip().format, conditions).origin.notices
+    assert [text[: len(words or "")] for text in notices] == ([words] if words else [])
 
 
 def test_the_expected_drift_is_near_the_measured_one():

@@ -66,7 +66,7 @@ def resolve(
         if keys[key] != before[key]
     ]
     notices += _departures(resolved, chosen.name, wanted)
-    notices += [*_leaks(resolved), *_averaged_qps(resolved)]
+    notices += [*_leaks(resolved), *_refresh_limits(resolved), *_averaged_qps(resolved)]
     tuned = [key for key in TUNES[tune].keys() - wanted.keys() if key in keys]
     if TUNES[tune] and not codes_macroblocks(resolved):
         notices.append(f"The tune {tune} needs {MACROBLOCKS.what} to take effect.")
@@ -171,6 +171,31 @@ def _leaks(resolved: Profile) -> Iterator[str]:
                     f"With {key}={spelt(resolved.setting(key))}, an error can outlive the intra "
                     f"macroblocks of {source}. Leave the key out, and it becomes {spelt(value)}."
                 )
+
+
+def _refresh_limits(resolved: Profile) -> Iterator[str]:
+    """What else keeps refresh from ending an error on time."""
+    period, gop = resolved.refresh.period, resolved.gop
+    if not period or gop.length == 1:
+        return
+    if period <= gop.longest_b_run:
+        yield (
+            f"refresh.period={period} is not kept: up to {gop.longest_b_run} B pictures in a row "
+            "have no refresh, and the P picture after them may be all intra. "
+            "Lower gop.b_frames, or give --conditions low-delay-p."
+        )
+    if resolved.refresh.order != "cyclic":  # only a sweep promises an end
+        return
+    if (name := resolved.filters.loop) != "none":
+        yield (
+            f"With filters.loop={name}, an error can outlive the sweep of refresh.period, "
+            "if the filter carries it into the refreshed columns."
+        )
+    if gop.has_low_delay_b and resolved.motion.direct:
+        yield (
+            "With gop.low_delay_b and motion.direct, an error can outlive the sweep of "
+            "refresh.period, since vectors depend on the picture before. Give motion.direct=false."
+        )
 
 
 def _averaged_qps(resolved: Profile) -> Iterator[str]:
