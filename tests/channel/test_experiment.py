@@ -10,6 +10,7 @@ from scipy import stats
 
 import vidsim
 from tests.channel.helpers import clip, encoded, psnr
+from vidsim.report.loss import loss_tables
 
 CODEC = {"profile": "h264-baseline", "qp": 30}
 
@@ -80,6 +81,15 @@ def test_the_files_and_plots(results, folder):
     assert len(results.plot_loss(by_frame=True).lines[0].get_ydata()) == 9
     assert "after the channel" in results._repr_html_()
     plt.close("all")
+
+
+def test_cautions_name_unlike_slices_and_rare_losses(results):
+    assert not any("packets" in text or "too few" in text for text in loss_tables(results)[0].notes)
+    codecs = [CODEC | {"label": "rows"}, CODEC | {"set": {"slices.macroblocks": 15}}]
+    rare = run(codecs=codecs, channel={"loss": [0, 1e-6, 0.5], "trials": 2})
+    assert rare.loss_rows[1]["psnr_y_ci"] == 0
+    *_, slices, trials = loss_tables(rare)[0].notes
+    assert "from 18 to 45 packets" in slices and trials.startswith("At 0.0001% loss, too few")
 
 
 def test_a_trace_and_bit_errors(tmp_path):

@@ -67,6 +67,14 @@ class Delivery:
         return pattern.count("1") / len(pattern) if pattern else self.channel.loss
 
     @property
+    def packets(self) -> int:
+        return int(self.trials[0]["packets"])
+
+    @property
+    def harmed_trials(self) -> int:
+        return sum(bool(one["packets_lost"] or one["packets_with_errors"]) for one in self.trials)
+
+    @property
     def _setting(self) -> Row:
         channel = self.channel
         rates = {"loss": self.loss, "burst": channel.burst, "ber": channel.ber}
@@ -74,7 +82,7 @@ class Delivery:
 
     @property
     def row(self) -> Row:
-        packets, count = self.trials[0]["packets"], len(self.trials)
+        packets, count = self.packets, len(self.trials)
         lost = sum(trial["packets_lost"] for trial in self.trials)
         row = self._setting | {"trials": count, "packets": packets}
         row["measured_loss"] = lost / (count * packets)

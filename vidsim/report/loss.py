@@ -11,6 +11,8 @@ from vidsim.report.tables import METRIC_TITLES
 
 USUAL_LOSS = 0.05  # the plot by frame is for the rate nearest to it
 _EQUAL_RATES = 1.1  # rates within this ratio compare fairly
+_EQUAL_PACKETS = 1.5  # and so do numbers of packets
+_FEW_HARMED = 5  # with fewer harmed trials among unharmed ones, Student's t understates the error
 
 
 class Series(NamedTuple):
@@ -48,12 +50,29 @@ class Panel(NamedTuple):
             return harmful[len(harmful) // 2]
         return min(harmful, key=lambda one: abs(one.loss - USUAL_LOSS))
 
-    @property
-    def caution(self) -> str:
-        rates = [series.deliveries[0].kbps for series in self.series]
-        if max(rates) <= _EQUAL_RATES * min(rates):
-            return ""
-        return "The rates differ, so a gap is not resilience alone: give every codec one `bitrate`."
+    def cautions(self) -> Iterator[str]:
+        every = [one for series in self.series for one in series.deliveries]
+        rates, packets = [one.kbps for one in every], [one.packets for one in every]
+        if max(rates) > _EQUAL_RATES * min(rates):
+            yield (
+                "The rates differ, so a gap is not resilience alone: "
+                "give every codec one `bitrate`."
+            )
+        if max(packets) > _EQUAL_PACKETS * min(packets):
+            yield (
+                f"The streams have from {min(packets)} to {max(packets)} packets, "
+                "so a gap is also one of slice sizes."
+            )
+        if rare := dict.fromkeys(self.text(one) for one in every if _is_rarely_harmed(one)):
+            yield (
+                f"At {' and '.join(rare)}, too few trials were harmed for an interval to hold: "
+                "give more `trials`."
+            )
+
+
+def _is_rarely_harmed(delivery: Delivery) -> bool:
+    count = len(delivery.trials)
+    return count > 1 and delivery.harmed_trials < min(count, _FEW_HARMED)
 
 
 def panels(results: Results, sequence: str) -> list[Panel]:
@@ -109,7 +128,7 @@ def loss_table(results: Results, panel: Panel, metric: str) -> Table:
     longest = max((series.deliveries for series in panel.series), key=len)
     whole = [row for row in rows if len(row) == 3 + len(longest)]  # the others had failures
     header = ["codec", "concealment", "kbit/s", *map(panel.text, longest)]
-    notes = list(filter(None, [description(results), panel.caution]))
+    notes = [description(results), *panel.cautions()]
     return Table(f"{METRIC_TITLES[metric]} after the channel: {panel.title}", header, whole, notes)
 
 

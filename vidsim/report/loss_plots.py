@@ -19,7 +19,7 @@ from vidsim.report.tables import terms_text
 def loss_figure(results: Results, panel: Panel, by_frame: bool, figure: Figure) -> Axes:
     """Fill an empty figure, whose layout is constrained."""
     width, height = label_extent([_label(results, panel, one) for one in panel.series[:MAX_CURVES]])
-    words = " ".join([description(results), terms_text(results.plan.configs), panel.caution])
+    words = " ".join([description(results), terms_text(results.plan.configs), *panel.cautions()])
     caption = textwrap.fill(words.replace("`", ""), round(15 * (6 + width)))
     figure.set_size_inches(6 + width, max(4.2, 1 + height) + 0.15 * (caption.count("\n") + 1))
     figure.supxlabel(caption, x=0.01, ha="left", size=8, color="#555555")
