@@ -87,10 +87,11 @@ def key_notices(profile: Profile, use: Use) -> list[str]:
     """For a resolved profile: the user's keys that were overruled, or that lack what they need."""
     notices = list(profile.origin.notices)
     for key in sorted(profile.origin.changed):
-        if unmet := [need for need in needs_of(key) if not need.holds(profile, use)]:
+        # A later need may presuppose an earlier one, as those of `tree` do coding trees.
+        if unmet := next((need for need in needs_of(key) if not need.holds(profile, use)), None):
             value = spelt(profile.setting(key))
             setting = f"{key}={value}" if len(value) < 30 else key
-            notices.append(f"{setting} needs {unmet[0].what} to take effect.")
+            notices.append(f"{setting} needs {unmet.what} to take effect.")
     return [*notices, *_doubtful_coefficients(profile)]
 
 
