@@ -8,12 +8,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from cython import (
-    NULL,
     address,
     bint,
     cast,
     declare,
-    double,
     float as cfloat,
     int as cint,
     nogil,
@@ -22,12 +20,12 @@ from cython import (
     void,
 )
 from cython.cimports.libc.math import INFINITY
-from cython.cimports.libc.stdint import int64_t, uint8_t
+from cython.cimports.libc.stdint import int64_t
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.vidsim.codec.tree.candidates import Node, TreeCandidate, TreeRdo
-from cython.cimports.vidsim.codec.tree.decision import Span
 from cython.cimports.vidsim.codec.tree.inter_modes import TreeInterModes
 from cython.cimports.vidsim.codec.tree.intra_modes import TreeIntraModes
+from cython.cimports.vidsim.codec.tree.macroblock_maps import MacroblockMaps
 from cython.cimports.vidsim.codec.tree.residual import TreeResidual
 from cython.cimports.vidsim.core.coding_tree import (
     CTU_STRIDE,
@@ -37,7 +35,6 @@ from cython.cimports.vidsim.core.coding_tree import (
     PART_NLX2N,
     PART_NRX2N,
     PART_NX2N,
-    Rectangle,
     Square,
     buffer_offset,
     cell_of,
@@ -67,18 +64,20 @@ from vidsim.core.profile import Profile
 LAMBDA_FACTOR = 0.09  # λ / step²
 # λ does most of the work, so the predicted quantiser is kept while it is this near the wanted one.
 QP_TOLERANCE = declare(cint, 2)
+CALM_FACTOR = declare(cfloat, 1.6)  # on split_bits, where `is_calm`
+ESTIMATE_MARGIN = declare(cfloat, 1.5)  # a merge estimated so far above a limit is surely above it
+TRANSFORM_GAIN = declare(cfloat, 1.08)  # deeper transform trees seldom save more than this ratio
 
 
 class TreeDecision(Native):
     def __init__(self, profile: Profile, syntax: TreeSyntax, preset: Preset) -> None:
         self.rdo, self.syntax = TreeRdo(profile, syntax, preset), syntax
         residual = TreeResidual(profile, self.rdo)
-        self.inter, self.intra = (
-            TreeInterModes(profile, residual),
-            TreeIntraModes(profile, residual),
-        )
+        self.inter = TreeInterModes(profile, residual)
+        self.intra = TreeIntraModes(profile, residual)
         self.halves, self.asymmetric = profile.tree.halves, profile.tree.asymmetric
         self.lambda_factor = LAMBDA_FACTOR * profile.setting("decision.lambda")
+        self.maps = MacroblockMaps(self.lambda_factor)
 
     def begin(self, task: Any, check: Callable[[], None]) -> None:
         """Prepare for the PictureTask that the syntax has begun. The caller keeps it alive.
@@ -90,15 +89,11 @@ class TreeDecision(Native):
         self.trees = self.rdo.trees = self.syntax.trees
         self.rdo.reconstruction.begin(task.plan.picture, task.prediction)
         self.source, self.exact_qps, self.check = address(source.buffer), task.exact_qps, check
-        self.wanted_qps = cast(pointer[uint8_t], address_of(task.qps, count))
-        self.ideal_steps = cast(pointer[cfloat], address_of(task.steps, count * sizeof(cfloat)))
+        self.maps.begin(task)
         vectors = cast(pointer[Vector], address_of(task.seeds, 2 * count * sizeof(Vector)))
         search = self.inter.search
         search.seeds[0], search.seeds[1] = vectors, vectors + count
-        self.refreshed, search.clean_width = NULL, 0
-        if task.refresh is not None:
-            self.refreshed = cast(pointer[uint8_t], address_of(task.refresh.intra, count))
-            search.clean_width = task.refresh.clean_width
+        search.clean_width = task.refresh.clean_width if task.refresh else 0
         search.search.begin_picture()
 
     def code_units(self, units: range, decided: cint, most_bits: int64_t) -> Sequence[int]:
@@ -120,31 +115,11 @@ class TreeDecision(Native):
         self.inter.search.search.check()
         return ends
 
-    def weight_at(self, column: cint, row: cint) -> cfloat:
-        """The cost of a squared error of one in a macroblock's place."""
-        step: double = self.ideal_steps[row * self.source.columns + column]
-        return BIT / (self.lambda_factor * step * step)
-
-    def macroblocks_of(self, square: Square) -> Rectangle:
-        """Those that it touches within the picture."""
-        area, last = declare(Rectangle), (1 << square.log2_size) - 1
-        area.x, area.y = square.x >> 4, square.y >> 4
-        area.width = min(((square.x + last) >> 4) + 1, self.source.columns) - area.x
-        area.height = min(((square.y + last) >> 4) + 1, self.source.rows) - area.y
-        return area
-
-    def mean_weight(self, square: Square) -> cfloat:
-        area, total = self.macroblocks_of(square), cast(cfloat, 0)
-        for y in range(area.y, area.y + area.height):
-            for x in range(area.x, area.x + area.width):
-                total += self.weight_at(x, y)
-        return total / (area.width * area.height)
-
     def fetch(self, ctu: Square) -> void:
-        area = self.macroblocks_of(ctu)
+        area = self.maps.macroblocks_of(ctu)
         for y in range(area.y, area.y + area.height):
             for x in range(area.x, area.x + area.width):
-                self.rdo.weights[y & 3][x & 3] = self.weight_at(x, y)
+                self.rdo.weights[y & 3][x & 3] = self.maps.weight_at(x, y)
                 for plane in range(3):
                     out = self.rdo.source + buffer_offset(plane, 16 * x, 16 * y)
                     block = sample_at(self.source, plane, 16 * x, 16 * y)
@@ -167,13 +142,13 @@ class TreeDecision(Native):
         node.square, node.decided, node.least, node.best.cost = square, 0, MAX_COST, INFINITY
         node.whole_quarters, node.is_whole = 0, False
         self.syntax.enter(square)
-        if not ends_inside(self.trees, square) or self.has_several_qps(square):
+        if self.must_split(square):
             return self.split(node, INFINITY)
         flag = self.syntax.count_split(square, False)
         self.focus(square)
-        predicts: bint = self.trees.frame.type != I_PICTURE and not self.is_refreshed(square)
+        predicts: bint = self.trees.frame.type != I_PICTURE and not self.maps.is_refreshed(square)
         quarters = self.decide_inter(node) if predicts else self.decide_intra(node)
-        self.intra.try_pcm()
+        self.intra.try_pcm(min(node.best.cost, quarters))
         if quarters < node.best.cost + flag:
             self.syntax.keep()
             return quarters
@@ -211,9 +186,8 @@ class TreeDecision(Native):
         """The same. A node that will likely be split is tried whole only after its quarters."""
         effort = address(self.rdo.effort)
         self.inter.estimate_merges()
-        is_busy: bint = node.least > self.rdo.rate_cost(
-            cast(cint, self.threshold(node, effort.busy_bits))
-        )
+        limit: cint = cast(cint, self.threshold(node, effort.busy_bits))
+        is_busy: bint = node.least > self.rdo.rate_cost(limit)
         if is_busy and node.square.log2_size > 4 and not self.is_smallest(node):
             self.inter.scout()
             quarters = self.try_split(node)
@@ -223,9 +197,8 @@ class TreeDecision(Native):
             self.inter.try_whole()
         else:
             self.try_whole(node)
-            if node.best.cost < self.threshold(node, effort.split_bits) * (
-                1.6 if self.is_calm(node) else 1
-            ):
+            factor: cfloat = CALM_FACTOR if self.is_calm(node) else 1
+            if node.best.cost < factor * self.threshold(node, effort.split_bits):
                 return INFINITY
             quarters = self.try_split(node)
         self.try_others(node, quarters)
@@ -234,7 +207,7 @@ class TreeDecision(Native):
     def try_whole(self, node: pointer[Node]) -> void:
         """Where the merges may be good enough, they are coded before any search."""
         limit = self.threshold(node, self.rdo.effort.search_bits)
-        if node.least > self.rdo.rate_cost(cast(cint, 1.5 * limit)):
+        if node.least > self.rdo.rate_cost(cast(cint, ESTIMATE_MARGIN * limit)):
             self.inter.try_whole()
             return
         self.inter.try_merges()
@@ -258,7 +231,7 @@ class TreeDecision(Native):
                 self.try_partitions(node, False)
         elif node.decided == 4 and abs(quarters - whole) < whole * effort.halves_slack / 100.0:
             self.try_partitions(node, True)
-        if node.best.cost < quarters * 1.08:
+        if node.best.cost < quarters * TRANSFORM_GAIN:
             self.inter.split_transforms()
         if node.square.log2_size < 6 or self.is_smallest(node):
             least: cint = node.least
@@ -308,26 +281,12 @@ class TreeDecision(Native):
         store_unit(self.trees, unit)
         self.rdo.reconstruction.finish(unit, best.pixels)
 
-    def span(self, values: pointer[uint8_t], square: Square) -> Span:
-        """Over the macroblocks that a square touches."""
-        span, area = declare(Span), self.macroblocks_of(square)
-        span.least, span.most, span.total, span.count = 255, 0, 0, 0
-        for y in range(area.y, area.y + area.height):
-            for x in range(area.x, area.x + area.width):
-                value: cint = values[y * self.source.columns + x]
-                span.least, span.most = min(span.least, value), max(span.most, value)
-                span.total, span.count = span.total + value, span.count + 1
-        return span
-
-    def is_refreshed(self, square: Square) -> bint:
-        return self.refreshed != NULL and self.span(self.refreshed, square).most
-
-    def has_several_qps(self, square: Square) -> bint:
-        """Whether a user chose quantisers that only a split can send."""
-        if not self.exact_qps or square.log2_size <= self.syntax.log2_qp_group:
-            return False
-        span = self.span(self.wanted_qps, square)
-        return span.least != span.most
+    def must_split(self, square: Square) -> bint:
+        """At the picture's edge, or to send the quantisers that a user chose."""
+        if not ends_inside(self.trees, square):
+            return True
+        has_groups: bint = square.log2_size > self.syntax.log2_qp_group
+        return self.exact_qps and has_groups and self.maps.has_several_qps(square)
 
     def focus(self, square: Square) -> void:
         """Turn to a node, and choose the quantiser of its group."""
@@ -335,8 +294,8 @@ class TreeDecision(Native):
         self.rdo.qp = self.syntax.qp
         if self.syntax.may_send_qp:
             log2 = max(square.log2_size, self.syntax.log2_qp_group)
-            group = square_of(square.x >> log2 << log2, square.y >> log2 << log2, log2)
-            span = self.span(self.wanted_qps, group)
-            wanted: cint = (span.total + span.count // 2) // span.count
+            wanted = self.maps.mean_qp(
+                square_of(square.x >> log2 << log2, square.y >> log2 << log2, log2)
+            )
             if self.exact_qps or abs(wanted - self.syntax.qp) > QP_TOLERANCE:
                 self.rdo.qp = wanted

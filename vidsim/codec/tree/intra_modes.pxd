@@ -32,7 +32,7 @@ cdef class TreeIntraModes(Native):
     cdef CodingUnit *start(self, int part_mode) noexcept nogil
     cdef bint try_whole(self, int limit) noexcept nogil
     cdef void try_quarters(self) noexcept nogil
-    cdef void try_pcm(self) noexcept nogil
+    cdef void try_pcm(self, float least) noexcept nogil
     cdef int estimate(self, int plane, int mode) noexcept nogil
     cdef void consider(self, int mode) noexcept nogil
     cdef bint rank(self, CodingUnit *unit, int part, Square square, int limit) noexcept nogil

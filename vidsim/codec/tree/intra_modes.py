@@ -76,9 +76,10 @@ class TreeIntraModes(Native):
                 return
         self.rdo.offer(blocks + self.choose_chroma(unit))
 
-    def try_pcm(self) -> void:
+    def try_pcm(self, least: cfloat) -> void:
+        """`least` is the best cost so far, of the whole node or of its quarters."""
         node, square = self.rdo.node, self.rdo.node.square
-        is_costly: bint = node.best.cost > PCM_BITS * BIT << 2 * square.log2_size
+        is_costly: bint = least > PCM_BITS * BIT << 2 * square.log2_size
         if not (self.syntax.has_pcm and is_costly and square.log2_size < 6):
             return
         unit, transforms = self.rdo.start(PCM, PART_2NX2N), address(node.trial.transforms)

@@ -56,7 +56,7 @@ class SaoDecision(Native):
 
     def decide_ctu(self, ctu: cint) -> void:
         record, square = self.trees.ctus + ctu, ctu_square(self.trees, ctu)
-        self.weights[0] = self.decision.mean_weight(square)
+        self.weights[0] = self.decision.maps.mean_weight(square)
         self.weights[1] = self.weights[2] = self.weights[0] * self.decision.rdo.chroma_weight
         for plane in range(3):
             gather_statistics(self.statistics + plane, self.trees, self.source, square, plane)
