@@ -99,7 +99,9 @@ def test_the_encoder_keeps_to_a_key_that_the_syntax_has_no_flag_for(settings, ho
     ("profile", "options", "message"),
     [
         ("hevc", {"syntax": "vsim"}, "vsim syntax cannot carry coding trees"),
-        ("hevc", {"settings": {"motion.direct": True}}, "HEVC cannot carry motion.direct=true"),
+        ("hevc", {"settings": {"motion.direct": True}}, "direct=true.* tree.merge_cand"),
+        ("hevc", {"settings": {"intra.prediction": "4x4"}}, "coding trees have tree.intra_modes"),
+        ("hevc", {"settings": {"motion.references": 7}}, "references=7. Give 1 to 6"),
         ("hevc", {"settings": {"entropy.coder": "vlc"}}, "HEVC cannot carry entropy.coder=vlc"),
         ("hevc", {"settings": {"transform.kind": "dct"}}, "coding trees with transform.kind=dct"),
         ("hevc", {"settings": {"decision.loss": 0.1}}, "decision.loss works on macroblocks"),
@@ -130,6 +132,7 @@ def test_only_a_verified_stream_has_hashes_and_it_says_what_they_cost(tmp_path):
         ((176, 144), 15, {"qp": 45, "settings": {"slices.macroblocks": 4, "tree.size": 32}}, 3),
         ((352, 288), 30, {"qp": 45, "settings": {"gop.b_frames": 0}}, 2),
         ((352, 288), 60, {"qp": 45, "settings": {"gop.b_frames": 0}}, 2.1),
+        ((64, 64), 60, {"qp": 45, "settings": {"slices.macroblocks": 1, "tree.size": 16}}, 3.1),
         ((64, 48), 400, {"qp": 45}, 8.5),
     ],
 )
@@ -138,6 +141,22 @@ def test_the_level_is_the_lowest_that_holds_the_stream(tmp_path, size, fps, opti
     result = vidsim.encode(video, "hevc", **options)
     assert set(fields(result, tmp_path, "general_level_idc")) == {round(30 * level)}
     assert any("No level of HEVC" in notice for notice in result.notices) == (level == 8.5)
+
+
+@pytest.mark.parametrize("conditions", ["low-delay-b", "textbook"])
+def test_every_reference_lies_within_half_of_the_pocs_range(tmp_path, conditions):
+    video, options = footage.clip(size=(16, 16), frames=40), {"settings": {"motion.references": 6}}
+    result = vidsim.encode(video, "hevc", conditions=conditions, preset="best", **options)
+    pictures = vidsim.trace(video, "hevc", conditions=conditions, preset="best", **options)
+    span = max(np.ptp([p.frame, *p.references[0], *p.references[1]]) for p in pictures)
+    bits = fields(result, tmp_path, "log2_max_pic_order_cnt_lsb_minus4")[0] + 4
+    assert 8 < span < 2 ** (bits - 1)
+
+
+def test_a_key_that_the_size_bounds_says_how_it_acts():
+    settings = {"tree.size": 32, "tree.quantiser_group": 64, "tree.depth": 2}
+    (notice,) = vidsim.encode(footage.clip(frames=2), "hevc", settings=settings).notices
+    assert notice.startswith("tree.quantiser_group=64 acts as 32")
 
 
 def test_the_level_follows_the_rate(tmp_path):

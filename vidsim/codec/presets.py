@@ -9,10 +9,10 @@ NEVER, FOR_THE_WINNER, ALWAYS = range(3)
 
 @dataclass(frozen=True)
 class TreePreset:
-    """For coding trees. Slacks and margins are percentages, and bits are those of an 8x8 node."""
+    """A slack is a percentage above the best cost. Bits are those of an 8x8 node."""
 
     reference_slack: int  # a reference further behind than this at half pels is not refined
-    reference_margin: int  # one further behind than this is not searched in a node's quarters
+    quarters_slack: int  # one further behind than this is not searched in a node's quarters
     subpel_rounds: int  # moves at the smallest step
     exact_subpel: bool  # they measure the true interpolation, and not the mean of two half pels
     grid_bits: int  # a match that costs more for each 16x16 gets a wider search; 0 is never
@@ -20,7 +20,7 @@ class TreePreset:
     joint_rounds: int  # searches of one vector of that pair with the other fixed
     part_joint_rounds: int  # the same in a unit of two parts
     merge_trials: int  # merge candidates that may be coded
-    margin: int  # candidates within this get coded and their bits counted
+    slack: int  # candidates within this get coded and their bits counted
     search_bits: int  # no search if the best merge costs less
     split_bits: int  # no split if the whole costs less
     busy_bits: int  # a large node whose merges cost more is split before it is tried whole
@@ -28,8 +28,8 @@ class TreePreset:
     halves_bits: int  # a smallest unit that costs less is not tried in two parts
     halves_slack: int  # nor a larger one, unless its quarters cost this nearly the same
     asymmetric_slack: int  # asymmetric parts are tried if the halves come this close to the best
-    intra_margin: int  # as `margin`, for intra modes among inter ones
-    intra_slack: int  # intra modes further behind the best are not coded
+    intra_slack: int  # as `slack`, for intra modes among inter ones
+    mode_slack: int  # intra modes further behind the best are not coded
     intra_trials: int  # the most modes that are coded for each intra block
     transform_splits: int  # levels of the transform tree that are tried
     trial_splits: int  # the same for inter candidates other than the best
@@ -87,7 +87,7 @@ MEDIUM = Preset(
     filter_radius=4,
     tree=TreePreset(
         reference_slack=2,
-        reference_margin=8,
+        quarters_slack=8,
         subpel_rounds=1,
         exact_subpel=False,
         grid_bits=100,
@@ -95,7 +95,7 @@ MEDIUM = Preset(
         joint_rounds=1,
         part_joint_rounds=0,
         merge_trials=1,
-        margin=100,
+        slack=0,
         search_bits=30,
         split_bits=36,
         busy_bits=25,
@@ -103,8 +103,8 @@ MEDIUM = Preset(
         halves_bits=110,
         halves_slack=4,
         asymmetric_slack=1,
-        intra_margin=130,
-        intra_slack=15,
+        intra_slack=30,
+        mode_slack=15,
         intra_trials=3,
         transform_splits=2,
         trial_splits=0,
@@ -134,7 +134,7 @@ PRESETS = {
         filter_radius=1,
         tree=TreePreset(
             reference_slack=0,
-            reference_margin=5,
+            quarters_slack=5,
             subpel_rounds=1,
             exact_subpel=False,
             grid_bits=0,
@@ -142,7 +142,7 @@ PRESETS = {
             joint_rounds=0,
             part_joint_rounds=0,
             merge_trials=1,
-            margin=100,
+            slack=0,
             search_bits=50,
             split_bits=60,
             busy_bits=40,
@@ -150,8 +150,8 @@ PRESETS = {
             halves_bits=200,
             halves_slack=2,
             asymmetric_slack=0,
-            intra_margin=110,
             intra_slack=10,
+            mode_slack=10,
             intra_trials=2,
             transform_splits=1,
             trial_splits=0,
@@ -178,7 +178,7 @@ PRESETS = {
         vector_rounds=3,
         tree=TreePreset(
             reference_slack=8,
-            reference_margin=30,
+            quarters_slack=30,
             subpel_rounds=3,
             exact_subpel=True,
             grid_bits=40,
@@ -186,7 +186,7 @@ PRESETS = {
             joint_rounds=4,
             part_joint_rounds=2,
             merge_trials=3,
-            margin=115,
+            slack=15,
             search_bits=14,
             split_bits=16,
             busy_bits=25,
@@ -194,8 +194,8 @@ PRESETS = {
             halves_bits=25,
             halves_slack=20,
             asymmetric_slack=10,
-            intra_margin=150,
             intra_slack=50,
+            mode_slack=50,
             intra_trials=6,
             transform_splits=4,
             trial_splits=1,

@@ -28,7 +28,8 @@ class RefreshSchedule:
         self.is_cyclic = profile.refresh.order == "cyclic"
         motion = profile.motion
         is_bilinear = motion.interpolation == "bilinear" and not motion.taps
-        taps = 0 if is_bilinear or motion.precision == "integer" else LONG_TAPS
+        is_whole = motion.precision == "integer" and not profile.tree.size  # HEVC filters chroma
+        taps = 0 if is_bilinear or is_whole else LONG_TAPS
         kind = "hevc" if profile.tree.size else profile.loop_filter.kind  # SAO may filter alone
         self.margin = FILTER_SPREAD.get(kind, 0) + taps
         self.turns: NDArray[np.int_]  # by macroblock: its place in a sweep

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from vidsim.codec.conditions import DEFAULT, Conditions, load_conditions
+from vidsim.codec.resilience_keys import resilience_notices, resilient_keys
 from vidsim.core.coefficients import is_misordered
 from vidsim.core.keys import spelt
 from vidsim.core.needs import INTER, MACROBLOCKS, PREDICTED_BLOCKS, Use, codes_macroblocks
@@ -54,7 +55,7 @@ def resolve(
     if profile.plain:
         sources["plain"] = _plain_keys(wanted.get("gop.b_frames", profile.gop.b_frames))
     if _gop_length(profile, wanted) > 1:
-        sources |= _resilient_keys(profile)
+        sources |= resilient_keys(profile)
     set_by = {key: source for source in sources for key in sources[source].keys() - origin.explicit}
     keys = {key: sources[source][key] for key, source in set_by.items()} | _implied_keys(origin)
     before, resolved = {key: profile.setting(key) for key in keys}, profile.with_keys(keys)
@@ -66,7 +67,7 @@ def resolve(
         if keys[key] != before[key]
     ]
     notices += _departures(resolved, chosen.name, wanted)
-    notices += [*_leaks(resolved), *_refresh_limits(resolved), *_averaged_qps(resolved)]
+    notices += [*resilience_notices(resolved), *_tree_notices(resolved)]
     tuned = [key for key in TUNES[tune].keys() - wanted.keys() if key in keys]
     if TUNES[tune] and not codes_macroblocks(resolved):
         notices.append(f"The tune {tune} needs {MACROBLOCKS.what} to take effect.")
@@ -151,56 +152,14 @@ def _gop_length(profile: Profile, wanted: dict[str, Any]) -> int:
     return profile.gop.length if is_own else int(wanted["gop.length"])
 
 
-def _resilient_keys(profile: Profile) -> dict[str, dict[str, Any]]:
-    """By source: the keys without which an intra macroblock would not end an error."""
-    sources: dict[str, dict[str, Any]] = {}
-    constrained = {"intra.constrained": True} if profile.intra.prediction else {}
-    if profile.tree.size:  # a lost reference takes its motion with it
-        constrained = {"intra.constrained": True, "tree.temporal_candidate": False}
-    if profile.setting("decision.loss"):
-        sources["decision.loss"] = constrained
-    if profile.refresh.period:
-        sources["refresh.period"] = {"motion.references": 1, **constrained}
-    return sources
-
-
-def _leaks(resolved: Profile) -> Iterator[str]:
-    for source, keys in _resilient_keys(resolved).items() if resolved.gop.length > 1 else ():
-        for key, value in keys.items():
-            if resolved.setting(key) != value:
-                yield (
-                    f"With {key}={spelt(resolved.setting(key))}, an error can outlive the intra "
-                    f"macroblocks of {source}. Leave the key out, and it becomes {spelt(value)}."
-                )
-
-
-def _refresh_limits(resolved: Profile) -> Iterator[str]:
-    """What else keeps refresh from ending an error on time."""
-    period, gop = resolved.refresh.period, resolved.gop
-    if not period or gop.length == 1:
+def _tree_notices(resolved: Profile) -> Iterator[str]:
+    if not resolved.tree.size:
         return
-    if period <= gop.longest_b_run:
-        yield (
-            f"refresh.period={period} is not kept: up to {gop.longest_b_run} B pictures in a row "
-            "have no refresh, and the P picture after them may be all intra. "
-            "Lower gop.b_frames, or give --conditions low-delay-p."
-        )
-    if resolved.refresh.order != "cyclic":  # only a sweep promises an end
-        return
-    if (name := resolved.filters.loop) != "none":
-        yield (
-            f"With filters.loop={name}, an error can outlive the sweep of refresh.period, "
-            "if the filter carries it into the refreshed columns."
-        )
-    if gop.has_low_delay_b and resolved.motion.direct:
-        yield (
-            "With gop.low_delay_b and motion.direct, an error can outlive the sweep of "
-            "refresh.period, since vectors depend on the picture before. Give motion.direct=false."
-        )
-
-
-def _averaged_qps(resolved: Profile) -> Iterator[str]:
-    side = 1 << resolved.tree.log2_qp_group if resolved.tree.size else 16
+    for key, value in resolved.tree.in_force.items():
+        if key in resolved.origin.changed and resolved.setting(key) != value:
+            given = f"{key}={resolved.setting(key)}"
+            yield f"{given} acts as {value}, the nearest that tree.size and tree.depth allow."
+    side = 1 << resolved.tree.log2_qp_group
     if resolved.quantiser.schedule != "none" and side > 16:
         yield (
             f"The schedule's quantisers are averaged over {side}x{side} pixels. To keep each "

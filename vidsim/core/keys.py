@@ -137,7 +137,7 @@ class Motion(Section):
     unrestricted: Annotated[bool, needs.INTER, needs.MOTION] = Field(
         False, description="Vectors may point outside the picture"
     )
-    skip: Annotated[bool, needs.INTER] = Field(True, description="Skipped macroblocks")
+    skip: Annotated[bool, needs.INTER, needs.MERGE] = Field(True, description="Skipped macroblocks")
     direct: Annotated[bool, needs.INTER, needs.B_PICTURES] = Field(
         False, description="Direct mode in B pictures"
     )
@@ -267,7 +267,7 @@ class Intra(Section):
     ac_prediction: Annotated[bool, needs.MACROBLOCKS, needs.UNPREDICTED_INTRA] = Field(
         False, description="Predict a row or column of intra levels"
     )
-    pcm: Annotated[bool, needs.MACROBLOCKS, needs.COSTLY_MACROBLOCK] = Field(
+    pcm: Annotated[bool, needs.MACROBLOCKS, needs.SMALL_UNITS, needs.COSTLY_MACROBLOCK] = Field(
         False, description="Raw macroblocks where they are cheaper"
     )
     constrained: Annotated[bool, needs.INTER, needs.PREDICTED_INTRA] = Field(
@@ -360,7 +360,7 @@ class Tools(Section):
             raise ValueError(
                 "transform.sizes: H.264's transform is square; use transform.kind vc1 or dct"
             )
-        if "4x4" in self.intra.prediction and "4x4" not in sizes:
+        if "4x4" in self.intra.prediction and "4x4" not in sizes and not self.tree.size:
             raise ValueError(
                 "intra.prediction has 4x4, which needs 4x4 in transform.sizes; "
                 "add it there, or take it out here"

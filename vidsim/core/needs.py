@@ -144,18 +144,14 @@ SWEEP = Needs(
     "a clip that is longer, with fewer I pictures", lambda _, use: use.has_refresh is not False
 )
 
-TREES = Needs("coding trees, as in the profile hevc", lambda p, _: p.tree.size)
-ROOM_TO_SPLIT = Needs("a larger tree.size", lambda p, _: p.tree.size >> p.tree.depth >= 16)
+TREES = Needs("the coding trees of the profile hevc", lambda p, _: p.tree.size)
 SPLIT_TREES = Needs("a tree.depth above 0", lambda p, _: p.tree.depth)
-LARGER_TREE = Needs("a larger tree.size", lambda p, _: p.tree.largest_transform < p.tree.size)
-ROOM_FOR_TRANSFORMS = Needs(
-    "a larger tree.size", lambda p, _: p.tree.transform_depth == p.tree.transform_levels
-)
 LARGEST_TRANSFORM = Needs("transforms of 32x32", lambda p, _: p.tree.log2_transform == 5)
-QP_GROUPS = Needs(
-    "coding units of that size, and the MB-tree, AQ or a schedule",
-    lambda p, _: p.has_varying_qp and p.tree.quantiser_group == 1 << p.tree.log2_qp_group,
+QP_GROUPS = Needs("the MB-tree, AQ or a schedule", lambda p, _: p.has_varying_qp)
+SMALL_UNITS = Needs(
+    "coding units below 64x64", lambda p, _: not p.tree.size or p.tree.log2_smallest < 6
 )
+MERGE = Needs("tree.merge_candidates", lambda p, _: not p.tree.size or p.tree.merge_candidates)
 
 LOOKING_AHEAD = Needs(
     "lookahead.propagation or a bit rate",

@@ -14,13 +14,22 @@ def _number(value: Any) -> Any:
 
 
 Number = BeforeValidator(_number)
+# For the keys about macroblocks: those that say the same of coding trees.
+COUNTERPARTS = {
+    "motion.partitions": "tree.depth, tree.halves and tree.asymmetric",
+    "motion.direct": "tree.merge_candidates",
+    "transform.sizes": "tree.largest_transform and tree.transform_depth",
+    "transform.switch": "tree.transform_depth",
+    "intra.prediction": "tree.intra_modes",
+    "intra.modes": "tree.intra_modes",
+}
 
 
 class Tree(Section):
     size: Annotated[Literal[0, 16, 32, 64], Number] = Field(
         0, description="Side of a coding tree unit; 0 is macroblocks"
     )
-    depth: Annotated[int, needs.TREES, needs.ROOM_TO_SPLIT] = Field(
+    depth: Annotated[int, needs.TREES] = Field(
         3, ge=0, le=3, description="How often it may be split in four, down to 8x8"
     )
     halves: Annotated[bool, needs.TREES, needs.INTER] = Field(
@@ -29,10 +38,10 @@ class Tree(Section):
     asymmetric: Annotated[bool, needs.TREES, needs.INTER, needs.SPLIT_TREES] = Field(
         True, description="Partitions in a quarter and three quarters"
     )
-    largest_transform: Annotated[Literal[8, 16, 32], Number, needs.TREES, needs.LARGER_TREE] = (
-        Field(32, description="Side of the largest transform")
+    largest_transform: Annotated[Literal[8, 16, 32], Number, needs.TREES] = Field(
+        32, description="Side of the largest transform"
     )
-    transform_depth: Annotated[int, needs.TREES, needs.ROOM_FOR_TRANSFORMS] = Field(
+    transform_depth: Annotated[int, needs.TREES] = Field(
         2, ge=0, le=4, description="How often a coding unit's transform may be split in four"
     )
     intra_modes: Annotated[Literal[2, 4, 7, 11, 19, 35], Number, needs.TREES] = Field(
@@ -75,6 +84,16 @@ class Tree(Section):
     @property
     def log2_qp_group(self) -> int:
         return min(max(self.quantiser_group.bit_length() - 1, self.log2_smallest), self.log2_size)
+
+    @property
+    def in_force(self) -> dict[str, int]:
+        """The keys that the size of the tree can bound, as they act."""
+        return {
+            "tree.depth": self.log2_size - self.log2_smallest,
+            "tree.largest_transform": 1 << self.log2_transform,
+            "tree.transform_depth": self.transform_levels,
+            "tree.quantiser_group": 1 << self.log2_qp_group,
+        }
 
     @property
     def modes(self) -> list[int]:

@@ -4,6 +4,7 @@ from typing import Any
 
 from vidsim.codec.profiles import load_profile
 from vidsim.core.profile import Profile
+from vidsim.core.tree_keys import COUNTERPARTS
 from vidsim.errors import VidsimError
 
 # Every switch is off at false. These are the other keys that have an "off".
@@ -37,6 +38,8 @@ OFF: dict[str, Any] = {
 
 
 def off_value(profile: Profile, key: str) -> Any:
+    if profile.tree.size and key in COUNTERPARTS:
+        raise VidsimError(f"{key} is about macroblocks. Coding trees have {COUNTERPARTS[key]}.")
     if key in OFF:
         return OFF[key]
     if key == "transform.sizes":  # only the transform's basic size

@@ -83,13 +83,15 @@ def choose_syntax(
     refusal = syntax.refusal(tools, format)
     if refusal is None:
         return syntax, None
-    if tools.tree.size:
-        cure = "Change that" if syntax.has_trees else f"Write a {suffix_of('hevc')} file"
-        raise VidsimError(f"{refusal}. {cure}: only HEVC carries coding trees.")
+    if tools.tree.size:  # no other syntax can stand in
+        cure = "" if syntax.has_trees else f" Write a {suffix_of('hevc')} file."
+        raise VidsimError(f"{refusal}.{cure}")
     if syntax.name == "vsim":
         raise VidsimError(f"{refusal}.")
     if wanted or implied:
-        raise VidsimError(f"{refusal}. Change that, or write a .vsim file, which carries anything.")
+        raise VidsimError(
+            f"{refusal}. Change that, or write a .vsim file, which carries any such mix."
+        )
     return choose_syntax(tools, "vsim", format)[0], f"{refusal}, so the vsim syntax is used."
 
 

@@ -1,6 +1,6 @@
 """Where slices end: one rule for every syntax.
 
-A slice is a run of units in coding order. They are macroblocks, but nothing here depends on that.
+A slice is a run of units in coding order. They are macroblocks, or coding tree units.
 """
 
 from collections.abc import Callable, Sequence

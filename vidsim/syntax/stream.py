@@ -65,13 +65,18 @@ class Syntax:
             return f"{cls.title} cannot carry {blocks} (tree.size={tools.tree.size})"
         for key in VSIM_ONLY if cls.name != "vsim" else ():
             if tools.setting(key) not in (None, "none"):
-                return f"{cls.title} cannot carry {key}"
+                return f"{cls.title} cannot carry {key}{cls.cure(key)}"
         for key, allowed in cls.carries.items():
             value = tools.setting(key)
             for item in value if isinstance(value, tuple) else [value]:
                 if item not in allowed:
-                    return f"{cls.title} cannot carry {key}={str(item).lower()}"
+                    return f"{cls.title} cannot carry {key}={str(item).lower()}{cls.cure(key)}"
         return cls.mix_refusal(tools) or cls.format_refusal(tools, format)
+
+    @classmethod
+    def cure(cls, key: str) -> str:
+        """What follows a key's refusal, where writing vsim instead is no cure."""
+        return ""
 
     @classmethod
     def mix_refusal(cls, tools: Tools) -> str | None:

@@ -13,7 +13,7 @@ from vidsim.tools.metric cimport Metric
 cdef struct TreeEffort:
     int references
     int reference_slack
-    int reference_margin
+    int quarters_slack
     int subpel_rounds
     bint exact_subpel
     int grid_bits
@@ -21,7 +21,7 @@ cdef struct TreeEffort:
     int joint_rounds
     int part_joint_rounds
     int merge_trials
-    int margin
+    int slack
     int search_bits
     int split_bits
     int busy_bits
@@ -29,8 +29,8 @@ cdef struct TreeEffort:
     int halves_bits
     int halves_slack
     int asymmetric_slack
-    int intra_margin
     int intra_slack
+    int mode_slack
     int intra_trials
     int transform_splits
     int trial_splits
@@ -41,6 +41,30 @@ cdef struct TreeCandidate:
     float cost
     pixel *pixels  # its prediction, in a pixel buffer
     TransformTrees transforms
+
+cdef enum:
+    MAX_RANKED = 8
+
+# The choices with the least estimated costs, the best first.
+cdef struct Ranking:
+    int count
+    int choices[MAX_RANKED + 1]
+    int costs[MAX_RANKED + 1]
+
+# Return the choice's place.
+cdef inline int insert_ranked(Ranking *ranking, int choice, int cost) noexcept nogil:
+    cdef int place = ranking.count
+    while place and cost < ranking.costs[place - 1]:
+        ranking.choices[place] = ranking.choices[place - 1]
+        ranking.costs[place] = ranking.costs[place - 1]
+        place -= 1
+    ranking.choices[place], ranking.costs[place] = choice, cost
+    ranking.count = min(ranking.count + 1, MAX_RANKED)
+    return place
+
+cdef struct BlockError:
+    int squares
+    float cost  # each at the weight of its place
 
 # A node of the quadtree, while it is decided.
 cdef struct Node:
@@ -63,7 +87,6 @@ cdef class TreeRdo(Native):
     cdef pixel source[CTU_PIXELS]
     cdef float weights[4][4]  # by 16x16 block of `source`: the cost of a squared error of one
     cdef float chroma_weight
-    cdef float mean_weight  # in the block that `error` measured last
     cdef Metric metric
     cdef int sad_lambda
     cdef int qp
@@ -79,4 +102,4 @@ cdef class TreeRdo(Native):
     cdef void swap_spare(self) noexcept nogil
     cdef int estimate(self, Rectangle area) noexcept nogil
     cdef int rate_cost(self, int64_t rate) noexcept nogil
-    cdef float error(self, int plane, Square square) noexcept nogil
+    cdef BlockError error(self, int plane, Square square) noexcept nogil

@@ -3,9 +3,20 @@
 from dataclasses import asdict
 from typing import Any
 
-from cython import address, bint, cast, double, float as cfloat, int as cint, pointer, sizeof, void
+from cython import (
+    address,
+    bint,
+    declare,
+    double,
+    float as cfloat,
+    int as cint,
+    pointer,
+    sizeof,
+    void,
+)
 from cython.cimports.libc.stdint import int64_t
 from cython.cimports.libc.string import memset
+from cython.cimports.vidsim.codec.tree.candidates import BlockError
 from cython.cimports.vidsim.codec.tree.reconstruction import TreeReconstruction
 from cython.cimports.vidsim.core.coding_tree import (
     CTU_STRIDE,
@@ -79,18 +90,19 @@ class TreeRdo(Native):
         """A syntax's count in those units."""
         return rate * self.sad_lambda >> 12
 
-    def error(self, plane: cint, square: Square) -> cfloat:
-        """The cost of the trial's pixels as they are."""
+    def error(self, plane: cint, square: Square) -> BlockError:
+        """Of the trial's pixels as they are."""
+        error, pixels = declare(BlockError), self.node.trial.pixels
         side: cint = 1 << square.log2_size
         tile: cint = min(side, 16) >> (1 if plane else 0)
-        compare, pixels = simd.sse[size_of(tile, tile)], self.node.trial.pixels
-        cost, total = cast(cfloat, 0), 0
+        compare = simd.sse[size_of(tile, tile)]
+        error.cost, error.squares = 0, 0
         for down in range((side + 15) >> 4):
             for right in range((side + 15) >> 4):
                 x, y = square.x + 16 * right, square.y + 16 * down
                 at = buffer_offset(plane, x, y)
                 squares = compare(self.source + at, CTU_STRIDE, pixels + at, CTU_STRIDE)
-                cost, total = cost + squares * self.weights[y >> 4 & 3][x >> 4 & 3], total + squares
-        cost *= self.chroma_weight if plane else 1
-        self.mean_weight = cost / max(total, 1)
-        return cost
+                error.cost += squares * self.weights[y >> 4 & 3][x >> 4 & 3]
+                error.squares += squares
+        error.cost *= self.chroma_weight if plane else 1
+        return error

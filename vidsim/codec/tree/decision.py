@@ -64,6 +64,7 @@ from vidsim.core.profile import Profile
 LAMBDA_FACTOR = 0.09  # λ / step²
 # λ does most of the work, so the predicted quantiser is kept while it is this near the wanted one.
 QP_TOLERANCE = declare(cint, 2)
+INTRA_FACTOR = declare(cfloat, 0.5)  # on split_bits, in a node that is not predicted
 CALM_FACTOR = declare(cfloat, 1.6)  # on split_bits, where `is_calm`
 ESTIMATE_MARGIN = declare(cfloat, 1.5)  # a merge estimated so far above a limit is surely above it
 TRANSFORM_GAIN = declare(cfloat, 1.08)  # deeper transform trees seldom save more than this ratio
@@ -178,7 +179,7 @@ class TreeDecision(Native):
         """Find the node's best candidate, and return the cost of its quarters."""
         if node.square.log2_size < 6 or self.is_smallest(node):
             self.intra.decide(MAX_COST)
-        if node.best.cost < self.threshold(node, self.rdo.effort.split_bits // 2):
+        if node.best.cost < self.threshold(node, self.rdo.effort.split_bits) * INTRA_FACTOR:
             return INFINITY
         return self.try_split(node)
 
@@ -237,7 +238,7 @@ class TreeDecision(Native):
             least: cint = node.least
             if quarters < whole:
                 least = min(least, cast(cint, least * quarters / whole))
-            self.intra.decide(cast(cint, least * (effort.intra_margin / 100.0)))
+            self.intra.decide(cast(cint, least * (1 + effort.intra_slack / 100.0)))
 
     def try_partitions(self, node: pointer[Node], may_be_uneven: bint) -> void:
         rows = columns = node.least

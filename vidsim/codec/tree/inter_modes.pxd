@@ -1,18 +1,11 @@
 cimport cython
-from vidsim.codec.tree.candidates cimport TreeRdo
+from vidsim.codec.tree.candidates cimport Ranking, TreeRdo
 from vidsim.codec.tree.part_search cimport PartSearch
 from vidsim.codec.tree.residual cimport TreeResidual
 from vidsim.core.coding_tree cimport CodingUnit, Motion
 from vidsim.core.native cimport Native
 from vidsim.syntax.coding_tree cimport MAX_MERGE_CANDIDATES, TreeSyntax
 from vidsim.tools.hevc.inter cimport InterPrediction
-
-# The merge candidates that are allowed and distinct, by estimated cost.
-cdef struct Merges:
-    int count
-    Motion motion[MAX_MERGE_CANDIDATES]  # [merge_idx]
-    int order[MAX_MERGE_CANDIDATES]
-    int costs[MAX_MERGE_CANDIDATES]
 
 @cython.final
 cdef class TreeInterModes(Native):
@@ -22,7 +15,8 @@ cdef class TreeInterModes(Native):
     cdef PartSearch search
     cdef InterPrediction prediction
     cdef bint has_skip
-    cdef Merges merges
+    cdef Motion merges[MAX_MERGE_CANDIDATES]  # [merge_idx]
+    cdef Ranking ranking  # of those that are allowed and distinct
 
     cdef void set_merge(self, CodingUnit *unit, int part, int merge_idx) noexcept nogil
     cdef bint is_new_merge(self, int merge_idx) noexcept nogil

@@ -3,6 +3,7 @@
 from cython import NULL, address, bint, declare, float as cfloat, int as cint, pointer, sizeof, void
 from cython.cimports.libc.math import INFINITY
 from cython.cimports.libc.string import memset
+from cython.cimports.vidsim.codec.tree.candidates import insert_ranked
 from cython.cimports.vidsim.codec.tree.part_search import PartSearch
 from cython.cimports.vidsim.codec.tree.residual import TreeResidual
 from cython.cimports.vidsim.core.coding_tree import (
@@ -11,7 +12,6 @@ from cython.cimports.vidsim.core.coding_tree import (
     CodingUnit,
     Motion,
     PredictionUnit,
-    cell_of,
     part_area,
     part_count,
     same_motion,
@@ -32,61 +32,41 @@ class TreeInterModes(Native):
 
     def set_merge(self, unit: pointer[CodingUnit], part: cint, merge_idx: cint) -> void:
         memset(unit.parts + part, 0, sizeof(PredictionUnit))
-        unit.parts[part].motion, unit.parts[part].merge_idx = (
-            self.merges.motion[merge_idx],
-            merge_idx,
-        )
+        unit.parts[part].motion = self.merges[merge_idx]
+        unit.parts[part].merge_idx = merge_idx
 
     def is_new_merge(self, merge_idx: cint) -> bint:
-        motion = self.merges.motion + merge_idx
+        motion = self.merges + merge_idx
         for earlier in range(merge_idx):
-            if same_motion(motion, self.merges.motion + earlier):
+            if same_motion(motion, self.merges + earlier):
                 return False
         return self.search.allows(motion)
 
     def rank_merges(self, unit: pointer[CodingUnit], part: cint) -> void:
         """The best one's luma prediction is left in the spare buffer."""
-        merges = address(self.merges)
         self.search.enter(unit, part)
-        self.syntax.merge_candidates(merges.motion)
-        merges.count = 0
+        self.syntax.merge_candidates(self.merges)
+        self.ranking.count = 0
         for merge_idx in range(self.syntax.merge_count):
             if not self.is_new_merge(merge_idx):
                 continue
             self.set_merge(unit, part, merge_idx)
-            self.search.predict(merges.motion + merge_idx)
-            cost = self.rdo.estimate(self.search.area)
-            cost, place = (
-                cost + self.rdo.rate_cost(self.syntax.count_part(unit, part)),
-                merges.count,
-            )
-            while place and cost < merges.costs[place - 1]:
-                merges.order[place], merges.costs[place] = (
-                    merges.order[place - 1],
-                    merges.costs[place - 1],
-                )
-                place -= 1
-            merges.order[place], merges.costs[place], merges.count = (
-                merge_idx,
-                cost,
-                merges.count + 1,
-            )
-            if not place:
+            self.search.predict(self.merges + merge_idx)
+            rate = self.syntax.count_part(unit, part)
+            cost = self.rdo.estimate(self.search.area) + self.rdo.rate_cost(rate)
+            if insert_ranked(address(self.ranking), merge_idx, cost) == 0:
                 self.rdo.swap_spare()
 
     def best_merge(self) -> pointer[Motion]:
-        return self.merges.motion + self.merges.order[0] if self.merges.count else NULL
+        return self.merges + self.ranking.choices[0] if self.ranking.count else NULL
 
     def is_promising(self, estimate: cint) -> bint:
-        node = self.rdo.node
-        node.least = min(node.least, estimate)
-        return node.best.cost == INFINITY or estimate <= node.least * (
-            self.rdo.effort.margin / 100.0
-        )
+        node, margin = self.rdo.node, self.rdo.effort.slack / 100.0
+        return node.best.cost == INFINITY or estimate <= node.least * (1 + margin)
 
     def estimate_merges(self) -> void:
         self.rank_merges(self.rdo.start(INTER, PART_2NX2N), 0)
-        self.rdo.node.least = self.merges.costs[0] if self.merges.count else MAX_COST
+        self.rdo.node.least = self.ranking.costs[0] if self.ranking.count else MAX_COST
 
     def scout(self) -> void:
         """Find rough vectors for the node's quarters to start from."""
@@ -96,9 +76,9 @@ class TreeInterModes(Native):
     def try_merges(self) -> void:
         """After `estimate_merges`."""
         self.rdo.swap_spare()
-        for i in range(min(self.merges.count, self.rdo.effort.merge_trials)):
-            if self.is_promising(self.merges.costs[i]):
-                self.set_merge(self.rdo.start(INTER, PART_2NX2N), 0, self.merges.order[i])
+        for i in range(min(self.ranking.count, self.rdo.effort.merge_trials)):
+            if self.is_promising(self.ranking.costs[i]):
+                self.set_merge(self.rdo.start(INTER, PART_2NX2N), 0, self.ranking.choices[i])
                 self.code_trial(i == 0)
 
     def search_whole(self) -> cint:
@@ -113,10 +93,12 @@ class TreeInterModes(Native):
 
     def try_searched(self, estimate: cint) -> void:
         """What `search_whole` found, unless a merge that was tried has the same motion."""
-        merges, found = address(self.merges), address(self.search.best.motion)
-        for i in range(min(merges.count, self.rdo.effort.merge_trials) if self.has_skip else 0):
-            if self.is_promising(merges.costs[i]) and same_motion(
-                found, merges.motion + merges.order[i]
+        found = address(self.search.best.motion)
+        for i in range(
+            min(self.ranking.count, self.rdo.effort.merge_trials) if self.has_skip else 0
+        ):
+            if self.is_promising(self.ranking.costs[i]) and same_motion(
+                found, self.merges + self.ranking.choices[i]
             ):
                 return
         if self.is_promising(estimate):
@@ -131,16 +113,12 @@ class TreeInterModes(Native):
 
     def references_of_part(self, references: pointer[cint]) -> void:
         """Those that the quarters under a part chose or, without them, the node's."""
-        node, area = self.rdo.node, self.search.area
+        node = self.rdo.node
         references[0], references[1] = node.references[0], node.references[1]
         for ref_list in range(2 if node.decided == 4 else 0):
             chosen: cint = 0
             for i in range(2):
-                x, y = (
-                    area.x + (1 + 2 * i) * area.width // 4,
-                    area.y + (1 + 2 * i) * area.height // 4,
-                )
-                ref_idx = cell_of(self.rdo.trees, x, y).motion.ref_idx[ref_list]
+                ref_idx = self.search.motion_below(i).ref_idx[ref_list]
                 chosen |= 1 << ref_idx if ref_idx >= 0 else 0
             references[ref_list] = chosen or 1
 
@@ -153,13 +131,13 @@ class TreeInterModes(Native):
             self.references_of_part(references)
             cost = self.search.find(references, self.best_merge())
             unit.parts[part] = self.search.best
-            if self.merges.count and self.merges.costs[0] <= cost:
-                cost = self.merges.costs[0]
-                self.set_merge(unit, part, self.merges.order[0])
+            if self.ranking.count and self.ranking.costs[0] <= cost:
+                cost = self.ranking.costs[0]
+                self.set_merge(unit, part, self.ranking.choices[0])
             estimate += cost
-            if estimate > self.rdo.node.least * (self.rdo.effort.margin / 100.0):
+            if not self.is_promising(estimate):
                 return estimate if part else MAX_COST
-        self.is_promising(estimate)
+        self.rdo.node.least = min(self.rdo.node.least, estimate)
         self.code_trial(False)
         return estimate
 
@@ -178,7 +156,7 @@ class TreeInterModes(Native):
         if bare >= node.best.cost:
             return
         for plane in range(3):
-            bare += self.rdo.error(plane, node.square)
+            bare += self.rdo.error(plane, node.square).cost
         bare = INFINITY if is_merged and not self.has_skip else bare
         unit.kind = INTER
         coded = self.code_residual(self.rdo.effort.trial_splits)

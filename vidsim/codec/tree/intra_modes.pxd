@@ -1,21 +1,11 @@
 cimport cython
 from libc.stdint cimport uint64_t, uint8_t
-from vidsim.codec.tree.candidates cimport TreeRdo
+from vidsim.codec.tree.candidates cimport Ranking, TreeRdo
 from vidsim.codec.tree.residual cimport TreeCost, TreeResidual
 from vidsim.core.coding_tree cimport CodingUnit, Square
 from vidsim.core.native cimport Native
 from vidsim.syntax.coding_tree cimport TreeSyntax
 from vidsim.tools.hevc.intra cimport IntraPrediction
-
-cdef enum:
-    MAX_RANKED = 8
-
-# The modes with the least estimated costs, the best first.
-cdef struct Ranking:
-    int count
-    uint64_t tried  # a bit for each mode
-    int modes[MAX_RANKED + 1]
-    int costs[MAX_RANKED + 1]
 
 @cython.final
 cdef class TreeIntraModes(Native):
@@ -26,6 +16,7 @@ cdef class TreeIntraModes(Native):
     cdef uint64_t allowed  # a bit for each mode
     cdef uint8_t probable[3]
     cdef Ranking ranking
+    cdef uint64_t tried  # a bit for each mode that was ranked
     cdef Square block  # that is ranked
 
     cdef void decide(self, int limit) noexcept nogil

@@ -3,7 +3,7 @@
 from cython import address, bint, cast, declare, float as cfloat, int as cint, pointer, sizeof, void
 from cython.cimports.libc.stdint import uint8_t
 from cython.cimports.libc.string import memcpy, memset
-from cython.cimports.vidsim.codec.tree.intra_modes import MAX_RANKED
+from cython.cimports.vidsim.codec.tree.candidates import MAX_RANKED, insert_ranked
 from cython.cimports.vidsim.codec.tree.residual import TreeCost, TreeResidual
 from cython.cimports.vidsim.core.coding_tree import (
     CTU_STRIDE,
@@ -34,6 +34,7 @@ from vidsim.core.keys import Tools
 
 # PCM is tried where the best candidate costs this many bits for each luma sample. It takes 12.
 PCM_BITS = declare(cint, 10)
+DIRECTION_GAIN = declare(cfloat, 1.25)  # other modes seldom beat the commonest by more than this
 
 
 class TreeIntraModes(Native):
@@ -102,20 +103,11 @@ class TreeIntraModes(Native):
         )
 
     def consider(self, mode: cint) -> void:
-        ranking = address(self.ranking)
-        if not 0 <= mode < INTRA_MODES or not (self.allowed & ~ranking.tried) >> mode & 1:
-            return
-        ranking.tried |= bit_at(mode)
-        rate = self.syntax.count_luma_mode(self.probable, mode)
-        cost, place = self.estimate(0, mode) + self.rdo.rate_cost(rate), ranking.count
-        while place and cost < ranking.costs[place - 1]:
-            ranking.modes[place], ranking.costs[place] = (
-                ranking.modes[place - 1],
-                ranking.costs[place - 1],
-            )
-            place -= 1
-        ranking.modes[place], ranking.costs[place] = mode, cost
-        ranking.count = min(ranking.count + 1, MAX_RANKED)
+        if mode < INTRA_MODES and (self.allowed & ~self.tried) >> mode & 1:
+            self.tried |= bit_at(mode)
+            rate = self.syntax.count_luma_mode(self.probable, mode)
+            cost = self.estimate(0, mode) + self.rdo.rate_cost(rate)
+            insert_ranked(address(self.ranking), mode, cost)
 
     def rank(self, unit: pointer[CodingUnit], part: cint, square: Square, limit: cint) -> bint:
         """Every fourth direction, then those around the best. Return whether one is within limit.
@@ -127,20 +119,20 @@ class TreeIntraModes(Native):
         limit >>= 2 * (square.log2_size - self.block.log2_size)
         self.syntax.probable_modes(self.probable, unit, part)
         self.prediction.load(0, self.block)
-        ranking.count = ranking.tried = 0
+        ranking.count, self.tried = 0, 0
         for i in range(3):
             self.consider(self.probable[i])
         self.consider(PLANAR_MODE)
         self.consider(DC_MODE)
         self.consider(HORIZONTAL_MODE)
         self.consider(VERTICAL_MODE)
-        if ranking.costs[0] > limit + (limit >> 2):
+        if ranking.costs[0] > limit * DIRECTION_GAIN:
             return False
         for i in range(9):
             self.consider(2 + 4 * i)
         for step in range(2, 0, -1):
             count = min(ranking.count, max(self.rdo.effort.intra_trials, 2))
-            memcpy(best, ranking.modes, sizeof(best))
+            memcpy(best, ranking.choices, sizeof(best))
             for i in range(count):
                 if best[i] > DC_MODE:
                     self.consider(best[i] - step)
@@ -160,19 +152,19 @@ class TreeIntraModes(Native):
         """The likeliest winner is coded last, so that its levels mostly need not be made again."""
         ranking, effort = address(self.ranking), address(self.rdo.effort)
         count = min(ranking.count, effort.intra_trials)
-        while ranking.costs[count - 1] > ranking.costs[0] * (1 + effort.intra_slack / 100.0):
+        while ranking.costs[count - 1] > ranking.costs[0] * (1 + effort.mode_slack / 100.0):
             count -= 1
         splits: cint = effort.transform_splits if square.log2_size > 2 else 0
         if count == 1:
-            return self.code_mode(unit, part, square, ranking.modes[0], splits)
-        cost = self.code_mode(unit, part, square, ranking.modes[count - 1], 0)
+            return self.code_mode(unit, part, square, ranking.choices[0], splits)
+        cost = self.code_mode(unit, part, square, ranking.choices[count - 1], 0)
         least, winner = cost.blocks + cost.flags, count - 1
         for i in range(count - 2, -1, -1):
-            cost = self.code_mode(unit, part, square, ranking.modes[i], 0)
+            cost = self.code_mode(unit, part, square, ranking.choices[i], 0)
             if cost.blocks + cost.flags < least:
                 least, winner = cost.blocks + cost.flags, i
         if winner or splits:
-            return self.code_mode(unit, part, square, ranking.modes[winner], splits)
+            return self.code_mode(unit, part, square, ranking.choices[winner], splits)
         return cost
 
     def choose_chroma(self, unit: pointer[CodingUnit]) -> cfloat:

@@ -51,6 +51,7 @@ cdef class PartSearch(Native):
     cdef SearchState *set_up(self, int ref_list, int ref_idx) noexcept nogil
     cdef int nearer_predictor(self, Vector vector, int ref_list, int ref_idx) noexcept nogil
     cdef void choose_predictor(self, int ref_list, int ref_idx) noexcept nogil
+    cdef Motion *motion_below(self, int end) noexcept nogil
     cdef int list_starts(self, Vector *starts, int ref_list, int ref_idx) noexcept nogil
     cdef bint needs_grid(self, int cost) noexcept nogil
     cdef int find_half_pel(self, int ref_list, int ref_idx) noexcept nogil

@@ -130,17 +130,20 @@ class PartSearch(Native):
         state.predictor = _within_table(self.predictors[ref_list][ref_idx][chosen])
         state.cost += vector_cost(state, state.best.x, state.best.y)
 
+    def motion_below(self, end: cint) -> pointer[Motion]:
+        """What the node's quarters chose near the part's first corner (0), or near its last (1)."""
+        x = self.area.x + (1 + 2 * end) * self.area.width // 4
+        y = self.area.y + (1 + 2 * end) * self.area.height // 4
+        return address(cell_of(self.rdo.trees, x, y).motion)
+
     def list_starts(self, starts: pointer[Vector], ref_list: cint, ref_idx: cint) -> cint:
         """The predictors, what was found for the node and its quarters, and the lookahead's."""
         node, trees, area = self.rdo.node, self.rdo.trees, self.area
-        starts[0], starts[1] = (
-            self.predictors[ref_list][ref_idx][0],
-            self.predictors[ref_list][ref_idx][1],
-        )
+        starts[0] = self.predictors[ref_list][ref_idx][0]
+        starts[1] = self.predictors[ref_list][ref_idx][1]
         starts[2], count = node.vectors[ref_list][ref_idx], 3
         for i in range(2 if node.decided == 4 else 0):
-            x, y = area.x + (1 + 2 * i) * area.width // 4, area.y + (1 + 2 * i) * area.height // 4
-            motion = address(cell_of(trees, x, y).motion)
+            motion = self.motion_below(i)
             if motion.ref_idx[ref_list] == ref_idx:
                 starts[count], count = motion.vector[ref_list], count + 1
         if self.unit.part_mode != PART_2NX2N:
@@ -224,7 +227,7 @@ class PartSearch(Native):
             least = min(least, costs[ref_idx])
         references[0] = 1
         for ref_idx in range(count):
-            if costs[ref_idx] <= least * (1 + self.rdo.effort.reference_margin / 100.0):
+            if costs[ref_idx] <= least * (1 + self.rdo.effort.quarters_slack / 100.0):
                 references[0] |= 1 << ref_idx
         return least
 

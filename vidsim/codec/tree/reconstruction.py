@@ -92,9 +92,7 @@ class TreeReconstruction(Native):
 
     def keep_prediction(self, plane: cint, square: Square) -> void:
         if self.predictions != NULL:
-            out, stride = (
-                sample_at(self.predictions, plane, square.x, square.y),
-                self.trees.frame.luma.stride,
-            )
+            out = sample_at(self.predictions, plane, square.x, square.y)
+            stride = self.trees.frame.luma.stride
             block = sample_at(self.trees.frame, plane, square.x, square.y)
             copy_block(out, stride, block, stride, side_of(square, plane))

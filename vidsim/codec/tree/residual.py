@@ -49,6 +49,7 @@ from vidsim.core.keys import Tools
 
 # No block with levels takes fewer bits, so a smaller error is not even transformed.
 LEAST_BITS = declare(cint, 6)
+COEFFICIENT_GAIN = declare(cint, 128)  # over its side: a block's scale against orthonormal
 
 
 def _energy(coefficients: pointer[int16_t], count: cint) -> cint:
@@ -85,28 +86,25 @@ class TreeResidual(Native):
         block.unit, block.plane, block.square, block.is_coded = unit, plane, square, False
         block.levels = levels_at(address(trial.transforms), plane, square)
         self.predict(block)
-        cost.blocks, cost.flags = (
-            self.rdo.error(plane, square),
-            self.syntax.count_coded(plane, depth, False),
-        )
+        error = self.rdo.error(plane, square)
+        cost.blocks, cost.flags = error.cost, self.syntax.count_coded(plane, depth, False)
         if cost.blocks < LEAST_BITS * BIT:
             return cost
         source = self.rdo.source + buffer_offset(plane, square.x, square.y)
         index = transform_index(unit, plane, square)
         simd.hevc_forward[index](self.coefficients, source, self.trial_pixels(block))
         step: cfloat = self.reconstruction.steps[plane > 0][unit.qp] / 64.0
-        block.coefficients, block.step = self.coefficients, step * 128 / side_of(square, plane)
-        block.weight = self.rdo.mean_weight * step * step
+        block.coefficients = self.coefficients
+        block.step = step * COEFFICIENT_GAIN / side_of(square, plane)
+        block.weight = error.cost / error.squares * step * step
         change = self.syntax.choose_levels(block, self.by_rdoq)
         flag = self.syntax.count_coded(plane, depth, True)
         block.is_coded = block.is_coded and (change + flag < cost.flags or not self.by_rdoq)
         if block.is_coded:
             # The transforms are orthogonal only to 0.3%, which at fine steps is more than the bits.
             energy = _energy(self.coefficients, side_of(square, plane) * side_of(square, plane))
-            cost.blocks, cost.flags = (
-                energy * (block.weight / block.step / cast(double, block.step)) + change,
-                flag,
-            )
+            unit_cost: double = block.weight / block.step / cast(double, block.step)
+            cost.blocks, cost.flags = energy * unit_cost + change, flag
         return cost
 
     def code_luma(self, square: Square, splits: cint) -> TreeCost:

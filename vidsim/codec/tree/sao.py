@@ -133,11 +133,9 @@ class SaoDecision(Native):
         return cost
 
     def fit_bands(self, sao: pointer[SaoPlane], plane: cint) -> cfloat:
-        offsets, costs, found = (
-            declare(int8_t[BANDS]),
-            declare(cfloat[BANDS]),
-            self.statistics + plane,
-        )
+        offsets = declare(int8_t[BANDS])
+        costs = declare(cfloat[BANDS])
+        found = self.statistics + plane
         for band in range(BANDS):
             total = found.bands[1][band]
             costs[band] = self.fit(offsets + band, plane, found.bands[0][band], abs(total))

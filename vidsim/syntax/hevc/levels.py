@@ -24,6 +24,11 @@ class Level(NamedTuple):
         quarters = -(-4 * samples // self.max_luma_ps)
         return {1: 16, 2: 12, 3: 8}.get(quarters, 6)
 
+    def most_slices(self, seconds: float) -> int:
+        """A.4.2, in a picture that lasts so long."""
+        share = min(self.max_luma_sr * seconds / self.max_luma_ps, 1)
+        return max(int(self.max_slices * share), 1)
+
     def holds(self, stream: StreamPlan) -> bool:
         width, height = stream.coded_size
         return (
@@ -33,7 +38,7 @@ class Level(NamedTuple):
             and stream.format.fps <= 300
             and stream.dpb_size + 1 <= self.max_dpb_size(width * height)
             and (self.idc < 150 or stream.tools.tree.size >= 32)
-            and stream.further_slices < self.max_slices
+            and stream.further_slices < self.most_slices(float(1 / stream.format.fps))
         )
 
 
@@ -72,7 +77,8 @@ class HevcLevelMeter(LevelMeter):
         allowed = level.max_luma_sr * self.seconds
         if not self.pictures:
             allowed = max(self.samples, level.max_luma_sr / 300)
-        return self.slices <= level.max_slices and 8 * size <= RAW_BITS * allowed / level.min_cr
+        has_room = self.slices <= level.most_slices(self.seconds)
+        return has_room and 8 * size <= RAW_BITS * allowed / level.min_cr
 
     def lowest_idc(self) -> int:
         level = self.lowest()

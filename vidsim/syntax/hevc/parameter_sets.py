@@ -16,8 +16,9 @@ class ParameterSets:
         self.is_interlaced = stream.format.field_order != "progressive"
         # A second PPS has weighted prediction.
         self.pps_count = 1 + (tools.motion.explicit_weights and tools.gop.length > 1)
-        # The POC must tell a picture from the reference that was coded before it.
-        self.poc_bits = max(4, (4 * (tools.gop.b_frames + 1)).bit_length())
+        # C.4: all pictures in the DPB lie within half of the POC's range.
+        span = stream.max_age + 2 * (tools.gop.b_frames + 1)
+        self.poc_bits = max(4, (2 * span).bit_length())
         earlier = stream.dpb_size - stream.reorder
         later = min(earlier, MAX_LIST_1) if tools.gop.has_low_delay_b or stream.reorder > 1 else 1
         self.default_ref_counts = (earlier, later)

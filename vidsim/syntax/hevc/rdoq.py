@@ -221,10 +221,8 @@ class LevelChooser(Native):
     def change_parity(self, found: pointer[Group], group: cint, groups: uint64_t) -> cfloat:
         """Make the cheapest change by one that leaves the first sign and the last place alone."""
         scan, first = address(self.scan), lowest_bit(found.places)
-        corner, is_negative = (
-            group_corner(scan, group),
-            cast(bint, found.levels[found.count - 1] < 0),
-        )
+        corner = group_corner(scan, group)
+        is_negative: bint = found.levels[found.count - 1] < 0
         significance = sig_contexts(self.contexts, scan, group, neighbour_pattern(groups, group))
         least, best_offset, best_magnitude = UNREACHABLE, 0, 0
         for place in range(highest_bit(found.places) + 1):

@@ -8,6 +8,7 @@ import numpy as np
 
 from vidsim.core.keys import Tools
 from vidsim.core.picture import Picture, PictureType
+from vidsim.core.tree_keys import COUNTERPARTS
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.hevc.levels import NO_LIMITS, HevcLevelMeter
 from vidsim.syntax.hevc.parameter_sets import ParameterSets
@@ -46,7 +47,6 @@ def _picture_hash(picture: Picture) -> bytes:
 
 
 def _is_idr(plan: PicturePlan) -> bool:
-    """Only these repeat the parameter sets: libde265 1.0.11 loses its references at a new SPS."""
     return plan.picture.type == PictureType.I and not plan.leading
 
 
@@ -96,12 +96,21 @@ class HevcSyntax(Syntax):
         self.level_idc = self.meter.foreseen_idc() if stream.causal else self.meter.lowest_idc()
 
     @classmethod
+    def cure(cls, key: str) -> str:
+        allowed = cls.carries.get(key)
+        if key in COUNTERPARTS:
+            return f". Leave it out: coding trees have {COUNTERPARTS[key]}"
+        if isinstance(allowed, range):
+            return f". Give {allowed[0]} to {allowed[-1]}"
+        return ". Leave the key out, or start from a profile of macroblocks, such as h264"
+
+    @classmethod
     def mix_refusal(cls, tools: Tools) -> str | None:
         needs_constraint = tools.intra.constrained or tools.setting("refresh.period")
         if needs_constraint and tools.tree.log2_smallest > 3:
             return (
-                "FFmpeg misreads HEVC with intra.constrained or refresh.period unless tree.depth "
-                "reaches units of 8x8"
+                "FFmpeg misreads HEVC with intra.constrained or refresh.period if the smallest "
+                "unit is above 8x8. Leave tree.depth out"
             )
         return None
 
@@ -136,17 +145,17 @@ class HevcSyntax(Syntax):
 
     def pass_over(self, plan: PicturePlan) -> None:
         state, numbering, order = self.state, self.state.numbering, plan.picture.order
-        if plan.picture.type != PictureType.I:
-            is_leading = order < numbering.irap_order
-            state.nal_unit_type = (RASL_N if is_leading else TRAIL_N) + plan.is_reference
+        if _is_idr(plan):
+            state.nal_unit_type, numbering.irap_order, numbering.idr_order = IDR_N_LP, order, order
         elif plan.leading:
             state.nal_unit_type, numbering.irap_order = CRA, order
         else:
-            state.nal_unit_type, numbering.irap_order, numbering.idr_order = IDR_N_LP, order, order
+            is_leading = order < numbering.irap_order
+            state.nal_unit_type = (RASL_N if is_leading else TRAIL_N) + plan.is_reference
 
     def begin_picture(self, plan: PicturePlan) -> None:
         self.pass_over(plan)
-        if _is_idr(plan):
+        if _is_idr(plan):  # and no others, as libde265 1.0.11 loses its references at a new SPS
             self.bits.extend(self.parameter_sets(self.level_idc))
         self.trees.begin(plan)
 
@@ -169,7 +178,8 @@ class HevcSyntax(Syntax):
         return _picture_hash(picture) if self.stream.has_hashes else b""
 
     def stuffed(self, data: bytes, size: int) -> bytes:
-        return data + nal_unit(FILLER, b"\xff" * max(size - 7, 0) + b"\x80")
+        empty = len(nal_unit(FILLER, b"\x80"))
+        return data + nal_unit(FILLER, b"\xff" * max(size - empty, 0) + b"\x80")
 
     def note_picture(self, plan: PicturePlan, size: int) -> None:
         self.meter.slices = len(plan.slices)

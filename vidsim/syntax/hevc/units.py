@@ -234,10 +234,8 @@ class UnitWriter(Native):
         planes: cint = (
             coded_planes(self.transforms, square) if is_split else self.transforms.coded[cell]
         )
-        if (
-            transform_splits(unit, square, self.log2_largest_transform, self.transform_depth)
-            == MAY_SPLIT
-        ):
+        rule = transform_splits(unit, square, self.log2_largest_transform, self.transform_depth)
+        if rule == MAY_SPLIT:
             self.put(SPLIT_TRANSFORM + 5 - square.log2_size, is_split)
         for plane in range(1, 3 if square.log2_size > 2 else 1):
             if parent >> plane & 1:
@@ -259,8 +257,6 @@ class UnitWriter(Native):
 
     def residual(self, plane: cint, square: Square, planes: cint) -> void:
         if planes >> plane & 1 and not self.sink.counting:
-            scan, levels = (
-                scan_of(self.unit, plane, square),
-                levels_at(self.transforms, plane, square),
-            )
+            scan = scan_of(self.unit, plane, square)
+            levels = levels_at(self.transforms, plane, square)
             put_residual(self.sink, self.state.contexts, address(scan), levels, self.sign_hiding)
