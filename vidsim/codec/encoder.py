@@ -18,7 +18,7 @@ from vidsim.codec.lookahead.gop import PictureJob, Planner
 from vidsim.codec.lookahead.temporal_mix import temporal_mix
 from vidsim.codec.lookahead.window import Lookahead
 from vidsim.codec.picture_coder import make_coder
-from vidsim.codec.picture_task import Output, PictureTask
+from vidsim.codec.picture_task import Output, PictureTask, mean_step
 from vidsim.codec.plugins.calls import EncoderPlugins
 from vidsim.codec.presets import Preset
 from vidsim.codec.rate.control import RateControl
@@ -248,7 +248,7 @@ class Encoder:
         ranked = np.sort(qps, axis=None)
         plan.qp, plan.varying_qp = int(ranked[ranked.size // 2]), bool(ranked[0] != ranked[-1])
         if self.stills and not job.past:
-            payload = self.stills.encode(job.source.frame, float(np.exp(np.log(steps).mean())))
+            payload = self.stills.encode(job.source.frame, mean_step(steps))
             self.stills.reconstruct(plan.picture, payload, plan.qp)
             return self.pool.submit(lambda: Output(self.syntax.whole_picture(plan, payload)))
         is_exact = steps is not proposed and not np.array_equal(steps, proposed)

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from vidsim.codec.decision.offsets import choose_offsets
 from vidsim.codec.lookahead.temporal_filter import TemporalFilter
 from vidsim.codec.macroblock_coder import MacroblockCoder
-from vidsim.codec.picture_task import Output, PictureTask
+from vidsim.codec.picture_task import Output, PictureTask, mean_step
 from vidsim.codec.presets import Preset
 from vidsim.codec.threads import ThreadPool
 from vidsim.core.picture import PictureType
@@ -46,7 +46,7 @@ class PictureCoder:
     def code(self, task: PictureTask, check: Callable[[], None]) -> Output:
         if task.mix:
             task = task._replace(
-                source=self.filter.apply(task.source, task.mix, task.mean_step, check)
+                source=self.filter.apply(task.source, task.mix, mean_step(task.steps), check)
             )
         self.blocks.prepare(task)
         if self.has_offsets and task.plan.picture.type == PictureType.B:
@@ -54,7 +54,7 @@ class PictureCoder:
         return Output(self.blocks.code(task, check), self.syntax.adaptive_state.copy())
 
     def _choose_offsets(self, task: PictureTask) -> None:
-        plan, sse_lambda = task.plan, self.blocks.lambda_factor * task.mean_step**2
+        plan, sse_lambda = task.plan, self.blocks.lambda_factor * mean_step(task.steps) ** 2
         plan.picture.shift(None)  # it may have been coded before
         bias = self.blocks.rounding_bias
         plan.offsets = choose_offsets(plan.picture, task.source, task.seeds, sse_lambda, bias)

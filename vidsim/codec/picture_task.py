@@ -12,6 +12,11 @@ from vidsim.core.picture import Picture
 from vidsim.syntax.plan import PicturePlan
 
 
+def mean_step(steps: NDArray[np.float32]) -> float:
+    """The geometric mean."""
+    return float(np.exp(np.log(steps).mean()))
+
+
 class PictureTask(NamedTuple):
     """All that coding a picture needs. The arrays go by macroblock."""
 
@@ -26,10 +31,6 @@ class PictureTask(NamedTuple):
     mix: TemporalMix | None = None  # for the temporal filter
     refresh: Refresh | None = None
     drift: DriftMaps | None = None  # for loss-aware decision
-
-    @property
-    def mean_step(self) -> float:
-        return float(np.exp(np.log(self.steps).mean()))
 
 
 class Output(NamedTuple):

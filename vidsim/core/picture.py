@@ -158,11 +158,14 @@ class Picture(Native):
                 target[:height, width:] = plane[:, width - 1 :]
                 target[height:] = target[height - 1]
 
+    def visible(self, format: VideoFormat) -> list[np.ndarray]:
+        """Views of the planes, without the padding to whole macroblocks."""
+        shapes = zip(self.planes, format.shapes, strict=True)
+        return [plane[:rows, :columns] for plane, (rows, columns) in shapes]
+
     def frame(self, format: VideoFormat) -> Frame:
         """A copy of the visible area."""
-        shapes = zip(self.planes, format.shapes, strict=True)
-        planes = [plane[:rows, :columns].copy() for plane, (rows, columns) in shapes]
-        return with_format(planes, format)
+        return with_format([plane.copy() for plane in self.visible(format)], format)
 
     def begin(self, order: cint, type: cint, rounding: cint = 0) -> None:
         """Make this the picture that is being coded."""

@@ -30,9 +30,7 @@ class LookaheadFrame:
     def __init__(self, order: int, frame: Frame, stream: StreamPlan) -> None:
         self.order, self.padded = order, Picture(stream.columns, stream.rows)
         self.padded.load(frame)
-        planes = zip(self.padded.planes, stream.format.shapes, strict=True)
-        visible = (plane[:rows, :columns] for plane, (rows, columns) in planes)
-        self.frame = with_format(visible, stream.format)
+        self.frame = with_format(self.padded.visible(stream.format), stream.format)
         self.original = self.frame  # before any pre-filter; quality is measured against it
         self.lowres = Picture(-(-stream.columns // 2), -(-stream.rows // 2), 4)
         analysis.halve(self.padded, self.lowres)

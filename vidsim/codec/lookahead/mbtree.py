@@ -51,7 +51,8 @@ class MbTree:
                 self._analyses[job] = _Analysis(_shares(job, step), _expected_error(job, step))
                 self._total_error += self._analyses[job].error
                 self._count += 1
-        weights = {job.source.order: _own_weights(job) for job in window}
+        own = {job.source.order: _own_weights(job) for job in window}
+        weights = {order: weight.copy() for order, weight in own.items()}
         for job in reversed(window):
             shares, weight = self._analyses[job].shares, weights[job.source.order]
             for reference, share in zip((job.past, job.future), shares, strict=False):
@@ -59,7 +60,7 @@ class MbTree:
                     vectors = job.source.motion(reference).vectors
                     analysis.spread(weight * share, vectors, weights[reference.order])
         for job in window:
-            job.dependants = weights[job.source.order] / _own_weights(job) - 1
+            job.dependants = weights[job.source.order] / own[job.source.order] - 1
         return [self._level(job) * weights[job.source.order] ** -STRENGTH for job in window]
 
     def _level(self, job: PictureJob) -> float:

@@ -27,6 +27,7 @@ cdef class TreeInterModes(Native):
     cdef void scout(self) noexcept nogil
     cdef void try_merges(self) noexcept nogil
     cdef int search_whole(self) noexcept nogil
+    cdef bint was_merged(self, Motion *motion) noexcept nogil
     cdef void try_searched(self, int estimate) noexcept nogil
     cdef void try_whole(self) noexcept nogil
     cdef void references_of_part(self, int *references) noexcept nogil

@@ -91,22 +91,22 @@ class TreeInterModes(Native):
         node.least = min(node.least, estimate)
         return estimate
 
+    def was_merged(self, motion: pointer[Motion]) -> bint:
+        """Whether `try_merges` offered this motion, with a residual and without."""
+        for i in range(min(self.ranking.count, self.rdo.effort.merge_trials)):
+            merge = self.merges + self.ranking.choices[i]
+            if self.is_promising(self.ranking.costs[i]) and same_motion(motion, merge):
+                return self.has_skip
+        return False
+
     def try_searched(self, estimate: cint) -> void:
-        """What `search_whole` found, unless a merge that was tried has the same motion."""
-        found = address(self.search.best.motion)
-        for i in range(
-            min(self.ranking.count, self.rdo.effort.merge_trials) if self.has_skip else 0
-        ):
-            if self.is_promising(self.ranking.costs[i]) and same_motion(
-                found, self.merges + self.ranking.choices[i]
-            ):
-                return
-        if self.is_promising(estimate):
+        """What `search_whole` found."""
+        if self.is_promising(estimate) and not self.was_merged(address(self.search.best.motion)):
             self.rdo.start(INTER, PART_2NX2N).parts[0] = self.search.best
             self.code_trial(False)
 
     def try_whole(self) -> void:
-        """After `estimate_merges`. The search comes first, as it may spare coding the merges."""
+        """After `estimate_merges`. The search comes first, as it may rule out all merges but one."""
         estimate = self.search_whole()
         self.try_merges()
         self.try_searched(estimate)
