@@ -114,7 +114,7 @@ def fields(model, prefix=""):
 
 def choices(annotation):
     if typing.get_origin(annotation) is typing.Literal:
-        return list(typing.get_args(annotation))
+        return list(map(str, typing.get_args(annotation)))
     return [choice for inner in typing.get_args(annotation) for choice in choices(inner)]
 
 

@@ -78,7 +78,8 @@ def test_the_manual_lists_every_key_and_name():
     assert first_column("Ablations") == {*ablation.OFF, "transform.sizes"}
     for key, value in ablation.OFF.items():
         assert f"| `{key}` | `{format_value(value)}` |" in MANUAL
-        assert format_value(load_profile("h264", {key: value}).setting(key)) == format_value(value)
+        profile = "hevc" if key.startswith("tree.") else "h264"
+        assert format_value(load_profile(profile, {key: value}).setting(key)) == format_value(value)
 
 
 def test_the_published_schema_is_current_and_has_every_key_of_the_shipped_files():

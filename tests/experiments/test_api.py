@@ -46,10 +46,27 @@ def test_an_array_a_list_of_its_frames_and_a_list_of_arrays_are_told_apart():
     assert results.sequences == ["array", "array-2"]
 
 
-def test_with_nothing_named_it_compares_the_ten_video_profiles_on_the_synthetic_scene():
-    results = vidsim.compare(frames=1, qp=30, settings=OWN, preset="fast", jobs=1)
-    assert (results.sequences, len(results.codecs)) == (["synthetic"], 10)
+def test_with_nothing_named_it_compares_the_video_profiles_on_the_synthetic_scene():
+    results = vidsim.compare(frames=1, qp=30, preset="fast", jobs=1)
+    assert (results.sequences, len(results.codecs)) == (["synthetic"], 11)
     assert "too few points" in results.bd_rate("h264").note
+
+
+@pytest.mark.parametrize(
+    ("size", "settings", "reason"),
+    [
+        ("32x32", OWN, "cannot carry coding trees"),
+        ("33x17", {}, "the odd size 33x17"),
+        ("32x32", {"motion.interpolation": "bicubic"}, "motion.interpolation=bicubic"),
+    ],
+)
+def test_an_optional_codec_is_left_out_where_a_named_one_is_refused(size, settings, reason):
+    options = {"sequences": scene(1, size), "qp": 30, "settings": settings, "jobs": 1}
+    results = vidsim.compare(**options)
+    assert len(results.codecs) == 10
+    assert any(text.startswith("hevc is left out") and reason in text for text in results.notices)
+    with pytest.raises(vidsim.VidsimError, match=reason):
+        vidsim.compare(profiles=["h264", "hevc"], **options)
 
 
 def test_codecs_are_brought_to_one_rate_that_lies_between_their_own_points():

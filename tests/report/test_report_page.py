@@ -273,7 +273,7 @@ def test_a_report_like_the_demos_is_under_10_mb_whatever_its_pixels(tmp_path, mo
     for one in clips:
         one["packets"] = ["A" * 12_000] * 60
     html, one_frame = render_report(results), 12_000 * len(clips)
-    assert len(clips) == 11
+    assert len(clips) == 12
     assert page_pictures.MAX_SEQUENCE_BYTES < len(html.encode()) < 10e6 - one_frame
 
 

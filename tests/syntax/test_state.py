@@ -33,7 +33,7 @@ def encode(syntax, profile, frames=30, length=13):
 
 
 def constants(syntax):
-    saved = ("state", "notices", "bits", "macroblocks")
+    saved = ("state", "notices", "bits", "macroblocks", "trees")
     return pickle.dumps({name: value for name, value in vars(syntax).items() if name not in saved})
 
 

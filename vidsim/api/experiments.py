@@ -78,9 +78,10 @@ def comparison(
 ) -> Experiment:
     """The experiment that `compare` is short for. By default, of the `standards` profiles."""
     given: list[Any] = [os.fspath(one) if isinstance(one, Path) else one for one in profiles]
-    if not (profiles or references):
-        given = [codec.profile for codec in load_experiment("standards")[0].codecs]
     codecs = [{"profile": one} for one in given]
+    if not (profiles or references):
+        standards = load_experiment("standards")[0].codecs
+        codecs = [codec.model_dump(exclude_defaults=True) for codec in standards]
     codecs += [{"reference": name} for name in references]
     data = {"name": "compare", "codecs": [{**codec, **targets} for codec in codecs], **keys}
     return load_experiment(data)[0]

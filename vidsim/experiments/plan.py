@@ -1,8 +1,8 @@
 """An experiment, checked from end to end before anything is encoded."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -80,17 +80,16 @@ def make_plan(experiment: Experiment, path: Path | None, overrides: Overrides) -
 
 def _plan(experiment: Experiment, folder: Path, overrides: Overrides) -> Plan:
     preset = {"preset": overrides.preset} if overrides.preset else {}
-    groups = configs.expand(experiment, folder, {**overrides.settings, **preset}, overrides.terms)
+    settings = {**overrides.settings, **preset}
+    expand = partial(configs.expand, folder=folder, overrides=settings, terms=overrides.terms)
+    open_videos = cache(partial(_open_videos, experiment, folder, overrides))
+    experiment, left_out = _without_unfit(experiment, expand, open_videos)
+    groups = expand(experiment)
     all_configs = [config for group in groups for config in group]
     _check_size(len(overrides.sources or experiment.sequences), all_configs)
     anchor, anchors = _find_anchors(experiment.anchor, all_configs)
-    flags = {name: value for name, value in overrides.flags.items() if value is not None}
-    if overrides.sources:
-        videos = clips.open_sources(overrides.sources, experiment, flags)
-    else:
-        videos = clips.open_sequences(experiment, folder, flags)
-    maker = SetupMaker(all_configs)
-    notices = [*_overruled_flags(experiment, overrides), *maker.notices]
+    videos, maker = open_videos(), SetupMaker(all_configs)
+    notices = [*left_out, *_overruled_flags(experiment, overrides), *maker.notices]
     notices += _check_points(all_configs, videos, experiment.metric)
     channel = plan_channel(experiment.channel, folder) if experiment.channel else None
     plan = Plan(experiment, videos, all_configs, anchor, anchors, {}, notices, channel)
@@ -110,6 +109,37 @@ def _plan(experiment: Experiment, folder: Path, overrides: Overrides) -> Plan:
     if channel:
         plan.notices.extend(by_curve(_check_channel(plan, channel), list(videos)))
     return plan
+
+
+def _open_videos(experiment: Experiment, folder: Path, overrides: Overrides) -> dict[str, Video]:
+    flags = {name: value for name, value in overrides.flags.items() if value is not None}
+    if overrides.sources:
+        return clips.open_sources(overrides.sources, experiment, flags)
+    return clips.open_sequences(experiment, folder, flags)
+
+
+def _without_unfit(
+    experiment: Experiment,
+    expand: Callable[[Experiment], list[list[CodecConfig]]],
+    open_videos: Callable[[], dict[str, Video]],
+) -> tuple[Experiment, list[str]]:
+    """Drop each optional codec that would be refused, and give a notice for it."""
+    kept, notices = [], []
+    for codec in experiment.codecs:
+        videos = open_videos() if codec.optional else {}
+        try:
+            for video in videos.values():
+                (group,) = expand(experiment.model_copy(update={"codecs": [codec]}))
+                SetupMaker(group).setups(group, video)
+            kept.append(codec)
+        except VidsimError as error:
+            reason = error.standalone if isinstance(error, ExperimentError) else error
+            notices.append(
+                f"{codec.label or codec.profile or codec.reference} is left out: {reason}"
+            )
+    if not kept:
+        raise VidsimError(" ".join(notices))
+    return experiment.model_copy(update={"codecs": kept}), notices
 
 
 def _check_channel(plan: Plan, channel: ChannelPlan) -> dict[tuple[str, str], list[str]]:

@@ -135,6 +135,9 @@ class Codec(_Strict):
         description="A CSV or CompressAI JSON file of measured points, or one for each sequence",
     )
     label: Name | None = Field(None, description="Its name in the results")
+    optional: bool = Field(
+        False, description="Leave it out, with a notice, if it cannot take a sequence or a key"
+    )
     qp: Annotated[list[Quantiser], _one_or_more(Index)] | None = Field(
         None, description="Quantisers, on the codec's own scale"
     )

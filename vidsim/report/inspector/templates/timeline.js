@@ -22,6 +22,7 @@ class Timeline {
 
   show({ frame, order }) {
     const { width, height } = this.node.getBoundingClientRect();
+    if (!height) return; // a notebook's frame that is not laid out yet
     const layout = [order, width, height].join();
     if (layout !== this.layout) this.build(order, width, height);
     this.layout = layout;
