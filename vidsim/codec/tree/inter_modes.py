@@ -106,7 +106,7 @@ class TreeInterModes(Native):
             self.code_trial(False)
 
     def try_whole(self) -> void:
-        """After `estimate_merges`. The search comes first, as it may rule out all merges but one."""
+        """After `estimate_merges`. The search comes first, to rule out all merges but one."""
         estimate = self.search_whole()
         self.try_merges()
         self.try_searched(estimate)
