@@ -96,5 +96,7 @@ def test_the_report_draws_the_rows_of_loss_csv(page, tmp_path):
         "#loss-table"
     )
     page.set_viewport_size({"width": 390, "height": 700})
-    # The charts are drawn again only after the resize event, which `settle` can precede.
-    page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=10_000)
+    # The resize event, which starts the drawing, comes just before the next animation frame.
+    page.evaluate("() => new Promise(requestAnimationFrame)")
+    settle(page)
+    assert not overflow(page)
