@@ -120,8 +120,7 @@ class Reconstruction(Native):
         self.avs_modes = tools.intra.modes == "avs"
 
     def begin(self, picture: Picture) -> None:
-        for reference in (*picture.lists[0], *picture.lists[1]):
-            self.interpolation.prepare(reference, picture.rounding)
+        self.interpolation.prepare_references(picture)
 
     def end(self, picture: Picture) -> None:
         if self.loop_filter is not None:

@@ -151,15 +151,20 @@ class Profile(Tools):
         return tuple(int(scale.nearest(step)) for step in steps)
 
     @property
+    def propagates(self) -> bool:
+        """Whether the MB-tree is on, and has predicted pictures to work with."""
+        return self.lookahead.has_mbtree and self.gop.length > 1
+
+    @property
     def has_varying_qp(self) -> bool:
         """Whether anything gives the blocks of one picture different quantisers."""
-        has_mbtree = self.lookahead.has_mbtree and self.gop.length > 1
-        return has_mbtree or self.lookahead.aq_strength > 0 or self.quantiser.schedule != "none"
+        return (
+            self.propagates or self.lookahead.aq_strength > 0 or self.quantiser.schedule != "none"
+        )
 
     def lookahead_frames(self, has_bitrate: bool) -> int:
         """How many pictures the MB-tree and rate control see ahead; 0 if neither is in use."""
-        has_mbtree = self.lookahead.has_mbtree and self.gop.length > 1
-        return self.lookahead.frames if has_mbtree or has_bitrate else 0
+        return self.lookahead.frames if self.propagates or has_bitrate else 0
 
     def check_qp(self, qp: int) -> None:
         scale = Scale(self.quantiser)

@@ -126,11 +126,15 @@ def _without_unfit(
     """Drop each optional codec that would be refused, and give a notice for it."""
     kept, notices = [], []
     for codec in experiment.codecs:
-        videos = open_videos() if codec.optional else {}
+        if not codec.optional:
+            kept.append(codec)
+            continue
+        videos = open_videos()
         try:
+            (group,) = expand(experiment.model_copy(update={"codecs": [codec]}))
+            maker = SetupMaker(group)
             for video in videos.values():
-                (group,) = expand(experiment.model_copy(update={"codecs": [codec]}))
-                SetupMaker(group).setups(group, video)
+                maker.setups(group, video)
             kept.append(codec)
         except VidsimError as error:
             reason = error.standalone if isinstance(error, ExperimentError) else error

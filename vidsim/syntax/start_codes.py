@@ -4,6 +4,7 @@ import math
 import re
 
 START_CODE = b"\0\0\1"
+NAL_START = b"\0" + START_CODE  # zero_byte and start_code_prefix_one_3bytes
 
 
 def escaped(payload: bytes) -> bytes:

@@ -31,6 +31,10 @@ class Interpolation(Native):
                 self._fill_half_pels(picture, rounding)
             picture.interpolated = rounding
 
+    def prepare_references(self, picture: Picture) -> None:
+        for reference in (*picture.lists[0], *picture.lists[1]):
+            self.prepare(reference, picture.rounding)
+
     def _fill_half_pels(self, picture: Picture, rounding: cint) -> None:
         frame, job = address(picture.buffer), self.job
         stride = frame.luma.stride

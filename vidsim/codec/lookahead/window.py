@@ -30,9 +30,8 @@ class StepChooser(Protocol):
 class Lookahead:
     def __init__(self, profile: Profile) -> None:
         self.gop, self.cascade = profile.gop, profile.cascade
-        propagates = profile.lookahead.has_mbtree and profile.gop.length > 1
         self.aq_strength = profile.lookahead.aq_strength if codes_macroblocks(profile) else 0
-        self.mbtree = MbTree(self.aq_strength) if propagates else None
+        self.mbtree = MbTree(self.aq_strength) if profile.propagates else None
         self._is_first = True
 
     def jobs(

@@ -32,9 +32,7 @@ class TreeCoder:
 
     def prepare(self, task: PictureTask) -> None:
         """Make the references ready to be predicted from."""
-        for ref_list in task.plan.picture.lists:
-            for reference in ref_list:
-                self.interpolation.prepare(reference, 0)
+        self.interpolation.prepare_references(task.plan.picture)
 
     def code(self, task: PictureTask, check: Callable[[], None]) -> bytes:
         plan, picture, syntax = task.plan, task.plan.picture, self.syntax

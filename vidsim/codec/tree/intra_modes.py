@@ -61,7 +61,6 @@ class TreeIntraModes(Native):
         if not self.rank(unit, 0, square, limit):
             return False
         luma = self.choose_luma(unit, 0, square)
-        unit.intra_mode[1] = unit.intra_mode[2] = unit.intra_mode[3] = unit.intra_mode[0]
         if luma.blocks + luma.flags < self.rdo.node.best.cost:
             self.rdo.offer(luma.blocks + self.choose_chroma(unit))
         return True

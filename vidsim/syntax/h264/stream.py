@@ -15,12 +15,11 @@ from vidsim.syntax.h264.slice_header import Numbering, is_idr, write_slice_heade
 from vidsim.syntax.labels import fitted_aspect
 from vidsim.syntax.levels import LEVEL_RAISED
 from vidsim.syntax.plan import PicturePlan, StreamPlan
-from vidsim.syntax.start_codes import cabac_zero_words, escaped
+from vidsim.syntax.start_codes import NAL_START, cabac_zero_words, escaped
 from vidsim.syntax.stream import Carries, Syntax, odd_size_refusal
 from vidsim.tools.entropy.sink import BitWriter
 
 SLICE, IDR_SLICE, SEI, SPS, PPS, FILLER = 1, 5, 6, 7, 8, 12  # nal_unit_type
-START_CODE = b"\0\0\0\1"  # zero_byte and start_code_prefix_one_3bytes
 LEVEL_OFFSET = 7  # of level_idc, from the start code of the sequence parameter set
 
 
@@ -30,7 +29,7 @@ def nal_unit(nal_unit_type: int, is_reference: bool, payload: bytes) -> bytes:
     header.put(0)  # forbidden_zero_bit
     header.put(3 if is_reference else 0, 2)  # nal_ref_idc
     header.put(nal_unit_type, 5)  # nal_unit_type
-    return START_CODE + header.finish() + escaped(payload)
+    return NAL_START + header.finish() + escaped(payload)
 
 
 def _recovery_point() -> bytes:
@@ -161,7 +160,9 @@ class H264Syntax(Syntax):
         payload = self.bits.finish(state.slice_start)
         unit = nal_unit(IDR_SLICE if state.is_idr else SLICE, state.is_reference, payload)
         if isinstance(self.macroblocks, CabacMacroblocks):
-            unit += cabac_zero_words(self.macroblocks.bins, 256 * state.slice_length, len(unit) - 4)
+            unit += cabac_zero_words(
+                self.macroblocks.bins, 256 * state.slice_length, len(unit) - len(NAL_START)
+            )
         self.bits.extend(unit)
         return len(unit)
 

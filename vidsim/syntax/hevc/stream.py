@@ -17,7 +17,7 @@ from vidsim.syntax.hevc.trees import HevcTrees
 from vidsim.syntax.labels import fitted_aspect
 from vidsim.syntax.levels import LEVEL_RAISED
 from vidsim.syntax.plan import PicturePlan, StreamPlan
-from vidsim.syntax.start_codes import cabac_zero_words, escaped
+from vidsim.syntax.start_codes import NAL_START, cabac_zero_words, escaped
 from vidsim.syntax.stream import Carries, Syntax, odd_size_refusal
 from vidsim.tools.entropy.sink import BitWriter
 
@@ -25,7 +25,6 @@ from vidsim.tools.entropy.sink import BitWriter
 TRAIL_N, RASL_N, IDR_N_LP, CRA = 0, 8, 20, 21
 VPS, SPS, PPS, FILLER, SUFFIX_SEI = 32, 33, 34, 38, 40
 PICTURE_HASH = 132  # payloadType
-START_CODE = b"\0\0\0\1"  # zero_byte and start_code_prefix_one_3bytes
 HASH_BYTES = 58
 
 
@@ -36,7 +35,7 @@ def nal_unit(nal_unit_type: int, payload: bytes) -> bytes:
     header.put(nal_unit_type, 6)  # nal_unit_type
     header.put(0, 6)  # nuh_layer_id
     header.put(1, 3)  # nuh_temporal_id_plus1
-    return START_CODE + header.finish() + escaped(payload)
+    return NAL_START + header.finish() + escaped(payload)
 
 
 def _picture_hash(picture: Picture) -> bytes:
@@ -170,7 +169,7 @@ class HevcSyntax(Syntax):
     def end_slice(self) -> int:
         bins = self.trees.end_slice()
         unit = nal_unit(self.state.nal_unit_type, self.bits.finish(self.state.slice_start))
-        unit += cabac_zero_words(bins, self.state.slice_samples, len(unit) - len(START_CODE))
+        unit += cabac_zero_words(bins, self.state.slice_samples, len(unit) - len(NAL_START))
         self.bits.extend(unit)
         return len(unit)
 
