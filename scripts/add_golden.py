@@ -17,6 +17,7 @@ import numpy as np
 import vidsim
 from tests.golden import corpus
 from tests.mixes import random_profile
+from tests.still.jbig2_files import samples as jbig2_samples
 from vidsim.core.scales import Scale
 from vidsim.experiments.stills import parse_config
 from vidsim.media.frame import frame_to_rgb
@@ -25,7 +26,8 @@ from vidsim.support.resources import shipped
 from vidsim.syntax.registry import find_syntax
 from vidsim.syntax.vsim.headers import FIELD_ORDERS
 
-PROFILES = sorted(path.stem for path in (shipped("configs") / "profiles").glob("*.yaml"))
+SHIPPED = sorted(path.stem for path in (shipped("configs") / "profiles").glob("*.yaml"))
+PROFILES = [name for name in SHIPPED if name != "hevc"]  # .vsim carries no coding trees
 MOST_TRIES = 3000
 LARGEST_MIX = 3000  # bytes
 TAGS = {
@@ -196,6 +198,9 @@ def main() -> None:
     for wanted in corpus.wanted_stills():
         if (name := corpus.still_name(*wanted)) not in corpus.hashes():
             add(name, still(*wanted))
+    for title, data in jbig2_samples().items():
+        if (name := f"still/jbig2-sample-{title}.jb2") not in corpus.hashes():
+            add(name, data)
     for title, size, frames, profile, arguments in named_videos():
         if (name := f"video/{title}.vsim") not in corpus.hashes():
             add(name, encoded(clip(size, frames), profile, **arguments))

@@ -23,7 +23,10 @@ GREY = (
     "arithmetic:model=static", "arithmetic:model=adaptive", "arithmetic", "lzw", "rle",
     "bitplane:code=binary", "bitplane",
 )  # fmt: skip
-BILEVEL = ("ccitt-g3:k=1", "ccitt-g3", "ccitt-g4", "symbol", "symbol:lossless=false")
+BILEVEL = (
+    "ccitt-g3:k=1", "ccitt-g3", "ccitt-g4", "symbol", "symbol:lossless=false",
+    "jbig2:regions=generic", "jbig2", "jbig2:lossless=false",
+)  # fmt: skip
 PEERS = {"lzw": ("tiff_lzw", {317: 2}), "ccitt-g3:k=1": ("group3", {}), "ccitt-g4": ("group4", {})}
 
 

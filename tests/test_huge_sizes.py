@@ -16,7 +16,7 @@ from vidsim.still.registry import CODECS, codec_class
 
 SIDE, WIDTH, HEIGHT = 8192, 11, 7
 # In these a few bytes can stand for a flat picture of any size.
-UNBOUNDED = ("ezw", "spiht", "jpeg2000", "rle")
+UNBOUNDED = ("ezw", "spiht", "jpeg2000", "rle", "jbig2")
 
 
 def enlarged(codec):

@@ -35,7 +35,7 @@ def test_each_picture_gets_the_codecs_that_take_it():
     )
     assert {"huffman", "lzw", "jpeg2000", "jpeg-lossless", "dpcm"} < colour
     assert grey - colour == {"rle"}
-    assert bilevel - grey == {"ccitt-g3", "ccitt-g3:k=1", "ccitt-g4", "symbol"}
+    assert bilevel - grey == {"ccitt-g3", "ccitt-g3:k=1", "ccitt-g4", "symbol", "jbig2"}
 
 
 def test_both_commands_count_one_bit_for_an_uncoded_black_or_white_pixel():

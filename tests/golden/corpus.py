@@ -20,6 +20,7 @@ from vidsim.codec.plugins.filters import FILTERS
 from vidsim.core.macroblock import KIND_NAMES, SHAPE_NAMES, SIZE_NAMES
 from vidsim.core.picture import PictureType
 from vidsim.errors import DamagedStreamError
+from vidsim.still.api import read_coded
 from vidsim.still.intra import intra_coder_names
 from vidsim.still.registry import CODECS, codec_class
 from vidsim.syntax.vsim import container, extensions, headers, slices
@@ -69,7 +70,7 @@ def wanted_stills():
         first, *others = dict.fromkeys((*codec.suffixes, ".vsim"))
         yield from ((variant, kind, first) for kind in kinds)
         if variant in CODECS:
-            aliases = (".jpeg", ".tiff")
+            aliases = (".jpeg", ".tiff", ".jbig2")
             yield from ((variant, kinds[0], suffix) for suffix in others if suffix not in aliases)
 
 
@@ -91,7 +92,7 @@ def pixel_hash(name):
     data = (FOLDER / name).read_bytes()
     if name.startswith("video/"):
         return video_hash(data)
-    pixels = vidsim.decode_image(data)
+    pixels = read_coded(data).pixels
     return _hash(str(pixels.shape), [pixels])
 
 

@@ -67,7 +67,8 @@ def test_awkward_pictures_come_back_here_and_in_pillow(variant, capfd):
     for pixels in pictures:
         data = coded(pixels, variant)
         assert np.array_equal(decode_image(data), pixels)
-        assert data.startswith(container.MAGIC) or np.array_equal(pillow_reads(data), pixels)
+        beyond_pillow = data.startswith((container.MAGIC, b"\x97JB2"))
+        assert beyond_pillow or np.array_equal(pillow_reads(data), pixels)
     assert not capfd.readouterr().err  # where libtiff warns
 
 

@@ -40,5 +40,15 @@ VARIANTS = [
     "bitplane:code=binary",
 ]
 # These take only black and white. `rle`, which takes only grey, is in neither list.
-BILEVEL_VARIANTS = ["ccitt-g3", "ccitt-g3:k=1", "ccitt-g4", "symbol", "symbol:lossless=false"]
+JBIG2_VARIANTS = [
+    "jbig2",
+    "jbig2:lossless=false",
+    "jbig2:regions=text,template=1",
+    "jbig2:regions=generic,template=2",
+    "jbig2:regions=generic,template=3,typical_prediction=true",
+]
+BILEVEL_VARIANTS = [
+    *("ccitt-g3", "ccitt-g3:k=1", "ccitt-g4", "symbol", "symbol:lossless=false"),
+    *JBIG2_VARIANTS,
+]
 ALL_VARIANTS = [*VARIANTS, "rle", *BILEVEL_VARIANTS]

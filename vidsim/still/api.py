@@ -197,6 +197,8 @@ def _decode(data: bytes, label: str) -> Decoded:
     require(not missing or codec_class(name).embedded, "it is cut off")
     pixels = join_picture(Components(decode_planes(name, payload, layout), layout.space))
     notices: list[str] = []
+    if (count := codec_class(name).count_pictures(payload)) > 1:
+        notices.append(f"The file holds {count} pictures: the first is used.")
     if commented_format(io.BytesIO(data)):
         notices.append("This is the first picture of a video. `vidsim decode` gives them all.")
     if data.startswith(SIGNATURES["JPEG"]):

@@ -71,6 +71,11 @@ class StillCodec:
         """What a standard file's header says, or None if the file is another codec's."""
         return None
 
+    @classmethod
+    def count_pictures(cls, data: bytes) -> int:
+        """Of which `decode` gives the first."""
+        return 1
+
     def encode_plane(self, plane: Plane, step: float) -> bytes:
         raise NotImplementedError("define encode_plane, or encode")
 

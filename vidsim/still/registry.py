@@ -53,6 +53,7 @@ _BUILT_IN = {
     "ccitt-g4": Entry("lossless.fax:Group4", "Group 4 fax", _TIFF),
     "bitplane": Entry("lossless.bitplane:BitPlaneCodec", "Bit planes, in binary or Gray code"),
     "symbol": Entry("lossless.symbol:SymbolCodec", "A dictionary of the shapes on a page of text"),
+    "jbig2": Entry("jbig2.codec:Jbig2", "JBIG2: generic and text regions", (b"\x97JB2",)),
 }
 
 

@@ -1,4 +1,4 @@
-"""Pattern matching for the `symbol` codec: a symbol dictionary and its instances, as in JBIG2."""
+"""Pattern matching for `jbig2` and `symbol`: a symbol dictionary and its instances."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -44,24 +44,45 @@ class Instance(NamedTuple):
         return min(self.top, self.left) >= 0 and page[self.box].size == self.symbol.bitmap.size
 
 
-def find_repeats(page: Bitmap, faithful: bool) -> tuple[list[Instance], Bitmap]:
-    """The instances of symbols that repeat, and the rest of the page.
+class Match(NamedTuple):
+    """A connected component of the page, and the dictionary's symbol that stands for it."""
+
+    found: Instance
+    substitute: Instance
+
+    @property
+    def is_exact(self) -> bool:
+        return self.found == self.substitute
+
+
+def find_matches(page: Bitmap, faithful: bool) -> list[Match]:
+    """A component that resembles no earlier one joins the dictionary, and stands for itself.
 
     With `faithful`, a symbol is substituted for another only where a reader would not notice.
     """
-    dictionary, pairs, room = _Dictionary(faithful), [], MAX_COVER * page.size
+    dictionary, matches, room = _Dictionary(faithful), [], MAX_COVER * page.size
     for found in islice(_components(page), MAX_INSTANCES):
-        match = dictionary.match(found)
-        if match and match.lies_within(page):
-            room -= match.symbol.bitmap.size
+        substitute = dictionary.match(found)
+        if substitute and substitute.lies_within(page):
+            room -= substitute.symbol.bitmap.size
             if room >= 0:
-                pairs.append((found, match))
-    uses, matches, rest = Counter(match.symbol for _, match in pairs), [], page.copy()
-    for found, match in pairs:
-        if uses[match.symbol] > 1:
-            matches.append(match)
-            rest[found.box] &= ~found.symbol.bitmap
-    return matches, rest
+                matches.append(Match(found, substitute))
+    return matches
+
+
+def find_repeats(page: Bitmap, faithful: bool) -> tuple[list[Instance], Bitmap]:
+    """The instances of symbols that repeat, and the rest of the page."""
+    matches = find_matches(page, faithful)
+    uses = Counter(match.substitute.symbol for match in matches)
+    repeats = [match for match in matches if uses[match.substitute.symbol] > 1]
+    return [match.substitute for match in repeats], unmatched(page, repeats)
+
+
+def unmatched(page: Bitmap, matches: list[Match]) -> Bitmap:
+    rest = page.copy()
+    for found, _ in matches:
+        rest[found.box] &= ~found.symbol.bitmap
+    return rest
 
 
 def _components(page: Bitmap) -> Iterator[Instance]:

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from cython import NULL, bint, cast, declare, int as cint, pointer
-from cython.cimports.libc.stdint import int64_t, uint8_t, uint32_t
+from cython import NULL, bint, cast, int as cint, pointer
+from cython.cimports.libc.stdint import int64_t, uint32_t
 from cython.cimports.vidsim.core.native import address_of, clip
-from cython.cimports.vidsim.still.tools.entropy.contexts import MARGIN, MAX_NEIGHBOURS
 from cython.cimports.vidsim.still.tools.entropy.integers import ArrayCoder
+from cython.cimports.vidsim.still.tools.entropy.templates import BorderedBitmap, context_at
 from cython.cimports.vidsim.tools.entropy.arithmetic import (
     CERTAIN,
     decode_decision,
@@ -21,11 +21,10 @@ from cython.cimports.vidsim.tools.entropy.arithmetic import (
 )
 
 from vidsim.errors import DamagedStreamError
+from vidsim.still.tools.entropy.templates import Template
 
 MAX_CONTEXT_BITS = 24
 _MAX_BINS_IN_A_BYTE = 400_000  # each at the smallest probability there is, 1 / CERTAIN
-# The neighbours that make a pixel's context: layer (0: its own, 1: the reference), down, right.
-Template = Sequence[tuple[int, int, int]]
 
 
 def blank_model(context_bits: Any) -> np.ndarray:
@@ -83,30 +82,16 @@ class ContextCoder(ArrayCoder):
         self.check()
         return array
 
-    def bitmap(self, pixels: Any, template: Template, model: Any, ref: Any = 0) -> np.ndarray:
+    def bitmap(self, pixels: Any, template: Template, model: Any, ref: Any = None) -> np.ndarray:
         """Rows x columns of booleans. `ref` is a reference bitmap that the decoder has."""
-        size: cint = len(template)
-        if size > MAX_NEIGHBOURS or np.abs(template).max() > MARGIN:
-            raise ValueError("the template is too large")
-        self.rows, self.columns = pixels.shape
-        bordered = np.zeros((2, self.rows + 2 * MARGIN, self.columns + 2 * MARGIN), np.bool_)
-        inner = bordered[:, MARGIN:-MARGIN, MARGIN:-MARGIN]
-        inner[0], inner[1] = pixels, ref
-        offsets = declare(int64_t[MAX_NEIGHBOURS])
-        for i, (layer, down, right) in enumerate(template):
-            offsets[i] = bool(layer) * bordered.strides[0] + down * bordered.strides[1] + right
-        stride: int64_t = bordered.strides[1]
-        start = cast(pointer[uint8_t], address_of(bordered, 0)) + MARGIN * stride + MARGIN
-        counts = cast(pointer[uint32_t], address_of(model, 8 << size))
-        for y in range(self.rows):
+        bitmap: BorderedBitmap = BorderedBitmap(pixels, template, ref)
+        counts = cast(pointer[uint32_t], address_of(model, 8 << bitmap.size))
+        for y in range(bitmap.rows):
             self.check()
-            for x in range(self.columns):
-                here = start + y * stride + x
-                context: cint = 0
-                for n in range(size):
-                    context = context << 1 | here[offsets[n]]
-                here[0] = self.code_counted(counts + 2 * context, here[0], True)
-        return inner[0]
+            for x in range(bitmap.columns):
+                here = bitmap.start + y * bitmap.stride + x
+                here[0] = self.code_counted(counts + 2 * context_at(bitmap, here), here[0], True)
+        return bitmap.pixels
 
     def expect(self, bins: Any) -> None:
         """Refuse data too short for so many bins, before the decoder allocates the picture."""

@@ -1,4 +1,7 @@
-"""The MQ arithmetic coder of JPEG 2000 (ITU-T T.800 annex C). The common case is in the .pxd."""
+"""The MQ arithmetic coder of JPEG 2000 (ITU-T T.800 annex C) and JBIG2 (T.88 annex E).
+
+The common case is in the .pxd. Clauses are T.800's.
+"""
 
 from cython import address, bint, cast, int as cint, pointer, void
 from cython.cimports.libc.stdint import int64_t, uint8_t, uint32_t
