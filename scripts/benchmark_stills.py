@@ -29,7 +29,15 @@ from vidsim.media.frame import Plane
 from vidsim.media.image import read_image
 from vidsim.still.api import RateError
 
-EXTRA = ("jpeg:rdo=true", "jpeg:rdo=true,tables=flat", "jpeg-lossless", "dpcm:lossless=true")
+EXTRA = (
+    "jpeg:rdo=true",
+    "jpeg:rdo=true,tables=flat",
+    "jpeg:arithmetic=true",
+    "jpeg:hierarchical=2",
+    "jpeg-lossless",
+    "jpeg-lossless:arithmetic=true",
+    "dpcm:lossless=true",
+)
 PEERS = {"jpeg": "libjpeg", "jpeg2000": "OpenJPEG"}
 
 

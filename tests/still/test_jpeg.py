@@ -9,7 +9,7 @@ from tests.still.pictures import grey_scene, noise, photograph, psnr, round_trip
 from vidsim import decode_image, encode_image
 from vidsim.media import ffmpeg
 from vidsim.still.jpeg import markers
-from vidsim.still.jpeg.decoder import decode_dct
+from vidsim.still.jpeg.decoder import decode_jpeg
 from vidsim.still.jpeg.tables import STANDARD_HUFFMAN, optimal_table
 
 MIXES = [
@@ -38,7 +38,7 @@ def test_libjpeg_decodes_what_we_decode(options):
     pictures = scene(), grey_scene(), noise(33, 17, 3), noise(1, 1, 3), checks
     for pixels, quality in itertools.product(pictures, (1, 60, 100)):
         data = encode_image(pixels, "jpeg", quality=quality, options=options)
-        assert psnr(libjpeg_luma(data), decode_dct(data)[0]) > 50
+        assert psnr(libjpeg_luma(data), decode_jpeg(data)[0]) > 50
     data, decoded = round_trip(scene(), "jpeg", options=options)
     assert psnr(np.asarray(Image.open(io.BytesIO(data))), decoded) > 48
 
@@ -66,7 +66,7 @@ def test_progression_changes_no_pixel(pixels):
 )
 def test_we_decode_libjpeg(subsampling, flags):
     data = by_libjpeg(scene(), subsampling=subsampling, **flags)
-    assert psnr(libjpeg_luma(data), decode_dct(data)[0]) > 50
+    assert psnr(libjpeg_luma(data), decode_jpeg(data)[0]) > 50
     assert psnr(np.asarray(Image.open(io.BytesIO(data))), decode_image(data)) > 48
 
 
@@ -79,9 +79,7 @@ def test_tables_are_libjpegs(quality):
     files = by_libjpeg(scene(), quality=quality), encode_image(scene(), quality=quality)
     theirs, ours = (Image.open(io.BytesIO(data)).quantization for data in files)
     assert ours == theirs
-    assert next(markers.read_scans(files[0], markers.read_frame(files[0]))).huffman == (
-        STANDARD_HUFFMAN
-    )
+    assert markers.read_frames(files[0])[0].scans[0].huffman == STANDARD_HUFFMAN
 
 
 def test_optimised_codes_keep_to_16_bits_and_avoid_all_ones():
@@ -114,9 +112,9 @@ def test_lossless_restarts_begin_prediction_afresh():
     """Strips coded as pictures of their own, joined by restart markers, are one valid scan."""
     pixels = np.tile(noise(4, 9), (3, 1))
     strip = encode_image(pixels[:4], "jpeg-lossless", options={"predictor": 4})
-    frame, start = markers.read_frame(strip), strip.index(b"\xff\xda")
+    frame, start = markers.read_picture(strip), strip.index(b"\xff\xda")
     tables = strip[strip.index(b"\xff\xc4") : start] + markers.segment(markers.DRI, b"\0\x24")
     coded = strip[start + 10 : -2]
     scan = strip[start:-2] + b"\xff\xd0" + coded + b"\xff\xd1" + coded + markers.EOI
-    data = markers.write_frame(frame._replace(height=12), [], False) + tables + scan
+    data = markers.SOI + markers.write_frame(frame._replace(height=12)) + tables + scan
     assert np.array_equal(decode_image(data), pixels)

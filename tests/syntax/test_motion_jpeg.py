@@ -114,12 +114,22 @@ def test_ffmpeg_decodes_jpeg_2000s_options(options):
     [
         ("mjpeg", {"gop.length": 5}),
         ("mjpeg", {"intra.coder": "spiht"}),
+        ("mjpeg", {"intra.options": {"arithmetic": True}}),
+        ("mjpeg", {"intra.options": {"hierarchical": 1}}),
         ("mj2", {"intra.options": {"levels": 0}}),
     ],
 )
 def test_other_tools_fall_back_to_vsim(profile, settings):
     result = vidsim.encode(clip(), profile, settings=settings, verify=True)
     assert result.syntax == "vsim" and "so the vsim syntax is used" in result.notices[0]
+
+
+def test_ffmpeg_plays_restarts_but_not_arithmetic_coding(tmp_path):
+    options = {"restart": 1, "arithmetic": "false"}
+    assert vidsim.encode(clip(), "mjpeg", settings={"intra.options": options}, verify=True).real
+    settings = {"intra.options.arithmetic": True}
+    with pytest.raises(VidsimError, match=r"arithmetic, which FFmpeg does not decode.*\.vsim"):
+        vidsim.encode(clip(), "mjpeg", settings=settings, output=tmp_path / "a.avi")
 
 
 def test_the_format_comment_of_stored_streams_is_read():

@@ -15,7 +15,12 @@ from PIL import Image
 
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.frame import Plane
-from vidsim.media.pillow import DeepJpegReader, PillowReader, jpeg_frame_header
+from vidsim.media.pillow import (
+    DeepJpegReader,
+    PillowReader,
+    jpeg_beyond_libraries,
+    jpeg_frame_header,
+)
 from vidsim.media.samples import Picture as Picture, UnreadableError
 from vidsim.support.output import StrPath, atomic_output, output_suffix
 
@@ -124,8 +129,14 @@ def _choose_reader(file: BinaryIO, label: str) -> _Reader:
         from vidsim.media.jp2 import Jpeg2000Reader
 
         return Jpeg2000Reader(file, label)
-    if head.startswith(SIGNATURES["JPEG"]) and jpeg_frame_header(file)[:1] not in ((), (8,)):
-        return DeepJpegReader(file, label)
+    if head.startswith(SIGNATURES["JPEG"]):
+        if kind := jpeg_beyond_libraries(file):
+            raise UnreadableError(
+                f"is {kind}, which the image libraries do not read. "
+                "Convert it first, with `vidsim image decode FILE -o FILE.png`."
+            )
+        if jpeg_frame_header(file)[1:2] not in ((), (8,)):
+            return DeepJpegReader(file, label)
     return PillowReader(file, label)
 
 

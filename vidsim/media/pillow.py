@@ -1,5 +1,6 @@
 """PNG, JPEG, BMP, PNM, WebP, TGA and the other formats that Pillow reads."""
 
+import io
 import struct
 import warnings
 from typing import Any, BinaryIO
@@ -12,6 +13,9 @@ from vidsim.media.colour import collapse_grey
 from vidsim.media.frame import Plane
 from vidsim.media.geometry import check_size
 from vidsim.media.samples import Picture, UnreadableError
+
+_SOF11, _DHP = 0xCB, 0xDE
+_BEYOND_LIBJPEG = {_SOF11: "lossless JPEG with arithmetic coding", _DHP: "hierarchical JPEG"}
 
 
 class PillowReader:
@@ -27,6 +31,11 @@ class PillowReader:
             raise UnreadableError(
                 "is in no known image format, or its header is damaged. Convert it to PNG."
             ) from error
+        if self.image.format in ("JPEG", "MPO"):
+            # libjpeg's arithmetic decoder cannot wait for more data, so it gets all in one block.
+            start = file.tell()
+            self.image.decodermaxblock = file.seek(0, io.SEEK_END)
+            file.seek(start)
         # A camera's JPEG file may carry previews and depth maps after the picture.
         self.count = 1 if self.image.format == "MPO" else getattr(self.image, "n_frames", 1)
 
@@ -83,7 +92,7 @@ class DeepJpegReader:
     def read(self, index: int) -> Picture:
         import imagecodecs
 
-        precision, height, width, components = jpeg_frame_header(self.file)
+        _, precision, height, width, components = jpeg_frame_header(self.file)
         check_size(width, height, self.label)
         if components not in (1, 3):
             raise UnreadableError(f"has {components} deep components. Convert it to grey or RGB.")
@@ -95,16 +104,23 @@ class DeepJpegReader:
 
 
 def jpeg_frame_header(file: BinaryIO) -> tuple[int, ...]:
-    """P, Y, X and Nf (T.81, B.2.2), or nothing if they are not found. The file is rewound."""
+    """The first SOF or DHP marker, P, Y, X and Nf (T.81, B.2.2), or nothing. Rewinds the file."""
     file.seek(2)
     found: tuple[int, ...] = ()
     while not found and len(segment := file.read(10)) == 10 and segment[0] == 0xFF:
         marker, length, *fields = struct.unpack(">xBHBHHB", segment)
-        if marker >> 4 == 0xC and marker not in (0xC4, 0xC8, 0xCC):  # those are no SOF
-            found = tuple(fields)
+        is_sof = marker >> 4 == 0xC and marker not in (0xC4, 0xC8, 0xCC)
+        if is_sof or marker == _DHP:
+            found = marker, *fields
         file.seek(length - 8, 1)
     file.seek(0)
     return found
+
+
+def jpeg_beyond_libraries(file: BinaryIO) -> str | None:
+    """The kind of a JPEG file, if it is one that only vidsim's own decoder reads."""
+    header = jpeg_frame_header(file)
+    return _BEYOND_LIBJPEG.get(header[0]) if header else None
 
 
 def jpeg_orientation(data: bytes) -> Any:

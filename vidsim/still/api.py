@@ -18,7 +18,7 @@ from vidsim.media.frame import Plane
 from vidsim.media.geometry import MAX_PIXELS, MAX_SIDE, check_size
 from vidsim.media.image import SIGNATURES, check_picture, read_first, read_image
 from vidsim.media.motion_jpeg import commented_format
-from vidsim.media.pillow import jpeg_orientation
+from vidsim.media.pillow import jpeg_beyond_libraries, jpeg_orientation
 from vidsim.media.samples import upright
 from vidsim.still import container
 from vidsim.still.codec import StillCodec
@@ -106,7 +106,8 @@ def read_coded(source: CodedSource) -> Decoded:
         return _decode(data, label)
     except DamagedStreamError as error:
         format = next((name for name, starts in SIGNATURES.items() if data.startswith(starts)), "")
-        if not (format and isinstance(error, UnsupportedError)):
+        only_ours = format == "JPEG" and jpeg_beyond_libraries(io.BytesIO(data))
+        if only_ours or not (format and isinstance(error, UnsupportedError)):
             raise DamagedStreamError(f"{label} cannot be decoded: {error}.") from None
         notice = f"Read by a library, since vidsim's own codecs do not cover it: {error}."
     pixels, notices = read_first(io.BytesIO(data), label)

@@ -25,7 +25,7 @@ class Entry(NamedTuple):
 
 _TIFF = (b"II*\0", b"MM\0*")
 _BUILT_IN = {
-    "jpeg": Entry("jpeg.lossy:Jpeg", "JPEG (JFIF), baseline or progressive", (b"\xff\xd8",)),
+    "jpeg": Entry("jpeg.lossy:Jpeg", "JPEG (JFIF), in its DCT modes", (b"\xff\xd8",)),
     "jpeg-lossless": Entry("jpeg.lossless:LosslessJpeg", "JPEG's predictive mode", (b"\xff\xd8",)),
     "jpeg2000": Entry(
         "jpeg2000.codec:Jpeg2000",

@@ -1,1 +1,1 @@
-"""JPEG (ITU-T T.81): the sequential, progressive and lossless modes, with Huffman coding."""
+"""JPEG (ITU-T T.81): its four modes, with Huffman or arithmetic coding."""

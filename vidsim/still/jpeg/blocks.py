@@ -3,7 +3,7 @@
 import numpy as np
 from cython import address, cast, declare, double, int as cint, pointer, sizeof, void
 from cython.cimports.libc.stdint import int16_t, int64_t
-from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.libc.string import memcpy
 from cython.cimports.vidsim.core.native import address_of, clip, pixel
 from cython.cimports.vidsim.tools.entropy.sink import BIT
 from cython.cimports.vidsim.tools.kernels import simd
@@ -21,27 +21,29 @@ from vidsim.tools.transform import make_transform
 _DCT = make_transform("dct")
 
 
-def forward_blocks(blocks: np.ndarray) -> np.ndarray:
-    """The DCT of N x 64 pixels less 128, in eighths."""
+def forward_blocks(blocks: np.ndarray, prediction: np.ndarray | None = None) -> np.ndarray:
+    """The DCT of N x 64 pixels less their prediction, or less 128, in eighths."""
     dct: Transform = _DCT
     count: int64_t = len(blocks)
     result = np.empty((count, 64), np.int16)
     pixels = cast(pointer[pixel], address_of(blocks, 64 * count))
     out = cast(pointer[int16_t], address_of(result, 128 * count))
-    grey, raster = declare(pixel[64]), declare(int16_t[64])
-    memset(grey, 128, 64)
+    if prediction is None:
+        prediction = np.full((count, 64), 128, np.uint8)
+    predicted = cast(pointer[pixel], address_of(prediction, 64 * count))
+    raster = declare(int16_t[64])
     for i in range(count):
-        simd.forward(raster, pixels + 64 * i, grey, 8, address(dct.forward[0]))
+        simd.forward(raster, pixels + 64 * i, predicted + 64 * i, 8, address(dct.forward[0]))
         for k in range(64):
             out[64 * i + k] = raster[dct.scan[0][k]]
     return result
 
 
-def inverse_blocks(levels: np.ndarray, table: np.ndarray) -> np.ndarray:
-    """The N x 64 pixels of int16 levels under an int32 quantisation table."""
+def inverse_blocks(levels: np.ndarray, table: np.ndarray, shift: cint = 128) -> np.ndarray:
+    """The N x 64 pixels of int16 levels under an int32 quantisation table and a level shift."""
     dct: Transform = _DCT
     count: int64_t = len(levels)
-    result = np.full((count, 64), 128, np.uint8)
+    result = np.full((count, 64), shift, np.uint8)
     pixels = cast(pointer[pixel], address_of(result, 64 * count))
     source = cast(pointer[int16_t], address_of(levels, 128 * count))
     quant = cast(pointer[cint], address_of(table, 256))
@@ -51,6 +53,12 @@ def inverse_blocks(levels: np.ndarray, table: np.ndarray) -> np.ndarray:
             values[dct.scan[0][k]] = 16 * clip(source[64 * i + k] * quant[k], -4096, 4096)
         dct.add_inverse(pixels + 64 * i, 8, values, 0)
     return result
+
+
+def inverse_differences(levels: np.ndarray, table: np.ndarray) -> np.ndarray:
+    """Without a level shift, from -255 to 255. The kernel clamps, so each sign takes a run."""
+    positive, negative = (inverse_blocks(levels, table, shift) for shift in (0, 255))
+    return positive.astype(np.int16) + negative - 255
 
 
 def nearest_levels(coefficients: np.ndarray, table: np.ndarray) -> np.ndarray:

@@ -9,13 +9,16 @@ from numpy.typing import NDArray
 
 from vidsim.errors import DamagedStreamError
 from vidsim.still.fields import FieldReader, require, require_supported, u8, u16
-from vidsim.still.jpeg.tables import AC, STANDARD_HUFFMAN, HuffmanTable
+from vidsim.still.jpeg.tables import AC, DEFAULT_CONDITIONING, STANDARD_HUFFMAN, HuffmanTable
 from vidsim.still.layout import Layout, Shape
 
 SOI, EOI = b"\xff\xd8", b"\xff\xd9"
-BASELINE, PROGRESSIVE, LOSSLESS = 0xC0, 0xC2, 0xC3  # SOF0, SOF2 and SOF3; SOF1 is read too
-DHT, RST0, SOS, DQT, DRI, APP0, APP14 = 0xC4, 0xD0, 0xDA, 0xDB, 0xDD, 0xE0, 0xEE
-_OTHER_FRAMES = (0xC5, 0xC6, 0xC7, 0xC9, 0xCA, 0xCB, 0xCD, 0xCE, 0xCF)
+# The SOF markers: one of the first four, plus either of the flags (table B.1).
+BASELINE, EXTENDED, PROGRESSIVE, LOSSLESS = 0xC0, 0xC1, 0xC2, 0xC3
+DIFFERENTIAL, ARITHMETIC = 4, 8
+DHT, JPG, DAC, RST0, SOS, DQT = 0xC4, 0xC8, 0xCC, 0xD0, 0xDA, 0xDB
+DRI, DHP, EXP, APP0, APP14 = 0xDD, 0xDE, 0xDF, 0xE0, 0xEE
+_SOF = set(range(0xC0, 0xD0)) - {DHT, JPG, DAC}
 _AFTER_SCAN = re.compile(rb"\xff[^\x00\xd0-\xd7\xff]")
 _RESTART = re.compile(rb"\xff([\xd0-\xd7])")
 
@@ -28,11 +31,28 @@ class Component(NamedTuple):
 
 
 class FrameHeader(NamedTuple):
-    mode: int
+    mode: int  # the SOF marker
     width: int
     height: int
     components: tuple[Component, ...]
     rgb: bool = False
+    hierarchical: bool = False  # this is the whole picture's header, in the mode of its first frame
+
+    @property
+    def progressive(self) -> bool:
+        return self.mode & ~(DIFFERENTIAL | ARITHMETIC) == PROGRESSIVE
+
+    @property
+    def lossless(self) -> bool:
+        return self.mode & ~(DIFFERENTIAL | ARITHMETIC) == LOSSLESS
+
+    @property
+    def differential(self) -> bool:
+        return bool(self.mode & DIFFERENTIAL)
+
+    @property
+    def arithmetic(self) -> bool:
+        return bool(self.mode & ARITHMETIC)
 
     @property
     def factors(self) -> tuple[int, int]:
@@ -55,7 +75,7 @@ class FrameHeader(NamedTuple):
 
 class ScanHeader(NamedTuple):
     components: tuple[int, ...]  # indices in the frame's list
-    tables: tuple[tuple[int, int], ...]  # each one's DC and AC Huffman table
+    tables: tuple[tuple[int, int], ...]  # each one's DC and AC table
     ss: int = 0  # spectral selection: the first coefficient; in the lossless mode, the predictor
     se: int = 63
     ah: int = 0  # successive approximation: Al of these coefficients' last scan, or 0 in the first
@@ -65,9 +85,16 @@ class ScanHeader(NamedTuple):
 class CodedScan(NamedTuple):
     header: ScanHeader
     huffman: dict[int, HuffmanTable]
+    conditioning: dict[int, int]
     quant_tables: dict[int, NDArray[np.int32]]  # in zigzag order
     restart_interval: int  # Ri: MCUs from one restart to the next; 0 for no restarts
     segments: list[bytes]  # the entropy-coded segments between restarts, without stuffed bytes
+
+
+class CodedFrame(NamedTuple):
+    header: FrameHeader
+    expand: tuple[int, int]  # Ev and Eh: 1 if the frames before it are to be upsampled that way
+    scans: list[CodedScan]
 
 
 def segment(marker: int, *fields: bytes) -> bytes:
@@ -93,14 +120,23 @@ _ADOBE_RGB = segment(
     u16(0),  # flags1
     u8(0),  # colour transform: none
 )
+EXPAND_BOTH_WAYS = segment(EXP, u8(0x11))  # Eh, Ev (B.3.3)
 
 
-def write_frame(frame: FrameHeader, quant_tables: list[NDArray[Any]], jfif: bool) -> bytes:
-    """Everything before the first scan (B.2.2, B.2.4.1). The JFIF segment declares YCbCr."""
-    data = SOI + (_ADOBE_RGB if frame.rgb else _JFIF if jfif else b"")
+def write_start(picture: FrameHeader, quant_tables: list[NDArray[Any]], jfif: bool) -> bytes:
+    """Everything before the first frame (B.2.4.1, B.3.2). The JFIF segment declares YCbCr."""
+    data = SOI + (_ADOBE_RGB if picture.rgb else _JFIF if jfif else b"")
     if quant_tables:  # Pq is 0, for 8-bit elements
         data += segment(DQT, *(u8(tq) + bytes(qk.tolist()) for tq, qk in enumerate(quant_tables)))
-    return data + segment(
+    if picture.hierarchical:  # DHP is like a frame header whose Tqi are 0
+        components = tuple(c._replace(tq=0) for c in picture.components)
+        data += write_frame(picture._replace(mode=DHP, components=components))
+    return data
+
+
+def write_frame(frame: FrameHeader) -> bytes:
+    """B.2.2."""
+    return segment(
         frame.mode,
         u8(8),  # P, the sample precision
         u16(frame.height),  # Y
@@ -119,22 +155,36 @@ def write_huffman(tables: Mapping[int, HuffmanTable]) -> bytes:
     return segment(DHT, *fields) if fields else b""
 
 
-def write_scan(frame: FrameHeader, scan: ScanHeader, coded: bytes) -> bytes:
-    """The scan header (B.2.3), and the entropy-coded data with its stuffed bytes."""
+def write_conditioning(values: Mapping[int, int]) -> bytes:
+    """B.2.4.3."""
+    fields = [u8(number // AC << 4 | number % AC) + u8(cs) for number, cs in values.items()]
+    return segment(DAC, *fields) if fields else b""
+
+
+def write_restart_interval(mcus: int) -> bytes:
+    """B.2.4.4."""
+    return segment(DRI, u16(mcus)) if mcus else b""
+
+
+def write_scan(frame: FrameHeader, scan: ScanHeader, segments: list[bytes]) -> bytes:
+    """The scan header (B.2.3), and the entropy-coded segments with restarts and stuffed bytes."""
     fields = [u8(len(scan.components))]  # Ns
     for index, (dc, ac) in zip(scan.components, scan.tables, strict=True):
         fields += [u8(frame.components[index].id), u8(dc << 4 | ac - AC)]  # Csj, Tdj, Taj
     fields += [u8(scan.ss), u8(scan.se), u8(scan.ah << 4 | scan.al)]
-    return segment(SOS, *fields) + coded.replace(b"\xff", b"\xff\0")
+    first, *others = (coded.replace(b"\xff", b"\xff\0") for coded in segments)
+    restarted = (bytes([0xFF, RST0 + i % 8]) + coded for i, coded in enumerate(others))
+    return segment(SOS, *fields) + first + b"".join(restarted)
 
 
-def read_frame(data: bytes) -> FrameHeader:
-    frame, jfif, adobe = None, False, None
+def read_picture(data: bytes) -> FrameHeader:
+    """The header of the only frame, or that of a hierarchical file's whole picture."""
+    frame, whole, jfif, adobe = None, None, False, None
     for marker, body, _ in _segments(data):
-        require_supported(
-            marker not in _OTHER_FRAMES, "it is arithmetic-coded or hierarchical JPEG"
-        )
-        if BASELINE <= marker <= LOSSLESS:
+        if marker == DHP:
+            require(not (whole or frame), "its hierarchical header is out of place")
+            whole = _frame_header(marker, FieldReader(body))
+        elif marker in _SOF:
             require(frame is None, "it has two frame headers")
             frame = _frame_header(marker, FieldReader(body))
         elif marker == APP0 and body.startswith(b"JFIF"):
@@ -142,26 +192,43 @@ def read_frame(data: bytes) -> FrameHeader:
         elif marker == APP14 and body.startswith(b"Adobe") and len(body) >= 12:
             adobe = body[11]  # the colour transform
         elif marker == SOS and frame:
+            if whole:
+                frame = whole._replace(mode=frame.mode, hierarchical=True)
             ids_spell_rgb = bytes(c.id for c in frame.components) == b"RGB"
             return frame._replace(rgb=not jfif and (ids_spell_rgb if adobe is None else adobe == 0))
     raise DamagedStreamError("it has no frame header followed by a scan")
 
 
-def read_scans(data: bytes, frame: FrameHeader) -> Iterator[CodedScan]:
-    """Each scan with the tables then in force. Motion JPEG leaves out the standard codes."""
-    huffman, restart_interval = dict(STANDARD_HUFFMAN), 0
+def read_frames(data: bytes) -> list[CodedFrame]:
+    """Each scan comes with the tables then in force. Motion JPEG leaves out the standard codes."""
+    huffman, conditioning, restart_interval = STANDARD_HUFFMAN, DEFAULT_CONDITIONING, 0
     quant_tables: dict[int, NDArray[np.int32]] = {}
+    frames: list[CodedFrame] = []
+    expand = 0, 0
     for marker, body, coded in _segments(data):
         reader = FieldReader(body)
         if marker == DHT:
             huffman = huffman | dict(_huffman_tables(reader))
+        elif marker == DAC:
+            conditioning = conditioning | dict(_conditioning(reader))
         elif marker == DQT:
             quant_tables = quant_tables | dict(_quant_tables(reader))
         elif marker == DRI:
             (restart_interval,) = reader.unpack("H")
+        elif marker == EXP:
+            (eh_ev,) = reader.unpack("B")
+            require(eh_ev & 0xEE == 0, "an expansion is wrong")
+            expand = eh_ev & 1, eh_ev >> 4
+        elif marker in _SOF:
+            frames.append(CodedFrame(_frame_header(marker, reader), expand, []))
+            expand = 0, 0
         elif marker == SOS:
-            header = _scan_header(reader, frame)
-            yield CodedScan(header, huffman, quant_tables, restart_interval, _coded_segments(coded))
+            require(frames, "a scan comes before the frame header")
+            header = _scan_header(reader, frames[-1].header)
+            tables = huffman, conditioning, quant_tables
+            scan = CodedScan(header, *tables, restart_interval, _coded_segments(coded))
+            frames[-1].scans.append(scan)
+    return frames
 
 
 def _segments(data: bytes) -> Iterator[tuple[int, bytes, bytes]]:
@@ -220,6 +287,14 @@ def _huffman_tables(reader: FieldReader) -> Iterator[tuple[int, HuffmanTable]]:
         valid = tc_th & 0xEC == 0 and sum(bits) <= 256 and kraft_sum <= 1 << 16
         require(valid, "a Huffman table is wrong")
         yield AC * (tc_th >> 4) + (tc_th & 3), HuffmanTable(bits, reader.take(sum(bits)))
+
+
+def _conditioning(reader: FieldReader) -> Iterator[tuple[int, int]]:
+    while reader.remaining:
+        tc_tb, cs = reader.unpack("BB")
+        in_range = 1 <= cs <= 63 if tc_tb >> 4 else cs & 15 <= cs >> 4
+        require(tc_tb & 0xEC == 0 and in_range, "a conditioning table is wrong")
+        yield AC * (tc_tb >> 4) + (tc_tb & 3), cs
 
 
 def _quant_tables(reader: FieldReader) -> Iterator[tuple[int, NDArray[np.int32]]]:

@@ -1,10 +1,11 @@
-"""The quantisation and Huffman tables of T.81 annex K, and optimised Huffman tables."""
+"""The quantisation, Huffman and predictor tables of T.81, and optimised Huffman tables."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vidsim.still.tools.prediction import Predictor
 from vidsim.tools.entropy.huffman import huffman_codes
 
 # Tables K.1 and K.2.
@@ -26,8 +27,21 @@ CHROMINANCE = np.array([
     *[99] * 32,
 ])  # fmt: skip
 
-AC = 4  # Huffman tables are numbered 0 to 3 for DC, and from here for AC
+# Table H.1: a is the sample to the left, b the one above, and c the one above a.
+PREDICTORS: dict[int, Predictor] = {
+    1: lambda a, b, c, _: a,
+    2: lambda a, b, c, _: b,
+    3: lambda a, b, c, _: c,
+    4: lambda a, b, c, _: a + b - c,
+    5: lambda a, b, c, _: a + ((b - c) >> 1),
+    6: lambda a, b, c, _: b + ((a - c) >> 1),
+    7: lambda a, b, c, _: (a + b) >> 1,
+}
+
+AC = 4  # Huffman and conditioning tables are numbered 0 to 3 for DC, and from here for AC
 EOB, ZRL = 0x00, 0xF0  # the AC symbols for the end of a block and for sixteen zeros
+# Cs until a DAC segment sets it (F.1.4.4): 16 * U + L for DC, and Kx for AC.
+DEFAULT_CONDITIONING = {number: 0x10 if number < AC else 5 for number in range(2 * AC)}
 
 
 class HuffmanTable(NamedTuple):

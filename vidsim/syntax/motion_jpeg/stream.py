@@ -8,6 +8,7 @@ from vidsim.core.keys import Tools
 from vidsim.media.frame import VideoFormat
 from vidsim.still.fields import FieldReader, u8, u16
 from vidsim.still.jpeg.markers import APP0, segment
+from vidsim.still.registry import make_codec
 from vidsim.syntax.labels import BT601_COLOUR, JFIF_COLOUR, fitted_aspect, with_colour
 from vidsim.syntax.macroblocks import MacroblockSyntax
 from vidsim.syntax.motion_jpeg.codestreams import JPEG, JPEG_2000, Codestream
@@ -58,6 +59,16 @@ class _CodestreamSyntax(Syntax):
 class MotionJpegSyntax(_CodestreamSyntax):
     title = "Motion JPEG"
     codestream = JPEG
+
+    @classmethod
+    def mix_refusal(cls, tools: Tools) -> str | None:
+        if refusal := super().mix_refusal(tools):
+            return refusal
+        options = make_codec(cls.codestream.coder, tools.intra.options).options
+        for key in ("arithmetic", "hierarchical"):
+            if getattr(options, key):
+                return f"{cls.title} cannot carry intra.options.{key}, which FFmpeg does not decode"
+        return None
 
     def signalled(self) -> VideoFormat:
         return replace(
