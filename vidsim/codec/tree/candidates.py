@@ -56,7 +56,7 @@ class TreeRdo(Native):
             for x in range(side):
                 total += self.weights[(square.y >> 4 & 3) + y][(square.x >> 4 & 3) + x]
         sse_lambda: double = BIT * side * side / total
-        self.node, self.sad_lambda = self.nodes + square.log2_size - 3, sad_lambda_of(sse_lambda)
+        self.node, self.sad_lambda = self.nodes + (square.log2_size - 3), sad_lambda_of(sse_lambda)
         set_metric(address(self.metric), self.metric.kind, sse_lambda, self.sad_lambda)
 
     def start(self, kind: cint, part_mode: cint) -> pointer[CodingUnit]:

@@ -127,7 +127,7 @@ class TreeDecision(Native):
                     copy_block(out, CTU_STRIDE, block, self.source.luma.stride, 8 if plane else 16)
 
     def decide_ctu(self, ctu: Square) -> void:
-        root = self.rdo.nodes + ctu.log2_size - 3
+        root = self.rdo.nodes + (ctu.log2_size - 3)
         self.fetch(ctu)
         memset(root.vectors, 0, sizeof(root.vectors))
         for ref_list in range(2):
@@ -139,7 +139,7 @@ class TreeDecision(Native):
 
     def decide(self, square: Square) -> cfloat:
         """Leave the best way to code a node in the picture, and return its cost."""
-        node = self.rdo.nodes + square.log2_size - 3
+        node = self.rdo.nodes + (square.log2_size - 3)
         node.square, node.decided, node.least, node.best.cost = square, 0, MAX_COST, INFINITY
         node.whole_quarters, node.is_whole = 0, False
         self.syntax.enter(square)
