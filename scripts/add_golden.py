@@ -18,6 +18,7 @@ import vidsim
 from tests.golden import corpus
 from tests.mixes import random_profile
 from tests.still.jbig2_files import samples as jbig2_samples
+from tests.still.packet_samples import packet_samples
 from vidsim.core.scales import Scale
 from vidsim.experiments.stills import parse_config
 from vidsim.media.frame import frame_to_rgb
@@ -200,6 +201,9 @@ def main() -> None:
             add(name, still(*wanted))
     for title, data in jbig2_samples().items():
         if (name := f"still/jbig2-sample-{title}.jb2") not in corpus.hashes():
+            add(name, data)
+    for title, data in packet_samples().items():
+        if (name := f"still/subband-sample-{title}.vsim") not in corpus.hashes():
             add(name, data)
     for title, size, frames, profile, arguments in named_videos():
         if (name := f"video/{title}.vsim") not in corpus.hashes():

@@ -16,6 +16,7 @@ import vidsim
 from tests import footage
 from tests.golden import corpus
 from tests.mixes import random_profile
+from tests.still.packet_samples import packet_samples
 from tests.still.pictures import scene
 from vidsim.codec.decoder import CONCEALMENTS
 from vidsim.experiments.stills import parse_config
@@ -138,7 +139,9 @@ def seeds(parser):
         ]
     codec = codec_class(parser)
     variants = [v for v in (parser, *corpus.STILL_VARIANTS) if v.partition(":")[0] == parser]
-    return [
+    # No tiny picture is large enough to be split in space.
+    trees = [*packet_samples().values()] * 4 if parser == "subband" else []
+    return trees + [
         vidsim.encode_image(pixels, parser, options=parse_config(variant).options, suffix=suffix)
         for variant in dict.fromkeys(variants)
         for pixels in _tiny_pictures(codec)

@@ -19,7 +19,8 @@ from vidsim.still.wavelet.embedded import SubbandScan
 from vidsim.still.wavelet.zerotree import EzwCoder, SpihtCoder
 
 EMBEDDED = [(name, {"arithmetic": on}) for name in ("ezw", "spiht") for on in (True, False)]
-CODERS = [*EMBEDDED, ("subband", {}), ("subband", {"packets": True, "wavelet": "db4"})]
+PACKETS = [{"packets": True, "wavelet": "db4"}, {"packets": "space-frequency"}]
+CODERS = [*EMBEDDED, *(("subband", options) for options in ({}, *PACKETS))]
 SHAPIRO = [
     [63, -34, 49, 10, 7, 13, -12, 7],
     [-31, 23, 14, -13, 3, 4, 6, -1],

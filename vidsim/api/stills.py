@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from vidsim.errors import VidsimError
 from vidsim.experiments import lossless, stills
 from vidsim.experiments.job import Row
 from vidsim.experiments.publish import LOSSLESS_TABLE
@@ -14,6 +15,7 @@ from vidsim.media.colour import collapse_grey
 from vidsim.media.frame import Plane
 from vidsim.report.still_tables import lossless_table, psnr_table, write_rows
 from vidsim.report.table import Table
+from vidsim.still import container
 from vidsim.still.api import (
     check_rate,
     decode_image,
@@ -21,6 +23,8 @@ from vidsim.still.api import (
     file_suffix as file_suffix,
     read_coded as read_coded,
 )
+from vidsim.still.registry import decode_planes
+from vidsim.support.output import atomic_output, output_suffix
 from vidsim.support.progress import stopwatch
 
 Compared = tuple[StillResults, list[Row], list[Table]]  # the rows are those of the CSV file
@@ -31,6 +35,23 @@ def encode_and_measure(pixels: Plane, codec: str, **keywords: Any) -> tuple[byte
     with stopwatch(f"coding with {codec}"):
         data = encode_image(pixels, codec, **keywords)
         return data, stills.measure_file(pixels, decode_image(data), len(data))
+
+
+def draw_tree(source: Path, output: Path) -> list[int]:
+    """Draw the trees of a `subband` file, and return the number of bands in each plane."""
+    from vidsim.report.packet_tree import draw_trees  # matplotlib is slow to import
+    from vidsim.still.wavelet.subband_syntax import read_subbands
+
+    if (suffix := output_suffix(output)) not in (None, ".png", ".svg"):
+        raise VidsimError(f"Cannot draw to {output}. End the name with .png or .svg.")
+    if (codec := read_coded(source).codec) != "subband":
+        raise VidsimError(f"{source} is coded with {codec}. Encode it with `-c subband`.")
+    _, layout, payload, _ = container.unpack(source.read_bytes())
+    bands = read_subbands(payload, layout.shapes).planes
+    drawing = draw_trees(bands, decode_planes(codec, payload, layout), (suffix or ".png")[1:])
+    with atomic_output(output, [source]) as file:
+        file.write(drawing)
+    return list(map(len, bands))
 
 
 def compare_lossy(

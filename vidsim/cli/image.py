@@ -82,6 +82,18 @@ def decode(
 
 
 @image.command()
+def tree(
+    source: Annotated[Path, Argument(metavar="FILE", help="A file of the subband codec.")],
+    output: Path = flag("--output -o IMAGE", "A .png or .svg.", default=...),
+) -> None:
+    """Draw how a subband file splits its picture, in frequency and in space."""
+    check_output(output, [source])
+    bands = stills.draw_tree(source, output)
+    with options.printing_beside(output):
+        print(f"{output}: {' + '.join(map(str, bands))} bands")
+
+
+@image.command()
 def compare(
     sources: Annotated[list[Path], Argument(metavar="IMAGE", help=_IMAGE_HELP)],
     codecs: list[str] | None = flag(

@@ -19,6 +19,7 @@ from vidsim.still.tools.wavelets.packets import (
     possible_levels,
     pyramid,
     recompose,
+    splits_of,
 )
 from vidsim.still.wavelet.embedded import SubbandScan
 from vidsim.still.wavelet.zerotree import MAX_TREE_PLANES, EzwCoder
@@ -37,7 +38,7 @@ def dwt(picture: ArrayLike, wavelet: str = "9/7", levels: int = 1, packets: bool
     if packets:
         basis = tree.best_basis(
             lambda path: float(np.abs(tree[path]).sum()) * band_norm(bank, path),
-            lambda path: len(path) < levels and min(tree[path].shape) > 1,
+            lambda path: [ORIENTATIONS] * (len(path) < levels and min(tree[path].shape) > 1),
         )
     return {path: tree[path] for path in basis}
 
@@ -47,7 +48,7 @@ def idwt(bands: Mapping[str, ArrayLike], wavelet: str, shape: tuple[int, ...]) -
     if not isinstance(bands, Mapping):
         raise VidsimError(f"Give the bands by path, as `dwt` does, not a {type(bands).__name__}.")
     bank, planes = _wavelet_named(wavelet), {path: _as_plane(band) for path, band in bands.items()}
-    inner = {path[:length] for path in planes for length in range(len(path))}
+    inner = splits_of(planes).keys()
     leaves = {"", *(path + letter for path in inner for letter in ORIENTATIONS)} - inner
     if wrong := sorted(leaves ^ planes.keys()):
         raise VidsimError(f"The bands do not cover the picture once: look at {wrong}.")

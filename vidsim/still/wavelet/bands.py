@@ -19,6 +19,7 @@ from vidsim.still.tools.wavelets.packets import PacketTree, band_norm, recompose
 MAX_LEVELS = 14
 _MAX_MAGNITUDE = 1 << 28
 _FIELDS = "BBf"  # the length of the wavelet's name, the levels, the step
+_SPATIAL = 128  # a flag beside the levels
 
 
 class WaveletOptions(CodecOptions):
@@ -39,10 +40,12 @@ class Header(NamedTuple):
     wavelet: str
     levels: int
     step: float
+    spatial: bool = False  # the basis may have splits in space
 
     def pack(self) -> bytes:
         name = self.wavelet.encode()
-        return struct.pack(">" + _FIELDS, len(name), self.levels, self.step) + name
+        levels = self.levels + _SPATIAL * self.spatial
+        return struct.pack(">" + _FIELDS, len(name), levels, self.step) + name
 
     @staticmethod
     def is_truncated(data: bytes, extra: int) -> bool:
@@ -50,12 +53,14 @@ class Header(NamedTuple):
         return not data or len(data) < struct.calcsize(">" + _FIELDS) + data[0] + extra
 
     @classmethod
-    def read(cls, reader: FieldReader) -> "Header":
+    def read(cls, reader: FieldReader, allow_spatial: bool = False) -> "Header":
         length, levels, step = reader.unpack(_FIELDS)
+        if spatial := allow_spatial and levels >= _SPATIAL:
+            levels -= _SPATIAL
         wavelet = reader.take(length).decode(errors="replace")
         require(wavelet in WAVELETS, "it names no known wavelet")
         require(levels <= MAX_LEVELS and 2**-10 <= step <= 2**20, "its levels or step are wrong")
-        return cls(wavelet, levels, step)
+        return cls(wavelet, levels, step, spatial)
 
 
 def to_samples(plane: Plane) -> Samples:

@@ -16,7 +16,7 @@ cdef class LevelCoder(BinCoder):
     cdef Context zeros[LEVEL_ACTIVITIES][INTER_BANDS]
     cdef Context magnitudes[LEVEL_ACTIVITIES][UNARY_SIZES]
     cdef Context signs[4][9]
-    cdef Context splits
+    cdef Context splits[2]  # whether a band is split; whether in space
 
     cdef void code_level(self, int32_t *level, int stride, int inter, int orient) noexcept nogil
     cdef int code_magnitude(self, int magnitude, int activity) noexcept nogil

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from cython import NULL, address, bint, cast, declare, int as cint, pointer, void
+from cython import NULL, address, bint, cast, declare, double, int as cint, pointer, void
 from cython.cimports.libc.stdint import int32_t, uint8_t
 from cython.cimports.vidsim.core.native import address_of, clip
 from cython.cimports.vidsim.still.tools.entropy.integers import BinCoder
@@ -14,7 +14,7 @@ from cython.cimports.vidsim.still.wavelet.levels import (
     UNARY_SIZES,
 )
 from cython.cimports.vidsim.tools.entropy.arithmetic import reset_contexts
-from cython.cimports.vidsim.tools.entropy.sink import put_exp_golomb
+from cython.cimports.vidsim.tools.entropy.sink import BIT, put_exp_golomb
 from cython.cimports.vidsim.tools.entropy.source import get_exp_golomb
 
 from vidsim.errors import DamagedStreamError
@@ -35,11 +35,22 @@ class LevelCoder(BinCoder):
         reset_contexts(address(self.zeros[0][0]), LEVEL_ACTIVITIES * INTER_BANDS)
         reset_contexts(address(self.magnitudes[0][0]), LEVEL_ACTIVITIES * UNARY_SIZES)
         reset_contexts(address(self.signs[0][0]), 4 * 9)
-        reset_contexts(address(self.splits), 1)
+        reset_contexts(self.splits, 2)
 
     def code_split(self, split: bint) -> bool:
         """Whether a band of the wavelet packet tree is split."""
-        return self.code_bin(address(self.splits), split) == 1
+        return self.code_bin(self.splits, split) == 1
+
+    def code_in_space(self, in_space: bint) -> bool:
+        """Whether a split that could be either is in space, and not in frequency."""
+        return self.code_bin(self.splits + 1, in_space) == 1
+
+    def count_band(self, levels: Any, orient: cint) -> float:
+        """The bits that a band would take by itself, under the encoder's contexts as they are."""
+        self.sink.counting, self.sink.cost = True, 0
+        self.code_band(levels, np.zeros(levels.shape, np.uint8), orient)
+        self.sink.counting = False
+        return self.sink.cost / cast(double, BIT)
 
     def code_band(self, levels: Any, inter_band: Any, orient: cint) -> Any:
         """Code a band and return it; the decoder is given zeros.
