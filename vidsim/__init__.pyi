@@ -1,6 +1,7 @@
 # The public names. Editors read this file, and __init__.py imports each on its first use.
 from .api.channel import transmit as transmit
 from .api.experiments import compare as compare, run as run
+from .api.extraction import extract as extract
 from .api.inspect import inspect as inspect
 from .api.plugins import (
     register_codec as register_codec,
@@ -16,7 +17,7 @@ from .channel.transmission import Transmission as Transmission
 from .codec.coded_picture import PictureResult as PictureResult
 from .codec.decoder import decode as decode
 from .codec.profiles import load_profile as load_profile
-from .codec.results import Encoding as Encoding
+from .codec.results import Encoding as Encoding, OperatingPoint as OperatingPoint
 from .codec.trace.pictures import PictureTrace as PictureTrace
 from .core.profile import Profile as Profile
 from .course.bilevel import bit_planes as bit_planes, fax_modes as fax_modes

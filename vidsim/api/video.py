@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from vidsim.api.companions import open_inputs
 from vidsim.api.encodes import showing_progress
 from vidsim.codec.profiles import load_profile
 from vidsim.codec.resolve import resolve
@@ -31,15 +32,18 @@ def encode(
     recon: StrPath | None = None,
     verify: bool = False,
     threads: int | None = None,
+    view: Source = None,
+    mask: Source = None,
 ) -> Encoding:
     """Encode a clip at quantiser `qp`, or at `bitrate` kbit/s.
 
     `settings` overrides profile keys. The stream goes to `output`, whose suffix picks the syntax,
     or else into the result's `data`. `recon` names a Y4M file for the reconstruction.
-    `threads`, by default one for each core, changes no byte.
+    `threads`, by default one for each core, changes no byte. `view` is a second camera's clip, and
+    `mask` a clip that is bright where an object is.
     """
-    video = open_video(source)
-    chosen = resolve(load_profile(profile, settings), video.format, conditions, tune)
+    video, loaded = open_inputs(open_video, load_profile(profile, settings), source, view, mask)
+    chosen = resolve(loaded, video.format, conditions, tune)
     run = EncodeRun(video, chosen, preset, syntax, output)
     run.set_target(qp, bitrate)
     run.set_threads(threads)
@@ -58,13 +62,15 @@ def trace(
     tune: str | None = None,
     settings: Mapping[str, Any] | None = None,
     syntax: str | None = None,
+    view: Source = None,
+    mask: Source = None,
 ) -> list[PictureTrace]:
     """Encode as `encode` does, and return every picture's decisions in display order.
 
     Notices come as warnings, except those on the tags of the stream, which is not kept.
     """
-    video = open_video(source)
-    chosen = resolve(load_profile(profile, settings), video.format, conditions, tune)
+    video, loaded = open_inputs(open_video, load_profile(profile, settings), source, view, mask)
+    chosen = resolve(loaded, video.format, conditions, tune)
     run = EncodeRun(video, chosen, preset, syntax)
     run.set_target(qp, bitrate)
     pictures: list[PictureTrace] = []

@@ -27,6 +27,12 @@ def decode(
     conceal: str | None = flag(
         "--conceal NAME", "Go on after damage: freeze, copy, spatial or motion."
     ),
+    layer: int | None = flag(
+        "--layer N", "A size, quality or view, from 0. By default the top, or the first view."
+    ),
+    object: str | None = flag(
+        "--object NAME", "Of a stream with a sprite: foreground, background or shape."
+    ),
     fps: options.Fps = None,
 ) -> None:
     """Decode a stream to Y4M. Of a damaged one, the good frames are written, or with --conceal all.
@@ -35,7 +41,10 @@ def decode(
     """
     if Path(output).suffix.lower() not in (".y4m", ""):
         raise VidsimError(f"The output is Y4M, so {output} would mislead. End its name in .y4m.")
-    video = open_video(decoder.decode(stream, post_filter=post_filter, conceal=conceal), fps=fps)
+    video = decoder.decode(
+        stream, post_filter=post_filter, conceal=conceal, layer=layer, object=object
+    )
+    video = open_video(video, fps=fps)
     count, damage = 0, None
     with atomic_output(output, [stream, *(plugins or ())]) as file:
         writer = Y4mWriter(file, video.format)

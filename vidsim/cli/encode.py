@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from statistics import fmean
 
+from vidsim.api.companions import open_inputs
 from vidsim.api.encodes import EncodeSettings, OutputFiles, encode_to_files
 from vidsim.cli import options
 from vidsim.cli.coding import CodingFlags, ConditionsName, TuneName, setting_files
@@ -12,6 +13,7 @@ from vidsim.cli.options import flag
 from vidsim.cli.table import print_table
 from vidsim.codec.profiles import load_profile
 from vidsim.codec.results import Encoding
+from vidsim.media.geometry import format_fps
 from vidsim.support.output import check_output
 
 
@@ -30,6 +32,8 @@ def encode(
     ),
     conditions: ConditionsName = None,
     tune: TuneName = None,
+    view: options.View = None,
+    mask: options.Mask = None,
     coding: CodingFlags,
     threads: int | None = flag(
         "--threads N", "Pictures coded at once; by default one for each core. No byte changes."
@@ -54,13 +58,16 @@ def encode(
     for path in filter(None, files):
         if path != "-" and Path(path).is_file():
             check_output(Path(path), setting_files([profile], [conditions], plugins))
-    video = flags.open(source)
+    video, chosen = open_inputs(flags.open, chosen, source, view, mask)
     settings = EncodeSettings(chosen, coding.preset, qp, bitrate, conditions, tune, threads)
     result = encode_to_files(video, settings, files, verify)
     options.notice(*result.notices)
     with options.printing_beside(*files):
         if as_json:
             details = {"pictures": [asdict(picture) for picture in result.pictures]}
+            details |= (
+                {"layers": [point.summary() for point in result.layers]} if result.layers else {}
+            )
             notices = {"notices": video.notices + result.notices}
             print(json.dumps(result.summary() | notices | details, indent=2))
         else:
@@ -82,7 +89,25 @@ def _print_summary(name: str, result: Encoding) -> None:
     print()
     shares = [[kind, bits, f"{bits / (8 * result.size):.1%}"] for kind, bits in result.bits.items()]
     print_table(["class", "bits", "share"], shares)
+    if result.layers:
+        _print_layers(result)
     speed = f"{result.frames / max(result.seconds, 1e-6):.0f} frames/s per core"
     quality = f"PSNR Y {result.psnr['y']:.2f} dB, PSNR 6:1:1 {result.psnr['yuv']:.2f} dB"
     totals = f"{result.size} bytes, {result.kbps:.2f} kbit/s, {quality}"
     print(f"\n{totals}, {speed}{', verified' if result.verified else ''}")
+
+
+def _print_layers(result: Encoding) -> None:
+    """Each row is a sub-stream. Its own rate leaves out the layers below it."""
+    rows = [
+        [
+            *(point.layer, point.temporal),
+            f"{point.format.width}x{point.format.height}",
+            format_fps(point.format.fps),
+            *(point.kbps, point.own_kbps, point.psnr["y"], point.psnr["yuv"]),
+        ]
+        for point in result.layers
+    ]
+    kind = "view" if result.resolved.layers.views > 1 else "layer"
+    print()
+    print_table([kind, "temporal", "size", "frames/s", "kbit/s", "own", "PSNR Y", "6:1:1"], rows)

@@ -18,6 +18,7 @@ from vidsim.version import __version__
 COMMANDS = {
     "encode": "Encode a clip with a profile.",
     "decode": "Decode a stream to a Y4M file.",
+    "extract": "Drop the upper layers or the second view of a stream.",
     "transmit": "Send a stream through a channel that loses packets or flips bits.",
     "compare": "Draw rate-distortion curves and print BD-rates.",
     "run": "Run an experiment from a YAML file.",

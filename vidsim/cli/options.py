@@ -27,6 +27,13 @@ Fps = Annotated[
 Jobs = Annotated[
     int | None, Option("--jobs", "-j", metavar="N", help="Encodes at once. By default one a core.")
 ]
+View = Annotated[
+    str | None, Option("--view", metavar="INPUT", help="The clip of a second camera, to code too.")
+]
+Mask = Annotated[
+    str | None,
+    Option("--mask", metavar="MASKS", help="For -p sprite: a clip that is white on the object."),
+]
 Json = Annotated[bool, Option("--json", help="Print the results as JSON.")]
 
 

@@ -18,8 +18,11 @@ def block_qps(picture: Picture) -> NDArray[np.uint8]:
 
 
 def quantised_qps(picture: Picture) -> NDArray[np.uint8]:
-    """The same, without the blocks of raw samples."""
-    return block_qps(picture)[_even_records(picture)["kind"] != KIND_NAMES.index("pcm")]
+    """The same, without the blocks of raw samples, and those outside an object's shape."""
+    is_quantised = _even_records(picture)["kind"] != KIND_NAMES.index("pcm")
+    if picture.transparent is not None:
+        is_quantised &= ~picture.transparent
+    return block_qps(picture)[is_quantised]
 
 
 def block_bits(picture: Picture) -> NDArray[np.float64]:

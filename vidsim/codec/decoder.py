@@ -4,11 +4,13 @@ import io
 import os
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import cycle, islice
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
-from vidsim.codec.picture_decoder import DecodedPicture, PictureDecoder
+from vidsim.codec.layer_choice import checked_layer
+from vidsim.codec.layer_decoder import LayerDecoder
+from vidsim.codec.picture_decoder import DecodedPicture
 from vidsim.codec.plugins.filters import post_filtered, require_filter
 from vidsim.codec.reorder import DisplayQueue
 from vidsim.codec.sliced_decoder import SlicedDecoder
@@ -20,7 +22,7 @@ from vidsim.codec.standard_streams import (
     standard_concealment,
     through_ffmpeg,
 )
-from vidsim.core.picture import Picture
+from vidsim.core.keys import Tools
 from vidsim.errors import DamagedStreamError, VidsimError, suggest
 from vidsim.media.container_types import HEAD_SIZE
 from vidsim.media.frame import Frame, copy_of, grey_frame
@@ -30,7 +32,6 @@ from vidsim.support.output import StrPath
 from vidsim.syntax.motion_jpeg.reader import open_motion_jpeg
 from vidsim.syntax.plan import StreamPlan
 from vidsim.syntax.registry import demuxer_of
-from vidsim.syntax.slices import Slice
 from vidsim.syntax.vsim import container, headers
 from vidsim.tools.entropy.source import BitReader
 
@@ -38,18 +39,46 @@ _STILL_MAGIC = b"VSIS"
 CONCEALMENTS = ("freeze", "copy", "spatial", "motion")
 
 
+class Selection(NamedTuple):
+    """What to show of a stream."""
+
+    layer: int | None = None
+    part: str | None = None
+
+    def checked(self, tools: Tools, name: str) -> tuple[int, str | None]:
+        layer = tools.layers.shown if self.layer is None else self.layer
+        layer = checked_layer(layer, tools.layers.count, name)
+        if self.part is None:
+            return layer, None
+        if not tools.sprite.is_on:
+            raise VidsimError(f"There are no objects in {name}. Encode it with -p sprite.")
+        from vidsim.codec.sprites.composition import find_part
+
+        return layer, find_part(self.part)
+
+
+WHOLE = Selection()
+
+
 def decode(
-    stream: bytes | StrPath, *, post_filter: str | None = None, conceal: str | None = None
+    stream: bytes | StrPath,
+    *,
+    post_filter: str | None = None,
+    conceal: str | None = None,
+    layer: int | None = None,
+    object: str | None = None,
 ) -> Video:
     """Open a stream, given as bytes or as a file. Frames are decoded as they are read.
 
     Damage raises an error that names the first bad frame, after the good frames before it, unless
     `conceal` is "freeze", "copy", "spatial" or "motion". A standard's stream then has FFmpeg's
     concealment. `post_filter` names a plug-in filter, or "none", in place of the one that a `.vsim`
-    file names.
+    file names. `layer` picks a size, quality or view; by default the top layer, or the first view.
+    `object` is "foreground", "background" or "shape", of a stream with a sprite.
     """
     data, path = stream_source(stream)
-    video, named = _open(data, path, None if conceal is None else find_concealment(conceal))
+    conceal = None if conceal is None else find_concealment(conceal)
+    video, named = _open(data, path, conceal, Selection(layer, object))
     if post_filter is None:
         require_filter(named, str(video.path or "The stream"), ", or give --post-filter none")
     return post_filtered(video, named if post_filter is None else str(post_filter).lower())
@@ -76,7 +105,9 @@ def stream_source(stream: bytes | StrPath) -> tuple[bytes, Path | None]:
     return b"", Path(stream)
 
 
-def _open(data: bytes, path: Path | None, conceal: str | None) -> tuple[Video, str]:
+def _open(
+    data: bytes, path: Path | None, conceal: str | None, selection: Selection
+) -> tuple[Video, str]:
     """The decoded frames, and the post-filter that the stream names."""
     name = str(path or "the stream")
 
@@ -85,12 +116,16 @@ def _open(data: bytes, path: Path | None, conceal: str | None) -> tuple[Video, s
 
     def read(start: int, note: Note) -> Frames:
         with reopen() as file:
-            yield from islice(Decoder(file, name, conceal=conceal).frames(note), start, None)
+            yield from islice(
+                Decoder(file, name, False, conceal, selection).frames(note), start, None
+            )
 
     with reopen() as file:
         head = file.read(HEAD_SIZE)
         if head.startswith(_STILL_MAGIC):
             raise VidsimError(f"{name} is a still picture, not a video. Use `vidsim image decode`.")
+        if not head.startswith(container.MAGIC):
+            selection.checked(Tools(), name)
         if conceal and not head.startswith(container.MAGIC):
             return _concealed_by_ffmpeg(data, path, head, conceal), "none"
         if not head.startswith(container.MAGIC):
@@ -103,7 +138,10 @@ def _open(data: bytes, path: Path | None, conceal: str | None) -> tuple[Video, s
         file.seek(0)
         plan = read_plan(file, name)
     _check_own(conceal)
-    video = Video(path.stem if path else "stream", plan.format, read, path=path)
+    format = plan.for_layer(selection.checked(plan.tools, name)[0]).format
+    video = Video(path.stem if path else "stream", format, read, path=path)
+    if plan.tools.layers.views > 1 and selection.layer is None:
+        video.note("This is the first of two views. The second is layer 1.")
     return video, plan.tools.filters.post
 
 
@@ -132,16 +170,21 @@ def _concealed_by_ffmpeg(data: bytes, path: Path | None, head: bytes, wanted: st
     return video
 
 
-def read_plan(file: BinaryIO, name: str) -> StreamPlan:
+def read_header(file: BinaryIO, name: str) -> StreamPlan:
     version = container.read_signature(file, name)
     try:
-        plan = headers.read_stream_header(BitReader(container.read_record(file)), version)
+        return headers.read_stream_header(BitReader(container.read_record(file)), version)
     except DamagedStreamError as error:
         raise DamagedStreamError(f"The header of {name} is damaged: {error}.") from None
-    if plan.tools.intra.coder != "native":
+
+
+def read_plan(file: BinaryIO, name: str) -> StreamPlan:
+    """The header of a stream whose codecs and filters are at hand."""
+    plan = read_header(file, name)
+    for coder in {plan.tools.intra.coder, plan.tools.sprite.coder} - {"native", "none"}:
         from vidsim.still.registry import require_decoder
 
-        require_decoder(plan.tools.intra.coder, name)
+        require_decoder(coder, name)
     require_filter(plan.tools.filters.loop, name)
     return plan
 
@@ -150,17 +193,27 @@ class Decoder:
     """With `conceal`, one of CONCEALMENTS, every frame of a damaged video comes out."""
 
     def __init__(
-        self, file: BinaryIO, name: str, keeps_predictions: bool = False, conceal: str | None = None
+        self,
+        file: BinaryIO,
+        name: str,
+        keeps_predictions: bool = False,
+        conceal: str | None = None,
+        selection: Selection = WHOLE,
     ) -> None:
         _check_own(conceal)
         self.file, self.name, self.conceal = file, name, conceal
-        self.stream = read_plan(file, name)
-        self.decoder = PictureDecoder(self.stream, keeps_predictions)
-        self.sliced = None
+        whole = read_plan(file, name)
+        top, part = selection.checked(whole.tools, name)
+        # The one that is shown, and those that it predicts from.
+        self.layers = {
+            layer: LayerDecoder(whole.for_layer(layer), keeps_predictions, part)
+            for layer in range(0 if whole.tools.layers.prediction else top, top + 1)
+        }
+        shown = self.layers[top]
+        self.stream, self.decoder, self.sliced = shown.stream, shown.decoder, None
         if self.stream.tools.slices.are_limited:
             self.sliced = SlicedDecoder(file, self.decoder, conceal)
-        self.dpb: dict[int, Picture] = {}  # by display order, the oldest first
-        self.queue: DisplayQueue[Any] = self.sliced.queue if self.sliced else DisplayQueue()
+        self.queue: DisplayQueue[Any] = self.sliced.queue if self.sliced else shown.queue
 
     def frames(self, note: Note = lambda _: None) -> Iterator[Frame]:
         if self.conceal and not self.sliced:
@@ -206,38 +259,22 @@ class Decoder:
             self.decoder.check_filter(sliced.checksum, self.name)
 
     def _whole_pictures(self) -> Iterator[DecodedPicture]:
-        start, checksum = 0, b""
+        start, checksum, lower = 0, b"", None
+        layers = cycle(range(self.stream.tools.layers.count))  # each frame has a record in each
         while record := container.read_record(self.file):
             if self.decoder.in_loop and record[0] == headers.FILTER_CHECKSUM:
                 checksum = record[1:]
-            elif record[0] != headers.STUFFING:
-                yield self._decode(record, start)
+            elif record[0] != headers.STUFFING and (layer := next(layers)) in self.layers:
+                decoded = self.layers[layer].decode(record, start, lower)
+                lower = None if layer == self.stream.layer else decoded.plan.picture
+                if not lower:
+                    yield decoded
             start = self.file.tell()
-        if self.queue.waiting:
+        if next(layers) > 0 or self.queue.waiting:
             raise DamagedStreamError("a picture is missing")
         if self.file.read(1):
             raise DamagedStreamError("other data follows the end of the stream")
         self.decoder.check_filter(checksum, self.name)
-
-    def _decode(self, record: bytes, start: int) -> DecodedPicture:
-        if not self.dpb:
-            self.decoder.check_room(len(record))
-        bits = BitReader(record)
-        header = headers.read_picture_header(bits, self.stream, [*self.dpb], self.queue.next_order)
-        if header.order in self.queue.waiting:
-            raise DamagedStreamError("a picture comes twice")
-        plan = header.plan(self.stream, self.dpb)
-        picture, units = plan.picture, range(plan.picture.records.size)
-        self.decoder.begin(plan)
-        self.decoder.read_slice(plan, units, record, bits)
-        self.decoder.deblock(plan)
-        plan.slices = [Slice(units, len(container.record(record)))]
-        decoded = self.decoder.end(plan, start)
-        if plan.is_reference:
-            self.dpb = {order: self.dpb[order] for order in plan.dpb if order not in plan.dropped}
-            self.dpb[picture.order] = picture
-        decoded.output.extend(self.queue.push(picture.order, picture.frame(self.stream.format)))
-        return decoded
 
     def _frozen_after_damage(self, note: Note) -> Iterator[Frame]:
         """Without slices, the adaptive codes cannot be picked up again."""
@@ -254,6 +291,7 @@ class Decoder:
                 "decoded, and the picture freezes. Encode with --set slices.macroblocks=N."
             )
             self.file.seek(first)
-            for order in range(good, container.count_records(self.file, headers.FILTER_CHECKSUM)):
+            records = container.count_records(self.file, headers.FILTER_CHECKSUM)
+            for order in range(good, records // self.stream.tools.layers.count):
                 frame = self.queue.waiting.get(order) or frame or grey_frame(format)
                 yield copy_of(frame)

@@ -13,6 +13,7 @@ class Reference(NamedTuple):
     picture: Picture
     source: LookaheadFrame
     layer: int
+    temporal_id: int
 
     @property
     def order(self) -> int:
@@ -22,9 +23,12 @@ class Reference(NamedTuple):
 class Dpb:
     def __init__(self, tools: Tools) -> None:
         self.reorder = pyramid_depth(tools) if tools.gop.longest_b_run else 0
-        self.count = min(tools.motion.references, MAX_REFERENCES - self.reorder)
-        self.capacity = self.count + self.reorder
-        self.max_age = 3 * self.count * (tools.gop.b_frames + 1)  # bounds H.264's frame_num
+        temporal, period = tools.layers.temporal, tools.layers.period
+        # H.264 holds on to all of a period's references in the upper temporal layers.
+        room = MAX_REFERENCES - self.reorder - max(period - 2, 0)
+        self.count = min(tools.motion.references, room)
+        self.capacity = self.count + self.reorder + max(temporal - 2, 0)
+        self.max_age = 3 * self.count * max(tools.gop.b_frames + 1, period)  # bounds frame_num
         self.pictures: list[Reference] = []
         self._gop_starts = (0, 0)  # of the GOP before, and of this one
 
@@ -39,7 +43,7 @@ class Dpb:
         if not job.past:
             return [], []
         order = job.source.order
-        earlier = self._best_before(order, self.pictures)
+        earlier = self._best_before(order, self._up_to(job.temporal_id))
         if self.reorder:  # no higher layer but the first, or each picture would wait for the last
             earlier = [r for r in earlier if r.layer <= max(job.layer, 1)]
         later = sorted((r for r in self.pictures if r.order > order), key=lambda r: r.order)
@@ -48,9 +52,16 @@ class Dpb:
     def admit(self, current: Reference, plan: PicturePlan, rest: list[PictureJob]) -> None:
         """Keep a new reference, and note in its plan those that the `rest` can do without."""
         first = min([job.source.order for job in rest], default=current.order + 1)
-        kept = self._best_before(first, [*self.pictures, current])
+        # Those of higher temporal layers go, so that a decoder can switch up after this one.
+        candidates = [*self._up_to(current.temporal_id), current]
+        kept = self._best_before(first, candidates)
+        for temporal_id in range(current.temporal_id):
+            kept += self._best_before(first, self._up_to(temporal_id))[:1]
         plan.dropped = tuple(r.order for r in self.pictures if r.order < first and r not in kept)
         self.pictures = [*(r for r in self.pictures if r.order not in plan.dropped), current]
+
+    def _up_to(self, temporal_id: int) -> list[Reference]:
+        return [r for r in self.pictures if r.temporal_id <= temporal_id]
 
     def _best_before(self, order: int, references: list[Reference]) -> list[Reference]:
         """The nearest, then the others by distance, which is weighted by 1 + 2 * temporal layer."""

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from vidsim.codec.coded_picture import CodedPicture
 from vidsim.codec.decision.drift import DriftMaps
+from vidsim.codec.derived import inter_layer_reference
 from vidsim.codec.dpb import Dpb, Reference
 from vidsim.codec.lookahead.frame import LookaheadFrame
 from vidsim.codec.lookahead.gop import PictureJob, Planner
@@ -30,7 +31,7 @@ from vidsim.core.memory import reusing_memory
 from vidsim.core.picture import Picture, PictureType
 from vidsim.core.profile import Profile
 from vidsim.core.scales import Scale
-from vidsim.media.frame import Frame, VideoFormat
+from vidsim.media.frame import VideoFormat
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.stream import Syntax
 from vidsim.tools.motion.registry import SEARCHES
@@ -50,6 +51,7 @@ class EncoderSetup(NamedTuple):
     keeps_predictions: bool = False
     frames: int | None = None  # in the clip, where that is known
     has_hashes: bool = False  # as in StreamPlan
+    layer: int = 0
 
 
 class _Extras(NamedTuple):
@@ -58,6 +60,7 @@ class _Extras(NamedTuple):
     prediction: Picture | None
     refresh: Refresh | None
     drift: DriftMaps | None
+    seeds: NDArray[np.int16]
 
 
 class _Started(NamedTuple):
@@ -68,6 +71,7 @@ class _Started(NamedTuple):
     extras: _Extras
     output: Future[Output]
     checkpoint: Any  # of the syntax, if rate control may have the picture coded again
+    lower: CodedPicture | None
 
 
 class Encoder:
@@ -82,7 +86,7 @@ class Encoder:
         self.scale = Scale(self.profile.quantiser)
         self.plugins = EncoderPlugins(self.profile, self.stream, setup.frames)
         self.planner, self.lookahead = Planner(self.profile), Lookahead(self.profile)
-        self.stills = still_pictures(self.profile, setup.format)
+        self.stills = still_pictures(self.profile, self.stream.format)
         self.resilience = Resilience(self.profile, self.stream.columns, self.stream.rows)
         # Code in Python gains nothing from threads, and a plug-in may count on the order of calls.
         in_python = self.stills or self.profile.motion.search not in SEARCHES.built_in
@@ -106,13 +110,20 @@ class Encoder:
             causal,
             varying_qp=profile.has_varying_qp,
             has_hashes=self.setup.has_hashes,
-        )
+        ).for_layer(self.setup.layer)
 
-    def encode(self, frames: Iterable[Frame]) -> Generator[CodedPicture, None, None]:
-        """Yield the pictures in coding order. The last one's data ends the stream."""
+    def groups(self, sources: Iterator[LookaheadFrame]) -> Iterator[list[PictureJob]]:
+        return self.planner.groups(self._with_head_start(sources))
+
+    def encode(
+        self, groups: Iterable[list[PictureJob]], below: Iterator[CodedPicture] | None = None
+    ) -> Generator[CodedPicture, None, None]:
+        """Yield the pictures in coding order. The last one's data ends the stream.
+
+        `below` gives those of the layer below, in the same order.
+        """
         # One picture is held back in any case, to tell the last.
         depth = max(self.profile.lookahead_frames(bool(self.control.bitrate)), 1)
-        groups = self.planner.groups(self._with_head_start(self.plugins.sources(frames)))
         started: deque[_Started] = deque()
         with reusing_memory(), self.pool:
             for ahead, ending in self.lookahead.jobs(groups, depth, self.control):
@@ -121,9 +132,9 @@ class Encoder:
                 while started and self._must_finish(started):
                     yield self._finish(started.popleft())
                 if started and self.plugins.are_sequential:  # rate control is told of it later
-                    job, plan, _, output, _ = started[-1]
+                    job, plan, _, output, *_ = started[-1]
                     self.plugins.see(CodedPicture(plan, job, output.result().data, ()))
-                started.append(self._start(ahead, ending))
+                started.append(self._start(ahead, ending, next(below) if below else None))
             while started:
                 coded = self._finish(started.popleft())
                 coded.data += b"" if started else self._ending()
@@ -159,37 +170,48 @@ class Encoder:
         model = self.control.model
         if not model or model.earlier or len(ahead) == 1 or self.profile.gop.length == 1:
             return
+        if self.stream.has_lower:  # whose pictures a trial would need
+            return
         step = self.control.choose_step(ahead, ending)
         trial = Encoder(self.setup._replace(threads=1, keeps_predictions=False), RateControl(step))
         for index, job in enumerate(ahead[:TRIAL_PICTURES]):
             coded = trial._finish(trial._start(ahead[index:], ending))
             model.learn(job, 8 * len(coded.data), step)
 
-    def _start(self, ahead: list[PictureJob], ending: bool) -> _Started:
+    def _start(
+        self, ahead: list[PictureJob], ending: bool, lower: CodedPicture | None = None
+    ) -> _Started:
         job = ahead[0]
         plan = self._plan(job)
+        if lower and self.stream.has_lower:
+            plan.lower = inter_layer_reference(lower.plan.picture, self.stream)
+        if part := job.source.object_part:
+            part.describe(plan, job.past and job.past.object_part)
         if plan.is_reference:
-            self.dpb.admit(Reference(plan.picture, job.source, job.layer), plan, ahead[1:])
+            reference = Reference(plan.picture, job.source, job.layer, job.temporal_id)
+            self.dpb.admit(reference, plan, ahead[1:])
         if self.lookahead.mbtree and (job.past or not self.stills):
             mix = temporal_mix(ahead, self.setup.preset.filter_radius)
             self.filterable += mix is not None
             job.mix = mix if self.profile.lookahead.temporal_filter else None
         prediction = Picture(*plan.picture.macroblocks) if self.setup.keeps_predictions else None
-        extras = _Extras(prediction, self.resilience.refresh(job), self.resilience.drift(job, plan))
+        resilience = self.resilience.refresh(job), self.resilience.drift(job, plan)
+        is_second_view = plan.lower and self.profile.layers.views > 1
+        extras = _Extras(prediction, *resilience, _seeds(job, lower if is_second_view else None))
         visible, is_last = self._visible(ahead, ending)
         self.plugins.announce(visible)
         step = self.control.choose_step(visible, is_last)
         self.control.start(job)
         checkpoint = self._checkpoint() if self.control.awaits(job) else None
         output = self._submit(job, plan, extras, step)
-        return _Started(job, plan, extras, output, checkpoint)
+        return _Started(job, plan, extras, output, checkpoint, lower)
 
     def _checkpoint(self) -> Any:
         self.coder.wait_for_syntax()
         return self.syntax.checkpoint()
 
     def _finish(self, started: _Started) -> CodedPicture:
-        job, plan, extras, output, checkpoint = started
+        job, plan, extras, output, checkpoint, lower = started
         data = output.result().data
         while step := self.control.correction(job, 8 * len(data)):
             self.syntax.restore(checkpoint)
@@ -199,9 +221,11 @@ class Encoder:
             data = self.syntax.stuffed(data, shortfall)
         self.control.account(8 * size, 8 * (len(data) - size))
         self.syntax.note_picture(plan, len(data))
-        references = tuple(tuple(r.order for r in ref_list) for ref_list in plan.picture.lists)
-        plan.picture.refer_to((), ())  # or each picture would keep all its ancestors alive
+        references, derived = plan.picture.release_references()
         coded = CodedPicture(plan, job, data, references, self.control.fullness, extras.prediction)
+        coded.derived, coded.lower = derived, lower
+        if part := job.source.object_part:
+            coded.shown = part.composed(plan.picture)
         self.plugins.see(coded)
         return coded
 
@@ -219,21 +243,22 @@ class Encoder:
             self._rounding = 0
         depth = self.stream.depth if job.is_reference else 1
         picture = Picture(self.stream.columns, self.stream.rows, depth, not self.profile.tree.size)
-        if job.type == PictureType.P and motion.rounding_control:
+        kind = self.stream.coded_type(job.type)
+        if kind == PictureType.P and motion.rounding_control:
             self._rounding ^= 1
-        picture.begin(source.order, job.type, self._rounding if job.type == PictureType.P else 0)
+        picture.begin(source.order, kind, self._rounding if kind == PictureType.P else 0)
         lists = self.dpb.lists(job)
         earlier, later = ([r.picture for r in ref_list] for ref_list in lists)
         picture.refer_to(earlier, later, motion.implicit_weights and bool(job.future))
         plan = PicturePlan(
             picture, 0, job.is_reference, dpb=tuple(r.order for r in self.dpb.pictures)
         )
-        plan.leading = job.leading
+        plan.leading, plan.temporal_id = job.leading, job.temporal_id
         plan.vector_range = lambda: [
             source.vector_range(other) if other else 0 for other in (job.past, job.future)
         ]
         is_fade = job.past and source.motion(job.past).weighted_costs is not None
-        if is_fade and job.type == PictureType.P:
+        if is_fade and kind == PictureType.P:
             plan.weights = {i: source.weights(r.source) for i, r in enumerate(lists[0])}
             for index, weights in plan.weights.items():
                 picture.weigh(index, weights)
@@ -247,19 +272,20 @@ class Encoder:
         qps = self.scale.nearest(steps).astype(np.uint8)
         ranked = np.sort(qps, axis=None)
         plan.qp, plan.varying_qp = int(ranked[ranked.size // 2]), bool(ranked[0] != ranked[-1])
-        if self.stills and not job.past:
+        if self.stills and plan.picture.type == PictureType.I:
             payload = self.stills.encode(job.source.frame, mean_step(steps))
             self.stills.reconstruct(plan.picture, payload, plan.qp)
             return self.pool.submit(lambda: Output(self.syntax.whole_picture(plan, payload)))
         is_exact = steps is not proposed and not np.array_equal(steps, proposed)
-        seeds = _seeds(job)
-        task = PictureTask(plan, job.source.padded, steps, qps, is_exact, seeds, **extras._asdict())
+        task = PictureTask(plan, job.source.padded, steps, qps, is_exact, **extras._asdict())
         return self.coder.submit(task._replace(modes=self.plugins.modes(job, qps), mix=job.mix))
 
 
-def _seeds(job: PictureJob) -> NDArray[np.int16]:
-    """For each list, the lookahead's vectors to the nearest reference, at full size."""
-    seeds = np.zeros((2, *job.factors.shape, 2), np.int16)
+def _seeds(job: PictureJob, first_view: CodedPicture | None) -> NDArray[np.int16]:
+    """As in PictureTask."""
+    seeds = np.zeros((3, *job.factors.shape, 2), np.int16)
+    if first_view:
+        seeds[2] = 2 * job.source.disparity(first_view.job.source)
     for ref_list, reference in enumerate((job.past, job.past if job.low_delay_b else job.future)):
         if reference:
             seeds[ref_list] = 2 * job.source.motion(reference).vectors

@@ -7,8 +7,10 @@ from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
 from vidsim.codec.decision.offsets import choose_offsets
+from vidsim.codec.derived import derive_references
 from vidsim.codec.lookahead.temporal_filter import TemporalFilter
 from vidsim.codec.macroblock_coder import MacroblockCoder
+from vidsim.codec.motion_models import motion_model
 from vidsim.codec.picture_task import Output, PictureTask, mean_step
 from vidsim.codec.presets import Preset
 from vidsim.codec.threads import ThreadPool
@@ -42,12 +44,19 @@ class PictureCoder:
         self.syntax, self.filter = syntax, TemporalFilter()
         self.has_offsets = profile.motion.has_b_offsets
         self.blocks = _block_coder(profile, syntax, preset)
+        self.motion_model = motion_model(profile, syntax, self.blocks.lambda_factor)
 
     def code(self, task: PictureTask, check: Callable[[], None]) -> Output:
         if task.mix:
             task = task._replace(
                 source=self.filter.apply(task.source, task.mix, mean_step(task.steps), check)
             )
+        if self.motion_model:
+            return self.motion_model.code(task, partial(self._code, task, check))
+        return self._code(task, check)
+
+    def _code(self, task: PictureTask, check: Callable[[], None]) -> Output:
+        derive_references(task.plan, self.syntax.stream, self.syntax.warping)
         self.blocks.prepare(task)
         if self.has_offsets and task.plan.picture.type == PictureType.B:
             self._choose_offsets(task)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vidsim.codec.derived import derive_references
 from vidsim.codec.parsing import decode_slice
 from vidsim.codec.plugins.filters import in_loop_filter
 from vidsim.codec.reconstruction import Reconstruction
@@ -13,9 +14,11 @@ from vidsim.core.picture import Picture, PictureType
 from vidsim.errors import DamagedStreamError
 from vidsim.media.frame import Frame
 from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.vsim.contexts import TemporalContexts
 from vidsim.syntax.vsim.macroblocks import VsimMacroblocks
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
+from vidsim.tools.warping import Warping
 
 # An intra macroblock's pattern takes a bit or more, or six bins of 1/1420 bit or more.
 _MOST_INTRA_IN_A_BYTE = {"vlc": 8, "arithmetic": 2048}
@@ -27,9 +30,11 @@ class DecodedPicture(NamedTuple):
     plan: PicturePlan
     start: int  # of its bytes in the file; the stream's header goes with the first picture
     references: tuple[tuple[int, ...], ...]  # display order of the pictures in each list
+    derived: dict[tuple[int, int], Picture]  # those of them that are derived, by list and index
     prediction: Picture | None  # where the decoder keeps predictions
     output: list[Frame]  # the frames that can be shown once it is decoded
     lost: NDArray[np.bool_] | None = None  # by macroblock, if any was concealed
+    shown: Frame | None = None  # with the sprite behind it, if there is one
 
 
 class PictureDecoder:
@@ -37,6 +42,7 @@ class PictureDecoder:
         self.stream, self.keeps_predictions = stream, keeps_predictions
         self.syntax = VsimMacroblocks(stream, BitWriter())
         self.reconstruction = Reconstruction(stream.tools, self.syntax)
+        self.contexts, self.warping = TemporalContexts(), Warping(stream.format)
         self.stills = still_pictures(stream.tools, stream.format)
         self.in_loop = in_loop_filter(stream.tools.filters.loop, stream.format)
 
@@ -49,7 +55,9 @@ class PictureDecoder:
     def begin(self, plan: PicturePlan) -> None:
         prediction = Picture(*plan.picture.macroblocks) if self.keeps_predictions else None
         self.reconstruction.predictions = prediction
+        derive_references(plan, self.stream, self.warping)
         self.reconstruction.begin(plan.picture)
+        self.contexts.switch(self.syntax.adaptive_state, plan.temporal_id)
         self.syntax.begin(plan)
 
     def read_slice(self, plan: PicturePlan, units: range, payload: bytes, bits: BitReader) -> None:
@@ -72,9 +80,8 @@ class PictureDecoder:
         picture = plan.picture
         if self.in_loop:
             self.in_loop.apply(picture)
-        references = tuple(tuple(r.order for r in ref_list) for ref_list in picture.lists)
-        picture.refer_to((), ())
-        return DecodedPicture(plan, start, references, self.reconstruction.predictions, [])
+        references, derived = picture.release_references()
+        return DecodedPicture(plan, start, references, derived, self.reconstruction.predictions, [])
 
     def check_filter(self, checksum: bytes, name: str) -> None:
         """At the end of a stream that was not damaged."""

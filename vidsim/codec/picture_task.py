@@ -25,7 +25,8 @@ class PictureTask(NamedTuple):
     steps: NDArray[np.float32]  # the ideal quantiser steps, which set λ
     qps: NDArray[np.uint8]  # the nearest parameters
     exact_qps: bool  # take them as they are given, as when a user chose them
-    seeds: NDArray[np.int16]  # for each list, a vector to search from
+    # Vectors to search from: in each list's nearest reference, and in derived references.
+    seeds: NDArray[np.int16]
     prediction: Picture | None  # receives every prediction, to be looked at
     modes: NDArray[np.uint16] | None = None  # those that may be tried, as in Rdo.modes; None is all
     mix: TemporalMix | None = None  # for the temporal filter

@@ -129,10 +129,10 @@ def _doubts(path: Path, has_keys: bool) -> Iterator[str]:
 
 def _without_blanks(data: Mapping[str, Any], section: str = "") -> dict[str, Any]:
     """Commenting out a section's keys leaves it null. But `loop_filter: null` is no filter."""
-    may_be_blank = {*_LABELS, *SECTIONS, "intra.options"} - {"loop_filter"}
+    may_be_blank = {*_LABELS, *SECTIONS, "intra.options", "sprite.options"} - {"loop_filter"}
     return {
-        key: _without_blanks(value, "intra.")
-        if key == "intra" and isinstance(value, dict)
+        key: _without_blanks(value, f"{key}.")
+        if key in ("intra", "sprite") and isinstance(value, dict)
         else value
         for key, value in data.items()
         if value is not None or f"{section}{key}" not in may_be_blank
@@ -200,11 +200,12 @@ def _checked(data: dict[str, Any], where: object) -> Profile:
     for key, kind in KEYS.items():
         if (table := tables.get(kind)) and not table.knows(name := profile.setting(key)):
             raise VidsimError(f"{where}: {key}: there is no '{name}'. {table.advice(name)}")
-    if profile.intra.coder != "native":
-        from vidsim.still.intra import intra_coder
+    for name, off in (("intra", "native"), ("sprite", "none")):
+        if (section := profile.setting(name)).coder != off:
+            from vidsim.still.intra import intra_coder
 
-        try:
-            intra_coder(profile.intra.coder, profile.intra.options)
-        except VidsimError as error:
-            raise VidsimError(f"{where}: intra.coder: {error}") from None
+            try:
+                intra_coder(section.coder, section.options)
+            except VidsimError as error:
+                raise VidsimError(f"{where}: {name}.coder: {error}") from None
     return profile

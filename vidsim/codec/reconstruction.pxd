@@ -19,6 +19,7 @@ cdef class Reconstruction(Native):
     cdef bint avs_modes
     cdef LoopFilter loop_filter
 
+    cdef void leave_out(self, Macroblock *mb) noexcept nogil
     cdef void predict_luma(self, pixel *out, Macroblock *mb, Part part, int ref_list) noexcept nogil
     cdef void predict_chroma(self, pixel *out, Macroblock *mb, Part part, int ref_list) noexcept nogil
     cdef void predict_part(self, pixel *out, Macroblock *mb, Part part) noexcept nogil

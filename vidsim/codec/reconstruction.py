@@ -5,6 +5,7 @@ from cython.cimports.libc.stdint import int16_t
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.vidsim.codec.reconstruction import block_start, block_stride, cell_offset
 from cython.cimports.vidsim.core.macroblock import (
+    ABSENT,
     DC_BLOCK,
     HEIGHT_OF,
     INFERRED,
@@ -29,6 +30,7 @@ from cython.cimports.vidsim.core.macroblock import (
     levels_in,
     list_parts,
     quadrant_of,
+    reset_macroblock,
 )
 from cython.cimports.vidsim.core.native import Native, clip, lowest_bit, pixel, saturate
 from cython.cimports.vidsim.core.picture import (
@@ -68,6 +70,7 @@ from vidsim.tools.filters import make_loop_filter
 from vidsim.tools.interpolation import make_interpolation
 from vidsim.tools.own_taps import OwnTaps
 from vidsim.tools.own_transform import OwnTransform
+from vidsim.tools.padding import pad_object
 from vidsim.tools.transform import make_transform
 
 
@@ -125,6 +128,16 @@ class Reconstruction(Native):
     def end(self, picture: Picture) -> None:
         if self.loop_filter is not None:
             self.loop_filter.apply(picture)
+        if picture.shape is not None:
+            pad_object(picture.planes, picture.shape)
+
+    def leave_out(self, mb: pointer[Macroblock]) -> void:
+        """Give a transparent macroblock a record and pixels that the loop filter can read."""
+        grey = declare(pixel[MB_PIXELS])
+        reset_macroblock(mb, ABSENT)
+        mb.qp = self.syntax.qp
+        memset(grey, 128, MB_PIXELS)
+        store_macroblock(self.syntax.frame, address(self.syntax.neighbours), grey)
 
     def predict_luma(
         self, out: pointer[pixel], mb: pointer[Macroblock], part: Part, ref_list: cint

@@ -8,8 +8,10 @@ from dataclasses import replace
 from typing import Any
 
 from vidsim.codec.conditions import DEFAULT, Conditions, load_conditions
+from vidsim.codec.hierarchy import check_hierarchy, hierarchy_keys
 from vidsim.codec.resilience_keys import resilience_notices, resilient_keys
 from vidsim.core.coefficients import is_misordered
+from vidsim.core.exclusions import exclusion
 from vidsim.core.keys import spelt
 from vidsim.core.needs import INTER, MACROBLOCKS, PREDICTED_BLOCKS, Use, codes_macroblocks
 from vidsim.core.profile import Origin, Profile, Resolution, needs_of
@@ -56,10 +58,14 @@ def resolve(
         sources["plain"] = _plain_keys(wanted.get("gop.b_frames", profile.gop.b_frames))
     if _gop_length(profile, wanted) > 1:
         sources |= resilient_keys(profile)
+    sources |= hierarchy_keys(profile, {k: v for keys in sources.values() for k, v in keys.items()})
     set_by = {key: source for source in sources for key in sources[source].keys() - origin.explicit}
     keys = {key: sources[source][key] for key, source in set_by.items()} | _implied_keys(origin)
     before, resolved = {key: profile.setting(key) for key in keys}, profile.with_keys(keys)
     _refuse_macroblock_keys(resolved)
+    check_hierarchy(resolved)
+    if conflict := exclusion(resolved):
+        raise VidsimError(f"Under the conditions {chosen.name}, {conflict}.")
     notices = [
         f"{key}={spelt(before[key])} of the profile gives way to {set_by[key]}. "
         "To keep it, give it with --set."

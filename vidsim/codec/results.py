@@ -26,6 +26,33 @@ class Setup(NamedTuple):
         return f"conditions {self.conditions}, tune {self.tune}; {self.structure}; {waiting}"
 
 
+class OperatingPoint(NamedTuple):
+    """A sub-stream that `extract` gives. Its quality is against its own layer's source."""
+
+    layer: int
+    temporal: int
+    format: VideoFormat
+    frames: int
+    size: int  # in bytes, with the layers below
+    kbps: float
+    own_kbps: float  # without them
+    psnr: dict[str, float]  # as Encoding.psnr
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "layer": self.layer,
+            "temporal": self.temporal,
+            "width": self.format.width,
+            "height": self.format.height,
+            "fps": float(self.format.fps),
+            "frames": self.frames,
+            "bytes": self.size,
+            "kbps": self.kbps,
+            "own_kbps": self.own_kbps,
+            **{f"psnr_{name}": value for name, value in self.psnr.items()},
+        }
+
+
 @dataclass(repr=False)
 class Encoding:
     profile: Profile  # as it was given
@@ -39,6 +66,7 @@ class Encoding:
     verified: bool = False
     notices: list[str] = field(default_factory=list)
     _resolved: Profile | None = None
+    layers: list[OperatingPoint] = field(default_factory=list)  # empty without layers or views
 
     def __repr__(self) -> str:
         done = f", {self.kbps:.1f} kbit/s, PSNR Y {self.psnr['y']:.2f} dB" if self.frames else ""

@@ -7,24 +7,22 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing
 from numbers import Integral, Real
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from vidsim.codec.block_statistics import block_qps, largest_macroblock
-from vidsim.codec.clock import CpuClock
-from vidsim.codec.coded_picture import CodedPicture, measure_picture
+from vidsim.codec.coded_picture import CodedPicture, PictureResult, in_all_layers, measure_picture
+from vidsim.codec.companions import check_companions
 from vidsim.codec.encoder import MAX_BACKLOG, Encoder, EncoderSetup
 from vidsim.codec.muxing import check_muxer, muxed
+from vidsim.codec.passes import MAX_TRIALS, Passes
 from vidsim.codec.plugins.calls import with_post_filter
 from vidsim.codec.presets import find_preset
-from vidsim.codec.rate.control import BitrateControl, RateControl
-from vidsim.codec.rate.model import SizeModel
 from vidsim.codec.reorder import DisplayQueue
 from vidsim.codec.resolve import key_notices, preset_notices, resolve, unresolved
 from vidsim.codec.results import Encoding
 from vidsim.codec.slice_census import SliceCensus
 from vidsim.core.needs import Use
 from vidsim.core.profile import Profile
-from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
 from vidsim.media import ffmpeg
 from vidsim.media.container_types import container_named_by
@@ -38,7 +36,11 @@ from vidsim.syntax import labels
 from vidsim.syntax.plan import StreamPlan
 from vidsim.syntax.registry import choose_syntax
 
+if TYPE_CHECKING:
+    from vidsim.codec.layers.operating_points import LayerLog
+
 RATE_TOLERANCE = 0.03
+TWO_VIEWS = "The rate is that of both views. The PSNR and the reconstruction are the first view's."
 Observer = Callable[[CodedPicture], object]
 
 
@@ -55,6 +57,7 @@ class EncodeRun:
     ) -> None:
         if not profile.origin.conditions:
             profile = resolve(profile, video.format)
+        check_companions(video, profile)
         self.profile, self.video, self.output = profile, video, output
         self.preset, self._preset_name = find_preset(preset), preset.lower()
         self.syntax, notice = choose_syntax(profile, profile.syntax, video.format, syntax, output)
@@ -64,7 +67,8 @@ class EncodeRun:
         self.result.notices += filter(None, [notice])
         self.observers: list[Observer] = []
         self.on_progress: Callable[[], object] = lambda: None
-        self.passes, self.keeps_predictions, self._clock = 1, False, CpuClock()
+        self.passes, self.keeps_predictions = 1, False
+        self.latest: list[PictureResult] = []  # of the latest picture, in each layer
         self._largest_macroblock, self._largest_qp, self.threads = 0.0, 0, 1
         self._slices = SliceCensus()
         # False leaves out picture hashes, and the notices on chroma siting and Y4M's tags.
@@ -85,7 +89,9 @@ class EncodeRun:
         if not isinstance(bitrate, Real) or not 0.01 <= bitrate <= 1e7:
             raise VidsimError(f"{bitrate} is no bit rate. Give kbit/s from 0.01 to 10000000.")
         self.result.target_kbps, self.passes = float(bitrate), self.profile.rate.passes
-        if self.passes > 1 and not self.video.repeatable:
+        if self.profile.sprite.is_on:
+            self.passes = MAX_TRIALS + 1  # at most
+        if self.passes > 1 and not all(clip.repeatable for clip in self.video.with_companions):
             raise VidsimError("Two passes cannot read a pipe twice. Save the clip to a file first.")
 
     def set_threads(self, threads: int | None) -> None:
@@ -95,6 +101,11 @@ class EncodeRun:
         elif isinstance(threads, bool) or not isinstance(threads, Integral) or threads < 1:
             raise VidsimError(f"{threads} is no number of threads. Give 1 or more.")
         self.threads = min(int(threads), MAX_BACKLOG)  # more would find no picture to code
+
+    @property
+    def encoder(self) -> Encoder:
+        """That of the layer that is shown, once the encode has started."""
+        return self._passes.layers.shown
 
     def use(self) -> Use:
         """What the finished encode was, as far as the profile's keys depend on it."""
@@ -123,33 +134,16 @@ class EncodeRun:
         siting = labels.siting_notices(format, said, title) if self.for_viewing else ()
         return [*labels.label_notices(format, said, title), *siting]
 
-    def _control(self, first_pass: SizeModel | None) -> RateControl:
-        if self.result.target_kbps is None:
-            return RateControl(float(Scale(self.profile.quantiser).steps[int(self.result.qp or 0)]))
-        bitrate, format = 1000 * self.result.target_kbps, self.video.format
-        stream = StreamPlan(self.profile, format, has_hashes=self._has_hashes)
-        floor = self.syntax.least_bits(stream) + self.syntax.slice_bits * stream.further_slices
-        model = SizeModel(floor, bitrate / float(format.fps), first_pass)
-        return BitrateControl(self.profile, bitrate, self.video, model)
-
     def _pictures(self) -> Generator[CodedPicture, None, None]:
-        """The pictures of the last pass."""
-        first_pass = None
+        """The top layer's pictures, of the last pass."""
         tools = self.profile, self.video.format, self.syntax, self.preset
         setup = EncoderSetup(
             *tools, self.threads, self.keeps_predictions, self.video.frame_count, self._has_hashes
         )
-        for passes_left in range(self.passes, 0, -1):
-            control = self._control(first_pass)
-            with self._clock:
-                self.encoder = Encoder(setup, control)
-            with closing(self.encoder.encode(self._clock.excluding(self.video))) as pictures:
-                for coded in self._clock.timing(pictures):
-                    self.on_progress()
-                    if passes_left == 1:
-                        yield coded
-            self._clock.seconds += self.encoder.pool.seconds
-            first_pass = control.model
+        self._passes = Passes(setup, self.video, self.on_progress)
+        if self.result.target_kbps is None:
+            return self._passes.at_qp(int(self.result.qp or 0))
+        return self._passes.at_rate(self.result.target_kbps)
 
     def run(self, recon: StrPath | None = None, verify: bool = False) -> Encoding:
         if same_output(recon, self.output):
@@ -170,10 +164,13 @@ class EncodeRun:
             stream = stack.enter_context((folder / "stream").open("wb"))
             recons = [outputs[1]] if outputs[1] else []
             recons += [stack.enter_context((folder / "recon.y4m").open("wb"))] if verify else []
+            self._log = self._layer_log(verify)
             self._code(stack.enter_context(closing(self._pictures())), stream, recons)
             if recon and self.for_viewing:
                 self.result.notices += labels.y4m_notices(self.video.format)
             stream.close()
+            if self._log:
+                self.result.layers += self._log.operating_points((folder / "stream").read_bytes())
             written = muxed(folder / "stream", self.result, self.output)
             if verify:
                 from vidsim.codec.verification import verify_stream
@@ -189,6 +186,13 @@ class EncodeRun:
                 self.result.data = written.read_bytes()
         return self.result
 
+    def _layer_log(self, verify: bool) -> "LayerLog | None":
+        if self.profile.layers.count == self.profile.layers.temporal == 1:
+            return None
+        from vidsim.codec.layers.operating_points import LayerLog  # and the decoder
+
+        return LayerLog(StreamPlan(self.profile, self.video.format), verify)
+
     def _code(
         self, pictures: Iterator[CodedPicture], stream: BinaryIO, recons: list[BinaryIO]
     ) -> None:
@@ -198,30 +202,41 @@ class EncodeRun:
         for index, coded in enumerate(
             with_post_filter(pictures, self.profile.filters.post, format)
         ):
-            stream.write(coded.data)
-            result.pictures.append(measure_picture(coded, index))
-            for observer in self.observers:
-                observer(coded)
-            self._slices.add(coded.plan, self.encoder.syntax)
-            picture = coded.plan.picture
-            self._largest_macroblock = max(self._largest_macroblock, largest_macroblock(picture))
-            self._largest_qp = max(self._largest_qp, int(block_qps(picture).max()))
+            stream.writelines(layer.data for layer in coded.layers)
+            self._measure(coded, index)
             if writers:
-                for frame in queue.push(picture.order, coded.output(format)):
+                shown = coded.layers[self.profile.layers.shown]
+                for frame in queue.push(shown.plan.picture.order, shown.output(format)):
                     for writer in writers:
                         writer.write(frame)
         for offset, data in self.encoder.syntax.amendments().items():
             stream.seek(offset, io.SEEK_SET)
             stream.write(data)
         result.pictures.sort(key=lambda picture: picture.frame)
-        result.seconds = self._clock.seconds
+        result.seconds = self._passes.clock.seconds
         self._add_notices()
+
+    def _measure(self, coded: CodedPicture, coding_order: int) -> None:
+        self.latest = [measure_picture(layer, coding_order) for layer in coded.layers]
+        self.result.pictures.append(in_all_layers(self.latest, self.profile.layers.shown))
+        if self._log:
+            self._log.add(coded.layers, self.latest)
+        for observer in self.observers:
+            observer(coded)
+        self._slices.add(coded.plan, self.encoder.syntax)
+        for picture in (layer.plan.picture for layer in coded.layers):
+            self._largest_macroblock = max(self._largest_macroblock, largest_macroblock(picture))
+            self._largest_qp = max(self._largest_qp, int(block_qps(picture).max()))
 
     def _add_notices(self) -> None:
         result, use = self.result, self.use()
         result.notices += self.label_notices() + self.encoder.syntax.notices
         result.notices += self.encoder.plugins.notices(self.syntax.name)
         result.notices += self._slices.notices(self.encoder.syntax)
+        if self._passes.separation:
+            result.notices += self._passes.separation.notices()
+        if self.profile.layers.views > 1:
+            result.notices.append(TWO_VIEWS)
         result.notices += key_notices(self.profile, use)
         result.notices += preset_notices(self.profile, self._preset_name, use)
         if result.target_kbps and abs(result.kbps / result.target_kbps - 1) > RATE_TOLERANCE:

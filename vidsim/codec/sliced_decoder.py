@@ -19,7 +19,7 @@ from vidsim.support.varint import read_varint
 from vidsim.syntax.plan import PicturePlan
 from vidsim.syntax.slices import Slice
 from vidsim.syntax.vsim import headers, slices
-from vidsim.syntax.vsim.headers import PictureHeader
+from vidsim.syntax.vsim.pictures import PictureHeader
 from vidsim.tools.entropy.source import BitReader
 
 MAX_LOST_FRAMES = 1 << 16  # in a row; a header that implies more counts as damaged

@@ -14,6 +14,11 @@ def picture_structure(profile: Profile) -> str:
     most = "up to " if profile.lookahead.adaptive_b else ""
     if not b_frames:
         pattern = "low-delay B" if gop.low_delay_b else "IPPP"
+        pattern = (
+            f"hierarchical {pattern.replace('IPPP', 'P')}"
+            if profile.layers.temporal > 1
+            else pattern
+        )
     elif gop.pyramid and b_frames > 1:
         pattern = f"{most}{b_frames} hierarchical B"
     else:
@@ -24,7 +29,9 @@ def picture_structure(profile: Profile) -> str:
 
 def delay(profile: Profile, has_bitrate: bool) -> str:
     """In frames: how long a picture waits for later ones, by reordering and in the lookahead."""
-    if has_bitrate and profile.rate.passes > 1:
+    if has_bitrate and (profile.rate.passes > 1 or profile.sprite.is_on):
         return "whole clip"
+    if profile.sprite.is_on:
+        return f"up to {profile.sprite.frames} for the sprite"
     reordering, ahead = profile.gop.longest_b_run, profile.lookahead_frames(has_bitrate)
     return f"{reordering} + {ahead} lookahead" if ahead else str(reordering)

@@ -32,12 +32,12 @@ def verify_stream(
         decoded = decode(path)
     for index, (ours, theirs) in enumerate(zip_longest(recon, decoded)):
         if ours is None or theirs is None:
-            raise _mismatch(f"it has {'more' if ours is None else 'fewer'} frames ({index} agree)")
+            raise mismatch(f"it has {'more' if ours is None else 'fewer'} frames ({index} agree)")
         for name, a, b in zip("YUV", ours, theirs, strict=True):
             error = squared_error(a, b) / a.size
             if error and (syntax.exact or psnr(error) < CLOSE_DB):
                 what = f"plane {name} of frame {index} differs ({psnr(error):.1f} dB)"
-                raise _mismatch(what, *_filter_advice(filters, syntax))
+                raise mismatch(what, *_filter_advice(filters, syntax))
     if container:
         _verify_timestamps(path, recon.format.fps)
 
@@ -47,11 +47,11 @@ def _verify_timestamps(path: Path, fps: Fraction) -> None:
 
     track = read_track(path)
     if track is None:
-        raise _mismatch("PyAV finds no frame in the container")
+        raise mismatch("PyAV finds no frame in the container")
     for index, frame in enumerate(track.frames):
         tolerance = min(track.tick, 1 / fps) / 2 + index / fps / 10**6
         if frame.time is None or abs(frame.time * track.tick - index / fps) > tolerance:
-            raise _mismatch(f"frame {index} has a wrong timestamp")
+            raise mismatch(f"frame {index} has a wrong timestamp")
 
 
 def _filter_advice(filters: Filters, syntax: type[Syntax]) -> list[str]:
@@ -64,7 +64,7 @@ def _filter_advice(filters: Filters, syntax: type[Syntax]) -> list[str]:
     return [cure] if names else []
 
 
-def _mismatch(what: str, cure: str = _REPORT) -> VidsimError:
+def mismatch(what: str, cure: str = _REPORT) -> VidsimError:
     return VidsimError(
         f"The stream does not decode to the encoder's reconstruction: {what}. {cure}"
     )

@@ -1,27 +1,20 @@
 """The part of a profile that says which tools exist, and which mixes make sense."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from vidsim.core import needs
 from vidsim.core.coefficients import Rows, parse_basis, parse_taps
-from vidsim.core.section import Section
+from vidsim.core.exclusions import exclusion
+from vidsim.core.layer_keys import Layers, Sprite
+from vidsim.core.section import AnyCase, Number, PluginName, Section, named_or_none
 from vidsim.core.tree_keys import Tree
 
 
-def _lower(value: Any) -> Any:
-    return value.lower() if isinstance(value, str) else value
-
-
-def _named_or_none(value: Any) -> Any:
-    """YAML reads `off` as false."""
-    return "none" if value is False or value is None else _lower(value)
-
-
 def _listed(value: Any) -> Any:
-    if _named_or_none(value) == "none":
+    if named_or_none(value) == "none":
         return ()
     if not isinstance(value, str | list | tuple):
         return value
@@ -61,9 +54,7 @@ MAX_REFERENCES = 16  # as in macroblock.pxd
 MAX_LIST_1 = 2  # references in a B picture's second list
 MAX_VECTOR = 2047  # as in tools/motion/state.pxd
 STRUCTURES = ("intra", "ip", "ibp", "hierarchical")  # as Gop.structure
-AnyCase = BeforeValidator(_lower)
 Listed = BeforeValidator(_listed)
-PluginName = Annotated[str, BeforeValidator(_named_or_none)]
 Partition = Literal["16x16", "16x8", "8x16", "8x8", "8x4", "4x8", "4x4"]
 Matrix = Annotated[tuple[Annotated[int, Field(ge=1, le=255)], ...], BeforeValidator(_weights)]
 
@@ -178,6 +169,9 @@ class Motion(Section):
     metric: Annotated[Literal["sad", "satd", "rd"], needs.PREDICTED_BLOCKS] = Field(
         "rd", description="Measure for sub-pel search and for ranking modes"
     )
+    mesh: Annotated[Literal[0, 8, 16, 32], Number, needs.INTER, needs.P_PICTURES] = Field(
+        0, description="Pixels between the nodes of a mesh that renders P pictures; 0 is none"
+    )
 
     @property
     def has_b_offsets(self) -> bool:
@@ -194,6 +188,16 @@ class Motion(Section):
         if not self.residual:
             return 0
         return MAX_VECTOR if self.limit is None else 4 * self.limit
+
+
+if not TYPE_CHECKING:  # a class statement cannot have a field called global
+    _GLOBAL = (
+        Annotated[bool, needs.INTER, needs.INTER_RESIDUAL],
+        Field(
+            False, description="Predict also from a reference that is warped as the camera moved"
+        ),
+    )
+    Motion = create_model("Motion", __base__=Motion, __module__=__name__, **{"global": _GLOBAL})
 
 
 class Transform(Section):
@@ -282,7 +286,7 @@ class Intra(Section):
 class LoopFilter(Section):
     kind: Annotated[
         Literal["none", "h261", "h263", "h264", "vc1", "avs", "hevc"],
-        BeforeValidator(_named_or_none),
+        BeforeValidator(named_or_none),
         needs.FILTERED_PREDICTION,
     ] = Field("none", description="Filter inside the prediction loop")
     offset: Annotated[int, needs.H264_FILTER] = Field(
@@ -331,6 +335,8 @@ class Tools(Section):
     entropy: Annotated[Entropy, needs.MACROBLOCKS] = Field(default_factory=Entropy)
     slices: Slices = Field(default_factory=Slices)
     filters: Filters = Field(default_factory=Filters)
+    layers: Layers = Field(default_factory=Layers)
+    sprite: Sprite = Field(default_factory=Sprite)
 
     @property
     def own_basis(self) -> Rows | None:
@@ -349,6 +355,8 @@ class Tools(Section):
     @model_validator(mode="after")
     def _refuse_impossible_mixes(self) -> Self:
         self._refuse_half_trees()
+        if conflict := exclusion(self):
+            raise ValueError(conflict)
         partitions, sizes = set(self.motion.partitions), set(self.transform.sizes)
         if not partitions & {"16x16", "8x8"}:
             raise ValueError("motion.partitions must include 16x16 or 8x8")

@@ -153,6 +153,10 @@ SMALL_UNITS = Needs(
 )
 MERGE = Needs("tree.merge_candidates", lambda p, _: not p.tree.size or p.tree.merge_candidates)
 
+SEVERAL_LAYERS = Needs("spatial or quality layers, or two views", lambda p, _: p.layers.count > 1)
+QUALITY_LAYERS = Needs("a layers.quality above 1", lambda p, _: p.layers.quality > 1)
+SPRITE = Needs("a sprite.coder", lambda p, _: p.sprite.is_on)
+
 LOOKING_AHEAD = Needs(
     "lookahead.propagation or a bit rate",
     lambda p, use: (p.lookahead.propagation and _predicts(p)) or use.has_bitrate,

@@ -1,4 +1,4 @@
-from libc.stdint cimport int16_t
+from libc.stdint cimport int16_t, uint8_t
 from libc.string cimport memcpy
 from vidsim.core.macroblock cimport MAX_REFERENCES, Macroblock, Neighbours
 from vidsim.core.native cimport Native, pixel
@@ -40,11 +40,20 @@ cdef struct FrameBuffer:
     bint weighted[MAX_REFERENCES]  # list 0 of a P picture
     Weight weights[MAX_REFERENCES][3]
     int offsets[2]  # [list]: added to the luma of a B picture's nearest reference
+    bint is_derived  # made from decoded pictures, and not coded itself
+    bint is_aligned  # derived, and predicted from with no vector
+    bint has_derived  # among its references
+    int nearest[2]  # [list]: the index of the first reference that is not derived, or else 0
+    uint8_t *transparent  # by macroblock: set where an object has no pixel; NULL without a shape
 
 cdef class Picture(Native):
     cdef FrameBuffer buffer
     cdef readonly object records, samples
     cdef readonly tuple planes, lists
+    cdef readonly tuple coded_lists  # without derived references
+    cdef readonly str derivation  # how it was derived; empty for a coded picture
+    cdef readonly object shape, transparent  # of an object, by pixel and by macroblock; or None
+    cdef public int order_step  # frames of the encoded clip to each of this stream
     cdef public object interpolated  # the rounding of the half-pel planes; None before they exist
     cdef public object trees  # its CodingTrees, in place of `records`; or None
     cdef bint has_implicit_weights
@@ -80,3 +89,6 @@ cdef void _repeat_edges(pixel *origin, int stride, int width, int height, int bo
 cdef inline int luma_offset(FrameBuffer *frame, int first, int second) noexcept nogil:
     cdef int total = (frame.offsets[0] if first == 0 else 0) + (frame.offsets[1] if second == 0 else 0)
     return (total + 1) >> 1 if first >= 0 and second >= 0 else total
+
+cdef inline bint is_transparent(FrameBuffer *frame, int index) noexcept nogil:
+    return frame.transparent != NULL and frame.transparent[index]

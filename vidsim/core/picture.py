@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from cython import NULL, address, cast, declare, int as cint, pointer, sizeof, void
+from cython.cimports.libc.stdint import uint8_t
 from cython.cimports.libc.string import memcpy, memset
 from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
@@ -87,7 +88,7 @@ def _implicit_weight(order: int, first: int, second: int) -> int:
     """List 1's weight from the distances in picture order counts (H.264 8.4.2.3.1)."""
     near: cint = clip(2 * (order - first), -128, 127)
     span: cint = clip(2 * (second - first), -128, 127)
-    if span == 0:
+    if span == 0 or order in (first, second):  # another layer's picture has no distance
         return UNIT_WEIGHT // 2
     inverse: cint = (16384 + abs(span // 2)) // span
     weight: cint = clip((near * inverse + 32) >> 6, -1024, 1023) >> 2
@@ -112,7 +113,7 @@ class Picture(Native):
             chroma[:, : 8 * columns],
             chroma[:, stride // 2 :][:, : 8 * columns],
         )
-        self.lock = Lock()
+        self.lock, self.derivation, self.order_step = Lock(), "", 1
         self.refer_to((), ())
         start = cast(pointer[pixel], address_of(self.samples, 0))
         frame = address(self.buffer)
@@ -173,22 +174,56 @@ class Picture(Native):
         self.interpolated = None
         self.refer_to((), ())
 
+    def mark_derived(self, derivation: str, order: cint, is_aligned: bool) -> None:
+        """`order` is that of the picture that it was made from."""
+        self.derivation, self.buffer.order = derivation, order
+        self.buffer.is_derived, self.buffer.is_aligned = True, is_aligned
+
+    def set_shape(self, shape: np.ndarray) -> None:
+        """Make it an object, with a flag for each pixel of its macroblocks."""
+        columns, rows = self.macroblocks
+        self.shape, self.transparent = shape, ~shape.reshape(rows, 16, columns, 16).any(axis=(1, 3))
+        flags = address_of(self.transparent, rows * columns)
+        self.buffer.transparent = cast(pointer[uint8_t], flags)
+
     def refer_to(
         self, first: Sequence[Any], second: Sequence[Any], implicit_weights: bool = False
     ) -> None:
-        """Set the two reference lists, with no explicit weights."""
+        """Set the two lists of coded references, with no explicit weights."""
+        self.has_implicit_weights = implicit_weights
+        self.set_lists(first, second)
+        self.coded_lists = self.lists
+
+    def set_lists(self, first: Sequence[Any], second: Sequence[Any]) -> None:
+        """Set the lists that macroblocks predict from, which may hold derived references."""
         if max(len(first), len(second)) > MAX_REFERENCES:
             raise ValueError(f"a list holds {MAX_REFERENCES} references at most")
         lists: Any = (tuple(first), tuple(second))
-        self.lists = lists
+        self.lists, self.buffer.has_derived = lists, False
         memset(self.buffer.weighted, 0, sizeof(self.buffer.weighted))
         reference: Picture
         for ref_list in range(2):
             self.buffer.reference_count[ref_list] = len(self.lists[ref_list])
-            for i, reference in enumerate(self.lists[ref_list]):
+            self.buffer.nearest[ref_list] = 0
+            for i, reference in reversed(list(enumerate(self.lists[ref_list]))):
                 self.buffer.references[ref_list][i] = address(reference.buffer)
-        self.has_implicit_weights = implicit_weights
+                if reference.buffer.is_derived:
+                    self.buffer.has_derived = True
+                else:
+                    self.buffer.nearest[ref_list] = i
         self.shift(None)
+
+    def release_references(self) -> tuple[tuple[tuple[int, ...], ...], dict[tuple[int, int], Any]]:
+        """Empty the lists, or each picture would keep all its ancestors alive.
+
+        Returns the display order of their pictures, and the derived ones by list and index.
+        """
+        lists = self.lists
+        derived: dict[tuple[int, int], Any] = {}
+        for ref_list in range(2):
+            derived |= {(ref_list, i): r for i, r in enumerate(lists[ref_list]) if r.derivation}
+        self.refer_to((), ())
+        return tuple([tuple([r.order for r in pictures]) for pictures in lists]), derived
 
     def weigh(self, reference: cint, weights: Sequence[tuple[int, int]]) -> None:
         """Give a reference of a P picture its gain and offset for Y, Cb and Cr."""
@@ -202,10 +237,12 @@ class Picture(Native):
     def shift(self, offsets: tuple[int, int] | None) -> None:
         """Give a B picture's nearest references luma offsets, in place of implicit weights."""
         self.buffer.offsets[0], self.buffer.offsets[1] = offsets or (0, 0)
-        is_implicit = self.has_implicit_weights and not offsets
+        is_implicit, step = self.has_implicit_weights and not offsets, self.order_step
         for i, earlier in enumerate(self.lists[0]):
             for j, later in enumerate(self.lists[1]):
-                weight = _implicit_weight(self.order, earlier.order, later.order)
+                weight = _implicit_weight(
+                    step * self.order, step * earlier.order, step * later.order
+                )
                 self.buffer.second_weight[i][j] = weight if is_implicit else UNIT_WEIGHT // 2
 
     def fill_border(self) -> None:

@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PrivateAttr, create_model
 
 from vidsim.core import needs
-from vidsim.core.keys import PluginName, Tools
+from vidsim.core.keys import Tools
 from vidsim.core.scales import Scale
-from vidsim.core.section import Section
+from vidsim.core.section import PluginName, Section
 from vidsim.errors import VidsimError
 
 Offset = Annotated[float, Field(ge=-24, le=24)]

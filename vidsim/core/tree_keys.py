@@ -1,19 +1,12 @@
 """The profile's section on coding trees."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from vidsim.core import needs
-from vidsim.core.section import Section
+from vidsim.core.section import Number, Section
 
-
-def _number(value: Any) -> Any:
-    """A choice among numbers takes one in quotes too, as other numbers do."""
-    return int(value) if isinstance(value, str) and value.strip().isdecimal() else value
-
-
-Number = BeforeValidator(_number)
 # For the keys about macroblocks: those that say the same of coding trees.
 COUNTERPARTS = {
     "motion.partitions": "tree.depth, tree.halves and tree.asymmetric",

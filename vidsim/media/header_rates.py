@@ -23,13 +23,13 @@ class _Bits:
     """Reads fields from the start of `data`. Raises EOFError at its end."""
 
     def __init__(self, data: bytes) -> None:
-        self._value, self._left = int.from_bytes(data, "big"), 8 * len(data)
+        self._value, self.left = int.from_bytes(data, "big"), 8 * len(data)
 
     def get(self, count: int = 1) -> int:
-        self._left -= count
-        if self._left < 0:
+        self.left -= count
+        if self.left < 0:
             raise EOFError
-        return self._value >> self._left & (1 << count) - 1
+        return self._value >> self.left & (1 << count) - 1
 
     def ue(self) -> int:
         zeros = 0
@@ -168,9 +168,29 @@ def _h264(data: mmap.mmap) -> FrameRate | None:
     """The timing in the first sequence parameter set's VUI (E.1.1)."""
     found = re.search(b"\0\0\1[\x07\x27\x47\x67](.{0,1024})", data, re.DOTALL)
     bits = _Bits(found[1].replace(b"\0\0\3", b"\0\0") if found else b"")
+    if not _skip_to_timing(bits):
+        return None
+    num_units_in_tick, time_scale, _fixed_frame_rate_flag = map(bits.get, (32, 32, 1))
+    if any([_skip_hrd_parameters(bits), _skip_hrd_parameters(bits)]):  # of NAL, and of VCL
+        bits.get()  # low_delay_hrd_flag
+    if bits.get():  # pic_struct_present_flag
+        return None
+    return FrameRate(Fraction(time_scale, 2 * num_units_in_tick))
+
+
+def h264_timing_position(sps: bytes) -> int | None:
+    """The bit at which num_units_in_tick starts in a sequence parameter set, if it has one."""
+    bits = _Bits(sps)
+    with suppress(EOFError):
+        if _skip_to_timing(bits) and bits.left > 64:
+            return 8 * len(sps) - bits.left
+    return None
+
+
+def _skip_to_timing(bits: _Bits) -> bool:
     _skip_to_vui(bits)
     if not bits.get():  # vui_parameters_present_flag
-        return None
+        return False
     if bits.get() and bits.get(8) == 255:  # aspect_ratio_info_present_flag, aspect_ratio_idc
         bits.get(32)
     if bits.get():  # overscan_info_present_flag
@@ -179,14 +199,7 @@ def _h264(data: mmap.mmap) -> FrameRate | None:
         bits.get(24)
     if bits.get():  # chroma_loc_info_present_flag
         bits.ue(), bits.ue()
-    if not bits.get():  # timing_info_present_flag
-        return None
-    num_units_in_tick, time_scale, _fixed_frame_rate_flag = map(bits.get, (32, 32, 1))
-    if any([_skip_hrd_parameters(bits), _skip_hrd_parameters(bits)]):  # of NAL, and of VCL
-        bits.get()  # low_delay_hrd_flag
-    if bits.get():  # pic_struct_present_flag
-        return None
-    return FrameRate(Fraction(time_scale, 2 * num_units_in_tick))
+    return bool(bits.get())  # timing_info_present_flag
 
 
 def _skip_to_vui(bits: _Bits) -> None:

@@ -6,6 +6,8 @@ import sys
 from collections.abc import Iterable
 from dataclasses import replace
 from difflib import get_close_matches
+from fractions import Fraction
+from functools import partial
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -66,9 +68,13 @@ def open_video(
             f"YUV. To resize it, give --scale {flags.size[0]}x{flags.size[1]}."
         )
     if flags.fps and flags.fps != format.fps:
-        video = replace(video, format=replace(format, fps=flags.fps), notices=list(video.notices))
-    video = trimmed(video, int(start), frames and int(frames))
-    return scaled(video, *new_size) if new_size else video
+        video = video.edited(partial(_at_rate, fps=flags.fps))
+    video = video.edited(lambda clip: trimmed(clip, int(start), frames and int(frames)))
+    return video.edited(lambda clip: scaled(clip, *new_size)) if new_size else video
+
+
+def _at_rate(video: Video, fps: Fraction) -> Video:
+    return replace(video, format=replace(video.format, fps=fps), notices=list(video.notices))
 
 
 def _check_count(name: str, value: Any, lowest: int) -> None:

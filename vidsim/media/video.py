@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from numbers import Integral
 from pathlib import Path
@@ -43,6 +43,8 @@ class Video:
     frame_estimate: int | None = field(default=None, repr=False)  # for progress bars alone
     on_notice: Note | None = field(default=None, repr=False)
     coded: bool = field(default=False, repr=False)  # its frames come out of a video decoder
+    second_view: "Video | None" = field(default=None, repr=False)
+    masks: "Video | None" = field(default=None, repr=False)  # bright where an object is
 
     @classmethod
     def from_frames(
@@ -91,7 +93,20 @@ class Video:
     @property
     def sources(self) -> tuple[Path, ...]:
         """The files that it is read from, which no output may replace."""
-        return self.files or ((self.path,) if self.path else ())
+        own = (clip.files or ((clip.path,) if clip.path else ()) for clip in self.with_companions)
+        return tuple(dict.fromkeys(path for paths in own for path in paths))
+
+    @property
+    def with_companions(self) -> list["Video"]:
+        """This clip, and its second view and masks where it has them."""
+        return [clip for clip in (self, self.second_view, self.masks) if clip]
+
+    def edited(self, edit: Callable[["Video"], "Video"]) -> "Video":
+        """With one change to the clip and to its companions."""
+        result, (view, masks) = edit(self), (self.second_view, self.masks)
+        if result is self:
+            return self
+        return replace(result, second_view=view and edit(view), masks=masks and edit(masks))
 
     @property
     def expected_frames(self) -> int | None:

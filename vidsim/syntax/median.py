@@ -28,7 +28,7 @@ from cython.cimports.vidsim.core.macroblock import (
 from cython.cimports.vidsim.core.native import median
 from cython.cimports.vidsim.core.picture import B_PICTURE, no_neighbour
 from cython.cimports.vidsim.syntax.macroblocks import MacroblockSyntax
-from cython.cimports.vidsim.syntax.median import UNAVAILABLE, Motion
+from cython.cimports.vidsim.syntax.median import CODED, DERIVED, NO_VECTOR, UNAVAILABLE, Motion
 
 
 def _motion_of(mb: pointer[Macroblock], ref_list: cint, cell: cint) -> Motion:
@@ -108,10 +108,35 @@ class MedianMacroblocks(MacroblockSyntax):
     def begin_slice(self, units: range) -> None:
         super().begin_slice(units)
         self.qp_changed = False
+        memset(self.latest, 0, sizeof(self.latest))
 
     def advance(self, mb: pointer[Macroblock]) -> void:
         self.qp_changed = mb.kind != PCM and mb.qp != self.qp
         MacroblockSyntax.advance(self, mb)
+        for ref_list in range(2 if self.frame.has_derived else 0):
+            kind = self.reference_kind(ref_list, mb.ref_idx[ref_list][3])
+            self.latest[ref_list][kind] = mb.vector[ref_list][15]
+
+    def reference_kind(self, ref_list: cint, ref_idx: cint) -> cint:
+        if ref_idx < 0 or self.frame.references[ref_list][ref_idx].is_aligned:
+            return NO_VECTOR
+        return DERIVED if self.frame.references[ref_list][ref_idx].is_derived else CODED
+
+    def median_of(self, abc: pointer[Motion], ref_list: cint, ref_idx: cint) -> Vector:
+        """Motion says nothing about disparity, so only neighbours of the same kind count."""
+        if not self.frame.has_derived:
+            return _median(abc, ref_idx)
+        kind = self.reference_kind(ref_list, ref_idx)
+        if kind == NO_VECTOR:
+            return vector_of(0, 0)
+        substitute = self.latest[ref_list][kind]
+        for i in range(2, -1, -1):
+            if self.reference_kind(ref_list, abc[i].ref_idx) == kind:
+                substitute = abc[i].vector
+        for i in range(3):
+            if self.reference_kind(ref_list, abc[i].ref_idx) != kind:
+                abc[i].vector = substitute
+        return _median(abc, ref_idx)
 
     def predict_vector(
         self, mb: pointer[Macroblock], part: Part, ref_list: cint, ref_idx: cint
@@ -122,7 +147,7 @@ class MedianMacroblocks(MacroblockSyntax):
             directional = 0 if part.y else 1 if part.size == SIZE_16X8 else part.x
             if abc[directional].ref_idx == ref_idx:
                 return abc[directional].vector
-        return _median(abc, ref_idx)
+        return self.median_of(abc, ref_list, ref_idx)
 
     def infer_skip(self, mb: pointer[Macroblock]) -> bint:
         if self.frame.type == B_PICTURE:
@@ -130,7 +155,7 @@ class MedianMacroblocks(MacroblockSyntax):
         abc = declare(Motion[3])
         whole = part_of(0, 0, SIZE_16X16)
         _neighbour_motion(address(self.neighbours), mb, whole, 0, abc)
-        vector = _median(abc, 0)
+        vector = self.median_of(abc, 0, 0)
         for i in range(2):
             ref_idx = abc[i].ref_idx
             if ref_idx == UNAVAILABLE or (ref_idx == 0 and is_zero(abc[i].vector)):
@@ -150,7 +175,7 @@ class MedianMacroblocks(MacroblockSyntax):
                 if abc[i].ref_idx >= 0:
                     ref_idx = min(ref_idx, abc[i].ref_idx)
             if ref_idx < MAX_REFERENCES:
-                set_motion(mb, whole, ref_list, ref_idx, _median(abc, ref_idx))
+                set_motion(mb, whole, ref_list, ref_idx, self.median_of(abc, ref_list, ref_idx))
         if not direction_of(mb, 0):
             memset(mb.ref_idx, 0, sizeof(mb.ref_idx))
         self.apply_col_zero(mb)
@@ -162,7 +187,7 @@ class MedianMacroblocks(MacroblockSyntax):
         for ref_list in range(2):
             if mb.ref_idx[ref_list][0] == 0 and not is_zero(mb.vector[ref_list][0]):
                 nonzero_lists |= 1 << ref_list
-        if not nonzero_lists:
+        if not nonzero_lists or self.frame.references[1][0].is_derived:  # which has no motion
             return
         colocated = self.frame.references[1][0].records + self.neighbours.mb_addr
         zeroed = 0

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from vidsim.core.keys import Tools
-from vidsim.core.picture import Picture
+from vidsim.core.picture import Picture, PictureType
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.slices import Slice
 
@@ -24,6 +25,34 @@ class StreamPlan:
     causal: bool = False  # no byte may depend on a later frame, so none should be amended
     varying_qp: bool = False  # whether any picture may have several quantisers
     has_hashes: bool = False  # pictures carry a hash of their pixels, if the syntax has one
+    layer: int = 0  # the spatial or quality layer, or the view, that `format` is of
+    top_format: VideoFormat | None = None  # of the highest layer, if that is another
+    dropped_temporal: int = 0  # temporal layers that `extract` has taken away
+
+    def for_layer(self, layer: int) -> "StreamPlan":
+        top = format = self.top_format or self.format
+        for _ in range(self.tools.layers.halvings(layer)):  # which blends the two fields
+            width, height = (format.width + 1) // 2, (format.height + 1) // 2
+            format = replace(format, width=width, height=height, field_order="progressive")
+        return replace(self, format=format, layer=layer, top_format=top)
+
+    @property
+    def has_lower(self) -> bool:
+        """Whether each picture predicts from that of the layer below."""
+        return self.layer > 0 and self.tools.layers.prediction
+
+    def coded_type(self, picture_type: int) -> int:
+        """The layer below gives an I picture one list of references, and a P picture two."""
+        return min(picture_type + self.has_lower, PictureType.B)
+
+    @property
+    def is_temporally_layered(self) -> bool:
+        return self.tools.layers.temporal > 1 or self.dropped_temporal > 0
+
+    @property
+    def list_length(self) -> int:
+        """The most coded pictures in list 0."""
+        return self.dpb_size - self.reorder - max(self.tools.layers.temporal - 2, 0)
 
     @property
     def columns(self) -> int:
@@ -91,3 +120,16 @@ class PicturePlan:
     slices: list[Slice] = field(default_factory=list)  # once it is coded
     # Gives the longest vectors worth having in each list, in pixels.
     vector_range: Callable[[], Sequence[int]] = lambda: (0, 0)
+    temporal_id: int = 0
+    # What codec/derived.py makes references from.
+    lower: Picture | None = None  # the layer below, at this layer's size
+    warps: dict[int, tuple[int, ...]] = field(default_factory=dict)  # by the reference's order
+    mesh: Any = None  # a Mesh
+    object_header: bytes = b""  # see vsim/objects.py
+    motion_bits: int = 0  # of warps and the mesh, in each slice's header
+    object_bits: dict[str, int] = field(default_factory=dict)  # of that header, by class
+
+    @property
+    def type(self) -> int:
+        """In the picture structure. An upper layer's picture may be coded as another."""
+        return sum(map(bool, self.picture.coded_lists))

@@ -17,6 +17,7 @@ from vidsim.media.frame import VideoFormat
 from vidsim.media.geometry import format_fps
 from vidsim.support.output import is_standard_output
 from vidsim.syntax.stream import Syntax
+from vidsim.syntax.vsim.container import MAGIC
 
 
 class Entry(NamedTuple):
@@ -139,3 +140,10 @@ def demuxer_of(head: bytes, name: str) -> str:
     *others, last = _suffixes()
     what = "is empty" if not head else "does not start as any stream that vidsim writes"
     raise VidsimError(f"{name} {what}. Give a {', '.join(others)} or {last} file.")
+
+
+def check_suffix(output: str | os.PathLike[str], stream: bytes) -> None:
+    """Refuse a name that would pass a bare `vsim`, H.264 or HEVC stream off as something else."""
+    name = "vsim" if stream.startswith(MAGIC) else demuxer_of(stream[:8], "The stream")
+    if container_named_by(output) or _named_by(output) not in (None, name):
+        raise VidsimError(f"{output} cannot hold this stream. End its name in {suffix_of(name)}.")

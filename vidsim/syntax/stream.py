@@ -11,9 +11,19 @@ from vidsim.syntax.macroblocks import MacroblockSyntax
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.slices import UNLIMITED, SliceRule
 from vidsim.tools.entropy.sink import BitWriter
+from vidsim.tools.warping import Warping
 
 Carries = dict[str, Collection[Any]]
-VSIM_ONLY = ("transform.basis", "motion.taps", "filters.loop")  # no standard has a place for them
+# Keys, with their values when off, that a standard has no place for unless it `carries` them.
+VSIM_ONLY = {
+    "transform.basis": None,
+    "motion.taps": None,
+    "motion.global": False,
+    "motion.mesh": 0,
+    "filters.loop": "none",
+    "sprite.coder": "none",
+    **{f"layers.{kind}": 1 for kind in ("temporal", "spatial", "quality", "views")},
+}
 
 
 def odd_size_refusal(title: str, format: VideoFormat) -> str | None:
@@ -38,6 +48,7 @@ class Syntax:
     independent_pictures: ClassVar[bool] = False
     slice_bits: ClassVar[int] = 0  # roughly, of a further slice's header and padding
     has_trees: ClassVar[bool] = False
+    warping_class: ClassVar[type[Warping]] = Warping  # if it carries motion.global
     # The values that each profile key may take. For a list, each of its items must be among them.
     carries: ClassVar[Carries] = {}
 
@@ -47,7 +58,7 @@ class Syntax:
 
     def __init__(self, stream: StreamPlan) -> None:
         self.stream, self.tools, self.format = stream, stream.tools, stream.format
-        self.bits = BitWriter()
+        self.bits, self.warping = BitWriter(), self.warping_class(stream.format)
         self.notices: list[str] = []
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -63,8 +74,8 @@ class Syntax:
         if cls.has_trees != bool(tools.tree.size):
             blocks = "coding trees" if tools.tree.size else "macroblocks"
             return f"{cls.title} cannot carry {blocks} (tree.size={tools.tree.size})"
-        for key in VSIM_ONLY if cls.name != "vsim" else ():
-            if tools.setting(key) not in (None, "none"):
+        for key, off in VSIM_ONLY.items() if cls.name != "vsim" else ():
+            if tools.setting(key) != off and key not in cls.carries:
                 return f"{cls.title} cannot carry {key}{cls.cure(key)}"
         for key, allowed in cls.carries.items():
             value = tools.setting(key)

@@ -22,7 +22,7 @@ cdef class ListSearch(Native):
     cdef Search search
     cdef int range
     cdef Metric satd
-    cdef Vector *seeds[2]  # [list][macroblock]: the lookahead's vectors to the nearest reference
+    cdef Vector *seeds[3]  # as in PictureTask
     cdef Match whole[2][MAX_REFERENCES]  # 16x16
     cdef Vector quadrants[2][MAX_REFERENCES][4]
     cdef pixel unweighted[256]
@@ -31,7 +31,8 @@ cdef class ListSearch(Native):
         self, SearchState *state, Macroblock *mb, Part part, int ref_list, int index
     ) noexcept nogil
     cdef pixel *source_for(self, Weight weight) noexcept nogil
-    cdef Vector seed(self, int ref_list, int right, int down) noexcept nogil
+    cdef Vector seed(self, int field, int right, int down) noexcept nogil
+    cdef int seed_field(self, int ref_list, int index) noexcept nogil
     cdef int whole_starts(self, Vector *starts, int ref_list, int index) noexcept nogil
     cdef int part_starts(
         self, Vector *starts, Macroblock *mb, Part part, int ref_list, int index

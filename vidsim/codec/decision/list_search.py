@@ -1,6 +1,7 @@
 """Finds one partition's best reference and vector in one list."""
 
-from cython import address, bint, declare, int as cint, pointer, void
+from cython import address, bint, declare, int as cint, pointer, sizeof, void
+from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.codec.decision.candidates import Rdo
 from cython.cimports.vidsim.codec.decision.list_search import Match
 from cython.cimports.vidsim.codec.reconstruction import cell_offset, field_surface
@@ -67,6 +68,9 @@ class ListSearch(Native):
         state.predictor = self.syntax.predict_vector(mb, part, ref_list, ref_idx)
         state.mvd_bits, state.sad_lambda = self.syntax.mvd_bits[ref_list], self.rdo.sad_lambda
         state.range = self.range
+        if frame.references[ref_list][ref_idx].is_aligned:  # its one vector is not sent
+            memset(address(state.bounds), 0, sizeof(state.bounds))
+            state.predictor, state.sad_lambda = vector_of(0, 0), 0
         self.search.context.x, self.search.context.y = x, y
         self.search.context.left = neighbours.left.vector[ref_list][4 * part.y + 3]
 
@@ -77,12 +81,19 @@ class ListSearch(Native):
         unweigh(self.unweighted, self.rdo.coder.source, 256, weight)
         return self.unweighted
 
-    def seed(self, ref_list: cint, right: cint, down: cint) -> Vector:
+    def seed(self, field: cint, right: cint, down: cint) -> Vector:
         """The lookahead's vector for this macroblock, or for one that is not coded yet."""
         frame, neighbours = self.syntax.frame, address(self.syntax.adjacent)
         row = min(neighbours.mb_y + down, frame.rows - 1)
         column = min(neighbours.mb_x + right, frame.columns - 1)
-        return self.seeds[ref_list][row * frame.columns + column]
+        return self.seeds[field][row * frame.columns + column]
+
+    def seed_field(self, ref_list: cint, index: cint) -> cint:
+        """Which of `seeds` suits a reference; -1 if none does."""
+        frame = self.syntax.frame
+        if frame.references[ref_list][index].is_derived:
+            return 2
+        return ref_list if index == frame.nearest[ref_list] else -1
 
     def whole_starts(self, starts: pointer[Vector], ref_list: cint, index: cint) -> cint:
         """Where to start the search for 16x16, besides the predictor. Return how many."""
@@ -91,15 +102,16 @@ class ListSearch(Native):
         starts[0], starts[1] = vector_of(0, 0), neighbours.left.vector[ref_list][3]
         starts[2] = neighbours.above.vector[ref_list][12]
         starts[3] = neighbours.above_right.vector[ref_list][12]
-        count = 4
-        if index or ref_list:  # at the speed that was found in the nearest reference
-            known = ref_list if index else 0
-            nearest = frame.order - frame.references[known][0].order
-            starts[4], count = scaled_vector(self.whole[known][0].vector, distance, nearest), 5
-        if index:
+        count, field = 4, self.seed_field(ref_list, index)
+        if field < 0 or field == 1:  # at the speed that was found in the nearest reference
+            known = ref_list if field < 0 else 0
+            first = frame.nearest[known]
+            nearest = frame.order - frame.references[known][first].order
+            starts[4], count = scaled_vector(self.whole[known][first].vector, distance, nearest), 5
+        if field < 0:
             return count
         for i in range(3):
-            starts[count + i] = self.seed(ref_list, i >> 1, i & 1)
+            starts[count + i] = self.seed(field, i >> 1, i & 1)
         return count + 3
 
     def part_starts(
@@ -125,8 +137,11 @@ class ListSearch(Native):
         starts[2] = self.quadrants[ref_list][index][partner]
         starts[3] = left.vector[ref_list][cell - 1 if part.x else cell + 3]
         starts[4] = above.vector[ref_list][(cell - 4) & 15]
-        starts[5] = self.seed(ref_list, part.x >> 1, part.y >> 1)
-        return 5 if index else 6
+        field = self.seed_field(ref_list, index)
+        if field < 0:
+            return 5
+        starts[5] = self.seed(field, part.x >> 1, part.y >> 1)
+        return 6
 
     def ref_idx_cost(
         self, mb: pointer[Macroblock], part: Part, ref_list: cint, index: cint
@@ -156,7 +171,8 @@ class ListSearch(Native):
         self.search.hint(starts, count, True)
         self.search.run(state)
         bits = self.rdo.effort.grid_bits
-        has_grid: bint = bits and not (index or self.rdo.keeps_pixel or self.rdo.is_cheap)
+        is_far: bint = index if mb.field_motion else self.seed_field(ref_list, index) < 0
+        has_grid: bint = bits and not (is_far or self.rdo.keeps_pixel or self.rdo.is_cheap)
         if has_grid and (part.size == SIZE_16X16 or part.size == SIZE_8X8):
             limit = self.rdo.bit_cost(bits if part.size == SIZE_8X8 else 3 * bits)
             if state.cost > limit and try_grid(state):

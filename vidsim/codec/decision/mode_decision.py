@@ -39,7 +39,7 @@ from cython.cimports.vidsim.core.macroblock import (
     reset_macroblock,
 )
 from cython.cimports.vidsim.core.native import Native, address_of, bit_at
-from cython.cimports.vidsim.core.picture import I_PICTURE, Picture, fetch_macroblock
+from cython.cimports.vidsim.core.picture import I_PICTURE, Picture, fetch_macroblock, is_transparent
 from cython.cimports.vidsim.tools.entropy.sink import BIT
 from cython.cimports.vidsim.tools.motion.state import MAX_COST, MAX_VECTOR
 
@@ -94,9 +94,10 @@ class ModeDecision(Native):
             self.rdo.preview.source = self.source
         self.syntax.wanted_qps = cast(pointer[uint8_t], address_of(task.qps, count))
         self.ideal_steps = cast(pointer[cfloat], address_of(task.steps, count * sizeof(cfloat)))
-        vectors = cast(pointer[Vector], address_of(task.seeds, 2 * count * sizeof(Vector)))
+        vectors = cast(pointer[Vector], address_of(task.seeds, 3 * count * sizeof(Vector)))
         lists = self.inter.estimator.lists
-        lists.seeds[0], lists.seeds[1] = vectors, vectors + count
+        for field in range(3):
+            lists.seeds[field] = vectors + field * cast(cint, count)
         self.modes = NULL
         if task.modes is not None:
             self.modes = cast(pointer[uint16_t], address_of(task.modes, count * sizeof(uint16_t)))
@@ -121,7 +122,9 @@ class ModeDecision(Native):
                 while done < count and position <= limit and monotonic() < deadline:
                     index = self.syntax.index_at(first + done)
                     self.syntax.enter(index)
-                    if done >= decided or not self.write_again(index):
+                    if is_transparent(self.syntax.frame, index):
+                        self.rdo.reconstruction.leave_out(self.syntax.frame.records + index)
+                    elif done >= decided or not self.write_again(index):
                         self.code_macroblock(index)
                     positions[done] = position = 8 * sink.size + sink.pending_bits
                     done += 1

@@ -62,7 +62,9 @@ class MotionEstimator(Native):
         effort = address(self.rdo.effort)
         for ref_list in range(2):
             count = min(self.syntax.frame.reference_count[ref_list], effort.references)
-            self.promising[ref_list] = (1 << (min(count, 1) if self.rdo.is_cheap else count)) - 1
+            if self.rdo.is_cheap:  # the nearest, and what is derived
+                count = min(count, 2 if self.syntax.frame.has_derived else 1)
+            self.promising[ref_list] = (1 << count) - 1
         direction = self.search_part(mb, part_of(0, 0, SIZE_16X16), self.promising)
         for ref_list in range(2):
             least, searched = self.costs[1 + ref_list], self.promising[ref_list]

@@ -90,6 +90,8 @@ class Refinement(Native):
         ref_idx = self.rdo.best.mb.ref_idx[ref_list][quadrant_of(cell)]
         if ref_idx < 0 or part.size == INFERRED:
             return
+        if self.syntax.frame.references[ref_list][ref_idx].is_aligned:
+            return
         best = address(self.rdo.best.mb)
         predictor = self.syntax.predict_vector(best, part, ref_list, ref_idx)
         # A field's predictor is half a frame vector, so it can be finer than the precision.

@@ -1,7 +1,7 @@
 """Source pictures as the lookahead sees them: at half size, with estimated costs and motion."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from vidsim.tools.interpolation import make_interpolation
 Costs = NDArray[np.int32]
 # A fade changes the mean luma by this much a frame, and weighting leaves this share of its cost.
 FADE_LEVELS, FADE_COST = 0.5, 0.95
+DISPARITY_PASSES = 2  # each starts from the one before, and so reaches further
 _BILINEAR = make_interpolation("bilinear")
 
 
@@ -37,6 +38,8 @@ class LookaheadFrame:
         _BILINEAR.prepare(self.lowres, 0)
         self.intra: Costs = analysis.intra_costs(self.lowres, stream.rows, stream.columns)
         self.is_cut = False
+        self.other_layers: dict[int, LookaheadFrame] = {}  # where their source is another
+        self.object_part: Any = None  # an ObjectPart, if the frame is an object before a sprite
         self._weighs = stream.tools.motion.explicit_weights
         self._limit = stream.tools.motion.largest_vector // 2  # at half size
         self._fields: dict[int, MotionField] = {}
@@ -45,6 +48,13 @@ class LookaheadFrame:
         if reference.order not in self._fields:
             self._fields[reference.order] = self._search(reference)
         return self._fields[reference.order]
+
+    def disparity(self, other: "LookaheadFrame") -> NDArray[np.int16]:
+        """To another view of this frame, in the units of a MotionField."""
+        vectors = np.zeros((*self.intra.shape, 2), np.int16)
+        for _ in range(DISPARITY_PASSES):
+            analysis.find_motion(self.lowres, other.lowres, vectors, self._limit)
+        return vectors
 
     def costs(
         self, past: "LookaheadFrame | None", future: "LookaheadFrame | None" = None

@@ -34,6 +34,7 @@ class PictureJob:
     future: LookaheadFrame | None = None
     layer: int = 0  # 0 for the pictures that most others predict from; B pictures start at 1
     is_reference: bool = True
+    temporal_id: int = 0
     leading: int = 0  # of an I picture: the B pictures before it that predict from it
     low_delay_b: bool = False  # a B picture whose two lists hold past references
     aq: NDArray[np.float32] | None = None  # the part of `factors` that local variance gives
@@ -72,15 +73,20 @@ def pyramid_depth(tools: Tools) -> int:
     return tools.gop.b_frames.bit_length() if tools.gop.pyramid else min(tools.gop.b_frames, 1)
 
 
+def _power_of_two(most: int) -> int:
+    return 1 << most.bit_length() - 1
+
+
 class Planner:
     """Splits pictures into groups, each an I or P picture and the B pictures shown before it."""
 
     def __init__(self, profile: Profile) -> None:
-        self.gop, self.settings = profile.gop, profile.lookahead
+        self.gop, self.settings, self.layers = profile.gop, profile.lookahead, profile.layers
         self._discount = PYRAMID_B_DISCOUNT if self.gop.pyramid else FLAT_B_DISCOUNT
         self.cuts = 0  # found so far, whether or not they start a GOP
         self._start = 0  # display order of the GOP's I picture
         self._jobs: dict[tuple[int, ...], PictureJob] = {}
+        self._anchors: dict[int, LookaheadFrame] = {}  # the latest, by display order
 
     def groups(self, frames: Iterable[LookaheadFrame]) -> Iterator[list[PictureJob]]:
         """Each group in coding order."""
@@ -118,21 +124,51 @@ class Planner:
                 saved = 1 - source.costs(previous).min(axis=0).sum() / source.intra.sum()
                 sudden = saved < CUT_SAVING and saved < CUT_DROP * saved_before
                 self.cuts += bool(sudden)
-                source.is_cut, saved_before = self.settings.scene_cuts and bool(sudden), saved
+                may_start = self.settings.scene_cuts and not self.layers.temporal_id(source.order)
+                source.is_cut, saved_before = source.is_cut or (may_start and bool(sudden)), saved
             previous = source
             yield source
 
     def _take_group(self, run: list[LookaheadFrame]) -> list[PictureJob]:
-        length = len(run) - 1
-        if self.settings.adaptive_b and length > 1:
-            length = self._best_split(run)[2] if self.gop.pyramid else self._flat_length(run)
+        length = self._group_length(run)
         jobs = [self._job(run[length], run[0]), *self._between(run[: length + 1], 1)]
-        if not self.gop.b_frames:
+        if self.layers.temporal > 1:
+            self._assign_temporal_layers(jobs, run[0])
+        elif not self.gop.b_frames:
             jobs[0].layer = P_LAYERS[(run[1].order - self._start) % len(P_LAYERS)]
-            jobs[0].low_delay_b = self.gop.low_delay_b
+        jobs[0].low_delay_b = self.gop.low_delay_b and not self.gop.b_frames
         del run[:length]
         self._jobs = {key: job for key, job in self._jobs.items() if key[1] >= run[0].order}
         return jobs
+
+    def _group_length(self, run: list[LookaheadFrame]) -> int:
+        """With temporal layers a power of two, and no shorter than their period if it can be."""
+        is_layered, length = self.layers.temporal > 1, len(run) - 1
+        if is_layered:
+            length = _power_of_two(length)
+            if self.layers.temporal_id(run[0].order):
+                length = min(length, self.layers.spacing(run[0].order))
+        if not self.settings.adaptive_b or length <= self.layers.period:
+            return length
+        run = run[: length + 1]
+        length = self._best_split(run)[2] if self.gop.pyramid else self._flat_length(run)
+        return max(_power_of_two(length), self.layers.period) if is_layered else length
+
+    def _assign_temporal_layers(self, group: list[PictureJob], previous: LookaheadFrame) -> None:
+        """An anchor passes over earlier ones of higher layers, which gives hierarchical P."""
+        layers, anchor = self.layers, group[0]
+        self._anchors = {
+            o: a for o, a in self._anchors.items() if previous.order - o < layers.period
+        }
+        self._anchors[previous.order] = previous
+        order = anchor.source.order
+        past = self._anchors[min(order - layers.spacing(order), previous.order)]
+        group[0] = anchor = self._job(anchor.source, past)
+        anchor.is_reference = layers.spacing(order) > 1
+        for job in group:
+            job.temporal_id = layers.temporal_id(job.source.order)
+        if not self.gop.b_frames:
+            anchor.layer = bool(anchor.temporal_id) + (not anchor.is_reference)
 
     def _job(
         self, source: LookaheadFrame, past: LookaheadFrame, future: LookaheadFrame | None = None

@@ -126,6 +126,6 @@ def with_post_filter(
     for coded in pictures:
         waiting.append(coded)
         for ready in queue.push(coded.plan.picture.order, coded):
-            ready.post_filtered = filter(ready.output(format), ready.plan.picture.order)
-        while waiting and waiting[0].post_filtered:
+            ready.shown = filter(ready.output(format), ready.plan.picture.order)
+        while waiting and waiting[0].plan.picture.order < queue.next_order:
             yield waiting.popleft()

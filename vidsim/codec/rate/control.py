@@ -26,6 +26,12 @@ STEP_PRECISION = 1.002  # the ratio at which bisection stops
 MAX_UNFINISHED, UNFINISHED_TOLERANCES = 8, 2
 
 
+def step_limits(profile: Profile) -> tuple[float, float]:
+    """Past the ends of the scale, λ alone still moves the rate a little."""
+    steps = Scale(profile.quantiser).steps
+    return float(steps[1] / 4), float(steps[-1] * 16)
+
+
 class RateControl:
     """One step for the whole clip. The lookahead's factors come on top."""
 
@@ -75,9 +81,7 @@ class BitrateControl(RateControl):
         self.budget = Budget(profile, share, video.frame_count, model)
         self.vbv = Vbv(1000 * profile.rate.buffer, share) if profile.rate.buffer else None
         self.buffer = self.vbv.size if self.vbv else None
-        # Past the ends of the scale, λ alone still moves the rate a little.
-        steps = Scale(profile.quantiser).steps
-        self.limits = float(steps[1] / 4), float(steps[-1] * 16)
+        self.limits = step_limits(profile)
         # Only B pictures and intra-only streams can be coded side by side.
         self._lags = not self.vbv and bool(profile.gop.longest_b_run or profile.gop.length == 1)
         self._unfinished: deque[tuple[PictureJob, float]] = deque()  # with their steps

@@ -124,7 +124,7 @@ def stream_picture(
         coder=stream.tools.intra.coder if kind == "I" else "native",
         macroblocks=macroblocks,
         prediction=_prediction(decoded.prediction, stream.format, _unpredicted(macroblocks), 16),
-        reconstruction=picture.frame(stream.format),
+        reconstruction=decoded.shown or picture.frame(stream.format),
     )
 
 
@@ -133,7 +133,7 @@ def _difference(first: Frame, second: Frame) -> tuple[NDArray[np.int16], ...]:
 
 
 def _traced(run: EncodeRun, coded: CodedPicture) -> PictureTrace:
-    result, plan, format = run.result.pictures[-1], coded.plan, run.video.format
+    result, plan, format = run.latest[-1], coded.plan, run.video.format
     trees, macroblocks = None, np.empty(0, np.void)
     if plan.picture.trees:
         trees = trace_trees(plan, coded.references, run.profile.tree.size)

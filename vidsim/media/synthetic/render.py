@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from vidsim.media.colour import rgb_to_ycbcr_matrix
-from vidsim.media.frame import Frame, VideoFormat
+from vidsim.media.frame import Frame, VideoFormat, grey_frame
 from vidsim.media.synthetic.painters import PAINTERS
 from vidsim.media.synthetic.scene import Scene, SceneLayer, load_scene
 from vidsim.media.synthetic.texture import Field, Texture
@@ -18,6 +18,7 @@ _HALF_PERIOD = 60
 # An experiment reads the same short clip dozens of times, so its first frames are cached.
 _CACHED_FRAMES, _CACHED_AREA = 32, 352 * 288
 _X, _Y = 0, 1
+_LEAST_COVER = 0.05  # of a pixel by an object, so that its soft edge belongs to it
 
 
 def open_scene(path: Path, length: int | None = None) -> Video:
@@ -26,7 +27,12 @@ def open_scene(path: Path, length: int | None = None) -> Video:
     length = max(length or 0, scene.frames)
     format = VideoFormat(*scene.size, scene.fps, aspect=Fraction(1))
     reader, motion = partial(_read, scene, length), partial(true_motion, scene)
-    return Video(path.stem, format, reader, length, files=(path,), true_motion=motion)
+    video = Video(path.stem, format, reader, length, files=(path,), true_motion=motion)
+    video.second_view = Video(
+        path.stem, format, partial(_read, scene.second_camera(), length), length
+    )
+    video.masks = Video(path.stem, format, partial(_read_masks, scene, length), length)
+    return video
 
 
 def render(scene: Scene, index: int) -> Frame:
@@ -41,6 +47,18 @@ def render(scene: Scene, index: int) -> Frame:
             region *= 1 - samples[-1]
             region += samples[:-1]
     return Frame(*(np.rint(plane).clip(0, 255).astype(np.uint8) for plane in (*luma, *chroma)))
+
+
+def render_mask(scene: Scene, index: int) -> Frame:
+    """White wherever a layer shows that does not move with the one at the back."""
+    frame = grey_frame(VideoFormat(*scene.size))
+    cover = np.zeros(frame.y.shape, np.float32)
+    for layer in scene.layers:
+        rows, columns, alpha = _Placement(scene, layer, index).sample(_textures(layer)[0][-1:], 1)
+        is_object = layer.velocity != scene.layers[0].velocity
+        cover[rows, columns] += alpha[0] * (is_object - cover[rows, columns])
+    frame.y[:] = np.where(cover > _LEAST_COVER, 235, 16)
+    return frame
 
 
 def true_motion(scene: Scene, index: int, reference: int) -> MotionField:
@@ -67,6 +85,10 @@ def _read(scene: Scene, length: int, start: int, note: Note) -> Frames:
             yield Frame(*(plane.copy() for plane in _cached_render(scene, index)))
         else:
             yield render(scene, index)
+
+
+def _read_masks(scene: Scene, length: int, start: int, note: Note) -> Frames:
+    yield from (render_mask(scene, index) for index in range(start, length))
 
 
 _cached_render = lru_cache(maxsize=_CACHED_FRAMES)(render)

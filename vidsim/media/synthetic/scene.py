@@ -12,6 +12,7 @@ from vidsim.media.synthetic.painters import PAINTERS
 from vidsim.support.validation import validated
 from vidsim.support.yamlfile import read_yaml
 
+DISPARITY_STEP = 1.7  # pixels for each layer, from the back
 _Pixels = Annotated[float, Field(ge=-16384, le=16384)]
 
 
@@ -19,6 +20,7 @@ class SceneLayer(BaseModel, extra="forbid", frozen=True):
     paint: str
     at: tuple[_Pixels, _Pixels] = (0, 0)
     velocity: tuple[_Pixels, _Pixels] = (0, 0)
+    disparity: _Pixels | None = None  # how far to the left the second camera sees it
     scale: float = Field(1, ge=0.1, le=8)
     seed: int = Field(0, ge=0, le=1_000_000)
 
@@ -45,6 +47,14 @@ class Scene(BaseModel, extra="forbid", frozen=True):
             return parse_size(value) if info.field_name == "size" else parse_fps(value)
         except VidsimError as error:
             raise ValueError(str(error)) from None
+
+    def second_camera(self) -> "Scene":
+        """To the right of the first. Unless a layer says otherwise, nearer ones move further."""
+        layers = []
+        for place, layer in enumerate(self.layers, 1):
+            shift = DISPARITY_STEP * place if layer.disparity is None else layer.disparity
+            layers.append(layer.model_copy(update={"at": (layer.at[0] - shift, layer.at[1])}))
+        return self.model_copy(update={"layers": tuple(layers)})
 
 
 def load_scene(path: Path) -> Scene:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from vidsim.syntax.h264.parameter_sets import reference_frames
 from vidsim.syntax.levels import LevelMeter, RateLimit
 from vidsim.syntax.plan import StreamPlan
 
@@ -26,7 +27,7 @@ class Level(NamedTuple):
             and max(stream.columns, stream.rows) ** 2 <= 8 * self.max_fs
             and size * stream.format.fps <= self.max_mbps
             and stream.format.fps <= (300 if self.idc >= 60 else 172)
-            and size * stream.dpb_size <= self.max_dpb_mbs
+            and size * reference_frames(stream) <= self.max_dpb_mbs
         )
 
 

@@ -22,6 +22,12 @@ def needs_high_profile(stream: StreamPlan) -> bool:
     )
 
 
+def reference_frames(stream: StreamPlan) -> int:
+    """Only the lowest temporal layer drops references, so a whole period's must have room."""
+    layers = stream.tools.layers
+    return stream.dpb_size + layers.period - layers.temporal
+
+
 class ParameterSets:
     def __init__(self, stream: StreamPlan) -> None:
         self.stream, tools = stream, stream.tools
@@ -35,13 +41,13 @@ class ParameterSets:
         )
         self.deblocking_control = tools.loop_filter.kind == "none" or tools.loop_filter.offset != 0
         # frame_num must tell apart all pictures in the DPB, and POC all pictures of two groups.
-        group = tools.gop.b_frames + 1
-        span = stream.max_age + (3 * group if self.has_b else 0)
+        group = max(tools.gop.b_frames + 1, tools.layers.period)
+        span = stream.max_age + (3 * group if self.has_b or stream.is_temporally_layered else 0)
         self.frame_num_bits = max(4, span.bit_length())
         self.poc_type = 0 if self.has_b else 2  # 2: the POC follows from frame_num
         self.poc_bits = max(4, (8 * group).bit_length())
         list_1 = min(stream.dpb_size, MAX_LIST_1) if tools.gop.has_low_delay_b else 1
-        self.default_ref_counts = (stream.dpb_size - stream.reorder, list_1)
+        self.default_ref_counts = (stream.list_length, list_1)
 
     def write_sps(self, bits: BitWriter, level_idc: int) -> None:
         stream, format = self.stream, self.stream.format
@@ -66,8 +72,8 @@ class ParameterSets:
         bits.ue(self.poc_type)  # pic_order_cnt_type
         if self.poc_type == 0:
             bits.ue(self.poc_bits - 4)  # log2_max_pic_order_cnt_lsb_minus4
-        bits.ue(stream.dpb_size)  # max_num_ref_frames
-        bits.put(0)  # gaps_in_frame_num_value_allowed_flag
+        bits.ue(reference_frames(stream))  # max_num_ref_frames
+        bits.put(stream.is_temporally_layered)  # gaps_in_frame_num_value_allowed_flag
         bits.ue(stream.columns - 1)  # pic_width_in_mbs_minus1
         bits.ue(stream.rows - 1)  # pic_height_in_map_units_minus1
         bits.put(1)  # frame_mbs_only_flag
@@ -100,7 +106,7 @@ class ParameterSets:
         bits.ue(11)  # log2_max_mv_length_horizontal: 512 pixels
         bits.ue(11)  # log2_max_mv_length_vertical
         bits.ue(self.stream.reorder)  # max_num_reorder_frames
-        bits.ue(self.stream.dpb_size)  # max_dec_frame_buffering
+        bits.ue(reference_frames(self.stream))  # max_dec_frame_buffering
 
     def write_pps(self, bits: BitWriter, pps_id: int) -> None:
         motion, quantiser = self.stream.tools.motion, self.stream.tools.quantiser

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from vidsim.core.picture import PictureType
-from vidsim.syntax.h264.parameter_sets import INITIAL_QP, ParameterSets
+from vidsim.syntax.h264.parameter_sets import INITIAL_QP, ParameterSets, reference_frames
 from vidsim.syntax.plan import PicturePlan
 from vidsim.tools.entropy.sink import BitWriter
 
@@ -21,11 +21,19 @@ class Numbering:
     idr_pic_id: int = -1
 
     def start_idr(self, order: int) -> None:
-        self.frame_num, self.idr_order = 0, order
+        self.frame_num, self.frame_nums, self.idr_order = 0, {}, order
         self.idr_pic_id += 1
 
+    def dropped_by(self, plan: PicturePlan) -> tuple[int, ...]:
+        """Nothing in an upper temporal layer, whose commands a sub-stream would lack."""
+        kept = set(plan.dpb) - set(plan.dropped)
+        return () if plan.temporal_id else tuple(o for o in self.frame_nums if o not in kept)
+
     def add_reference(self, plan: PicturePlan) -> None:
-        self.frame_nums = {order: self.frame_nums[order] for order in plan.dpb}
+        dropped = self.dropped_by(plan)
+        self.frame_nums = {
+            order: num for order, num in self.frame_nums.items() if order not in dropped
+        }
         self.frame_nums[plan.picture.order] = self.frame_num
         self.frame_num += 1
 
@@ -56,7 +64,7 @@ def write_slice_header(
     if plan.offsets:
         _write_offset_table(bits, plan.picture.lists, plan.offsets)
     if plan.is_reference:
-        _write_dec_ref_pic_marking(bits, plan, numbering, sets.stream.dpb_size)
+        _write_dec_ref_pic_marking(bits, plan, numbering, reference_frames(sets.stream))
     if sets.cabac and picture.type != PictureType.I:
         bits.ue(0)  # cabac_init_idc
     bits.se(plan.qp - INITIAL_QP)  # slice_qp_delta
@@ -80,7 +88,9 @@ def _write_ref_lists(
         for count in counts:
             bits.ue(count - 1)  # num_ref_idx_l0_active_minus1, then l1
     for wanted, initial in zip(lists, _initial_lists(plan), strict=True):
-        _write_ref_pic_list_modification(bits, wanted, initial, numbering)
+        # A sub-stream's initial lists differ, so temporal layers name every reference.
+        known = [] if sets.stream.is_temporally_layered else initial
+        _write_ref_pic_list_modification(bits, wanted, known, numbering)
 
 
 def _initial_lists(plan: PicturePlan) -> list[list[int]]:
@@ -153,10 +163,11 @@ def _write_dec_ref_pic_marking(
         bits.put(0)  # no_output_of_prior_pics_flag
         bits.put(0)  # long_term_reference_flag
         return
-    adaptive = plan.dropped != (plan.dpb[:1] if len(plan.dpb) == dpb_size else ())
+    held, dropped = tuple(numbering.frame_nums), numbering.dropped_by(plan)
+    adaptive = dropped != (held[:1] if len(held) == dpb_size else ())
     bits.put(adaptive)  # adaptive_ref_pic_marking_mode_flag
     if adaptive:
-        for order in plan.dropped:
+        for order in dropped:
             difference = numbering.frame_num - numbering.frame_nums[order]
             bits.ue(1)  # memory_management_control_operation: mark a short-term picture unused
             bits.ue(difference - 1)  # difference_of_pic_nums_minus1

@@ -4,13 +4,14 @@ from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 from vidsim.core.keys import Tools
+from vidsim.core.layer_keys import MAX_TEMPORAL
 from vidsim.core.picture import PictureType
 from vidsim.errors import VidsimError
 from vidsim.media.frame import FieldOrder, VideoFormat
 from vidsim.syntax.h264.cabac import CabacMacroblocks
 from vidsim.syntax.h264.cavlc import CavlcMacroblocks
 from vidsim.syntax.h264.levels import BY_IDC, LEVELS, H264LevelMeter
-from vidsim.syntax.h264.parameter_sets import ParameterSets
+from vidsim.syntax.h264.parameter_sets import ParameterSets, reference_frames
 from vidsim.syntax.h264.slice_header import Numbering, is_idr, write_slice_header
 from vidsim.syntax.labels import fitted_aspect
 from vidsim.syntax.levels import LEVEL_RAISED
@@ -19,7 +20,7 @@ from vidsim.syntax.start_codes import NAL_START, cabac_zero_words, escaped
 from vidsim.syntax.stream import Carries, Syntax, odd_size_refusal
 from vidsim.tools.entropy.sink import BitWriter
 
-SLICE, IDR_SLICE, SEI, SPS, PPS, FILLER = 1, 5, 6, 7, 8, 12  # nal_unit_type
+SLICE, IDR_SLICE, SEI, SPS, PPS, FILLER, PREFIX = 1, 5, 6, 7, 8, 12, 14  # nal_unit_type
 LEVEL_OFFSET = 7  # of level_idc, from the start code of the sequence parameter set
 
 
@@ -62,6 +63,27 @@ def _pic_timing(field_order: FieldOrder) -> bytes:
     return nal_unit(SEI, False, bits.finish())
 
 
+def _prefix(is_idr: bool, is_reference: bool, temporal_id: int) -> bytes:
+    """G.7.3.1.1 and G.7.3.2.12.1: it names a slice's temporal layer. Other decoders ignore it."""
+    bits = BitWriter()
+    bits.put(1)  # svc_extension_flag
+    bits.put(is_idr)  # idr_flag
+    bits.put(0, 6)  # priority_id
+    bits.put(1)  # no_inter_layer_pred_flag
+    bits.put(0, 3)  # dependency_id
+    bits.put(0, 4)  # quality_id
+    bits.put(temporal_id, 3)  # temporal_id
+    bits.put(0)  # use_ref_base_pic_flag
+    bits.put(1)  # discardable_flag: no higher layer predicts from it
+    bits.put(1)  # output_flag
+    bits.put(3, 2)  # reserved_three_2bits
+    if is_reference:
+        bits.put(0)  # store_ref_base_pic_flag
+        bits.put(0)  # additional_prefix_nal_unit_extension_flag
+        bits.put(1)  # rbsp_stop_one_bit
+    return nal_unit(PREFIX, is_reference, bits.finish())
+
+
 @dataclass
 class H264State:
     numbering: Numbering = field(default_factory=Numbering)
@@ -71,6 +93,7 @@ class H264State:
     parameter_sets: bytes = b""  # the NAL units before the latest picture, if it is an I picture
     is_idr: bool = True  # the latest picture
     is_reference: bool = True  # the latest picture
+    prefix: bytes = b""  # before each of its slices
 
 
 class H264Syntax(Syntax):
@@ -78,6 +101,7 @@ class H264Syntax(Syntax):
     independent_pictures = True
     slice_bits = 80
     carries: ClassVar[Carries] = {
+        "layers.temporal": range(1, MAX_TEMPORAL + 1),
         "motion.interpolation": ["h264"],
         "motion.rounding_control": [False],
         "motion.field": [False],
@@ -102,8 +126,8 @@ class H264Syntax(Syntax):
         level = self.meter.lowest()
         if level is None:
             raise VidsimError(
-                f"No level of H.264 holds {stream.dpb_size} reference pictures of this size. "
-                "Lower motion.references, or write a .vsim file."
+                f"No level of H.264 holds {reference_frames(stream)} reference pictures of this "
+                "size. Lower motion.references, or write a .vsim file."
             )
         self.level_idc = self.meter.foreseen_idc() if stream.causal else level.code
         coder = CabacMacroblocks if self.sets.cabac else CavlcMacroblocks
@@ -134,6 +158,8 @@ class H264Syntax(Syntax):
         state = self.state
         state.parameter_sets, state.is_reference = b"", plan.is_reference
         state.is_idr = is_idr(plan)
+        if self.stream.is_temporally_layered:
+            state.prefix = _prefix(state.is_idr, plan.is_reference, plan.temporal_id)
         if state.is_idr:
             state.numbering.start_idr(plan.picture.order)
         if plan.picture.type == PictureType.I:
@@ -163,8 +189,8 @@ class H264Syntax(Syntax):
             unit += cabac_zero_words(
                 self.macroblocks.bins, 256 * state.slice_length, len(unit) - len(NAL_START)
             )
-        self.bits.extend(unit)
-        return len(unit)
+        self.bits.extend(state.prefix + unit)
+        return len(state.prefix + unit)
 
     def end_picture(self) -> bytes:
         headers = self.state.parameter_sets + _pic_timing(self.format.field_order)

@@ -17,11 +17,12 @@ class ParameterSets:
         # A second PPS has weighted prediction.
         self.pps_count = 1 + (tools.motion.explicit_weights and tools.gop.length > 1)
         # C.4: all pictures in the DPB lie within half of the POC's range.
-        span = stream.max_age + 2 * (tools.gop.b_frames + 1)
+        span = stream.max_age + 2 * max(tools.gop.b_frames + 1, tools.layers.period)
         self.poc_bits = max(4, (2 * span).bit_length())
-        earlier = stream.dpb_size - stream.reorder
+        earlier = stream.list_length
         later = min(earlier, MAX_LIST_1) if tools.gop.has_low_delay_b or stream.reorder > 1 else 1
         self.default_ref_counts = (earlier, later)
+        self.upper_layers = tools.layers.temporal - 1
         self.is_sliced = tools.slices.are_limited
 
     def write_profile_tier_level(self, bits: BitWriter, level_idc: int) -> None:
@@ -38,9 +39,11 @@ class ParameterSets:
         bits.put(0, 11)
         bits.put(0)  # general_inbld_flag
         bits.put(level_idc, 8)  # general_level_idc
+        if self.upper_layers:
+            bits.put(0, 16)  # sub_layer_profile_present_flag and _level_, then reserved_zero_2bits
 
     def write_ordering(self, bits: BitWriter) -> None:
-        bits.put(1)  # sub_layer_ordering_info_present_flag
+        bits.put(not self.upper_layers)  # sub_layer_ordering_info_present_flag: one set for all
         bits.ue(self.stream.dpb_size)  # max_dec_pic_buffering_minus1: the current picture too
         bits.ue(self.stream.reorder)  # max_num_reorder_pics
         bits.ue(0)  # max_latency_increase_plus1: no limit
@@ -50,8 +53,8 @@ class ParameterSets:
         bits.put(1)  # vps_base_layer_internal_flag
         bits.put(1)  # vps_base_layer_available_flag
         bits.put(0, 6)  # vps_max_layers_minus1
-        bits.put(0, 3)  # vps_max_sub_layers_minus1
-        bits.put(1)  # vps_temporal_id_nesting_flag
+        bits.put(self.upper_layers, 3)  # vps_max_sub_layers_minus1
+        bits.put(not self.upper_layers)  # vps_temporal_id_nesting_flag
         bits.put(0xFFFF, 16)  # vps_reserved_0xffff_16bits
         self.write_profile_tier_level(bits, level_idc)
         self.write_ordering(bits)
@@ -63,8 +66,8 @@ class ParameterSets:
 
     def write_sps(self, bits: BitWriter, level_idc: int) -> None:
         bits.put(0, 4)  # sps_video_parameter_set_id
-        bits.put(0, 3)  # sps_max_sub_layers_minus1
-        bits.put(1)  # sps_temporal_id_nesting_flag
+        bits.put(self.upper_layers, 3)  # sps_max_sub_layers_minus1
+        bits.put(not self.upper_layers)  # sps_temporal_id_nesting_flag
         self.write_profile_tier_level(bits, level_idc)
         bits.ue(0)  # sps_seq_parameter_set_id
         bits.ue(1)  # chroma_format_idc: 4:2:0

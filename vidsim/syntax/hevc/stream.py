@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from vidsim.core.keys import Tools
+from vidsim.core.layer_keys import MAX_TEMPORAL
 from vidsim.core.picture import Picture, PictureType
 from vidsim.core.tree_keys import COUNTERPARTS
 from vidsim.media.frame import VideoFormat
@@ -28,21 +29,22 @@ PICTURE_HASH = 132  # payloadType
 HASH_BYTES = 58
 
 
-def nal_unit(nal_unit_type: int, payload: bytes) -> bytes:
+def nal_unit(nal_unit_type: int, payload: bytes, temporal_id: int = 0) -> bytes:
     """7.3.1, with a start code and with emulation prevention."""
     header = BitWriter()
     header.put(0)  # forbidden_zero_bit
     header.put(nal_unit_type, 6)  # nal_unit_type
     header.put(0, 6)  # nuh_layer_id
-    header.put(1, 3)  # nuh_temporal_id_plus1
+    header.put(temporal_id + 1, 3)  # nuh_temporal_id_plus1
     return NAL_START + header.finish() + escaped(payload)
 
 
-def _picture_hash(picture: Picture) -> bytes:
+def _picture_hash(picture: Picture, temporal_id: int) -> bytes:
     """D.2.20, with hash_type 0."""
     planes = (np.ascontiguousarray(plane) for plane in picture.coded_planes)
     digests = b"".join(md5(plane.data, usedforsecurity=False).digest() for plane in planes)
-    return nal_unit(SUFFIX_SEI, bytes([PICTURE_HASH, 1 + len(digests), 0]) + digests + b"\x80")
+    payload = bytes([PICTURE_HASH, 1 + len(digests), 0]) + digests + b"\x80"
+    return nal_unit(SUFFIX_SEI, payload, temporal_id)
 
 
 def _is_idr(plan: PicturePlan) -> bool:
@@ -53,6 +55,7 @@ def _is_idr(plan: PicturePlan) -> bool:
 class HevcState:
     numbering: Numbering = field(default_factory=Numbering)
     nal_unit_type: int = IDR_N_LP  # of the latest picture
+    temporal_id: int = 0  # of the latest picture
     slice_start: int = 0  # the byte of `bits` at which the open slice starts
     slice_samples: int = 0  # its luma samples
 
@@ -63,7 +66,7 @@ class HevcSyntax(Syntax):
     slice_bits = 130
     # Where a key is about macroblocks, it must keep its default.
     carries: ClassVar[Carries] = {
-        "motion.taps": [None],
+        "layers.temporal": range(1, MAX_TEMPORAL + 1),
         "motion.partitions": ["16x16"],
         "motion.references": range(1, 7),  # A.4.1: with two later pictures, eight are used
         "motion.direct": [False],
@@ -144,6 +147,7 @@ class HevcSyntax(Syntax):
 
     def pass_over(self, plan: PicturePlan) -> None:
         state, numbering, order = self.state, self.state.numbering, plan.picture.order
+        state.temporal_id = plan.temporal_id
         if _is_idr(plan):
             state.nal_unit_type, numbering.irap_order, numbering.idr_order = IDR_N_LP, order, order
         elif plan.leading:
@@ -168,17 +172,20 @@ class HevcSyntax(Syntax):
 
     def end_slice(self) -> int:
         bins = self.trees.end_slice()
-        unit = nal_unit(self.state.nal_unit_type, self.bits.finish(self.state.slice_start))
+        payload = self.bits.finish(self.state.slice_start)
+        unit = nal_unit(self.state.nal_unit_type, payload, self.state.temporal_id)
         unit += cabac_zero_words(bins, self.state.slice_samples, len(unit) - len(NAL_START))
         self.bits.extend(unit)
         return len(unit)
 
     def picture_hash(self, picture: Picture) -> bytes:
-        return _picture_hash(picture) if self.stream.has_hashes else b""
+        return _picture_hash(picture, self.state.temporal_id) if self.stream.has_hashes else b""
 
     def stuffed(self, data: bytes, size: int) -> bytes:
         empty = len(nal_unit(FILLER, b"\x80"))
-        return data + nal_unit(FILLER, b"\xff" * max(size - empty, 0) + b"\x80")
+        return data + nal_unit(
+            FILLER, b"\xff" * max(size - empty, 0) + b"\x80", self.state.temporal_id
+        )
 
     def note_picture(self, plan: PicturePlan, size: int) -> None:
         self.meter.slices = len(plan.slices)

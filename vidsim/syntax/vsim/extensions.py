@@ -7,9 +7,11 @@ from vidsim.core.coefficients import Rows, integer_basis, integer_taps
 from vidsim.core.keys import Tools
 from vidsim.errors import DamagedStreamError
 from vidsim.plugins.registry import NAME
+from vidsim.syntax.plan import StreamPlan
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
 
+DROPPED_TEMPORAL = "dropped_temporal"  # the one entry that is no profile key
 _MAX_ROWS, _MAX_ROW, _MAX_NAME = 12, 8, 32
 
 
@@ -53,7 +55,7 @@ def _write_name(bits: BitWriter, name: str) -> None:
 def _read_name(bits: BitReader) -> str:
     name = "".join(chr(bits.get(8)) for _ in range(_read_count(bits, _MAX_NAME)))
     if not NAME.fullmatch(name):
-        raise DamagedStreamError("a filter has an impossible name")
+        raise DamagedStreamError("a filter or a codec has an impossible name")
     return name
 
 
@@ -69,22 +71,34 @@ EXTENSIONS = {
     "intra.constrained": _FLAG,
     "slices.macroblocks": _NUMBER,
     "slices.bytes": _NUMBER,
+    "layers.temporal": _NUMBER,
+    DROPPED_TEMPORAL: _NUMBER,
+    "layers.spatial": _NUMBER,
+    "layers.quality": _NUMBER,
+    "layers.views": _NUMBER,
+    "layers.prediction": Coding(lambda bits, _: None, lambda _: False),
+    "motion.global": _FLAG,
+    "motion.mesh": _NUMBER,
+    "sprite.coder": Coding(_write_name, _read_name),
 }
 
 
-def keys_in_use(tools: Tools) -> list[str]:
-    values = {key: tools.setting(key) for key in EXTENSIONS}
+def extensions_of(stream: StreamPlan) -> dict[str, Any]:
+    """Those that are set, with their values."""
+    tools, plain = stream.tools, Tools()
+    values = {key: tools.setting(key) for key in EXTENSIONS if key != DROPPED_TEMPORAL}
     values["motion.b_offsets"] = tools.motion.has_b_offsets
     values["intra.constrained"] = tools.intra.is_constrained
-    return [key for key, value in values.items() if value not in (None, "none", False)]
+    values = {key: value for key, value in values.items() if value != plain.setting(key)}
+    return values | ({DROPPED_TEMPORAL: stream.dropped_temporal} if stream.dropped_temporal else {})
 
 
-def write_extensions(bits: BitWriter, tools: Tools) -> None:
+def write_extensions(bits: BitWriter, stream: StreamPlan) -> None:
     """Each follows a one. The zeros that fill the header's last byte end them."""
-    for key in keys_in_use(tools):
+    for key, value in extensions_of(stream).items():
         bits.put(1)
         bits.ue(list(EXTENSIONS).index(key))
-        EXTENSIONS[key].write(bits, tools.setting(key))
+        EXTENSIONS[key].write(bits, value)
 
 
 def read_extensions(bits: BitReader) -> dict[str, Any]:

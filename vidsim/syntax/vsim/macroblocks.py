@@ -298,6 +298,10 @@ class VsimMacroblocks(MedianMacroblocks):
     def mvd(self, mb: pointer[Macroblock], part: Part, ref_list: cint) -> void:
         cell, neighbours = 4 * part.y + part.x, address(self.neighbours)
         ref_idx, vector = mb.ref_idx[ref_list][quadrant_of(cell)], mb.vector[ref_list][cell]
+        if self.frame.references[ref_list][ref_idx].is_aligned:
+            store_mvd(mb, part, ref_list, 0, 0)
+            set_motion(mb, part, ref_list, ref_idx, vector_of(0, 0))
+            return
         mvp = self.predict_vector(mb, part, ref_list, ref_idx)
         shift = self.mv_step >> 1
         model = MVD_MODEL + mvd_context(neighbours, mb, part, ref_list, 0)

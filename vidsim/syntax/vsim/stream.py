@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 from vidsim.core.keys import Tools
 from vidsim.media.frame import VideoFormat
-from vidsim.support.varint import varint
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.slices import Slice
 from vidsim.syntax.stream import Syntax
-from vidsim.syntax.vsim import container, headers, slices
+from vidsim.syntax.vsim import container, headers, pictures, slices
+from vidsim.syntax.vsim.contexts import TemporalContexts
 from vidsim.syntax.vsim.macroblocks import VsimMacroblocks
 
 
@@ -19,6 +19,7 @@ class VsimState:
     reordered: set[int] = field(default_factory=set)  # coded pictures that wait for that frame
     earlier_output: int = 0  # next_output before the latest picture
     slice_start: int = 0  # the byte of `bits` at which the open slice starts
+    contexts: TemporalContexts = field(default_factory=TemporalContexts)
 
 
 class VsimSyntax(Syntax):
@@ -30,9 +31,7 @@ class VsimSyntax(Syntax):
         super().__init__(stream)
         self.macroblocks = VsimMacroblocks(stream, self.bits)
         self.is_sliced = self.tools.slices.are_limited
-        headers.write_stream_header(self.bits, stream)
-        signature = container.MAGIC + bytes([headers.version_for(stream)])
-        self.state = VsimState(signature + container.record(self.bits.finish()))
+        self.state = VsimState(b"" if stream.layer else headers.stream_header(stream))
 
     @classmethod
     def format_refusal(cls, tools: Tools, format: VideoFormat) -> str | None:
@@ -48,6 +47,7 @@ class VsimSyntax(Syntax):
         while state.next_output in state.reordered:
             state.reordered.remove(state.next_output)
             state.next_output += 1
+        state.contexts.switch(self.adaptive_state, plan.temporal_id)
         self.macroblocks.begin(plan)
 
     def begin_slice(self, plan: PicturePlan, units: range) -> None:
@@ -77,17 +77,19 @@ class VsimSyntax(Syntax):
         return slices.framed(record) if self.is_sliced else record
 
     def end_stream(self) -> bytes:
-        if not self.is_sliced:
-            return container.END
-        count = bytes([headers.FRAME_COUNT]) + varint(self.state.next_output)
-        return self.framed(container.record(count))
+        if self.stream.layer < self.tools.layers.count - 1:
+            return b""
+        return slices.stream_end(self.state.next_output) if self.is_sliced else container.END
 
     def _write_header(self, plan: PicturePlan, units: range) -> None:
         self.state.slice_start, next_output = len(self.bits) // 8, self.state.earlier_output
         if self.is_sliced:
             slices.write_slice_header(self.bits, plan, self.stream, next_output, units)
         else:
-            headers.write_picture_header(self.bits, plan, self.tools, next_output)
+            pictures.write_picture_header(self.bits, plan, self.stream, next_output)
+        if plan.object_header:
+            self.bits.align()
+            self.bits.extend(plan.object_header)
 
     def _close_record(self, rest: bytes = b"") -> int:
         record = self.framed(container.record(self.bits.finish(self.state.slice_start) + rest))

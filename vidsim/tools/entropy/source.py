@@ -79,6 +79,15 @@ class BitReader(Native):
     def align(self) -> None:
         self.source.position += -self.source.position & 7
 
+    def take(self, size: int) -> bytes:
+        """Whole bytes, from the next byte boundary on."""
+        self.align()
+        if 8 * size > self.left:
+            raise DamagedStreamError("the data is cut off or damaged")
+        start = self.position // 8
+        self.source.position += 8 * size
+        return self.data[start : start + size]
+
     def _checked(self, value: int) -> int:
         if self.source.damaged or overrun(address(self.source)):
             raise DamagedStreamError("the data is cut off or damaged")

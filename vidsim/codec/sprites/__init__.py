@@ -1,0 +1,1 @@
+"""A background that is sent once, as a sprite, and an object with a shape before it."""
