@@ -39,9 +39,10 @@ class DctFrame:
     ) -> None:
         self.header, self.options, self.grid = header, options, BlockGrid(header)
         self.blocks = self._to_blocks(planes)
-        self.predicted = (
-            self._to_blocks(prediction) if prediction else np.full_like(self.blocks, 128)
-        )
+        if prediction:
+            self.predicted = self._to_blocks(prediction)
+        else:
+            self.predicted = np.full_like(self.blocks, 128)  # the level shift
         self.coefficients = forward_blocks(self.blocks, self.predicted)
 
     def levels(self, tables: Tables) -> Levels:

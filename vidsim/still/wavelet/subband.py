@@ -78,10 +78,9 @@ class Subband(StillCodec):
             return plain
         coded, files = read_subbands(plain, layout.shapes), [plain]
         for bases in candidate_bases(trees, coded, self.options.dead_zone):
-            with suppress(TooSmallError):
-                files.append(
-                    fit(partial(self._encode, trees, bases=bases), size, coded.header.step)
-                )
+            encode = partial(self._encode, trees, bases=bases)
+            with suppress(TooSmallError):  # a larger tree may not fit where the plain one does
+                files.append(fit(encode, size, start=coded.header.step))
 
         def error(data: bytes) -> float:
             decoded = picture._replace(planes=self.decode(data, layout))
