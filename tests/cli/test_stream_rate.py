@@ -136,3 +136,23 @@ def test_a_file_that_nothing_decodes_counts_whole_or_not_at_all(source, tmp_path
     for flag in ("--start", "--frames"):
         refused = run(source, source, path, flag, 10)
         assert refused.exit_code == 1 and "Leave out --start and --frames" in refused.stderr
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("profile", ["svc", "mpeg2-scalable", "mvc"])
+def test_a_layered_stream_has_the_rate_of_the_layers_that_it_names(tmp_path, profile):
+    stream = tmp_path / "a.vsim"
+    encoding = vidsim.encode(vidsim.open_video(frames=5, scale="64x48"), profile, output=stream)
+    points = {point.layer: point for point in encoding.layers}
+    assert points[1].size == stream.stat().st_size
+    for layer, point in points.items():
+        clip = tmp_path / f"{layer}.y4m"
+        CliRunner().invoke(app, ["decode", str(stream), "--layer", str(layer), "-o", str(clip)])
+        chosen = measured(clip, clip, stream, "--layer", layer)
+        assert chosen["bytes"] == point.size and chosen["kbps"] == pytest.approx(point.kbps)
+        guessed = measured(clip, clip, stream)  # only a spatial layer is told by its size
+        assert guessed["bytes"] == points[layer if profile == "svc" else 1].size
+        assert "--layer" in str(guessed["notices"]) and "--layer" not in str(chosen["notices"])
+    first = measured(clip, clip, stream, "--frames", 1)
+    assert first["bytes"] == encoding.pictures[0].bytes
+    assert "Give 0 to 1" in run(clip, clip, stream, "--layer", 2).stderr

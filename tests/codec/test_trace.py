@@ -2,6 +2,7 @@ import io
 import json
 import re
 import subprocess
+from itertools import chain
 
 import numpy as np
 import pytest
@@ -11,8 +12,9 @@ from typer.testing import CliRunner
 import vidsim
 from tests.footage import clip, interlaced
 from vidsim.cli.main import app
-from vidsim.codec.decoder import Decoder
-from vidsim.codec.profiles import profile_names
+from vidsim.codec.decoder import Decoder, Selection
+from vidsim.codec.profiles import load_profile, profile_names
+from vidsim.codec.trace.derived import model_keys
 from vidsim.codec.trace.lines import block_lines, picture_line
 from vidsim.codec.trace.macroblocks import MACROBLOCK
 from vidsim.codec.trace.pictures import stream_picture
@@ -20,6 +22,13 @@ from vidsim.media import ffmpeg
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(cannot carry|departs from|out of reach)")
 CLIP = clip(size=(72, 56), frames=6)
+SECOND_VIEW = clip(size=(72, 56), frames=6, seed=1)
+
+
+def layers_of(profile, **options):
+    """The options of an encode, with the second view if it needs one; and each layer's number."""
+    layers = load_profile(profile, options.get("settings")).layers
+    return options | ({"view": SECOND_VIEW} if layers.views > 1 else {}), range(layers.count)
 
 
 def area(plane, x, y, width, height):
@@ -33,16 +42,22 @@ def encode(*arguments):
 
 @pytest.mark.parametrize("profile", profile_names())
 def test_trace_is_of_the_same_encode_and_its_blocks_tile_each_unit(profile):
-    pictures, encoding = vidsim.trace(CLIP, profile), vidsim.encode(CLIP, profile)
-    assert [(p.frame, p.bytes) for p in pictures] == [(p.frame, p.bytes) for p in encoding.pictures]
-    for picture, source in zip(pictures, CLIP, strict=True):
+    options, numbers = layers_of(profile)
+    layers = [vidsim.trace(CLIP, profile, layer=layer, **options) for layer in numbers]
+    sizes = [
+        ({p.frame for p in same}, sum(p.bytes for p in same)) for same in zip(*layers, strict=True)
+    ]
+    assert sizes == [({p.frame}, p.bytes) for p in vidsim.encode(CLIP, profile, **options).pictures]
+    for picture, source in zip(layers[-1], options.get("view", CLIP), strict=True):
         assert np.array_equal(picture.source.y, source.y)
+    for picture in chain(*layers):
         mse = np.mean(picture.error[0].astype(float) ** 2)
         assert picture.psnr_y == pytest.approx(10 * np.log10(255**2 / mse))
         lines = [line for line in block_lines(picture) if "blocks" in line]
         sao = sum(line["sao"]["bits"] for line in block_lines(picture) if "sao" in line)
         for name in ("mode", "motion", "residual"):
             spent = sum(line["bits"][name] for line in lines) + sao * (name == "mode")
+            spent += picture.side_bits.get(name, 0)
             assert spent == pytest.approx(picture.bits[name], abs=1.2)
         for line in lines:
             covered = np.zeros((line.get("size", 16),) * 2, int)
@@ -174,16 +189,30 @@ def test_trace_may_have_standard_output_to_itself_but_not_another_outputs_file(t
         (clip("noise", frames=2), "h264", {"qp": 0, "settings": {"intra.pcm": True}}),
         (clip("flat"), "h263", {"bitrate": 300, "settings": {"rate.buffer": 40}}),  # stuffing
         (interlaced(), "mpeg2", {}),
+        (CLIP, "h264", {"settings": {"motion.global": True, "layers.quality": 2}}),
+        (CLIP, "svc", {"conditions": "low-delay-p", "settings": {"intra.coder": "jpeg"}}),
+        (CLIP, "mvc", {"conditions": "low-delay-b", "settings": {"layers.prediction": False}}),
+        (clip("flat"), "mpeg2-scalable", {"bitrate": 300, "settings": {"rate.buffer": 40}}),
+        (CLIP, "model", {"settings": {"slices.macroblocks": 5}}),
     ],
 )
 def test_a_vsim_stream_gives_back_the_encoders_decisions_and_bits(video, profile, options):
-    data = vidsim.encode(video, profile, syntax="vsim", **options).data
-    traced = vidsim.trace(video, profile, syntax="vsim", **options)
-    decoder, frames = Decoder(io.BytesIO(data), "stream", keeps_predictions=True), []
-    for order, (decoded, size) in enumerate(decoder.sized_pictures()):
-        read = stream_picture(decoder, decoded, order, size)
+    options, layers = layers_of(profile, syntax="vsim", **options)
+    data = vidsim.encode(video, profile, **options).data
+    for layer in layers:
+        decoder = Decoder(io.BytesIO(data), "stream", True, selection=Selection(layer))
+        check_same_decisions(decoder, vidsim.trace(video, profile, layer=layer, **options))
+
+
+def check_same_decisions(decoder, traced):
+    frames = []
+    for order, (decoded, sizes) in enumerate(decoder.sized_pictures()):
+        read = stream_picture(decoder, decoded, order, sizes)
         written = traced[read.frame]
         frames.append(read.frame)
+        assert model_keys(read) == model_keys(written)
+        for ours, theirs in zip(read.derived, written.derived, strict=True):
+            assert all(map(np.array_equal, ours.pixels, theirs.pixels))
         for name, value in picture_line(read).items():
             expected = picture_line(written)[name]
             assert value == (pytest.approx(expected, abs=3) if name == "bits" else expected), name

@@ -1,6 +1,6 @@
 """The clips that may come with an input: a second view, and an object's masks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from vidsim.codec.profiles import load_profile
@@ -14,17 +14,35 @@ def open_inputs(
     opener: Callable[[Source], Video], profile: Profile, source: Source, view: Source, mask: Source
 ) -> tuple[Video, Profile]:
     """The clip with those that the user gave. A second view gives any profile two views."""
-    if view is not None and profile.layers.views == 1:
-        if "layers.views" in profile.origin.explicit:
-            raise VidsimError("--view gives a second view, and layers.views is 1. Leave one out.")
-        profile = load_profile(profile, {"layers.views": 2})
-    if mask is not None and not profile.sprite.is_on:
-        raise VidsimError(f"{profile.name} has no objects, so --mask has no use. Give -p sprite.")
-    if mask is not None and profile.sprite.masks != "input":
+    profile = for_view(profile, view)
+    check_mask([profile], mask)
+    return open_clips(opener, source, view, mask), profile
+
+
+def for_view(profile: Profile, view: Source) -> Profile:
+    if view is None or profile.layers.views > 1:
+        return profile
+    if "layers.views" in profile.origin.explicit:
+        raise VidsimError("A second view is given, and layers.views is 1. Leave one out.")
+    return load_profile(profile, {"layers.views": 2})
+
+
+def check_mask(profiles: Sequence[Profile], mask: Source) -> None:
+    """One of the profiles must use it."""
+    sprites = [profile.sprite for profile in profiles if profile.sprite.is_on]
+    if mask is not None and not sprites:
+        name = profiles[0].name
+        raise VidsimError(f"{name} has no objects, so --mask has no use. Give -p sprite.")
+    if mask is not None and all(sprite.masks != "input" for sprite in sprites):
         raise VidsimError("--mask cannot go with sprite.masks=difference. Leave one out.")
+
+
+def open_clips(
+    opener: Callable[[Source], Video], source: Source, view: Source, mask: Source
+) -> Video:
     video = opener(source)
     if view is not None:
         video = replace(video, second_view=opener(view))
     if mask is not None:
         video = replace(video, masks=opener(mask))
-    return video, profile
+    return video

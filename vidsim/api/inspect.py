@@ -183,13 +183,13 @@ def inspect_stream(
     pictures: list[Traced] = []
     with path.open("rb") as file:
         decoder = Decoder(file, str(path), keeps_predictions=True, conceal=conceal)
-        for order, (decoded, size) in enumerate(
+        for order, (decoded, sizes) in enumerate(
             progress(decoder.sized_pictures(), None, "reading")
         ):
             picture = decoded.plan.picture
             types["IPB"[picture.type]] += 1
             if request.shows(picture.order) and picture.order in part:
-                pictures.append(stream_picture(decoder, decoded, order, size))
+                pictures.append(stream_picture(decoder, decoded, order, sizes))
                 _check_room(video, 1, len(pictures))
     _check_frames(request, types.total(), part.start)
     post = decoder.stream.tools.filters.post

@@ -1,12 +1,15 @@
 """The rate of a coded file for `vidsim metrics`: the measured frames' bits over their duration."""
 
+import io
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import accumulate
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, NamedTuple
 
-from vidsim.codec.decoder import Decoder
+from vidsim.codec.decoder import Decoder, read_header
+from vidsim.codec.layer_choice import checked_layer
+from vidsim.codec.layers.extraction import extracted
 from vidsim.errors import VidsimError
 from vidsim.media.frame import VideoFormat
 from vidsim.media.geometry import format_fps
@@ -16,7 +19,15 @@ from vidsim.media.timing import rate_of
 from vidsim.media.video import Note
 from vidsim.metrics.rate import rate_metrics
 from vidsim.syntax.frame_rates import is_label_for
+from vidsim.syntax.plan import StreamPlan
 from vidsim.syntax.vsim.container import MAGIC
+
+
+class LayerChoice(NamedTuple):
+    """What tells which layer of a stream was measured."""
+
+    layer: int | None = None  # as the user gave it
+    size: tuple[int, int] | None = None  # of the decoded clip, unless it was scaled
 
 
 @dataclass(frozen=True)
@@ -26,16 +37,26 @@ class CodedFile:
     sizes: list[int]  # in bytes, of the frames from `start` on; empty where no decoder knows it
     track: Track | None = None
     header_fps: Fraction | None = None  # where the stream has no timestamps
+    layer_notice: str = ""  # which layers `sizes` counts
 
     @classmethod
-    def open(cls, path: Path, start: int = 0, frames: int | None = None) -> "CodedFile":
+    def open(cls, path: Path, start: int, frames: int | None, choice: LayerChoice) -> "CodedFile":
         if not (path.is_file() and path.stat().st_size):
             raise VidsimError(f"The stream {path} is missing or empty. Check the path.")
         stop = frames and start + frames
         fps: Fraction | None
-        track = None
-        if own := _vsim_sizes(path, stop and stop + 1):
-            sizes, fps = own
+        track, notice, stream = None, "", _vsim_header(path)
+        count = stream.tools.layers.count if stream else 1
+        layer = checked_layer(choice.layer, count, str(path))
+        if stream and count > 1:
+            if choice.layer is None:
+                layer = _layer_of_size(stream, choice.size)
+                notice = _layer_notice(stream, layer)
+            part = io.BytesIO(extracted(path.read_bytes(), str(path), None, layer))
+            sizes, fps = _vsim_sizes(part, str(path), stop and stop + 1)
+        elif stream:
+            with path.open("rb") as file:
+                sizes, fps = _vsim_sizes(file, str(path), stop and stop + 1)
         elif track := read_track(path, stop):
             rate = header_rate(path, track.demuxer)
             sizes, fps = [frame.size for frame in track.frames], rate and rate.fps
@@ -46,7 +67,7 @@ class CodedFile:
                 f"{path} has {len(sizes)} frames, so none of it is measured from frame {start}. "
                 "--start applies to the stream too: cut the reference alone to match."
             )
-        return cls(path, start, sizes[start:], track, fps)
+        return cls(path, start, sizes[start:], track, fps, notice)
 
     def rates(
         self, frames: int, format: VideoFormat, fixed_fps: bool, note: Note
@@ -54,6 +75,8 @@ class CodedFile:
         """For `frames` measured frames. With `fixed_fps`, the stream's own timing is ignored."""
         if not self.sizes:
             return rate_metrics(self.path.stat().st_size, frames, format) | {"counted": "file"}
+        if self.layer_notice:
+            note(self.layer_notice)
         coded = min(frames, len(self.sizes))
         fps = self._own_fps(coded, format.fps)
         if coded < frames:
@@ -100,18 +123,40 @@ class CodedFile:
         note(f"It has {coded} frames for the {frames} that were measured, and lasts as long.")
 
 
-def _vsim_sizes(path: Path, frames: int | None) -> tuple[list[int], Fraction] | None:
-    """The bytes of at least the first `frames` frames, and the frame rate. None for other files."""
+def _vsim_header(path: Path) -> StreamPlan | None:
+    """None for other files."""
     with path.open("rb") as file:
         if file.read(len(MAGIC)) != MAGIC:
             return None
         file.seek(0)
-        decoder, sizes, shown = Decoder(file, str(path)), {}, 0
-        for decoded, size in decoder.sized_pictures():
-            sizes[decoded.plan.picture.order] = size
-            shown += len(decoded.output)
-            if frames and shown >= frames:
-                break
+        return read_header(file, str(path))
+
+
+def _layer_of_size(stream: StreamPlan, size: tuple[int, int] | None) -> int:
+    """The highest that has this size, or else the top one."""
+    formats = [stream.for_layer(layer).format for layer in range(stream.tools.layers.count)]
+    fitting = [layer for layer, one in enumerate(formats) if (one.width, one.height) == size]
+    return max(fitting, default=len(formats) - 1)
+
+
+def _layer_notice(stream: StreamPlan, layer: int) -> str:
+    if stream.tools.layers.views > 1:
+        return "The rate is that of both views. For the first view's alone, give --layer 0."
+    counted = f"layers 0 to {layer}" if layer else "layer 0"
+    return (
+        f"It has {stream.tools.layers.count} layers, and the rate is that of {counted}. "
+        "If the clip was decoded from another, give --layer N."
+    )
+
+
+def _vsim_sizes(file: BinaryIO, name: str, frames: int | None) -> tuple[list[int], Fraction]:
+    """The bytes, in all layers, of at least the first `frames` frames, and the frame rate."""
+    decoder, sizes, shown = Decoder(file, name), {}, 0
+    for decoded, by_layer in decoder.sized_pictures():
+        sizes[decoded.plan.picture.order] = sum(by_layer)
+        shown += len(decoded.output)
+        if frames and shown >= frames:
+            break
     return [sizes[order] for order in range(shown)], decoder.stream.format.fps
 
 

@@ -11,7 +11,7 @@ from vidsim.codec.profiles import load_profile
 from vidsim.codec.resolve import resolve
 from vidsim.codec.results import Encoding
 from vidsim.codec.run import EncodeRun
-from vidsim.codec.trace.pictures import PictureTrace, watch
+from vidsim.codec.trace.pictures import PictureTrace, trace_notices, watch
 from vidsim.core.profile import Profile
 from vidsim.media.open import Source, open_video
 from vidsim.support.output import StrPath
@@ -64,9 +64,11 @@ def trace(
     syntax: str | None = None,
     view: Source = None,
     mask: Source = None,
+    layer: int | None = None,
 ) -> list[PictureTrace]:
     """Encode as `encode` does, and return every picture's decisions in display order.
 
+    They are of one `layer`, by default the top one or the second view, with its own bytes and PSNR.
     Notices come as warnings, except those on the tags of the stream, which is not kept.
     """
     video, loaded = open_inputs(open_video, load_profile(profile, settings), source, view, mask)
@@ -74,10 +76,10 @@ def trace(
     run = EncodeRun(video, chosen, preset, syntax)
     run.set_target(qp, bitrate)
     pictures: list[PictureTrace] = []
-    watch(run, pictures.append)
+    watch(run, pictures.append, layer=layer)
     with showing_progress([run], video.name):
-        result = run.run()
-    for notice in result.notices:
+        run.run()
+    for notice in trace_notices(run):
         if notice not in run.label_notices():
             warnings.warn(notice, stacklevel=2)
     return sorted(pictures, key=lambda picture: picture.frame)

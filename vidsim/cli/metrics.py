@@ -35,6 +35,7 @@ def metrics(
     distorted: Annotated[str, Argument(metavar="DISTORTED", help="The same clip after coding.")],
     vmaf: bool = flag("--vmaf", "Measure VMAF too.", default=False),
     stream: Path | None = flag("--stream FILE", "The coded file, for the measured frames' rate."),
+    layer: int | None = flag("--layer N", "Count the stream's layers or views only up to this."),
     per_frame: bool = flag("--per-frame", "List every frame.", default=False),
     as_json: options.Json = False,
     plugins: options.Plugins = None,
@@ -43,8 +44,10 @@ def metrics(
     """Measure a clip's quality against its original. The input flags apply to both."""
     if reference == distorted == "-":
         raise VidsimError("Only one clip can come from standard input. Save the other to a file.")
+    if layer is not None and not stream:
+        raise VidsimError("--layer says what to count of a stream. Give --stream FILE too.")
     clips = [flags.open(reference), flags.open(distorted)]
-    coded = _open_stream(stream, clips[1], distorted, flags) if stream else None
+    coded = _open_stream(stream, clips[1], distorted, flags, layer) if stream else None
     format = clips[0].format
     for text in tag_disagreements(format, clips[1].format):
         clips[1].note(text)
@@ -72,10 +75,13 @@ def metrics(
         )
 
 
-def _open_stream(path: Path, clip: Video, source: str, flags: options.InputFlags) -> "CodedFile":
-    from vidsim.api.stream_rate import CodedFile  # PyAV is slow to import
+def _open_stream(
+    path: Path, clip: Video, source: str, flags: options.InputFlags, layer: int | None
+) -> "CodedFile":
+    from vidsim.api.stream_rate import CodedFile, LayerChoice  # PyAV is slow to import
 
-    coded = CodedFile.open(path, flags.start or 0, flags.frames)
+    size = None if flags.scale else (clip.format.width, clip.format.height)
+    coded = CodedFile.open(path, flags.start or 0, flags.frames, LayerChoice(layer, size))
     if not coded.sizes and (flags.start or (flags.frames and _may_go_on(clip, source, flags))):
         raise VidsimError(
             f"No decoder here knows {path}, so the bits of some of its frames cannot be counted. "

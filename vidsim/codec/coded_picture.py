@@ -54,7 +54,7 @@ def bits_by_class(plan: PicturePlan, size: int) -> dict[str, int]:
     """Of a coded picture of `size` bytes."""
     # Arithmetic codes spend fractions of bits; whatever is not inside a macroblock is header.
     spent = block_bits(plan.picture).astype(int).tolist()
-    for name, bits in (("motion", plan.motion_bits * len(plan.slices)), *plan.object_bits.items()):
+    for name, bits in plan.side_bits.items():
         spent[BIT_CLASSES.index(name)] += bits
     spent[0] = 8 * size - sum(spent[1:])
     return dict(zip(BIT_CLASSES, spent, strict=True))

@@ -11,7 +11,8 @@ def check_companions(video: Video, profile: Profile) -> None:
     if profile.layers.views > 1 and not view:
         raise VidsimError(
             f"{profile.name} codes two views, and {video.name} has one. "
-            "Give the second with --view, or in an experiment as the sequence's `view`."
+            "Give the second with --view (--second-view in `vidsim inspect`), or in an experiment "
+            "as the sequence's `view`."
         )
     for other in filter(None, (view, video.masks if profile.sprite.is_on else None)):
         if (other.format.width, other.format.height) != (own.width, own.height):

@@ -2,9 +2,10 @@
 
 import io
 import os
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import cycle, islice
+from itertools import cycle, islice, pairwise
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -214,6 +215,8 @@ class Decoder:
         if self.stream.tools.slices.are_limited:
             self.sliced = SlicedDecoder(file, self.decoder, conceal)
         self.queue: DisplayQueue[Any] = self.sliced.queue if self.sliced else shown.queue
+        # In the file, of the latest two frames' pictures in every layer.
+        self._starts: deque[int] = deque(maxlen=2 * whole.tools.layers.count)
 
     def frames(self, note: Note = lambda _: None) -> Iterator[Frame]:
         if self.conceal and not self.sliced:
@@ -243,18 +246,28 @@ class Decoder:
                 f"{str(error).rstrip('.')}. The frames before it are good; {cure}."
             ) from None
 
-    def sized_pictures(self) -> Iterator[tuple[DecodedPicture, int]]:
-        """In coding order, each with its bytes: those of the file up to the next picture."""
+    def sized_pictures(self) -> Iterator[tuple[DecodedPicture, list[int]]]:
+        """In coding order, each with its frame's bytes in every layer, decoded or not.
+
+        A picture's bytes are those of the file up to the next picture.
+        """
         last = None
         for decoded in self.pictures():
             if last:
-                yield last, decoded.start - last.start
+                yield last, self._take_sizes()
             last = decoded
         if last:
-            yield last, self.file.tell() - last.start
+            self._starts.append(self.file.tell())
+            yield last, self._take_sizes()
+
+    def _take_sizes(self) -> list[int]:
+        starts = [self._starts.popleft() for _ in range(self.stream.tools.layers.count)]
+        return [end - start for start, end in pairwise([*starts, self._starts[0]])]
 
     def _sliced_pictures(self, sliced: SlicedDecoder) -> Iterator[DecodedPicture]:
-        yield from sliced.pictures()
+        for decoded in sliced.pictures():
+            self._starts.append(decoded.start)
+            yield decoded
         if not sliced.is_damaged:
             self.decoder.check_filter(sliced.checksum, self.name)
 
@@ -264,11 +277,13 @@ class Decoder:
         while record := container.read_record(self.file):
             if self.decoder.in_loop and record[0] == headers.FILTER_CHECKSUM:
                 checksum = record[1:]
-            elif record[0] != headers.STUFFING and (layer := next(layers)) in self.layers:
-                decoded = self.layers[layer].decode(record, start, lower)
-                lower = None if layer == self.stream.layer else decoded.plan.picture
-                if not lower:
-                    yield decoded
+            elif record[0] != headers.STUFFING:
+                self._starts.append(start)
+                if (layer := next(layers)) in self.layers:
+                    decoded = self.layers[layer].decode(record, start, lower)
+                    lower = None if layer == self.stream.layer else decoded.plan.picture
+                    if not lower:
+                        yield decoded
             start = self.file.tell()
         if next(layers) > 0 or self.queue.waiting:
             raise DamagedStreamError("a picture is missing")

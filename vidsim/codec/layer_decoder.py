@@ -51,4 +51,6 @@ class LayerDecoder:
             self.dpb[picture.order] = picture
         shown = self.objects.shown(picture) if self.objects else picture.frame(self.stream.format)
         decoded.output.extend(self.queue.push(picture.order, shown))
+        if self.objects and self.decoder.keeps_predictions:
+            decoded = decoded._replace(object_part=self.objects.object_part(picture))
         return decoded._replace(shown=shown)

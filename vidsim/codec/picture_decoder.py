@@ -1,6 +1,6 @@
 """Decodes the pictures of a `.vsim` video, slice by slice."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +35,7 @@ class DecodedPicture(NamedTuple):
     output: list[Frame]  # the frames that can be shown once it is decoded
     lost: NDArray[np.bool_] | None = None  # by macroblock, if any was concealed
     shown: Frame | None = None  # with the sprite behind it, if there is one
+    object_part: Any = None  # then its ObjectPart, where the decoder keeps predictions
 
 
 class PictureDecoder:

@@ -107,6 +107,11 @@ class EncodeRun:
         """That of the layer that is shown, once the encode has started."""
         return self._passes.layers.shown
 
+    @property
+    def encoders(self) -> list[Encoder]:
+        """By layer."""
+        return self._passes.layers.encoders
+
     def use(self) -> Use:
         """What the finished encode was, as far as the profile's keys depend on it."""
         interlaced = self.video.format.field_order != "progressive"

@@ -130,6 +130,12 @@ class PicturePlan:
     object_bits: dict[str, int] = field(default_factory=dict)  # of that header, by class
 
     @property
+    def side_bits(self) -> dict[str, int]:
+        """By class, those that are neither header nor in a macroblock."""
+        motion = self.motion_bits * len(self.slices) + self.object_bits.get("motion", 0)
+        return self.object_bits | {"motion": motion}
+
+    @property
     def type(self) -> int:
         """In the picture structure. An upper layer's picture may be coded as another."""
         return sum(map(bool, self.picture.coded_lists))

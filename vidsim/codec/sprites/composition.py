@@ -1,5 +1,7 @@
 """From a sprite and an object to the frame that is shown, for the encoder and the decoder alike."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vidsim.core.picture import Picture
@@ -7,7 +9,12 @@ from vidsim.errors import DamagedStreamError, VidsimError, suggest
 from vidsim.media.frame import Frame, VideoFormat, grey_frame, with_format
 from vidsim.still.intra import intra_coder
 from vidsim.syntax.plan import PicturePlan, StreamPlan
-from vidsim.syntax.vsim.objects import CodedSprite, ObjectHeader, read_object_header
+from vidsim.syntax.vsim.objects import (
+    CodedSprite,
+    ObjectHeader,
+    read_object_header,
+    write_object_header,
+)
 from vidsim.tools.entropy.source import BitReader
 from vidsim.tools.padding import chroma_shape
 from vidsim.tools.warping import Warp, Warping
@@ -46,6 +53,21 @@ def shape_frame(shape: np.ndarray, format: VideoFormat) -> Frame:
     return frame
 
 
+class ObjectPart(NamedTuple):
+    """What a frame has besides its object's texture."""
+
+    header: ObjectHeader
+    background: Frame
+    stream: StreamPlan
+
+    def describe(self, plan: PicturePlan, past: "ObjectPart | None") -> None:
+        plan.picture.set_shape(self.header.shape)
+        write_object_header(plan, self.stream, self.header, past.header if past else None)
+
+    def composed(self, picture: Picture) -> Frame:
+        return composed(picture, self.background, self.stream.format)
+
+
 class ObjectDecoder:
     """`part` is one of PARTS, or None for the whole. The foreground needs no sprite decoded."""
 
@@ -66,10 +88,15 @@ class ObjectDecoder:
             self.background = Background(header.sprite, self.stream)
         picture.set_shape(header.shape)
 
+    def object_part(self, picture: Picture) -> ObjectPart:
+        """Of the latest picture."""
+        header, sprite = self.headers[picture.order], self.background
+        background = sprite.seen_by(header.warp) if sprite else grey_frame(self.stream.format)
+        return ObjectPart(header, background, self.stream)
+
     def shown(self, picture: Picture) -> Frame:
         """Of the latest picture."""
-        format, warp = self.stream.format, self.headers[picture.order].warp
         if self.part == SHAPE:
-            return shape_frame(picture.shape, format)
-        background = self.background.seen_by(warp) if self.background else grey_frame(format)
-        return background if self.part == BACKGROUND else composed(picture, background, format)
+            return shape_frame(picture.shape, self.stream.format)
+        whole = self.object_part(picture)
+        return whole.background if self.part == BACKGROUND else whole.composed(picture)

@@ -1,39 +1,22 @@
 """Splits a clip into sprites, which it codes, and an object, which the encoder codes as a video."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from vidsim.codec.lookahead.frame import LookaheadFrame
 from vidsim.codec.lookahead.mbtree import LEAF, STRENGTH
-from vidsim.codec.sprites.composition import Background, composed
+from vidsim.codec.sprites.composition import Background, ObjectPart
 from vidsim.codec.sprites.masks import CELL, STRONG, cell_errors, difference_mask, given_masks
 from vidsim.codec.sprites.mosaic import mosaic
 from vidsim.codec.sprites.registration import Mask, Registered, extent, runs
-from vidsim.core.picture import Picture
 from vidsim.media.frame import Frame, VideoFormat, copy_of
 from vidsim.still.intra import intra_coder
-from vidsim.syntax.plan import PicturePlan, StreamPlan
-from vidsim.syntax.vsim.objects import CodedSprite, ObjectHeader, write_object_header
+from vidsim.syntax.plan import StreamPlan
+from vidsim.syntax.vsim.objects import CodedSprite, ObjectHeader
 from vidsim.tools.padding import pad_object
 
 MISFIT_SHARE = 0.1  # of the background: where the sprite misses more, the user is told
-
-
-class ObjectPart(NamedTuple):
-    """What a frame has besides its object's texture."""
-
-    header: ObjectHeader
-    background: Frame
-    stream: StreamPlan
-
-    def describe(self, plan: PicturePlan, past: "ObjectPart | None") -> None:
-        plan.picture.set_shape(self.header.shape)
-        write_object_header(plan, self.stream, self.header, past.header if past else None)
-
-    def composed(self, picture: Picture) -> Frame:
-        return composed(picture, self.background, self.stream.format)
 
 
 class Separation:

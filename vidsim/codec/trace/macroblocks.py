@@ -1,6 +1,6 @@
 """The trace of a picture's macroblocks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from vidsim.codec.trace.common import (
     named_bits,
     reference_frames,
 )
+from vidsim.codec.trace.derived import DerivedReference
 from vidsim.core.macroblock import KIND_NAMES, SHAPE_NAMES, SIZE_NAMES, plain_levels
 from vidsim.core.picture import Picture
 from vidsim.tools.scan import block_scan, zigzag
@@ -27,7 +28,7 @@ FLAGS = ("filtered", "field_motion", "field_transform", "ac_prediction")
 # A cell is one of a macroblock's 4x4 luma blocks, indexed by row and column.
 MACROBLOCK = np.dtype(
     [
-        ("type", "U10"),
+        ("type", "U11"),
         ("qp", "u1"),
         ("slice", "i4"),  # counted from 0 in each picture
         ("bits", "f4", 4),  # [class]
@@ -42,6 +43,7 @@ MACROBLOCK = np.dtype(
         ("levels", "i2", (6, 8, 8)),  # [block]
         ("luma_dc", "i2", (4, 4)),
         ("chroma_dc", "i2", (2, 2, 2)),
+        ("derived", "i1", (2, 4, 4)),  # [list][cell]: an index in the picture's `derived`, or -1
     ]
 )
 
@@ -51,14 +53,19 @@ _WHOLE_MODES = np.array([0, 1, 2, INTRA_MODES.index("plane")])
 
 
 def trace_macroblocks(
-    picture: Picture, references: ReferenceLists, alternate_scan: bool
+    picture: Picture,
+    references: ReferenceLists,
+    derived: Sequence[DerivedReference],
+    alternate_scan: bool,
 ) -> NDArray[np.void]:
     records = picture.records.ravel()
     out = np.zeros(len(records), MACROBLOCK)
     out["type"] = np.array(KIND_NAMES)[records["kind"]]
+    if picture.transparent is not None:
+        out["type"][picture.transparent.ravel()] = "transparent"
     for name in ("qp", "bits", *FLAGS):
         out[name] = records[name]
-    _fill_motion(out, records, references)
+    _fill_motion(out, records, references, derived)
     _fill_intra(out, records)
     _fill_levels(out, records, alternate_scan)
     return out.reshape(picture.records.shape)
@@ -68,10 +75,15 @@ def dimensions(name: str) -> tuple[int, ...]:
     return (8, 8) if name == "direct" else tuple(map(int, name.split("x")))
 
 
-def _fill_motion(out: np.ndarray, records: np.ndarray, lists: ReferenceLists) -> None:
-    moving = records["kind"] < KIND_NAMES.index("intra")
+def _fill_motion(
+    out: np.ndarray, records: np.ndarray, lists: ReferenceLists, derived: Sequence[DerivedReference]
+) -> None:
+    moving = np.isin(out["type"], ("skip", "direct", "inter"))
     indices = np.where(moving[:, None, None], records["ref_idx"], -1)
     out["reference"] = reference_frames(indices, lists)[:, :, _QUADRANT]
+    out["derived"] = -1
+    for number, one in enumerate(derived):
+        out["derived"][:, one.list][indices[:, one.list, _QUADRANT] == one.index] = number
     out["vector"] = records["vector"].reshape(-1, 2, 4, 4, 2) / 4
     out["vector"][out["reference"] < 0] = 0
     out["reference_field"] = records["field_select"] * out["field_motion"][:, None, None]
@@ -80,7 +92,7 @@ def _fill_motion(out: np.ndarray, records: np.ndarray, lists: ReferenceLists) ->
     out["block_size"] = np.array([dimensions(name) for name in SIZE_NAMES])[sizes[:, _QUADRANT]]
     # Direct mode works by quadrants; where all four agree, the macroblock moves as one.
     whole = np.isin(out["type"], ("skip", "direct")) & ~out["field_motion"]
-    for motion in (out["vector"], out["reference"][..., None]):
+    for motion in (out["vector"], out["reference"][..., None], out["derived"][..., None]):
         whole &= (motion == motion[:, :, :1, :1]).all(axis=(1, 2, 3, 4))
     out["block_size"][whole | ~moving] = 16
 
@@ -98,7 +110,7 @@ def _fill_intra(out: np.ndarray, records: np.ndarray) -> None:
 
 def _fill_levels(out: np.ndarray, records: np.ndarray, alternate_scan: bool) -> None:
     levels, shapes = plain_levels(records), records["shape"][:, :6]
-    levels[np.isin(out["type"], ("skip", "pcm"))] = 0
+    levels[np.isin(out["type"], ("skip", "pcm", "transparent"))] = 0
     out["transform"] = np.array(SHAPE_NAMES)[shapes]
     for shape, name in enumerate(SHAPE_NAMES):
         width, height = dimensions(name)
@@ -108,7 +120,9 @@ def _fill_levels(out: np.ndarray, records: np.ndarray, alternate_scan: bool) -> 
     out["chroma_dc"] = levels[:, 6].reshape(-1, 4, 16)[:, 1:3, :4].reshape(-1, 2, 2, 2)
 
 
-def macroblock_lines(frame: int, rows: NDArray[np.void]) -> Iterator[Line]:
+def macroblock_lines(
+    frame: int, rows: NDArray[np.void], derived: Sequence[DerivedReference]
+) -> Iterator[Line]:
     """In raster order."""
     for row, macroblocks in enumerate(rows):
         # Lists are many times quicker to pick apart than NumPy's scalars.
@@ -124,7 +138,7 @@ def macroblock_lines(frame: int, rows: NDArray[np.void]) -> Iterator[Line]:
                 "qp": mb["qp"],
                 "slice": mb["slice"],
                 "bits": named_bits(mb["bits"]),
-                "blocks": list(_blocks(mb)),
+                "blocks": list(_blocks(mb, derived)),
                 "flags": [flag for flag in FLAGS if mb[flag]],
                 "levels": levels,
             }
@@ -142,7 +156,7 @@ _LISTED = [
 _CELLS = sorted(np.ndindex(4, 4), key=lambda cell: _QUADRANT[cell])
 
 
-def _blocks(mb: Line) -> Iterator[Line]:
+def _blocks(mb: Line, derived: Sequence[DerivedReference]) -> Iterator[Line]:
     for row, column in _CELLS:
         width, height = mb["block_size"][row][column]
         if 4 * column % width or 4 * row % height:
@@ -153,6 +167,9 @@ def _blocks(mb: Line) -> Iterator[Line]:
         if (mode := mb["intra_mode"][row][column]) >= 0:
             block["mode"] = INTRA_MODES[mode]
         block["motion"] = _motion(mb, row, column)
+        for motion in block["motion"] if derived else ():
+            if (number := mb["derived"][motion["list"]][row][column]) >= 0:
+                motion["derived"] = derived[number].kind
         yield block
 
 

@@ -36,7 +36,7 @@ def units_of(picture: Traced) -> list[Line]:
     if picture.trees:
         lines = unit_lines(picture.frame, picture.trees)
     else:
-        lines = list(macroblock_lines(picture.frame, picture.macroblocks))
+        lines = list(macroblock_lines(picture.frame, picture.macroblocks, picture.derived))
         for line in lines:
             line |= {"x": 16 * line.pop("column"), "y": 16 * line.pop("row"), "size": 16}
     for line in lines:
