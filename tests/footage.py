@@ -69,6 +69,29 @@ def clip(kind="moving", size=(64, 48), frames=9, seed=0, **format):
     return Video.from_frames(made, VideoFormat(width, height, **format), kind)
 
 
+def camera_pose(size, zoom=0.0, degrees=0.0, pan=(0.0, 0.0)):
+    """From (x, y, 1) in a frame to the same in the frame before. It turns about the centre."""
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    linear, centre = np.array([[cos, -sin], [sin, cos]]) / (1 + zoom), (np.array(size) - 1) / 2
+    return np.vstack([np.column_stack([linear, centre - linear @ centre + pan]), [0, 0, 1]])
+
+
+def filmed(still, size, frames, pose):
+    """The middle of a frame, mirrored at its edges, as a camera sees it that repeats `pose`."""
+    splines = [ndimage.spline_filter(plane.astype(float)) for plane in still]
+    format, made = VideoFormat(*size, Fraction(30)), []
+    corner = (np.array(still.y.shape[::-1]) - size)[:, None] / 2
+    for t in range(frames):
+        planes, affine = [], np.linalg.matrix_power(pose, t)
+        for spline, shape, step in zip(splines, format.shapes, (1, 2, 2), strict=True):
+            points = step * np.indices(shape)[::-1].reshape(2, -1) + (step - 1) / 2
+            points = (affine[:2, :2] @ points + affine[:2, 2:] + corner - (step - 1) / 2) / step
+            samples = ndimage.map_coordinates(spline, points[::-1], mode="mirror", prefilter=False)
+            planes.append(np.rint(samples).clip(0, 255).astype(np.uint8).reshape(shape))
+        made.append(Frame(*planes))
+    return Video.from_frames(made, format, "filmed")
+
+
 def interlaced(size=(64, 64), frames=6, field_order="top-first"):
     """Frames woven from fields at twice the rate."""
     fields = list(clip("fast" if size[0] > 100 else "moving", size, 2 * frames))

@@ -51,7 +51,7 @@ CHOICES = {
     **dict.fromkeys(
         [
             *(f"motion.{key}" for key in ("unrestricted", "skip", "direct", "bidirectional")),
-            *(f"motion.{key}" for key in ("field", "rounding_control")),
+            *(f"motion.{key}" for key in ("field", "rounding_control", "global")),
             *(f"motion.{kind}_weights" for kind in ("implicit", "explicit")),
             *("motion.b_offsets", "lookahead.temporal_filter", "intra.constrained"),
             *(f"quantiser.{key}" for key in ("nonlinear", "finer_chroma", "trellis")),

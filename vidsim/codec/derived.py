@@ -38,8 +38,8 @@ def inter_layer_reference(lower: Picture, stream: StreamPlan) -> Picture:
 
 def _warped(source: Picture, plan: PicturePlan, stream: StreamPlan, warping: Warping) -> Picture:
     warp, shapes = plan.warps[source.order], [plane.shape for plane in source.planes]
-    planes = warping.warped(source.visible(stream.format), warp, shapes, plan.picture.rounding)
-    picture = _derived(planes, stream)
+    planes = source.planes if warping.reads_padding else source.visible(stream.format)
+    picture = _derived(warping.warped(planes, warp, shapes, plan.picture.rounding), stream)
     picture.mark_derived(WARPED, source.order, warping.is_aligned)
     return picture
 

@@ -55,6 +55,8 @@ def _if_intra(mb: pointer[Macroblock]) -> pointer[Macroblock]:
 
 
 class MacroblockSyntax(Native):
+    splits_derived = True  # a partition may predict from a derived reference
+
     def __init__(self, stream: StreamPlan, writer: BitWriter) -> None:
         tools = stream.tools
         self.writer, self.sink, self.counter.counting = writer, address(writer.sink), True

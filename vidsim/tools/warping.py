@@ -21,6 +21,7 @@ class Warping:
     lists = 2  # that may have a warped reference
     is_aligned = False  # the warped reference takes no vectors
     index = 0  # its place in the list. A skipped macroblock predicts from the first.
+    reads_padding = False  # the reference ends with its macroblocks, and not with the visible area
 
     def __init__(self, format: VideoFormat) -> None:
         self.width, self.height = format.width, format.height

@@ -12,7 +12,7 @@ cdef class MotionEstimator(Native):
     cdef MacroblockSyntax syntax
     cdef ListSearch lists
     cdef PairSearch pairs
-    cdef bint bidirectional
+    cdef bint bidirectional, splits_derived
     cdef int promising[2]  # a bit for each reference that smaller partitions search too
     cdef Match matches[2]  # of the last partition, by list
     cdef int costs[4]  # of the last partition, by direction

@@ -30,6 +30,7 @@ class MotionEstimator(Native):
     def __init__(self, tools: Tools, rdo: Rdo) -> None:
         self.rdo, self.syntax, self.lists = rdo, rdo.syntax, ListSearch(tools, rdo)
         self.pairs, self.bidirectional = PairSearch(self.lists), tools.motion.bidirectional
+        self.splits_derived = rdo.syntax.splits_derived
 
     def search_part(self, mb: pointer[Macroblock], part: Part, references: pointer[cint]) -> cint:
         """Fill `matches` and `costs`; return the best direction."""
@@ -64,6 +65,8 @@ class MotionEstimator(Native):
             count = min(self.syntax.frame.reference_count[ref_list], effort.references)
             if self.rdo.is_cheap:  # the nearest, and what is derived
                 count = min(count, 2 if self.syntax.frame.has_derived else 1)
+            if not self.splits_derived and self.syntax.has_skip:  # which has tried the derived one
+                count = min(count, 1)
             self.promising[ref_list] = (1 << count) - 1
         direction = self.search_part(mb, part_of(0, 0, SIZE_16X16), self.promising)
         for ref_list in range(2):
@@ -74,6 +77,8 @@ class MotionEstimator(Native):
                     > least // 100 * effort.reference_slack
                 ):
                     self.promising[ref_list] &= ~(1 << index)
+        if not self.splits_derived:
+            self.promising[0] = 1
         return direction
 
     def search_halves(self, mb: pointer[Macroblock], quadrants: pointer[Macroblock]) -> cint:

@@ -6,12 +6,16 @@ from vidsim.core.picture import PictureType
 from vidsim.core.scales import Scale
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.h263.headers import EXTENDED_PAR, SQUARE_PAR, extended_par
+from vidsim.syntax.mpeg4.tables import DMV_LENGTHS
+from vidsim.syntax.mpeg4.warping import trajectory
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.video_signal import write_video_signal_type
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.scan import ZIGZAG
 
 LEVEL_OFFSET = 4  # of profile_and_level_indication, from the start of its header
+S_VOP = 3  # the vop_coding_type of a P picture with a warp
+GMC = 2  # a value of sprite_enable
 
 
 def next_start_code(bits: BitWriter) -> None:
@@ -44,7 +48,7 @@ class Headers:
     def _write_video_object_layer(self, bits: BitWriter) -> None:
         tools, par = self.stream.tools, extended_par(self.format.aspect)
         fixed_vop_rate = self.increment < self.resolution
-        mpeg_quant = tools.quantiser.kind == "mpeg2"
+        mpeg_quant, has_gmc = tools.quantiser.kind == "mpeg2", tools.setting("motion.global")
         bits.put(0x120, 32)  # video_object_layer_start_code
         bits.put(0)  # random_accessible_vol
         bits.put(17, 8)  # video_object_type_indication: Advanced Simple
@@ -73,7 +77,11 @@ class Headers:
         bits.put(1)  # marker_bit
         bits.put(0)  # interlaced
         bits.put(1)  # obmc_disable
-        bits.put(0, 2)  # sprite_enable
+        bits.put(GMC if has_gmc else 0, 2)  # sprite_enable
+        if has_gmc:
+            bits.put(3, 6)  # no_of_sprite_warping_points
+            bits.put(3, 2)  # sprite_warping_accuracy: a sixteenth of a pixel
+            bits.put(0)  # sprite_brightness_change
         bits.put(0)  # not_8_bit
         bits.put(mpeg_quant)  # quant_type
         if mpeg_quant:
@@ -98,7 +106,7 @@ class Headers:
         picture = plan.picture
         seconds, ticks = divmod(picture.order * self.increment, self.resolution)
         bits.put(0x1B6, 32)  # vop_start_code
-        bits.put(picture.type, 2)  # vop_coding_type
+        bits.put(S_VOP if plan.warps else picture.type, 2)  # vop_coding_type
         for _ in range(seconds - anchor * self.increment // self.resolution):
             bits.put(1)  # modulo_time_base
         bits.put(0)  # modulo_time_base: its end
@@ -109,6 +117,9 @@ class Headers:
         if picture.type == PictureType.P:
             bits.put(picture.rounding)  # vop_rounding_type
         bits.put(0, 3)  # intra_dc_vlc_thr: intra DC always has its own code
+        for warp in plan.warps.values():  # sprite_trajectory
+            for difference in trajectory(warp):
+                _write_warping_mv_code(bits, difference)
         bits.put(plan.qp, 5)  # vop_quant
         if picture.type != PictureType.I:
             bits.put(f_codes[0], 3)  # vop_fcode_forward
@@ -128,6 +139,14 @@ def resync_zeros(picture_type: int, f_codes: Sequence[int]) -> int:
     if picture_type == PictureType.B:
         return 15 + max(*f_codes, 2)
     return 15 + (f_codes[0] if picture_type == PictureType.P else 1)
+
+
+def _write_warping_mv_code(bits: BitWriter, difference: int) -> None:
+    length = abs(difference).bit_length()
+    bits.put(int(DMV_LENGTHS[length], 2), len(DMV_LENGTHS[length]))  # dmv_length
+    if length:
+        bits.put((difference - (difference < 0)) % (1 << length), length)  # dmv_code
+    bits.put(1)  # marker_bit
 
 
 def _write_quant_mat(bits: BitWriter, matrix: Sequence[int]) -> None:

@@ -14,9 +14,14 @@ cdef class Mpeg4Macroblocks(H263Family):
     cdef Vector pmv[2]  # of a B picture, by list
     cdef int ac_predicted, max_ac_predicted  # macroblocks of the picture with ac_pred_flag
     cdef bint has_b
+    # By macroblock of an S picture, and the arrays that hold them; see warping.py.
+    cdef Vector *mean_vectors
+    cdef uint8_t *may_warp
+    cdef object warping, warp_tables
 
     cdef void enter(self, int index) noexcept nogil
     cdef Macroblock *colocated(self) noexcept nogil
+    cdef bint is_forced_skip(self) noexcept nogil
     cdef int forced_kind(self) noexcept nogil
     cdef bint infer_skip(self, Macroblock *mb) noexcept nogil
     cdef bint infer_direct(self, Macroblock *mb) noexcept nogil
@@ -33,4 +38,5 @@ cdef class Mpeg4Macroblocks(H263Family):
     cdef void write_b(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef void advance(self, Macroblock *mb) noexcept nogil
 
+cdef bint _mcsel(Macroblock *mb) noexcept nogil
 cdef int _direct_component(int colocated, int mvd, int trb, int trd, int ref_list) noexcept nogil

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from cython import address, bint, cast, declare, double, int as cint, pointer, void
-from cython.cimports.libc.stdint import int16_t, uint32_t, uint64_t
+from cython.cimports.libc.stdint import int16_t, uint8_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
@@ -30,7 +31,7 @@ from cython.cimports.vidsim.core.macroblock import (
     set_motion,
     vector_of,
 )
-from cython.cimports.vidsim.core.native import clip, median
+from cython.cimports.vidsim.core.native import address_of, clip, median
 from cython.cimports.vidsim.core.picture import B_PICTURE, P_PICTURE
 from cython.cimports.vidsim.syntax.classic import put_dc_difference
 from cython.cimports.vidsim.syntax.coefficients import subtract_prediction
@@ -42,10 +43,17 @@ from vidsim.syntax.codes import pack_rows
 from vidsim.syntax.h263.tables import LEVELS
 from vidsim.syntax.mpeg4 import tables
 from vidsim.syntax.mpeg4.levels import max_ac_predicted
+from vidsim.syntax.mpeg4.warping import Mpeg4Warping
 from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.tools.warping import Warp
 
 DC_SIZES = declare(uint32_t[26])
 DC_SIZES[:] = pack_rows([tables.DC_SIZES_LUMA, tables.DC_SIZES_CHROMA], 13)
+
+
+def _mcsel(mb: pointer[Macroblock]) -> bint:
+    """Whether it predicts from the warped reference, which is the second in an S picture's list."""
+    return mb.ref_idx[0][0] == 1
 
 
 def _direct_component(colocated: cint, mvd: cint, trb: cint, trd: cint, ref_list: cint) -> cint:
@@ -82,13 +90,15 @@ class Mpeg4LevelCode(RunLevelCode):
 
 
 class Mpeg4Macroblocks(H263Family):
+    splits_derived = False
+
     def __init__(self, stream: StreamPlan, writer: BitWriter) -> None:
         super().__init__(stream, writer)
         self.inter_code = Mpeg4LevelCode(LEVELS)
         self.intra_code = Mpeg4LevelCode(tables.INTRA_LEVELS)
         self.unit = 1 if stream.tools.motion.interpolation == "mpeg4" else 2
         self.max_level, self.max_ac_predicted = 2047, max_ac_predicted(stream)
-        self.has_b = stream.reorder > 0
+        self.has_b, self.warping = stream.reorder > 0, Mpeg4Warping(stream.format)
 
     def begin(self, plan: PicturePlan) -> None:
         """A B picture has no intra macroblocks, and four vectors only in direct mode."""
@@ -96,6 +106,18 @@ class Mpeg4Macroblocks(H263Family):
         self.has_intra = self.frame.type != B_PICTURE
         self.partitions = self.all_partitions if self.has_intra else 1 << SIZE_16X16
         self.corrects_direct = self.has_direct and not self.has_intra
+        for warp in plan.warps.values():
+            self._begin_warp(warp, plan.picture.records.shape)
+
+    def _begin_warp(self, warp: Warp, shape: tuple[int, int]) -> None:
+        """The mean vectors are clipped to the range of vop_fcode_forward (7.8.7.3)."""
+        limit = 16 << self.f_code[0]
+        vectors = self.unit * self.warping.mean_vectors(warp, shape, self.unit).clip(
+            -limit, limit - 1
+        )
+        self.warp_tables = np.ascontiguousarray(vectors, np.int16), self.warping.usable(warp, shape)
+        self.mean_vectors = cast(pointer[Vector], address_of(self.warp_tables[0], 0))
+        self.may_warp = cast(pointer[uint8_t], address_of(self.warp_tables[1], 0))
 
     def begin_slice(self, units: range) -> None:
         super().begin_slice(units)
@@ -110,13 +132,20 @@ class Mpeg4Macroblocks(H263Family):
     def colocated(self) -> pointer[Macroblock]:
         return self.frame.references[1][0].records + self.neighbours.mb_addr
 
+    def is_forced_skip(self) -> bint:
+        """A B picture sends nothing where the later reference skipped, unless that is warped."""
+        if self.frame.type != B_PICTURE:
+            return False
+        return self.colocated().kind == SKIP and not _mcsel(self.colocated())
+
     def forced_kind(self) -> cint:
-        if self.frame.type == B_PICTURE and self.colocated().kind == SKIP:
-            return SKIP
-        return H263Family.forced_kind(self)
+        return SKIP if self.is_forced_skip() else H263Family.forced_kind(self)
 
     def infer_skip(self, mb: pointer[Macroblock]) -> bint:
-        if self.frame.type == P_PICTURE or self.colocated().kind == SKIP:
+        if self.frame.has_derived:
+            set_motion(mb, part_of(0, 0, SIZE_16X16), 0, 1, vector_of(0, 0))
+            return True
+        if self.frame.type == P_PICTURE or self.is_forced_skip():
             return H263Family.infer_skip(self, mb)
         return self.has_direct and self.infer_direct(mb)
 
@@ -165,6 +194,8 @@ class Mpeg4Macroblocks(H263Family):
     def allows(self, mb: pointer[Macroblock]) -> bint:
         if mb.ac_prediction:
             return self.ac_predicted < self.max_ac_predicted and self.predicted_levels_fit(mb, 2047)
+        if _mcsel(mb):
+            return self.may_warp[self.neighbours.mb_addr]
         # With four vectors here, FFmpeg clears one to the left, which direct mode needs later.
         is_first: bint = self.neighbours.mb_x and self.neighbours.mb_addr == self.slice_first
         if is_first and self.has_b and mb.kind == INTER and mb.partition == SIZE_8X8:
@@ -181,7 +212,7 @@ class Mpeg4Macroblocks(H263Family):
 
     def write(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         if self.frame.type == B_PICTURE:
-            if self.colocated().kind != SKIP:
+            if not self.is_forced_skip():
                 self.write_b(mb, sink)
             return
         if self.frame.type == P_PICTURE:
@@ -192,7 +223,8 @@ class Mpeg4Macroblocks(H263Family):
             self.write_intra(mb, sink)
         else:
             self.put_modes(sink, mb, cbp_of(mb))
-            self.put_mvds(sink, mb)
+            if not _mcsel(mb):
+                self.put_mvds(sink, mb)
             charge(sink, mb.bits + MOTION_BITS)
             self.put_inter_blocks(sink, mb)
             charge(sink, mb.bits + RESIDUAL_BITS)
@@ -201,6 +233,8 @@ class Mpeg4Macroblocks(H263Family):
         self.put_mb_type(sink, mb, cbp)
         if mb.kind == INTRA:
             put_bits(sink, mb.ac_prediction, 1)  # ac_pred_flag
+        elif self.frame.has_derived and mb.partition == SIZE_16X16:
+            put_bits(sink, _mcsel(mb), 1)  # mcsel
         self.put_cbpy(sink, cbp, mb.kind != INTRA)
         if mb.qp != self.qp:
             self.put_qp_delta(sink, mb.qp)
@@ -242,6 +276,9 @@ class Mpeg4Macroblocks(H263Family):
         charge(sink, mb.bits + RESIDUAL_BITS)
 
     def advance(self, mb: pointer[Macroblock]) -> void:
+        if _mcsel(mb):  # now that it is reconstructed: the vector for neighbours and direct mode
+            vector = self.mean_vectors[self.neighbours.mb_addr]
+            set_motion(mb, part_of(0, 0, SIZE_16X16), 0, 1, vector)
         for ref_list in range(2):
             if mb.kind == INTER and mb.ref_idx[ref_list][0] >= 0:
                 self.pmv[ref_list] = mb.vector[ref_list][0]

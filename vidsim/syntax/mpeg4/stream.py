@@ -14,6 +14,7 @@ from vidsim.syntax.levels import LevelMeter
 from vidsim.syntax.mpeg4.headers import LEVEL_OFFSET, Headers, next_start_code, resync_zeros
 from vidsim.syntax.mpeg4.levels import DEFAULT_OCCUPANCY, HIGHEST, LEVELS
 from vidsim.syntax.mpeg4.macroblocks import Mpeg4Macroblocks
+from vidsim.syntax.mpeg4.warping import MAX_SIDE, Mpeg4Warping
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.ratios import nearest_ratio
 from vidsim.syntax.stream import Carries
@@ -32,6 +33,7 @@ class Mpeg4State(ClassicState):
 
 class Mpeg4Syntax(ClassicSyntax):
     title = "MPEG-4"
+    warping_class = Mpeg4Warping
     carries: ClassVar[Carries] = {
         **CLASSIC_TOOLS,
         "gop.b_frames": range(16),
@@ -41,6 +43,7 @@ class Mpeg4Syntax(ClassicSyntax):
         "motion.unrestricted": ANY,
         "motion.direct": ANY,
         "motion.rounding_control": ANY,
+        "motion.global": ANY,
         "quantiser.kind": ["h263", "mpeg2"],
         "quantiser.intra": ["scaled-dc"],
         "intra.ac_prediction": ANY,
@@ -69,6 +72,11 @@ class Mpeg4Syntax(ClassicSyntax):
     def format_refusal(cls, tools: Tools, format: VideoFormat) -> str | None:
         if max(format.width, format.height) > 8191:
             return "MPEG-4 cannot carry more than 8191 pixels a side (try --scale 1920x1080)"
+        if tools.setting("motion.global") and max(format.width, format.height) > MAX_SIDE:
+            return (
+                f"FFmpeg cannot decode MPEG-4 with motion.global above {MAX_SIDE} pixels a side "
+                "(try --scale 1920x1080)"
+            )
         return cls.rate_refusal(format.fps, _labels(format.fps))
 
     def signalled(self) -> VideoFormat:

@@ -12,6 +12,9 @@ DC_SIZES_CHROMA = [
     "0000 0000 01", "0000 0000 001", "0000 0000 0001",
 ]  # fmt: skip
 
+# dmv_length, of a warping point's difference.
+DMV_LENGTHS = ["00", "010", "011", "100", "101", *("1" * ones + "0" for ones in range(2, 12))]
+
 # Table B-16, by (last, run, level). A sign bit follows.
 INTRA_LEVELS = {
     (0, 0, 1): "10", (0, 0, 2): "110", (0, 0, 3): "1111", (0, 0, 4): "0110 1", (0, 0, 5): "0110 0",
