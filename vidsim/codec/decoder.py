@@ -281,7 +281,7 @@ class Decoder:
                 self._starts.append(start)
                 if (layer := next(layers)) in self.layers:
                     decoded = self.layers[layer].decode(record, start, lower)
-                    lower = None if layer == self.stream.layer else decoded.plan.picture
+                    lower = None if layer == self.stream.layer else decoded
                     if not lower:
                         yield decoded
             start = self.file.tell()

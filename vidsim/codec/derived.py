@@ -8,46 +8,30 @@ from collections.abc import Sequence
 import numpy as np
 
 from vidsim.core.keys import MAX_REFERENCES
-from vidsim.core.picture import Picture
-from vidsim.media.frame import Frame
+from vidsim.core.picture import Picture, PictureType
 from vidsim.syntax.plan import PicturePlan, StreamPlan
-from vidsim.tools.resampling import doubled
 from vidsim.tools.warping import Warping
 
 # Picture.derivation
 LOWER, UPSAMPLED, VIEW, WARPED, MESH = "lower layer", "upsampled", "other view", "warped", "mesh"
+INHERITED = "inherited motion"
 
 
-def _derived(planes: Sequence[np.ndarray], stream: StreamPlan) -> Picture:
+def derived_picture(
+    planes: Sequence[np.ndarray], stream: StreamPlan, derivation: str, order: int, is_aligned: bool
+) -> Picture:
+    """`order` is that of the picture that it is made from."""
     picture = Picture(stream.columns, stream.rows, stream.depth)
     picture.load(planes)
-    return picture
-
-
-def inter_layer_reference(lower: Picture, stream: StreamPlan) -> Picture:
-    """From the same frame in the layer below that of `stream`."""
-    layers, planes = stream.tools.layers, lower.planes
-    derivation = VIEW if layers.views > 1 else UPSAMPLED if stream.layer < layers.spatial else LOWER
-    if derivation == UPSAMPLED:
-        visible = lower.visible(stream.for_layer(stream.layer - 1).format)
-        planes = Frame(*map(doubled, visible, stream.format.shapes))
-    picture = _derived(planes, stream)
-    picture.mark_derived(derivation, lower.order, is_aligned=derivation != VIEW)
+    picture.mark_derived(derivation, order, is_aligned)
     return picture
 
 
 def _warped(source: Picture, plan: PicturePlan, stream: StreamPlan, warping: Warping) -> Picture:
     warp, shapes = plan.warps[source.order], [plane.shape for plane in source.planes]
     planes = source.planes if warping.reads_padding else source.visible(stream.format)
-    picture = _derived(warping.warped(planes, warp, shapes, plan.picture.rounding), stream)
-    picture.mark_derived(WARPED, source.order, warping.is_aligned)
-    return picture
-
-
-def _rendered(source: Picture, plan: PicturePlan, stream: StreamPlan) -> Picture:
-    picture = _derived(plan.mesh.render(source.planes), stream)
-    picture.mark_derived(MESH, source.order, is_aligned=True)
-    return picture
+    warped = warping.warped(planes, warp, shapes, plan.picture.rounding)
+    return derived_picture(warped, stream, WARPED, source.order, warping.is_aligned)
 
 
 def derive_references(plan: PicturePlan, stream: StreamPlan, warping: Warping) -> None:
@@ -58,13 +42,17 @@ def derive_references(plan: PicturePlan, stream: StreamPlan, warping: Warping) -
     lists = [list(pictures) for pictures in picture.coded_lists]
     nearest = {pictures[0].order: pictures[0] for pictures in lists if pictures}
     warped = {order: _warped(nearest[order], plan, stream, warping) for order in plan.warps}
-    for pictures in lists[: picture.type]:
+    for pictures in lists:
         if pictures and pictures[0].order in warped:
             pictures.insert(warping.index, warped[pictures[0].order])
-        if plan.lower:
-            pictures.insert(1, plan.lower)
+    if plan.lower:  # a list with few references is cheaper, so each gets one
+        inherited = plan.lower.inherited(picture)
+        lists[0].insert(1, inherited or plan.lower.picture)
+        if picture.type == PictureType.B:
+            lists[1].insert(1, plan.lower.picture)
     if plan.mesh:
-        lists[0][0] = _rendered(lists[0][0], plan, stream)
+        source = lists[0][0]
+        lists[0][0] = derived_picture(plan.mesh.render(source.planes), stream, MESH, source.order, True)
     picture.set_lists(*(pictures[:MAX_REFERENCES] for pictures in lists))
     picture.shift(plan.offsets)
     weights = {picture.coded_lists[0][index].order: each for index, each in plan.weights.items()}

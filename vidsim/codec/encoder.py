@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from vidsim.codec.coded_picture import CodedPicture
 from vidsim.codec.decision.drift import DriftMaps
-from vidsim.codec.derived import inter_layer_reference
 from vidsim.codec.dpb import Dpb, Reference
+from vidsim.codec.inter_layer import InterLayerPrediction
 from vidsim.codec.lookahead.frame import LookaheadFrame
 from vidsim.codec.lookahead.gop import PictureJob, Planner
 from vidsim.codec.lookahead.temporal_mix import temporal_mix
@@ -87,6 +87,7 @@ class Encoder:
         self.plugins = EncoderPlugins(self.profile, self.stream, setup.frames)
         self.planner, self.lookahead = Planner(self.profile), Lookahead(self.profile)
         self.stills = still_pictures(self.profile, self.stream.format)
+        self.inter_layer = InterLayerPrediction(self.stream) if self.stream.has_lower else None
         self.resilience = Resilience(self.profile, self.stream.columns, self.stream.rows)
         # Code in Python gains nothing from threads, and a plug-in may count on the order of calls.
         in_python = self.stills or self.profile.motion.search not in SEARCHES.built_in
@@ -183,8 +184,8 @@ class Encoder:
     ) -> _Started:
         job = ahead[0]
         plan = self._plan(job)
-        if lower and self.stream.has_lower:
-            plan.lower = inter_layer_reference(lower.plan.picture, self.stream)
+        if lower and self.inter_layer:
+            self.inter_layer.attach(plan, lower)
         if part := job.source.object_part:
             part.describe(plan, job.past and job.past.object_part)
         if plan.is_reference:
@@ -194,7 +195,8 @@ class Encoder:
             mix = temporal_mix(ahead, self.setup.preset.filter_radius)
             self.filterable += mix is not None
             job.mix = mix if self.profile.lookahead.temporal_filter else None
-        prediction = Picture(*plan.picture.macroblocks) if self.setup.keeps_predictions else None
+        keeps = self.setup.keeps_predictions or self.stream.has_upper
+        prediction = Picture(*plan.picture.macroblocks) if keeps else None
         resilience = self.resilience.refresh(job), self.resilience.drift(job, plan)
         is_second_view = plan.lower and self.profile.layers.views > 1
         extras = _Extras(prediction, *resilience, _seeds(job, lower if is_second_view else None))

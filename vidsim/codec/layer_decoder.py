@@ -1,6 +1,6 @@
 """Decodes one layer of a `.vsim` video that has no slices, record by record."""
 
-from vidsim.codec.derived import inter_layer_reference
+from vidsim.codec.inter_layer import InterLayerPrediction
 from vidsim.codec.picture_decoder import DecodedPicture, PictureDecoder
 from vidsim.codec.reorder import DisplayQueue
 from vidsim.core.picture import Picture
@@ -19,13 +19,14 @@ class LayerDecoder:
         self.stream, self.decoder = stream, PictureDecoder(stream, keeps_predictions)
         self.dpb: dict[int, Picture] = {}  # by display order, the oldest first
         self.queue: DisplayQueue[Frame] = DisplayQueue()
+        self.inter_layer = InterLayerPrediction(stream) if stream.has_lower else None
         self.objects = None
         if stream.tools.sprite.is_on:
             from vidsim.codec.sprites.composition import ObjectDecoder  # and all still codecs
 
             self.objects = ObjectDecoder(stream, part)
 
-    def decode(self, record: bytes, start: int, lower: Picture | None) -> DecodedPicture:
+    def decode(self, record: bytes, start: int, lower: DecodedPicture | None) -> DecodedPicture:
         """`lower` is the same frame in the layer below."""
         if not (self.dpb or self.objects or self.stream.has_lower):
             self.decoder.check_room(len(record))
@@ -33,12 +34,14 @@ class LayerDecoder:
         header = read_picture_header(bits, self.stream, [*self.dpb], self.queue.next_order)
         if header.order in self.queue.waiting or header.order < self.queue.next_order:
             raise DamagedStreamError("a picture comes twice")
-        if header.next_output != self.queue.next_order or (lower and lower.order != header.order):
+        if header.next_output != self.queue.next_order or (
+            lower and lower.plan.picture.order != header.order
+        ):
             raise DamagedStreamError("a picture is missing")
         plan = header.plan(self.stream, self.dpb)
         picture, units = plan.picture, range(plan.picture.records.size)
-        if lower and self.stream.has_lower:
-            plan.lower = inter_layer_reference(lower, self.stream)
+        if lower and self.inter_layer:
+            self.inter_layer.attach(plan, lower)
         if self.objects:
             self.objects.begin(plan, bits)
         self.decoder.begin(plan)

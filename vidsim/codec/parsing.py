@@ -1,10 +1,12 @@
-"""The decoder's macroblock loop: parsing and reconstruction."""
+"""Loops over macroblocks that decide nothing: the decoder's, and a whole picture's prediction."""
 
-from cython import declare
+from cython import address, declare
+from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.codec.reconstruction import Reconstruction
-from cython.cimports.vidsim.core.macroblock import MB_PIXELS
+from cython.cimports.vidsim.core.macroblock import MB_PIXELS, SIZE_8X8, direction_of, part_of
 from cython.cimports.vidsim.core.native import pixel
-from cython.cimports.vidsim.core.picture import is_transparent
+from cython.cimports.vidsim.core.picture import is_transparent, store_macroblock
+from cython.cimports.vidsim.syntax.macroblocks import MacroblockSyntax
 from cython.cimports.vidsim.syntax.vsim.macroblocks import VsimMacroblocks
 
 
@@ -22,3 +24,18 @@ def decode_slice(reconstruction: Reconstruction, syntax: VsimMacroblocks) -> boo
         reconstruction.predict(pixels, mb)
         reconstruction.finish(pixels, mb)
     return True
+
+
+def predict_picture(reconstruction: Reconstruction, syntax: MacroblockSyntax) -> None:
+    """Fill the syntax's picture with what its 8x8 blocks predict, where they have motion."""
+    pixels = declare(pixel[MB_PIXELS])
+    memset(pixels, 0, MB_PIXELS)
+    for index in range(syntax.frame.columns * syntax.frame.rows):
+        mb = syntax.frame.records + index
+        syntax.enter(index)
+        for quadrant in range(4):
+            if direction_of(mb, quadrant):
+                reconstruction.predict_part(
+                    pixels, mb, part_of(2 * (quadrant & 1), quadrant & 2, SIZE_8X8)
+                )
+        store_macroblock(syntax.frame, address(syntax.neighbours), pixels)

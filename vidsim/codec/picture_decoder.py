@@ -40,7 +40,7 @@ class DecodedPicture(NamedTuple):
 
 class PictureDecoder:
     def __init__(self, stream: StreamPlan, keeps_predictions: bool) -> None:
-        self.stream, self.keeps_predictions = stream, keeps_predictions
+        self.stream, self.keeps_predictions = stream, keeps_predictions or stream.has_upper
         self.syntax = VsimMacroblocks(stream, BitWriter())
         self.reconstruction = Reconstruction(stream.tools, self.syntax)
         self.contexts, self.warping = TemporalContexts(), Warping(stream.format)

@@ -16,10 +16,11 @@ cdef enum:  # kinds of reference
 cdef class MedianMacroblocks(MacroblockSyntax):
     cdef bint qp_changed  # the previous macroblock sent a QP delta other than 0
     cdef Vector latest[2][3]  # [list][kind of reference], in this slice
+    cdef Macroblock *inherited  # the lower layer's motion, scaled to this one; or NULL
 
     cdef void advance(self, Macroblock *mb) noexcept nogil
     cdef int reference_kind(self, int ref_list, int ref_idx) noexcept nogil
-    cdef Vector median_of(self, Motion *abc, int ref_list, int ref_idx) noexcept nogil
+    cdef Vector median_of(self, Motion *abc, Part part, int ref_list, int ref_idx) noexcept nogil
     cdef Vector predict_vector(
         self, Macroblock *mb, Part part, int ref_list, int ref_idx
     ) noexcept nogil

@@ -1,6 +1,6 @@
 """H.264's prediction of motion (8.4.1), which the vsim syntax uses too."""
 
-from cython import address, bint, declare, int as cint, pointer, sizeof, void
+from cython import NULL, address, bint, cast, declare, int as cint, pointer, sizeof, void
 from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.core.macroblock import (
     ABSENT,
@@ -29,6 +29,8 @@ from cython.cimports.vidsim.core.native import median
 from cython.cimports.vidsim.core.picture import B_PICTURE, no_neighbour
 from cython.cimports.vidsim.syntax.macroblocks import MacroblockSyntax
 from cython.cimports.vidsim.syntax.median import CODED, DERIVED, NO_VECTOR, UNAVAILABLE, Motion
+
+from vidsim.syntax.plan import PicturePlan
 
 
 def _motion_of(mb: pointer[Macroblock], ref_list: cint, cell: cint) -> Motion:
@@ -105,6 +107,13 @@ def store_mvd(mb: pointer[Macroblock], part: Part, ref_list: cint, x: cint, y: c
 
 
 class MedianMacroblocks(MacroblockSyntax):
+    def begin(self, plan: PicturePlan) -> None:
+        super().begin(plan)
+        self.inherited = NULL
+        for index, reference in enumerate(plan.picture.lists[0]):
+            if reference.derivation and reference.records.size:
+                self.inherited = self.frame.references[0][cast(cint, index)].records
+
     def begin_slice(self, units: range) -> None:
         super().begin_slice(units)
         self.qp_changed = False
@@ -122,7 +131,7 @@ class MedianMacroblocks(MacroblockSyntax):
             return NO_VECTOR
         return DERIVED if self.frame.references[ref_list][ref_idx].is_derived else CODED
 
-    def median_of(self, abc: pointer[Motion], ref_list: cint, ref_idx: cint) -> Vector:
+    def median_of(self, abc: pointer[Motion], part: Part, ref_list: cint, ref_idx: cint) -> Vector:
         """Motion says nothing about disparity, so only neighbours of the same kind count."""
         if not self.frame.has_derived:
             return _median(abc, ref_idx)
@@ -133,6 +142,14 @@ class MedianMacroblocks(MacroblockSyntax):
         for i in range(2, -1, -1):
             if self.reference_kind(ref_list, abc[i].ref_idx) == kind:
                 substitute = abc[i].vector
+        if self.inherited != NULL and kind == CODED:
+            below = _motion_of(
+                self.inherited + self.neighbours.mb_addr, ref_list, 4 * (part.y & 2) + (part.x & 2)
+            )
+            if below.ref_idx >= 0:
+                substitute = vector_of(
+                    below.vector.x & -self.mv_step, below.vector.y & -self.mv_step
+                )
         for i in range(3):
             if self.reference_kind(ref_list, abc[i].ref_idx) != kind:
                 abc[i].vector = substitute
@@ -147,7 +164,7 @@ class MedianMacroblocks(MacroblockSyntax):
             directional = 0 if part.y else 1 if part.size == SIZE_16X8 else part.x
             if abc[directional].ref_idx == ref_idx:
                 return abc[directional].vector
-        return self.median_of(abc, ref_list, ref_idx)
+        return self.median_of(abc, part, ref_list, ref_idx)
 
     def infer_skip(self, mb: pointer[Macroblock]) -> bint:
         if self.frame.type == B_PICTURE:
@@ -155,7 +172,7 @@ class MedianMacroblocks(MacroblockSyntax):
         abc = declare(Motion[3])
         whole = part_of(0, 0, SIZE_16X16)
         _neighbour_motion(address(self.neighbours), mb, whole, 0, abc)
-        vector = self.median_of(abc, 0, 0)
+        vector = self.median_of(abc, whole, 0, 0)
         for i in range(2):
             ref_idx = abc[i].ref_idx
             if ref_idx == UNAVAILABLE or (ref_idx == 0 and is_zero(abc[i].vector)):
@@ -175,7 +192,9 @@ class MedianMacroblocks(MacroblockSyntax):
                 if abc[i].ref_idx >= 0:
                     ref_idx = min(ref_idx, abc[i].ref_idx)
             if ref_idx < MAX_REFERENCES:
-                set_motion(mb, whole, ref_list, ref_idx, self.median_of(abc, ref_list, ref_idx))
+                set_motion(
+                    mb, whole, ref_list, ref_idx, self.median_of(abc, whole, ref_list, ref_idx)
+                )
         if not direction_of(mb, 0):
             memset(mb.ref_idx, 0, sizeof(mb.ref_idx))
         self.apply_col_zero(mb)

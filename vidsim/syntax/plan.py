@@ -41,6 +41,11 @@ class StreamPlan:
         """Whether each picture predicts from that of the layer below."""
         return self.layer > 0 and self.tools.layers.prediction
 
+    @property
+    def has_upper(self) -> bool:
+        """Whether the layer above predicts from this one."""
+        return self.layer + 1 < self.tools.layers.count and self.tools.layers.prediction
+
     def coded_type(self, picture_type: int) -> int:
         """The layer below gives an I picture one list of references, and a P picture two."""
         return min(picture_type + self.has_lower, PictureType.B)
@@ -122,7 +127,7 @@ class PicturePlan:
     vector_range: Callable[[], Sequence[int]] = lambda: (0, 0)
     temporal_id: int = 0
     # What codec/derived.py makes references from.
-    lower: Picture | None = None  # the layer below, at this layer's size
+    lower: Any = None  # a LowerLayer
     warps: dict[int, tuple[int, ...]] = field(default_factory=dict)  # by the reference's order
     mesh: Any = None  # a Mesh
     object_header: bytes = b""  # see vsim/objects.py

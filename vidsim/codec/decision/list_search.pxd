@@ -24,12 +24,14 @@ cdef class ListSearch(Native):
     cdef Metric satd
     cdef Vector *seeds[3]  # as in PictureTask
     cdef Match whole[2][MAX_REFERENCES]  # 16x16
+    cdef Match moved[2]  # the latest search's best among the references that take a vector
     cdef Vector quadrants[2][MAX_REFERENCES][4]
     cdef pixel unweighted[256]
 
     cdef void set_up(
         self, SearchState *state, Macroblock *mb, Part part, int ref_list, int index
     ) noexcept nogil
+    cdef bint is_aligned(self, Macroblock *mb, int ref_list, int index) noexcept nogil
     cdef pixel *source_for(self, Weight weight) noexcept nogil
     cdef Vector seed(self, int field, int right, int down) noexcept nogil
     cdef int seed_field(self, int ref_list, int index) noexcept nogil

@@ -68,11 +68,14 @@ class ListSearch(Native):
         state.predictor = self.syntax.predict_vector(mb, part, ref_list, ref_idx)
         state.mvd_bits, state.sad_lambda = self.syntax.mvd_bits[ref_list], self.rdo.sad_lambda
         state.range = self.range
-        if frame.references[ref_list][ref_idx].is_aligned:  # its one vector is not sent
+        if self.is_aligned(mb, ref_list, index):  # its one vector is not sent
             memset(address(state.bounds), 0, sizeof(state.bounds))
             state.predictor, state.sad_lambda = vector_of(0, 0), 0
         self.search.context.x, self.search.context.y = x, y
         self.search.context.left = neighbours.left.vector[ref_list][4 * part.y + 3]
+
+    def is_aligned(self, mb: pointer[Macroblock], ref_list: cint, index: cint) -> bint:
+        return self.syntax.frame.references[ref_list][0 if mb.field_motion else index].is_aligned
 
     def source_for(self, weight: Weight) -> pointer[pixel]:
         """As it is to be compared with a prediction that lacks this weight."""
@@ -208,6 +211,7 @@ class ListSearch(Native):
         least = declare(cint[2])
         best.ref_idx, best.vector, best.motion_cost = 0, vector_of(0, 0), 0
         best.cost = least[0] = least[1] = MAX_COST
+        self.moved[ref_list] = best
         while references:
             index = match.ref_idx = lowest_bit(references)
             references &= references - 1
@@ -217,7 +221,11 @@ class ListSearch(Native):
                 confine_to_pixel(address(state.bounds), state.best)
             # A reference is given up once it is too far behind, at whole or at half pels.
             match.cost = MAX_COST
-            if self.is_close(state.cost + extra, least):
+            is_aligned: bint = self.is_aligned(mb, ref_list, index)
+            if is_aligned:  # it sets no standard, since a pair may need another
+                use_metric(address(state), address(self.rdo.metric))
+                match.cost = state.cost + extra
+            elif self.is_close(state.cost + extra, least):
                 self.find_half_pel(address(state))
                 if self.is_close(state.cost + extra, least + 1):
                     self.finish(address(state))
@@ -226,6 +234,8 @@ class ListSearch(Native):
             match.motion_cost = extra + vector_cost(address(state), state.best.x, state.best.y)
             if match.cost < best.cost:
                 best = match
+            if match.cost < self.moved[ref_list].cost and not is_aligned:
+                self.moved[ref_list] = match
             if part.size == SIZE_16X16:
                 self.whole[ref_list][index] = match
                 for quadrant in range(4):

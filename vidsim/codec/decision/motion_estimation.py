@@ -64,7 +64,8 @@ class MotionEstimator(Native):
         for ref_list in range(2):
             count = min(self.syntax.frame.reference_count[ref_list], effort.references)
             if self.rdo.is_cheap:  # the nearest, and what is derived
-                count = min(count, 2 if self.syntax.frame.has_derived else 1)
+                frame = self.syntax.frame
+                count = min(count, frame.nearest[ref_list] + 1 + frame.has_derived)
             if not self.splits_derived and self.syntax.has_skip:  # which has tried the derived one
                 count = min(count, 1)
             self.promising[ref_list] = (1 << count) - 1
@@ -77,6 +78,8 @@ class MotionEstimator(Native):
                     > least // 100 * effort.reference_slack
                 ):
                     self.promising[ref_list] &= ~(1 << index)
+            if self.lists.moved[ref_list].cost < MAX_COST:
+                self.promising[ref_list] |= 1 << self.lists.moved[ref_list].ref_idx
         if not self.splits_derived:
             self.promising[0] = 1
         return direction

@@ -22,6 +22,7 @@ cdef class PairSearch(Native):
     cdef Match whole[2]  # of 16x16
 
     cdef int run(self, Macroblock *mb, Part part, Match *singles) noexcept nogil
+    cdef bint has_other_singles(self, Match *singles) noexcept nogil
     cdef void begin(self, Pair *pair, Macroblock *mb, Part part, Match *matches) noexcept nogil
     cdef void measure(self, Pair *pair) noexcept nogil
     cdef void refine(self, Pair *pair, int first_list) noexcept nogil

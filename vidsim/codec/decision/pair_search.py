@@ -53,7 +53,7 @@ class PairSearch(Native):
 
         Fill `found`, and return its cost.
         """
-        pairs = declare(Pair[3])
+        pairs = declare(Pair[4])
         effort = address(self.rdo.effort)
         is_free: bint = effort.pair_slack >= 0 and not (mb.field_motion or self.rdo.keeps_pixel)
         count, least = 0, MAX_COST
@@ -66,6 +66,10 @@ class PairSearch(Native):
             if not (count and (_is_same(pair, pairs) or _is_same(pair, pair - 1))):
                 self.measure(pair)
                 count, least = count + 1, min(least, pair.cost)
+        if self.rdo.syntax.frame.has_derived and self.has_other_singles(singles):
+            self.begin(pairs + count, mb, part, self.lists.moved)
+            self.measure(pairs + count)
+            count, least = count + 1, min(least, pairs[count].cost)
         limit, best = least + least // 100 * max(effort.pair_slack, 0), pairs
         for i in range(count):
             if pairs[i].cost <= limit:
@@ -76,6 +80,13 @@ class PairSearch(Native):
         if part.size == SIZE_16X16:
             self.whole[0], self.whole[1] = self.found[0], self.found[1]
         return best.cost
+
+    def has_other_singles(self, singles: pointer[Match]) -> bint:
+        """Whether an aligned reference has beaten a match that a pair may still want."""
+        moved = self.lists.moved
+        if moved[0].cost == MAX_COST or moved[1].cost == MAX_COST:
+            return False
+        return moved[0].ref_idx != singles[0].ref_idx or moved[1].ref_idx != singles[1].ref_idx
 
     def begin(
         self, pair: pointer[Pair], mb: pointer[Macroblock], part: Part, matches: pointer[Match]
