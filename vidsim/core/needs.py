@@ -155,6 +155,7 @@ MERGE = Needs("tree.merge_candidates", lambda p, _: not p.tree.size or p.tree.me
 
 SEVERAL_LAYERS = Needs("spatial or quality layers, or two views", lambda p, _: p.layers.count > 1)
 QUALITY_LAYERS = Needs("a layers.quality above 1", lambda p, _: p.layers.quality > 1)
+MESH = Needs("a motion.mesh", lambda p, _: p.motion.mesh and not p.gop.has_low_delay_b)
 SPRITE = Needs("a sprite.coder", lambda p, _: p.sprite.is_on)
 
 LOOKING_AHEAD = Needs(

@@ -54,6 +54,9 @@ class Cascade(Section):
         1.5,
         description="Without B pictures: how far P pictures' steps swing, in a pattern of eight",
     )
+    rendered: Annotated[Offset, needs.MESH] = Field(
+        0, description="Added for the pictures that a mesh renders, with or without propagation"
+    )
 
 
 class Rate(Section):

@@ -11,6 +11,7 @@ from vidsim.codec.lookahead.aq import aq_factors
 from vidsim.codec.lookahead.gop import PictureJob
 from vidsim.codec.lookahead.mbtree import MbTree
 from vidsim.core.needs import codes_macroblocks
+from vidsim.core.picture import PictureType
 from vidsim.core.profile import Profile
 
 BATCH = 8  # pictures that one pass of the MB-tree serves
@@ -30,6 +31,7 @@ class StepChooser(Protocol):
 class Lookahead:
     def __init__(self, profile: Profile) -> None:
         self.gop, self.cascade = profile.gop, profile.cascade
+        self.has_mesh = bool(profile.motion.mesh)
         self.aq_strength = profile.lookahead.aq_strength if codes_macroblocks(profile) else 0
         self.mbtree = MbTree(self.aq_strength) if profile.propagates else None
         self._is_first = True
@@ -86,4 +88,6 @@ class Lookahead:
     def _by_place(self, job: PictureJob) -> float:
         """Without B pictures, a cascade over P pictures gives some a finer quantiser."""
         cascades = not self.gop.b_frames and self.gop.length > 1
-        return self.cascade.p * P_OFFSETS[job.layer] if cascades else 0
+        offset = self.cascade.p * P_OFFSETS[job.layer] if cascades else 0
+        is_rendered = self.has_mesh and job.type == PictureType.P
+        return offset + self.cascade.rendered * is_rendered

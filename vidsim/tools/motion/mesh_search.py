@@ -67,21 +67,22 @@ class MeshSearch(Native):
         return total
 
     def error(self, column: cint, row: cint) -> double:
-        """The squared error in the six triangles around a node, from every second pixel."""
+        """The squared error in the six triangles around a node, from a lattice of their pixels."""
         spacing, luma = self.mesh.spacing, self.source.luma
         centre_x, centre_y = column * spacing, row * spacing
         total: cint = 0
+        apart: cint = 4 if spacing > 16 else 2
         for y in range(max(centre_y - spacing, 0), min(centre_y + spacing, 16 * self.source.rows)):
             x = max(centre_x - spacing + max(y - centre_y, 0), 0)
             end = min(centre_x + spacing + min(y - centre_y, 0), 16 * self.source.columns)
-            x += (x + y) & 1
+            x += (y * apart // 2 - x) & (apart - 1)
             while x < end:
                 move = self.mesh.displacement(x, y)
                 difference = self.reference.at(16 * x + move.x, 16 * y + move.y)
                 difference -= luma.origin[y * luma.stride + x]
                 total += difference * difference
-                x += 2
-        return 2.0 * total
+                x += apart
+        return cast(double, apart) * total
 
     def bits(self, column: cint, row: cint) -> cint:
         if not (0 <= column < self.mesh.columns and row < self.mesh.rows):
