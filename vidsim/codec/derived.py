@@ -52,7 +52,9 @@ def derive_references(plan: PicturePlan, stream: StreamPlan, warping: Warping) -
             lists[1].insert(1, plan.lower.picture)
     if plan.mesh:
         source = lists[0][0]
-        lists[0][0] = derived_picture(plan.mesh.render(source.planes), stream, MESH, source.order, True)
+        lists[0][0] = derived_picture(
+            plan.mesh.render(source.planes), stream, MESH, source.order, True
+        )
     picture.set_lists(*(pictures[:MAX_REFERENCES] for pictures in lists))
     picture.shift(plan.offsets)
     weights = {picture.coded_lists[0][index].order: each for index, each in plan.weights.items()}

@@ -286,8 +286,8 @@ class Encoder:
 def _seeds(job: PictureJob, first_view: CodedPicture | None) -> NDArray[np.int16]:
     """As in PictureTask."""
     seeds = np.zeros((3, *job.factors.shape, 2), np.int16)
-    if first_view:
-        seeds[2] = 2 * job.source.disparity(first_view.job.source)
+    if first_view:  # which is also the nearest in a list that has no coded picture
+        seeds[:] = 2 * job.source.disparity(first_view.job.source)
     for ref_list, reference in enumerate((job.past, job.past if job.low_delay_b else job.future)):
         if reference:
             seeds[ref_list] = 2 * job.source.motion(reference).vectors

@@ -120,7 +120,9 @@ class InterLayerPrediction:
 
     def attach(self, plan: PicturePlan, lower: Finished) -> None:
         planes, is_scalable = self._at_own_size(lower.plan.picture.planes), self.derivation != VIEW
-        picture = derived_picture(planes, self.stream, self.derivation, plan.picture.order, is_scalable)
+        picture = derived_picture(
+            planes, self.stream, self.derivation, plan.picture.order, is_scalable
+        )
         inherits = plan.type and is_scalable
         plan.lower = LowerLayer(
             picture, self._scaled(_inheritance_from(lower)) if inherits else None, self
@@ -158,7 +160,7 @@ class InterLayerPrediction:
         indices = np.where(
             inheritance.indices < (len(earlier), len(later)), inheritance.indices, -1
         )
-        records, is_still = picture.records, (indices < 0).all(axis=-1)
+        records, is_still = picture.records, indices.max(axis=-1) < 0
         records["kind"] = KIND_NAMES.index("inter")
         records["ref_idx"] = _by_quadrant(indices)
         records["vector"][:, :, :, QUADRANT_CELLS] = _by_quadrant(inheritance.vectors)
