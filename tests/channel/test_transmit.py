@@ -1,6 +1,7 @@
 """`transmit`, and decoding what it gives: every frame comes out, in its place."""
 
 import json
+import zlib
 
 import numpy as np
 import pytest
@@ -116,9 +117,13 @@ def test_a_standard_stream_without_its_log_or_with_another(tmp_path):
     damaged.write_bytes(damaged.read_bytes() + b"\0")
     with pytest.raises(vidsim.VidsimError, match="describes other bytes"):
         vidsim.decode(damaged, conceal="motion")
-    log.write_text("{")
-    with pytest.raises(vidsim.VidsimError, match="is damaged"):
-        vidsim.decode(damaged, conceal="motion")
+    content = json.loads(log.read_text()) | {"crc32": zlib.crc32(damaged.read_bytes())}
+    content["arrivals"]["format"]["fps"] = "1e999999999"
+    for text in ("{", "[" * 100_000, json.dumps(content)):
+        log.write_text(text)
+        with pytest.raises(vidsim.VidsimError, match="is damaged"):
+            vidsim.decode(damaged, conceal="motion")
+        vidsim.decode(damaged)  # which needs no log
     log.unlink()
     video = vidsim.decode(damaged, conceal="motion")
     assert len(list(video)) == 9 and "No log" in video.notices[0]

@@ -1,5 +1,6 @@
 """Comparisons of any kind can share a folder, and none loses another's results."""
 
+import json
 import shutil
 from itertools import product
 from pathlib import Path
@@ -58,3 +59,14 @@ def test_an_earlier_run_stays_whole_or_moves_whole(folders, tmp_path, first, sec
         assert (contents(earlier), contents(tmp_path)) == (old, new | own)
     else:
         assert (earlier, contents(tmp_path)) == (None, old | new | own)
+
+
+@pytest.mark.parametrize("listed", ["", ".", "./results.csv", "own", None])
+def test_a_damaged_manifest_moves_no_folder_and_no_file_twice(tmp_path, listed):
+    manifest = json.dumps({"files": ["results.csv", listed]})
+    (tmp_path / "run.json").write_text("[" * 100_000 if listed is None else manifest)
+    (tmp_path / "results.csv").write_text("old")
+    (tmp_path / "own").mkdir()
+    earlier = publish(tmp_path, lambda folder: (folder / "results.csv").write_text("new"))
+    assert [(place / "results.csv").read_text() for place in (earlier, tmp_path)] == ["old", "new"]
+    assert (tmp_path / "own").is_dir()

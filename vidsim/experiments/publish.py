@@ -52,6 +52,7 @@ def publish(folder: Path, write: Callable[[Path], None]) -> Path | None:
         new = sorted(list_files(stage), key=lambda name: name == MANIFEST)  # the manifest last
         replaced = [name for run in _earlier_runs(folder) if run & set(new) for name in run]
         old = [name for name in {*new, *replaced} if os.path.lexists(folder / name)]
+        old = [name for name in old if name in new or not (folder / name).is_dir()]
         earlier = None
         if not all(_same(folder / name, stage / name) for name in old):
             numbered = (folder / EARLIER / str(number) for number in count(1))
@@ -73,7 +74,7 @@ def still_files(pictures: Iterable[str]) -> list[str]:
 def _earlier_runs(folder: Path) -> Iterator[set[str]]:
     """For each kind of comparison, the files that its last run in this folder may have written."""
     yield set(MOTION_FILES)
-    with suppress(OSError, ValueError, KeyError, TypeError):
+    with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
         listed = json.loads((folder / MANIFEST).read_bytes())["files"]
         yield {MANIFEST, *filter(_is_inside, listed)}
     with suppress(OSError, ValueError, KeyError, csv.Error):
@@ -86,7 +87,9 @@ def _earlier_runs(folder: Path) -> Iterator[set[str]]:
 
 
 def _is_inside(name: str) -> bool:
-    return not (Path(name).anchor or ".." in Path(name).parts)
+    """Whether it is a path below the folder, spelt as `list_files` would."""
+    path = Path(name)
+    return path.as_posix() == name and not (path.anchor or ".." in path.parts)
 
 
 def _same(first: Path, second: Path) -> bool:

@@ -17,7 +17,7 @@ class Store:
 
     def get(self, job: Job) -> Record:
         """Empty if the job has to be run: it is missing, damaged, or lacks its stream."""
-        with suppress(OSError, ValueError, KeyError, TypeError):
+        with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):
             entry = json.loads(self._path(job, ".json").read_bytes())
             is_whole = not job.keep_stream or self.stream(job).stat().st_size == entry["bytes"]
             if is_whole and (entry["version"], entry["key"]) == (VERSION, job.key):

@@ -106,13 +106,18 @@ def read_arrivals(path: Path, data: bytes, decoders: Iterable[str]) -> Arrivals 
         if content["crc32"] != zlib.crc32(data):
             raise VidsimError(f"{log} describes other bytes than those of {path}. {cure}")
         return _parsed(content["arrivals"], decoders)
-    except (ValueError, KeyError, TypeError, ArithmeticError):
+    except (ValueError, KeyError, TypeError, ArithmeticError, RecursionError):
         raise VidsimError(f"{log} is damaged. {cure}") from None
+
+
+def _ratio(text: object) -> Fraction:
+    """Fraction itself would take 1e999999999 too, and compute it."""
+    return Fraction(*map(int, str(text).split("/")))
 
 
 def _parsed(content: dict[str, Any], decoders: Iterable[str]) -> Arrivals:
     tags = content["format"]
-    ratios = {name: tags[name] and Fraction(tags[name]) for name in ("fps", "aspect")}
+    ratios = {name: tags[name] and _ratio(tags[name]) for name in ("fps", "aspect")}
     format = VideoFormat(**tags | ratios)
     check_size(format.width, format.height)
     pictures = [(int(frame), int(size)) for frame, size in content["pictures"]]

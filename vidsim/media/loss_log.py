@@ -19,7 +19,7 @@ def loss_notices(stream: Path) -> list[str]:
         harmed = sum(bool(one["lost"] or one["bit_errors"]) for one in content["packets"])
         if not harmed or content["crc32"] != zlib.crc32(stream.read_bytes()):
             return []
-    except (OSError, ValueError, KeyError, TypeError):  # there is no log of these bytes
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):  # no log of these bytes
         return []
     return [
         f"A channel lost or damaged {harmed} of its {len(content['packets'])} packets, so frames "
