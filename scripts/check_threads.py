@@ -54,7 +54,7 @@ def status_of(function: str, **streams: int) -> int:
 
 
 if __name__ == "__main__":
-    sanitizers.build(FOLDER, "-fsanitize=thread")
+    sanitizers.build(FOLDER, "gcc", "-fsanitize=thread")
     if status_of("encode_without_waiting", stderr=subprocess.DEVNULL) != RACE:
         sys.exit("ThreadSanitizer missed a deliberate race, so its silence would prove nothing.")
     if status := status_of("encode"):

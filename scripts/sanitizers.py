@@ -1,4 +1,4 @@
-"""Builds a copy of the package with one of GCC's sanitizers."""
+"""Builds a copy of the package with sanitizers."""
 
 import os
 import shutil
@@ -10,8 +10,11 @@ ROOT = Path(__file__).resolve().parent.parent
 COPIED = "setup.py pyproject.toml README.md LICENSE configs sequences vidsim tests scripts examples"
 
 
-def build(folder: Path, sanitize: str) -> None:
-    """Copy the tree with its times, so that only what changed is compiled again."""
+def build(folder: Path, compiler: str, sanitize: str) -> None:
+    """Copy the tree with its times, so that only what changed is compiled again.
+
+    No runtime is linked in: Python must be started with `preload`.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     for name in COPIED.split():
         if (ROOT / name).is_dir():
@@ -20,12 +23,15 @@ def build(folder: Path, sanitize: str) -> None:
         else:
             shutil.copy2(ROOT / name, folder / name)
     print(f"Building in {folder}. The first time takes minutes.", file=sys.stderr)
-    flags = {"VIDSIM_CFLAGS": f"-O1 -g1 {sanitize}", "LDFLAGS": sanitize}
+    flags = {"CC": compiler, "VIDSIM_CFLAGS": f"-O1 -g1 {sanitize}"}
     command = [sys.executable, "setup.py", "-q", "build_ext", "--inplace"]
     subprocess.run(command, cwd=folder, env=os.environ | flags, check=True)
 
 
 def preload(runtime: str) -> str:
-    """LD_PRELOAD for a sanitizer's runtime. Without libstdc++, a library's C++ exception aborts."""
+    """LD_PRELOAD for a sanitizer's runtime, given by its path or by GCC's name for it.
+
+    Without libstdc++, a library's C++ exception aborts.
+    """
     commands = (["gcc", f"-print-file-name={name}"] for name in (runtime, "libstdc++.so.6"))
     return " ".join(subprocess.check_output(command, text=True).strip() for command in commands)

@@ -49,7 +49,8 @@ class MqCoder(Native):
     """A decoder of `data`, or an encoder if that is None. Contexts go by the standard's names."""
 
     def __init__(self, data: Any) -> None:
-        self.contexts, self.decoding, self.previous = dict[str, bytearray](), data is not None, 1
+        self.contexts: dict = {}
+        self.decoding, self.previous = data is not None, 1
         self.stream = data if self.decoding else BitWriter()
         if self.decoding:
             start = cast(pointer[uint8_t], address_of(data, 0))
