@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from typer import Context
 
+from vidsim.api.companions import check_mask, for_view, open_clips
 from vidsim.api.encodes import EncodeSettings
 from vidsim.cli import options
 from vidsim.cli.channel import ChannelFlags
@@ -39,12 +40,17 @@ class SideFlags:
     conceal: list[str] | None = flag(
         "--conceal NAME", "freeze, copy, spatial or motion. [default: motion]"
     )
+    layer: list[str] | None = flag(
+        "--layer N", "The size, quality or view to show, from 0. [default: the highest]"
+    )
     versus: list[str] | None = flag(
         "--versus KEY=VALUE", "Like --set, but for a second side alone."
     )
 
-    def encodes(self, coding: CodingFlags) -> Iterator[tuple[str, EncodeSettings, str | None]]:
-        """Each side's label, settings and concealment."""
+    def encodes(
+        self, coding: CodingFlags, second_view: str | None
+    ) -> Iterator[tuple[str, EncodeSettings, str | None, int | None]]:
+        """Each side's label, settings, concealment and layer."""
         values = {name: listed(given) for name, given in vars(self).items() if name != "versus"}
         for name, words in values.items():
             if len(words) > 2:
@@ -59,6 +65,7 @@ class SideFlags:
             own = self.versus if self.versus and side else []
             keys = shared | parse_settings(own)
             profile = load_profile(_pick(values["profile"], side) or "h264", keys)
+            profile = for_view(profile, second_view)
             differences = [Path(words[side]).stem for words in named if len(words) > 1]
             target = _pick(qps, side), _pick(bitrates, side)
             conditions, tune = (_pick(words, side) for words in setups)
@@ -67,7 +74,14 @@ class SideFlags:
                 " ".join([profile.name, *differences, *own]),
                 settings,
                 _pick(values["conceal"], side),
+                _pick(self.layers(), side),
             )
+
+    def layers(self) -> list[int]:
+        for word in (words := listed(self.layer)):
+            if not re.fullmatch(r"-?\d{1,9}", word):
+                raise VidsimError(f"--layer {word}: give a layer's number, where 0 is the base.")
+        return list(map(int, words))
 
 
 @options.flag_groups
@@ -75,6 +89,10 @@ def inspect(
     *,
     context: Context,
     source: options.Input = None,
+    second_view: str | None = flag(
+        "--second-view INPUT", "The clip of a second camera: the --view of `vidsim encode`."
+    ),
+    mask: options.Mask = None,
     sides: SideFlags,
     coding: CodingFlags,
     channel: ChannelFlags,
@@ -87,29 +105,32 @@ def inspect(
     frame: int | None = flag("--frame N", "A figure's frame, or the one that a page opens on."),
     show: str | None = flag("--show FIRST-LAST", "Encode every frame, but show only these."),
     view: str | None = flag(
-        "--view NAME", "source, prediction, residual, reconstruction, error, received or drift."
+        "--view NAME",
+        "source, prediction, residual, reconstruction, error; received, drift; "
+        "interlayer, warped, warped1, rendered or sprite.",
     ),
     overlays: list[str] | None = flag(
         "--overlay NAMES",
-        "type, bits, quantiser or sao; tree; partitions; transforms; vectors; slices.",
+        "type, reference, bits, quantiser or sao; tree; partitions; transforms; vectors; slices; "
+        "mesh; warp; shape.",
     ),
-    vector_scale: int = flag(
-        "--vector-scale 1|2|4|8", "Draw vectors this many times as long.", default=1
+    vector_scale: int | None = flag(
+        "--vector-scale 1|2|4|8", "Draw vectors this many times as long. [default: 1; 4 for a mesh]"
     ),
     speed: float = flag("--speed FPS", "An animation's frames a second.", default=5.0),
     flags: options.InputFlags,
 ) -> None:
     """Encode a clip, and show what the encoder decided: as a page, a figure or an animation.
 
-    Give -p, --qp, --bitrate, --conditions or --tune two values, or give --versus, to set two
-    encodes side by side. With no INPUT, a synthetic scene. With --loss, --ber or --loss-trace,
+    Give -p, --qp, --bitrate, --conditions, --tune or --layer two values, or give --versus, to set
+    two encodes side by side. With no INPUT, a synthetic scene. With --loss, --ber or --loss-trace,
     also see what a decoder receives, and how the errors spread.
 
     Of a .vsim file, its own decisions are shown, unless a flag says how to encode. Any other
     coded file is decoded and encoded anew.
     """
     # These import matplotlib, which --help should not wait for.
-    from vidsim.api.inspect import Side, inspect_encodes, inspect_stream, is_vsim_file
+    from vidsim.api.inspect import Side, StreamChoice, inspect_encodes, inspect_stream, is_vsim_file
     from vidsim.api.reception import make_link
     from vidsim.report.inspector.output import Request
     from vidsim.report.inspector.views import AFTER_CHANNEL, CONCEALED, choose_display
@@ -120,20 +141,32 @@ def inspect(
     request = Request(output, frame, _parse_range(show), display, speed)
     path = Path(source or "").expanduser()
     is_stream = is_vsim_file(path)
-    encoding = [*vars(sides).keys() - {"conceal"}, *vars(coding), *_RESHAPING]
+    encoding = [
+        *vars(sides).keys() - {"conceal", "layer"},
+        *vars(coding),
+        "second_view",
+        "mask",
+        *_RESHAPING,
+    ]
     if is_stream and not _any_given(context, encoding):
         check_output(output, [path, *(plugins or ())])
-        if len(concealments) > 1:
-            raise VidsimError("A .vsim file is shown alone. Give one --conceal.")
+        for name, values in (("conceal", concealments), ("layer", sides.layers())):
+            if len(values) > 1:
+                raise VidsimError(f"A .vsim file is shown alone. Give one --{name}.")
         conceal = next(map(find_concealment, concealments), None)
         link = make_link(sending, conceal) if sending else None
-        recordings = [inspect_stream(path, request, _part(flags), link, None if link else conceal)]
+        choice = StreamChoice(
+            _part(flags), _pick(sides.layers(), 0), link, None if link else conceal
+        )
+        recordings = [inspect_stream(path, request, choice)]
     else:
         encodes = [
-            Side(label, settings, make_link(sending, how))
-            for label, settings, how in sides.encodes(coding)
+            Side(label, settings, make_link(sending, how), layer)
+            for label, settings, how, layer in sides.encodes(coding, second_view)
         ]
-        video = flags.open(replace(decode(path), coded=True) if is_stream else source)
+        check_mask([side.settings.profile for side in encodes], mask)
+        clip = replace(decode(path), coded=True) if is_stream else source
+        video = open_clips(flags.open, clip, second_view, mask)
         files = setting_files(listed(sides.profile), listed(sides.conditions), plugins)
         check_output(output, [*video.sources, *files])
         scales = {Scale(side.settings.profile.quantiser).highest for side in encodes}

@@ -13,12 +13,13 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from vidsim.codec.trace.pictures import PictureTrace
+from vidsim.codec.trace.pictures import PictureTrace, Traced
 from vidsim.media import ffmpeg
 from vidsim.media.frame import Frame
+from vidsim.report.inspector.derived import derived_views, shown_names
 from vidsim.report.inspector.panel import ShownPicture, draw_panel
 from vidsim.report.inspector.recording import Recording
-from vidsim.report.inspector.views import Display
+from vidsim.report.inspector.views import LABELS, Display
 from vidsim.report.style import print_style
 
 # Lengths in inches.
@@ -40,6 +41,12 @@ _TREE_PANELS = [
     ("SAO of luma", Display(overlays=("sao",))),
     ("Slices", Display(overlays=("slices",))),
 ]
+_OPTIONAL_PANELS = {
+    "reference": "Predicted from",
+    "warp": "Global motion",
+    "mesh": "Mesh",
+    "shape": "Object",
+}
 # A palette for each frame keeps FFmpeg from holding the whole animation.
 _GIF = "split[a][b];[a]palettegen=stats_mode=single[p];[b][p]paletteuse=new=1:dither=none"
 _MP4 = (
@@ -143,11 +150,19 @@ def _caption(shown: ShownPicture) -> str:
     return f"frame {p.frame}, {p.type} picture, {p.bytes:,} bytes{quality}"
 
 
+def _temporal_note(shown: ShownPicture) -> list[str]:
+    picture = shown.picture
+    is_layered = picture.temporal_id is not None
+    return [f"Frame {picture.frame} is in temporal layer {picture.temporal_id}."] * is_layered
+
+
 def _notes(pictures: Sequence[ShownPicture], width: float) -> tuple[list[list[str]], float]:
     """The lines under each side's heading, and the height of a heading with the most of them."""
     letters = int(width * _NOTE_LETTERS)
     notes = [
-        textwrap.wrap(shown.encode.origin, letters) + textwrap.wrap(shown.encode.setup, letters)
+        textwrap.wrap(shown.encode.origin, letters)
+        + textwrap.wrap(shown.encode.setup, letters)
+        + _temporal_note(shown)
         for shown in pictures
     ]
     return notes, _HEADING + _NOTE * max(map(len, notes))
@@ -158,7 +173,8 @@ def _side_by_side(pictures: Sequence[ShownPicture], display: Display, dpi: int) 
     notes, top = _notes(pictures, layout.column)
     figure = Figure((layout.across, top + layout.row), dpi)
     for column, shown in enumerate(pictures):
-        title = f"{display.view.capitalize()} of {_caption(shown)}"
+        derived = derived_views(shown.picture).get(display.view)
+        title = f"{derived.title if derived else LABELS[display.view]} of {_caption(shown)}"
         layout.heading(figure, column, 0, shown.encode.label, notes[column])
         layout.text(figure, column, top + _TITLE - 0.08, title, "title")
         layout.panel(figure, column, top, shown, display)
@@ -171,13 +187,23 @@ def _view_panel(view: str, display: Display) -> tuple[str, Display]:
     return view.capitalize(), Display(view, ("slices",) if has_slices else ())
 
 
+def _own_panels(picture: Traced) -> list[tuple[str, Display]]:
+    """Those that not every picture has."""
+    panels = [(one.title, Display(view, ())) for view, one in derived_views(picture).items()]
+    names = shown_names(picture)
+    panels += [
+        (title, Display(overlays=(n,))) for n, title in _OPTIONAL_PANELS.items() if n in names
+    ]
+    return panels + (_TREE_PANELS if picture.trees else [])
+
+
 def _sheet(pictures: Sequence[ShownPicture], display: Display) -> Figure:
-    """Two rows of panels for each side, and a third for coding trees."""
+    """Two rows of panels for each side, and more for coding trees or derived references."""
     common = [*(_view_panel(view, display) for view in pictures[0].encode.views), *_OVERLAY_PANELS]
     columns = -(-len(common) // 2)
     layout = _Layout(pictures[0], _SHEET_PANEL, columns)
     notes, above = _notes(pictures, columns * layout.column)
-    sides = [common + (_TREE_PANELS if shown.picture.trees else []) for shown in pictures]
+    sides = [common + _own_panels(shown.picture) for shown in pictures]
     tops = [0, *accumulate(above + -(-len(panels) // columns) * layout.row for panels in sides)]
     figure = Figure((layout.across, tops[-1]), _SHEET_DPI)
     for index, shown in enumerate(pictures):

@@ -16,6 +16,8 @@ from vidsim.codec.trace.tree_lines import ctu_lines
 from vidsim.media.colour import ycbcr_to_rgb_matrix
 from vidsim.media.frame import Frame
 from vidsim.report.inspector import views
+from vidsim.report.inspector.derived import derived_uses, derived_views, warp_text
+from vidsim.report.inspector.marks import marks_of
 from vidsim.report.inspector.recording import Recording, too_large
 from vidsim.report.inspector.units import (
     luma_transforms,
@@ -27,7 +29,7 @@ from vidsim.report.inspector.units import (
 
 MAX_PAGE_BYTES = 250_000_000
 TEMPLATES = Path(__file__).with_name("templates")
-SCRIPTS = ("data", "views", "overlays", "legend", "stage", "timeline", "details", "main")
+SCRIPTS = ("data", "views", "overlays", "derived", "legend", "stage", "timeline", "details", "main")
 
 
 def write_page(
@@ -38,14 +40,16 @@ def write_page(
     advance: Callable[[], object],
 ) -> None:
     """The page opens on `frame` with `display`. `advance` is called for each packed frame."""
+    offered = {name for encode in encodes for name in encode.optional_names}
+    offered |= {display.view, *display.overlays} if display.chosen else set()
     html = (TEMPLATES / "inspector.html").read_text("utf-8")
     page = Template(html, autoescape=True, undefined=StrictUndefined).generate(
-        clip=_description(encodes),
+        clip=_description(encodes, offered),
         opening={
             "frame": frame,
             "view": display.view,
             "overlays": display.overlays,
-            "stretch": display.vector_scale,
+            "stretch": display.stretch(offered),
             "span": views.DIFFERENCE_SPAN,
         },
         views=views,
@@ -57,17 +61,18 @@ def write_page(
         file.write(text.encode(errors="replace"))
 
 
-def _description(encodes: Sequence[Recording]) -> dict[str, Any]:
+def _description(encodes: Sequence[Recording], offered: set[str]) -> dict[str, Any]:
+    """Of the names in `views.NEEDS`, only those `offered` get a button."""
     video = encodes[0].video
     return {
-        "name": video.name,
+        "name": " and ".join(dict.fromkeys(encode.video.name for encode in encodes)),
         "width": video.format.width,
         "height": video.format.height,
         "black": 0 if video.format.full_range else 16,
         "toRgb": ycbcr_to_rgb_matrix(video.format.full_range, video.format.matrix).tolist(),
         "origin": encodes[0].origin,
-        "views": encodes[0].views,
-        "hiddenOverlays": () if any(one.tree_size for one in encodes) else views.TREE_OVERLAYS,
+        "views": [*encodes[0].views, *(view for view in views.DERIVED_VIEWS if view in offered)],
+        "hiddenOverlays": [name for name in views.OVERLAYS if name in views.NEEDS.keys() - offered],
         "palette": views.page_palette(),
         "sides": [
             {
@@ -95,11 +100,25 @@ def _grid(picture: Traced) -> dict[str, int]:
 def _picture(encode: Recording, picture: Traced) -> dict[str, Any]:
     line, units = picture_line(picture) | {"uses": _uses(picture)}, slice_units(picture)
     line |= {"slices": int(units["slice"].max()) + 1, "hit": []}
+    line |= _models(picture)
     if reception := encode.received.get(picture.frame):
         drift = reception.frame.y.astype(np.int32) - picture.reconstruction.y
         line |= {"hit": reception.hit, "received_psnr": reception.psnr_y}
         line |= {"drift": float(np.sqrt(np.mean(drift**2))), "drifted": float(np.mean(drift != 0))}
     return line | {"lost": int(encode.lost(picture, units).sum())}
+
+
+def _models(picture: Traced) -> dict[str, Any]:
+    """These replace the trace's keys. The mesh itself is in the frame's packet."""
+    titles = {
+        name: {"title": v.title, "legend": v.legend} for name, v in derived_views(picture).items()
+    }
+    keys: dict[str, Any] = {"views": titles, "derivedUses": derived_uses(picture)}
+    if mesh := picture.mesh:
+        keys["mesh"] = "{1}×{0}".format(*mesh.vectors.shape)
+    if sprite := picture.sprite:
+        keys["sprite"] = {"warp": warp_text(sprite.warp), "share": float(sprite.shape.mean())}
+    return keys
 
 
 def _uses(picture: Traced) -> list[dict[str, Any]]:
@@ -119,7 +138,7 @@ def _packets(
         for name, data in _frame_data(pictures, encodes):
             text = base64.b64encode(zlib.compress(data, 4)).decode()
             if (size := size + len(text)) > MAX_PAGE_BYTES:
-                raise too_large(encodes[0].video, len(encodes), done)
+                raise too_large(encodes[0].video.format, len(encodes), done)
             yield f"{name}-{pictures[0].frame}", text
         advance()
 
@@ -129,19 +148,24 @@ def _frame_data(
 ) -> Iterator[tuple[str, bytes]]:
     """Pixels are lossless. Each set is a difference, modulo 256, from one that resembles it.
 
-    The base is the source or, where there is none, the reconstruction.
+    The base is the first side's source or, where there is none, the reconstruction.
     """
     first = pictures[0]
     base = _samples(first.source if isinstance(first, PictureTrace) else first.reconstruction)
     yield "base", np.diff(base, prepend=np.uint8(0)).tobytes()
     for index, picture in enumerate(pictures):
         reconstruction = _samples(picture.reconstruction)
+        if isinstance(picture, PictureTrace) and (other := _samples(picture.source) - base).any():
+            yield f"source-{index}", other.tobytes()  # another view
+        for name, view in derived_views(picture).items():
+            yield f"{name}-{index}", (_samples(view.pixels) - reconstruction).tobytes()
         yield f"reconstruction-{index}", (reconstruction - base).tobytes()
         yield f"prediction-{index}", (_samples(picture.prediction) - reconstruction).tobytes()
         if reception := encodes[index].received.get(picture.frame):
             yield f"received-{index}", (_samples(reception.frame) - reconstruction).tobytes()
         ctus = list(ctu_lines(picture.frame, picture.trees)) if picture.trees else []
-        lines = {"units": units_of(picture), "ctus": ctus}
+        marks = [one._asdict() | {"rows": one.rows.tolist()} for one in marks_of(picture)]
+        lines = {"units": units_of(picture), "ctus": ctus, "marks": marks}
         yield f"lines-{index}", json.dumps(lines, separators=(",", ":")).encode()
         yield f"transforms-{index}", luma_transforms(picture).tobytes()
 

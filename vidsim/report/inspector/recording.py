@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from vidsim.codec.trace.pictures import PictureTrace, Traced
 from vidsim.errors import VidsimError
-from vidsim.media.frame import Frame
+from vidsim.media.frame import Frame, VideoFormat
 from vidsim.media.video import Video
+from vidsim.report.inspector.derived import shown_names
 from vidsim.report.inspector.units import unit_grid
 from vidsim.report.inspector.views import CHANNEL_VIEWS, SOURCELESS_VIEWS, VIEWS
 
@@ -38,8 +39,14 @@ class Recording:
 
     @property
     def views(self) -> tuple[str, ...]:
+        """Those that every picture has."""
         own = VIEWS if self.has_source else SOURCELESS_VIEWS
         return own + (CHANNEL_VIEWS if self.received else ())
+
+    @cached_property
+    def optional_names(self) -> set[str]:
+        """Those of `views.NEEDS` that any picture has something to show in."""
+        return {name for picture in self.pictures for name in shown_names(picture)}
 
     def lost(self, picture: Traced, units: NDArray[np.void]) -> NDArray[np.bool_]:
         """Which of a picture's macroblocks, coding units or coding tree units were lost."""
@@ -64,17 +71,19 @@ class Recording:
 
     @cached_property
     def qp_range(self) -> tuple[int, int]:
-        """The ends of the quantiser's colour scale. PCM blocks have no quantiser."""
+        """The ends of the quantiser's colour scale. Some blocks have no quantiser."""
         every = (unit_grid(picture).units for picture in self.pictures)
-        used = [units["qp"][~np.isin(units["type"], ("pcm", "lost"))] for units in every]
+        used = [
+            units["qp"][~np.isin(units["type"], ("pcm", "lost", "transparent"))] for units in every
+        ]
         low = min((int(qps.min()) for qps in used if qps.size), default=0)
         high = max((int(qps.max()) for qps in used if qps.size), default=0)
         return low, max(high, low + 6)  # so that one step is a small change of colour
 
 
-def too_large(video: Video, encodes: int, most: int) -> VidsimError:
+def too_large(format: VideoFormat, encodes: int, most: int) -> VidsimError:
     """The refusal of more than `most` frames."""
-    size = f"{video.format.width}x{video.format.height}{' side by side' if encodes > 1 else ''}"
+    size = f"{format.width}x{format.height}{' side by side' if encodes > 1 else ''}"
     if not most:
         return VidsimError(f"A picture of {size} is too large to inspect. Shrink it with --scale.")
     return VidsimError(

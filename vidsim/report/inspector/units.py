@@ -50,12 +50,16 @@ def slice_units(picture: Traced) -> NDArray[np.void]:
 
 
 def reference_shares(picture: Traced, ref_list: int) -> dict[int, float]:
-    """For each frame in use, the share of the picture that predicts from it through a list."""
+    """For each frame in use, the share of the picture that predicts from it through a list.
+
+    Predictions from a derived reference are left out.
+    """
     if picture.trees:
         blocks = picture.trees.prediction_blocks
         frames, areas = blocks["reference"][:, ref_list], blocks["width"] * blocks["height"]
     else:
-        frames = picture.macroblocks["reference"][:, :, ref_list]
+        mbs = picture.macroblocks
+        frames = np.where(mbs["derived"] < 0, mbs["reference"], -1)[:, :, ref_list]
         areas = np.ones_like(frames)
     used = np.unique(frames[frames >= 0]).tolist()
     return {frame: float(areas[frames == frame].sum() / areas.sum()) for frame in used}

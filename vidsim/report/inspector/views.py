@@ -1,21 +1,45 @@
 """The views and overlays, and the colours and scales that the page and the figures share."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
+from vidsim.codec.derived import LOWER, MESH, UPSAMPLED, VIEW, WARPED
 from vidsim.errors import VidsimError, suggest
 
 VIEWS = ("source", "prediction", "residual", "reconstruction", "error")
 SOURCELESS_VIEWS = ("prediction", "reconstruction")  # all that a stream alone can give
 CHANNEL_VIEWS = ("received", "drift")  # after a channel
-ALL_VIEWS = VIEWS + CHANNEL_VIEWS
-FILLS = ("type", "bits", "quantiser", "sao")  # these colour the picture, so one shows at a time
-LINES = ("tree", "partitions", "transforms", "vectors", "slices")
+DERIVED_VIEWS = ("interlayer", "warped", "warped1", "rendered", "sprite")
+ALL_VIEWS = VIEWS + CHANNEL_VIEWS + DERIVED_VIEWS
+# These colour the picture, so one shows at a time.
+FILLS = ("type", "reference", "bits", "quantiser", "sao")
+LINES = ("tree", "partitions", "transforms", "vectors", "slices", "mesh", "warp", "shape")
 OVERLAYS = FILLS + LINES
-TREE_OVERLAYS = ("sao", "tree")  # which macroblocks have nothing to show in
+KEYS = dict(
+    zip((*ALL_VIEWS, "none", *OVERLAYS), "1234567iwedg" + "ntrbqa" + "cpxvsmfh", strict=True)
+)
+LABELS = {name: name.capitalize() for name in KEYS}
+LABELS |= {"sao": "SAO", "interlayer": "Inter-layer", "warped1": "Warped 1"}
+# What the views and overlays need that most streams have nothing to show in.
+NEEDS = {
+    **dict.fromkeys(
+        ("sao", "tree"),
+        "coding trees, and these pictures have macroblocks. Leave it out, or encode with -p hevc",
+    ),
+    "interlayer": "a layer that predicts from another. Show the top layer of -p svc or -p mvc",
+    **dict.fromkeys(
+        ("warp", "warped", "warped1"), "global motion. Encode with --set motion.global=true"
+    ),
+    **dict.fromkeys(("mesh", "rendered"), "a mesh. Encode with -p model"),
+    **dict.fromkeys(("shape", "sprite"), "a sprite. Encode with -p sprite"),
+    "reference": "a derived reference or a sprite. Show an upper layer, or encode with -p model",
+}
+ABSENT_VIEW = "This picture has no such reference"
+DERIVED_COLOUR = "#b4e61e"
 
 # Warm for intra and cool for inter. An inter block goes by its direction.
 TYPES = {
@@ -25,6 +49,8 @@ TYPES = {
     "forward": ("Forward", "#1668dc"),
     "backward": ("Backward", "#00a572"),
     "bidirectional": ("Bidirectional", "#5fd0f5"),
+    "derived": ("Derived", DERIVED_COLOUR),
+    "mixed": ("Half derived", "#55701a"),
     "intra": ("Intra", "#e8590c"),
     "intra64x64": ("Intra 64×64", "#b09a5a"),
     "intra32x32": ("Intra 32×32", "#fff3c4"),
@@ -33,6 +59,20 @@ TYPES = {
     "intra4x4": ("Intra 4×4", "#d6281e"),
     "pcm": ("PCM", "#5c2d0c"),
     "lost": ("Lost", "#101010"),
+    "transparent": ("Transparent", "#43398a"),
+}
+# What a block is predicted from, whatever its type. A mixed one has two kinds of reference.
+SOURCES = {
+    "temporal": ("Temporal", "#1668dc"),
+    LOWER: ("Layer below", "#d77fc0"),
+    UPSAMPLED: ("Upsampled layer", "#d77fc0"),
+    VIEW: ("Other view", "#d77fc0"),
+    WARPED: ("Warped", "#00a572"),
+    MESH: ("Rendered mesh", "#00a572"),
+    "mixed": ("Two kinds", "#5fd0f5"),
+    "intra": TYPES["intra"],
+    "lost": TYPES["lost"],
+    "transparent": ("Sprite", TYPES["transparent"][1]),
 }
 # An edge offset goes by its class, which is the direction of the two neighbours that it compares.
 SAO_TYPES = {
@@ -48,6 +88,8 @@ PARTITION_COLOUR, TRANSFORM_COLOUR = "#35c4ff", "#7dff5c"
 CODED_OPACITY = 0.25  # of the tint of a transform block that has levels
 SLICE_COLOUR, LOST_COLOUR = "#4dffd2", "#ff3b30"
 LIST_COLOURS = ("#ffe14d", "#ff7ad9")
+MESH_COLOURS = ("#ffffff90", "#35e0ff", "#ff9f1a")  # edges at rest, moved edges, nodes' vectors
+WARP_COLOURS, SHAPE_COLOUR = ("#ff9f1a", "#35e0ff"), "#ff5a4d"
 FILL_OPACITY = 0.62
 VECTOR_SCALES = (1, 2, 4, 8)
 DIFFERENCE_SPAN = 32  # the difference that shows as white
@@ -76,9 +118,15 @@ class Display:
     """A view, with overlays on it."""
 
     view: str = "reconstruction"
-    overlays: tuple[str, ...] = ("tree", "partitions", "vectors")
-    vector_scale: int = 1
+    overlays: tuple[str, ...] = ("tree", "partitions", "vectors", "mesh", "warp", "shape")
+    vector_scale: int | None = None
     chosen: bool = False  # by the user; otherwise a figure shows every view and overlay
+
+    def stretch(self, offered: Collection[str]) -> int:
+        """The vector scale. A mesh or a camera moves too little in a frame to be seen at 1."""
+        drawn = {name for name in self.overlays if name in offered or name not in NEEDS}
+        is_small = "mesh" in drawn or ("warp" in drawn and "vectors" not in drawn)
+        return self.vector_scale or (4 if is_small else 1)
 
 
 AFTER_CHANNEL = Display("received", ("slices",))
@@ -86,18 +134,24 @@ CONCEALED = Display(overlays=("slices",))
 
 
 def choose_display(
-    view: str | None, overlays: list[str], vector_scale: int = 1, default: Display | None = None
+    view: str | None,
+    overlays: list[str],
+    vector_scale: int | None = None,
+    default: Display | None = None,
 ) -> Display:
     """The display that `--view`, `--overlay` and `--vector-scale` ask for."""
     default = default or Display()
-    if vector_scale not in VECTOR_SCALES:
+    if vector_scale not in (None, *VECTOR_SCALES):
         raise VidsimError(f"--vector-scale is {vector_scale}. Give 1, 2, 4 or 8.")
     if view is None and not overlays:
         return replace(default, vector_scale=vector_scale)
     view = (view or default.view).lower()
     names = [name.strip().lower() for listed in overlays for name in listed.split(",")]
     if view not in ALL_VIEWS:
-        raise VidsimError(f"There is no view '{view}'. {suggest(view, ALL_VIEWS)}")
+        raise VidsimError(
+            f"There is no view '{view}'. {suggest(view, ALL_VIEWS)} "
+            "For the clip of a second camera, give --second-view."
+        )
     if view in CHANNEL_VIEWS and default != AFTER_CHANNEL:
         raise VidsimError(f"The view {view} needs a channel. Give --loss, --ber or --loss-trace.")
     for name in names:
@@ -108,14 +162,12 @@ def choose_display(
     return Display(view, tuple(name for name in OVERLAYS if name in names), vector_scale, True)
 
 
-def check_overlays(display: Display, has_trees: bool) -> None:
-    """Refuse those that were asked for and that no side could show."""
-    for name in TREE_OVERLAYS if display.chosen and not has_trees else ():
-        if name in display.overlays:
-            raise VidsimError(
-                f"The overlay {name} needs coding trees, and these pictures have macroblocks. "
-                "Leave it out, or encode with -p hevc."
-            )
+def check_display(display: Display, possible: Collection[str]) -> None:
+    """Refuse a view or overlay that was asked for and that no side could show."""
+    for name in (display.view, *display.overlays) if display.chosen else ():
+        if name in NEEDS and name not in possible:
+            kind = "view" if name == display.view else "overlay"
+            raise VidsimError(f"The {kind} {name} needs {NEEDS[name]}.")
 
 
 def type_labels(list_names: tuple[str, str]) -> dict[str, str]:
@@ -131,6 +183,10 @@ def page_palette() -> dict[str, Any]:
     return {
         "types": [[key, colour] for key, (_, colour) in TYPES.items()],
         "saoTypes": [[key, *style] for key, style in SAO_TYPES.items()],
+        "sources": [[key, *style] for key, style in SOURCES.items()],
+        "derived": DERIVED_COLOUR,
+        "derivedViews": DERIVED_VIEWS,
+        "absentView": ABSENT_VIEW,
         "partition": PARTITION_COLOUR,
         "transform": TRANSFORM_COLOUR,
         "codedOpacity": CODED_OPACITY,

@@ -24,10 +24,15 @@ async function inflate(id) {
   return new Uint8Array(await new Response(stream).arrayBuffer());
 }
 
+// Samples that are stored as differences from `others`, or null if the page has none.
+async function addedTo(others, id) {
+  if (!document.getElementById(id)) return null;
+  return (await inflate(id)).map((difference, i) => difference + others[i]);
+}
+
 async function unpack(frame) {
   const base = await inflate(`base-${frame}`);
   for (let i = 1; i < base.length; i++) base[i] += base[i - 1];
-  const source = clip.views.includes("source") ? base : null;
   return Promise.all(sides.map(async (side, index) => {
     const [reconstruction, prediction, lines, transforms] = await Promise.all(
       ["reconstruction", "prediction", "lines", "transforms"].map((name) => inflate(`${name}-${index}-${frame}`)),
@@ -36,11 +41,14 @@ async function unpack(frame) {
       reconstruction[i] += base[i];
       prediction[i] += reconstruction[i];
     }
-    const received = clip.views.includes("received") ? await inflate(`received-${index}-${frame}`) : null;
-    received?.forEach((difference, i) => (received[i] = difference + reconstruction[i]));
-    const { units, ctus } = JSON.parse(new TextDecoder().decode(lines));
-    const blocks = { units, ctus, transforms, unitGrid: gridOf(units, side.grid) };
-    return { side, picture: pictureOf(side, frame), source, prediction, reconstruction, received, ...blocks };
+    const samples = { prediction, reconstruction };
+    if (clip.views.includes("source")) samples.source = (await addedTo(base, `source-${index}-${frame}`)) ?? base;
+    for (const view of ["received", ...palette.derivedViews]) {
+      samples[view] = await addedTo(reconstruction, `${view}-${index}-${frame}`);
+    }
+    const { units, ctus, marks } = JSON.parse(new TextDecoder().decode(lines));
+    const blocks = { units, ctus, marks, transforms, unitGrid: gridOf(units, side.grid) };
+    return { side, picture: pictureOf(side, frame), ...samples, ...blocks };
   }));
 }
 

@@ -7,7 +7,7 @@ const FLAG_NAMES = {
   field_transform: "field DCT",
   ac_prediction: "AC prediction",
 };
-const CROP_NAMES = { prediction: "predict.", reconstruction: "decoded" };
+const CROP_NAMES = { prediction: "predict.", reconstruction: "decoded", interlayer: "layer" };
 
 function facts(rows) {
   return html("table", {}, rows.filter(([, value]) => value).map(([name, value]) =>
@@ -30,7 +30,10 @@ function pictureDetails({ picture, side, source, units }) {
     html("h2", {}, `Frame ${picture.frame}`, badge, sides.length > 1 ? html("small", {}, ` ${side.label}`) : null),
     facts([
       ["Coding order", String(picture.coding_order)],
+      ["Figures of", "layer_id" in picture && `layer ${picture.layer_id} alone`],
+      ["Temporal layer", picture.temporal_id?.toString()],
       ...side.listNames.map((name, list) => [`${name} from`, from(list)]),
+      ...derivedFacts(picture),
       ["Mean quantiser", picture.qp.toFixed(1)],
       ["PSNR Y U V", source && [picture.psnr_y, picture.psnr_u, picture.psnr_v].map((db) => db.toFixed(1)).join(" ")],
       ["PSNR Y received", picture.received_psnr?.toFixed(1)],
@@ -38,6 +41,7 @@ function pictureDetails({ picture, side, source, units }) {
       ["Slices", picture.slices > 1 && String(picture.slices)],
       [side.treeSize ? "CTUs lost" : "Macroblocks lost", picture.lost && String(picture.lost)],
       ["Drift", "drift" in picture && (picture.drift ? `RMS ${picture.drift.toFixed(1)}, in ${percent(picture.drifted)} of Y` : "none")],
+      ...modelFacts(picture),
       ["Bits", decimal(8 * picture.bytes)],
     ]),
     bitsByClass(picture.bits, Object.keys(CLASS_COLOURS)),
@@ -48,7 +52,8 @@ function pictureDetails({ picture, side, source, units }) {
 
 function crops(subject, { x, y, size }, settings) {
   const area = { x, y, width: Math.min(size, clip.width - x), height: Math.min(size, clip.height - y) };
-  return html("div", { class: "crops" }, clip.views.map((view) => html("figure", {},
+  const views = clip.views.filter((view) => view in SUBTRACTED || subject[view]);
+  return html("div", { class: "crops" }, views.map((view) => html("figure", {},
     paintView(html("canvas", {}), subject, { ...settings, view }, area),
     html("figcaption", {}, CROP_NAMES[view] ?? view))));
 }
@@ -57,10 +62,13 @@ function modeName(mode) {
   return mode?.replace("angular", "angular ");
 }
 
+function motionText({ vector, reference, field, derived }) {
+  return `(${vector.join(", ")}) from ${reference}${derived ? `, ${derived}` : ""}${field ? ` ${field}` : ""}`;
+}
+
 function blockTable({ blocks }) {
-  const predictionOf = (block) => modeName(block.mode) ?? block.motion.map(({ list, reference, vector, field }) =>
-    html("div", { class: "motion" }, swatch(palette.lists[list], true),
-      `(${vector.join(", ")}) from ${reference}${field ? ` ${field}` : ""}`));
+  const predictionOf = (block) => modeName(block.mode) ?? block.motion.map((motion) =>
+    html("div", { class: "motion" }, swatch(motionColour(motion), true), motionText(motion)));
   const rows = blocks.filter((block) => block.mode || block.motion.length).map((block) => {
     const place = blocks.length > 1 ? ` at ${block.x},${block.y}` : "";
     const name = block.field ? `${block.field} field` : `${block.width}×${block.height}${place}`;
@@ -137,7 +145,7 @@ function unitDetails(subject, settings) {
       ["With", unit.flags?.map((flag) => FLAG_NAMES[flag]).join(", ")],
       ["Chroma mode", modeName(unit.chroma_mode)],
       ["Transforms", treeSize && transformCounts(unit.transforms)],
-      ["Quantiser", unit.type !== "lost" && String(unit.qp)],
+      ["Quantiser", !["lost", "transparent"].includes(unit.type) && String(unit.qp)],
       ["Bits", decimal(totalBits(unit.bits))],
     ]),
     bitsByClass(unit.bits, Object.keys(CLASS_COLOURS).filter((name) => name !== "header" || unit.bits.header)),

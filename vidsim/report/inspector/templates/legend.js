@@ -20,15 +20,21 @@ function shareKey(colour, label, share) {
   return html("span", {}, swatch(colour), `${label} `, html("small", {}, percent(share)));
 }
 
-function typeKeys({ units, side }) {
+// `styles` has a label and a colour for each class that `classOf` gives.
+function classKeys({ units, side }, classOf, styles) {
   const areas = new Map();
   eachBlock(units, (block, x, y, unit) => {
-    const type = blockType(unit, block);
-    areas.set(type, (areas.get(type) ?? 0) + (block.width * block.height) / (block.field ? 2 : 1));
+    const key = classOf(unit, block);
+    areas.set(key, (areas.get(key) ?? 0) + (block.width * block.height) / (block.field ? 2 : 1));
   });
   const whole = side.grid.columns * side.grid.rows * side.grid.side ** 2;
-  return [...TYPE_COLOURS].filter(([key]) => areas.has(key))
-    .map(([key, colour]) => shareKey(colour, side.typeLabels[key], areas.get(key) / whole));
+  return [...styles].filter(([key]) => areas.has(key))
+    .map(([key, { label, colour }]) => shareKey(colour, label, areas.get(key) / whole));
+}
+
+function typeKeys(subject) {
+  const styles = [...TYPE_COLOURS].map(([key, colour]) => [key, { label: subject.side.typeLabels[key], colour }]);
+  return classKeys(subject, blockType, styles);
 }
 
 function saoKeys({ ctus }, plane) {
@@ -68,7 +74,9 @@ function legendOf(subject, { view, plane, span, fill, lines, stretch }) {
   if (view === "prediction" && subject.units.some((unit) => ["intra", "pcm"].includes(unit.type) && !unit.chroma_mode)) {
     keys.push(html("span", {}, swatch("#828282"), "Not predicted"));
   }
+  if (palette.derivedViews.includes(view)) keys.push(derivedViewKey(subject, view));
   if (fill === "type") keys.push(...typeKeys(subject));
+  if (fill === "reference") keys.push(...classKeys(subject, blockSource, SOURCES));
   if (fill === "sao") keys.push(...saoKeys(subject, plane));
   if (fill in HEAT) {
     const { label, ticks, place } = HEAT[fill];
@@ -76,10 +84,13 @@ function legendOf(subject, { view, plane, span, fill, lines, stretch }) {
     keys.push(scaleKey(label(subject.side), palette.ramps[fill], marks));
   }
   keys.push(...edgeKeys(subject, { fill, lines }));
+  keys.push(...shownMarks(subject, { view, fill, lines }).map((marks) => markKey(marks, stretch)));
   if (lines.includes("vectors")) {
+    const vectorKey = (colour, name) => lineKey(colour, `${name} vector${stretch > 1 ? ` ×${stretch}` : ""}`);
     for (const list of new Set(subject.picture.uses.map((use) => use.list))) {
-      keys.push(lineKey(palette.lists[list], `${subject.side.listNames[list]} vector${stretch > 1 ? ` ×${stretch}` : ""}`));
+      keys.push(vectorKey(palette.lists[list], subject.side.listNames[list]));
     }
+    if (subject.picture.derivedUses.some((use) => use.share)) keys.push(vectorKey(palette.derived, "Derived"));
     if (subject.units.some((unit) => unit.chroma_mode)) {
       keys.push(lineKey("#fff", "Intra direction"));
     }

@@ -1,6 +1,6 @@
 // The state of the page, and the controls and keys that change it.
 
-const FILLS = ["type", "sao", ...Object.keys(HEAT)];
+const FILLS = ["type", "reference", "sao", ...Object.keys(HEAT)];
 const state = {
   frame: opening.frame,
   view: opening.view,

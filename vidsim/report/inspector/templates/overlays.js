@@ -14,7 +14,7 @@ const HEAT = {
   quantiser: {
     label: () => "Quantiser",
     value: (unit) => unit.qp,
-    number: (unit) => unit.qp,
+    number: (unit) => unit.type !== "transparent" && unit.qp,
     place: (qp, { qpRange: [low, high] }) => (qp - low) / (high - low),
     ticks({ qpRange: [low, high] }) {
       const step = Math.ceil((high - low) / 7);
@@ -27,6 +27,8 @@ function blockType(unit, block) {
   if (block.mode) return `intra${block.width}x${block.height}`;
   if (unit.type !== "inter") return unit.type;
   if ("merge_index" in block) return "merge";
+  const derived = block.motion.filter((motion) => motion.derived).length;
+  if (derived) return derived === block.motion.length ? "derived" : "mixed";
   return block.motion.length === 2 ? "bidirectional" : ["forward", "backward"][block.motion[0].list];
 }
 
@@ -57,10 +59,13 @@ function paintFill(canvas, { side, units, ctus }, { fill: name, plane }) {
     return;
   }
   const ramp = palette.ramps[name];
+  const colourOf = (unit, block) => {
+    if (name === "type") return TYPE_COLOURS.get(blockType(unit, block));
+    if (name === "reference") return SOURCES.get(blockSource(unit, block)).colour;
+    return ramp[Math.round(clamp(HEAT[name].place(HEAT[name].value(unit), side), 0, 1) * (ramp.length - 1))];
+  };
   eachBlock(units, (block, x, y, unit) => {
-    const place = ramp && clamp(HEAT[name].place(HEAT[name].value(unit), side), 0, 1);
-    const colour = ramp ? ramp[Math.round(place * (ramp.length - 1))] : TYPE_COLOURS.get(blockType(unit, block));
-    paint(colour, x, y, block.width, block.height);
+    if (!ramp || unit.type !== "transparent") paint(colourOf(unit, block), x, y, block.width, block.height);
   });
 }
 
@@ -178,7 +183,7 @@ function addArrow(path, [x, y], [dx, dy], scale) {
 }
 
 function drawVectors(context, units, stretch, scale) {
-  const colours = [...palette.lists, "#fff"];
+  const colours = [...palette.lists, palette.derived, "#fff"];
   const width = clamp(0.55 * scale, 0.8, 2) / scale;
   // A path for each row of units: browsers are slow to stroke one long path.
   for (const row of Map.groupBy(units, (unit) => unit.y >> 4).values()) {
@@ -186,16 +191,16 @@ function drawVectors(context, units, stretch, scale) {
     eachBlock(row, (block, left, top) => {
       const [x, y] = centreOf(block, left, top);
       for (const motion of block.motion) {
-        addArrow(paths[motion.list], [x, y], frameVector(motion).map((v) => v * stretch), scale);
+        addArrow(paths[motion.derived ? 2 : motion.list], [x, y], frameVector(motion).map((v) => v * stretch), scale);
       }
       const direction = palette.intraDirections[block.mode];
       if (!direction || block.width * scale < 7) return;
       const [dx, dy] = direction.map((v) => (v * 0.32 * block.width) / Math.hypot(...direction));
-      paths[2].moveTo(x - dx, y - dy);
-      paths[2].lineTo(x + dx, y + dy);
+      paths[3].moveTo(x - dx, y - dy);
+      paths[3].lineTo(x + dx, y + dy);
     });
     paths.forEach((path, index) => {
-      if (index < 2) stroke(context, path, "#000a", width + 1.4 / scale);
+      if (index < 3) stroke(context, path, "#000a", width + 1.4 / scale);
       stroke(context, path, colours[index], width);
     });
   }

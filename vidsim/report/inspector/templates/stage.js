@@ -140,6 +140,7 @@ class Stage {
       drawPartitions(context, units, hasTree ? palette.partition : faint, hasTree ? 0 : unitEdgeWidth(scale), scale);
     }
     if (hasTree) drawTree(context, subject, units, solid, scale);
+    for (const marks of shownMarks(subject, this.settings)) drawMarks(context, marks, stretch, scale);
     if (lines.includes("vectors")) drawVectors(context, units, stretch, scale);
     else if (fill in HEAT) drawNumbers(context, units, HEAT[fill], subject.side, scale);
     if (lines.includes("slices")) drawSlices(context, subject, scale);

@@ -27,9 +27,9 @@ class Timeline {
     if (layout !== this.layout) this.build(order, width, height);
     this.layout = layout;
     const picture = pictureOf(this.side, frame);
-    const arcs = picture.uses.map((use) => this.arc(picture, use.frame, {
+    const arcs = [...picture.uses, ...picture.derivedUses.filter((use) => use.share)].map((use) => this.arc(picture, use.frame, {
       class: "reference",
-      style: `stroke: ${palette.lists[use.list]}; stroke-width: ${1 + 2 * use.share}`,
+      style: `stroke: ${use.kind ? palette.derived : palette.lists[use.list]}; stroke-width: ${1 + 2 * use.share}`,
     }));
     const x = this.centres.get(frame) - this.slot / 2;
     const cursor = svg("rect", { class: "cursor", x, y: 3, width: Math.max(this.slot, 2), height: this.floor + 11, rx: 3 });
@@ -44,7 +44,8 @@ class Timeline {
     this.current = svg("g", {});
     // In grey, the first picture of each list, which shows the structure of the group.
     const structure = this.pictures.flatMap((p) => p.references.map((list) => this.arc(p, list[0], {})));
-    const label = this.side.label.split(" ", 2).map((word, line) => [word.slice(0, 11), 14 + 13 * line]);
+    const [profile, ...rest] = this.side.label.split(" ");
+    const label = [profile, rest.join(" ")].map((word, line) => [word.slice(0, 11), 14 + 13 * line]);
     const names = [...label, ["bytes", this.floor - 2], ["frame", this.floor + 11], ["references", this.floor + 26]];
     this.node.replaceChildren(
       ...names.map(([text, y]) => svg("text", { class: "name", x: 0, y }, text)),
@@ -71,7 +72,7 @@ class Timeline {
     const name = slot >= 26 ? `${picture.type}${picture.frame}` : String(picture.frame);
     const size = picture.bytes < 1e4 ? String(picture.bytes) : `${Math.round(picture.bytes / 1e3)}k`;
     return svg("g", { class: "bar", "data-frame": picture.frame },
-      svg("title", {}, `Frame ${picture.frame}: ${picture.type} picture, ${decimal(picture.bytes)} bytes${picture.lost ? `, ${picture.lost} ${this.side.treeSize ? "CTUs" : "macroblocks"} lost` : ""}`),
+      svg("title", {}, `Frame ${picture.frame}: ${picture.type} picture, ${decimal(picture.bytes)} bytes${"temporal_id" in picture ? `, temporal layer ${picture.temporal_id}` : ""}${picture.lost ? `, ${picture.lost} ${this.side.treeSize ? "CTUs" : "macroblocks"} lost` : ""}`),
       svg("rect", { x: x - 0.38 * slot, y: floor - height, width: 0.76 * slot, height, fill: `var(--${picture.type})` }),
       picture.lost ? svg("rect", { class: "lost", x: x - 0.38 * slot, y: 0, width: 0.76 * slot, height: 4, fill: palette.lost }) : null,
       slot >= 26 ? svg("text", { x, y: floor - height - 3 }, size) : null,
@@ -80,7 +81,7 @@ class Timeline {
   }
 
   arc(picture, reference, attributes) {
-    if (!this.centres.has(reference)) return null;
+    if (!this.centres.has(reference) || reference === picture.frame) return null; // or another layer's
     const [from, to, y] = [this.centres.get(picture.frame), this.centres.get(reference), this.floor + 15];
     const depth = y + Math.min(33, 11 * Math.sqrt(Math.abs(to - from) / this.slot));
     return svg("path", { d: `M${from} ${y}C${from} ${depth} ${to} ${depth} ${to} ${y}`, ...attributes });

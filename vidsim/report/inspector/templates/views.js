@@ -14,6 +14,8 @@ function paintView(canvas, subject, { view, plane, span }, area = WHOLE) {
     const [first, second] = SUBTRACTED[view].map((name) => subject[name]);
     const gain = 127.5 / span;
     paintGrey(image, area, PLANES[plane] ?? PLANES.Y, (i) => 127.5 + gain * (first[i] - second[i]));
+  } else if (!subject[view]) {
+    paintGrey(image, area, PLANES.Y, () => 128); // a derived reference that this picture lacks
   } else if (plane in PLANES) {
     const samples = subject[view];
     paintGrey(image, area, PLANES[plane], (i) => samples[i]);
