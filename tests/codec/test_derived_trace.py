@@ -58,6 +58,15 @@ def test_a_block_is_predicted_from_the_reference_that_it_names(profile, settings
     assert seen - {None} == kinds and (None in seen or profile == "model")
 
 
+def test_a_macroblock_of_an_mpeg4_s_picture_takes_the_warped_picture_as_it_is():
+    video, settings = clip(size=(96, 64), frames=2), {"motion.global": True}
+    _, picture = vidsim.trace(video, "mpeg4", settings=settings, syntax="mpeg4")
+    is_warped = picture.macroblocks["derived"][:, :, 0, 0, 0] == 0
+    assert is_warped.any() and not picture.macroblocks["vector"][is_warped].any()
+    inside = is_warped.repeat(16, 0).repeat(16, 1)
+    assert np.array_equal(picture.prediction.y[inside], picture.derived[0].pixels.y[inside])
+
+
 def resampled(plane, moves):
     """By SciPy. `moves` has x and y for each pixel."""
     y, x = np.indices(plane.shape)

@@ -171,6 +171,8 @@ def _traced(run: EncodeRun, coded: CodedPicture, layer: int) -> PictureTrace:
             plan.picture, coded.references, models["derived"], syntax.alternate_scan
         )
         macroblocks["slice"] = syntax.slice_numbers(plan).clip(0)
+        if encoder.syntax.warping.is_aligned:  # its records hold the warp's mean, for neighbours
+            macroblocks["vector"][macroblocks["derived"] >= 0] = 0
         unpredicted = _unpredicted(macroblocks), 16
     prediction = _prediction(coded.prediction, format, *unpredicted)
     return (_TreePictureTrace if trees else PictureTrace)(

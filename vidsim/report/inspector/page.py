@@ -48,7 +48,7 @@ def write_page(
         opening={
             "frame": frame,
             "view": display.view,
-            "overlays": display.overlays,
+            "overlays": display.shown_overlays(offered),
             "stretch": display.stretch(offered),
             "span": views.DIFFERENCE_SPAN,
         },

@@ -1,7 +1,7 @@
 """One view of one picture with its overlays, drawn by matplotlib as the page draws it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -75,7 +75,9 @@ def draw_panel(axes: Axes, shown: ShownPicture, display: views.Display, legend: 
     height, width = shown.picture.reconstruction.y.shape
     # Lines get thinner where a macroblock is under 20 points wide (72 to an inch).
     weight = min(1.0, axes.bbox.width * 72 / axes.figure.dpi / width * 16 / 20)
-    stretch = display.stretch(shown.encode.optional_names)
+    offered = shown.encode.optional_names
+    display = replace(display, overlays=display.shown_overlays(offered))
+    stretch = display.stretch(offered)
     scale = _draw_view(axes, shown, display)
     handles: list[Any] = []
     if display.view == "prediction" and any(b["type"] in ("intra", "pcm") for b in shown.blocks):

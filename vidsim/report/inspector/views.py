@@ -39,7 +39,7 @@ NEEDS = {
     "reference": "a derived reference or a sprite. Show an upper layer, or encode with -p model",
 }
 ABSENT_VIEW = "This picture has no such reference"
-DERIVED_COLOUR = "#b4e61e"
+DERIVED_COLOUR = "#74e022"
 
 # Warm for intra and cool for inter. An inter block goes by its direction.
 TYPES = {
@@ -127,6 +127,11 @@ class Display:
         drawn = {name for name in self.overlays if name in offered or name not in NEEDS}
         is_small = "mesh" in drawn or ("warp" in drawn and "vectors" not in drawn)
         return self.vector_scale or (4 if is_small else 1)
+
+    def shown_overlays(self, offered: Collection[str]) -> tuple[str, ...]:
+        """By default a mesh replaces the partitions, whose grid would hide it."""
+        has_mesh = not self.chosen and "mesh" in self.overlays and "mesh" in offered
+        return tuple(name for name in self.overlays if not (has_mesh and name == "partitions"))
 
 
 AFTER_CHANNEL = Display("received", ("slices",))
