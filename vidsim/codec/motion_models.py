@@ -90,7 +90,8 @@ class GlobalMotion:
             for a, b in zip(task.source.planes, task.plan.picture.planes, strict=True)
         ]
         distortion = (errors[0] + self.chroma_weight * (errors[1] + errors[2])) / task.steps**2
-        return float(distortion.sum()) / self.lambda_factor + 8 * len(output.data)
+        rate = 8 * len(output.data) - self.syntax.bits_spared(task.plan)
+        return float(distortion.sum()) / self.lambda_factor + rate
 
     def _restore(self, task: PictureTask, trial: _Trial) -> None:
         vars(task.plan).update(vars(trial.plan))

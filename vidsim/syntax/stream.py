@@ -144,6 +144,10 @@ class Syntax:
         self.begin_picture(plan)
         self.bits.finish()
 
+    def bits_spared(self, plan: PicturePlan) -> int:
+        """Those that a coded picture's modes take from the pictures that depend on it."""
+        return 0
+
     def whole_picture(self, plan: PicturePlan, payload: bytes) -> bytes:
         """Carry an I picture that a still-image codec coded."""
         raise NotImplementedError

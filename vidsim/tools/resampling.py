@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from cython import cast, declare, int as cint, nogil, pointer, sizeof
+from cython import cast, declare, int as cint, nogil, pointer, sizeof, void
 from cython.cimports.libc.stdint import int16_t
 from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.core.native import Native, address_of, clip, pixel, saturate
-from cython.cimports.vidsim.tools.resampling import MARGIN
+from cython.cimports.vidsim.tools.resampling import MARGIN, RUN
 
 # By sixteenths, up to a half: the luma resampling filter of H.265 annex H. Each adds up to 64.
 _HALF_TABLE = (
@@ -53,6 +53,33 @@ class Sampler(Native):
             total += across[column] * columns[column]
         return saturate(total >> 12)
 
+    def run_length(self, x: pointer[cint], y: pointer[cint]) -> cint:
+        """How many positions lie side by side from the first on, where `filter_run` can read."""
+        if not (-5 <= x[0] >> 4 <= self.width - 5 and -5 <= y[0] >> 4 <= self.height + 3):
+            return 1
+        for i in range(1, RUN):
+            if x[i] != x[0] + 16 * i or y[i] != y[0]:
+                return i
+        return RUN
+
+    def filter_run(self, out: pointer[pixel], x: cint, y: cint) -> void:
+        """As `at`, for RUN samples side by side, which share the vertical pass."""
+        columns, totals = declare(int16_t[16]), declare(cint[8])
+        across, down = self.taps[x & 15], self.taps[y & 15]
+        corner = self.origin + ((y >> 4) - 3) * self.stride + (x >> 4) - 3
+        memset(columns, 0, sizeof(columns))
+        for row in range(8):
+            if down[row]:
+                for column in range(16):
+                    columns[column] += down[row] * corner[row * self.stride + column]
+        memset(totals, 0, sizeof(totals))
+        for tap in range(8):
+            if across[tap]:
+                for i in range(RUN):
+                    totals[i] += across[tap] * columns[tap + i]
+        for i in range(RUN):
+            out[i] = saturate((totals[i] + self.bias) >> 12)
+
     def sample(self, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
         """The two arrays are broadcast against each other."""
         xs, ys = [np.ascontiguousarray(each, np.int32) for each in np.broadcast_arrays(xs, ys)]
@@ -60,9 +87,16 @@ class Sampler(Native):
         count: cint = result.size
         x, y = cast(pointer[cint], address_of(xs, 0)), cast(pointer[cint], address_of(ys, 0))
         out = cast(pointer[pixel], address_of(result, 0))
+        i: cint = 0
         with nogil:
-            for i in range(count):
-                out[i] = self.at(x[i], y[i])
+            while i < count:
+                length = self.run_length(x + i, y + i) if i + RUN <= count else 1
+                if length > 2:  # what it writes beyond the run is replaced later
+                    self.filter_run(out + i, x[i], y[i])
+                    i += length
+                else:
+                    out[i] = self.at(x[i], y[i])
+                    i += 1
         return result
 
 

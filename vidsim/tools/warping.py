@@ -12,7 +12,14 @@ from vidsim.tools.resampling import Sampler
 # of each, in sixteenths of a pixel. The corners are (0, 0), (width, 0) and (0, height).
 Warp = tuple[int, ...]
 Affine = NDArray[np.floating]  # 3 x 3: from (x, y, 1) in a picture to the same in its reference
+Positions = NDArray[np.int32]
 MAX_DISPLACEMENT = 1 << 20
+
+
+def shifted_sums(across: NDArray[np.int64], down: NDArray[np.int64], shift: int) -> Positions:
+    """A term for each column plus one for each row, without `shift` bits of fraction."""
+    result = np.empty((len(down), len(across)), np.int32)
+    return np.right_shift(across + down[:, None], shift, out=result, casting="unsafe")
 
 
 class Warping:
@@ -38,19 +45,21 @@ class Warping:
         moves = np.column_stack([np.reshape(warp, (3, 2)) / 16, np.zeros(3)])
         return np.linalg.solve(self.corners, self.corners + moves).T
 
-    def positions(self, warp: Warp, shape: Sequence[int], scale: int) -> list[NDArray[np.int64]]:
+    def positions(self, warp: Warp, shape: Sequence[int], scale: int) -> list[Positions]:
         """Where a plane's samples come from: x and y, in sixteenths of a sample.
 
         `scale` is 1 for luma, and 2 for chroma, whose samples lie amid four pixels.
         """
-        rows, columns = np.arange(shape[0])[:, None], np.arange(shape[1])
+        rows, columns = np.arange(shape[0]), np.arange(shape[1])
         x, y = (2 * scale * index + scale - 1 for index in (columns, rows))  # in half pixels
-        found = []
+        found, shift = [], 9 + scale
         for axis, index in enumerate((columns, rows)):
             origin, right, bottom = warp[axis::2]
             across = 1024 * origin + 512 * (right - origin) * x // self.width + 512 * scale
             down = 512 * (bottom - origin) * y // self.height
-            found.append((across + down >> 9 + scale) + 16 * index)
+            terms = [across, down]
+            terms[axis] += 16 * index << shift
+            found.append(shifted_sums(terms[0], terms[1], shift))
         return found
 
     def sampler(self, plane: Plane, rounding: int) -> Sampler:

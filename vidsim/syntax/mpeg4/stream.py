@@ -4,7 +4,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import ClassVar
 
+import numpy as np
+
 from vidsim.core.keys import Tools
+from vidsim.core.macroblock import KIND_NAMES
 from vidsim.core.picture import PictureType
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.classic_stream import ANY, CLASSIC_TOOLS, ClassicState, ClassicSyntax
@@ -105,6 +108,13 @@ class Mpeg4Syntax(ClassicSyntax):
 
     def pad_slice(self) -> None:
         next_start_code(self.bits)
+
+    def bits_spared(self, plan: PicturePlan) -> int:
+        """A P picture's skipped macroblock has not even a modb in the B pictures before it."""
+        if plan.picture.type != PictureType.P or plan.warps:
+            return 0
+        skipped = np.count_nonzero(plan.picture.records["kind"] == KIND_NAMES.index("skip"))
+        return int(skipped) * (self.state.anchors[1] - self.state.anchors[0] - 1)
 
     def stuffed(self, data: bytes, size: int) -> bytes:
         """Stuffing bytes must follow an earlier picture, which an I picture may not have."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from vidsim.media.frame import Plane
 from vidsim.tools.resampling import Sampler
-from vidsim.tools.warping import Affine, Warp, Warping
+from vidsim.tools.warping import Affine, Positions, Warp, Warping, shifted_sums
 
 HALF_PEL = 8  # the unit of the warping points
 NO_WARP = (0,) * 6
@@ -60,7 +60,7 @@ class Mpeg4Warping(Warping):
             np.abs(terms @ np.array(list(product((0, 1), repeat=3))).T).max() < MAX_POSITION
         )
 
-    def positions(self, warp: Warp, shape: Sequence[int], scale: int) -> list[NDArray[np.int64]]:
+    def positions(self, warp: Warp, shape: Sequence[int], scale: int) -> list[Positions]:
         """7.8.5. Virtual points at powers of two (7.8.4) turn the divisions into shifts."""
         origin, right, bottom = np.reshape(warp, (3, 2)).astype(np.int64)
         shift = (max(self.width, self.height) - 1).bit_length()
@@ -69,14 +69,16 @@ class Mpeg4Warping(Warping):
             log2 = (side - 1).bit_length()
             virtual = _rounded_quotient(side * origin + (corner - origin << log2), side)
             slopes.append(virtual - origin << shift - log2)
-        x, y = indices = np.arange(shape[1]), np.arange(shape[0])[:, None]
+        x, y = indices = np.arange(shape[1]), np.arange(shape[0])
         origin <<= shift
         if scale == 2:
             x, y, origin, shift = 4 * x + 1, 4 * y + 1, 2 * origin, shift + 2
-        return [
-            (start + (1 << shift >> 1) + across * x + down * y >> shift) + 16 * index
-            for start, across, down, index in zip(origin, *slopes, indices, strict=True)
-        ]
+        found = []
+        for axis, index in enumerate(indices):
+            terms = [origin[axis] + (1 << shift >> 1) + slopes[0][axis] * x, slopes[1][axis] * y]
+            terms[axis] += 16 * index << shift
+            found.append(shifted_sums(terms[0], terms[1], shift))
+        return found
 
     def sampler(self, plane: Plane, rounding: int) -> Sampler:
         """7.8.6."""

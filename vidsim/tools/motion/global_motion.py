@@ -35,7 +35,7 @@ def fit_vectors(vectors: NDArray[np.integer], usable: NDArray[np.bool_] | None =
     shifts = np.zeros((2, 3, 2))
     shifts[1, 2] = np.median(moves, axis=0)
     models = np.concatenate([shifts, np.linalg.solve(points[picks], moves[picks])])
-    misses = np.abs(points @ models - moves).max(axis=-1)
+    misses = np.maximum(*np.abs(models.swapaxes(1, 2) @ points.T - moves.T).swapaxes(0, 1))
     best = np.minimum(misses, INLIER_PIXELS).sum(axis=-1).argmin()
     inliers = misses[best] < INLIER_PIXELS
     model = models[best]
@@ -82,9 +82,10 @@ def refine(
         errors = values[inside] - sampler.sample(np.rint(16 * x[inside]), np.rint(16 * y[inside]))
         errors -= np.median(errors)
         limit = max(TUKEY_MEDIANS * float(np.median(np.abs(errors))), TUKEY_FLOOR)
-        weighted = jacobian[inside].T * np.maximum(1 - (errors / limit) ** 2, 0) ** 2
+        used = jacobian.compress(inside, axis=0)
+        weighted = used.T * np.maximum(1 - (errors / limit) ** 2, 0) ** 2
         # The ridge leaves alone what the texture does not decide.
-        step = np.linalg.solve(weighted @ jacobian[inside] + 100 * np.eye(7), weighted @ errors)
+        step = np.linalg.solve(weighted @ used + 100 * np.eye(7), weighted @ errors)
         affine = affine @ (np.eye(3) + np.vstack([step[:6].reshape(2, 3) @ to_unit, np.zeros(3)]))
         if np.abs(step[:6]).max() < SETTLED_PIXELS:
             break
