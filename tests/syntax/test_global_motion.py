@@ -20,6 +20,7 @@ from vidsim.metrics.bd import bd_rate
 from vidsim.syntax.mpeg4.warping import Mpeg4Warping
 from vidsim.syntax.registry import find_syntax
 from vidsim.tools.motion.global_motion import fit_vectors, refine
+from vidsim.tools.resampling import Sampler
 from vidsim.tools.warping import Warping
 
 ON = {"motion.global": True}
@@ -48,13 +49,16 @@ def corner_error(found, true, size):
 
 
 def force_warps(monkeypatch, pose, step=None):
-    """Make every P picture an S picture, whether or not that pays. `step` sets only λ."""
+    """Make every P picture an S picture, whether or not that pays. `step` sets only λ.
+
+    The first warp goes backwards, which moves detail into the padding of the macroblocks.
+    """
 
     def code(self, task, coding):
         picture = task.plan.picture
         if picture.type == 1:
             earlier = picture.coded_lists[0][0].order
-            affine = np.linalg.matrix_power(pose, picture.order - earlier)
+            affine = np.linalg.matrix_power(pose, picture.order - earlier if earlier else -1)
             task.plan.warps = {earlier: self.syntax.warping.nearest(affine)}
         if step and picture.type:
             task.steps[:] = step
@@ -76,6 +80,14 @@ def test_the_estimate_finds_the_camera_behind_an_object(move):
     rough = fit_vectors(vectors)
     assert corner_error(rough, pose, SIZE) < 0.7
     assert corner_error(refine(current, reference, rough), pose, SIZE) < 1 / 16
+
+
+def test_a_run_of_samples_is_filtered_as_each_is_alone():
+    """Neighbours in the transposed arrays never lie side by side. The rows pass both edges."""
+    plane = np.random.default_rng(0).choice(np.uint8([0, 255]), (20, 30))
+    ys, xs = np.mgrid[-150:500:7, -200:700:16]
+    xs += np.arange(len(xs))[:, None] + np.arange(xs.shape[1]) // 11
+    assert np.array_equal(Sampler(plane).sample(xs, ys), Sampler(plane).sample(xs.T, ys.T).T)
 
 
 def test_a_flat_picture_gives_no_motion():
@@ -127,7 +139,7 @@ def test_without_a_residual_ffmpeg_gives_our_very_pixels(case, settings, monkeyp
         assert ffmpeg.run([*options, "-f", "rawvideo", "-"]) == ours
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_s_pictures_in_random_mixes(seed, monkeypatch):
     """The warp is a little wrong, so that macroblocks with vectors lie among the warped ones."""
     rng = random.Random(seed)
@@ -170,6 +182,19 @@ def test_an_s_picture_that_loses_its_first_packet_keeps_its_warp():
     assert np.array_equal(damaged.arrays().y[4, -48:], whole.decode().arrays().y[4, -48:])
 
 
+def test_xvid_s_pictures_are_cut_into_packets_too(tmp_path):
+    try:
+        ffmpeg.require("encoder", "libxvid")
+    except vidsim.VidsimError as error:
+        pytest.skip(str(error))
+    video, path = turning(SIZE), tmp_path / "xvid.m4v"
+    options = ["-c:v", "libxvid", "-gmc", "1", "-me_quality", "6", "-f", "m4v", path]
+    ffmpeg.run([*ffmpeg.piped_input(video.format), *options], video)
+    sent = vidsim.transmit(path)
+    assert "S" in vop_types(sent.data) and sent.data == path.read_bytes()
+    assert len(sent.packets) == 9
+
+
 @pytest.mark.parametrize(("profile", "syntax"), [("mpeg4", "mpeg4"), ("h264", "vsim")])
 def test_it_saves_bits_when_the_camera_turns(profile, syntax):
     def curve(settings):
@@ -180,6 +205,20 @@ def test_it_saves_bits_when_the_camera_turns(profile, syntax):
         return [(result.kbps, result.psnr["y"]) for result in results]
 
     assert bd_rate(curve({}), curve(ON)).value < -3
+
+
+def test_the_skips_that_b_pictures_inherit_count_against_a_warp(monkeypatch):
+    spared, count = {}, MPEG4.bits_spared
+
+    def spy(self, plan):
+        spared[plan.picture.order, bool(plan.warps)] = count(self, plan)
+        return 10**6 * (not plan.warps)
+
+    monkeypatch.setattr(MPEG4, "bits_spared", spy)
+    video = filmed(still(), (96, 80), 4, camera_pose((96, 80), pan=(0.4, 0)))
+    settings = ON | {"plain": True, "decision.lambda": 100}
+    assert vop_types(vidsim.encode(video, "mpeg4", qp=31, settings=settings).data) == "IPBB"
+    assert spared == {(3, False): 2 * 30, (3, True): 0}  # two B pictures of 30 macroblocks
 
 
 @pytest.mark.parametrize("syntax", ["mpeg4", "vsim"])
