@@ -164,10 +164,11 @@ def test_the_encoder_chooses_s_pictures_and_containers_hold_them(suffix, tmp_pat
         assert header_rate(path, "m4v").fps == Fraction(30)
 
 
-def test_a_warp_that_ffmpeg_would_reject_is_not_sent():
+def test_a_warp_that_is_out_of_range_is_not_sent():
     warping = Mpeg4Warping(vidsim.VideoFormat(1920, 1080))
     assert any(warping.nearest(camera_pose((1920, 1080), -0.05)))
     assert not any(warping.nearest(camera_pose((1920, 1080), -0.2)))
+    assert not any(warping.nearest(camera_pose((1920, 1080), pan=(-600, 0))))
     refusal = MPEG4.refusal(vidsim.load_profile("mpeg4", ON), vidsim.VideoFormat(2048, 64))
     assert "motion.global" in refusal and "--scale" in refusal
 

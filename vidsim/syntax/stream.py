@@ -145,7 +145,7 @@ class Syntax:
         self.bits.finish()
 
     def bits_spared(self, plan: PicturePlan) -> int:
-        """Those that a coded picture's modes take from the pictures that depend on it."""
+        """Those that a coded picture's modes save in the pictures that depend on it."""
         return 0
 
     def whole_picture(self, plan: PicturePlan, payload: bytes) -> bytes:

@@ -66,7 +66,7 @@ class MotionEstimator(Native):
             if self.rdo.is_cheap:  # the nearest, and what is derived
                 frame = self.syntax.frame
                 count = min(count, frame.nearest[ref_list] + 1 + frame.has_derived)
-            if not self.splits_derived and self.syntax.has_skip:  # which has tried the derived one
+            if not self.splits_derived and self.syntax.has_skip:  # skip tried the derived one
                 count = min(count, 1)
             self.promising[ref_list] = (1 << count) - 1
         direction = self.search_part(mb, part_of(0, 0, SIZE_16X16), self.promising)

@@ -112,11 +112,10 @@ class Mpeg4Macroblocks(H263Family):
     def _begin_warp(self, warp: Warp, shape: tuple[int, int]) -> None:
         """The mean vectors are clipped to the range of vop_fcode_forward (7.8.7.3)."""
         limit = 16 << self.f_code[0]
-        vectors = self.unit * self.warping.mean_vectors(warp, shape, self.unit).clip(
-            -limit, limit - 1
-        )
-        self.warp_tables = np.ascontiguousarray(vectors, np.int16), self.warping.usable(warp, shape)
-        self.mean_vectors = cast(pointer[Vector], address_of(self.warp_tables[0], 0))
+        means = self.warping.mean_vectors(warp, shape, self.unit).clip(-limit, limit - 1)
+        vectors = np.ascontiguousarray(self.unit * means, np.int16)
+        self.warp_tables = vectors, self.warping.usable(warp, shape)
+        self.mean_vectors = cast(pointer[Vector], address_of(vectors, 0))
         self.may_warp = cast(pointer[uint8_t], address_of(self.warp_tables[1], 0))
 
     def begin_slice(self, units: range) -> None:

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
+from vidsim.core.keys import MAX_VECTOR
 from vidsim.media.frame import Plane
 from vidsim.tools.resampling import Sampler
 from vidsim.tools.warping import Affine, Positions, Warp, Warping, shifted_sums
@@ -49,16 +50,15 @@ class Mpeg4Warping(Warping):
         moves = 16 / HALF_PEL * (self.corners @ affine.T - self.corners)[:, :2]
         rounded = np.column_stack([_best_rounding(axis) for axis in moves.T])
         warp = tuple((HALF_PEL * rounded).ravel().tolist())
-        return warp if self._fits_ffmpeg(warp) else NO_WARP
+        return warp if self._is_in_range(warp) else NO_WARP
 
-    def _fits_ffmpeg(self, warp: Warp) -> bool:
-        """It rejects a picture if any sum of a position's or a displacement's terms overflows."""
-        affine = self.affine(warp)
-        terms = np.vstack([affine[:2], (affine - np.eye(3))[:2]])
-        terms *= (self.width + 16, self.height + 16, 1)
-        return bool(
-            np.abs(terms @ np.array(list(product((0, 1), repeat=3))).T).max() < MAX_POSITION
-        )
+    def _is_in_range(self, warp: Warp) -> bool:
+        """Its mean vectors predict others, so they must be no longer than those may be."""
+        width, height = self.width + 16, self.height + 16
+        corners = np.array(list(product((0, width), (0, height), (0, 1))))  # 0: without the offset
+        positions = corners @ self.affine(warp).T
+        is_short = np.abs(positions - corners).max() < MAX_VECTOR // 4
+        return bool(is_short and np.abs(positions).max() < MAX_POSITION)
 
     def positions(self, warp: Warp, shape: Sequence[int], scale: int) -> list[Positions]:
         """7.8.5. Virtual points at powers of two (7.8.4) turn the divisions into shifts."""
@@ -96,12 +96,10 @@ class Mpeg4Warping(Warping):
 
     def usable(self, warp: Warp, shape: Sequence[int]) -> NDArray[np.bool_]:
         """By macroblock. Under a translation, FFmpeg clamps each block to the visible picture."""
-        usable = np.ones(shape, bool)
-        if not any(trajectory(warp)[2:]):
-            for side, move, lines in (
-                (self.width, warp[0], usable.T),
-                (self.height, warp[1], usable),
-            ):
-                starts = 16 * np.arange(len(lines)) + (move >> 4)
-                lines[(starts >= side & ~1) & bool(side & 15)] = False
-        return usable
+        if any(trajectory(warp)[2:]):
+            return np.ones(shape, bool)
+        rows, columns = (
+            (16 * np.arange(count) + (move >> 4) < side & ~1) | (side % 16 == 0)
+            for count, move, side in zip(shape, warp[1::-1], (self.height, self.width), strict=True)
+        )
+        return np.outer(rows, columns)
