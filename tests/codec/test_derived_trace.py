@@ -31,8 +31,8 @@ def file_lines(tmp_path, *flags):
 @pytest.mark.parametrize(
     "profile, settings, kinds",
     [
-        ("svc", {"motion.global": True}, {"upsampled", "warped"}),
-        ("mpeg2-scalable", {}, {"lower layer"}),
+        ("svc", {"motion.global": True}, {"upsampled", "inherited motion", "warped"}),
+        ("mpeg2-scalable", {}, {"lower layer", "inherited motion"}),
         ("mvc", {}, {"other view"}),
         ("model", {}, {"mesh"}),
     ],
@@ -87,7 +87,9 @@ def test_a_warp_leads_from_the_corners_to_their_sources():
 
 
 def test_mesh_vectors_lead_from_the_nodes_to_their_sources():
-    first, second = vidsim.trace(clip(size=(96, 64), frames=2), "model")
+    first, second = vidsim.trace(
+        clip(size=(96, 64), frames=2), "model", settings={"motion.mesh": 16}
+    )
     mesh, (rendered,) = second.mesh, second.derived
     assert first.mesh is None and mesh.vectors.shape == (5, 7, 2) and abs(mesh.vectors).max() > 1
     at_nodes = np.s_[:: mesh.spacing, :: mesh.spacing]

@@ -13,6 +13,7 @@ from tests.cli.test_inspect import words_of
 from tests.report.helpers import overflow
 from tests.report.test_inspector_page import pixels, screen
 from vidsim.cli.main import app
+from vidsim.codec import derived as derivations
 from vidsim.report.inspector.derived import possible_names, shown_names
 from vidsim.report.inspector.marks import marks_of
 from vidsim.report.inspector.views import KEYS, SOURCES
@@ -66,7 +67,7 @@ def test_a_stream_shows_each_derived_reference_and_the_blocks_that_use_it(show):
     page = show("a.vsim --frame 2")
     assert (fact(page, "Figures of"), fact(page, "Temporal layer")) == ("layer 1 alone", "1")
     assert fact(page, "Bits") == f"{8 * picture.bytes:,}"
-    for key, kind in (("i", "upsampled"), ("w", "warped")):
+    for key, kind in (("i", "upsampled"), ("j", "inherited motion"), ("w", "warped")):
         press(page, key)
         reference = next(one for one in picture.derived if one.kind == kind)
         assert np.array_equal(pixels(page, "view")[..., 0], reference.pixels.y)
@@ -119,7 +120,7 @@ def test_the_mesh_and_the_object_are_drawn_at_once(show, profile, view, overlay,
 
 
 def test_marks_lie_on_the_nodes_and_on_the_shapes_edge():
-    picture = vidsim.trace(scene("flight"), "model")[1]
+    picture = vidsim.trace(scene("flight"), "model", settings={"motion.mesh": 16})[1]
     *edges, arrows = marks_of(picture)
     assert sum(len(one.rows) for one in edges) == 5 * 6 + 4 * 7 + 4 * 6  # of 7 x 5 nodes
     for x, y, *vector in np.vstack([arrows.rows, *(one.rows.reshape(-1, 4) for one in edges)]):
@@ -130,6 +131,11 @@ def test_marks_lie_on_the_nodes_and_on_the_shapes_edge():
     for x, y, _, _, end, _, _, _ in outline.rows:
         assert shape[y, x] != (shape[y, x - 1] if end == x else shape[y - 1, x])
     assert shown_names(picture) == possible_names(vidsim.load_profile("sprite"), 0)
+
+
+def test_every_kind_of_derived_reference_has_a_legend():
+    kinds = {kind for name, kind in vars(derivations).items() if name.isupper()}
+    assert {kind for kind in kinds if isinstance(kind, str)} <= SOURCES.keys()
 
 
 def test_no_two_keys_of_the_page_are_the_same():

@@ -107,7 +107,7 @@ def inspect(
     view: str | None = flag(
         "--view NAME",
         "source, prediction, residual, reconstruction, error; received, drift; "
-        "interlayer, warped, warped1, rendered or sprite.",
+        "interlayer, inherited, warped, warped1, rendered or sprite.",
     ),
     overlays: list[str] | None = flag(
         "--overlay NAMES",

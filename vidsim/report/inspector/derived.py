@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vidsim.codec.derived import MESH, WARPED
+from vidsim.codec.derived import INHERITED, MESH, WARPED
 from vidsim.codec.trace.common import Line
 from vidsim.codec.trace.derived import Corners, DerivedReference
 from vidsim.codec.trace.pictures import Traced
@@ -25,6 +25,7 @@ def possible_names(tools: Tools, layer: int) -> set[str]:
     groups = (
         (tools.tree.size, {"sao", "tree"}),
         (has_lower, {"reference", "interlayer"}),
+        (has_lower and tools.layers.views == 1, {"inherited"}),
         (tools.setting("motion.global"), {"reference", "warp", "warped", "warped1"}),
         (tools.motion.mesh, {"reference", "mesh", "rendered"}),
         (tools.sprite.is_on, {"reference", "shape", "sprite"}),
@@ -52,6 +53,8 @@ def derived_views(picture: Traced) -> dict[str, DerivedView]:
         title, legend = SOURCES[one.kind][0], f"Made from frame {one.frame}"
         if picture.layer_id and one.frame == picture.frame:
             legend += f" of layer {picture.layer_id - 1}"
+        if one.kind == INHERITED:
+            legend += ":\nits vectors on this layer's references, plus its residual"
         if one.warp:
             title += " reference"
             legend += f"; the corners' vectors are\n{warp_text(one.warp)}"
@@ -65,7 +68,7 @@ def derived_views(picture: Traced) -> dict[str, DerivedView]:
 def _view_name(reference: DerivedReference) -> str:
     if reference.kind == WARPED:
         return "warped1" if reference.list else "warped"
-    return "rendered" if reference.kind == MESH else "interlayer"
+    return {MESH: "rendered", INHERITED: "inherited"}.get(reference.kind, "interlayer")
 
 
 def warp_text(warp: Corners) -> str:

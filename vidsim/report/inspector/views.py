@@ -7,20 +7,20 @@ from typing import Any
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from vidsim.codec.derived import LOWER, MESH, UPSAMPLED, VIEW, WARPED
+from vidsim.codec.derived import INHERITED, LOWER, MESH, UPSAMPLED, VIEW, WARPED
 from vidsim.errors import VidsimError, suggest
 
 VIEWS = ("source", "prediction", "residual", "reconstruction", "error")
 SOURCELESS_VIEWS = ("prediction", "reconstruction")  # all that a stream alone can give
 CHANNEL_VIEWS = ("received", "drift")  # after a channel
-DERIVED_VIEWS = ("interlayer", "warped", "warped1", "rendered", "sprite")
+DERIVED_VIEWS = ("interlayer", "inherited", "warped", "warped1", "rendered", "sprite")
 ALL_VIEWS = VIEWS + CHANNEL_VIEWS + DERIVED_VIEWS
 # These colour the picture, so one shows at a time.
 FILLS = ("type", "reference", "bits", "quantiser", "sao")
 LINES = ("tree", "partitions", "transforms", "vectors", "slices", "mesh", "warp", "shape")
 OVERLAYS = FILLS + LINES
 KEYS = dict(
-    zip((*ALL_VIEWS, "none", *OVERLAYS), "1234567iwedg" + "ntrbqa" + "cpxvsmfh", strict=True)
+    zip((*ALL_VIEWS, "none", *OVERLAYS), "1234567ijwedg" + "ntrbqa" + "cpxvsmfh", strict=True)
 )
 LABELS = {name: name.capitalize() for name in KEYS}
 LABELS |= {"sao": "SAO", "interlayer": "Inter-layer", "warped1": "Warped 1"}
@@ -31,6 +31,7 @@ NEEDS = {
         "coding trees, and these pictures have macroblocks. Leave it out, or encode with -p hevc",
     ),
     "interlayer": "a layer that predicts from another. Show the top layer of -p svc or -p mvc",
+    "inherited": "a spatial or quality layer above another. Show the top layer of -p svc",
     **dict.fromkeys(
         ("warp", "warped", "warped1"), "global motion. Encode with --set motion.global=true"
     ),
@@ -67,6 +68,7 @@ SOURCES = {
     LOWER: ("Layer below", "#d77fc0"),
     UPSAMPLED: ("Upsampled layer", "#d77fc0"),
     VIEW: ("Other view", "#d77fc0"),
+    INHERITED: ("Inherited motion", "#9b6bff"),
     WARPED: ("Warped", "#00a572"),
     MESH: ("Rendered mesh", "#00a572"),
     "mixed": ("Two kinds", "#5fd0f5"),
