@@ -15,6 +15,7 @@ from itertools import count
 import numpy as np
 
 import vidsim
+from tests.footage import in_stereo
 from tests.golden import corpus
 from tests.mixes import random_profile
 from tests.still.jbig2_files import samples as jbig2_samples
@@ -75,6 +76,14 @@ SLICED: dict[str, tuple[str, dict[str, object]]] = {
         },
     ),
 }
+FROM_SCENES: dict[str, tuple[str, str, dict[str, object]]] = {
+    "layers-all": ("synthetic", "svc", {"layers.spatial": 3, "layers.quality": 2}),
+    "layers-simulcast": ("synthetic", "mpeg2-scalable", {"layers.prediction": False}),
+    "layers-sliced": ("synthetic", "h263p", {"layers.temporal": 3, "slices.macroblocks": 6}),
+    "global-motion": ("zoom", "h263", {"motion.global": True}),
+    "mesh": ("zoom", "model", {"motion.mesh": 16, "cascade.rendered": 0}),
+    "objects": ("flight", "sprite", {"sprite.frames": 6, "sprite.coder": "spiht"}),
+}
 
 
 @cache
@@ -104,7 +113,7 @@ def clip(
             planes.append(woven)
         planes[0] = (planes[0] * (1 - fade * index / frames)).astype(np.uint8)
         made.append(vidsim.Frame(*planes))
-    return vidsim.Video.from_frames(made, format)
+    return in_stereo(vidsim.Video.from_frames(made, format))
 
 
 def flickering(video: vidsim.Video) -> vidsim.Video:
@@ -169,6 +178,15 @@ def named_videos() -> Iterator[tuple[str, tuple[int, int], int, str, dict[str, o
     yield "stuffed", (16, 16), 4, "mpeg2", {"bitrate": 60, "settings": {"rate.buffer": 6}}
 
 
+def scene_videos() -> Iterator[tuple[str, bytes]]:
+    """Of layers and models, from scenes that have masks and a zoom."""
+    for title, (name, profile, settings) in FROM_SCENES.items():
+        video = vidsim.open_video(name, frames=9, scale=(56, 40))
+        yield title, encoded(video, profile, settings=settings)
+    data = encoded(clip((32, 32), 13), "svc", settings={"layers.temporal": 4, "layers.quality": 2})
+    yield "extracted", vidsim.extract(data, temporal=2, layer=1)
+
+
 def add(name: str, data: bytes) -> None:
     path, hashes = corpus.FOLDER / name, corpus.hashes()
     path.parent.mkdir(exist_ok=True)
@@ -213,6 +231,9 @@ def main() -> None:
         add(name, encoded(replace(video, format=replace(video.format, **TAGS)), "h264"))
     if (name := "video/b-offsets.vsim") not in corpus.hashes():
         add(name, encoded(flickering(clip((48, 32), 9)), "h264", conditions="random-access"))
+    for title, data in scene_videos():
+        if (name := f"video/{title}.vsim") not in corpus.hashes():
+            add(name, data)
     add_mixes()
 
 

@@ -1,6 +1,7 @@
 """Small clips for the codec's tests, each hard in its own way."""
 
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 from scipy import ndimage
@@ -66,7 +67,15 @@ def clip(kind="moving", size=(64, 48), frames=9, seed=0, **format):
         u = y[::2, ::2] // 2 + 64 if gentle else y[::2, ::2]
         made.append(Frame(y, u, 255 - u))
     format.setdefault("fps", Fraction(30000, 1001))
-    return Video.from_frames(made, VideoFormat(width, height, **format), kind)
+    return in_stereo(Video.from_frames(made, VideoFormat(width, height, **format), kind))
+
+
+def in_stereo(video):
+    """Give a clip a second view, four pixels to the right."""
+    shifts = (-4, -2, -2)
+    frames = [Frame(*map(partial(np.roll, axis=1), frame, shifts)) for frame in video]
+    video.second_view = Video.from_frames(frames, video.format, video.name)
+    return video
 
 
 def camera_pose(size, zoom=0.0, degrees=0.0, pan=(0.0, 0.0)):

@@ -3,6 +3,7 @@
 import random
 
 from vidsim import VidsimError, load_profile
+from vidsim.codec.resolve import resolve
 from vidsim.tools.motion.registry import SEARCHES
 
 YES_OR_NO = [False, True]
@@ -46,6 +47,7 @@ CHOICES = {
     "refresh.period": [0, 0, 0, 1, 3, 9],
     "refresh.order": ["cyclic", "random"],
     "decision.loss": [0, 0, 0, 0.1],
+    "layers.temporal": [1, 1, 1, 2, 3, 4],
     "lookahead.aq_strength": [0, 0, 1, 3],
     "lookahead.frames": [0, 1, 5, 40],
     **dict.fromkeys(
@@ -90,6 +92,7 @@ def random_profile(rng, start, syntax, format, changes=60):
         key = rng.choice(list(choices))
         try:
             changed = load_profile(profile, {key: rng.choice(choices[key])})
+            resolve(changed, format)
         except VidsimError:
             continue
         if syntax.refusal(changed, format) is None:

@@ -45,13 +45,21 @@ OTHER = {
     "loop_filter.offset": [4],
     "lookahead.frames": [0],
     "lookahead.aq_strength": [2],
-    **{f"cascade.{name}": [-9] for name in ("i", "b", "layer", "p")},
+    **{f"cascade.{name}": [-9] for name in ("i", "b", "layer", "p", "rendered")},
     "decision.lambda": [4],
     "decision.chroma_weight": [20],
     "decision.loss": [0.3],
     "slices.macroblocks": [4],
     "slices.bytes": [60],
     "refresh.period": [3],
+    "layers.temporal": [1, 2],
+    "layers.spatial": [1, 2],
+    "layers.quality": [1, 2],
+    "layers.views": [1, 2],
+    "layers.quality_step": [12],
+    "sprite.coder": ["spiht"],
+    "sprite.options": [{"wavelet": "5/3"}],
+    "sprite.frames": [3],
     "rate.passes": [2],
     "rate.buffer": [100],
 }
@@ -93,12 +101,9 @@ def clips(name):
         return [footage.clip(frames=2)]
     real = vidsim.open_video("carphone", start=60, frames=60)
     every_third = vidsim.Video.from_frames(list(real)[::3], real.format)
-    return [
-        joined(size, ("moving", 6), ("fast", 4), ("fade", 5)),
-        joined(size, ("flicker", 9)),
-        every_third,
-        ramp(size),
-    ]
+    reserves = joined(size, ("flicker", 9)), every_third, ramp(size)
+    first = joined(size, ("moving", 6), ("fast", 4), ("fade", 5))
+    return list(map(footage.in_stereo, (first, *reserves)))
 
 
 def outcome(video, name, settings):

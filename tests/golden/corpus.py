@@ -15,7 +15,8 @@ import numpy as np
 
 import vidsim
 from tests.still.variants import ALL_VARIANTS
-from vidsim.codec.decoder import Decoder
+from vidsim.codec.decoder import Decoder, Selection
+from vidsim.codec.derived import INHERITED, LOWER, MESH, UPSAMPLED, VIEW, WARPED
 from vidsim.codec.plugins.filters import FILTERS
 from vidsim.core.macroblock import KIND_NAMES, SHAPE_NAMES, SIZE_NAMES
 from vidsim.core.picture import PictureType
@@ -85,7 +86,9 @@ def video_hash(data):
     text = f"{f.width} {f.height} {f.fps} {f.aspect} {f.full_range} {f.field_order}"
     if any(tags := (f.matrix, f.primaries, f.transfer, f.chroma_siting)):
         text += f" {tags}"
-    return _hash(text, [plane for frame in video for plane in frame])
+    layers = range(count) if (count := plan_of(data).tools.layers.count) > 1 else ()
+    clips = [video, *(vidsim.decode(data, layer=layer) for layer in layers)]
+    return _hash(text, [plane for clip in clips for frame in clip for plane in frame])
 
 
 def pixel_hash(name):
@@ -212,6 +215,8 @@ def wanted_uses():
         *product(["extension"], extensions.EXTENSIONS),
         *product(["record"], ["stuffing", "weights", "B reference", "open GOP", "low-delay B"]),
         ("record", "filter checksum"),
+        *product(["derived"], [INHERITED, LOWER, MESH, UPSAMPLED, VIEW, WARPED]),
+        *product(["shape"], PictureType),
         *product(choices["entropy.coder"], ["slices"]),
     }
 
@@ -220,15 +225,21 @@ def wanted_uses():
 @with_filters()
 def uses(data):
     """What a decoder meets in the video's pictures."""
-    decoder = Decoder(io.BytesIO(data), "the video")
+    top = Selection(plan_of(data).tools.layers.count - 1)
+    decoder = Decoder(io.BytesIO(data), "the video", selection=top)
     stream = decoder.stream
     tools = stream.tools
     found = {("field order", stream.format.field_order), ("intra coder", tools.intra.coder)}
-    found |= {("extension", key) for key in extensions.keys_in_use(tools)}
+    found |= {("extension", key) for key in extensions.extensions_of(stream)}
     others = {headers.STUFFING: "stuffing", headers.FILTER_CHECKSUM: "filter checksum"}
     found |= {("record", others[record[0]]) for record in records(data)[1:] if record[0] in others}
-    for plan, *_ in decoder.pictures():
+    for plan, _, _, derived, *_ in decoder.pictures():
         picture = plan.picture
+        for (ref_list, index), reference in derived.items():
+            if (picture.records["ref_idx"][..., ref_list, :] == index).any():
+                found.add(("derived", reference.derivation))
+        if picture.shape is not None and picture.transparent.any() and picture.shape.any():
+            found.add(("shape", picture.type))
         if len(plan.slices) > 1:
             found.add((tools.entropy.coder, "slices"))
         if plan.weights:
@@ -237,7 +248,7 @@ def uses(data):
             found.add(("record", "B reference"))
         if picture.type == PictureType.I and plan.dpb:
             found.add(("record", "open GOP"))
-        if picture.type == PictureType.B and max(plan.dpb) < picture.order:
+        if picture.type == PictureType.B and not plan.lower and max(plan.dpb) < picture.order:
             found.add(("record", "low-delay B"))
         if picture.type or tools.intra.coder == "native":
             for mb in picture.records.flat:

@@ -12,7 +12,7 @@ from vidsim.media.frame import Frame
 CELL = 8  # pixels: a finer shape costs more bits than it saves
 # Mean squared errors, in squared quantiser steps. An object starts where the sprite is worse than
 # the first, and spreads over the cells where it is worse than the second.
-STRONG, WEAK = 0.4, 0.12
+STRONG, WEAK = 0.8, 0.4
 
 
 def given_masks(

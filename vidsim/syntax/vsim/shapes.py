@@ -22,9 +22,10 @@ from cython.cimports.vidsim.tools.entropy.sink import BitWriter, Context, put_bi
 from cython.cimports.vidsim.tools.entropy.source import BitReader
 
 ADAPTATION_WINDOW = declare(cint, 126)  # bins
-# How much each pixel of a template, from the context's lowest bit on, speaks for its own value.
-INTRA_VOTES = (5, 0, 1, 2, 5, -3, 0, 0, 0, 0)
-INTER_VOTES = (4, 2, 4, -1, 1, 1, 4, -1, -1)
+# How much each pixel of a template, from the context's lowest bit on, speaks for its own value:
+# a logistic regression on blobs of smoothed noise.
+INTRA_VOTES = (11, -2, 4, 4, 7, 2, -2, -2, -4, -2)
+INTER_VOTES = (5, 2, 4, 1, 5, 4, 2, 1, -2)
 
 
 def _kinds(shape: np.ndarray) -> np.ndarray:
@@ -37,7 +38,7 @@ def _kinds(shape: np.ndarray) -> np.ndarray:
 def _prior(votes: tuple[int, ...], context: int) -> int:
     """The probability of a one, for odds of 2 ** (balance / 2)."""
     balance = sum([vote if context >> bit & 1 else -vote for bit, vote in enumerate(votes)])
-    odds = (3 if balance & 1 else 2) << (min(abs(balance), 17) >> 1)  # against 2
+    odds = (3 if balance & 1 else 2) << (min(abs(balance), 21) >> 1)  # against 2
     likelier = CERTAIN * odds // (odds + 2)
     return likelier if balance > 0 else CERTAIN - likelier
 
