@@ -61,7 +61,7 @@ def fact(page, name):
 
 def test_a_stream_shows_each_derived_reference_and_the_blocks_that_use_it(show):
     options = {"settings": {"motion.global": True}, "qp": 20}
-    video = vidsim.open_video(np.stack([np.roll(scene()[0].y, 3 * t, 1) for t in range(3)]))
+    video = scene("zoom")
     vidsim.encode(video, "svc", output="a.vsim", **options)
     picture = vidsim.trace(video, "svc", **options)[2]
     page = show("a.vsim --frame 2")
