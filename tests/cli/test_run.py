@@ -39,7 +39,8 @@ def test_every_shipped_experiment_runs(name, tmp_path):
     assert result.exit_code == 0, result.stderr
     rows = read_csv(tmp_path / "results" / name / "results.csv")
     codecs = {row["codec"] for row in rows}
-    assert len(rows) == (1 if name == "packet-loss" else 4) * len(codecs) and len(codecs) >= 2
+    points, sequences = 1 if name == "packet-loss" else 4, 2 if name == "models" else 1
+    assert len(rows) == points * sequences * len(codecs) and len(codecs) >= 2
     assert all(row["verified"] == "True" and float(row["psnr_y"]) > 20 for row in rows)
     assert all(codec.partition(" conditions=")[0] in result.stdout for codec in codecs)
 
@@ -92,3 +93,10 @@ def test_the_published_schema_is_current_and_has_every_key_of_the_shipped_files(
 
 def test_an_unknown_experiment_gets_the_nearest_name():
     assert "Did you mean 'subpel'" in vidsim("run", "sub-pel").stderr
+
+
+def test_the_manual_lists_the_columns_of_the_layers_files(tmp_path):
+    flags = "-p", "h264,svc", "--qp", 30, "--scale", "32x32", "-o", tmp_path, *SHORTENED
+    assert "Operating points of synthetic" in vidsim("compare", *flags).stdout
+    for name in ("layers.csv", "layers_bd_rate.csv"):
+        assert set(read_csv(tmp_path / name)[0]) == first_column(re.escape(name))

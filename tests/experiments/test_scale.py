@@ -17,6 +17,12 @@ from vidsim.experiments import cluster
 from vidsim.experiments.worker import Worker
 
 JOBS = 32
+WITH_COMPANIONS = {
+    "frames": 2,
+    "scale": "64x48",
+    "codecs": [{"profile": name, "qp": 20} for name in ("mpeg2", "mvc", "sprite")],
+    "matched_rate": False,
+}
 
 
 @pytest.fixture(scope="module")
@@ -117,6 +123,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same(experiment, alone, tmp_pat
         workers[0].kill()
         assert stored(tmp_path) < JOBS
         assert figures(running.result(120)) == figures(alone)
+        sent = vidsim.run(WITH_COMPANIONS, scheduler=address)
+        assert figures(sent) == figures(vidsim.run(WITH_COMPANIONS, jobs=1))
 
         doomed = threads.submit(vidsim.run, experiment, tmp_path / "again", scheduler=address)
         wait_for(lambda: stored(tmp_path / "again") or doomed.done())

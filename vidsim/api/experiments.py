@@ -36,13 +36,17 @@ def run(
     tune: str | Iterable[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    view: Sources = None,
+    mask: Sources = None,
 ) -> Results:
     """Run an experiment: a shipped one's name, a YAML file, or a mapping with the same keys.
 
     `sequences`, `frames`, `conditions` and `tune` take the place of the experiment's own. With
     `output`, a results folder is written, and encodes that it already holds are not done again.
+    `view` and `mask` are as in `compare`.
     """
-    overrides = Overrides(_named(sequences), {"frames": frames}, terms=_terms(conditions, tune))
+    terms, companions = _terms(conditions, tune), {"view": _named(view), "mask": _named(mask)}
+    overrides = Overrides(_named(sequences), {"frames": frames}, terms=terms, companions=companions)
     plan = make_plan(*load_experiment(experiment), overrides)
     return _without_failures(run_plan(plan, output, jobs, scheduler))
 
@@ -60,16 +64,21 @@ def compare(
     settings: Mapping[str, Any] | None = None,
     output: StrPath | None = None,
     jobs: int | None = None,
+    view: Sources = None,
+    mask: Sources = None,
 ) -> Results:
     """Rate-distortion curves of `profiles`, and their BD-rates against the first.
 
     `sequences` is anything that `open_video` takes, a list of such, or a mapping from names.
-    Several `conditions` or tunes are swept.
+    Several `conditions` or tunes are swept. `view` and `mask` give each sequence a second view and
+    an object's masks, in the sequences' order or by their names, for the profiles that use them.
     """
     targets = {} if qp is None else {"qp": _listed(qp)}
     experiment = comparison(_listed(profiles), _listed(references), targets)
-    terms = _terms(conditions, tune)
-    overrides = Overrides(_named(sequences), {"frames": frames}, settings or {}, preset, terms)
+    terms, companions = _terms(conditions, tune), {"view": _named(view), "mask": _named(mask)}
+    overrides = Overrides(
+        _named(sequences), {"frames": frames}, settings or {}, preset, terms, companions
+    )
     return _without_failures(run_plan(make_plan(experiment, None, overrides), output, jobs))
 
 

@@ -7,7 +7,7 @@ from typer import Argument, BadParameter
 
 from vidsim.api.experiments import comparison
 from vidsim.cli import coding, options
-from vidsim.cli.experiment import RunFlags, TermFlags, run_and_print
+from vidsim.cli.experiment import CompanionFlags, RunFlags, TermFlags, run_and_print
 from vidsim.cli.options import flag, listed
 from vidsim.codec.profiles import parse_settings
 from vidsim.errors import VidsimError
@@ -44,6 +44,7 @@ def compare(
     verify: bool = flag("--verify/--no-verify", "Decode and check each stream.", default=True),
     plugins: options.Plugins = None,
     flags: options.InputFlags,
+    companions: CompanionFlags,
 ) -> None:
     """Draw rate-distortion curves and print BD-rates.
 
@@ -59,9 +60,8 @@ def compare(
     keys["keep_streams"] = running.keep_streams
     described = comparison([*listed(profiles)], listed(references), rates, **keys)
     inputs = [(None, source) for source in sources or ()]
-    overrides = Overrides(
-        inputs, vars(flags), parse_settings(settings or ()), preset, terms.values()
-    )
+    changes = parse_settings(settings or ())
+    overrides = Overrides(inputs, vars(flags), changes, preset, terms.values(), companions.values())
     plan = make_plan(described, None, overrides)
     if qps and len({qp_range(config.coder).stop for config in plan.configs}) > 1:
         options.notice("These codecs read --qp on different scales, so their curves may not meet.")

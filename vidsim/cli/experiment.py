@@ -7,14 +7,17 @@ from vidsim.api.experiments import run_plan
 from vidsim.cli import coding, options
 from vidsim.cli.options import flag, listed
 from vidsim.cli.table import print_results, print_table
+from vidsim.experiments.companions import NamedSources
 from vidsim.experiments.names import file_stems
 from vidsim.experiments.plan import Plan
 from vidsim.experiments.results import Results, stream_kind
 from vidsim.experiments.video import dry_run
+from vidsim.report.layers import layer_tables
 from vidsim.report.loss import has_only_loss, loss_tables
 from vidsim.report.tables import summary_tables
 
 _SWEPT = "Several, with commas between them, are swept."
+_EACH = "Give one for each sequence."
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,15 @@ class TermFlags:
 
     def values(self) -> dict[str, list[str]]:
         return {name: listed(given) for name, given in vars(self).items()}
+
+
+@dataclass(frozen=True)
+class CompanionFlags:
+    view: list[str] | None = flag("--view INPUT", f"A second camera's clip, for mvc. {_EACH}")
+    mask: list[str] | None = flag("--mask MASKS", f"For sprite: white on the object. {_EACH}")
+
+    def values(self) -> dict[str, NamedSources]:
+        return {role: [(None, one) for one in given or ()] for role, given in vars(self).items()}
 
 
 @dataclass(frozen=True)
@@ -47,7 +59,8 @@ def run_and_print(plan: Plan, flags: RunFlags) -> None:
     options.notice(*(text for text in results.notices if text not in known))
     counts = f"{results.encoded} encoded, {results.reused} from the store"
     counts += f", {results.imported} imported." if results.imported else "."
-    tables = ([] if has_only_loss(results) else summary_tables(results)) + loss_tables(results)
+    tables = [] if has_only_loss(results) else summary_tables(results) + layer_tables(results)
+    tables += loss_tables(results)
     print_results(results, tables, f"{counts} Open {folder / 'report.html'}")
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument
 
 from vidsim.cli import coding, options
-from vidsim.cli.experiment import RunFlags, TermFlags, run_and_print
+from vidsim.cli.experiment import CompanionFlags, RunFlags, TermFlags, run_and_print
 from vidsim.cli.options import flag
 from vidsim.cli.table import print_table
 from vidsim.codec.profiles import parse_settings
@@ -31,6 +31,7 @@ def run(
     settings: coding.Settings = None,
     plugins: options.Plugins = None,
     flags: options.InputFlags,
+    companions: CompanionFlags,
     schema: bool = flag("--schema", "Print the JSON Schema of experiment files.", default=False),
 ) -> None:
     """Run an experiment. With none named, list those that ship with vidsim."""
@@ -45,7 +46,6 @@ def run(
     if running.keep_streams:
         described = described.model_copy(update={"keep_streams": True})
     inputs = [(None, source) for source in sources or ()]
-    overrides = Overrides(
-        inputs, vars(flags), parse_settings(settings or ()), preset, terms.values()
-    )
+    changes = parse_settings(settings or ())
+    overrides = Overrides(inputs, vars(flags), changes, preset, terms.values(), companions.values())
     run_and_print(make_plan(described, path, overrides), running)

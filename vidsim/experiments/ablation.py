@@ -32,6 +32,9 @@ OFF: dict[str, Any] = {
     "loop_filter.kind": "none",
     "entropy.coder": "vlc",
     "lookahead.aq_strength": 0.0,
+    **dict.fromkeys(["layers.temporal", "layers.spatial", "layers.quality", "layers.views"], 1),
+    "motion.mesh": 0,
+    "sprite.coder": "none",
     **dict.fromkeys(["filters.pre", "filters.loop", "filters.post"], "none"),
     **dict.fromkeys(["decision.mask", "quantiser.schedule"], "none"),
 }

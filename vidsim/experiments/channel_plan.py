@@ -50,6 +50,12 @@ class ChannelPlan:
                 yield f"A standard's stream has FFmpeg's concealment, labelled {BY_FFMPEG}.{own}"
             if not is_sliced and setup.syntax not in ("h261", "mpeg2"):
                 yield "It is not coded in slices, so each picture is one packet."
+        elif setup.profile.layers.count > 1 or setup.profile.sprite.is_on:
+            what = "a sprite" if setup.profile.sprite.is_on else "several sizes, qualities or views"
+            raise ExperimentError(
+                f"the curve {config.label} has {what}, whose loss cannot be simulated. "
+                "Leave out that codec, or `channel`."
+            )
         elif not is_sliced:
             raise ExperimentError(
                 f"{config.label} has the vsim syntax and no slices, so nothing could be decoded "

@@ -66,14 +66,20 @@ class ClusterPool(Pool):
             yield running.pop(future), self._outcome(future)
 
     def _submit(self, source: Path, tasks: list[Task]) -> dict[Any, Task]:
-        submit = self._client.submit
-        # As tasks, not scattered: the scheduler can then replace what a lost worker held.
-        with source.open("rb") as file:
-            pieces = [
-                submit(bytes, piece, key=f"clip-{tasks[0].job.source}-{index}")
+        digests = {path: one for task in tasks for path, one in task.job.inputs(source).items()}
+        sent, futures = {path: self._send(path, one) for path, one in digests.items()}, {}
+        for task in tasks:
+            files = [sent[path] for path in task.job.inputs(source)]
+            futures[self._client.submit(run_job, _OpaqueJob(task.job), files, pure=False)] = task
+        return futures
+
+    def _send(self, path: Path, digest: str) -> list[Any]:
+        """As tasks, not scattered: the scheduler can then replace what a lost worker held."""
+        with path.open("rb") as file:
+            return [
+                self._client.submit(bytes, piece, key=f"clip-{digest}-{index}")
                 for index, piece in enumerate(iter(lambda: file.read(_PIECE), b""))
             ]
-        return {submit(run_job, _OpaqueJob(task.job), pieces, pure=False): task for task in tasks}
 
     def _outcome(self, future: Any) -> Outcome:
         try:
@@ -95,17 +101,19 @@ class _OpaqueJob:
         self.job = job
 
 
-def run_job(opaque: _OpaqueJob, pieces: list[bytes]) -> Outcome:
+def run_job(opaque: _OpaqueJob, files: list[list[bytes]]) -> Outcome:
     """Runs on a Dask worker. Each of its threads has a process, so that each has a core."""
     if not hasattr(_thread_state, "worker"):
         _thread_state.worker = Worker()
     with tempfile.TemporaryDirectory(prefix="vidsim-") as folder:
         source = Path(folder, "source")
-        with source.open("wb") as file:
-            file.writelines(pieces)
+        for path, pieces in zip(opaque.job.inputs(source), files, strict=True):
+            with path.open("wb") as file:
+                file.writelines(pieces)
         outcome: Outcome = _thread_state.worker.attempt(opaque.job, source)
         return outcome
 
 
 def _size(running: dict[Any, Task]) -> int:
-    return sum(path.stat().st_size for path in {task.source for task in running.values()})
+    paths = {path for task in running.values() for path in task.job.inputs(task.source)}
+    return sum(path.stat().st_size for path in paths)

@@ -34,6 +34,8 @@ Outside = PluginEncoder | ImportedCurve  # neither configured nor checked by vid
 UNSTATED = "unstated"  # of such a curve's conditions, tune, structure and delay
 _NO_CONDITIONS = Conditions(UNSTATED, "vidsim did not configure these encodes", {})
 _RATE_KEYS = ("rate.passes", "rate.buffer")
+# They change what a stream holds or predicts from, so a reference encoder says that it has none.
+_DERIVED_KEYS = ("layers.", "sprite.", "motion.global", "motion.mesh")
 
 
 class Target(NamedTuple):
@@ -77,6 +79,7 @@ class CodecConfig:
     varied: Settings = field(default_factory=dict)  # what sets it apart within its entry
     rate_keys: Settings = field(default_factory=dict)  # the user's; they bind references too
     base: str | None = None  # in an ablation, the label of the curve that has every tool
+    lacked: str = ""  # of a reference encoder: those of _DERIVED_KEYS that every profile is given
 
     @property
     def targets(self) -> list[Target]:
@@ -183,12 +186,14 @@ class _Entry:
     def configs(self, overrides: Settings) -> Iterator[CodecConfig]:
         codec, shared = self.codec, _flat(self.experiment.set)
         own = {"preset": codec.preset} if codec.preset else {}
+        self.lacked: Settings = {}
         if codec.reference is None:
             self.settings = {"preset": self.experiment.preset} | shared
             self.settings |= own | _flat(codec.set) | _flat(overrides)
         else:
             shared |= _flat(overrides)
             self.settings = own | {key: shared[key] for key in _RATE_KEYS if key in shared}
+            self.lacked = {key: shared[key] for key in shared if key.startswith(_DERIVED_KEYS)}
         for key in self.settings.keys() & TERMS:
             raise VidsimError(f"{key} is no profile key. Give --{key}, or `{key}` beside `set`.")
         for steps in product(*(_axis(key, values) for key, values in self.axes.items())):
@@ -239,6 +244,7 @@ class _Entry:
             bitrates=tuple(sorted(set(codec.bitrate or ()))),
             varied=changes,
             rate_keys=rate_keys,
+            lacked=_title(self.lacked),
         )
 
     def _coder(self, settings: Settings) -> tuple[Profile | Reference, Settings]:

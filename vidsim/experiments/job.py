@@ -21,6 +21,7 @@ class Job:
     """A subclass adds its settings as fields. Its module's imports are the code in its key."""
 
     source: str  # SHA-256 of the input file
+    companions: dict[str, str] = field(default_factory=dict)  # of those beside it, by role
     suffix: str  # of the file that it writes
     keep_stream: bool = False  # store that file too; the one field that is not in the key
     uses_ffmpeg: bool = False
@@ -34,6 +35,11 @@ class Job:
     def run(self, source: Path, stream: Path) -> Record:
         """Read `source`, write `stream`, and return the measurements."""
         raise NotImplementedError
+
+    def inputs(self, source: Path) -> dict[Path, str]:
+        """The files that it reads, with their digests."""
+        beside = {companion_path(source, role): one for role, one in self.companions.items()}
+        return {source: self.source, **beside}
 
     def settings(self) -> dict[str, Any]:
         """Everything that the result depends on. No label or path is among it."""
@@ -65,6 +71,10 @@ def attempt(job: Job, source: Path) -> Outcome:
         return Outcome(error=str(error))
     except Exception as error:
         return Outcome(error=f"{type(error).__name__}: {error}")
+
+
+def companion_path(source: Path, role: str) -> Path:
+    return source.with_name(f"{source.stem}-{role}.y4m")
 
 
 def file_digest(path: Path) -> str:

@@ -1,6 +1,6 @@
 """An experiment, checked from end to end before anything is encoded."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -9,6 +9,8 @@ from typing import Any
 from vidsim.errors import VidsimError, suggest
 from vidsim.experiments import clips, configs
 from vidsim.experiments.channel_plan import ChannelPlan, can_send, plan_channel
+from vidsim.experiments.clips import Opened
+from vidsim.experiments.companions import FIELDS, NamedSources, by_sequence, unused_notice
 from vidsim.experiments.configs import CodecConfig
 from vidsim.experiments.notices import by_curve
 from vidsim.experiments.outside.points import ImportedCurve
@@ -18,7 +20,6 @@ from vidsim.experiments.schema import MAX_JOBS, MAX_SEQUENCES, Experiment, Exper
 from vidsim.experiments.setups import Setup, SetupMaker
 from vidsim.media import ffmpeg
 from vidsim.media.frame import VideoFormat
-from vidsim.media.open import Source
 from vidsim.media.video import Video
 from vidsim.metrics import ssim, vmaf
 from vidsim.syntax.registry import SYNTAXES
@@ -30,11 +31,12 @@ MAX_DECODES = 500_000
 class Overrides:
     """Flags and arguments that override the experiment's keys."""
 
-    sources: Sequence[tuple[str | None, Source]] = ()  # name and clip
+    sources: NamedSources = ()
     flags: Mapping[str, Any] = field(default_factory=dict)  # of `open_video`; None is not given
     settings: Mapping[str, Any] = field(default_factory=dict)  # profile keys
     preset: str | None = None
     terms: Mapping[str, Sequence[str]] = field(default_factory=dict)  # `conditions` and `tune`
+    companions: Mapping[str, NamedSources] = field(default_factory=dict)  # `view` and `mask`
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,11 @@ class Plan:
     def vmaf(self) -> bool:
         return self.experiment.vmaf or self.experiment.metric == "vmaf"
 
+    def roles_used(self, sequence: str) -> list[str]:
+        """Of the sequence's companions, those that any curve reads."""
+        setups = [self.setups[sequence, config.label] for config in self.configs]
+        return [role for role in FIELDS if any(role in setup.companions for setup in setups)]
+
 
 def make_plan(experiment: Experiment, path: Path | None, overrides: Overrides) -> Plan:
     """`path` is the experiment's file, to which its paths are relative."""
@@ -82,13 +89,13 @@ def _plan(experiment: Experiment, folder: Path, overrides: Overrides) -> Plan:
     preset = {"preset": overrides.preset} if overrides.preset else {}
     settings = {**overrides.settings, **preset}
     expand = partial(configs.expand, folder=folder, overrides=settings, terms=overrides.terms)
-    open_videos = cache(partial(_open_videos, experiment, folder, overrides))
-    experiment, left_out = _without_unfit(experiment, expand, open_videos)
+    open_all = cache(partial(_open_all, experiment, folder, overrides))
+    experiment, left_out = _without_unfit(experiment, expand, open_all)
     groups = expand(experiment)
     all_configs = [config for group in groups for config in group]
     _check_size(len(overrides.sources or experiment.sequences), all_configs)
     anchor, anchors = _find_anchors(experiment.anchor, all_configs)
-    videos, maker = open_videos(), SetupMaker(all_configs)
+    videos, maker = {name: one.video for name, one in open_all().items()}, SetupMaker(all_configs)
     notices = [*left_out, *_overruled_flags(experiment, overrides), *maker.notices]
     notices += _check_points(all_configs, videos, experiment.metric)
     channel = plan_channel(experiment.channel, folder) if experiment.channel else None
@@ -105,23 +112,35 @@ def _plan(experiment: Experiment, folder: Path, overrides: Overrides) -> Plan:
         if experiment.verify and syntax in SYNTAXES and SYNTAXES[syntax].demuxer:
             ffmpeg.require_decoding(syntax)
     known = {place: setup.notices for place, setup in plan.setups.items()}
-    plan.notices.extend(by_curve(known, list(videos)))
+    plan.notices.extend([*by_curve(known, list(videos)), *_unused_companions(plan, open_all())])
     if channel:
         plan.notices.extend(by_curve(_check_channel(plan, channel), list(videos)))
     return plan
 
 
-def _open_videos(experiment: Experiment, folder: Path, overrides: Overrides) -> dict[str, Video]:
+def _open_all(experiment: Experiment, folder: Path, overrides: Overrides) -> dict[str, Opened]:
     flags = {name: value for name, value in overrides.flags.items() if value is not None}
     if overrides.sources:
-        return clips.open_sources(overrides.sources, experiment, flags)
-    return clips.open_sequences(experiment, folder, flags)
+        opened = clips.open_sources(overrides.sources, experiment, flags)
+    else:
+        opened = clips.open_sequences(experiment, folder, flags)
+    for role, given in overrides.companions.items():
+        for name, source in by_sequence(role, given, list(opened)).items():
+            opened[name] = opened[name].joined(role, source)
+    return opened
+
+
+def _unused_companions(plan: Plan, opened: dict[str, Opened]) -> Iterator[str]:
+    for role in FIELDS:
+        given = (name for name, one in opened.items() if role in one.given)
+        if names := [name for name in given if role not in plan.roles_used(name)]:
+            yield unused_notice(role, names)
 
 
 def _without_unfit(
     experiment: Experiment,
     expand: Callable[[Experiment], list[list[CodecConfig]]],
-    open_videos: Callable[[], dict[str, Video]],
+    open_all: Callable[[], dict[str, Opened]],
 ) -> tuple[Experiment, list[str]]:
     """Drop each optional codec that would be refused, and give a notice for it."""
     kept, notices = [], []
@@ -129,11 +148,11 @@ def _without_unfit(
         if not codec.optional:
             kept.append(codec)
             continue
-        videos = open_videos()
+        videos = [one.video for one in open_all().values()]
         try:
             (group,) = expand(experiment.model_copy(update={"codecs": [codec]}))
             maker = SetupMaker(group)
-            for video in videos.values():
+            for video in videos:
                 maker.setups(group, video)
             kept.append(codec)
         except VidsimError as error:

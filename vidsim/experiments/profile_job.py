@@ -6,7 +6,8 @@ from typing import Any
 
 from vidsim.codec.run import EncodeRun
 from vidsim.core.profile import Profile
-from vidsim.experiments.job import Record, Row
+from vidsim.experiments.companions import with_companions
+from vidsim.experiments.job import Record, Row, companion_path
 from vidsim.experiments.video_job import VideoJob
 from vidsim.media.open import open_video
 from vidsim.syntax.labels import lost_labels
@@ -34,7 +35,9 @@ class ProfileJob(VideoJob):
 
     def run(self, source: Path, stream: Path) -> Record:
         video, recon = open_video(source), stream.with_name("recon.y4m")
-        run = EncodeRun(video, self.profile, self.preset, self.syntax, stream)
+        beside = {role: open_video(companion_path(source, role)) for role in self.companions}
+        whole = with_companions(video, beside)
+        run = EncodeRun(whole, self.profile, self.preset, self.syntax, stream)
         run.for_viewing = False
         run.set_target(self.qp, self.bitrate)
         result = run.run(recon, self.verify)
@@ -45,6 +48,7 @@ class ProfileJob(VideoJob):
         record = self.measure(video, open_video(recon), stream.stat().st_size, pictures)
         record["summary"] |= {"encode_seconds": result.seconds, "verified": result.verified}
         record["summary"] |= _bit_columns(result.bits)
+        record["layers"] = [point.summary() for point in result.layers]
         # Notices about keys depend on who set them, so each curve derives its own from these.
         facts = {name: getattr(run.use(), name) for name in _FACTS}
         lost = lost_labels(video.format, run.encoder.syntax.signalled(), run.syntax.title)

@@ -1,6 +1,6 @@
 """A video experiment's results: its encodes, its curves and their BD-rates."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from statistics import fmean, geometric_mean
@@ -141,6 +141,15 @@ class Results(RunResults):
             for row in point.record.get("frames", ())
         ]
 
+    @property
+    def layer_rows(self) -> list[Row]:
+        """A row for each operating point of each encode that has layers, as in layers.csv."""
+        return [
+            point.identity | row | point.circumstances
+            for point in self.points
+            for row in point.record.get("layers", ())
+        ]
+
     @cached_property
     def loss_rows(self) -> list[Row]:
         """A row for each encode, channel and concealment, as in loss.csv."""
@@ -250,6 +259,10 @@ class Results(RunResults):
             "delay": _either([setup.delay for setup in setups]),
         }
 
+    def views(self, codec: str) -> int:
+        """How many its rate pays for. Its quality is the first one's."""
+        return self.plan.setups[self.sequences[0], codec].profile.layers.views
+
     def syntaxes(self, codec: str, sequence: str = MEAN) -> list[str]:
         """The one that a curve used; over all sequences there may be two."""
         names = self.sequences if sequence == MEAN else [sequence]
@@ -289,7 +302,12 @@ class Results(RunResults):
         )
 
     def _with_caveats(self, one: Comparison, codec: str, anchor: str, sequence: str) -> Comparison:
+        if self.views(codec) != self.views(anchor):
+            none = Delta(None, "a stream of two views does not compare with a stream of one")
+            return Comparison(none, none, one.time_ratio, dict.fromkeys(PLANES, none))
         notes = [one.rate.note]
+        if codec != anchor:
+            notes += self._unlike_notes(codec, anchor)
         if self.are_identical(codec, anchor, sequence):
             notes.append(f"identical to {anchor}")
         own, theirs = (self.plan.by_label[label].terms for label in (codec, anchor))
@@ -297,6 +315,13 @@ class Results(RunResults):
             notes.append(f"includes the change from {theirs.unlike(own)} to {own.unlike(theirs)}")
         notes.append(self._syntax_note(codec, anchor, sequence))
         return replace(one, rate=Delta(one.rate.value, "; ".join(filter(None, notes))))
+
+    def _unlike_notes(self, codec: str, anchor: str) -> Iterator[str]:
+        if self.views(codec) > 1:
+            yield "the rate is both views' and the quality only the first's"
+        for label, whose in ((codec, "its"), (anchor, "the anchor's")):
+            if overrun := self.plan.setups[self.sequences[0], label].overrun:
+                yield f"{whose} {overrun}"
 
     def _syntax_note(self, codec: str, anchor: str, sequence: str) -> str:
         """Where a tool took one of two like curves to vsim, whose codes alone change the rate."""

@@ -121,6 +121,8 @@ class Sequence(_Strict):
     size: str | None = Field(None, description="Picture size of raw YUV")
     fps: str | float | None = Field(None, description="Frame rate, such as 25 or 30000/1001")
     pix_fmt: str | None = Field(None, description="Layout of raw YUV")
+    view: str | None = Field(None, description="A second camera's clip, for profiles of two views")
+    mask: str | None = Field(None, description="For sprites: a clip that is white on the object")
 
 
 class Codec(_Strict):

@@ -4,12 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from vidsim.codec.companions import check_companions
 from vidsim.codec.presets import find_preset
 from vidsim.codec.resolve import key_notices, resolve
 from vidsim.codec.structure import delay, picture_structure
+from vidsim.core.layer_keys import Layers
 from vidsim.core.needs import Use
 from vidsim.core.profile import Profile
 from vidsim.errors import VidsimError
+from vidsim.experiments.companions import roles_used
 from vidsim.experiments.configs import UNSTATED, CodecConfig, Outside
 from vidsim.experiments.outside.encoders import PLUG_IN, PluginEncoder
 from vidsim.experiments.outside.points import IMPORTED
@@ -28,6 +31,8 @@ class Setup:
     delay: str
     remarks: tuple[str, ...] = ()
     use: Use | None = None  # as far as it is known beforehand; None for a reference encoder
+    companions: tuple[str, ...] = ()  # the roles of those that it reads
+    overrun: str = ""  # how its delay breaks the conditions
 
     @property
     def notices(self) -> list[str]:
@@ -36,7 +41,8 @@ class Setup:
     def notices_after(self, facts: Mapping[str, Any]) -> list[str]:
         """`facts` are the fields of `Use` that an encode has shown."""
         idle = key_notices(self.profile, self.use._replace(**facts)) if self.use else []
-        return [*idle, *self.remarks]
+        overrun = [f"Its {self.overrun}."] if self.overrun else []
+        return [*idle, *self.remarks, *overrun]
 
 
 class SetupMaker:
@@ -85,7 +91,32 @@ class SetupMaker:
 def _profile_setup(config: CodecConfig, profile: Profile, syntax: str, video: Video) -> Setup:
     has_bitrate, interlaced = bool(config.bitrates), video.format.field_order != "progressive"
     use = Use(syntax, find_preset(config.preset), interlaced, has_bitrate, video.frame_count)
-    return Setup(profile, syntax, picture_structure(profile), delay(profile, has_bitrate), use=use)
+    check_companions(video, profile)
+    return Setup(
+        profile,
+        syntax,
+        ", ".join([*_layer_words(profile.layers), picture_structure(profile)]),
+        delay(profile, has_bitrate),
+        use=use,
+        companions=tuple(roles_used(profile, video)),
+        overrun=_overrun(config, profile),
+    )
+
+
+def _layer_words(layers: Layers) -> list[str]:
+    counts = {"views": layers.views, "sizes": layers.spatial, "qualities": layers.quality}
+    words = [f"{count} {name}" for name, count in counts.items() if count > 1]
+    if words and not layers.prediction:
+        words[-1] += " in simulcast"
+    return words + [f"{layers.temporal} frame rates"] * (layers.temporal > 1)
+
+
+def _overrun(config: CodecConfig, profile: Profile) -> str:
+    conditions = config.terms.conditions
+    waits = profile.sprite.is_on and (profile.sprite.frames > 1 or config.bitrates)
+    if not waits or conditions.keys.get("lookahead.frames") != 0:
+        return ""
+    return f"sprite waits for later frames, which the conditions {conditions.name} do not allow"
 
 
 def _reference_setup(reference: Reference, config: CodecConfig, video: Video) -> Setup:
@@ -100,6 +131,8 @@ def _reference_setup(reference: Reference, config: CodecConfig, video: Video) ->
         remarks = (f"The encoder cannot follow the conditions {conditions.name} in {missed}.",)
     if lacks_aq(reference, profile, has_bitrate):
         remarks += ("The encoder runs without the adaptive quantisation that was asked for.",)
+    if config.lacked:
+        remarks += (f"The encoder is not given {config.lacked}, which only profiles take.",)
     structure = reference_structure(reference, profile)
     return Setup(profile, reference.syntax, structure, delay(profile, has_bitrate), remarks)
 

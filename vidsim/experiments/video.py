@@ -52,7 +52,7 @@ def dry_run(plan: Plan, folder: Path) -> Results:
 
 def _empty_results(plan: Plan, scratch: Path) -> Results:
     clips = {
-        name: save_clip(name, video, scratch / f"{index}.y4m")
+        name: save_clip(name, video, scratch / f"{index}.y4m", plan.roles_used(name))
         for index, (name, video) in enumerate(plan.videos.items())
     }
     points = [
@@ -104,6 +104,7 @@ def _point(plan: Plan, clip: Clip, config: CodecConfig, target: Target) -> Point
         shared |= {"suffix": suffix_of(syntax), "uses_ffmpeg": plan.vmaf, "plugins": pack(coder)}
         # Curves may share the job, so it must not know whose keys these are.
         origin = Origin(conditions=profile.origin.conditions, tune=profile.origin.tune)
+        shared["companions"] = {role: clip.companions[role].digest for role in setup.companions}
         job = ProfileJob(
             profile=profile.with_origin(origin), verify=plan.experiment.verify, **shared
         )

@@ -40,6 +40,8 @@ def caption(results: Results, sequence: str) -> str:
     if shared := _shared_structure(results, sequence):
         sentences.append(f"Every curve: {shared}.")
     sentences.append("Delay is in frames.")
+    if any(results.views(codec) > 1 for codec in results.codecs):
+        sentences.append("With 2 views, the rate is that of both and the quality the first's.")
     if any(_has_other_terms(results, codec) for codec in results.codecs):
         sentences.append("Where conditions or tunes differ, a gap is not the codec's alone.")
     return " ".join(sentences)
@@ -58,7 +60,15 @@ def matched_rate(results: Results, sequence: str) -> str:
     kbps, shown = results.matched_kbps[sequence], results.matched_or_middle(sequence)
     far = [f"{p.config.label} at {p['kbps']:.0f}" for p in shown if not is_matched(results, p)]
     listed = "; ".join(far[:_FAR_LISTED]) + "; and others" * (len(far) > _FAR_LISTED)
-    return f"Every codec at about {kbps:.0f} kbit/s{f', except {listed}' if far else ''}."
+    text = f"Every codec at about {kbps:.0f} kbit/s{f', except {listed}' if far else ''}."
+    return f"{text} {two_views(results)}".strip()
+
+
+def two_views(results: Results) -> str:
+    """For wherever pictures or qualities are shown beside a rate. Empty without such a curve."""
+    labels = [codec for codec in results.codecs if results.views(codec) > 1]
+    listed = "; ".join(labels[:_FAR_LISTED]) + "; and others" * (len(labels) > _FAR_LISTED)
+    return f"The rate pays for two views, of which the first is shown, in: {listed}." * bool(labels)
 
 
 def is_matched(results: Results, point: Point) -> bool:

@@ -88,8 +88,10 @@ def _describe_channel(plan: ChannelPlan) -> dict[str, Any]:
 
 
 def _describe_clip(clip: Clip) -> dict[str, Any]:
-    about = {"name": clip.name, "origin": clip.origin, "frames": clip.frames}
-    return about | asdict(clip.format) | {"sha256": clip.digest, "notices": clip.notices}
+    about: dict[str, Any] = {"name": clip.name, "origin": clip.origin, "frames": clip.frames}
+    about |= asdict(clip.format) | {"sha256": clip.digest, "notices": clip.notices}
+    companions = clip.companions.items()
+    return about | {role: {"origin": one.origin, "sha256": one.digest} for role, one in companions}
 
 
 def _describe_config(results: Results, config: CodecConfig) -> dict[str, Any]:

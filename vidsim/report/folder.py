@@ -10,7 +10,7 @@ from vidsim.experiments.clips import MEAN
 from vidsim.experiments.names import file_stems
 from vidsim.experiments.publish import MANIFEST, list_files
 from vidsim.experiments.results import Results
-from vidsim.report import exports, loss, markup, tables
+from vidsim.report import exports, layers, loss, markup, tables
 from vidsim.support.csvfile import write_csv
 from vidsim.support.progress import progress
 
@@ -31,6 +31,8 @@ def _write_data(results: Results, folder: Path) -> None:
         ("frames", results.frame_rows),
         ("bd_rate", tables.bd_rate_rows(results)),
         ("ablation", tables.ablation_rows(results)),
+        ("layers", results.layer_rows),
+        ("layers_bd_rate", layers.layer_bd_rows(results)),
         ("loss", results.loss_rows),
         ("loss_trials", [row for one in results.deliveries for row in one.trial_rows]),
         ("loss_frames", results.loss_frame_rows),
@@ -72,7 +74,7 @@ def _write_report(results: Results, folder: Path) -> None:
 
 def _plots(results: Results) -> Iterator[tuple[str, str, Callable[[], Any]]]:
     """The kind, the sequence and the drawing function of each plot that has something to show."""
-    from vidsim.report import plots
+    from vidsim.report import layer_plots, plots
 
     others = [codec for codec in results.codecs if codec != results.plan.anchors[codec]]
     if any(results.bd_rate(codec).value is not None for codec in others):
@@ -86,6 +88,8 @@ def _plots(results: Results) -> Iterator[tuple[str, str, Callable[[], Any]]]:
         yield "rd", name, partial(plots.rd_curves, results, name)
         if any(results.bd_rate(codec, sequence=name).value is not None for codec in others):
             yield "gap", name, partial(plots.rate_gaps, results, name)
+        if layers.plotted_curves(results, name):
+            yield "layers", name, partial(layer_plots.layers_figure, results, name)
         shown = results.matched_or_middle(name)
         if sized := [p for p in shown if any("bytes" in row for row in p.record["frames"])]:
             yield "frames", name, partial(plots.frame_by_frame, results, sized)

@@ -15,6 +15,7 @@ from vidsim.media.edit import scaled
 from vidsim.media.frame import Frame
 from vidsim.media.packing import pack_frames, page_format
 from vidsim.media.video import Video
+from vidsim.report.layers import layer_tables, plotted_curves
 from vidsim.report.loss import Panel, has_only_loss, loss_tables, panels
 from vidsim.report.table import Table
 from vidsim.report.tables import summary_tables
@@ -94,6 +95,7 @@ def encoding_html(encoding: Encoding) -> str:
 
 
 def results_html(results: Results) -> str:
+    from vidsim.report.layer_plots import layers_figure
     from vidsim.report.loss_plots import loss_figure
     from vidsim.report.plots import MAX_CURVES, rd_curves
     from vidsim.report.style import new_figure
@@ -107,9 +109,12 @@ def results_html(results: Results) -> str:
         _plot(partial(rd_curves, results, name), f"Rate-distortion curves of {name}")
         for name in ([] if has_only_loss(results) else names[:MAX_PLOTS])
     ]
+    for name in [name for name in names[:MAX_PLOTS] if plotted_curves(results, name)]:
+        plots.append(_plot(partial(layers_figure, results, name), f"Operating points of {name}"))
     for panel in [one for name in names[:MAX_PLOTS] for one in panels(results, name)]:
         plots.append(_plot(partial(over_channel, panel), f"{panel.title} after the channel"))
-    tables = ([] if has_only_loss(results) else summary_tables(results)) + loss_tables(results)
+    tables = [] if has_only_loss(results) else summary_tables(results) + layer_tables(results)
+    tables += loss_tables(results)
     notes = list(results.notices)
     if len(names) > MAX_PLOTS:
         notes.append(f"The first {MAX_PLOTS} sequences are plotted. plot(sequence) draws any.")

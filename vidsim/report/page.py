@@ -7,9 +7,10 @@ from functools import cache
 from typing import Any
 
 from vidsim.experiments.results import Results, stream_kind
-from vidsim.report import page_data, page_pictures
+from vidsim.report import captions, page_data, page_pictures
 from vidsim.report.exports import run_description
 from vidsim.report.loss import has_only_loss
+from vidsim.report.page_layers import layer_panels, layer_rates
 from vidsim.report.page_loss import loss_panels
 from vidsim.report.page_tables import TableViews, part
 from vidsim.report.plots import MAX_CURVES
@@ -34,12 +35,13 @@ def render_report(results: Results) -> str:
     sequences = [
         page_data.sequence(results, name, views.metrics)
         | {"video": videos.get(name), "crops": crops.get(name), "encodes": _encodes(results, name)}
-        | {"loss": loss_panels(results, name)}
+        | {"loss": loss_panels(results, name), "layers": layer_panels(results, name, views.metrics)}
         for name in names
     ]
     packets = page_pictures.take_packets(videos)
     data: dict[str, Any] = {"curves": views.curves, "views": views.all(), "sequences": sequences}
     data["hasOnlyLoss"] = has_only_loss(results)
+    data["layerRates"] = layer_rates(results, views.metrics)
     return template("report.html").render(
         title=title(results),
         run=run_description(results),
@@ -50,6 +52,8 @@ def render_report(results: Results) -> str:
         codecs=results.codecs,
         views=views,
         has_channel=bool(results.deliveries),
+        has_layers=bool(data["layerRates"]),
+        two_views=captions.two_views(results),
         has_only_loss=data["hasOnlyLoss"],
         is_thinned=len(results.points) > page_data.MAX_POINTS,
         metric_titles=METRIC_TITLES,

@@ -111,6 +111,7 @@ def _by_frame(results: Results, point: Point, metrics: list[str], most: int) -> 
 
 def _shown_note(results: Results, name: str, most: int) -> str:
     note = "Each curve at its middle point, so the rates differ."
+    note = f"{note} {captions.two_views(results)}".strip()
     if name in results.matched_kbps:
         note = captions.matched_rate(results, name)
     if results.clips[name].frames > most:

@@ -46,6 +46,10 @@ class TableViews:
             "markdown": markup.markdown(tables),
             "against": captions.anchors(results),
             "anchors": [codecs.index(results.plan.anchors[codec]) for codec in drawn],
+            "comparable": [
+                results.views(codec) == results.views(results.plan.anchors[codec])
+                for codec in drawn
+            ],
             "rates": [mean.rate.value for mean in means],
             "times": [mean.time_ratio for mean in means],
         }

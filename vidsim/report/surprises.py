@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from vidsim.codec.profiles import LADDER
 from vidsim.core.macroblock import BIT_CLASSES
+from vidsim.core.profile import Profile
 from vidsim.experiments.configs import CodecConfig, Outside
 from vidsim.experiments.references import Reference
 from vidsim.experiments.results import Results
@@ -46,7 +47,15 @@ def _generation(config: CodecConfig) -> int | None:
     """None for a codec that is no standard, or whose tools an experiment varies."""
     name = _STANDARDS.get(config.coder.name, config.coder.name.removeprefix("ffmpeg-"))
     is_whole = config.varied.keys() <= {"preset", *TERMS} and not isinstance(config.coder, Outside)
+    if isinstance(config.coder, Profile) and _has_derived_references(config.coder):
+        return None
     return _GENERATIONS.index(name) if is_whole and name in _GENERATIONS else None
+
+
+def _has_derived_references(profile: Profile) -> bool:
+    """They, and not the standard, would then be the cause."""
+    warps = profile.setting("motion.global") or profile.motion.mesh
+    return bool(warps or profile.layers.count > 1 or profile.sprite.is_on)
 
 
 def _is_earlier_rival(one: CodecConfig, later: CodecConfig) -> bool:

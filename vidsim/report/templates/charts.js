@@ -73,7 +73,7 @@ function gapChart(view) {
   const splines = view.sequence.splines[view.metric];
   const traces = view.visible.flatMap((index) => {
     const [curve, own, anchor] = [view.curves[index], splines[index], splines[view.table.anchors[index]]];
-    if (!own || !anchor) return [];
+    if (!own || !anchor || !view.table.comparable[index]) return [];
     const [low, high] = [Math.max(own.knots[0], anchor.knots[0]), Math.min(own.knots.at(-1), anchor.knots.at(-1))];
     if (high <= low) return [];
     const even = Array.from({ length: GAP_SAMPLES + 1 }, (_, step) => low + ((high - low) * step) / GAP_SAMPLES);
@@ -177,7 +177,16 @@ function decayChart(view) {
   return [traces, { xaxis: axis("Frame"), yaxis: axis("PSNR Y (dB)") }];
 }
 
-const CHARTS = { loss: lossChart, decay: decayChart, rd: rdChart, "frame-quality": frameQualityChart, "frame-size": frameSizeChart, gap: gapChart, time: timeChart, bits: bitsChart };
+function layersChart({ layers, layerRates }) {
+  const traces = layers.series.map((series) => {
+    const y = series[layerRates.metric];
+    const text = y.map((value, at) => hoverText(series, `${series.kbps[at].toFixed(1)} kbit/s`, quality(layerRates, value)));
+    return styled(series, { x: series.kbps, y, text });
+  });
+  return [traces, { xaxis: logAxis("Rate (kbit/s)", traces.flatMap(({ x }) => x)), yaxis: qualityAxis(layerRates) }];
+}
+
+const CHARTS = { "layer-points": layersChart, loss: lossChart, decay: decayChart, rd: rdChart, "frame-quality": frameQualityChart, "frame-size": frameSizeChart, gap: gapChart, time: timeChart, bits: bitsChart };
 
 function drawChart(node, view) {
   const [traces, layout] = CHARTS[node.id](view, node.clientWidth);

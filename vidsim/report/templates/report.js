@@ -38,9 +38,10 @@ async function draw() {
   };
   if (view.table !== current.table) showTable((current.table = view.table));
   if (byId("channel")) showChannel(view);
+  if (byId("layers")) showLayers(view);
   for (const box of all("[data-curve]")) box.checked = !hidden.has(Number(box.dataset.curve));
   if (view.sequence !== current.sequence) await showSequence((current.sequence = view.sequence));
-  for (const box of all("#tables .scroll")) box.classList.toggle("cut", box.scrollWidth > box.clientWidth + 1);
+  for (const box of all(":is(#tables, #layers) .scroll")) box.classList.toggle("cut", box.scrollWidth > box.clientWidth + 1);
   player.resize();
   for (const node of all("section:not([hidden]) .chart")) {
     await drawChart(node, view);
@@ -54,14 +55,29 @@ function showTable({ html, latex, markdown }) {
   byId("markdown").value = markdown;
 }
 
-function showChannel(view) {
-  const [panels, menu] = [view.sequence.loss, byId("loss-point")];
-  byId("channel").hidden = !panels.length;
-  if (!panels.length) return;
+// Lists the panels in their menu, and returns the one that is chosen.
+function chosenPanel(panels, menu) {
   const chosen = Math.min(Math.max(menu.selectedIndex, 0), panels.length - 1);
   menu.replaceChildren(...panels.map(({ title }, index) => new Option(title, index, false, index === chosen)));
   menu.parentNode.hidden = panels.length < 2;
-  view.loss = panels[chosen];
+  return panels[chosen];
+}
+
+function showLayers(view) {
+  byId("layers").hidden = !view.sequence.layers.length;
+  if (byId("layers").hidden) return;
+  view.layers = chosenPanel(view.sequence.layers, byId("layer-curve"));
+  view.layerRates = data.layerRates[view.metric];
+  byId("layer-rates").innerHTML = view.layerRates.html;
+  byId("layer-about").textContent = `${view.layers.title}: ${view.layers.about}`;
+  byId("layer-keys").innerHTML = view.layers.keys;
+  byId("layer-table").innerHTML = view.layers.table;
+}
+
+function showChannel(view) {
+  byId("channel").hidden = !view.sequence.loss.length;
+  if (byId("channel").hidden) return;
+  view.loss = chosenPanel(view.sequence.loss, byId("loss-point"));
   byId("loss-title").textContent = view.loss.title;
   byId("decay-title").textContent = view.loss.frameTitle;
   byId("loss-table").innerHTML = view.loss.tables[lossMetric(view).metric];
@@ -85,7 +101,7 @@ async function showSequence({ title, shown, shownNote, video, crops, encodes }) 
 
 function listen() {
   byId("controls").addEventListener("change", update);
-  byId("loss-point")?.addEventListener("change", update);
+  for (const id of ["loss-point", "layer-curve"]) byId(id)?.addEventListener("change", update);
   document.addEventListener("change", ({ target }) => {
     if (!target.dataset.curve) return;
     hidden[target.checked ? "delete" : "add"](Number(target.dataset.curve));
