@@ -17,6 +17,8 @@ CHOICES = {
     "motion.limit": [None, None, None, 0, 1, 5],
     "motion.residual": [True, True, True, True, False],
     "motion.refinement": ["free", "subpel"],
+    "motion.overlapped": [False, False, True],
+    "residual.coder": ["native", "native", "native", "spiht"],
     "decision.lambda": [1, 1, 0.1, 5],
     "motion.precision": ["integer", "half", "quarter"],
     "motion.interpolation": ["bilinear", "mpeg4", "h264", "bicubic", "avs"],

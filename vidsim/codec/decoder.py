@@ -182,7 +182,10 @@ def read_header(file: BinaryIO, name: str) -> StreamPlan:
 def read_plan(file: BinaryIO, name: str) -> StreamPlan:
     """The header of a stream whose codecs and filters are at hand."""
     plan = read_header(file, name)
-    for coder in {plan.tools.intra.coder, plan.tools.sprite.coder} - {"native", "none"}:
+    coders = {
+        section.coder for section in (plan.tools.intra, plan.tools.residual, plan.tools.sprite)
+    }
+    for coder in coders - {"native", "none"}:
         from vidsim.still.registry import require_decoder
 
         require_decoder(coder, name)

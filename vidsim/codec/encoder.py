@@ -23,6 +23,7 @@ from vidsim.codec.picture_task import Output, PictureTask, mean_step
 from vidsim.codec.plugins.calls import EncoderPlugins
 from vidsim.codec.presets import Preset
 from vidsim.codec.rate.control import RateControl
+from vidsim.codec.rate.embedded import has_embedded_residuals
 from vidsim.codec.refresh import Refresh
 from vidsim.codec.resilience import Resilience
 from vidsim.codec.still_pictures import still_pictures
@@ -90,7 +91,8 @@ class Encoder:
         self.inter_layer = InterLayerPrediction(self.stream) if self.stream.has_lower else None
         self.resilience = Resilience(self.profile, self.stream.columns, self.stream.rows)
         # Code in Python gains nothing from threads, and a plug-in may count on the order of calls.
-        in_python = self.stills or self.profile.motion.search not in SEARCHES.built_in
+        in_python = self.stills or self.profile.residual.is_on
+        in_python = in_python or self.profile.motion.search not in SEARCHES.built_in
         self.pool = ThreadPool(1 if in_python else setup.threads)
         self.coder = make_coder(self.profile, self.syntax, setup.preset, self.pool)
         self._backlog = min(BACKLOG_PER_THREAD * self.pool.size, MAX_BACKLOG)
@@ -218,6 +220,9 @@ class Encoder:
         while step := self.control.correction(job, 8 * len(data)):
             self.syntax.restore(checkpoint)
             data = self._submit(job, plan, extras, step).result().data
+        if self._is_embedded(plan) and (allowance := self.control.allowance(job, 8 * len(data))):
+            self.syntax.restore(checkpoint)
+            data = self._submit(job, plan, extras, *allowance).result().data
         size = len(data)
         if shortfall := self.control.shortfall(8 * size):
             data = self.syntax.stuffed(data, shortfall)
@@ -230,6 +235,12 @@ class Encoder:
             coded.shown = part.composed(plan.picture)
         self.plugins.see(coded)
         return coded
+
+    def _is_embedded(self, plan: PicturePlan) -> bool:
+        """Whether the picture has a code that can be cut to any size."""
+        if plan.picture.type != PictureType.I:
+            return has_embedded_residuals(self.profile)
+        return bool(self.stills and self.stills.coder.is_embedded)
 
     def _visible(self, ahead: list[PictureJob], ending: bool) -> tuple[list[PictureJob], bool]:
         """Without a lookahead, rate control sees only the B pictures that had to wait anyway."""
@@ -267,19 +278,33 @@ class Encoder:
         return plan
 
     def _submit(
-        self, job: PictureJob, plan: PicturePlan, extras: _Extras, step: float
+        self,
+        job: PictureJob,
+        plan: PicturePlan,
+        extras: _Extras,
+        step: float,
+        size: int | None = None,
     ) -> Future[Output]:
+        """`size` is as in PictureTask."""
         proposed = job.factors * np.float32(step)
         steps = self.plugins.steps(job, proposed)
+        if self.profile.residual.is_on and plan.picture.type != PictureType.I:
+            steps = proposed = np.full_like(steps, mean_step(steps))
         qps = self.scale.nearest(steps).astype(np.uint8)
         ranked = np.sort(qps, axis=None)
         plan.qp, plan.varying_qp = int(ranked[ranked.size // 2]), bool(ranked[0] != ranked[-1])
         if self.stills and plan.picture.type == PictureType.I:
-            payload = self.stills.encode(job.source.frame, mean_step(steps))
+            frame, step = job.source.frame, mean_step(steps)
+            if size is None:
+                payload = self.stills.encode(frame, step)
+            else:
+                payload = self.stills.encode_to_size(frame, step, size, self.syntax, plan)
             self.stills.reconstruct(plan.picture, payload, plan.qp)
             return self.pool.submit(lambda: Output(self.syntax.whole_picture(plan, payload)))
         is_exact = steps is not proposed and not np.array_equal(steps, proposed)
-        task = PictureTask(plan, job.source.padded, steps, qps, is_exact, **extras._asdict())
+        task = PictureTask(
+            plan, job.source.padded, steps, qps, is_exact, size=size, **extras._asdict()
+        )
         return self.coder.submit(task._replace(modes=self.plugins.modes(job, qps), mix=job.mix))
 
 

@@ -26,6 +26,15 @@ def decode_slice(reconstruction: Reconstruction, syntax: VsimMacroblocks) -> boo
     return True
 
 
+def read_slice(syntax: VsimMacroblocks) -> bool:
+    """The same, without reconstruction."""
+    for index in range(syntax.slice_first, syntax.slice_end):
+        syntax.enter(index)
+        if not syntax.read(syntax.frame.records + index):
+            return False
+    return True
+
+
 def predict_picture(reconstruction: Reconstruction, syntax: MacroblockSyntax) -> None:
     """Fill the syntax's picture with what its 8x8 blocks predict, where they have motion."""
     pixels = declare(pixel[MB_PIXELS])

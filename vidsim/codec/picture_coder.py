@@ -30,6 +30,10 @@ class BlockCoder(Protocol):
 
 
 def _block_coder(profile: Profile, syntax: Syntax, preset: Preset) -> BlockCoder:
+    if profile.is_staged:
+        from vidsim.codec.staged_coder import StagedCoder
+
+        return StagedCoder(profile, syntax, preset)
     if not profile.tree.size:
         return MacroblockCoder(profile, syntax, preset)
     from vidsim.codec.tree.coder import TreeCoder  # the other profiles start sooner without it
@@ -51,7 +55,7 @@ class PictureCoder:
             task = task._replace(
                 source=self.filter.apply(task.source, task.mix, mean_step(task.steps), check)
             )
-        if self.motion_model:
+        if self.motion_model and task.size is None:
             return self.motion_model.code(task, partial(self._code, task, check))
         return self._code(task, check)
 

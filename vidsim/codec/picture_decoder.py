@@ -5,17 +5,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vidsim.codec.compensation import Compensation
 from vidsim.codec.derived import derive_references
-from vidsim.codec.parsing import decode_slice
+from vidsim.codec.parsing import decode_slice, read_slice
 from vidsim.codec.plugins.filters import in_loop_filter
 from vidsim.codec.reconstruction import Reconstruction
-from vidsim.codec.still_pictures import still_pictures
+from vidsim.codec.residual_pictures import ResidualPictures
+from vidsim.codec.still_pictures import share_bits, still_pictures
 from vidsim.core.picture import Picture, PictureType
 from vidsim.errors import DamagedStreamError
 from vidsim.media.frame import Frame
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.vsim.contexts import TemporalContexts
 from vidsim.syntax.vsim.macroblocks import VsimMacroblocks
+from vidsim.syntax.vsim.pictures import read_residual
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
 from vidsim.tools.warping import Warping
@@ -45,6 +48,10 @@ class PictureDecoder:
         self.reconstruction = Reconstruction(stream.tools, self.syntax)
         self.contexts, self.warping = TemporalContexts(), Warping(stream.format)
         self.stills = still_pictures(stream.tools, stream.format)
+        self.compensation = Compensation(stream.tools, self.reconstruction)
+        self.residuals = None
+        if stream.tools.residual.is_on:
+            self.residuals = ResidualPictures(stream.tools, stream.format)
         self.in_loop = in_loop_filter(stream.tools.filters.loop, stream.format)
 
     def check_room(self, size: int) -> None:
@@ -68,9 +75,19 @@ class PictureDecoder:
             assert self.stills
             self.stills.reconstruct(plan.picture, payload[bits.position // 8 :], plan.qp)
             return
+        is_staged = self.stream.tools.is_staged and plan.picture.type != PictureType.I
+        if is_staged and self.residuals:
+            plan.residual = read_residual(bits)
         self.syntax.begin_slice(units, bits)
-        if not decode_slice(self.reconstruction, self.syntax):
+        if not (
+            read_slice(self.syntax) if is_staged else decode_slice(self.reconstruction, self.syntax)
+        ):
             raise DamagedStreamError("a macroblock is impossible")
+        if is_staged:
+            self.compensation.reconstruct()
+        if is_staged and self.residuals:
+            self.residuals.add(plan.picture, plan.residual)
+            share_bits(plan.picture, plan.residual.data)
 
     def deblock(self, plan: PicturePlan) -> None:
         if not self._is_still(plan):

@@ -32,6 +32,7 @@ class PictureTask(NamedTuple):
     mix: TemporalMix | None = None  # for the temporal filter
     refresh: Refresh | None = None
     drift: DriftMaps | None = None  # for loss-aware decision
+    size: int | None = None  # bytes to cut it to; it has been coded, and its motion stays
 
 
 class Output(NamedTuple):

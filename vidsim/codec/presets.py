@@ -60,6 +60,7 @@ class Preset:
     other_qp: bool  # code the winner both with and without a change of quantiser
     counts_deblocking: bool  # close candidates are compared as the loop filter will leave them
     filter_radius: int  # frames on each side of an anchor that the temporal filter mixes in
+    overlapped_passes: int  # over a picture's motion, after the one that takes plain blocks
     tree: TreePreset
 
 
@@ -85,6 +86,7 @@ MEDIUM = Preset(
     other_qp=True,
     counts_deblocking=True,
     filter_radius=4,
+    overlapped_passes=2,
     tree=TreePreset(
         reference_slack=2,
         quarters_slack=8,
@@ -132,6 +134,7 @@ PRESETS = {
         other_qp=False,
         counts_deblocking=False,
         filter_radius=1,
+        overlapped_passes=1,
         tree=TreePreset(
             reference_slack=0,
             quarters_slack=5,
@@ -176,6 +179,7 @@ PRESETS = {
         intra_trials=4,
         both_shapes=True,
         vector_rounds=3,
+        overlapped_passes=3,
         tree=TreePreset(
             reference_slack=8,
             quarters_slack=30,

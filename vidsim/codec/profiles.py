@@ -200,7 +200,7 @@ def _checked(data: dict[str, Any], where: object) -> Profile:
     for key, kind in KEYS.items():
         if (table := tables.get(kind)) and not table.knows(name := profile.setting(key)):
             raise VidsimError(f"{where}: {key}: there is no '{name}'. {table.advice(name)}")
-    for name, off in (("intra", "native"), ("sprite", "none")):
+    for name, off in (("intra", "native"), ("residual", "native"), ("sprite", "none")):
         if (section := profile.setting(name)).coder != off:
             from vidsim.still.intra import intra_coder
 

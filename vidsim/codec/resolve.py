@@ -74,6 +74,7 @@ def resolve(
     ]
     notices += _departures(resolved, chosen.name, wanted)
     notices += [*resilience_notices(resolved), *_tree_notices(resolved)]
+    notices += _residual_notices(resolved, keys)
     tuned = [key for key in TUNES[tune].keys() - wanted.keys() if key in keys]
     if TUNES[tune] and not codes_macroblocks(resolved):
         notices.append(f"The tune {tune} needs {MACROBLOCKS.what} to take effect.")
@@ -171,6 +172,17 @@ def _tree_notices(resolved: Profile) -> Iterator[str]:
             f"The schedule's quantisers are averaged over {side}x{side} pixels. To keep each "
             "macroblock's, give a tree.quantiser_group of 16 and a tree.depth that reaches it."
         )
+
+
+def _residual_notices(resolved: Profile, implied: dict[str, Any]) -> Iterator[str]:
+    """`implied` has the keys that the tune and the conditions set."""
+    if not resolved.residual.is_on or resolved.gop.length == 1:
+        return
+    if resolved.quantiser.schedule != "none":
+        yield "A residual picture has one step, so the schedule's quantisers are averaged over it."
+    has_aq = resolved.lookahead.aq_strength
+    if has_aq and (resolved.intra.coder == "native" or "lookahead.aq_strength" in implied):
+        yield "A residual picture has one step, so adaptive quantisation cannot vary it by block."
 
 
 def _implied_keys(origin: Origin) -> dict[str, Any]:

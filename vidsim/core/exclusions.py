@@ -1,4 +1,4 @@
-"""Keys that cannot be used together, since a layer or a derived reference would defeat one."""
+"""Keys that cannot be used together, since one would defeat the other."""
 
 from operator import attrgetter
 from typing import Any
@@ -7,6 +7,7 @@ _LAYERS = ("layers.spatial", "layers.quality", "layers.views")
 _SLICES = ("slices.macroblocks", "slices.bytes")
 _RESILIENCE = ("refresh.period", "decision.loss")
 _PLUGINS = ("filters.pre", "filters.loop", "filters.post", "quantiser.schedule", "decision.mask")
+_STAGED = ("residual.coder", "motion.overlapped")
 # No key of the first group goes with any of the second, for the reason given.
 _EXCLUSIONS = (
     (("layers.views",), _LAYERS[:2], "a stream has either views or sizes and qualities"),
@@ -20,6 +21,9 @@ _EXCLUSIONS = (
     (("sprite.coder",), _SLICES + _RESILIENCE, "a lost sprite or shape cannot be concealed"),
     (("sprite.coder",), ("intra.coder", "filters.loop"), "those work on whole pictures"),
     (("sprite.coder",), ("rate.buffer",), "a sprite comes at once, and would not fit a buffer"),
+    (("sprite.coder",), _STAGED, "those work on whole pictures"),
+    (_STAGED, _SLICES + _RESILIENCE, "no part of such a picture can be decoded alone"),
+    (_STAGED, ("motion.residual",), "a replenished macroblock is kept or replaced whole"),
 )
 
 

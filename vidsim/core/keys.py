@@ -169,6 +169,9 @@ class Motion(Section):
     metric: Annotated[Literal["sad", "satd", "rd"], needs.PREDICTED_BLOCKS] = Field(
         "rd", description="Measure for sub-pel search and for ranking modes"
     )
+    overlapped: Annotated[bool, needs.INTER, needs.INTER_RESIDUAL] = Field(
+        False, description="Overlapped block motion compensation"
+    )
     mesh: Annotated[Literal[0, 8, 16, 32], Number, needs.INTER, needs.P_PICTURES] = Field(
         0, description="Pixels between the nodes of a mesh that renders P pictures; 0 is none"
     )
@@ -211,7 +214,11 @@ class Transform(Section):
         tuple[Literal["8x8", "8x4", "4x8", "4x4"], ...], Listed, needs.PREDICTED_BLOCKS
     ] = Field(("8x8",), description="Transform shapes to choose from")
     switch: Annotated[
-        Literal["macroblock", "block"], needs.INTER, needs.INTER_RESIDUAL, needs.SEVERAL_SIZES
+        Literal["macroblock", "block"],
+        needs.INTER,
+        needs.INTER_RESIDUAL,
+        needs.BLOCK_RESIDUAL,
+        needs.SEVERAL_SIZES,
     ] = Field("macroblock", description="Where the shape is chosen")
     field: Annotated[bool, needs.INTERLACED] = Field(
         False, description="Field DCT and alternate scan, for interlaced input"
@@ -223,35 +230,44 @@ class Quantiser(Section):
         "h263", description="Reconstruction rule, and the scale of `--qp`"
     )
     intra: Annotated[
-        Literal["fixed-dc", "scaled-dc", "uniform"], needs.MACROBLOCKS, needs.INTRA_RULE
+        Literal["fixed-dc", "scaled-dc", "uniform"],
+        needs.MACROBLOCKS,
+        needs.TRANSFORMED_BLOCKS,
+        needs.INTRA_RULE,
     ] = Field(
         "fixed-dc", description="Intra DC step: 8, MPEG-4's DC scaler, or as every other level"
     )
     matrix: Annotated[
-        Literal["standard", "flat"], needs.MACROBLOCKS, needs.MPEG_QUANTISER, needs.NO_OWN_MATRIX
+        Literal["standard", "flat"],
+        needs.MACROBLOCKS,
+        needs.TRANSFORMED_BLOCKS,
+        needs.MPEG_QUANTISER,
+        needs.NO_OWN_MATRIX,
     ] = Field("standard", description="Weighting matrices of the MPEG quantisers")
-    intra_matrix: Annotated[Matrix | None, needs.MACROBLOCKS] = Field(
+    intra_matrix: Annotated[Matrix | None, needs.MACROBLOCKS, needs.TRANSFORMED_BLOCKS] = Field(
         None, description="64 weights in raster order"
     )
-    inter_matrix: Annotated[Matrix | None, needs.INTER, needs.INTER_RESIDUAL] = Field(
-        None, description="64 weights in raster order"
-    )
+    inter_matrix: Annotated[
+        Matrix | None, needs.INTER, needs.INTER_RESIDUAL, needs.BLOCK_RESIDUAL
+    ] = Field(None, description="64 weights in raster order")
     nonlinear: bool = Field(False, description="MPEG-2's non-linear scale")
-    finer_chroma: Annotated[bool, needs.MACROBLOCKS, needs.COARSE_QP] = Field(
-        False, description="Chroma steps grow more slowly than luma steps"
-    )
-    chroma_offset: Annotated[int, needs.MACROBLOCKS] = Field(
+    finer_chroma: Annotated[
+        bool, needs.MACROBLOCKS, needs.FILTERED_OR_TRANSFORMED, needs.COARSE_QP
+    ] = Field(False, description="Chroma steps grow more slowly than luma steps")
+    chroma_offset: Annotated[int, needs.MACROBLOCKS, needs.FILTERED_OR_TRANSFORMED] = Field(
         0, ge=-12, le=12, description="Added to the quantiser for chroma"
     )
-    trellis: Annotated[bool, needs.MACROBLOCKS] = Field(
+    trellis: Annotated[bool, needs.MACROBLOCKS, needs.TRANSFORMED_BLOCKS] = Field(
         True, description="Choose levels by rate and distortion"
     )
-    intra_rounding: Annotated[float, needs.MACROBLOCKS, needs.NO_TRELLIS] = Field(
+    intra_rounding: Annotated[
+        float, needs.MACROBLOCKS, needs.TRANSFORMED_BLOCKS, needs.NO_TRELLIS
+    ] = Field(
         0.36, ge=0, le=0.5, description="Dead zone without trellis: 0.5 is none, 0 the widest"
     )
-    inter_rounding: Annotated[float, needs.INTER, needs.INTER_RESIDUAL, needs.NO_TRELLIS] = Field(
-        0.2, ge=0, le=0.5, description="The same for inter blocks"
-    )
+    inter_rounding: Annotated[
+        float, needs.INTER, needs.INTER_RESIDUAL, needs.BLOCK_RESIDUAL, needs.NO_TRELLIS
+    ] = Field(0.2, ge=0, le=0.5, description="The same for inter blocks")
     schedule: PluginName = Field(
         "none", description="A plug-in that sets each picture's or macroblock's quantiser"
     )
@@ -262,25 +278,45 @@ class Intra(Section):
         "native", description="A still-image codec for I pictures, or `native`"
     )
     options: dict[str, Any] = Field(default_factory=dict, description="Options of that codec")
-    prediction: Annotated[tuple[Literal["16x16", "8x8", "4x4"], ...], Listed, needs.MACROBLOCKS] = (
-        Field((), description="Block sizes with spatial prediction")
-    )
-    modes: Annotated[Literal["h264", "avs"], needs.MACROBLOCKS, needs.BLOCK_PREDICTION] = Field(
-        "h264", description="Nine modes, or five, for 8x8 and 4x4 blocks"
-    )
-    ac_prediction: Annotated[bool, needs.MACROBLOCKS, needs.UNPREDICTED_INTRA] = Field(
-        False, description="Predict a row or column of intra levels"
-    )
-    pcm: Annotated[bool, needs.MACROBLOCKS, needs.SMALL_UNITS, needs.COSTLY_MACROBLOCK] = Field(
-        False, description="Raw macroblocks where they are cheaper"
-    )
-    constrained: Annotated[bool, needs.INTER, needs.PREDICTED_INTRA] = Field(
+    prediction: Annotated[
+        tuple[Literal["16x16", "8x8", "4x4"], ...],
+        Listed,
+        needs.MACROBLOCKS,
+        needs.TRANSFORMED_BLOCKS,
+    ] = Field((), description="Block sizes with spatial prediction")
+    modes: Annotated[
+        Literal["h264", "avs"], needs.MACROBLOCKS, needs.TRANSFORMED_BLOCKS, needs.BLOCK_PREDICTION
+    ] = Field("h264", description="Nine modes, or five, for 8x8 and 4x4 blocks")
+    ac_prediction: Annotated[
+        bool, needs.MACROBLOCKS, needs.TRANSFORMED_BLOCKS, needs.UNPREDICTED_INTRA
+    ] = Field(False, description="Predict a row or column of intra levels")
+    pcm: Annotated[
+        bool,
+        needs.MACROBLOCKS,
+        needs.TRANSFORMED_BLOCKS,
+        needs.SMALL_UNITS,
+        needs.COSTLY_MACROBLOCK,
+    ] = Field(False, description="Raw macroblocks where they are cheaper")
+    constrained: Annotated[bool, needs.INTER, needs.BLOCK_RESIDUAL, needs.PREDICTED_INTRA] = Field(
         False, description="Predict only from intra macroblocks, which no earlier loss has harmed"
     )
 
     @property
     def is_constrained(self) -> bool:
         return self.constrained and bool(self.prediction)
+
+
+class Residual(Section):
+    coder: Annotated[str, AnyCase, needs.INTER] = Field(
+        "native", description="A still-image codec for whole residual pictures, or `native`"
+    )
+    options: Annotated[dict[str, Any], needs.INTER] = Field(
+        default_factory=dict, description="Options of that codec"
+    )
+
+    @property
+    def is_on(self) -> bool:
+        return self.coder != "native"
 
 
 class LoopFilter(Section):
@@ -328,9 +364,12 @@ class Tools(Section):
     gop: Gop = Field(default_factory=Gop)
     tree: Tree = Field(default_factory=Tree)
     motion: Motion = Field(default_factory=Motion)
-    transform: Annotated[Transform, needs.MACROBLOCKS] = Field(default_factory=Transform)
+    transform: Annotated[Transform, needs.MACROBLOCKS, needs.TRANSFORMED_BLOCKS] = Field(
+        default_factory=Transform
+    )
     quantiser: Quantiser = Field(default_factory=Quantiser)
     intra: Intra = Field(default_factory=Intra)
+    residual: Residual = Field(default_factory=Residual)
     loop_filter: Annotated[LoopFilter, needs.MACROBLOCKS] = Field(default_factory=LoopFilter)
     entropy: Annotated[Entropy, needs.MACROBLOCKS] = Field(default_factory=Entropy)
     slices: Slices = Field(default_factory=Slices)
@@ -344,6 +383,11 @@ class Tools(Section):
         sides = "".join(self.transform.sizes) + ("" if self.intra.prediction else "8")
         basis = self.transform.basis
         return basis if basis and any(str(len(row)) in sides for row in basis) else None
+
+    @property
+    def is_staged(self) -> bool:
+        """Whether all of a picture's motion must be known before any of its residual."""
+        return self.motion.overlapped or self.residual.is_on
 
     def setting(self, key: str) -> Any:
         """The value of a dotted key such as `motion.precision`."""
@@ -373,10 +417,11 @@ class Tools(Section):
                 "intra.prediction has 4x4, which needs 4x4 in transform.sizes; "
                 "add it there, or take it out here"
             )
-        if self.intra.options and self.intra.coder == "native":
-            raise ValueError(
-                "intra.options are those of a still-image codec; name one in intra.coder"
-            )
+        for name, section in (("intra", self.intra), ("residual", self.residual)):
+            if section.options and section.coder == "native":
+                raise ValueError(
+                    f"{name}.options are those of a still-image codec; name one in {name}.coder"
+                )
         if self.quantiser.nonlinear and self.quantiser.kind != "mpeg2":
             raise ValueError("quantiser.nonlinear needs quantiser.kind mpeg2; set it to false")
         custom = self.quantiser.intra_matrix or self.quantiser.inter_matrix

@@ -39,6 +39,14 @@ def codes_macroblocks(p: Any) -> bool:
     return _predicts(p) or p.intra.coder == "native"
 
 
+def _transforms_inter(p: Any) -> bool:
+    return _predicts(p) and not p.residual.is_on
+
+
+def transforms_blocks(p: Any) -> bool:
+    return _transforms_inter(p) or p.intra.coder == "native"
+
+
 def _moves(p: Any) -> bool:
     return bool(p.motion.residual and p.motion.limit != 0)
 
@@ -59,6 +67,13 @@ def _own_lengths(p: Any) -> set[int]:
 
 INTER = Needs("P or B pictures", lambda p, _: _predicts(p))
 MACROBLOCKS = Needs("pictures coded in macroblocks", lambda p, _: codes_macroblocks(p))
+TRANSFORMED_BLOCKS = Needs(
+    "intra.coder or residual.coder native", lambda p, _: transforms_blocks(p)
+)
+BLOCK_RESIDUAL = Needs("residual.coder=native", lambda p, _: not p.residual.is_on)
+FILTERED_OR_TRANSFORMED = Needs(
+    TRANSFORMED_BLOCKS.what, lambda p, _: transforms_blocks(p) or p.loop_filter.kind != "none"
+)
 ROOM_FOR_B = Needs("a gop.length above 2", lambda p, _: p.gop.room_for_b > 0)
 REORDERED_B = Needs("gop.b_frames", lambda p, _: p.gop.longest_b_run)
 SEVERAL_B = Needs("a gop.b_frames of 2 or more", lambda p, _: p.gop.longest_b_run > 1)

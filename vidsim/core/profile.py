@@ -31,7 +31,7 @@ class LookaheadSettings(Section):
     temporal_filter: Annotated[bool, needs.INTER, needs.MBTREE, needs.DEPENDANTS] = Field(
         True, description="Mix neighbouring frames into pictures that many predict from"
     )
-    aq_strength: Annotated[float, needs.MACROBLOCKS] = Field(
+    aq_strength: Annotated[float, needs.MACROBLOCKS, needs.TRANSFORMED_BLOCKS] = Field(
         0, ge=0, le=3, description="Adaptive quantisation: coarser steps where variance is high"
     )
 

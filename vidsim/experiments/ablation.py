@@ -28,6 +28,7 @@ OFF: dict[str, Any] = {
     "quantiser.matrix": "flat",
     "quantiser.chroma_offset": 0,
     "intra.coder": "native",
+    "residual.coder": "native",
     "intra.prediction": [],
     "loop_filter.kind": "none",
     "entropy.coder": "vlc",

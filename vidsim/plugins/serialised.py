@@ -17,6 +17,7 @@ KEYS = {
     "motion.search": "search",
     "quantiser.schedule": "schedule",
     "intra.coder": "codec",
+    "residual.coder": "codec",
     "sprite.coder": "codec",
     "decision.mask": "mode mask",
     **{f"filters.{stage}": "filter" for stage in ("pre", "loop", "post")},

@@ -55,6 +55,11 @@ _BUILT_IN = {
     "symbol": Entry("lossless.symbol:SymbolCodec", "A dictionary of the shapes on a page of text"),
     "jbig2": Entry("jbig2.codec:Jbig2", "JBIG2: generic and text regions", (b"\x97JB2",)),
 }
+# What stands in for a codec on a video's residual pictures. Any other takes them as it is.
+_RESIDUAL_FORMS = {
+    "ezw": "wavelet.residuals:EzwResiduals",
+    "spiht": "wavelet.residuals:SpihtResiduals",
+}
 
 
 def _plugin_entry(name: str, codec: type[StillCodec]) -> Entry:
@@ -64,10 +69,10 @@ def _plugin_entry(name: str, codec: type[StillCodec]) -> Entry:
 CODECS = Table("codec", _BUILT_IN, _plugin_entry)
 
 
-def codec_class(name: str) -> type[StillCodec]:
+def codec_class(name: str, for_residuals: bool = False) -> type[StillCodec]:
     if not CODECS.knows(name):
         raise VidsimError(f"There is no still-image codec '{name}'. {CODECS.advice(name)}")
-    home = CODECS[name].home
+    home = (for_residuals and _RESIDUAL_FORMS.get(name)) or CODECS[name].home
     if not isinstance(home, str):
         return home
     module, member = home.split(":")
@@ -105,9 +110,9 @@ def codec_errors(name: str) -> AbstractContextManager[None]:
     return nullcontext() if name in _BUILT_IN else plugin_errors("codec", name, VidsimError)
 
 
-def decode_planes(name: str, data: bytes, layout: Layout) -> list[Plane]:
+def decode_planes(name: str, data: bytes, layout: Layout, is_residual: bool = False) -> list[Plane]:
     """Run a codec's decoder on data that should hold a picture of this layout."""
-    codec = codec_class(name)
+    codec = codec_class(name, is_residual)
     with codec_errors(name):
         if codec.suffixes:
             require(codec.probe(data) == layout, "the picture has another size or colour space")

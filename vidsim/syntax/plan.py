@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from vidsim.core.keys import Tools
 from vidsim.core.picture import Picture, PictureType
@@ -11,6 +11,11 @@ from vidsim.media.frame import VideoFormat
 from vidsim.syntax.slices import Slice
 
 Weights = tuple[tuple[int, int], ...]  # gain in 64ths and offset, for Y, Cb and Cr
+
+
+class ResidualPicture(NamedTuple):
+    mapping: int = 0  # see codec/residual_pictures.py
+    data: bytes = b""  # a still-image codec's; empty where the prediction stands
 
 
 @dataclass(frozen=True)
@@ -130,6 +135,7 @@ class PicturePlan:
     lower: Any = None  # a LowerLayer
     warps: dict[int, tuple[int, ...]] = field(default_factory=dict)  # by the reference's order
     mesh: Any = None  # a Mesh
+    residual: ResidualPicture = field(default_factory=ResidualPicture)  # with residual.coder
     object_header: bytes = b""  # see vsim/objects.py
     motion_bits: int = 0  # of warps and the mesh, in each slice's header
     object_bits: dict[str, int] = field(default_factory=dict)  # of that header, by class

@@ -22,6 +22,8 @@ VSIM_ONLY = {
     "motion.mesh": 0,
     "filters.loop": "none",
     "sprite.coder": "none",
+    "motion.overlapped": False,
+    "residual.coder": "native",
     **{f"layers.{kind}": 1 for kind in ("temporal", "spatial", "quality", "views")},
 }
 

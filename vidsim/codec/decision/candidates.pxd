@@ -2,6 +2,7 @@ cimport cython
 from vidsim.codec.decision.deblocking cimport DeblockingPreview
 from vidsim.codec.decision.drift cimport Drift
 from vidsim.codec.decision.effort cimport Effort
+from vidsim.codec.decision.estimate cimport ResidualEstimate
 from vidsim.codec.reconstruction cimport Reconstruction
 from vidsim.codec.decision.residual cimport ResidualCoder, Candidate
 from vidsim.syntax.macroblocks cimport MacroblockSyntax
@@ -17,6 +18,7 @@ cdef class Rdo(Native):
     cdef MacroblockSyntax syntax
     cdef Reconstruction reconstruction
     cdef ResidualCoder coder
+    cdef ResidualEstimate residual  # if not None, it stands in for `coder`
     cdef DeblockingPreview preview  # None if decisions do not count the loop filter
     cdef double deblocked  # what filtering adds to the best candidate's cost; INFINITY until known
     cdef Drift drift  # None if decisions expect no loss

@@ -84,7 +84,8 @@ class Rdo(Native):
     def evaluate(self) -> bint:
         """Count the bits of the coded trial, and keep it if it is the best."""
         trial, mb = self.trial, address(self.trial.mb)
-        trial.cost, doubt = distortion_of(trial), 0.0
+        trial.cost = distortion_of(trial) if self.residual is None else self.residual.cost(trial)
+        doubt = 0.0
         if self.drift is not None:
             trial.cost += self.drift_cost(mb)
         if self.preview is not None and self.best.cost < INFINITY:
@@ -123,6 +124,9 @@ class Rdo(Native):
     def code_inter(self, shape: cint) -> void:
         """Code the residual of the trial's prediction, in `shape` if the syntax lets it."""
         mb = address(self.trial.mb)
+        if self.residual is not None:
+            memset(mb.coded, 0, sizeof(mb.coded))
+            return
         shapes = self.syntax.shapes_for(mb)
         mb.qp = self.syntax.nearest_qp(mb, self.qp)
         self.coder.code_chroma(self.trial)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from vidsim.codec.lookahead.aq import aq_factors
 from vidsim.codec.lookahead.gop import PictureJob
 from vidsim.codec.lookahead.mbtree import MbTree
-from vidsim.core.needs import codes_macroblocks
+from vidsim.core.needs import transforms_blocks
 from vidsim.core.picture import PictureType
 from vidsim.core.profile import Profile
 
@@ -32,7 +32,7 @@ class Lookahead:
     def __init__(self, profile: Profile) -> None:
         self.gop, self.cascade = profile.gop, profile.cascade
         self.has_mesh = bool(profile.motion.mesh)
-        self.aq_strength = profile.lookahead.aq_strength if codes_macroblocks(profile) else 0
+        self.aq_strength = profile.lookahead.aq_strength if transforms_blocks(profile) else 0
         self.mbtree = MbTree(self.aq_strength) if profile.propagates else None
         self._is_first = True
 

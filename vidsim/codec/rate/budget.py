@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.codec.lookahead.gop import PictureJob
+from vidsim.codec.rate.embedded import has_embedded_residuals
 from vidsim.codec.rate.model import (
     INTER,
     INTER_EXPONENT,
@@ -65,11 +66,17 @@ class Budget:
         """`share` is the mean bits of a picture."""
         self.share, self.frames, self.model = share, frames, model
         self.gop_length, self.is_buffered = profile.gop.length, bool(profile.rate.buffer)
+        self.is_exact = has_embedded_residuals(profile)  # pictures are cut to their budgets
         self.count, self.spent = 0, 0
         self._log_steps = 0.0  # weighted by bits
         self._intra = (0, 0.0)  # the latest I picture's place and complexity
         self._inter = np.zeros(2)  # decaying sums of complexities and of pictures
         self._uncoded = np.array(model.earlier_totals)  # of I pictures and of the others
+
+    @property
+    def left_for_last(self) -> float:
+        """Bits, if the next picture ends the clip. The stream's end takes a byte."""
+        return self.share * (self.count + 1) - self.spent - 8
 
     def spend(self, job: PictureJob, bits: int, stuffing: int, step: float) -> None:
         self.count, self.spent = self.count + 1, self.spent + bits + stuffing
@@ -93,7 +100,7 @@ class Budget:
         whole = self.share * (self.count + count)
         bits = whole - self.spent - count * self.model.floor
         slack_share = TWO_PASS_SLACK if self.model.earlier else ONE_PASS_SLACK
-        slack = slack_share * whole if self.spent else 0
+        slack = slack_share * whole if self.spent and not self.is_exact else 0
         mean_step = math.exp(self._log_steps / self.spent) if self.spent else 1
         return Outlook(max(bits, -slack / 2) + 1, totals[0], totals[1], slack, mean_step)
 

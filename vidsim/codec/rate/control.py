@@ -62,6 +62,10 @@ class RateControl:
         """A step to code the picture again with, or 0 to keep it."""
         return 0
 
+    def allowance(self, job: PictureJob, bits: int) -> tuple[float, int] | None:
+        """For an embedded picture that took `bits`: its budget in bytes, after the step for it."""
+        return None
+
     def shortfall(self, bits: int) -> int:
         """Bytes of stuffing that must follow a picture of this size."""
         return 0
@@ -84,6 +88,7 @@ class BitrateControl(RateControl):
         self.limits = step_limits(profile)
         # Only B pictures and intra-only streams can be coded side by side.
         self._lags = not self.vbv and bool(profile.gop.longest_b_run or profile.gop.length == 1)
+        self._lags = self._lags and not self.budget.is_exact
         self._unfinished: deque[tuple[PictureJob, float]] = deque()  # with their steps
         self._awaited: PictureJob | None = None
 
@@ -139,6 +144,21 @@ class BitrateControl(RateControl):
             return 0
         self.step, self._unfinished[0] = step, (job, step)
         return step
+
+    def allowance(self, job: PictureJob, bits: int) -> tuple[float, int] | None:
+        """The picture's size at one step is known, so its share of the bits is no forecast."""
+        if not self.budget.is_exact:
+            return None
+        self.complexity = self.model.complexity_of(bits, self.step, exponent_of(job))
+        self.step = self._solve([])
+        self._unfinished[0] = job, self.step
+        wanted = self.model.floor + self.complexity / self.step ** exponent_of(job)
+        if self.ending and len(self.ahead) == 1:
+            wanted = self.budget.left_for_last
+        size = int(wanted / 8)
+        if self.vbv:
+            size = min(size + self.vbv.stuffing(8 * size), int(self.vbv.fullness / 8))
+        return self.step, size
 
     def shortfall(self, bits: int) -> int:
         return self.vbv.stuffing(bits) if self.vbv else 0

@@ -13,7 +13,7 @@ from vidsim.still.fields import FieldReader, require
 from vidsim.still.layout import Components, Layout, Shape
 from vidsim.still.rate import LAST_THRESHOLD, within
 from vidsim.still.tools.wavelets.banks import WAVELETS
-from vidsim.still.tools.wavelets.base import Wavelet
+from vidsim.still.tools.wavelets.base import Samples, Wavelet
 from vidsim.still.tools.wavelets.packets import (
     ORIENTATIONS,
     PacketTree,
@@ -55,10 +55,15 @@ class SubbandScan(NamedTuple):
         return cls(names, bands)
 
 
+def bit_planes(bands: list[Samples]) -> int:
+    return max(int(np.abs(band).max()) for band in bands).bit_length()
+
+
 class Embedded(StillCodec):
     Options = EmbeddedOptions
     embedded = True
     Coder: ClassVar[Any]
+    _thresholds: ClassVar[tuple[float, ...]] = (1, 1, 1)  # by plane, as factors on the header's
 
     def encode(self, picture: Components, step: float) -> bytes:
         return self._encode(picture, LAST_THRESHOLD * step, sys.maxsize)
@@ -67,34 +72,54 @@ class Embedded(StillCodec):
         return self._encode(picture, _FINEST_THRESHOLD, size)
 
     def _encode(self, picture: Components, threshold: float, size: int) -> bytes:
-        options, wavelet = self.options, WAVELETS[self.options.wavelet]
-        scan = SubbandScan.of(picture.layout.shapes, wavelet, options.levels)
-        trees = [PacketTree(to_samples(plane), wavelet) for plane in picture.planes]
-        bands = [in_steps(trees[plane], path, threshold) for plane, path in scan.names]
-        planes = max(int(np.abs(band).max()) for band in bands).bit_length()
+        options, (scan, bands) = self.options, self._analyse(picture, threshold)
+        planes = bit_planes(bands)
         header = Header(options.wavelet, options.levels, threshold).pack()
         header += struct.pack(">" + _FIELDS, options.arithmetic << 7 | planes, *picture.layout[:2])
-        coder = self.Coder(scan.bands, options.arithmetic)
+        coder = self._coder(scan, options.arithmetic)
         return within(header, size) + coder.encode(bands, planes, size - len(header))
+
+    def _analyse(self, picture: Components, threshold: float) -> tuple[SubbandScan, list[Samples]]:
+        wavelet = WAVELETS[self.options.wavelet]
+        scan = SubbandScan.of(picture.layout.shapes, wavelet, self.options.levels)
+        trees = [PacketTree(to_samples(plane), wavelet) for plane in picture.planes]
+        steps = [threshold * factor for factor in self._thresholds]
+        return scan, [in_steps(trees[plane], path, steps[plane]) for plane, path in scan.names]
+
+    @classmethod
+    def _coder(cls, scan: SubbandScan, arithmetic: bool) -> Any:
+        return cls.Coder(scan.bands, arithmetic)
 
     @classmethod
     def decode(cls, data: bytes, layout: Layout) -> list[Plane]:
         if Header.is_truncated(data, extra=struct.calcsize(">" + _FIELDS)):
-            return [np.full(shape, 128, np.uint8) for shape in layout.shapes]
+            return cls._blank(layout)
         reader = FieldReader(data)
         header = Header.read(reader)
         coding, width, height = reader.unpack(_FIELDS)
         require((width, height) == layout[:2], "the picture has another size")
         arithmetic, planes = divmod(coding, 128)
+        return cls._synthesise(reader.rest(), layout, header, bool(arithmetic), planes)
+
+    @staticmethod
+    def _blank(layout: Layout) -> list[Plane]:
+        return [np.full(shape, 128, np.uint8) for shape in layout.shapes]
+
+    @classmethod
+    def _synthesise(
+        cls, code: bytes, layout: Layout, header: Header, arithmetic: bool, planes: int
+    ) -> list[Plane]:
         require(planes <= MAX_TREE_PLANES, "it has too many bit planes")
         wavelet = WAVELETS[header.wavelet]
         scan = SubbandScan.of(layout.shapes, wavelet, header.levels)
-        values = cls.Coder(scan.bands, arithmetic).decode(reader.rest(), planes)
+        values = cls._coder(scan, arithmetic).decode(code, planes)
         bands: list[dict[str, Any]] = [{} for _ in layout.shapes]
         for (plane, path), band in zip(scan.names, values, strict=True):
             bands[plane][path] = band
-        pairs = zip(bands, layout.shapes, strict=True)
-        return [rebuild(plane, wavelet, shape, header.step) for plane, shape in pairs]
+        return [
+            rebuild(plane, wavelet, shape, header.step * factor)
+            for plane, shape, factor in zip(bands, layout.shapes, cls._thresholds, strict=False)
+        ]
 
 
 class Ezw(Embedded):

@@ -9,6 +9,7 @@ cpdef enum:
 cdef enum:
     MAX_BANDS = 129  # three planes of 14 levels
     TREE_WINDOW = 400  # the bins over which a context averages
+    PRIOR_BINS = 16  # that a primed context counts as having seen
 
 # A coefficient's flags.
 cdef enum:
@@ -64,6 +65,8 @@ cdef class TreeCoder(Native):
     cdef bint code_significance(self, int at, int ctx_set) noexcept nogil
     cdef void mark_children(self, int at, int flag) noexcept nogil
     cdef int refine(self, int at, int plane) noexcept nogil
+
+cdef void _prime(Context *context, int percent) noexcept nogil
 
 cdef class EzwCoder(TreeCoder):
     cdef int32_t *scratch

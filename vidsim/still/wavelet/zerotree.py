@@ -20,13 +20,16 @@ from cython.cimports.vidsim.still.wavelet.zerotree import (
     MAX_TREE_PLANES,
     NEGATIVE,
     PARENT_SIGNIFICANT,
+    PRIOR_BINS,
     TO_VISIT,
     TREE_WINDOW,
     Subband,
 )
 from cython.cimports.vidsim.tools.entropy.arithmetic import (
+    CERTAIN,
     get_bin,
     reset_contexts,
+    set_probability,
     start_decoding,
     start_encoding,
     stop_encoding,
@@ -42,6 +45,11 @@ from cython.cimports.vidsim.tools.entropy.source import BitReader, get_bit
 
 ACTIVITY_CLASS = declare(uint8_t[32])
 ACTIVITY_CLASS[:] = [sum(n >= edge for edge in (1, 2, 3, 5, 7, 10, 14, 20, 28)) for n in range(32)]
+
+
+def _prime(context: pointer[Context], percent: cint) -> void:
+    set_probability(context, percent * CERTAIN // 100)
+    context.age = PRIOR_BINS
 
 
 class TreeCoder(Native):
@@ -73,6 +81,13 @@ class TreeCoder(Native):
         reset_contexts(address(self.signs[0][0]), 4 * 9)
         reset_contexts(self.refinements, 3)
         reset_contexts(address(self.sets[0][0][0]), CONTEXT_SETS * 4 * 6)
+
+    def prime(self, significance: Any, sets: Any) -> None:
+        """Start those contexts from percentages, in the order of their arrays."""
+        for n in range(CONTEXT_SETS * ACTIVITIES):
+            _prime(address(self.significance[0][0]) + n, significance[n])
+        for n in range(CONTEXT_SETS * 4 * 6):
+            _prime(address(self.sets[0][0][0]) + n, sets[n])
 
     def encode(self, bands: Any, planes: cint, limit: int64_t) -> bytes:
         """Code bands of whole numbers below 2**planes, in `limit` bytes or fewer."""

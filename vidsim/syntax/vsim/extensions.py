@@ -80,6 +80,8 @@ EXTENSIONS = {
     "motion.global": _FLAG,
     "motion.mesh": _NUMBER,
     "sprite.coder": Coding(_write_name, _read_name),
+    "motion.overlapped": _FLAG,
+    "residual.coder": Coding(_write_name, _read_name),
 }
 
 

@@ -7,6 +7,9 @@ from vidsim.tools.entropy.source cimport Source
 from vidsim.core.macroblock cimport Macroblock, Part
 from vidsim.tools.rdoq cimport LevelChoices
 
+cdef enum:
+    COLOUR_STEP = 4  # between the values of a flat intra macroblock
+
 # A macroblock type that the tools allow.
 cdef struct MbType:
     uint8_t kind
@@ -23,6 +26,8 @@ cdef class VsimMacroblocks(MedianMacroblocks):
     cdef int sub_type_count[3]
     cdef int block_modes, lowest_qp, highest_qp, skip_class
     cdef bint is_sliced
+    cdef bint has_residual_pictures  # P and B macroblocks then have no levels
+    cdef int colour[3]  # of the slice's latest flat intra macroblock, in steps
     cdef object reader
 
     cdef bint infer_skip(self, Macroblock *mb) noexcept nogil
@@ -40,6 +45,7 @@ cdef class VsimMacroblocks(MedianMacroblocks):
     cdef void inferred_quadrant(self, Macroblock *mb, Part part) noexcept nogil
     cdef void ref_indices(self, Macroblock *mb, Part part, int direction) noexcept nogil
     cdef void mvd(self, Macroblock *mb, Part part, int ref_list) noexcept nogil
+    cdef void flat_colour(self, Macroblock *mb, Sink *sink) noexcept nogil
     cdef void levels(self, Macroblock *mb, Sink *sink) noexcept nogil
 
 cdef int64_t _cost_read(Source *source) noexcept nogil

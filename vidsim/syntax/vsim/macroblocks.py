@@ -35,9 +35,11 @@ from cython.cimports.vidsim.core.macroblock import (
 from cython.cimports.vidsim.core.native import clip, pixel
 from cython.cimports.vidsim.core.picture import B_PICTURE, I_PICTURE
 from cython.cimports.vidsim.syntax.median import MedianMacroblocks, mvd_context, store_mvd
+from cython.cimports.vidsim.syntax.vsim.macroblocks import COLOUR_STEP
 from cython.cimports.vidsim.syntax.vsim.residual import ResidualSyntax
 from cython.cimports.vidsim.syntax.vsim.symbols import (
     BLOCK_MODE_MODEL,
+    DC_MODEL,
     DIRECTION_MODEL,
     FLAG_MODEL,
     MB_MODE_MODEL,
@@ -80,7 +82,7 @@ class VsimMacroblocks(MedianMacroblocks):
         self.symbols = HuffmanSymbols() if tools.entropy.coder == "vlc" else ArithmeticSymbols()
         self.adaptive_state = self.symbols.adaptive_state
         self.residual = ResidualSyntax(tools, self.symbols, self)
-        self.is_sliced = tools.slices.are_limited
+        self.is_sliced, self.has_residual_pictures = tools.slices.are_limited, tools.residual.is_on
         self.block_modes = 5 if tools.intra.modes == "avs" else 9
         scale = Scale(tools.quantiser)
         self.lowest_qp, self.highest_qp = scale.lowest, scale.highest
@@ -103,9 +105,9 @@ class VsimMacroblocks(MedianMacroblocks):
             sub_types += [size for size in sizes if size >= SIZE_8X8]
         kinds = {"8x8": INTRA_8X8, "4x4": INTRA_4X4, "16x16": INTRA_16X16}
         intra = [kind for size, kind in kinds.items() if size in tools.intra.prediction]
-        types += [(kind, 0, 0, 0) for kind in intra or [INTRA]]
-        if tools.intra.pcm:
-            types.append((PCM, 0, 0, 0))
+        intra = (intra or [INTRA]) + [PCM] * tools.intra.pcm
+        is_flat = self.has_residual_pictures and picture_type != I_PICTURE
+        types += [(kind, 0, 0, 0) for kind in ([INTRA] if is_flat else intra)]
         self.type_count[picture_type] = len(types)
         self.sub_type_count[picture_type] = len(sub_types)
         for i, values in enumerate(types):
@@ -122,6 +124,7 @@ class VsimMacroblocks(MedianMacroblocks):
         """Start writing a slice's macroblocks or, given a reader, reading them."""
         super().begin_slice(units)
         self.reader = reader  # keeps its source alive
+        self.colour[0] = self.colour[1] = self.colour[2] = 128 // COLOUR_STEP
         if self.is_sliced:
             self.symbols.reset()
         self.symbols.sink = self.sink
@@ -187,7 +190,9 @@ class VsimMacroblocks(MedianMacroblocks):
             self.infer_direct(mb)
         elif mb.kind == INTER:
             self.motion(mb, direction, sink)
-        if mb.kind == PCM:
+        if self.has_residual_pictures and self.frame.type != I_PICTURE:
+            self.flat_colour(mb, sink)
+        elif mb.kind == PCM:
             samples = cast(pointer[pixel], mb.levels)
             for i in range(MB_PIXELS):
                 samples[i] = self.symbols.raw(samples[i], 8)
@@ -312,6 +317,20 @@ class VsimMacroblocks(MedianMacroblocks):
         if self.symbols.source != NULL:
             vector = vector_of(mvp.x + x * self.mv_step, mvp.y + y * self.mv_step)
             set_motion(mb, part, ref_list, ref_idx, vector)
+
+    def flat_colour(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
+        """In place of levels: an intra macroblock's Y, Cb and Cr, which `dc_offset` holds."""
+        mb.qp = self.qp
+        memset(mb.shape, self.default_shape, 6)
+        for plane in range(3 if mb.kind == INTRA else 0):
+            block: cint = 3 + plane if plane else 0
+            change: cint = mb.dc_offset[block] // COLOUR_STEP - self.colour[plane]
+            change = self.symbols.signed_number(DC_MODEL + (plane > 0), change)
+            value = clip(self.colour[plane] + change, 0, 255 // COLOUR_STEP)
+            mb.dc_offset[block] = COLOUR_STEP * value
+            if not sink.counting:
+                self.colour[plane] = value
+        _charge(sink, self.symbols.source, mb.bits + MODE_BITS)
 
     def levels(self, mb: pointer[Macroblock], sink: pointer[Sink]) -> void:
         cbp = 63 if mb.kind == INTRA else self.residual.code_cbp(mb)

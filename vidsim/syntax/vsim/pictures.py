@@ -12,7 +12,7 @@ from vidsim.core.keys import MAX_LIST_1, MAX_REFERENCES, Quantiser, Tools
 from vidsim.core.picture import Picture, PictureType
 from vidsim.core.scales import Scale
 from vidsim.errors import DamagedStreamError
-from vidsim.syntax.plan import PicturePlan, StreamPlan
+from vidsim.syntax.plan import PicturePlan, ResidualPicture, StreamPlan
 from vidsim.syntax.vsim.prediction import Prediction, read_prediction, write_prediction
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
@@ -195,6 +195,23 @@ def _read_named(bits: BitReader, own: int, stream: StreamPlan) -> References:
         if bits.get():
             used.append(kept[-1])
     return References(tuple(kept), (), tuple(used))
+
+
+def write_residual(bits: BitWriter, residual: ResidualPicture) -> None:
+    """Between the picture header and the macroblocks."""
+    bits.ue(len(residual.data))
+    if residual.data:
+        bits.ue(residual.mapping)
+        bits.align()
+        bits.extend(residual.data)
+
+
+def read_residual(bits: BitReader) -> ResidualPicture:
+    if not (size := bits.ue()):
+        return ResidualPicture()
+    if (mapping := bits.ue()) > 2:
+        raise DamagedStreamError("a residual picture has an unknown mapping")
+    return ResidualPicture(mapping, bits.take(size))
 
 
 @lru_cache(maxsize=8)

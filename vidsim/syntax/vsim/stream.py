@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from vidsim.core.keys import Tools
+from vidsim.core.picture import PictureType
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.slices import Slice
@@ -90,6 +91,8 @@ class VsimSyntax(Syntax):
         if plan.object_header:
             self.bits.align()
             self.bits.extend(plan.object_header)
+        if self.tools.residual.is_on and plan.picture.type != PictureType.I:
+            pictures.write_residual(self.bits, plan.residual)
 
     def _close_record(self, rest: bytes = b"") -> int:
         record = self.framed(container.record(self.bits.finish(self.state.slice_start) + rest))
