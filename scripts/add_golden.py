@@ -16,6 +16,7 @@ import numpy as np
 
 import vidsim
 from tests.footage import in_stereo
+from tests import footage
 from tests.golden import corpus
 from tests.mixes import random_profile
 from tests.still.jbig2_files import samples as jbig2_samples
@@ -83,6 +84,9 @@ FROM_SCENES: dict[str, tuple[str, str, dict[str, object]]] = {
     "global-motion": ("zoom", "h263", {"motion.global": True}),
     "mesh": ("zoom", "model", {"motion.mesh": 16, "cascade.rendered": 0}),
     "objects": ("flight", "sprite", {"sprite.frames": 6, "sprite.coder": "spiht"}),
+STAGED: dict[str, tuple[str, dict[str, object]]] = {
+    "overlapped": ("h264", {"motion.overlapped": True}),
+    "ezw": ("h261", {"residual.coder": "ezw", "residual.options.wavelet": "5/3"}),
 }
 
 
@@ -174,6 +178,8 @@ def named_videos() -> Iterator[tuple[str, tuple[int, int], int, str, dict[str, o
         yield f"own-{title}", (40, 32), 5, "h264", {"settings": settings, "qp": 20}
     for title, (profile, arguments) in SLICED.items():
         yield f"sliced-{title}", (64, 48), 8, profile, arguments
+    for title, (profile, settings) in STAGED.items():
+        yield f"staged-{title}", (41, 35), 5, profile, {"settings": settings}
     yield "one-pixel", (1, 1), 3, "h264", {}
     yield "stuffed", (16, 16), 4, "mpeg2", {"bitrate": 60, "settings": {"rate.buffer": 6}}
 
@@ -234,6 +240,9 @@ def main() -> None:
     for title, data in scene_videos():
         if (name := f"video/{title}.vsim") not in corpus.hashes():
             add(name, data)
+    for title, settings in {"halved": {}, "wrapped": {"residual.coder": "golomb"}}.items():
+        if (name := f"video/staged-{title}.vsim") not in corpus.hashes():
+            add(name, encoded(footage.inverting(), "wavelet", settings=settings | footage.NO_CUTS))
     add_mixes()
 
 

@@ -112,3 +112,17 @@ def interlaced(size=(64, 64), frames=6, field_order="top-first"):
             plane[first::2] = other[first::2]
         woven.append(Frame(*planes))
     return Video.from_frames(woven, VideoFormat(*size, Fraction(25), field_order=field_order))
+
+
+NO_CUTS = {"lookahead.scene_cuts": False, "gop.b_frames": 0, "motion.explicit_weights": False}
+
+
+def inverting():
+    """Differences of 255 both ways, in a still texture; then a flat patch that nothing predicts."""
+    format = VideoFormat(32, 16, Fraction(25))
+    luma = np.random.default_rng(0).integers(60, 200, (3, 4, 8), np.uint8).repeat(4, 1).repeat(4, 2)
+    luma[:] = luma[0]
+    luma[0, 4:8, 4:12] = luma[1, 4:8, 4:12][:, ::-1] = np.repeat([0, 255], 4)
+    luma[2, :, 16:] = 250
+    chroma = np.full((8, 16), 100, np.uint8)
+    return Video.from_frames([Frame(y, chroma, chroma) for y in luma], format)

@@ -11,7 +11,7 @@ from tests import footage
 from vidsim.experiments.references import REFERENCES
 from vidsim.media import ffmpeg
 
-WITHOUT_B = ("x264-baseline", "ffmpeg-h261", "ffmpeg-h263", "ffmpeg-h263p")
+WITHOUT_B = ("x264-baseline", "ffmpeg-h261", "ffmpeg-h263", "ffmpeg-h263p", "ffmpeg-snow")
 HIERARCHICAL = ("x264", "x265")
 MJPEG = "ffmpeg-mjpeg"
 PREDICTIVE = [name for name in REFERENCES if name != MJPEG]
@@ -50,6 +50,8 @@ class Coded:
         """Each picture's bytes, in coding order."""
         sizes = [row["bytes"] for row in sorted(self.frames, key=lambda row: row["coding_order"])]
         data, ends = self.stream.read_bytes(), accumulate(sizes)
+        if self.reference.demuxer == "avi":
+            data = ffmpeg.run(["-i", self.stream, "-c", "copy", "-f", "rawvideo", "-"])
         return [data[end - size : end] for size, end in zip(sizes, ends, strict=True)]
 
     def elements(self, name):
@@ -63,6 +65,9 @@ class Coded:
             assert not any(self.elements("cu_qp_delta_enabled_flag"))
             base, deltas = 26 + self.elements("init_qp_minus26")[0], self.elements("slice_qp_delta")
             return [{base + deltas[row["coding_order"]]} for row in self.frames]
+        if self.reference.syntax == "snow":  # 32 steps an octave, of which 244 is the quantiser 1
+            log = self.log(["-debug", "pict"], [], "debug").partition("Stream mapping")[2]
+            return [{round(2 ** ((int(q) - 244) / 32))} for q in re.findall(r"qlog:(\d+)", log)]
         # MPEG-1 and MPEG-2 are logged by their step, which is twice the quantiser.
         scale = 2 if self.reference.demuxer == "mpegvideo" else 1
         return [

@@ -22,7 +22,11 @@ def test_size_and_psnr_are_those_of_the_kept_stream(name, tmp_path):
     preset = "medium" if reference.has_presets else None
     results = run({"reference": name, "qp": 8, "preset": preset}, video, tmp_path)
     (row,), (stream,) = results.rows, (tmp_path / "streams" / "scene").iterdir()
-    assert row["bytes"] == stream.stat().st_size == sum(f["bytes"] for f in results.frame_rows)
+    bare = (
+        ffmpeg.run(["-i", stream, "-c", "copy", "-f", "rawvideo", "-"]) if "snow" in name else b""
+    )
+    size = len(bare or stream.read_bytes())
+    assert row["bytes"] == size == sum(f["bytes"] for f in results.frame_rows)
     decoded = decode_stream(stream, reference.demuxer, video.format)
     assert row["psnr_y"] == pytest.approx(vidsim.measure(video, decoded).summary["psnr_y"], abs=0.1)
     assert row["psnr_y"] > 29  # a stretched range, or frames out of order, would fall far below
@@ -68,6 +72,7 @@ STRENGTHS = {
     "ffmpeg-mpeg1": (*SEARCH, "-bf 4", "-bidir_refine 4", "-b_qfactor 2"),
     "ffmpeg-mpeg2": (*SEARCH, "-bf 4", "-bidir_refine 4", "-b_qfactor 2", "-intra_vlc 1", "+qp_rd"),
     "ffmpeg-mpeg4": (*SEARCH, "-bf 2", "-bidir_refine 4", "-b_qfactor 2", "+mv4+aic+qpel"),
+    "ffmpeg-snow": ("+qpel", "-motion_est iter", "-mbcmp sse", "-refs 3", "-i_qfactor 0.5"),
     "ffmpeg-mjpeg": ("-trellis 2", "-huffman optimal"),
 }
 
@@ -87,6 +92,7 @@ def test_a_reference_runs_with_the_options_that_the_manual_claims(name):
         ("ffmpeg-mpeg2", "-trellis 2"),
         ("ffmpeg-mpeg4", "-trellis 2"),
         ("ffmpeg-mjpeg", "-trellis 2"),
+        ("ffmpeg-snow", "-motion_est iter"),
     ],
 )
 def test_a_reference_is_weaker_without_its_option(name, option, monkeypatch):

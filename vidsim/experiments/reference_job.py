@@ -33,7 +33,8 @@ class ReferenceJob(VideoJob):
             pictures, seconds = _encode_passes(source, self.options, stream, 1)
             notices.append(f"{self.bitrate:g} kbit/s was coded in one pass, as two failed. {error}")
         decoded = _decode(self.demuxer, stream, video.format)
-        record = self.measure(video, decoded, stream.stat().st_size, pictures)
+        size = sum(picture["bytes"] for picture in pictures)  # without any container
+        record = self.measure(video, decoded, size, pictures)
         record["summary"] |= {"encode_seconds": seconds, "verified": True}
         kbps = record["summary"]["kbps"]
         if self.bitrate and abs(kbps / self.bitrate - 1) > _RATE_TOLERANCE:
@@ -63,7 +64,8 @@ def _encode(source: Path, options: list[str], stream: Path) -> tuple[list[Row], 
     types, sizes = stream.with_name("types.txt"), stream.with_name("sizes.txt")
     arguments = ["-benchmark", *ffmpeg.file_input(source), *options, "-vstats_file", types]
     arguments += ["-stats_mux_pre", ffmpeg.url(sizes), "-stats_mux_pre_fmt", "{pts} {size}"]
-    with ffmpeg.start([*arguments, "-f", "rawvideo", ffmpeg.url(stream)], "info") as process:
+    muxer = "avi" if stream.suffix == ".avi" else "rawvideo"  # Snow's pictures have no start codes
+    with ffmpeg.start([*arguments, "-f", muxer, ffmpeg.url(stream)], "info") as process:
         succeeded, log = process.finish()
     if not succeeded:
         raise VidsimError(f"FFmpeg could not encode: {ffmpeg.first_error(log)}.")

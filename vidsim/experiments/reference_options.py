@@ -139,7 +139,8 @@ class ReferenceEncode:
             return " ".join([*words, f"-i_qfactor {_ratio(i):.3g}"])
         lambdas = [round(self.qp * _QP2LAMBDA * _ratio(offset)) for offset in p]
         # FFmpeg needs -b:v, but it has no effect between these limits.
-        words.append(f"-b:v 2M -lmin {min(lambdas)} -lmax {max(lambdas)}")
+        limit = "-mbl" if self.reference.encoder == "snow" else "-l"
+        words.append(f"-b:v 2M {limit}min {min(lambdas)} {limit}max {max(lambdas)}")
         if len(p) == 1:
             return " ".join([*words, f"-i_qfactor {_ratio(i):.3g}"])
         # An I picture follows the P picture before it. With a negative factor, the first one

@@ -24,6 +24,8 @@ _RD_OPTIONS = (
     "-mbd rd -trellis 2 -cmp satd+chroma -subcmp satd+chroma -last_pred 3 -dia_size 4 -mepre 2 "
     "-mpv_flags +mv0 -qmin 1"
 )
+# Only its iterative search decides by rate and distortion, under the overlap.
+_SNOW = "-flags +qpel -motion_est iter -cmp sse -subcmp sse -mbcmp sse -refs 3 -qmin 1"
 # x264 and x265 write their settings into the stream, which would count against short clips.
 _X264 = "-tune psnr -bsf:v filter_units=remove_types=6"
 X265_PARAMS = {"info": 0, "pools": "none", "frame-threads": 1, "log-level": "error"}
@@ -126,6 +128,7 @@ REFERENCES = {
         _native("mpeg2", "mpeg2video", "mpeg2", "-intra_vlc 1", b_frames=4,
                 if_interlaced="-flags +ildct+ilme", if_adaptive="-mpv_flags +qp_rd"),
         _native("mpeg4", "mpeg4", "mpeg4", "-flags +mv4+aic+qpel", b_frames=2),
+        Reference("ffmpeg-snow", "snow", "snow", ".avi", "avi", _SNOW, "ip", 300),
         Reference("ffmpeg-mjpeg", "mjpeg", "mjpeg", ".mjpeg", "mjpeg",
                   "-trellis 2 -huffman optimal -qmin 1", "intra", 1),
     )

@@ -16,6 +16,7 @@ from vidsim.codec.trace.common import ReferenceLists
 from vidsim.codec.trace.derived import LayersAndModels, SpriteTrace, trace_models
 from vidsim.codec.trace.macroblocks import trace_macroblocks
 from vidsim.codec.trace.trees import MAP_SIDE, TreeTrace, trace_trees
+from vidsim.core.keys import Tools
 from vidsim.core.picture import Picture, PictureType
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, VideoFormat, with_format
@@ -28,7 +29,7 @@ class PictureTrace(PictureResult, LayersAndModels):
 
     is_reference: bool
     references: ReferenceLists
-    coder: str  # `native`, or the still-image codec that coded it whole
+    coder: str  # `native`, or the still-image codec that coded it, or its residual, whole
     macroblocks: NDArray[np.void] = field(repr=False)  # rows x columns of MACROBLOCK
     source: Frame = field(repr=False)
     prediction: Frame = field(repr=False)  # mid-grey where nothing is predicted
@@ -136,7 +137,8 @@ def stream_picture(
         macroblocks["vector"][decoded.lost], macroblocks["derived"][decoded.lost] = 0, -1
         qps = macroblocks["qp"][~np.isin(macroblocks["type"], ("lost", "pcm"))]
         qp = float(qps.mean()) if qps.size else plan.qp
-    prediction = _prediction(decoded.prediction, stream.format, _unpredicted(macroblocks), 16)
+    unpredicted = _unpredicted(macroblocks, stream.tools, picture)
+    prediction = _prediction(decoded.prediction, stream.format, unpredicted, 16)
     return StreamPicture(
         frame=picture.order,
         coding_order=coding_order,
@@ -146,7 +148,7 @@ def stream_picture(
         bits=bits_by_class(plan, size),
         is_reference=plan.is_reference,
         references=decoded.references,
-        coder=stream.tools.intra.coder if picture.type == PictureType.I else "native",
+        coder=_coder(stream.tools, picture),
         macroblocks=macroblocks,
         prediction=_before_sprite(prediction, models["sprite"]),
         reconstruction=decoded.shown or picture.frame(stream.format),
@@ -173,14 +175,14 @@ def _traced(run: EncodeRun, coded: CodedPicture, layer: int) -> PictureTrace:
         macroblocks["slice"] = syntax.slice_numbers(plan).clip(0)
         if encoder.syntax.warping.is_aligned:  # its records hold the warp's mean, for neighbours
             macroblocks["vector"][macroblocks["derived"] >= 0] = 0
-        unpredicted = _unpredicted(macroblocks), 16
+        unpredicted = _unpredicted(macroblocks, run.profile, plan.picture), 16
     prediction = _prediction(coded.prediction, format, *unpredicted)
     return (_TreePictureTrace if trees else PictureTrace)(
         **vars(run.latest[layer]),
         **models,
         is_reference=plan.is_reference,
         references=coded.references,
-        coder=run.profile.intra.coder if plan.picture.type == PictureType.I else "native",
+        coder=_coder(run.profile, plan.picture),
         macroblocks=macroblocks,
         source=with_format((plane.copy() for plane in coded.job.source.original), format),
         prediction=_before_sprite(prediction, models["sprite"]),
@@ -189,7 +191,13 @@ def _traced(run: EncodeRun, coded: CodedPicture, layer: int) -> PictureTrace:
     )
 
 
-def _unpredicted(macroblocks: np.ndarray) -> NDArray[np.bool_]:
+def _coder(tools: Tools, picture: Picture) -> str:
+    return tools.intra.coder if picture.type == PictureType.I else tools.residual.coder
+
+
+def _unpredicted(macroblocks: np.ndarray, tools: Tools, picture: Picture) -> NDArray[np.bool_]:
+    if tools.residual.is_on and picture.type != PictureType.I:  # an intra one predicts its colour
+        return np.zeros(macroblocks.shape, bool)
     return np.isin(macroblocks["type"], ("intra", "pcm", "lost"))
 
 

@@ -46,7 +46,7 @@ function pictureDetails({ picture, side, source, units }) {
     ]),
     bitsByClass(picture.bits, Object.keys(CLASS_COLOURS)),
     picture.coder === "native" ? null : html("p", { class: "quiet" },
-      `Coded whole by ${picture.coder}. Its bits are shown spread evenly, and it has no macroblock levels.`),
+      `${picture.type === "I" ? "Coded" : "The residual is coded"} whole by ${picture.coder}. Its bits are shown spread evenly, and it has no macroblock levels.`),
   );
 }
 
