@@ -15,8 +15,7 @@ from itertools import count
 import numpy as np
 
 import vidsim
-from tests.footage import in_stereo
-from tests import footage
+from tests.footage import UNWEIGHTED_P, in_stereo, inverting
 from tests.golden import corpus
 from tests.mixes import random_profile
 from tests.still.jbig2_files import samples as jbig2_samples
@@ -84,6 +83,7 @@ FROM_SCENES: dict[str, tuple[str, str, dict[str, object]]] = {
     "global-motion": ("zoom", "h263", {"motion.global": True}),
     "mesh": ("zoom", "model", {"motion.mesh": 16, "cascade.rendered": 0}),
     "objects": ("flight", "sprite", {"sprite.frames": 6, "sprite.coder": "spiht"}),
+}
 STAGED: dict[str, tuple[str, dict[str, object]]] = {
     "overlapped": ("h264", {"motion.overlapped": True}),
     "ezw": ("h261", {"residual.coder": "ezw", "residual.options.wavelet": "5/3"}),
@@ -242,7 +242,7 @@ def main() -> None:
             add(name, data)
     for title, settings in {"halved": {}, "wrapped": {"residual.coder": "golomb"}}.items():
         if (name := f"video/staged-{title}.vsim") not in corpus.hashes():
-            add(name, encoded(footage.inverting(), "wavelet", settings=settings | footage.NO_CUTS))
+            add(name, encoded(inverting(), "wavelet", settings=settings | UNWEIGHTED_P))
     add_mixes()
 
 

@@ -114,7 +114,7 @@ def interlaced(size=(64, 64), frames=6, field_order="top-first"):
     return Video.from_frames(woven, VideoFormat(*size, Fraction(25), field_order=field_order))
 
 
-NO_CUTS = {"lookahead.scene_cuts": False, "gop.b_frames": 0, "motion.explicit_weights": False}
+UNWEIGHTED_P = {"gop.b_frames": 0, "motion.explicit_weights": False}
 
 
 def inverting():

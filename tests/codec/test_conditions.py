@@ -16,7 +16,7 @@ from vidsim.media.container import decode_stream
 PROFILES = profile_names()
 INTRA_ONLY = ("mjpeg", "mj2")
 WITHOUT_B = ("h261", "h263", "h263p", "h264-baseline", "replenish")
-HIERARCHICAL = ("h264", "hevc")
+HIERARCHICAL = ("h264", "hevc", "wavelet")
 QCIF = (176, 144)
 
 

@@ -5,19 +5,7 @@ with that block's motion. Each pixel is a weighted mean of the four windows that
 """
 
 import numpy as np
-from cython import (
-    NULL,
-    Py_ssize_t,
-    address,
-    bint,
-    cast,
-    declare,
-    int as cint,
-    nogil,
-    pointer,
-    sizeof,
-    void,
-)
+from cython import NULL, Py_ssize_t, address, bint, cast, declare, int as cint, nogil, pointer, void
 from cython.cimports.libc.stdint import uint16_t
 from cython.cimports.libc.string import memset
 from cython.cimports.vidsim.codec.compensation import Cover
@@ -94,6 +82,15 @@ class Compensation(Native):
             tools.motion.overlapped,
             tools.residual.is_on,
         )
+        self.arrays = list[np.ndarray]()  # keeps alive what the pointers point at
+
+    def _allocate(self, columns: cint, rows: cint) -> None:
+        self.stride = 2 * columns + 2
+        lent = np.zeros((2 * rows + 2, self.stride), np.uintp)
+        windows = np.empty((rows * columns, 4, MB_PIXELS), np.uint8)
+        self.arrays += [lent, windows]
+        self.lent = cast(pointer[pointer[pixel]], address_of(lent, 0))
+        self.windows = cast(pointer[pixel], address_of(windows, 0))
 
     def place_all(self) -> None:
         """Predict the windows of every record in the syntax's picture."""
@@ -101,14 +98,8 @@ class Compensation(Native):
         count: cint = frame.columns * frame.rows
         if not self.is_overlapped:
             return
-        if self.arrays is None:
-            self.stride = 2 * frame.columns + 2
-            self.arrays = (
-                np.zeros((2 * frame.rows + 2, self.stride, sizeof(self.windows)), np.uint8),
-                np.empty((count, 4, MB_PIXELS), np.uint8),
-            )
-            self.lent = cast(pointer[pointer[pixel]], address_of(self.arrays[0], 0))
-            self.windows = cast(pointer[pixel], address_of(self.arrays[1], 0))
+        if not self.arrays:
+            self._allocate(frame.columns, frame.rows)
         with nogil:
             for index in range(count):
                 self.syntax.enter(index)
