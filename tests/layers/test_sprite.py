@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from PIL import Image
 from scipy import ndimage
 
 import vidsim
 from tests import footage
 from tests.layers.scenes import are_equal, plain, saving, scene
 from vidsim import VidsimError
+from vidsim.media.masks import Masks
 from vidsim.syntax.vsim.shapes import ShapeCoder
 from vidsim.tools.padding import padded
 
@@ -97,6 +99,64 @@ def test_masks_may_be_labels_or_white(levels):
     masks = vidsim.Video.from_frames(frames, flight().format)
     data = vidsim.encode(plain(flight(3)), "sprite", mask=masks).data
     assert np.array_equal(shapes(vidsim.decode(data, object="shape")), true)
+
+
+LABELS = np.zeros((32, 48), np.uint8)
+LABELS[4:12, 4:20], LABELS[20:28, 24:40] = 1, 2
+
+
+def in_palette(*colours):
+    picture = Image.fromarray(LABELS)
+    picture.putpalette([0, 0, 0, *colours])
+    return picture
+
+
+def encode_with_masks(folder, picture, suffix="png"):
+    for index in range(2):
+        picture.save(folder / f"{index}.{suffix}")
+    clip = scene("flight", 2, (48, 32)).arrays().y
+    return vidsim.encode(clip, "sprite", mask=folder)
+
+
+@pytest.mark.parametrize(
+    ("picture", "suffix"),
+    [
+        (in_palette(128, 0, 0, 224, 224, 192), "png"),  # a dark label beside a bright one
+        (Image.fromarray(np.uint8([0, 1, 255])[LABELS]), "png"),
+        (Image.fromarray(np.uint8([0, 255, 255])[LABELS]), "jpg"),
+    ],
+)
+def test_every_label_of_a_mask_is_the_object(tmp_path, picture, suffix):
+    result = encode_with_masks(tmp_path, picture, suffix)
+    assert np.array_equal(shapes(vidsim.decode(result.data, object="shape"))[0], LABELS > 0)
+
+
+def test_scaled_labels_keep_their_shape(tmp_path):
+    in_palette(128, 0, 0, 0, 128, 0).save(tmp_path / "0.png")
+    masks = vidsim.open_video(Masks(tmp_path), scale="96x64")
+    true = (LABELS > 0).repeat(2, 0).repeat(2, 1)
+    assert np.array_equal(shapes(masks)[0], true)
+
+
+def test_a_mask_in_an_alpha_channel_is_refused(tmp_path):
+    white = np.uint8([0, 255, 255])[LABELS]
+    with pytest.raises(VidsimError, match="Save the alpha channel"):
+        encode_with_masks(tmp_path, Image.fromarray(np.dstack([white, white])))
+
+
+def test_masks_that_are_black_or_too_many_are_told():
+    black = np.zeros((3, *SIZE[::-1]), np.uint8)
+    notices = " ".join(vidsim.encode(flight(2), "sprite", mask=black).notices)
+    assert "Every mask is black" in notices
+    assert "more masks than the clip's 2 frames" in notices
+    results = vidsim.compare(flight(2), "sprite", qp=20, jobs=1, mask=flight(3).masks)
+    assert "more masks than the clip's 2 frames" in " ".join(results.notices)
+
+
+@pytest.mark.parametrize("profile", ["sprite", "svc", "mvc"])
+def test_a_channel_does_not_advise_slices_where_there_can_be_none(profile):
+    with pytest.raises(VidsimError, match="Encode with another profile"):
+        vidsim.transmit(vidsim.encode(flight(2), profile).data, loss=0.1)
 
 
 def test_a_pan_beats_mpeg4():

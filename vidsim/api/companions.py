@@ -6,6 +6,7 @@ from dataclasses import replace
 from vidsim.codec.profiles import load_profile
 from vidsim.core.profile import Profile
 from vidsim.errors import VidsimError
+from vidsim.media.masks import Masks
 from vidsim.media.open import Source
 from vidsim.media.video import Video
 
@@ -44,5 +45,5 @@ def open_clips(
     if view is not None:
         video = replace(video, second_view=opener(view))
     if mask is not None:
-        video = replace(video, masks=opener(mask))
+        video = replace(video, masks=opener(Masks(mask)))
     return video

@@ -36,6 +36,12 @@ def packetise(data: bytes, name: str, format: VideoFormat | None = None) -> Pack
 
 def _own(data: bytes, name: str) -> PacketStream:
     plan = read_plan(file := io.BytesIO(data), name)
+    layers = plan.tools.layers
+    if plan.tools.sprite.is_on or max(layers.spatial, layers.quality, layers.views) > 1:
+        raise VidsimError(
+            f"{name} has a sprite, or several sizes, qualities or views. Such a stream has no "
+            "slices, and cannot be decoded after a loss. Encode with another profile, such as h264."
+        )
     if not plan.tools.slices.are_limited:
         raise VidsimError(
             f"There are no slices in {name}, so nothing could be decoded after the first loss. "

@@ -13,6 +13,7 @@ from vidsim.experiments.names import unique_names
 from vidsim.experiments.schema import Experiment, ExperimentError
 from vidsim.media.catalogue import all_sequences, find_sequence
 from vidsim.media.frame import VideoFormat
+from vidsim.media.masks import Masks, too_many_masks
 from vidsim.media.open import Source, open_video
 from vidsim.media.video import Video
 from vidsim.media.y4m import Y4mWriter
@@ -44,6 +45,7 @@ class Opened(NamedTuple):
     given: frozenset[str] = frozenset()  # the roles that the user gave; a scene has its own
 
     def joined(self, role: str, source: Source) -> "Opened":
+        source = Masks(source) if role == "mask" else source
         video = with_companions(self.video, {role: open_video(source, **self.flags)})
         return Opened(video, self.flags, self.given | {role})
 
@@ -98,7 +100,10 @@ def save_clip(name: str, video: Video, path: Path, roles: Iterable[str] = ()) ->
 def _save_companion(clip: Clip, video: Video, role: str) -> Clip:
     other = getattr(video, FIELDS[role])
     if role == "mask":  # an encode reads no further either
+        is_longer = (other.frame_count or 0) > clip.frames
         other = open_video(other, frames=clip.frames)
+        if is_longer:
+            other.note(too_many_masks(clip.frames))
     saved = save_clip(f"{clip.name}'s {TITLES[role]}", other, companion_path(clip.path, role))
     if saved.frames != clip.frames:
         raise VidsimError(

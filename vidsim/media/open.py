@@ -21,6 +21,7 @@ from vidsim.media.edit import scaled, trimmed
 from vidsim.media.frame import Frame
 from vidsim.media.geometry import RateLike, SizeLike, parse_fps, parse_size
 from vidsim.media.loss_log import loss_notices
+from vidsim.media.masks import Masks, as_masks
 from vidsim.media.motion_jpeg import commented_format
 from vidsim.media.pipe import open_pipe
 from vidsim.media.pixels import parse_pixel_format
@@ -28,7 +29,7 @@ from vidsim.media.suffixes import CONTAINER_SUFFIXES, IMAGE_SUFFIXES
 from vidsim.media.video import Video
 from vidsim.support.resources import shipped
 
-Source = str | os.PathLike[str] | Video | NDArray[Any] | Iterable[Frame] | None
+Source = str | os.PathLike[str] | Video | NDArray[Any] | Iterable[Frame] | Masks | None
 
 DEFAULT_SEQUENCE = "synthetic"
 
@@ -87,6 +88,8 @@ def _open(source: Any, flags: raw.InputFlags, part: slice) -> Video:
         source = shipped("sequences") / f"{DEFAULT_SEQUENCE}.yaml"
     if isinstance(source, Video):
         return source
+    if isinstance(source, Masks):
+        return as_masks(_open(source.source, flags, part))
     if isinstance(source, str | os.PathLike):
         try:
             return _open_named(source, flags, part)

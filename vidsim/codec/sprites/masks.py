@@ -8,6 +8,8 @@ from vidsim.codec.lookahead.frame import LookaheadFrame
 from vidsim.codec.sprites.registration import Mask
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame
+from vidsim.media.masks import too_many_masks
+from vidsim.media.video import Note
 
 CELL = 8  # pixels: a finer shape costs more bits than it saves
 # Mean squared errors, in squared quantiser steps. An object starts where the sprite is worse than
@@ -16,22 +18,22 @@ STRONG, WEAK = 0.8, 0.4
 
 
 def given_masks(
-    sources: Iterable[LookaheadFrame], masks: Iterable[Frame]
+    sources: Iterable[LookaheadFrame], masks: Iterable[Frame], note: Note
 ) -> Iterator[tuple[LookaheadFrame, Mask]]:
-    frames = iter(masks)
+    frames, count, has_object = iter(masks), 0, False
     for source in sources:
         if (frame := next(frames, None)) is None:
+            found = "There is one mask" if count == 1 else f"The masks end after {count} frames"
             raise VidsimError(
-                f"The masks end after {source.order} frames, and the clip goes on. "
-                f"Give a mask for each frame, or --frames {source.order}."
+                f"{found}, and the clip goes on. Give a mask for each frame, or --frames {count}."
             )
-        yield source, _binary(frame)
-
-
-def _binary(mask: Frame) -> Mask:
-    """Brighter than mid-grey. In a dark mask, such as one of labels, anything but black."""
-    black = min(int(mask.y.min()), 16)
-    return mask.y > (127 if mask.y.max() > 160 else black)
+        mask = frame.y > 127
+        count, has_object = count + 1, has_object or bool(mask.any())
+        yield source, mask
+    if next(frames, None) is not None:
+        note(too_many_masks(count))
+    if not has_object:
+        note("Every mask is black, so there is no object.")
 
 
 def _grown(cells: Mask) -> Mask:

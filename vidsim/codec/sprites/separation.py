@@ -24,15 +24,15 @@ class Separation:
         self.stream, self.step, self.settings = stream, step, stream.tools.sprite
         self.coder = intra_coder(self.settings.coder, self.settings.options)
         self.masks = masks if self.settings.masks == "input" else None
-        self._cells = self._missed = (
-            0  # outside the given masks: all, and those that the sprite misses
-        )
+        self._mask_notices: list[str] = []
+        # Cells outside the given masks: all, and those that the sprite misses.
+        self._cells = self._missed = 0
 
     def objects(self, sources: Iterable[LookaheadFrame]) -> Iterator[LookaheadFrame]:
         """Each frame's object, padded. A new sprite starts a GOP."""
         frames: Iterable[tuple[LookaheadFrame, Mask | None]] = ((one, None) for one in sources)
         if self.masks is not None:
-            frames = given_masks(sources, self.masks)
+            frames = given_masks(sources, self.masks, self._mask_notices.append)
         for run in runs(frames, self.stream):
             left, top, width, height = extent((frame.affine for frame in run), self.stream.format)
             to_sprite = np.array([[1, 0, -left], [0, 1, -top], [0, 0, 1]])
@@ -77,10 +77,11 @@ class Separation:
     def notices(self) -> list[str]:
         cells, missed = self._cells, self._missed
         if missed <= MISFIT_SHARE * cells:
-            return []
+            return self._mask_notices
         return [
+            *self._mask_notices,
             f"The sprite misses {missed / cells:.0%} of the background, and nothing outside the "
-            "masks can mend that. With sprite.masks=difference those parts join the object."
+            "masks can mend that. With sprite.masks=difference those parts join the object.",
         ]
 
 
