@@ -51,7 +51,7 @@ def folder(tmp_path, monkeypatch):
     """The files that the manual's commands name."""
     monkeypatch.chdir(tmp_path)
     vidsim.encode(vidsim.open_video(frames=3, scale="qcif"), output="a.h264", recon="clip.y4m")
-    for name in ("a.y4m", "b.y4m", "original.y4m", "decoded.y4m"):
+    for name in ("a.y4m", "b.y4m", "original.y4m", "decoded.y4m", "left.y4m", "right.y4m"):
         shutil.copy("clip.y4m", name)
     shutil.move("a.h264", "coded.mp4")
     Image.fromarray(scene()[:96, :128]).save("photo.png")

@@ -14,9 +14,10 @@ from vidsim.codec.structure import delay, picture_structure
 from vidsim.media.container import decode_stream
 
 PROFILES = profile_names()
+WITHOUT_DELAY = [name for name in PROFILES if name != "sprite"]
 INTRA_ONLY = ("mjpeg", "mj2")
-WITHOUT_B = ("h261", "h263", "h263p", "h264-baseline", "replenish")
-HIERARCHICAL = ("h264", "hevc", "wavelet")
+WITHOUT_B = ("h261", "h263", "h263p", "h264-baseline", "replenish", "model")
+HIERARCHICAL = ("h264", "hevc", "svc", "mvc", "wavelet")
 QCIF = (176, 144)
 
 
@@ -35,20 +36,28 @@ def coded_pictures(result):
     return [result.data[end - p.bytes : end] for p, end in zip(ordered, ends, strict=True)]
 
 
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", WITHOUT_DELAY)
 def test_all_intra(profile):
     result = encode(footage.clip(size=QCIF, frames=3), profile, "all-intra", verify=True)
     assert types(result) == "III"
     assert {picture.qp for picture in result.pictures} == {result.qp}
-    assert (picture_structure(result.resolved), delay(result.resolved, False)) == ("all I", "0")
+    assert picture_structure(result.resolved).rpartition(", ")[2] == "all I"
+    assert delay(result.resolved, False) == "0"
+
+
+@pytest.mark.parametrize("conditions", ["all-intra", "low-delay-p", "low-delay-b"])
+def test_a_sprite_says_that_it_breaks_the_conditions(conditions):
+    result = encode(footage.clip(frames=3), "sprite", conditions)
+    assert f"which the conditions {conditions} do not allow" in " ".join(result.notices)
+    assert result.setup.delay == "up to 300 for the sprite"
 
 
 @pytest.mark.parametrize("target", [{}, {"bitrate": 300}])
 @pytest.mark.parametrize("conditions", ["low-delay-p", "low-delay-b"])
-@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("profile", WITHOUT_DELAY)
 def test_in_low_delay_no_picture_depends_on_a_later_frame(profile, conditions, target):
     first, other = footage.clip(size=QCIF, frames=8), footage.clip("noise", QCIF, 3)
-    second = vidsim.Video.from_frames([*list(first)[:5], *other], first.format)
+    second = footage.in_stereo(vidsim.Video.from_frames([*list(first)[:5], *other], first.format))
     result = encode(first, profile, conditions, verify=True, **target)
     pictures = coded_pictures(
         encode(second, profile, conditions, verify=profile == "hevc", **target)
@@ -142,6 +151,8 @@ def test_textbook(profile):
     video = footage.clip("cuts", QCIF, 13)
     pictures = vidsim.trace(video, profile, conditions="textbook", preset="fast", qp=10)
     pattern = "IPPPPPPPPPPPI" if profile in WITHOUT_B else "IBBPBBPBBPBBI"
+    pattern = "IBPBPBPBPBPBI" if profile == "svc" else pattern  # which halves the frame rate
+    pattern = "IBBPPIBBPPIBP" if profile == "sprite" else pattern  # each cut has a new one
     assert "".join(p.type for p in pictures) == ("I" * 13 if profile in INTRA_ONLY else pattern)
     for picture in pictures:
         blocks = picture.trees.units if profile == "hevc" else picture.macroblocks

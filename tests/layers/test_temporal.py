@@ -31,7 +31,12 @@ def test_each_sub_stream_is_the_reconstruction_at_a_lower_rate(
     settings = STRUCTURES[structure] | {"layers.temporal": 4}
     recon = tmp_path / "recon.y4m"
     data = vidsim.encode(
-        scene(frames=39, size=(48, 32)), profile, settings=settings, syntax=syntax, recon=recon, preset="fast"
+        scene(frames=39, size=(48, 32)),
+        profile,
+        settings=settings,
+        syntax=syntax,
+        recon=recon,
+        preset="fast",
     ).data
     frames = list(vidsim.open_video(recon))
     for temporal, step in enumerate((8, 4, 2, 1)):

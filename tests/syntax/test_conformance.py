@@ -119,7 +119,7 @@ def test_old_references_never_meet_their_own_frame_number(references, b_frames):
 @pytest.fixture(scope="module")
 def full_hd():
     video = vidsim.open_video(frames=3, scale="1080p")
-    return vidsim.Video.from_frames(video, video.format)
+    return footage.in_stereo(vidsim.Video.from_frames(video, video.format))
 
 
 @pytest.mark.parametrize("profile", profile_names())

@@ -50,6 +50,13 @@ class Conditions:
             keys["gop.length"] = 1
         return keys
 
+    def overrun(self, profile: Profile) -> str:
+        """How a profile breaks them although it takes all their keys; empty if it does not."""
+        is_causal = self.keys.get("lookahead.frames") == 0 or self.keys.get("gop.length") == 1
+        if not (is_causal and profile.sprite.is_on):
+            return ""
+        return f"sprite waits for later frames, which the conditions {self.name} do not allow"
+
 
 def condition_names() -> list[str]:
     return sorted(path.stem for path in (shipped("configs") / "conditions").glob("*.yaml"))

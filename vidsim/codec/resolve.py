@@ -73,6 +73,7 @@ def resolve(
         if keys[key] != before[key]
     ]
     notices += _departures(resolved, chosen.name, wanted)
+    notices += [f"The {overrun}."] if (overrun := chosen.overrun(resolved)) else []
     notices += [*resilience_notices(resolved), *_tree_notices(resolved)]
     notices += _residual_notices(resolved, keys)
     tuned = [key for key in TUNES[tune].keys() - wanted.keys() if key in keys]
@@ -141,7 +142,7 @@ def _plain_keys(b_frames: int) -> dict[str, Any]:
         "gop.pyramid": False,
         **{f"lookahead.{tool}": False for tool in ("scene_cuts", "adaptive_b", "propagation")},
         "lookahead.aq_strength": 0.0,
-        **{f"cascade.{offset}": 0.0 for offset in ("i", "b", "layer", "p")},
+        **{f"cascade.{offset}": 0.0 for offset in ("i", "b", "layer", "p", "rendered")},
     }
 
 

@@ -1,5 +1,6 @@
 """A profile's picture structure and delay, in the words that tables use."""
 
+from vidsim.core.layer_keys import Layers
 from vidsim.core.profile import Profile
 
 ENDLESS = 1_000_000  # a gop.length that stands for no second I picture
@@ -7,18 +8,26 @@ ENDLESS = 1_000_000  # a gop.length that stands for no second I picture
 
 def picture_structure(profile: Profile) -> str:
     """Such as "IBBP, closed GOP 12". The profile must be resolved."""
+    return ", ".join([*_layers(profile.layers), _types(profile)])
+
+
+def _layers(layers: Layers) -> list[str]:
+    counts = {"views": layers.views, "sizes": layers.spatial, "qualities": layers.quality}
+    words = [f"{count} {name}" for name, count in counts.items() if count > 1]
+    if words and not layers.prediction:
+        words[-1] += " in simulcast"
+    return words + [f"{layers.temporal} frame rates"] * (layers.temporal > 1)
+
+
+def _types(profile: Profile) -> str:
     gop = profile.gop
     if gop.length == 1:
         return "all I"
     b_frames = gop.longest_b_run
     most = "up to " if profile.lookahead.adaptive_b else ""
     if not b_frames:
-        pattern = "low-delay B" if gop.low_delay_b else "IPPP"
-        pattern = (
-            f"hierarchical {pattern.replace('IPPP', 'P')}"
-            if profile.layers.temporal > 1
-            else pattern
-        )
+        flat = "IPPP" if profile.layers.temporal == 1 else "hierarchical P"
+        pattern = "low-delay B" if gop.low_delay_b else flat
     elif gop.pyramid and b_frames > 1:
         pattern = f"{most}{b_frames} hierarchical B"
     else:

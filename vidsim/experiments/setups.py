@@ -8,7 +8,6 @@ from vidsim.codec.companions import check_companions
 from vidsim.codec.presets import find_preset
 from vidsim.codec.resolve import key_notices, resolve
 from vidsim.codec.structure import delay, picture_structure
-from vidsim.core.layer_keys import Layers
 from vidsim.core.needs import Use
 from vidsim.core.profile import Profile
 from vidsim.errors import VidsimError
@@ -41,8 +40,7 @@ class Setup:
     def notices_after(self, facts: Mapping[str, Any]) -> list[str]:
         """`facts` are the fields of `Use` that an encode has shown."""
         idle = key_notices(self.profile, self.use._replace(**facts)) if self.use else []
-        overrun = [f"Its {self.overrun}."] if self.overrun else []
-        return [*idle, *self.remarks, *overrun]
+        return [*idle, *self.remarks]
 
 
 class SetupMaker:
@@ -95,28 +93,12 @@ def _profile_setup(config: CodecConfig, profile: Profile, syntax: str, video: Vi
     return Setup(
         profile,
         syntax,
-        ", ".join([*_layer_words(profile.layers), picture_structure(profile)]),
+        picture_structure(profile),
         delay(profile, has_bitrate),
         use=use,
         companions=tuple(roles_used(profile, video)),
-        overrun=_overrun(config, profile),
+        overrun=config.terms.conditions.overrun(profile),
     )
-
-
-def _layer_words(layers: Layers) -> list[str]:
-    counts = {"views": layers.views, "sizes": layers.spatial, "qualities": layers.quality}
-    words = [f"{count} {name}" for name, count in counts.items() if count > 1]
-    if words and not layers.prediction:
-        words[-1] += " in simulcast"
-    return words + [f"{layers.temporal} frame rates"] * (layers.temporal > 1)
-
-
-def _overrun(config: CodecConfig, profile: Profile) -> str:
-    conditions = config.terms.conditions
-    waits = profile.sprite.is_on and (profile.sprite.frames > 1 or config.bitrates)
-    if not waits or conditions.keys.get("lookahead.frames") != 0:
-        return ""
-    return f"sprite waits for later frames, which the conditions {conditions.name} do not allow"
 
 
 def _reference_setup(reference: Reference, config: CodecConfig, video: Video) -> Setup:
