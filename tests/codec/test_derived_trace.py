@@ -65,6 +65,7 @@ def test_a_macroblock_of_an_mpeg4_s_picture_takes_the_warped_picture_as_it_is():
     assert is_warped.any() and not picture.macroblocks["vector"][is_warped].any()
     inside = is_warped.repeat(16, 0).repeat(16, 1)
     assert np.array_equal(picture.prediction.y[inside], picture.derived[0].pixels.y[inside])
+    assert picture.side_bits["motion"] >= 6 * 3  # each component's length code and marker bit
 
 
 def resampled(plane, moves):

@@ -138,15 +138,19 @@ class PicturePlan:
     residual: ResidualPicture = field(default_factory=ResidualPicture)  # with residual.coder
     object_header: bytes = b""  # see vsim/objects.py
     motion_bits: int = 0  # of warps and the mesh, in each slice's header
-    object_bits: dict[str, int] = field(default_factory=dict)  # of that header, by class
+    # By class, of what is sent once a picture: the object header, or MPEG-4's warping points.
+    picture_bits: dict[str, int] = field(default_factory=dict)
 
     @property
     def side_bits(self) -> dict[str, int]:
         """By class, those that are neither header nor in a macroblock."""
-        motion = self.motion_bits * len(self.slices) + self.object_bits.get("motion", 0)
-        return self.object_bits | {"motion": motion}
+        motion = self.motion_bits * len(self.slices) + self.picture_bits.get("motion", 0)
+        return self.picture_bits | {"motion": motion}
 
     @property
     def type(self) -> int:
-        """In the picture structure. An upper layer's picture may be coded as another."""
+        """In the picture structure. An upper layer's picture may be coded as another.
+
+        It holds only until the picture's references are released.
+        """
         return sum(map(bool, self.picture.coded_lists))

@@ -117,9 +117,11 @@ class Headers:
         if picture.type == PictureType.P:
             bits.put(picture.rounding)  # vop_rounding_type
         bits.put(0, 3)  # intra_dc_vlc_thr: intra DC always has its own code
+        start = len(bits)
         for warp in plan.warps.values():  # sprite_trajectory
             for difference in trajectory(warp):
                 _write_warping_mv_code(bits, difference)
+        plan.picture_bits = {"motion": len(bits) - start}
         bits.put(plan.qp, 5)  # vop_quant
         if picture.type != PictureType.I:
             bits.put(f_codes[0], 3)  # vop_fcode_forward

@@ -75,7 +75,7 @@ def write_object_header(
     bits.ue(len(shape))
     payload = sprite.payload if sprite else b""
     plan.object_header = bits.finish() + payload + shape
-    plan.object_bits = _by_class(warp_bits, shape, payload)
+    plan.picture_bits = _by_class(warp_bits, shape, payload)
 
 
 def _by_class(warp_bits: int, shape: bytes, sprite: bytes) -> dict[str, int]:
@@ -102,7 +102,7 @@ def read_object_header(
         raise DamagedStreamError("a warp is out of range")
     shape_bytes = bits.ue()
     payload, shape = bits.take(sprite_bytes), bits.take(shape_bytes)
-    plan.object_bits = _by_class(warp_bits, shape, payload)
+    plan.picture_bits = _by_class(warp_bits, shape, payload)
     sprite = CodedSprite(*size, payload) if size else None
     return ObjectHeader(sprite, warp, ShapeCoder().decode(shape, (rows, columns), previous))
 
