@@ -144,12 +144,15 @@ def test_without_concealment_the_log_tells_that_frames_may_be_missing(profile, n
 def test_what_cannot_be_sent_is_refused(tmp_path):
     vidsim.encode(clip(), output=tmp_path / "a.mp4")
     vidsim.encode(clip(), output=tmp_path / "a.h264")
-    own = encoded(clip(), "vc1")
+    own, last = encoded(clip(), "vc1"), clip().frame_count - 1
     for stream, options, words in [
         (vidsim.encode(clip(), "vc1").data, {}, "slices.macroblocks=6"),
         (tmp_path / "a.mp4", {}, "bare stream"),
         (own[:-30], {}, "Cannot cut"),
         (losing(own, lambda frame, _: frame == 3).data, {}, "pictures are missing"),
+        (losing(own, lambda frame, index: index == 1).data, {}, "slices are missing"),
+        (losing(own, lambda frame, _: frame == last).data, {}, "pictures are missing"),
+        (own[: own.rindex(b"\0\0\1")], {}, "cut off"),
         (tmp_path / "a.h264", {"output": tmp_path / "b.vsim"}, "would mislead"),
         (tmp_path / "a.h264", {"output": tmp_path / "a.h264"}, "also an input"),
         (own, {"seed": -1}, "The seed"),
@@ -157,3 +160,9 @@ def test_what_cannot_be_sent_is_refused(tmp_path):
         with pytest.raises(vidsim.VidsimError, match=words):
             vidsim.transmit(stream, loss=0.1, **options)
     assert "does nothing" in run("transmit", tmp_path / "a.h264", "-o", "-").stderr
+
+
+def test_a_standard_stream_that_was_sent_before_gets_a_notice(tmp_path):
+    data, path = encoded(clip(), "h264"), tmp_path / "a.h264"
+    assert not vidsim.transmit(data, trace=[0, 1] + [0] * 998, output=path).notices
+    assert "an earlier channel" in vidsim.transmit(path).notices[-1]

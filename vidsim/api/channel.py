@@ -15,7 +15,7 @@ from vidsim.channel.trace_file import read_pattern
 from vidsim.channel.transmission import Transmission, log_of, send
 from vidsim.codec.decoder import stream_source
 from vidsim.errors import VidsimError
-from vidsim.media.loss_log import log_path
+from vidsim.media.loss_log import log_path, loss_notices
 from vidsim.support.output import StrPath, atomic_output, output_suffix
 from vidsim.syntax.registry import SYNTAXES
 
@@ -47,6 +47,8 @@ def transmit(
     )
     if burst is not None and not loss:
         sent.notices.append("A burst length needs a loss rate to take effect.")
+    if path and loss_notices(path):
+        sent.notices.append(f"{path} was damaged by an earlier channel, which is not counted here.")
     if output is not None:
         inputs = [path, trace if isinstance(trace, str | os.PathLike) else None]
         with ExitStack() as stack:

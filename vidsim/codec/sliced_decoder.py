@@ -1,6 +1,5 @@
 """The frame loop for a sliced `.vsim` video. Given a concealment, it goes on after any damage."""
 
-import io
 from collections.abc import Iterator
 from itertools import chain, groupby
 from typing import BinaryIO, NamedTuple
@@ -15,7 +14,6 @@ from vidsim.core.macroblock import KIND_NAMES
 from vidsim.core.picture import Picture, PictureType
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.frame import Frame, copy_of
-from vidsim.support.varint import read_varint
 from vidsim.syntax.plan import PicturePlan
 from vidsim.syntax.slices import Slice
 from vidsim.syntax.vsim import headers, slices
@@ -94,8 +92,7 @@ class SlicedDecoder:
         if self.frame_count is not None and not self.conceal:
             raise DamagedStreamError("other data follows the end of the stream")
         if payload[0] == headers.FRAME_COUNT:
-            count = io.BytesIO(payload[1:] + bytes(1))
-            self.frame_count = read_varint(count.read)
+            self.frame_count = slices.read_frame_count(payload)
         elif payload[0] == headers.FILTER_CHECKSUM:
             self.checksum = payload[1:]
         elif payload[0] != headers.STUFFING:

@@ -52,3 +52,9 @@ def cut(data: bytes, pattern: bytes = START_CODE) -> Iterator[bytes]:
     for start, end in zip([0, *starts], [*starts, len(data)], strict=True):
         if end > start:
             yield data[start:end]
+
+
+def nal_units(data: bytes) -> Iterator[tuple[bytes, bytes]]:
+    """Each unit of an H.264 or HEVC byte stream, and up to four bytes after its start code."""
+    for unit in cut(data, b"\0?" + START_CODE):
+        yield unit, unit.partition(START_CODE)[2][:4]

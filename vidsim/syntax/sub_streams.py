@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from vidsim.errors import DamagedStreamError
 from vidsim.media.header_rates import h264_timing_position
-from vidsim.syntax.pieces import cut
+from vidsim.syntax.pieces import nal_units
 from vidsim.syntax.ratios import nearest_ratio
 from vidsim.syntax.start_codes import START_CODE, escaped, unescaped
 
@@ -18,16 +18,14 @@ class NalUnit(NamedTuple):
     is_sps: bool
 
 
-def _bodies(data: bytes) -> list[tuple[bytes, bytes]]:
-    """Each unit, and its first bytes after the start code."""
-    units = cut(data, b"\0?" + START_CODE)
-    return [(unit, unit.partition(START_CODE)[2][:4].ljust(4, b"\0")) for unit in units]
+def _padded_units(data: bytes) -> Iterator[tuple[bytes, bytes]]:
+    return ((unit, head.ljust(4, b"\0")) for unit, head in nal_units(data))
 
 
 def _h264_units(data: bytes) -> Iterator[NalUnit]:
     """A prefix unit names the layer of the slice after it. SEI goes with that slice too."""
     temporal_id, waiting = 0, []
-    for unit, head in _bodies(data):
+    for unit, head in _padded_units(data):
         nal_unit_type = head[0] & 31
         if nal_unit_type in (6, 9):  # SEI, access unit delimiter
             waiting.append(unit)
@@ -41,7 +39,7 @@ def _h264_units(data: bytes) -> Iterator[NalUnit]:
 
 
 def _hevc_units(data: bytes) -> Iterator[NalUnit]:
-    for unit, head in _bodies(data):
+    for unit, head in _padded_units(data):
         nal_unit_type, temporal_id = head[0] >> 1, max((head[1] & 7) - 1, 0)
         yield NalUnit(
             unit, temporal_id, nal_unit_type < 32 and head[2] >= 0x80, nal_unit_type == 33

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
 from vidsim.errors import DamagedStreamError
-from vidsim.support.varint import varint
+from vidsim.support.varint import read_varint, varint
 from vidsim.syntax.plan import PicturePlan, StreamPlan
 from vidsim.syntax.start_codes import START_CODE, escaped, unescaped
 from vidsim.syntax.vsim import container
@@ -30,6 +30,19 @@ def framed(record: bytes) -> bytes:
 
 def stream_end(frames: int) -> bytes:
     return framed(container.record(bytes([FRAME_COUNT]) + varint(frames)))
+
+
+def read_frame_count(payload: bytes) -> int:
+    """Of the record that `stream_end` wrote."""
+    return read_varint(io.BytesIO(payload[1:] + bytes(1)).read)
+
+
+def intact_records(file: BinaryIO) -> Iterator[Found]:
+    """As `find_records`, but damage is an error."""
+    for found in find_records(file):
+        if not found.is_clean:
+            raise DamagedStreamError("the checksum of a slice is wrong")
+        yield found
 
 
 def find_records(file: BinaryIO) -> Iterator[Found]:

@@ -2,11 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from io import BytesIO
 from typing import BinaryIO
 
 from vidsim.errors import DamagedStreamError
-from vidsim.support.varint import read_varint
 from vidsim.syntax.plan import StreamPlan
 from vidsim.syntax.vsim import container, headers, pictures, slices
 
@@ -16,9 +14,10 @@ def sub_stream(file: BinaryIO, stream: StreamPlan, temporal: int, layer: int) ->
     layers, is_sliced = stream.tools.layers, stream.tools.slices.are_limited
     step = 1 << layers.temporal - 1 - temporal
     parts, count, is_kept = [headers.stream_header(_reduced(stream, temporal, layer))], 0, True
-    for payload in _sliced_payloads(file) if is_sliced else _payloads(file):
+    sliced = (found.payload for found in slices.intact_records(file))
+    for payload in sliced if is_sliced else _payloads(file):
         if payload[0] == headers.FRAME_COUNT and is_sliced:
-            frames = read_varint(BytesIO(payload[1:] + bytes(1)).read)
+            frames = slices.read_frame_count(payload)
             return b"".join(parts) + slices.stream_end(-(-frames // step))
         if payload[0] < headers.FRAME_COUNT:  # any other record goes with the picture before it
             is_kept = count % layers.count <= layer and (
@@ -51,10 +50,3 @@ def _payloads(file: BinaryIO) -> Iterator[bytes]:
         yield payload
     if file.read(1):
         raise DamagedStreamError("other data follows the end of the stream")
-
-
-def _sliced_payloads(file: BinaryIO) -> Iterator[bytes]:
-    for found in slices.find_records(file):
-        if not found.is_clean:
-            raise DamagedStreamError("the checksum of a slice is wrong")
-        yield found.payload
