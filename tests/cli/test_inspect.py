@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 import vidsim
 from tests.footage import clip
 from tests.media.helpers import write_y4m
-from vidsim.api import inspect as inspection
+from vidsim.api import inspect_common
 from vidsim.cli.main import app
 from vidsim.codec.run import EncodeRun
 from vidsim.report.inspector import page
@@ -94,7 +94,8 @@ def test_too_many_frames_are_refused_before_encoding(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "module, limit, value", [(inspection, "MAX_SAMPLES", 45_000), (page, "MAX_PAGE_BYTES", 35_000)]
+    "module, limit, value",
+    [(inspect_common, "MAX_SAMPLES", 45_000), (page, "MAX_PAGE_BYTES", 35_000)],
 )
 def test_limits_hold_for_a_pipe_and_the_cure_works(tmp_path, monkeypatch, module, limit, value):
     piped = write_y4m(tmp_path / "a.y4m", list(clip(size=(48, 32), frames=12))).read_bytes()

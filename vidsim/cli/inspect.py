@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from typer import Context
 
@@ -21,9 +21,13 @@ from vidsim.core.scales import Scale
 from vidsim.errors import VidsimError
 from vidsim.support.output import check_output
 
+if TYPE_CHECKING:
+    from vidsim.api.inspect_stream import StreamChoice
+    from vidsim.report.inspector.recording import Recording
+
 Value = TypeVar("Value")
-# The input flags that change the frames, so that a stream's own decisions no longer fit them.
-_RESHAPING = ("scale", "size", "fps", "pix_fmt")
+# The flags that change or add frames, so that a stream's own decisions no longer fit them.
+_ENCODING_INPUTS = ("scale", "size", "fps", "pix_fmt", "second_view", "mask")
 
 
 @dataclass(frozen=True)
@@ -130,35 +134,22 @@ def inspect(
     coded file is decoded and encoded anew.
     """
     # These import matplotlib, which --help should not wait for.
-    from vidsim.api.inspect import Side, StreamChoice, inspect_encodes, inspect_stream, is_vsim_file
+    from vidsim.api.inspect import Side, inspect_encodes
+    from vidsim.api.inspect_stream import inspect_stream, is_vsim_file
     from vidsim.api.reception import make_link
     from vidsim.report.inspector.output import Request
     from vidsim.report.inspector.views import AFTER_CHANNEL, CONCEALED, choose_display
 
-    sending, concealments = _sending(channel), listed(sides.conceal)
-    default = AFTER_CHANNEL if sending else CONCEALED if concealments else None
+    sending = _sending(channel)
+    default = AFTER_CHANNEL if sending else CONCEALED if listed(sides.conceal) else None
     display = choose_display(view, overlays or [], vector_scale, default)
     request = Request(output, frame, _parse_range(show), display, speed)
     path = Path(source or "").expanduser()
     is_stream = is_vsim_file(path)
-    encoding = [
-        *vars(sides).keys() - {"conceal", "layer"},
-        *vars(coding),
-        "second_view",
-        "mask",
-        *_RESHAPING,
-    ]
+    encoding = [*vars(sides).keys() - {"conceal", "layer"}, *vars(coding), *_ENCODING_INPUTS]
     if is_stream and not _any_given(context, encoding):
         check_output(output, [path, *(plugins or ())])
-        for name, values in (("conceal", concealments), ("layer", sides.layers())):
-            if len(values) > 1:
-                raise VidsimError(f"A .vsim file is shown alone. Give one --{name}.")
-        conceal = next(map(find_concealment, concealments), None)
-        link = make_link(sending, conceal) if sending else None
-        choice = StreamChoice(
-            _part(flags), _pick(sides.layers(), 0), link, None if link else conceal
-        )
-        recordings = [inspect_stream(path, request, choice)]
+        recordings = [inspect_stream(path, request, _stream_choice(sides, sending, flags))]
     else:
         encodes = [
             Side(label, settings, make_link(sending, how), layer)
@@ -176,6 +167,25 @@ def inspect(
                 "Give --qp once for each, or compare them at one --bitrate."
             )
         recordings = inspect_encodes(video, encodes, request)
+    _print_summary(recordings, output)
+
+
+def _stream_choice(
+    sides: SideFlags, sending: dict[str, Any] | None, flags: options.InputFlags
+) -> "StreamChoice":
+    from vidsim.api.inspect_stream import StreamChoice
+    from vidsim.api.reception import make_link
+
+    concealments, layers = listed(sides.conceal), sides.layers()
+    for name, values in (("conceal", concealments), ("layer", layers)):
+        if len(values) > 1:
+            raise VidsimError(f"A .vsim file is shown alone. Give one --{name}.")
+    conceal = next(map(find_concealment, concealments), None)
+    link = make_link(sending, conceal) if sending else None
+    return StreamChoice(_part(flags), _pick(layers, 0), link, None if link else conceal)
+
+
+def _print_summary(recordings: Sequence["Recording"], output: Path) -> None:
     if recordings[0].origin:
         print(recordings[0].origin)
     for recording in recordings:
