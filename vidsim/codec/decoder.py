@@ -5,6 +5,7 @@ import os
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import cycle, islice, pairwise
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -15,14 +16,7 @@ from vidsim.codec.picture_decoder import DecodedPicture
 from vidsim.codec.plugins.filters import post_filtered, require_filter
 from vidsim.codec.reorder import DisplayQueue
 from vidsim.codec.sliced_decoder import SlicedDecoder
-from vidsim.codec.standard_streams import (
-    BY_FFMPEG,
-    UNCONCEALED,
-    concealment_notice,
-    logged_video,
-    standard_concealment,
-    through_ffmpeg,
-)
+from vidsim.codec.standard_streams import BY_FFMPEG, concealed_by_ffmpeg, through_ffmpeg
 from vidsim.core.keys import Tools
 from vidsim.errors import DamagedStreamError, VidsimError, suggest
 from vidsim.media.container_types import HEAD_SIZE
@@ -112,30 +106,18 @@ def _open(
     """The decoded frames, and the post-filter that the stream names."""
     name = str(path or "the stream")
 
-    def reopen() -> BinaryIO:
-        return path.open("rb") if path else io.BytesIO(data)
-
     def read(start: int, note: Note) -> Frames:
-        with reopen() as file:
-            yield from islice(
-                Decoder(file, name, False, conceal, selection).frames(note), start, None
-            )
+        with _reopen(data, path) as file:
+            decoder = Decoder(file, name, False, conceal, selection)
+            yield from islice(decoder.frames(note), start, None)
 
-    with reopen() as file:
+    with _reopen(data, path) as file:
         head = file.read(HEAD_SIZE)
         if head.startswith(_STILL_MAGIC):
             raise VidsimError(f"{name} is a still picture, not a video. Use `vidsim image decode`.")
         if not head.startswith(container.MAGIC):
             selection.checked(Tools(), name)
-        if conceal and not head.startswith(container.MAGIC):
-            return _concealed_by_ffmpeg(data, path, head, conceal), "none"
-        if not head.startswith(container.MAGIC):
-            if video := open_motion_jpeg(reopen, name):
-                video = replace(video, name=path.stem if path else "stream", path=path)
-            else:
-                video = through_ffmpeg(path, data, demuxer_of(head, name))
-            video.notices += loss_notices(path) if path else []
-            return video, "none"
+            return _open_standard(data, path, head, conceal), "none"
         file.seek(0)
         plan = read_plan(file, name)
     _check_own(conceal)
@@ -146,29 +128,25 @@ def _open(
     return video, plan.tools.filters.post
 
 
+def _reopen(data: bytes, path: Path | None) -> BinaryIO:
+    return path.open("rb") if path else io.BytesIO(data)
+
+
+def _open_standard(data: bytes, path: Path | None, head: bytes, conceal: str | None) -> Video:
+    if conceal:
+        return concealed_by_ffmpeg(data, path, head, conceal)
+    name = str(path or "the stream")
+    if video := open_motion_jpeg(partial(_reopen, data, path), name):
+        video = replace(video, name=path.stem if path else "stream", path=path)
+    else:
+        video = through_ffmpeg(path, data, demuxer_of(head, name))
+    video.notices += loss_notices(path) if path else []
+    return video
+
+
 def _check_own(conceal: str | None) -> None:
     if conceal == BY_FFMPEG:
         raise VidsimError(f"FFmpeg cannot decode .vsim. Conceal by {', '.join(CONCEALMENTS)}.")
-
-
-def _concealed_by_ffmpeg(data: bytes, path: Path | None, head: bytes, wanted: str) -> Video:
-    if path and (video := logged_video(path, wanted)):
-        return video
-    demuxer = demuxer_of(head, str(path or "the stream"))
-    if standard_concealment(demuxer) == UNCONCEALED:
-        # The program ffmpeg reuses its buffers in an order that depends on its threads' timing.
-        raise VidsimError(
-            "FFmpeg conceals nothing in HEVC, and what its buffers leave in the gaps varies from "
-            "run to run. Keep the .loss.json file of `vidsim transmit` beside the stream, or call "
-            "the transmission's own decode(). An undamaged stream needs no concealment."
-        )
-    video = through_ffmpeg(path, data, demuxer, True)
-    video.note(
-        "No log of `vidsim transmit` lies beside the stream, so any picture that is wholly "
-        "lost is left out, and the frames after it come early."
-    )
-    video.note(concealment_notice(wanted, demuxer))
-    return video
 
 
 def read_header(file: BinaryIO, name: str) -> StreamPlan:

@@ -6,8 +6,10 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from vidsim.errors import VidsimError
 from vidsim.media.loss_log import log_path
 from vidsim.media.video import Frames, Note, Video
+from vidsim.syntax.registry import demuxer_of
 
 if TYPE_CHECKING:  # PyAV is slow to import
     from vidsim.media.arrivals import Arrivals
@@ -35,6 +37,26 @@ def through_ffmpeg(path: Path | None, data: bytes, demuxer: str, conceals: bool 
         Path(file.name).unlink()
         raise
     weakref.finalize(video.reader, Path(file.name).unlink, missing_ok=True)
+    return video
+
+
+def concealed_by_ffmpeg(data: bytes, path: Path | None, head: bytes, wanted: str) -> Video:
+    if path and (video := logged_video(path, wanted)):
+        return video
+    demuxer = demuxer_of(head, str(path or "the stream"))
+    if standard_concealment(demuxer) == UNCONCEALED:
+        # The program ffmpeg reuses its buffers in an order that depends on its threads' timing.
+        raise VidsimError(
+            "FFmpeg conceals nothing in HEVC, and what its buffers leave in the gaps varies from "
+            "run to run. Keep the .loss.json file of `vidsim transmit` beside the stream, or call "
+            "the transmission's own decode(). An undamaged stream needs no concealment."
+        )
+    video = through_ffmpeg(path, data, demuxer, True)
+    video.note(
+        "No log of `vidsim transmit` lies beside the stream, so any picture that is wholly "
+        "lost is left out, and the frames after it come early."
+    )
+    video.note(concealment_notice(wanted, demuxer))
     return video
 
 
