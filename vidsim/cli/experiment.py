@@ -12,9 +12,7 @@ from vidsim.experiments.names import file_stems
 from vidsim.experiments.plan import Plan
 from vidsim.experiments.results import Results, stream_kind
 from vidsim.experiments.video import dry_run
-from vidsim.report.layers import layer_tables
-from vidsim.report.loss import has_only_loss, loss_tables
-from vidsim.report.tables import summary_tables
+from vidsim.report.overview import overview_tables
 
 _SWEPT = "Several, with commas between them, are swept."
 _EACH = "Give one for each sequence."
@@ -59,8 +57,7 @@ def run_and_print(plan: Plan, flags: RunFlags) -> None:
     options.notice(*(text for text in results.notices if text not in known))
     counts = f"{results.encoded} encoded, {results.reused} from the store"
     counts += f", {results.imported} imported." if results.imported else "."
-    tables = [] if has_only_loss(results) else summary_tables(results) + layer_tables(results)
-    tables += loss_tables(results)
+    tables = overview_tables(results)
     print_results(results, tables, f"{counts} Open {folder / 'report.html'}")
 
 

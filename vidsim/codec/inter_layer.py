@@ -152,11 +152,9 @@ class InterLayerPrediction:
         stream, (earlier, later) = self.stream, current.coded_lists
         picture = Picture(stream.columns, stream.rows, stream.depth, coded=True)
         picture.begin(current.order, current.type, current.rounding)
-        picture.order_step, is_between = (
-            current.order_step,
-            later and later[0].order > current.order,
-        )
-        picture.refer_to(earlier, later, stream.tools.motion.implicit_weights and bool(is_between))
+        picture.order_step = current.order_step
+        is_between = bool(later) and later[0].order > current.order
+        picture.refer_to(earlier, later, stream.tools.motion.implicit_weights and is_between)
         indices = np.where(
             inheritance.indices < (len(earlier), len(later)), inheritance.indices, -1
         )

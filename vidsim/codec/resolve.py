@@ -76,11 +76,8 @@ def resolve(
     notices += [f"The {overrun}."] if (overrun := chosen.overrun(resolved)) else []
     notices += [*resilience_notices(resolved), *_tree_notices(resolved)]
     notices += _residual_notices(resolved, keys)
-    tuned = [key for key in TUNES[tune].keys() - wanted.keys() if key in keys]
-    if TUNES[tune] and not codes_macroblocks(resolved):
-        notices.append(f"The tune {tune} needs {MACROBLOCKS.what} to take effect.")
-    elif TUNES[tune] and all(keys[key] == before[key] for key in tuned):
-        notices.append(f"The tune {tune} changes nothing: other keys already decide it.")
+    tuned = (TUNES[tune].keys() - wanted.keys()) & keys.keys()
+    notices += _tune_notices(resolved, tune, any(keys[key] != before[key] for key in tuned))
     done = Origin(
         explicit=origin.explicit,
         changed=origin.changed - set_by.keys(),
@@ -90,6 +87,13 @@ def resolve(
         resolution=Resolution(chosen, origin, before, keys),
     )
     return resolved.with_origin(done)
+
+
+def _tune_notices(resolved: Profile, tune: str, changes_a_key: bool) -> Iterator[str]:
+    if TUNES[tune] and not codes_macroblocks(resolved):
+        yield f"The tune {tune} needs {MACROBLOCKS.what} to take effect."
+    elif TUNES[tune] and not changes_a_key:
+        yield f"The tune {tune} changes nothing: other keys already decide it."
 
 
 def key_notices(profile: Profile, use: Use) -> list[str]:

@@ -59,16 +59,19 @@ def matched_rate(results: Results, sequence: str) -> str:
     """Names the codecs that did not come near it, whose pictures compare unfairly."""
     kbps, shown = results.matched_kbps[sequence], results.matched_or_middle(sequence)
     far = [f"{p.config.label} at {p['kbps']:.0f}" for p in shown if not is_matched(results, p)]
-    listed = "; ".join(far[:_FAR_LISTED]) + "; and others" * (len(far) > _FAR_LISTED)
-    text = f"Every codec at about {kbps:.0f} kbit/s{f', except {listed}' if far else ''}."
+    text = f"Every codec at about {kbps:.0f} kbit/s{f', except {_some(far)}' if far else ''}."
     return f"{text} {two_views(results)}".strip()
 
 
 def two_views(results: Results) -> str:
     """For wherever pictures or qualities are shown beside a rate. Empty without such a curve."""
     labels = [codec for codec in results.codecs if results.views(codec) > 1]
-    listed = "; ".join(labels[:_FAR_LISTED]) + "; and others" * (len(labels) > _FAR_LISTED)
-    return f"The rate pays for two views, of which the first is shown, in: {listed}." * bool(labels)
+    text = f"The rate pays for two views, of which the first is shown, in: {_some(labels)}."
+    return text if labels else ""
+
+
+def _some(names: list[str]) -> str:
+    return "; ".join(names[:_FAR_LISTED]) + "; and others" * (len(names) > _FAR_LISTED)
 
 
 def is_matched(results: Results, point: Point) -> bool:

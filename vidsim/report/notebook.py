@@ -15,10 +15,10 @@ from vidsim.media.edit import scaled
 from vidsim.media.frame import Frame
 from vidsim.media.packing import pack_frames, page_format
 from vidsim.media.video import Video
-from vidsim.report.layers import layer_tables, plotted_curves
-from vidsim.report.loss import Panel, has_only_loss, loss_tables, panels
+from vidsim.report.layers import plotted_curves
+from vidsim.report.loss import Panel, has_only_loss, panels
+from vidsim.report.overview import overview_tables
 from vidsim.report.table import Table
-from vidsim.report.tables import summary_tables
 from vidsim.report.templating import joined, macro
 from vidsim.support.progress import progress
 
@@ -113,8 +113,7 @@ def results_html(results: Results) -> str:
         plots.append(_plot(partial(layers_figure, results, name), f"Operating points of {name}"))
     for panel in [one for name in names[:MAX_PLOTS] for one in panels(results, name)]:
         plots.append(_plot(partial(over_channel, panel), f"{panel.title} after the channel"))
-    tables = [] if has_only_loss(results) else summary_tables(results) + layer_tables(results)
-    tables += loss_tables(results)
+    tables = overview_tables(results)
     notes = list(results.notices)
     if len(names) > MAX_PLOTS:
         notes.append(f"The first {MAX_PLOTS} sequences are plotted. plot(sequence) draws any.")

@@ -15,10 +15,15 @@ def chroma_shape(shape: np.ndarray) -> np.ndarray:
     return even[::2, ::2] | even[::2, 1::2] | even[1::2, ::2] | even[1::2, 1::2]
 
 
+def plane_shapes(shape: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For Y, Cb and Cr."""
+    half = chroma_shape(shape)
+    return shape, half, half
+
+
 def pad_object(planes: Sequence[np.ndarray], shape: np.ndarray) -> None:
     """In place, for Y, Cb and Cr."""
-    half = chroma_shape(shape)
-    for plane, inside in zip(planes, (shape, half, half), strict=True):
+    for plane, inside in zip(planes, plane_shapes(shape), strict=True):
         plane[:] = padded(plane, inside) if inside.any() else 128
 
 

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import replace
 
 from vidsim.codec.coded_picture import CodedPicture
 from vidsim.codec.encoder import Encoder, EncoderSetup
@@ -87,13 +88,4 @@ def _in_layer(job: PictureJob, layer: int) -> PictureJob:
     source = job.source.other_layers.get(layer, job.source)
     source.is_cut = job.source.is_cut
     past, future = (one and one.other_layers.get(layer, one) for one in (job.past, job.future))
-    return PictureJob(
-        source,
-        past,
-        future,
-        job.layer,
-        job.is_reference,
-        job.temporal_id,
-        job.leading,
-        job.low_delay_b,
-    )
+    return replace(job, source=source, past=past, future=future, aq=None, mix=None)

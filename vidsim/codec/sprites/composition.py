@@ -16,7 +16,7 @@ from vidsim.syntax.vsim.objects import (
     write_object_header,
 )
 from vidsim.tools.entropy.source import BitReader
-from vidsim.tools.padding import chroma_shape
+from vidsim.tools.padding import plane_shapes
 from vidsim.tools.warping import Warp, Warping
 
 FOREGROUND, BACKGROUND, SHAPE = PARTS = ("foreground", "background", "shape")
@@ -41,8 +41,7 @@ class Background:
 
 
 def composed(picture: Picture, background: Frame, format: VideoFormat) -> Frame:
-    shape = picture.shape[: format.height, : format.width]
-    shapes = shape, *[chroma_shape(shape)] * 2
+    shapes = plane_shapes(picture.shape[: format.height, : format.width])
     return with_format(map(np.where, shapes, picture.visible(format), background), format)
 
 

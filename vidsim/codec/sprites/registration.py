@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.codec.lookahead.frame import LookaheadFrame
+from vidsim.codec.lookahead.gop import CUT_SAVING
 from vidsim.media.frame import VideoFormat
 from vidsim.syntax.plan import StreamPlan
 from vidsim.syntax.vsim.objects import fits
@@ -19,7 +20,6 @@ MAX_SCALE = 1.5  # by which a frame may be finer or coarser than the sprite, in 
 # A frame is registered against one key frame until a corner has moved by this share of the size,
 # since errors would add up from frame to frame.
 KEY_SHARE = 0.25
-CUT_SAVING = 0.2  # of the intra cost: prediction saves less across a cut
 
 
 class Registered(NamedTuple):

@@ -37,12 +37,11 @@ class Separation:
             left, top, width, height = extent((frame.affine for frame in run), self.stream.format)
             to_sprite = np.array([[1, 0, -left], [0, 1, -top], [0, 0, 1]])
             run[:] = [frame._replace(affine=to_sprite @ frame.affine) for frame in run]
-            sprite: CodedSprite | None = self._sprite(run, VideoFormat(width, height))
-            assert sprite
+            sprite = self._sprite(run, VideoFormat(width, height))
             background = Background(sprite, self.stream)
+            yield self._object(run.pop(0), background, sprite)
             while run:
-                yield self._object(run.pop(0), background, sprite)
-                sprite = None
+                yield self._object(run.pop(0), background, None)
 
     def _sprite(self, run: list[Registered], format: VideoFormat) -> CodedSprite:
         """Its step is the one that the MB-tree gives a block that is shown as often."""

@@ -20,7 +20,7 @@ from vidsim.core.keys import Tools
 from vidsim.core.picture import Picture, PictureType
 from vidsim.errors import VidsimError
 from vidsim.media.frame import Frame, VideoFormat, with_format
-from vidsim.tools.padding import chroma_shape
+from vidsim.tools.padding import plane_shapes
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,7 +215,7 @@ def _prediction(
 def _before_sprite(prediction: Frame, sprite: SpriteTrace | None) -> Frame:
     """Outside an object's shape, the sprite is the prediction, and no residual is coded."""
     if sprite:
-        shapes = sprite.shape, *[chroma_shape(sprite.shape)] * 2
+        shapes = plane_shapes(sprite.shape)
         for plane, behind, shape in zip(prediction, sprite.background, shapes, strict=True):
             np.copyto(plane, behind, where=np.logical_not(shape))
     return prediction

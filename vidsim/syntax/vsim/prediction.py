@@ -103,9 +103,8 @@ def _corner_predictor(earlier: Sequence[int], format: VideoFormat) -> int:
     if len(earlier) < 4:
         return earlier[-2] if len(earlier) > 1 else 0
     turned = earlier[1] - earlier[3] if len(earlier) == 4 else earlier[2] - earlier[0]
-    return earlier[len(earlier) - 4] + (2 * turned * format.height + format.width) // (
-        2 * format.width
-    )
+    scaled = (2 * turned * format.height + format.width) // (2 * format.width)
+    return earlier[len(earlier) - 4] + scaled
 
 
 def write_warp(bits: BitWriter, warp: Warp, format: VideoFormat) -> None:

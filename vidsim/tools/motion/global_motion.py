@@ -28,9 +28,8 @@ def fit_vectors(vectors: NDArray[np.integer], usable: NDArray[np.bool_] | None =
     points = np.column_stack([16 * columns + 7.5, 16 * rows + 7.5, np.ones(len(rows))])
     moves = vectors[rows, columns] / 4
     # A multiplicative hash picks the samples, so that every NumPy picks the same.
-    picks = (np.arange(3 * TRIALS, dtype=np.int64) ** 2 * 2654435761 >> 7).reshape(-1, 3) % len(
-        rows
-    )
+    hashes = np.arange(3 * TRIALS, dtype=np.int64) ** 2 * 2654435761 >> 7
+    picks = hashes.reshape(-1, 3) % len(rows)
     picks = picks[np.abs(np.linalg.det(points[picks])) > 1]
     shifts = np.zeros((2, 3, 2))
     shifts[1, 2] = np.median(moves, axis=0)
