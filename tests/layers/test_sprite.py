@@ -153,10 +153,18 @@ def test_masks_that_are_black_or_too_many_are_told():
     assert "more masks than the clip's 2 frames" in " ".join(results.notices)
 
 
-@pytest.mark.parametrize("profile", ["sprite", "svc", "mvc"])
-def test_a_channel_does_not_advise_slices_where_there_can_be_none(profile):
-    with pytest.raises(VidsimError, match="Encode with another profile"):
-        vidsim.transmit(vidsim.encode(flight(2), profile).data, loss=0.1)
+@pytest.mark.parametrize("profile", ["sprite", "svc", "mvc", "wavelet"])
+def test_slices_are_not_advised_where_there_can_be_none(profile):
+    data = vidsim.encode(flight(2), profile).data
+    with pytest.raises(VidsimError, match="it can have none"):
+        vidsim.transmit(data, loss=0.1)
+    video = vidsim.decode(data[:-8], conceal="copy")
+    video.arrays()
+    assert "it can have none" in video.notices[-1]
+
+
+def test_the_sprites_own_quantisation_is_no_miss():
+    assert not vidsim.encode(flight(1), "sprite").notices
 
 
 def test_a_pan_beats_mpeg4():
@@ -190,7 +198,7 @@ def test_a_bit_rate_is_met():
 
 
 def test_a_background_that_the_sprite_misses_is_told():
-    video = footage.clip("fast", frames=5)
+    video = footage.clip("moving", frames=5)
     empty = vidsim.Video.from_frames([f._replace(y=0 * f.y) for f in video], video.format)
     notices = vidsim.encode(video, "sprite", mask=empty, qp=2).notices
     assert any("sprite.masks=difference" in notice for notice in notices)

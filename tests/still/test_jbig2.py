@@ -11,7 +11,7 @@ from tests.still.pages import page
 from tests.still.pictures import noise
 from tests.still.variants import JBIG2_VARIANTS
 from vidsim import decode_image, encode_image
-from vidsim.errors import DamagedStreamError
+from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.experiments.stills import parse_config
 from vidsim.still.api import read_coded
 from vidsim.still.fields import u16, u32
@@ -139,3 +139,17 @@ def test_a_few_bytes_cannot_ask_for_endless_work(monkeypatch):
     for segment in (Segment(files.TEXT_REGION, many, (1,)), Segment(files.GENERIC_REGION, huge)):
         with pytest.raises(DamagedStreamError, match="far more than its page can show"):
             decode_image(file_of(files.dictionary_of(files.letters()[:1]), segment))
+
+
+def test_a_generic_region_cannot_be_lossy():
+    options = {"regions": "generic", "lossless": False}
+    with pytest.raises(VidsimError, match="a generic region is lossless"):
+        encode_image(np.zeros((8, 8), np.uint8), "jbig2", options=options)
+
+
+@pytest.mark.parametrize("suffix", [".jb2", ".vsim"])
+def test_a_coded_file_as_input_names_the_way_to_decode_it(tmp_path, suffix):
+    path = tmp_path / f"page{suffix}"
+    path.write_bytes(encode_image(np.zeros((8, 8), np.uint8), "jbig2", suffix=suffix))
+    with pytest.raises(VidsimError, match="vidsim image decode"):
+        encode_image(path, "ccitt-g4")

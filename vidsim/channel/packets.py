@@ -4,6 +4,7 @@ import io
 from typing import NamedTuple
 
 from vidsim.codec.decoder import decode, read_plan
+from vidsim.core.exclusions import slices_cure
 from vidsim.errors import DamagedStreamError, VidsimError
 from vidsim.media.arrivals import decode_packets, is_420
 from vidsim.media.container_types import HEAD_SIZE, container_starting
@@ -36,17 +37,14 @@ def packetise(data: bytes, name: str, format: VideoFormat | None = None) -> Pack
 
 def _own(data: bytes, name: str) -> PacketStream:
     plan = read_plan(file := io.BytesIO(data), name)
-    layers = plan.tools.layers
-    if plan.tools.sprite.is_on or max(layers.spatial, layers.quality, layers.views) > 1:
-        raise VidsimError(
-            f"{name} has a sprite, or several sizes, qualities or views. Such a stream has no "
-            "slices, and cannot be decoded after a loss. Encode with another profile, such as h264."
-        )
     if not plan.tools.slices.are_limited:
-        raise VidsimError(
-            f"There are no slices in {name}, so nothing could be decoded after the first loss. "
+        cure = (
             f"Encode it with --set slices.macroblocks={plan.columns}, which is a row, "
             "or with --set slices.bytes=N."
+        )
+        raise VidsimError(
+            f"There are no slices in {name}, so nothing could be decoded after the first loss. "
+            + slices_cure(plan.tools, cure)
         )
     pieces, frames = split_vsim(data, file.tell(), plan)
     _check_whole(frames, len(frames))

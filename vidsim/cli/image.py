@@ -24,7 +24,7 @@ image = Typer(help="Code still pictures.", no_args_is_help=True, rich_markup_mod
 image.add_typer(watermark, name="watermark")
 
 _IMAGE_HELP = "A grey or colour picture: PNG, PGM, TIFF, BMP..."
-_CODED_HELP = "What `image encode` wrote, or any TIFF, BMP, JPEG or JPEG 2000 file."
+_CODED_HELP = "What `image encode` wrote, or a TIFF, BMP, JPEG, JPEG 2000 or JBIG2 file."
 
 
 @image.command()

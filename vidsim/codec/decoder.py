@@ -17,6 +17,7 @@ from vidsim.codec.plugins.filters import post_filtered, require_filter
 from vidsim.codec.reorder import DisplayQueue
 from vidsim.codec.sliced_decoder import SlicedDecoder
 from vidsim.codec.standard_streams import BY_FFMPEG, concealed_by_ffmpeg, through_ffmpeg
+from vidsim.core.exclusions import slices_cure
 from vidsim.core.keys import Tools
 from vidsim.errors import DamagedStreamError, VidsimError, suggest
 from vidsim.media.container_types import HEAD_SIZE
@@ -284,7 +285,8 @@ class Decoder:
             good = self.queue.next_order
             note(
                 f"The stream has no slices, so nothing after the damage at frame {good} can be "
-                "decoded, and the picture freezes. Encode with --set slices.macroblocks=N."
+                "decoded, and the picture freezes. "
+                + slices_cure(self.stream.tools, "Encode with --set slices.macroblocks=N.")
             )
             self.file.seek(first)
             records = container.count_records(self.file, headers.FILTER_CHECKSUM)

@@ -42,3 +42,12 @@ def exclusion(tools: Any) -> str | None:
             for second in (key for key in seconds if _is_set(tools, key)):
                 return f"{first} cannot go with {second}: {reason}. Leave one out"
     return None
+
+
+def slices_cure(tools: Any, cure: str) -> str:
+    """The `cure` of giving a stream slices, unless one of its tools excludes them."""
+    for firsts, seconds, reason in _EXCLUSIONS:
+        if _SLICES[0] in seconds:
+            for key in (key for key in firsts if _is_set(tools, key)):
+                return f"With {key} it can have none: {reason}."
+    return cure

@@ -9,6 +9,7 @@ from vidsim.channel.models import Channel
 from vidsim.channel.trace_file import read_pattern
 from vidsim.codec.decoder import CONCEALMENTS, find_concealment
 from vidsim.codec.standard_streams import BY_FFMPEG, standard_concealment
+from vidsim.core.exclusions import slices_cure
 from vidsim.core.profile import Profile
 from vidsim.errors import VidsimError
 from vidsim.experiments.configs import CodecConfig
@@ -57,9 +58,10 @@ class ChannelPlan:
                 "Leave out that codec, or `channel`."
             )
         elif not is_sliced:
+            cure = "Add `slices.macroblocks` or `slices.bytes` under `set`."
             raise ExperimentError(
                 f"{config.label} has the vsim syntax and no slices, so nothing could be decoded "
-                "after the first loss. Add `slices.macroblocks` or `slices.bytes` under `set`."
+                f"after the first loss. {slices_cure(setup.profile, cure)}"
             )
         elif not self.concealments_of(setup.syntax):
             raise ExperimentError(

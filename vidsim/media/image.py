@@ -131,13 +131,21 @@ def _choose_reader(file: BinaryIO, label: str) -> _Reader:
         return Jpeg2000Reader(file, label)
     if head.startswith(SIGNATURES["JPEG"]):
         if kind := jpeg_beyond_libraries(file):
-            raise UnreadableError(
-                f"is {kind}, which the image libraries do not read. "
-                "Convert it first, with `vidsim image decode FILE -o FILE.png`."
-            )
+            raise _beyond_libraries(kind)
         if jpeg_frame_header(file)[1:2] not in ((), (8,)):
             return DeepJpegReader(file, label)
+    if head.startswith(b"\x97JB2"):
+        raise _beyond_libraries("JBIG2")
+    if head.startswith(b"VSIS"):
+        raise _beyond_libraries("a .vsim picture")
     return PillowReader(file, label)
+
+
+def _beyond_libraries(kind: str) -> UnreadableError:
+    return UnreadableError(
+        f"is {kind}, which the image libraries do not read. "
+        "Convert it first, with `vidsim image decode FILE -o FILE.png`."
+    )
 
 
 def _tidied(picture: Picture) -> Picture:

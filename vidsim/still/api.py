@@ -160,7 +160,8 @@ def _checked_for(name: str, coder: StillCodec, pixels: Plane) -> Plane:
     if pixels.ndim == 3 and (coder.bilevel or not coder.colour):
         pixels = collapse_grey(pixels)
         if pixels.ndim == 3:
-            raise VidsimError(f"{name} cannot code colour. Convert the picture to grey.")
+            kind = "black and white" if coder.bilevel else "grey"
+            raise VidsimError(f"{name} cannot code colour. Convert the picture to {kind}.")
     if coder.bilevel and ((pixels != 0) & (pixels != 255)).any():
         raise VidsimError(f"{name} codes only black (0) and white (255). Threshold the picture.")
     return pixels

@@ -27,6 +27,7 @@ class Separation:
         self._mask_notices: list[str] = []
         # Cells outside the given masks: all, and those that the sprite misses.
         self._cells = self._missed = 0
+        self._coarsest = step  # of the object's step and the current sprite's
 
     def objects(self, sources: Iterable[LookaheadFrame]) -> Iterator[LookaheadFrame]:
         """Each frame's object, padded. A new sprite starts a GOP."""
@@ -47,6 +48,7 @@ class Separation:
         """Its step is the one that the MB-tree gives a block that is shown as often."""
         showings = len(run) * self.stream.format.frame_bytes / format.frame_bytes
         step = self.step * LEAF * max(showings, 1) ** -STRENGTH
+        self._coarsest = max(step, self.step)
         return CodedSprite(
             format.width, format.height, self.coder.encode(mosaic(run, format), step)
         )
@@ -61,7 +63,7 @@ class Separation:
         else:
             errors = cell_errors(pixels, behind)[~_touched_cells(mask)]
             self._cells += errors.size
-            self._missed += int(np.count_nonzero(errors > STRONG * self.step**2))
+            self._missed += int(np.count_nonzero(errors > STRONG * self._coarsest**2))
         pad_object(pixels, mask)
         source = LookaheadFrame(frame.source.order, pixels, self.stream)
         margins = (

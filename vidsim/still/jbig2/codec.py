@@ -1,10 +1,10 @@
 """JBIG2 behind the interface of the still-image codecs, and the encoder's choices."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from vidsim.media.frame import Plane
 from vidsim.still.codec import StillCodec
@@ -31,6 +31,12 @@ class Jbig2Options(SymbolOptions):
     typical_prediction: bool = Field(
         False, description="In a generic region, a flag replaces each row that repeats the last"
     )
+
+    @model_validator(mode="after")
+    def _loss_needs_symbols(self) -> Self:
+        if self.regions == "generic" and not self.lossless:
+            raise ValueError("a generic region is lossless. Leave out 'lossless' or 'regions'")
+        return self
 
 
 class Jbig2(StillCodec):
