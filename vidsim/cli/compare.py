@@ -48,7 +48,7 @@ def compare(
 ) -> None:
     """Draw rate-distortion curves and print BD-rates.
 
-    With no INPUT, on a synthetic scene. With no codec named, for the ten video profiles.
+    With no INPUT, on a synthetic scene. With no codec named, for the standards, H.261 to HEVC.
     """
     if qps and bitrates:
         raise VidsimError("Give --qp or --bitrate, not both.")
