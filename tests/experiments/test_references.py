@@ -72,7 +72,7 @@ STRENGTHS = {
     "ffmpeg-mpeg1": (*SEARCH, "-bf 4", "-bidir_refine 4", "-b_qfactor 2"),
     "ffmpeg-mpeg2": (*SEARCH, "-bf 4", "-bidir_refine 4", "-b_qfactor 2", "-intra_vlc 1", "+qp_rd"),
     "ffmpeg-mpeg4": (*SEARCH, "-bf 2", "-bidir_refine 4", "-b_qfactor 2", "+mv4+aic+qpel"),
-    "ffmpeg-snow": ("+qpel", "-motion_est iter", "-mbcmp sse", "-refs 3", "-i_qfactor 0.5"),
+    "ffmpeg-snow": ("+qpel+mv4", "-motion_est iter", "-mbcmp sse", "-refs 3", "-i_qfactor 0.5"),
     "ffmpeg-mjpeg": ("-trellis 2", "-huffman optimal"),
 }
 

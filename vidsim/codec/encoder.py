@@ -23,7 +23,6 @@ from vidsim.codec.picture_task import Output, PictureTask, mean_step
 from vidsim.codec.plugins.calls import EncoderPlugins
 from vidsim.codec.presets import Preset
 from vidsim.codec.rate.control import RateControl
-from vidsim.codec.rate.embedded import has_embedded_residuals
 from vidsim.codec.refresh import Refresh
 from vidsim.codec.resilience import Resilience
 from vidsim.codec.still_pictures import still_pictures
@@ -91,8 +90,8 @@ class Encoder:
         self.inter_layer = InterLayerPrediction(self.stream) if self.stream.has_lower else None
         self.resilience = Resilience(self.profile, self.stream.columns, self.stream.rows)
         # Code in Python gains nothing from threads, and a plug-in may count on the order of calls.
-        in_python = self.stills or self.profile.residual.is_on
-        in_python = in_python or self.profile.motion.search not in SEARCHES.built_in
+        is_plugin = self.profile.motion.search not in SEARCHES.built_in
+        in_python = self.stills or self.profile.residual.is_on or is_plugin
         self.pool = ThreadPool(1 if in_python else setup.threads)
         self.coder = make_coder(self.profile, self.syntax, setup.preset, self.pool)
         self._backlog = min(BACKLOG_PER_THREAD * self.pool.size, MAX_BACKLOG)
@@ -220,7 +219,8 @@ class Encoder:
         while step := self.control.correction(job, 8 * len(data)):
             self.syntax.restore(checkpoint)
             data = self._submit(job, plan, extras, step).result().data
-        if self._is_embedded(plan) and (allowance := self.control.allowance(job, 8 * len(data))):
+        can_cut = plan.picture.type != PictureType.I or (self.stills and self.stills.is_embedded)
+        if can_cut and (allowance := self.control.allowance(job, 8 * len(data))):
             self.syntax.restore(checkpoint)
             data = self._submit(job, plan, extras, *allowance).result().data
         size = len(data)
@@ -235,12 +235,6 @@ class Encoder:
             coded.shown = part.composed(plan.picture)
         self.plugins.see(coded)
         return coded
-
-    def _is_embedded(self, plan: PicturePlan) -> bool:
-        """Whether the picture has a code that can be cut to any size."""
-        if plan.picture.type != PictureType.I:
-            return has_embedded_residuals(self.profile)
-        return bool(self.stills and self.stills.coder.is_embedded)
 
     def _visible(self, ahead: list[PictureJob], ending: bool) -> tuple[list[PictureJob], bool]:
         """Without a lookahead, rate control sees only the B pictures that had to wait anyway."""

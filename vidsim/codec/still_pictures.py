@@ -16,6 +16,7 @@ class StillPictures:
         from vidsim.still.intra import intra_coder
 
         self.coder, self.format = intra_coder(tools.intra.coder, tools.intra.options), format
+        self.is_embedded = self.coder.is_embedded
 
     def encode(self, frame: Frame, step: float) -> bytes:
         return self.coder.encode(frame, step)

@@ -25,7 +25,7 @@ _RD_OPTIONS = (
     "-mpv_flags +mv0 -qmin 1"
 )
 # Only its iterative search decides by rate and distortion, under the overlap.
-_SNOW = "-flags +qpel -motion_est iter -cmp sse -subcmp sse -mbcmp sse -refs 3 -qmin 1"
+_SNOW = "-flags +qpel+mv4 -motion_est iter -cmp sse -subcmp sse -mbcmp sse -refs 3 -qmin 1"
 # x264 and x265 write their settings into the stream, which would count against short clips.
 _X264 = "-tune psnr -bsf:v filter_units=remove_types=6"
 X265_PARAMS = {"info": 0, "pools": "none", "frame-threads": 1, "log-level": "error"}

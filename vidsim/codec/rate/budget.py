@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vidsim.codec.lookahead.gop import PictureJob
-from vidsim.codec.rate.embedded import has_embedded_residuals
+from vidsim.codec.rate.embedded import has_embedded_pictures
 from vidsim.codec.rate.model import (
     INTER,
     INTER_EXPONENT,
@@ -66,7 +66,7 @@ class Budget:
         """`share` is the mean bits of a picture."""
         self.share, self.frames, self.model = share, frames, model
         self.gop_length, self.is_buffered = profile.gop.length, bool(profile.rate.buffer)
-        self.is_exact = has_embedded_residuals(profile)  # pictures are cut to their budgets
+        self.is_exact = has_embedded_pictures(profile)  # pictures are cut to their budgets
         self.count, self.spent = 0, 0
         self._log_steps = 0.0  # weighted by bits
         self._intra = (0, 0.0)  # the latest I picture's place and complexity

@@ -63,7 +63,7 @@ class RateControl:
         return 0
 
     def allowance(self, job: PictureJob, bits: int) -> tuple[float, int] | None:
-        """For an embedded picture that took `bits`: its budget in bytes, after the step for it."""
+        """A step and a budget in bytes to cut a picture to, if it took `bits` and is to be cut."""
         return None
 
     def shortfall(self, bits: int) -> int:
@@ -87,8 +87,8 @@ class BitrateControl(RateControl):
         self.buffer = self.vbv.size if self.vbv else None
         self.limits = step_limits(profile)
         # Only B pictures and intra-only streams can be coded side by side.
-        self._lags = not self.vbv and bool(profile.gop.longest_b_run or profile.gop.length == 1)
-        self._lags = self._lags and not self.budget.is_exact
+        is_parallel = bool(profile.gop.longest_b_run or profile.gop.length == 1)
+        self._lags = is_parallel and not self.vbv and not self.budget.is_exact
         self._unfinished: deque[tuple[PictureJob, float]] = deque()  # with their steps
         self._awaited: PictureJob | None = None
 

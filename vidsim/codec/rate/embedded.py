@@ -8,12 +8,14 @@ FINEST_STEP = 0.25  # at which a picture is all but exact
 Encode = Callable[[float], bytes]  # at a quantiser step
 
 
-def has_embedded_residuals(tools: Tools) -> bool:
-    if not tools.residual.is_on:
+def has_embedded_pictures(tools: Tools) -> bool:
+    """Whether the P and B pictures can be cut to any size; where there are none, the I pictures."""
+    section = tools.residual if tools.gop.length > 1 else tools.intra
+    if section.coder == "native":
         return False
     from vidsim.still.intra import intra_coder  # the other profiles start sooner without it
 
-    return intra_coder(tools.residual.coder, tools.residual.options).is_embedded
+    return intra_coder(section.coder, section.options).is_embedded
 
 
 def fill(size: int, encode: Encode, step: float, picture_size: Callable[[bytes], int]) -> bytes:
