@@ -13,10 +13,10 @@ import vidsim
 from tests import footage
 from tests.golden import corpus
 from vidsim.codec.decoder import Decoder
-from vidsim.codec.residual_pictures import CLIPPED, HALVED, WRAPPED
 from vidsim.errors import DamagedStreamError
 from vidsim.plugins.registry import PLUGINS
 from vidsim.still.intra import intra_coder, intra_coder_names
+from vidsim.syntax.plan import CLIPPED, HALVED, WRAPPED
 
 OVERLAP = {"motion.overlapped": True}
 SMALL = footage.clip(size=(41, 35), frames=4)

@@ -41,7 +41,7 @@ def register_filter(name: str, filter: Callable[..., Any] | None = None) -> Any:
 
 
 def register_codec(name: str, codec: type[StillCodec] | None = None) -> Any:
-    """Make a subclass of StillCodec known to `vidsim image` and to `intra.coder`."""
+    """Make a subclass of StillCodec known to `vidsim image`, `intra.coder` and `residual.coder`."""
     return _register(CODECS, name, codec)
 
 

@@ -75,17 +75,22 @@ class PictureDecoder:
             assert self.stills
             self.stills.reconstruct(plan.picture, payload[bits.position // 8 :], plan.qp)
             return
-        is_staged = self.stream.tools.is_staged and plan.picture.type != PictureType.I
-        if is_staged and self.residuals:
+        if self.stream.tools.is_staged and plan.picture.type != PictureType.I:
+            self._read_staged(plan, units, bits)
+            return
+        self.syntax.begin_slice(units, bits)
+        if not decode_slice(self.reconstruction, self.syntax):
+            raise DamagedStreamError("a macroblock is impossible")
+
+    def _read_staged(self, plan: PicturePlan, units: range, bits: BitReader) -> None:
+        """A picture of one slice, all of whose records come before any of its pixels."""
+        if self.residuals:
             plan.residual = read_residual(bits)
         self.syntax.begin_slice(units, bits)
-        if not (
-            read_slice(self.syntax) if is_staged else decode_slice(self.reconstruction, self.syntax)
-        ):
+        if not read_slice(self.syntax):
             raise DamagedStreamError("a macroblock is impossible")
-        if is_staged:
-            self.compensation.reconstruct()
-        if is_staged and self.residuals:
+        self.compensation.reconstruct()
+        if self.residuals:
             self.residuals.add(plan.picture, plan.residual)
             share_bits(plan.picture, plan.residual.data)
 

@@ -6,10 +6,7 @@ from vidsim.codec.rate.embedded import Encode
 from vidsim.core.keys import Tools
 from vidsim.core.picture import Picture
 from vidsim.media.frame import Frame, VideoFormat
-from vidsim.syntax.plan import ResidualPicture
-
-# How differences of 9 bits become samples of 8. Each is added to 128.
-CLIPPED, HALVED, WRAPPED = range(3)
+from vidsim.syntax.plan import CLIPPED, HALVED, WRAPPED, ResidualPicture
 
 
 class ResidualPictures:

@@ -11,10 +11,12 @@ from vidsim.media.frame import VideoFormat
 from vidsim.syntax.slices import Slice
 
 Weights = tuple[tuple[int, int], ...]  # gain in 64ths and offset, for Y, Cb and Cr
+# How a residual picture's differences of 9 bits become samples of 8. Each is added to 128.
+CLIPPED, HALVED, WRAPPED = range(3)
 
 
 class ResidualPicture(NamedTuple):
-    mapping: int = 0  # see codec/residual_pictures.py
+    mapping: int = CLIPPED
     data: bytes = b""  # a still-image codec's; empty where the prediction stands
 
 

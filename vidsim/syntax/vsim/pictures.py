@@ -12,7 +12,7 @@ from vidsim.core.keys import MAX_LIST_1, MAX_REFERENCES, Quantiser, Tools
 from vidsim.core.picture import Picture, PictureType
 from vidsim.core.scales import Scale
 from vidsim.errors import DamagedStreamError
-from vidsim.syntax.plan import PicturePlan, ResidualPicture, StreamPlan
+from vidsim.syntax.plan import WRAPPED, PicturePlan, ResidualPicture, StreamPlan
 from vidsim.syntax.vsim.prediction import Prediction, read_prediction, write_prediction
 from vidsim.tools.entropy.sink import BitWriter
 from vidsim.tools.entropy.source import BitReader
@@ -209,7 +209,7 @@ def write_residual(bits: BitWriter, residual: ResidualPicture) -> None:
 def read_residual(bits: BitReader) -> ResidualPicture:
     if not (size := bits.ue()):
         return ResidualPicture()
-    if (mapping := bits.ue()) > 2:
+    if (mapping := bits.ue()) > WRAPPED:
         raise DamagedStreamError("a residual picture has an unknown mapping")
     return ResidualPicture(mapping, bits.take(size))
 
