@@ -139,6 +139,12 @@ def test_an_embedded_coder_meets_the_rate_to_the_byte(settings):
     assert result.size == pytest.approx(150_000 / 8 * 6 / video.format.fps, abs=2)
 
 
+def test_a_picture_keeps_its_weights_when_it_is_cut_after_a_trial_of_global_motion():
+    settings = {"motion.global": True, "gop.b_frames": 0}
+    result = encode(footage.clip("fade", frames=4), settings, bitrate=20)
+    assert any(plan.weights and not plan.warps for plan in plans(result))
+
+
 def test_with_a_buffer_an_embedded_coder_needs_no_stuffing():
     video = footage.clip("cuts", frames=9)
     result = encode(video, {"rate.buffer": 9}, bitrate=100, conditions="low-delay-p")

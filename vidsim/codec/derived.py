@@ -37,7 +37,8 @@ def _warped(source: Picture, plan: PicturePlan, stream: StreamPlan, warping: War
 def derive_references(plan: PicturePlan, stream: StreamPlan, warping: Warping) -> None:
     """Add them to the picture's lists. It may be called again, after the plan has changed."""
     picture = plan.picture
-    if not (plan.mesh or plan.warps or plan.lower or picture.lists != picture.coded_lists):
+    is_derived = plan.mesh or plan.warps or plan.lower or picture.lists != picture.coded_lists
+    if not (is_derived or plan.weights):  # setting the lists anew has dropped any weights
         return
     lists = [list(pictures) for pictures in picture.coded_lists]
     nearest = {pictures[0].order: pictures[0] for pictures in lists if pictures}
