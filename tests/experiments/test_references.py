@@ -92,7 +92,7 @@ def test_a_reference_runs_with_the_options_that_the_manual_claims(name):
         ("ffmpeg-mpeg2", "-trellis 2"),
         ("ffmpeg-mpeg4", "-trellis 2"),
         ("ffmpeg-mjpeg", "-trellis 2"),
-        ("ffmpeg-snow", "-motion_est iter"),
+        ("ffmpeg-snow", "+qpel"),
     ],
 )
 def test_a_reference_is_weaker_without_its_option(name, option, monkeypatch):
