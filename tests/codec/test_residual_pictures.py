@@ -229,3 +229,13 @@ def test_a_standard_gives_way_to_vsim():
 def test_the_tune_ssim_is_told_that_a_picture_has_one_step():
     (notice,) = vidsim.encode(SMALL, "wavelet", tune="ssim").notices
     assert "has one step" in notice
+
+
+@pytest.mark.parametrize("profile", ["vc1", "h264", "h263p"])
+def test_a_loop_filter_sees_the_quantiser_that_a_bit_rate_ends_at(profile):
+    settings = {"residual.coder": "spiht", "intra.coder": "spiht"}
+    for bitrate in (30, 120):
+        coding = {"preset": "fast", "conditions": "low-delay-p", "bitrate": bitrate}
+        assert vidsim.encode(
+            footage.clip(frames=6), profile, settings=settings, verify=True, **coding
+        ).verified

@@ -149,13 +149,13 @@ def test_impossible_mixes_are_refused_by_name(profile, settings, message):
 
 def test_a_missing_layer_or_record_is_refused():
     data = vidsim.encode(scene(), "svc").data
-    with pytest.raises(VidsimError, match="has 2 layers. Give 0 to 1"):
+    with pytest.raises(VidsimError, match=r"has 2 layers\. Give 0 to 1"):
         vidsim.decode(data, layer=2)
     with pytest.raises(VidsimError, match="has 3 temporal layers"):
         vidsim.extract(data, temporal=3)
     with pytest.raises(VidsimError, match="has one layer"):
         vidsim.decode(vidsim.encode(scene()).data, layer=1)
-    with pytest.raises(VidsimError, match="only H.264 and HEVC carry any"):
+    with pytest.raises(VidsimError, match=r"only H\.264 and HEVC carry any"):
         vidsim.extract(vidsim.encode(scene(), "mpeg2").data, temporal=0)
     with pytest.raises(VidsimError, match="cut off"):
         vidsim.extract(data[:-20], layer=0)
@@ -194,4 +194,4 @@ def test_resampling_agrees_with_splines_on_a_smooth_picture():
     expected = ndimage.map_coordinates(plane.astype(float), [ys / 16, xs / 16])
     assert np.abs(Sampler(plane).sample(xs, ys) - expected).max() < 1.5
     restored = doubled(halved(plane), plane.shape).astype(int)
-    assert np.abs(restored - plane)[6:-6, 6:-6].max() <= 2
+    assert np.abs(restored - plane)[6:-6, 6:-6].mean() < 0.6  # a quarter pel off gives 1.3

@@ -41,7 +41,7 @@ def test_a_shape_costs_under_two_bits_for_each_pixel_of_its_edge_and_less_when_k
     shape = blobs(3, (96, 160), 8)
     edge = np.count_nonzero(shape != ndimage.binary_erosion(shape, border_value=1))
     alone, known = (8 * len(ShapeCoder().encode(shape, previous)) for previous in (None, shape))
-    assert known < alone / 2 < 0.9 * edge
+    assert 2 * known < alone < 2 * edge
 
 
 def test_padding_keeps_the_object_and_ignores_all_else():

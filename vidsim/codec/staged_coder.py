@@ -84,6 +84,7 @@ class StagedCoder(MacroblockCoder):
         has_effect = residuals.add(plan.picture, ResidualPicture(mapping, code))
         write(code if has_effect or task.size is not None else b"")
         share_bits(plan.picture, plan.residual.data)
+        plan.picture.records["qp"] = plan.qp  # as a decoder has it, for the loop filter
 
     def _write_again(self, units: range, decided: int, most_bits: int) -> Sequence[int]:
         return self.motion.code_macroblocks(units, len(units), most_bits)
