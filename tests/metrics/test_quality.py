@@ -146,3 +146,10 @@ def test_rates():
     stream = 152_064, 30, VideoFormat(352, 288, Fraction(15))
     expected = {"bytes": 152_064, "kbps": 608.256, "bpp": 0.4, "compression_ratio": 30}
     assert rate.rate_metrics(*stream) == expected
+
+
+def test_a_clip_without_its_upper_temporal_layer_is_not_paired_in_silence():
+    frames = np.stack([A, B])
+    full, half, other = (open_video(frames, fps=fps) for fps in (30, 15, 25))
+    assert "framestep=2" in measure(full, half).notices[0]
+    assert not measure(full, other).notices

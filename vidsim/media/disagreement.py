@@ -15,6 +15,13 @@ def tag_disagreements(reference: VideoFormat, distorted: VideoFormat) -> list[st
             f"The reference and the distorted clip differ in {', '.join(differences)}. Samples are "
             "compared as they are, so if either clip was converted, that counts as distortion."
         )
+    ratio = reference.fps / distorted.fps
+    if ratio in (2, 4, 8, 16):  # as temporal layers give; other rates are often only assumed
+        notices.append(
+            f"The distorted clip has 1/{ratio} of the reference's frame rate, and frames are "
+            f"paired one to one. If it lacks temporal layers, keep one frame in {ratio} of the "
+            f"reference first: ffmpeg -i REFERENCE -vf framestep={ratio} FEWER.y4m"
+        )
     return notices
 
 
