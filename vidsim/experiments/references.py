@@ -56,6 +56,8 @@ class Reference:
 
     @property
     def default_qps(self) -> tuple[int, ...]:
+        if self.encoder == "snow":  # whose step is about twice that of the same MPEG quantiser
+            return 2, 3, 6, 11
         return (22, 27, 32, 37) if self.has_presets else (3, 6, 11, 20)
 
     def check_qp(self, qp: int) -> None:
