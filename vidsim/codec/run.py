@@ -92,7 +92,8 @@ class EncodeRun:
         if self.profile.sprite.is_on:
             self.passes = MAX_TRIALS + 1  # at most
         if self.passes > 1 and not all(clip.repeatable for clip in self.video.with_companions):
-            raise VidsimError("Two passes cannot read a pipe twice. Save the clip to a file first.")
+            reader = "A sprite's trials for a rate" if self.profile.sprite.is_on else "Two passes"
+            raise VidsimError(f"{reader} cannot read a pipe twice. Save the clip to a file first.")
 
     def set_threads(self, threads: int | None) -> None:
         """None stands for one on each core."""
