@@ -149,7 +149,9 @@ def test_an_open_gop_has_leading_b_pictures_unless_it_starts_at_a_cut(profile):
 @pytest.mark.filterwarnings("ignore:The preset fast")
 def test_textbook(profile):
     video = footage.clip("cuts", QCIF, 13)
-    pictures = vidsim.trace(video, profile, conditions="textbook", preset="fast", qp=10)
+    settings = {"intra.pcm": False} if profile == "model" else {}  # or its I picture has no qp
+    coding = {"conditions": "textbook", "preset": "fast", "qp": 10, "settings": settings}
+    pictures = vidsim.trace(video, profile, **coding)
     pattern = "IPPPPPPPPPPPI" if profile in WITHOUT_B else "IBBPBBPBBPBBI"
     pattern = "IBPBPBPBPBPBI" if profile == "svc" else pattern  # which halves the frame rate
     pattern = "IBBPPIBBPPIBP" if profile == "sprite" else pattern  # each cut has a new one
@@ -159,7 +161,7 @@ def test_textbook(profile):
         assert set(blocks["qp"][blocks["type"] != "pcm"]) == {10}
     used = encode(video, profile, "textbook", verify=True).resolved
     assert (used.decision.chroma_weight, used.quantiser.chroma_offset) == (1, 0)
-    assert re.fullmatch(r"\d", delay(used, False))
+    assert re.fullmatch("up to 300 .*" if profile == "sprite" else r"\d", delay(used, False))
 
 
 def test_a_key_that_the_user_set_beats_the_conditions_with_a_notice():

@@ -148,7 +148,7 @@ def test_every_key_changes_the_stream_or_is_answered(name):
     changes = {key: other_value(profile, key, annotation) for key, annotation in all_keys()}
     for video in clips(name):
         changes = changes and unanswered(video, name, changes)
-    assert changes == {}
+    assert not changes, list(changes)
 
 
 def test_the_notice_names_the_key_and_what_it_needs():

@@ -118,7 +118,7 @@ def test_a_sprite_says_that_it_breaks_low_delay():
     codecs = [{"profile": name, "qp": [8, 16, 31]} for name in ("mpeg4", "sprite")]
     results = run(*codecs, conditions="low-delay-p")
     words = "sprite waits for later frames, which the conditions low-delay-p do not allow"
-    assert f"sprite: Its {words}." in results.plan.notices
+    assert f"sprite: The {words}." in results.plan.notices
     assert (
         words in results.bd_rate("sprite").note and words in results.bd_rate("mpeg4", "sprite").note
     )

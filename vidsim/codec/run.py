@@ -126,6 +126,7 @@ class EncodeRun:
             largest_macroblock=self._largest_macroblock,
             has_coarse_qp=self.encoder.scale.has_finer_chroma(self._largest_qp),
             filterable=self.encoder.filterable,
+            has_masks=self.video.masks is not None,
             has_split=self._slices.has_split,
             has_refresh=self.encoder.resilience.has_refreshed,
         )

@@ -113,11 +113,17 @@ class Motion(Section):
         Literal["bilinear", "mpeg4", "h264", "bicubic", "avs", "hevc"],
         needs.INTER,
         needs.MOTION,
+        needs.BLOCK_VECTORS,
         needs.SUBPEL,
         needs.NO_OWN_TAPS,
     ] = Field("bilinear", description="Sub-pel filter for luma")
     taps: Annotated[
-        Rows | None, BeforeValidator(parse_taps), needs.INTER, needs.MOTION, needs.SUBPEL
+        Rows | None,
+        BeforeValidator(parse_taps),
+        needs.INTER,
+        needs.MOTION,
+        needs.BLOCK_VECTORS,
+        needs.SUBPEL,
     ] = Field(None, description="Half-pel and quarter-pel filters of your own, in its place")
     partitions: Annotated[
         tuple[Partition, ...], Listed, needs.INTER, needs.MOTION, needs.SEARCHED_PARTITIONS
@@ -125,7 +131,7 @@ class Motion(Section):
     references: Annotated[int, needs.INTER, needs.INTER_RESIDUAL, needs.SEARCHED_REFERENCES] = (
         Field(1, ge=1, le=MAX_REFERENCES, description="Most earlier pictures to predict from")
     )
-    unrestricted: Annotated[bool, needs.INTER, needs.MOTION] = Field(
+    unrestricted: Annotated[bool, needs.INTER, needs.MOTION, needs.BLOCK_VECTORS] = Field(
         False, description="Vectors may point outside the picture"
     )
     skip: Annotated[bool, needs.INTER, needs.MERGE] = Field(True, description="Skipped macroblocks")
@@ -135,9 +141,9 @@ class Motion(Section):
     bidirectional: Annotated[bool, needs.INTER, needs.B_PICTURES, needs.INTER_RESIDUAL] = Field(
         True, description="B pictures may average two predictions"
     )
-    rounding_control: Annotated[bool, needs.INTER, needs.MOTION, needs.P_PICTURES] = Field(
-        False, description="P pictures alternate their rounding"
-    )
+    rounding_control: Annotated[
+        bool, needs.INTER, needs.MOTION, needs.BLOCK_VECTORS, needs.P_PICTURES
+    ] = Field(False, description="P pictures alternate their rounding")
     implicit_weights: Annotated[bool, needs.INTER, needs.REORDERED_B] = Field(
         False, description="Weigh two predictions by their distance"
     )
@@ -150,10 +156,10 @@ class Motion(Section):
     field: Annotated[bool, needs.INTER, needs.INTERLACED, needs.INTER_RESIDUAL] = Field(
         False, description="Field prediction, for interlaced input"
     )
-    search: Annotated[str, AnyCase, needs.INTER, needs.MOTION] = Field(
+    search: Annotated[str, AnyCase, needs.INTER, needs.MOTION, needs.BLOCK_VECTORS] = Field(
         "hexagon", description="Integer-pel search"
     )
-    range: Annotated[int, needs.INTER, needs.MOTION] = Field(
+    range: Annotated[int, needs.INTER, needs.MOTION, needs.BLOCK_VECTORS] = Field(
         16, ge=1, le=256, description="Pixels searched around the best start"
     )
     limit: Annotated[int | None, needs.INTER, needs.INTER_RESIDUAL] = Field(
@@ -162,14 +168,16 @@ class Motion(Section):
     residual: Annotated[bool, needs.INTER] = Field(
         True, description="`false`: a macroblock is skipped or intra"
     )
-    refinement: Annotated[Literal["free", "subpel"], needs.INTER, needs.MOTION] = Field(
+    refinement: Annotated[
+        Literal["free", "subpel"], needs.INTER, needs.MOTION, needs.BLOCK_VECTORS
+    ] = Field(
         "free",
         description="`subpel` keeps the search's whole-pixel vector; `motion.search` implies it",
     )
     metric: Annotated[Literal["sad", "satd", "rd"], needs.PREDICTED_BLOCKS] = Field(
         "rd", description="Measure for sub-pel search and for ranking modes"
     )
-    overlapped: Annotated[bool, needs.INTER, needs.INTER_RESIDUAL] = Field(
+    overlapped: Annotated[bool, needs.INTER, needs.INTER_RESIDUAL, needs.BLOCK_VECTORS] = Field(
         False, description="Overlapped block motion compensation"
     )
     mesh: Annotated[Literal[0, 8, 16, 32], Number, needs.INTER, needs.P_PICTURES] = Field(

@@ -66,7 +66,7 @@ class Sprite(Section):
     frames: Annotated[int, needs.SPRITE] = Field(
         300, ge=1, le=10000, description="Most frames that share a mosaic"
     )
-    masks: Annotated[Literal["input", "difference"], needs.SPRITE] = Field(
+    masks: Annotated[Literal["input", "difference"], needs.SPRITE, needs.MASKS] = Field(
         "input",
         description="The object's shape: `--mask` or a scene's own, if any, or the difference",
     )

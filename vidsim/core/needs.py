@@ -23,6 +23,7 @@ class Use(NamedTuple):
     filterable: int | None = None  # pictures that the temporal filter suits
     has_split: bool | None = None  # a slice that `slices` ended before the syntax would have
     has_refresh: bool | None = None  # a macroblock that `refresh` made intra
+    has_masks: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,10 @@ CONDITIONS = Needs("conditions", lambda p, _: p.origin.conditions != "default")
 INTER_RESIDUAL = Needs("motion.residual", lambda p, _: p.motion.residual)
 MOTION = Needs(
     "motion, which motion.limit=0 and motion.residual=false forbid", lambda p, _: _moves(p)
+)
+BLOCK_VECTORS = Needs(
+    "a reference besides the mesh's, which takes no vectors,",
+    lambda p, use: not p.motion.mesh or p.motion.references > 1 or B_PICTURES.holds(p, use),
 )
 SUBPEL = Needs(
     "half or quarter motion.precision",
@@ -171,6 +176,7 @@ MERGE = Needs("tree.merge_candidates", lambda p, _: not p.tree.size or p.tree.me
 SEVERAL_LAYERS = Needs("spatial or quality layers, or two views", lambda p, _: p.layers.count > 1)
 QUALITY_LAYERS = Needs("a layers.quality above 1", lambda p, _: p.layers.quality > 1)
 MESH = Needs("a motion.mesh", lambda p, _: p.motion.mesh and not p.gop.has_low_delay_b)
+MASKS = Needs("a clip that has masks", lambda _, use: use.has_masks is not False)
 SPRITE = Needs("a sprite.coder", lambda p, _: p.sprite.is_on)
 
 LOOKING_AHEAD = Needs(
