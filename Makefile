@@ -4,13 +4,16 @@ BIN := $(VENV)/bin
 DEMO := compare carphone
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
-.PHONY: demo test lint wheel-check lowest-check build clean
+.PHONY: demo test sweeps lint wheel-check lowest-check build clean
 
 demo: $(VENV)/.clips build
 	$(BIN)/vidsim $(DEMO) --frames 60 -o results/demo
 
 test: $(VENV)/.dev build
-	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto -m "not sweep"
+
+sweeps: $(VENV)/.dev build
+	$(BIN)/python -m pytest -n auto -m sweep
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

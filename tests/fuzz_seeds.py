@@ -54,6 +54,7 @@ def _sliced_mix(seed):
     start = rng.choice(["h264", "h264-baseline", "mpeg2", "mpeg4", "h263p", "vc1", "avs"])
     profile = random_profile(rng, start, find_syntax("vsim"), video.format, 30)
     settings = {"slices.macroblocks": rng.choice([2, 3, 4, 9]), "slices.bytes": None}
+    settings |= {"residual.coder": "native", "motion.overlapped": False}  # which exclude slices
     qp = profile.default_qps[-1]
     return vidsim.encode(video, profile, qp=qp, settings=settings, syntax="vsim", threads=1).data
 

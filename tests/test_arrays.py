@@ -107,6 +107,7 @@ NO_ARRAYS = {
     "coding_measures": lambda a: v.coding_measures(8, a, 1),
     "compare": lambda a: v.compare(a, "h261", qp=8, jobs=1),
     "decode": v.decode,
+    "extract": lambda a: v.extract(a, layer=0),
     "idwt": lambda a: v.idwt(a, "9/7", (16, 16)),
     "lloyd_max": v.lloyd_max,
     "inspect": lambda a: v.inspect(a, "h261"),
@@ -128,6 +129,7 @@ NOT_CALLED = {"CodecOptions", "Encoding", "PictureTrace", "Results", "StillCodec
 NOT_CALLED |= {  # types of results
     "AttackOutcome", "Components", "Delta", "Detection", "EzwPass", "FaxStep", "JpegBlock",
     "Layout", "LloydMax", "PictureResult", "Profile", "Quality", "Runs", "Transmission",
+    "OperatingPoint",
 }  # fmt: skip
 
 

@@ -63,6 +63,7 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)])
+@pytest.mark.sweep
 def test_the_commands_run(page, folder):
     for command in commands(page):
         result = CliRunner().invoke(app, shortened(command))

@@ -33,6 +33,7 @@ def first_column(title):
 
 
 @pytest.mark.parametrize("name", schema.experiment_names())
+@pytest.mark.sweep
 def test_every_shipped_experiment_runs(name, tmp_path):
     size = "128x96" if name == "references" else "32x32"  # H.263's smallest
     result = vidsim("run", name, "--scale", size, *SHORTENED)

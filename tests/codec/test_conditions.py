@@ -55,6 +55,7 @@ def test_a_sprite_says_that_it_breaks_the_conditions(conditions):
 @pytest.mark.parametrize("target", [{}, {"bitrate": 300}])
 @pytest.mark.parametrize("conditions", ["low-delay-p", "low-delay-b"])
 @pytest.mark.parametrize("profile", WITHOUT_DELAY)
+@pytest.mark.sweep
 def test_in_low_delay_no_picture_depends_on_a_later_frame(profile, conditions, target):
     first, other = footage.clip(size=QCIF, frames=8), footage.clip("noise", QCIF, 3)
     second = footage.in_stereo(vidsim.Video.from_frames([*list(first)[:5], *other], first.format))

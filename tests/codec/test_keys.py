@@ -143,6 +143,7 @@ def unanswered(video, name, changes):
 
 
 @pytest.mark.parametrize("name", profile_names())
+@pytest.mark.sweep
 def test_every_key_changes_the_stream_or_is_answered(name):
     profile = vidsim.load_profile(name)
     changes = {key: other_value(profile, key, annotation) for key, annotation in all_keys()}

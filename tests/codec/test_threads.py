@@ -72,6 +72,7 @@ def test_every_profile(profile, target):
     ids=str,
 )
 @pytest.mark.parametrize("profile", ["mpeg4", "h264", "hevc"])
+@pytest.mark.sweep
 def test_conditions_and_rate_control(profile, options):
     if profile == "hevc" and ("syntax" in options or "decision.loss" in str(options)):
         options = {"bitrate": 200, "settings": {"slices.macroblocks": 16}, "tune": "ssim"}

@@ -147,6 +147,7 @@ claims(types.SimpleNamespace(**globals()))""")
 
 
 @each_lab
+@pytest.mark.sweep
 def test_a_lab_runs_and_its_claims_hold(name):
     notebook = nbformat.read(LABS[name], 4)
     notebook.cells.append(checking_cell(CLAIMS[name]))

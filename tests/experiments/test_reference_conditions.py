@@ -112,6 +112,7 @@ def test_all_intra(code, name):
 @pytest.mark.parametrize("target", [{}, {"bitrate": 300}])
 @pytest.mark.parametrize("conditions", ["low-delay-p", "low-delay-b"])
 @pytest.mark.parametrize("name", REFERENCES)
+@pytest.mark.sweep
 def test_in_low_delay_no_picture_depends_on_a_later_frame(code, name, conditions, target):
     first, other = clip(name, frames=8), clip(name, "noise", 3)
     second = vidsim.Video.from_frames([*list(first)[:5], *other], first.format)

@@ -47,6 +47,7 @@ def test_hard_input_at_the_ends_of_the_scale(profile, kind):
 
 
 @pytest.mark.parametrize("profile", REAL)
+@pytest.mark.sweep
 def test_every_quantiser_and_size_falls_as_it_rises(profile):
     video = footage.clip("moving", size_for(profile), 4)
     sizes = [
@@ -56,6 +57,7 @@ def test_every_quantiser_and_size_falls_as_it_rises(profile):
 
 
 @pytest.mark.parametrize("profile", REAL)
+@pytest.mark.sweep
 def test_long_prediction_chains_do_not_drift_and_counters_wrap(profile):
     frames = 600 if "264" in profile else 300
     video = footage.clip("moving", size_for(profile), frames)
@@ -123,6 +125,7 @@ def full_hd():
 
 
 @pytest.mark.parametrize("profile", profile_names())
+@pytest.mark.sweep
 def test_1080p(full_hd, profile):
     assert check(full_hd, profile, preset="fast").real == (
         profile in [*REAL[2:], "hevc", "mjpeg", "mj2"]
