@@ -63,8 +63,9 @@ def _with_losses(rng, video):
     """Without some slices, and perhaps a run of them."""
     header, *records = corpus.records(video)
     loss, start = rng.choice((0.05, 0.2, 0.5)), rng.randrange(3 * len(records))
+    first = records[:1]  # stays if nothing else does
     del records[start : start + rng.randrange(12)]
-    kept = [record for record in records if rng.random() > loss]
+    kept = [record for record in records if rng.random() > loss] or first
     return corpus.joined([header, *kept], corpus.version_of(video), corpus.is_sliced(video))
 
 
