@@ -11,7 +11,7 @@ lookahead:
   adaptive_b: false
   propagation: false
   aq_strength: 0
-cascade: {i: 0, b: 0, layer: 0, p: 0}
+cascade: {i: 0, b: 0, layer: 0, p: 0, rendered: 0}
 decision:
   chroma_weight: 1
 quantiser:
